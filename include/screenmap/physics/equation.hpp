@@ -1,0 +1,94 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+/// The master equation of Sirera, Baker, Hallam and Naidoo (arXiv:2605.04154) in scaled form. With x = r/R,
+/// p = dq/dx and a source of shape s(x) and amplitude λ:
+///
+///     J  = x² (1 + d q) p − 2 f x p² + k x² p³
+///     J′ = x² [ V′(q) − (e − d) p² − λ s(x) ]
+///
+/// Each term is written once, for plain numbers and for the solver's SIMD lanes alike. Radii are passed
+/// as 1/x where that saves a division.
+
+namespace screenmap {
+
+/// V′(q) = m² q + c q², the potential to second order in the field.
+template <class Number>
+struct PotentialOf {
+  Number m2{};
+  Number c{};
+
+  [[nodiscard]] Number slope(const Number& q) const { return q * (m2 + c * q); }
+  [[nodiscard]] Number curvature(const Number& q) const { return m2 + 2.0 * c * q; }
+  bool operator==(const PotentialOf&) const = default;
+};
+
+/// The dimensionless groups: Phaedrus (d, e), Vainshtein (f), K-mouflage (k) and the masses.
+template <class Number>
+struct GroupsOf {
+  Number d{};
+  Number e{};
+  Number f{};
+  Number k{};
+  PotentialOf<Number> potential;
+
+  bool operator==(const GroupsOf&) const = default;
+};
+
+using Potential = PotentialOf<double>;
+using Groups = GroupsOf<double>;
+
+/// The radial flux J, the first integral of the kinetic terms.
+template <class Number>
+[[nodiscard]] Number flux(const GroupsOf<Number>& g, const Number& x, const Number& q, const Number& p) {
+  return x * p * (x * (1.0 + g.d * q + g.k * p * p) - 2.0 * g.f * p);
+}
+
+/// J′/x² without the source.
+template <class Number>
+[[nodiscard]] Number self_source(const GroupsOf<Number>& g, const Number& q, const Number& p) {
+  return g.potential.slope(q) - (g.e - g.d) * p * p;
+}
+
+/// Z_r = (∂J/∂p)/x². The static equation is elliptic while this and Z_θ are positive.
+template <class Number>
+[[nodiscard]] Number z_radial(const GroupsOf<Number>& g, const Number& inverse_x, const Number& q,
+                              const Number& p) {
+  return 1.0 + g.d * q - 4.0 * g.f * p * inverse_x + 3.0 * g.k * p * p;
+}
+
+/// Z_θ, given ∇²q.
+[[nodiscard]] inline double z_angular(const Groups& g, double inverse_x, double q, double p, double laplacian) {
+  return 1.0 + g.d * q - 2.0 * g.f * (laplacian - p * inverse_x) + g.k * p * p;
+}
+
+/// Z_r ∇²q: the equation solved for its highest derivative, at a local density λ s.
+/// The slope is n = x ∇²q / p, and q″ = ∇²q − 2p/x.
+[[nodiscard]] inline double laplacian_times_z(const Groups& g, double inverse_x, double q, double p,
+                                              double density) {
+  const double u = p * inverse_x;
+  return g.potential.slope(q) - density - g.e * p * p + 2.0 * u * (2.0 * g.k * p * p - 3.0 * g.f * u);
+}
+
+/// The size of each kinetic operator against the linear term. A screening radius is where one equals 1.
+struct Strengths {
+  double vainshtein;
+  double phaedrus;
+  double kmouflage;
+
+  [[nodiscard]] double largest() const { return std::max({vainshtein, phaedrus, kmouflage}); }
+};
+
+[[nodiscard]] inline Strengths strengths(const Groups& g, double inverse_x, double q, double p) {
+  return {std::abs(2.0 * g.f * p * inverse_x), std::max(std::abs(g.d), std::abs(g.e)) * std::abs(q),
+          std::abs(g.k) * p * p};
+}
+
+/// Whether any term but the linear ones is present.
+[[nodiscard]] inline bool is_nonlinear(const Groups& g) {
+  return g.d != 0 || g.e != 0 || g.f != 0 || g.k != 0 || g.potential.c != 0;
+}
+
+}  // namespace screenmap

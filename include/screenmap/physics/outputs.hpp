@@ -1,0 +1,95 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "screenmap/physics/point.hpp"
+
+namespace screenmap {
+
+/// The value of a code that is not defined at a point.
+inline constexpr std::int8_t kUndefined = -1;
+
+// The numbers of these codes are stored in results files, so they never change.
+enum class Status : std::int8_t {
+  pending,
+  solved,
+  no_solution,
+  gradient_unstable,
+  ghost,
+  tachyonic,
+  failed,
+  invalid
+};
+enum class BranchEnd : std::int8_t { undefined = kUndefined, fold, turning_point, unbounded, no_background };
+enum class Mechanism : std::int8_t {
+  undefined = kUndefined,
+  none,
+  vainshtein,
+  phaedrus,
+  kmouflage,
+  chameleon,
+  yukawa
+};
+enum class Viable : std::int8_t { undefined = kUndefined, no, yes };
+inline constexpr std::int8_t kBeyondHorizon = 1;
+inline constexpr std::int8_t kStrongField = 2;
+
+/// The scalar results at one point. The members are described by `number_outputs()` and `code_outputs()`.
+struct Outputs {
+  double mu = kNaN, mass = kNaN, Q_center = kNaN, force_ratio = kNaN, force_ratio_linear = kNaN;
+  double lensing_ratio = kNaN, slip = kNaN, slope = kNaN;
+  double r_star = kNaN, r_vainshtein = kNaN, r_phaedrus = kNaN, r_kmouflage = kNaN, r_V = kNaN, r_P = kNaN;
+  double charge_ratio = kNaN, delta_crit = kNaN, min_Z_radial = kNaN, min_Z_angular = kNaN, error = kNaN;
+  Status status = Status::pending;
+  BranchEnd branch_end = BranchEnd::undefined;
+  Mechanism mechanism = Mechanism::undefined;
+  Viable viable = Viable::undefined;
+  std::int8_t caveats = kUndefined;
+};
+
+struct NumberOutput {
+  std::string_view name;
+  double Outputs::*member;
+  std::string_view unit;
+  std::string_view meaning;
+};
+
+/// How the words of a code relate to its value.
+enum class CodeKind : std::int8_t {
+  choice,  ///< word i names the value i
+  truth,   ///< the same, and the value is a boolean
+  bits     ///< word i names the bit 1 << i
+};
+
+struct CodeOutput {
+  std::string_view name;
+  std::int8_t (*get)(const Outputs&);
+  void (*set)(Outputs&, std::int8_t);
+  std::span<const std::string_view> words;
+  CodeKind kind;
+  std::string_view meaning;
+
+  /// The value in words: empty if undefined, and bits joined by spaces or "none".
+  [[nodiscard]] std::string spell(std::int8_t value) const;
+};
+
+/// A function of radius that is stored for each point.
+struct ProfileOutput {
+  std::string_view name;
+  std::string_view meaning;
+};
+
+[[nodiscard]] std::span<const NumberOutput> number_outputs();
+[[nodiscard]] std::span<const CodeOutput> code_outputs();
+[[nodiscard]] const CodeOutput& code_output(std::string_view name);
+
+/// Profiles travel as one array: each of these in turn, at every radius.
+[[nodiscard]] std::span<const ProfileOutput> profile_outputs();
+
+[[nodiscard]] std::string_view word(Status status);
+[[nodiscard]] std::string_view word(Mechanism mechanism);
+
+}  // namespace screenmap

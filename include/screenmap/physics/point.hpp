@@ -1,0 +1,93 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace screenmap {
+
+inline constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+/// A density shape s(x): linear between rows, constant before the first and zero after the last.
+struct DensityTable {
+  std::string name;       ///< as the user wrote it
+  std::vector<double> x;  ///< non-negative and strictly ascending
+  std::vector<double> s;
+};
+
+enum class SourceKind : std::int8_t { top_hat, nfw, hsw, table };
+
+/// The value of the input `source`.
+struct SourceChoice {
+  SourceKind kind = SourceKind::top_hat;
+  std::shared_ptr<const DensityTable> table;
+
+  [[nodiscard]] std::string_view name() const;
+  /// The built-in source of that name, if there is one.
+  [[nodiscard]] static std::optional<SourceChoice> built_in(std::string_view name);
+  bool operator==(const SourceChoice&) const = default;
+};
+
+/// One theory and one object. The members are described, and given their defaults, by `inputs()`.
+struct Point {
+  Point();
+
+  double alpha_B{}, alpha_M{}, alpha_K{}, Gamma{}, kappa_minus{}, kappa_plus{}, kappa_K{}, M2{}, M_nl2{};
+  double Omega_m{}, E{}, delta_c{}, R{}, epsilon{}, concentration{}, hsw_scale{}, delta_inf{};
+  double probe{}, max_force_ratio{}, max_slip{};
+  double z{}, c_B{}, c_M{}, c_K{}, power{}, Omega_m0{}, w0{}, wa{};
+  SourceChoice source;
+};
+
+/// The values that an input may take. NaN is never one of them.
+struct Range {
+  double low = -kInfinity;
+  double high = kInfinity;
+  bool low_allowed = false;
+  bool high_allowed = false;
+
+  [[nodiscard]] bool contains(double value) const {
+    return (value > low || (low_allowed && value == low)) && (value < high || (high_allowed && value == high));
+  }
+};
+
+/// Who reads an input.
+enum class Use : std::int8_t {
+  equation,     ///< the solver
+  epoch,        ///< every theory
+  parametrised  ///< the parametrised theories
+};
+
+/// The one declaration of a numeric input. The parser, the help, the results file and Python all read it.
+struct Input {
+  std::string_view name;
+  double Point::*member;
+  double fallback;  ///< the default; NaN if the input is required
+  Range range;
+  std::string_view unit;
+  std::string_view meaning;
+  Use use = Use::equation;
+};
+
+inline constexpr std::string_view kSourceInput = "source";
+inline constexpr std::string_view kSourceMeaning = "density shape: top_hat, nfw, hsw, or the path of a table";
+
+[[nodiscard]] std::span<const Input> inputs();
+[[nodiscard]] const Input* find_input(std::string_view name);
+
+/// The range of an input as an inequality, such as "1e-06 <= epsilon <= 0.2".
+[[nodiscard]] std::string describe_range(const Input& input);
+
+/// Why `value` is not allowed for `input`, with the remedy; nothing if it is allowed.
+[[nodiscard]] std::optional<std::string> objection(const Input& input, double value);
+
+/// Why the inputs of `point` have no meaning, alone or together; nothing if they have one.
+[[nodiscard]] std::optional<std::string> objection(const Point& point);
+
+}  // namespace screenmap

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "screenmap/physics/point.hpp"
+
+namespace screenmap {
+
+inline constexpr double kDefaultTolerance = 1e-6;
+inline constexpr Range kToleranceRange{1e-10, 1e-3, true, true};
+
+/// What is asked of every point of a survey.
+struct Settings {
+  double tolerance = kDefaultTolerance;
+  std::vector<double> profile_radii;  ///< in r/R, ascending; empty for no profiles
+
+  bool operator==(const Settings&) const = default;
+};
+
+}  // namespace screenmap

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <vector>
+
+#include "screenmap/physics/point.hpp"
+
+namespace screenmap {
+
+/// The inputs that fix a density shape. Those that its kind ignores are zero, so equal shapes compare equal.
+struct Shape {
+  SourceChoice choice;
+  double epsilon = 0;
+  double concentration = 0;
+  double hsw_scale = 0;
+
+  [[nodiscard]] static Shape of(const Point& point);
+  bool operator==(const Shape&) const = default;
+};
+
+/// Whether the void profile of Hamaus, Sutter and Wandelt has a finite mass at this scale radius.
+[[nodiscard]] bool hsw_mass_converges(double scale);
+
+/// A density shape s(x), its enclosed mass, and what a mesh must know about it.
+class Source {
+ public:
+  explicit Source(Shape shape);
+
+  [[nodiscard]] const Shape& shape() const { return shape_; }
+
+  /// s(x). `offset` is x − 1, passed apart because an edge of width 1e-6 needs more digits than x has.
+  [[nodiscard]] double density(double x, double offset) const;
+  [[nodiscard]] double density(double x) const { return density(x, x - 1); }
+
+  /// ∫₀ˣ s x² dx, and the same of |s|, which is the size against which the first counts as zero.
+  struct Enclosed {
+    double mass;
+    double gross;
+  };
+  [[nodiscard]] Enclosed enclosed(double x) const;
+  [[nodiscard]] double total_mass() const { return total_mass_; }
+
+  /// The greatest |∫₀ˣ s x² dx| over all x.
+  [[nodiscard]] double peak_mass() const { return peak_mass_; }
+
+  /// s ∝ 1/x at the centre.
+  [[nodiscard]] bool has_cusp() const { return shape_.choice.kind == SourceKind::nfw; }
+
+  /// s ≥ 0 and s never rises. The field is then positive and never rises either.
+  [[nodiscard]] bool is_monotone() const { return monotone_; }
+
+  /// The radius beyond which s is zero; infinite except for a table.
+  [[nodiscard]] double support() const;
+
+  /// The radius beyond which s only decays, and the rate −d ln|s|/dx at which it does so.
+  [[nodiscard]] double core_radius() const;
+  [[nodiscard]] double decay_rate(double x) const;
+
+  /// Values of ln x at which a mesh must break, so that no feature larger than `tolerance` is stepped over.
+  void knots(double tolerance, std::vector<double>& log_radii) const;
+
+ private:
+  [[nodiscard]] bool has_edge() const { return shape_.epsilon > 0; }
+  [[nodiscard]] double table_density(double x) const;
+  [[nodiscard]] double inner_mass(double x) const;
+  [[nodiscard]] double outer_mass(double x) const;
+  [[nodiscard]] double panel_mass(double from, double to) const;
+  void lay_panels();
+
+  Shape shape_;
+  double nfw_norm_ = 0;
+  double hsw_alpha_ = 0;
+  double hsw_beta_ = 0;
+  bool monotone_ = true;
+  /// s is smooth and of one sign between these radii, and has closed-form integrals outside them.
+  std::vector<double> panels_;
+  std::vector<Enclosed> enclosed_;
+  double total_mass_ = 0;
+  double peak_mass_ = 0;
+};
+
+}  // namespace screenmap

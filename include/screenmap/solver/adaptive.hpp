@@ -1,0 +1,69 @@
+#pragma once
+
+#include <vector>
+
+#include "screenmap/solver/assessment.hpp"
+#include "screenmap/solver/jacobian.hpp"
+#include "screenmap/solver/newton_krylov.hpp"
+#include "screenmap/solver/remesh.hpp"
+
+namespace screenmap {
+
+/// What a point has cost so far. Its bound is what keeps a point from hanging a job.
+struct Work {
+  long newton_steps = 0;
+  long meshes = 0;
+
+  [[nodiscard]] bool is_spent() const { return newton_steps + meshes > 50000; }
+};
+
+/// Solves the boundary-value problem near a guess, adapting the mesh and the outer radius.
+class AdaptiveSolver : private NonlinearSystem {
+ public:
+  /// How far a guess may be from the solution.
+  enum class Guess : std::int8_t {
+    crude,  ///< its mesh and values are both rough
+    close   ///< a prediction along a branch: give up early, since a shorter step is cheaper
+  };
+
+  /// Returns whether `field` now meets `accuracy` with Z_r > 0. If so, the accessors below describe it.
+  [[nodiscard]] bool solve(const Problem& problem, const Accuracy& accuracy, Guess guess, Field& field,
+                           std::optional<double> pinned_break = std::nullopt);
+
+  /// Solves on the mesh of `field` as it is, to a Newton tolerance of `accuracy`.
+  [[nodiscard]] bool solve_on_mesh(const Problem& problem, const Accuracy& accuracy, Field& field);
+
+  /// Makes the accessors describe `field`, without solving.
+  void inspect(const Problem& problem, const Accuracy& accuracy, const Field& field);
+
+  /// Moves a prediction made from the field that the accessors describe onto a mesh that suits that field.
+  void redistribute(const Accuracy& accuracy, std::optional<double> pinned_break, Field& field);
+
+  /// See Jacobian::tangent.
+  [[nodiscard]] bool tangent(std::vector<double>& slope);
+
+  [[nodiscard]] const Discretisation& equations() const { return equations_; }
+  [[nodiscard]] const Assessment& assessment() const { return assessment_; }
+  [[nodiscard]] double error() const { return error_; }
+  [[nodiscard]] Work& work() { return work_; }
+
+ private:
+  [[nodiscard]] bool converge(const Accuracy& accuracy, double tolerance, int most_steps, Field& field);
+
+  void residual(std::span<const double> u, std::span<double> rows) override { equations_.residual(u, rows); }
+  void linearise() override { jacobian_.update(equations_); }
+  void multiply(std::span<const double> change, std::span<double> rows) override { jacobian_.multiply(change, rows); }
+  void precondition(std::span<double> vector) override { jacobian_.solve(vector); }
+
+  Discretisation equations_;
+  Jacobian jacobian_;
+  NewtonKrylov newton_;
+  Assessment assessment_;
+  Remesher remesher_;
+  std::vector<double> rows_;
+  double error_ = 0;
+  double newton_error_ = 0;
+  Work work_;
+};
+
+}  // namespace screenmap

@@ -1,0 +1,58 @@
+#pragma once
+
+#include "screenmap/physics/outputs.hpp"
+#include "screenmap/solver/guess.hpp"
+#include "screenmap/solver/station.hpp"
+
+namespace screenmap {
+
+/// Where following the branch toward an amplitude has led.
+struct Arrival {
+  Status status = Status::failed;  ///< solved, no_solution or failed
+  BranchEnd end = BranchEnd::undefined;
+  double end_amplitude = kNaN;
+};
+
+/// Follows the solution that grows from zero as the source is turned up.
+///
+/// A failure of Newton's method only ever shortens the next step. The branch is said to end when stable,
+/// resolved solutions have been followed to within 3e-5 of where Z_r, or dλ/dq, extrapolates to zero, or
+/// until the screening radius is bound to pass kHorizon.
+///
+/// The stations do not depend on the target, so every target beyond an end finds that end to the same bit.
+class Branch {
+ public:
+  explicit Branch(AdaptiveSolver& solver) : solver_(solver) {}
+
+  /// Starts from `start`, which the solver describes to `path_accuracy`. On success the solver describes `result`.
+  [[nodiscard]] Arrival follow(const Problem& problem, const Field& start, double target, const Accuracy& accuracy,
+                               Field& result);
+
+  /// The accuracy of the stations on the way.
+  [[nodiscard]] static Accuracy path_accuracy();
+
+ private:
+  /// The distances along the branch to each kind of end, by extrapolation from the last two stations.
+  struct Outlook {
+    double fold = kInfinity;
+    double turn = kInfinity;
+    double horizon = kInfinity;
+  };
+
+  [[nodiscard]] bool advance(const Problem& problem, double length);
+  [[nodiscard]] bool land(const Problem& problem, double target, const Accuracy& accuracy, Field& result);
+  [[nodiscard]] Outlook look_ahead(double last_length) const;
+  [[nodiscard]] std::optional<Arrival> end_ahead(const Problem& problem, const Outlook& outlook, double target) const;
+  [[nodiscard]] double longest_step(const Outlook& outlook, double last_length) const;
+  void return_to_station(const Problem& problem);
+
+  AdaptiveSolver& solver_;
+  Station here_;
+  Station other_;  ///< the station before, or the trial of the next
+  struct {
+    double sensitivity, fold_gap, log_radius;
+  } before_{};
+  bool solver_is_here_ = false;
+};
+
+}  // namespace screenmap

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "screenmap/solver/adaptive.hpp"
+
+namespace screenmap {
+
+/// A solved field as a function of radius, from the centre to infinity.
+class Curve {
+ public:
+  /// `solver` must describe `field`, and both must outlive the curve unchanged.
+  Curve(const AdaptiveSolver& solver, const Field& field, const Accuracy& accuracy);
+
+  struct Value {
+    Sample sample;
+    double slope;  ///< n; NaN where it would be only noise
+  };
+
+  /// The field at radius `x`, where t = ln x and the density shape is `shape`.
+  [[nodiscard]] Value at(double t, double x, double shape) const;
+
+  [[nodiscard]] double centre() const { return nodes_.at(0, 0).q; }
+  [[nodiscard]] double peak_field() const;
+  [[nodiscard]] double peak_flux() const;
+
+  /// The outermost x at which one of the Strengths is 1; NaN if there is none.
+  [[nodiscard]] double screening_radius(double Strengths::*which) const;
+
+  /// The least Z_r and Z_θ over all radii.
+  [[nodiscard]] double least_z_radial() const;
+  [[nodiscard]] double least_z_angular() const;
+
+ private:
+  [[nodiscard]] Sample sample(int e, double xi) const;
+  [[nodiscard]] double density(int e, double xi, double x) const;
+  [[nodiscard]] double laplacian(int e, double xi, const Sample& at, double density) const;
+  [[nodiscard]] bool is_stiff(int e, const Sample& at) const;
+  [[nodiscard]] bool is_trusted(int e) const;
+  [[nodiscard]] double central_z() const;
+  [[nodiscard]] double cusp_screening_radius() const;
+
+  /// The least of a quantity, given at the nodes by `at_node(e, j)` and anywhere by `anywhere(e, ξ)`, if that is
+  /// less than `bound`; else `bound`.
+  template <class AtNode, class Anywhere>
+  [[nodiscard]] double least(double bound, const AtNode& at_node, const Anywhere& anywhere) const;
+
+  const Field& field_;
+  const Nodes& nodes_;
+  const Problem& problem_;
+  std::span<const Grade> grades_;
+  Accuracy accuracy_;
+  int elements_;  ///< those that have meaning
+  Tail tail_;
+  bool tail_is_exact_;
+};
+
+}  // namespace screenmap

@@ -1,0 +1,51 @@
+#pragma once
+
+/// Four elements of the mesh are worked on at once, one in each lane of a SIMD vector.
+
+#include <cstdint>
+#include <cstring>
+
+// A kernel is compiled twice, and the loader picks the AVX2 copy on a CPU that has it. One binary therefore
+// runs on every x86-64 node. Elsewhere the compiler maps the lanes onto whatever vectors there are.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12 && !defined(__AVX2__)
+#define SCREENMAP_KERNEL __attribute__((flatten, target_clones("arch=x86-64-v3", "default")))
+#else
+#define SCREENMAP_KERNEL __attribute__((flatten))
+#endif
+
+namespace screenmap {
+
+inline constexpr int kLanes = 4;
+
+using Lanes = double __attribute__((vector_size(kLanes * sizeof(double))));
+
+namespace lanes {
+
+// These are always inlined, because the two copies of a kernel pass vectors to functions differently.
+#define SCREENMAP_LANES [[nodiscard, gnu::always_inline]] inline
+
+using Bits = std::int64_t __attribute__((vector_size(sizeof(Lanes))));
+
+SCREENMAP_LANES Lanes all(double value) { return Lanes{} + value; }
+SCREENMAP_LANES Lanes min(const Lanes& a, const Lanes& b) { return a < b ? a : b; }
+SCREENMAP_LANES Lanes max(const Lanes& a, const Lanes& b) { return a > b ? a : b; }
+SCREENMAP_LANES Lanes abs(const Lanes& a) { return max(a, -a); }
+
+SCREENMAP_LANES Lanes sqrt(const Lanes& a) {
+  Lanes root{};
+  for (int lane = 0; lane < kLanes; ++lane) root[lane] = __builtin_sqrt(a[lane]);
+  return root;
+}
+
+SCREENMAP_LANES Lanes load(const double* from) {
+  Lanes value{};
+  std::memcpy(&value, from, sizeof value);
+  return value;
+}
+
+[[gnu::always_inline]] inline void store(double* to, const Lanes& value) { std::memcpy(to, &value, sizeof value); }
+
+#undef SCREENMAP_LANES
+
+}  // namespace lanes
+}  // namespace screenmap

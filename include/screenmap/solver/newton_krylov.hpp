@@ -1,0 +1,47 @@
+#pragma once
+
+#include <memory>
+#include <span>
+#include <string>
+
+namespace screenmap {
+
+/// A system F(u) = 0, as KINSOL's Newton–Krylov method needs it.
+class NonlinearSystem {
+ public:
+  NonlinearSystem() = default;
+  NonlinearSystem(const NonlinearSystem&) = delete;
+  NonlinearSystem& operator=(const NonlinearSystem&) = delete;
+  virtual ~NonlinearSystem() = default;
+
+  virtual void residual(std::span<const double> u, std::span<double> rows) = 0;
+  /// Prepares the next two about the `u` of the last call of `residual`.
+  virtual void linearise() = 0;
+  virtual void multiply(std::span<const double> change, std::span<double> rows) = 0;
+  virtual void precondition(std::span<double> vector) = 0;
+};
+
+/// KINSOL with flexible GMRES. One object serves any number of systems, of any size.
+class NewtonKrylov {
+ public:
+  NewtonKrylov();
+  NewtonKrylov(const NewtonKrylov&) = delete;
+  NewtonKrylov& operator=(const NewtonKrylov&) = delete;
+  ~NewtonKrylov();
+
+  struct Run {
+    int steps;
+    bool broke_down;  ///< the iterate is of no use; running out of steps is not a breakdown
+  };
+
+  /// Improves `u` until every |weight × F| is under 1, or for `most_steps` steps.
+  Run improve(NonlinearSystem& system, std::span<double> u, std::span<const double> weights, int most_steps);
+
+  [[nodiscard]] static std::string library_version();
+
+ private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace screenmap

@@ -1,0 +1,44 @@
+#pragma once
+
+/// The solver's public face: solve(point) → outputs and profiles. It needs no other header of this folder.
+
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "screenmap/physics/outputs.hpp"
+#include "screenmap/physics/point.hpp"
+#include "screenmap/physics/settings.hpp"
+
+namespace screenmap {
+
+/// Solves points, one after another, reusing its workspace. A result depends on the point and the settings
+/// alone. One object serves one thread.
+class Solver {
+ public:
+  explicit Solver(Settings settings = {});
+  Solver(Solver&&) noexcept;
+  Solver& operator=(Solver&&) noexcept;
+  Solver(const Solver&) = delete;
+  Solver& operator=(const Solver&) = delete;
+  ~Solver();
+
+  /// `profiles` is empty, or has room for each of `profile_outputs()` at each radius of the settings.
+  /// They are NaN unless the point is solved.
+  [[nodiscard]] Outputs solve(const Point& point, std::span<double> profiles = {});
+
+  /// Drops the branch ends that were remembered to spare later points the search.
+  void forget();
+
+  /// The Newton steps that the last point took.
+  [[nodiscard]] long newton_steps() const;
+
+  [[nodiscard]] static std::string library_versions();
+
+ private:
+  class Workspace;
+  std::unique_ptr<Workspace> workspace_;
+};
+
+}  // namespace screenmap

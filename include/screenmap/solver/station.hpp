@@ -1,0 +1,41 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "screenmap/solver/adaptive.hpp"
+
+namespace screenmap {
+
+/// A stable solution on the branch, with its tangent and the signs of an end ahead.
+struct Station {
+  Field field;
+  Field tangent;  ///< the derivative of the unknowns by ln λ
+
+  double peak = 0;           ///< the greatest |q|
+  double sensitivity = 0;    ///< the greatest |dq/d ln λ|, over `peak`; infinite at a turning point
+  double steepest_break = 0;  ///< ln x of the break at which that is reached
+  double margin = 1;         ///< see Assessment::least_margin
+  double fold_gap = 0;       ///< the rise of ln λ that takes Z_r to zero, if Z_r² is linear in it
+  double runaway = 0;        ///< how far a negative V″ rivals the terms that hold the field
+  double log_radius = 0;     ///< ln of the screening radius; −∞ if there is none
+
+  /// Fills in all but `field` from a solver that describes it. Returns false if the field is unstable.
+  [[nodiscard]] bool survey(AdaptiveSolver& solver, const Accuracy& accuracy);
+
+  /// Whether steps from here should hold q instead of λ.
+  [[nodiscard]] bool is_steep() const { return sensitivity > kSteep; }
+
+  /// The length along the branch of a unit rise of ln λ.
+  [[nodiscard]] double stretch() const { return std::max(1.0, sensitivity / kSteep); }
+
+  /// The field after a rise of ln λ, on this station's mesh.
+  void predict(double rise, Field& prediction) const;
+
+  static constexpr double kSteep = 2;
+
+ private:
+  Nodes change_;
+};
+
+}  // namespace screenmap

@@ -1,0 +1,94 @@
+#include "screenmap/physics/outputs.hpp"
+
+#include <algorithm>
+#include <array>
+#include <stdexcept>
+
+namespace screenmap {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::array kNumbers{
+    NumberOutput{"mu", &Outputs::mu, "Mpc/h", "excess mass of the source as a length, G M/c^2"},
+    NumberOutput{"mass", &Outputs::mass, "Msun/h", "excess mass of the source"},
+    NumberOutput{"Q_center", &Outputs::Q_center, "1", "the field at the centre"},
+    NumberOutput{"force_ratio", &Outputs::force_ratio, "1", "F5/FN = G_eff/G_N - 1 at the probe"},
+    NumberOutput{"force_ratio_linear", &Outputs::force_ratio_linear, "1", "unscreened F5/FN, beta"},
+    NumberOutput{"lensing_ratio", &Outputs::lensing_ratio, "1", "Sigma - 1 at the probe"},
+    NumberOutput{"slip", &Outputs::slip, "1", "Psi'/Phi' - 1 at the probe"},
+    NumberOutput{"slope", &Outputs::slope, "1", "n = d ln|r^2 Q'| / d ln r at the probe"},
+    NumberOutput{"r_star", &Outputs::r_star, "Mpc/h", "screening radius: the largest of the next three"},
+    NumberOutput{"r_vainshtein", &Outputs::r_vainshtein, "Mpc/h", "outermost radius of unit Vainshtein strength"},
+    NumberOutput{"r_phaedrus", &Outputs::r_phaedrus, "Mpc/h", "outermost radius of unit Phaedrus strength"},
+    NumberOutput{"r_kmouflage", &Outputs::r_kmouflage, "Mpc/h", "outermost radius of unit K-mouflage strength"},
+    NumberOutput{"r_V", &Outputs::r_V, "Mpc/h", "the paper's closed-form Vainshtein scale"},
+    NumberOutput{"r_P", &Outputs::r_P, "Mpc/h", "the paper's closed-form Phaedrus scale, for equal kappas"},
+    NumberOutput{"charge_ratio", &Outputs::charge_ratio, "1", "peak |r^2 Q'| over that of the linear solution"},
+    NumberOutput{"delta_crit", &Outputs::delta_crit, "1", "the delta_c at which the branch ends"},
+    NumberOutput{"min_Z_radial", &Outputs::min_Z_radial, "1", "least radial kinetic coefficient"},
+    NumberOutput{"min_Z_angular", &Outputs::min_Z_angular, "1", "least angular kinetic coefficient"},
+    NumberOutput{"error", &Outputs::error, "1", "the solver's estimate of its relative error"},
+};
+
+constexpr std::array kStatuses{"pending"sv, "solved"sv,    "no_solution"sv, "gradient_unstable"sv,
+                               "ghost"sv,   "tachyonic"sv, "failed"sv,      "invalid"sv};
+constexpr std::array kBranchEnds{"fold"sv, "turning_point"sv, "unbounded"sv, "no_background"sv};
+constexpr std::array kMechanisms{"none"sv, "vainshtein"sv, "phaedrus"sv, "kmouflage"sv, "chameleon"sv, "yukawa"sv};
+constexpr std::array kTruths{"false"sv, "true"sv};
+constexpr std::array kCaveats{"beyond_horizon"sv, "strong_field"sv};
+
+template <auto Member>
+constexpr CodeOutput code(std::string_view name, std::span<const std::string_view> words, CodeKind kind,
+                          std::string_view meaning) {
+  using Type = std::remove_reference_t<decltype(std::declval<Outputs>().*Member)>;
+  return {name,
+          [](const Outputs& outputs) { return static_cast<std::int8_t>(outputs.*Member); },
+          [](Outputs& outputs, std::int8_t value) { outputs.*Member = static_cast<Type>(value); },
+          words,
+          kind,
+          meaning};
+}
+
+constexpr std::array kCodes{
+    code<&Outputs::status>("status", kStatuses, CodeKind::choice, "outcome of the point"),
+    code<&Outputs::branch_end>("branch_end", kBranchEnds, CodeKind::choice, "how the branch ends"),
+    code<&Outputs::mechanism>("mechanism", kMechanisms, CodeKind::choice, "strongest operator at the probe"),
+    code<&Outputs::viable>("viable", kTruths, CodeKind::truth, "solved, elliptic and within both limits"),
+    code<&Outputs::caveats>("caveats", kCaveats, CodeKind::bits, "approximations that the point strains"),
+};
+
+constexpr std::array kProfiles{
+    ProfileOutput{"Q", "the field"},
+    ProfileOutput{"flux", "x^2 dQ/dx"},
+    ProfileOutput{"slope", "n = d ln|r^2 Q'| / d ln r"},
+    ProfileOutput{"force_ratio", "F5/FN = G_eff/G_N - 1"},
+};
+
+}  // namespace
+
+std::string CodeOutput::spell(std::int8_t value) const {
+  if (value < 0) return {};
+  const auto number = static_cast<std::size_t>(static_cast<unsigned char>(value));
+  if (kind != CodeKind::bits) return number < words.size() ? std::string(words[number]) : std::to_string(number);
+  std::string joined;
+  for (std::size_t bit = 0; bit < words.size(); ++bit) {
+    if (((number >> bit) & 1U) != 0) joined.append(joined.empty() ? "" : " ").append(words[bit]);
+  }
+  return joined.empty() ? "none" : joined;
+}
+
+std::span<const NumberOutput> number_outputs() { return kNumbers; }
+std::span<const CodeOutput> code_outputs() { return kCodes; }
+std::span<const ProfileOutput> profile_outputs() { return kProfiles; }
+
+const CodeOutput& code_output(std::string_view name) {
+  const auto* found = std::ranges::find(kCodes, name, &CodeOutput::name);
+  if (found == kCodes.end()) throw std::invalid_argument("no output code is called " + std::string(name));
+  return *found;
+}
+
+std::string_view word(Status status) { return kStatuses.at(static_cast<std::size_t>(status)); }
+std::string_view word(Mechanism mechanism) { return kMechanisms.at(static_cast<std::size_t>(mechanism)); }
+
+}  // namespace screenmap

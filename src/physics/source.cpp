@@ -1,0 +1,171 @@
+#include "screenmap/physics/source.hpp"
+
+#include <algorithm>
+#include <boost/math/quadrature/gauss.hpp>
+#include <cmath>
+#include <functional>
+
+namespace screenmap {
+namespace {
+
+/// This many edge widths from x = 1, the edge differs from 1 or 0 by less than a rounding error.
+constexpr double kEdgeReach = 20;
+/// The void profile is two terms of a series inside the first of these radii and outside the second.
+constexpr double kHswInner = 1e-4;
+constexpr double kHswOuter = 1e4;
+
+double hsw_alpha(double scale) { return 4 - 2 * scale; }
+double hsw_beta(double scale) { return scale < 0.91 ? 17.5 * scale - 6.5 : 18.4 - 9.8 * scale; }
+
+/// ln(1 + y) − y/(1 + y), by its series where the two terms cancel.
+double nfw_mass(double y) {
+  if (y > 0.1) return std::log1p(y) - y / (1 + y);
+  const double u = y / (1 + y);
+  double sum = 0;
+  for (int n = 18; n >= 2; --n) sum = sum * u + 1.0 / n;
+  return sum * u * u;
+}
+
+void append_geometric(std::vector<double>& radii, double from, double to, double ratio) {
+  const int count = static_cast<int>(std::ceil(std::log(to / from) / std::log(ratio)));
+  for (int i = 0; i < count; ++i) radii.push_back(from * std::pow(ratio, i));
+}
+
+}  // namespace
+
+Shape Shape::of(const Point& point) {
+  const SourceKind kind = point.source.kind;
+  const bool has_edge = kind == SourceKind::top_hat || kind == SourceKind::nfw;
+  return {point.source, has_edge ? point.epsilon : 0, kind == SourceKind::nfw ? point.concentration : 0,
+          kind == SourceKind::hsw ? point.hsw_scale : 0};
+}
+
+bool hsw_mass_converges(double scale) { return hsw_beta(scale) - hsw_alpha(scale) > 3; }
+
+Source::Source(Shape shape) : shape_(std::move(shape)) {
+  if (has_cusp()) nfw_norm_ = 1 / (3 * nfw_mass(shape_.concentration));
+  if (shape_.choice.kind == SourceKind::hsw) {
+    hsw_alpha_ = hsw_alpha(shape_.hsw_scale);
+    hsw_beta_ = hsw_beta(shape_.hsw_scale);
+    monotone_ = false;
+  }
+  if (const auto& table = shape_.choice.table) {
+    monotone_ = std::ranges::is_sorted(table->s, std::greater<>()) && table->s.back() >= 0;
+  }
+
+  lay_panels();
+  const double inner = inner_mass(panels_.front());
+  enclosed_.push_back({inner, std::abs(inner)});
+  for (std::size_t i = 1; i < panels_.size(); ++i) {
+    const double mass = panel_mass(panels_[i - 1], panels_[i]);
+    enclosed_.push_back({enclosed_.back().mass + mass, enclosed_.back().gross + std::abs(mass)});
+  }
+  total_mass_ = enclosed_.back().mass + outer_mass(panels_.back());
+  peak_mass_ = std::abs(total_mass_);
+  for (const Enclosed& at : enclosed_) peak_mass_ = std::max(peak_mass_, std::abs(at.mass));
+}
+
+void Source::lay_panels() {
+  if (has_edge()) {
+    for (int z = -static_cast<int>(kEdgeReach); z <= kEdgeReach; z += 2) {
+      panels_.push_back(std::max(0.0, 1 + z * shape_.epsilon));
+    }
+    // The poles of nfw, at x = 0 and −1/C, call for panels that shrink toward the centre.
+    if (has_cusp()) append_geometric(panels_, std::max(panels_.front(), 0.1 / shape_.concentration), 1, 2);
+  } else if (const auto& table = shape_.choice.table) {
+    panels_ = table->x;
+    for (std::size_t i = 1; i < table->x.size(); ++i) {
+      const double before = table->s[i - 1];
+      const double after = table->s[i];
+      if (before * after < 0) panels_.push_back(std::lerp(table->x[i - 1], table->x[i], before / (before - after)));
+    }
+  } else {
+    append_geometric(panels_, kHswInner, kHswOuter, 1.5);
+    panels_.push_back(shape_.hsw_scale);
+  }
+  std::ranges::sort(panels_);
+  panels_.erase(std::unique(panels_.begin(), panels_.end()), panels_.end());
+}
+
+double Source::density(double x, double offset) const {
+  if (shape_.choice.table) return table_density(x);
+  if (!has_edge()) return (1 - std::pow(x / shape_.hsw_scale, hsw_alpha_)) / (1 + std::pow(x, hsw_beta_));
+
+  // ½[1 − tanh z] as a logistic function, whose tail does not round to zero.
+  const double z = offset / shape_.epsilon;
+  constexpr double kUnderflow = 300;
+  if (z > kUnderflow) return 0;
+  const double edge = z < -kEdgeReach ? 1 : 1 / (1 + std::exp(2 * z));
+  if (!has_cusp()) return edge;
+  const double ratio = shape_.concentration / (1 + shape_.concentration * x);
+  return edge * nfw_norm_ * ratio * ratio / x;
+}
+
+double Source::table_density(double x) const {
+  const DensityTable& table = *shape_.choice.table;
+  if (x <= table.x.front()) return table.s.front();
+  if (x > table.x.back()) return 0;
+  const auto row = static_cast<std::size_t>(std::ranges::lower_bound(table.x, x) - table.x.begin());
+  return std::lerp(table.s[row - 1], table.s[row], (x - table.x[row - 1]) / (table.x[row] - table.x[row - 1]));
+}
+
+double Source::inner_mass(double x) const {
+  if (has_cusp()) return nfw_norm_ * nfw_mass(shape_.concentration * x);
+  if (has_edge()) return x * x * x / 3;
+  if (shape_.choice.table) return shape_.choice.table->s.front() * x * x * x / 3;
+  return x * x * x * (1.0 / 3 - std::pow(x / shape_.hsw_scale, hsw_alpha_) / (3 + hsw_alpha_));
+}
+
+double Source::outer_mass(double x) const {
+  if (shape_.choice.kind != SourceKind::hsw) return 0;
+  return std::pow(x, 3 - hsw_beta_) *
+         (1 / (hsw_beta_ - 3) - std::pow(x / shape_.hsw_scale, hsw_alpha_) / (hsw_beta_ - hsw_alpha_ - 3));
+}
+
+double Source::panel_mass(double from, double to) const {
+  const auto shell = [this](double x) { return x * x * density(x); };
+  using boost::math::quadrature::gauss;
+  return shape_.choice.table ? gauss<double, 2>::integrate(shell, from, to)
+                             : gauss<double, 15>::integrate(shell, from, to);
+}
+
+Source::Enclosed Source::enclosed(double x) const {
+  if (x <= panels_.front()) {
+    const double mass = inner_mass(x);
+    return {mass, std::abs(mass)};
+  }
+  const auto panel = static_cast<std::size_t>(std::ranges::upper_bound(panels_, x) - panels_.begin()) - 1;
+  const double rest = x >= panels_.back() ? outer_mass(panels_.back()) - outer_mass(x) : panel_mass(panels_[panel], x);
+  return {enclosed_[panel].mass + rest, enclosed_[panel].gross + std::abs(rest)};
+}
+
+double Source::support() const { return shape_.choice.table ? shape_.choice.table->x.back() : kInfinity; }
+
+double Source::core_radius() const {
+  if (has_edge()) return 1 + 1.2 * shape_.epsilon;
+  return shape_.choice.table ? support() : 3;
+}
+
+double Source::decay_rate(double x) const {
+  if (has_edge()) return 2 / shape_.epsilon;
+  return shape_.choice.table ? kInfinity : (hsw_beta_ - hsw_alpha_) / x;
+}
+
+void Source::knots(double tolerance, std::vector<double>& log_radii) const {
+  log_radii.clear();
+  if (const auto& table = shape_.choice.table) {
+    for (const double x : table->x) {
+      if (x > 0) log_radii.push_back(std::log(x));
+    }
+  } else if (has_edge()) {
+    // Beyond `reach` widths, the edge holds too little mass to matter even if an element straddles it.
+    const double reach = 1 - 0.5 * std::log(tolerance);
+    for (const double z : {-reach, -1.2, 1.2, reach}) {
+      if (z * shape_.epsilon > -0.6) log_radii.push_back(std::log1p(z * shape_.epsilon));
+    }
+  } else {
+    for (const double x : {0.7, 1.0, 1.4, core_radius()}) log_radii.push_back(std::log(x));
+  }
+}
+
+}  // namespace screenmap

@@ -1,0 +1,97 @@
+#include "screenmap/solver/adaptive.hpp"
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+
+namespace screenmap {
+namespace {
+const bool kTrace = std::getenv("TRACE") != nullptr;  // DEBUG
+
+/// The weights of the equations follow the iterate, so they are renewed after this many steps.
+constexpr int kStepsPerRun = 5;
+/// Newton's share of the tolerance, and its tolerance on a first mesh that is sure to be replaced.
+constexpr double kNewtonShare = 0.05;
+constexpr double kRoughNewton = 1e-2;
+constexpr int kMostMeshes = 80;
+/// The most elements beyond those that the rows of a table demand.
+constexpr int kMostElements = 1500;
+
+}  // namespace
+
+bool AdaptiveSolver::converge(const Accuracy& accuracy, double tolerance, int most_steps, Field& field) {
+  rows_.resize(field.unknowns.size());
+  ++work_.meshes;
+  for (int steps = 0;;) {
+    equations_.choose(field.unknowns);
+    assessment_.grade(equations_, field, accuracy);
+    const std::span<const double> weights = assessment_.weigh(equations_, tolerance);
+    if (steps > 0) {
+      equations_.residual(field.unknowns, rows_);
+      double norm = 0;
+      for (std::size_t i = 0; i < rows_.size(); ++i) norm = std::max(norm, std::abs(rows_[i] * weights[i]));
+      if (kTrace) std::fprintf(stderr, "    steps %d norm %.2e margin %.3g\n", steps, norm, assessment_.least_margin());  // DEBUG
+      if (!std::isfinite(assessment_.worst_error()) || assessment_.least_margin() <= 0) return false;
+      newton_error_ = norm * tolerance;
+      if (norm <= 2) return true;
+      if (steps >= most_steps || work_.is_spent()) return false;
+    }
+    const NewtonKrylov::Run run = newton_.improve(*this, field.unknowns, weights, kStepsPerRun);
+    work_.newton_steps += run.steps;
+    steps += std::max(1, run.steps);
+    if (kTrace && run.broke_down) std::fprintf(stderr, "    broke down\n");  // DEBUG
+    if (run.broke_down || !(field.amplitude() > 0)) return false;
+  }
+}
+
+bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Guess guess, Field& field,
+                           std::optional<double> pinned_break) {
+  Control control{pinned_break, field.amplitude()};
+  if (pinned_break) {
+    control.value = field.outer();
+    for (int e = field.elements() - 1; e >= 0 && field.breaks[e] >= *pinned_break; --e) control.value += field.rise(e, 0);
+  }
+  const auto& table = problem.source->shape().choice.table;
+  const int most_elements = kMostElements + (table ? 4 * static_cast<int>(table->x.size()) : 0);
+
+  for (int mesh = 0; mesh < kMostMeshes && field.elements() <= most_elements; ++mesh) {
+    const bool is_rough = mesh == 0 && guess == Guess::crude;
+    const int most_steps = mesh == 0 && guess == Guess::close ? 20 : 60;
+    equations_.place(problem, field, control);
+    if (!converge(accuracy, is_rough ? kRoughNewton : kNewtonShare * accuracy.tolerance, most_steps, field)) return false;
+
+    const bool is_open = assessment_.meaningful_elements() == field.elements();
+    const double tail_error = is_open ? assessment_.tail_test(equations_, accuracy).error(equations_.nodes().outermost()) : 0;
+    error_ = std::max({assessment_.worst_error(), tail_error, newton_error_});
+    if (kTrace) {  // DEBUG
+      std::fprintf(stderr, "  mesh %d: N %d err %.2e tail %.2e X %.3e lam %.10g q0 %.6e\n", mesh, field.elements(), assessment_.worst_error(), tail_error, std::exp(field.breaks.back()), field.amplitude(), equations_.nodes().at(0, 0).q);  // DEBUG
+      if (std::getenv("TRACE")[0] == '2') for (int e = 0; e < field.elements(); ++e) { auto s = equations_.nodes().at(e, kDegree); auto g = assessment_.grades()[e]; std::fprintf(stderr, "      %3d t %.12g h %.2e q %.4e flux %.4e err %.1e rough %.1e noise/scale %.1e\n", e, field.breaks[e + 1], field.breaks[e+1]-field.breaks[e], s.q, s.x * s.x * s.p, g.error, g.roughness, g.noise/g.scale); }  // DEBUG
+    }  // DEBUG
+    if (error_ <= accuracy.tolerance) return true;
+    remesher_.remesh(equations_, assessment_, accuracy, is_rough ? Remesher::Mode::redistribute : Remesher::Mode::refine, pinned_break, field);
+  }
+  return false;
+}
+
+bool AdaptiveSolver::solve_on_mesh(const Problem& problem, const Accuracy& accuracy, Field& field) {
+  equations_.place(problem, field, {std::nullopt, field.amplitude()});
+  return converge(accuracy, accuracy.tolerance, 60, field);
+}
+
+void AdaptiveSolver::inspect(const Problem& problem, const Accuracy& accuracy, const Field& field) {
+  equations_.place(problem, field, {std::nullopt, field.amplitude()});
+  equations_.choose(field.unknowns);
+  assessment_.grade(equations_, field, accuracy);
+}
+
+void AdaptiveSolver::redistribute(const Accuracy& accuracy, std::optional<double> pinned_break, Field& field) {
+  equations_.choose(field.unknowns);
+  remesher_.remesh(equations_, assessment_, accuracy, Remesher::Mode::redistribute, pinned_break, field);
+}
+
+bool AdaptiveSolver::tangent(std::vector<double>& slope) {
+  jacobian_.update(equations_);
+  return jacobian_.tangent(slope);
+}
+
+}  // namespace screenmap

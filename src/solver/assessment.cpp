@@ -1,0 +1,211 @@
+#include "screenmap/solver/assessment.hpp"
+
+#include <algorithm>
+
+namespace screenmap {
+namespace {
+
+using Measures = Assessment::Measures;
+
+/// The relative rounding error of a residual, with room for the sums that make it.
+constexpr double kRounding = 4e-15;
+/// Within one element the scale is at least this fraction of the greatest slope, since q′ may pass through zero.
+constexpr double kLeastFraction = 0.01;
+/// Newton's method need do no better than this on any element, however coarse.
+constexpr double kLoosestNewton = 1e-3;
+constexpr double kTiny = 1e-290;
+
+/// The next Legendre coefficient of dq/dξ, from the rate at which the last four fall.
+[[gnu::always_inline]] inline Lanes next_coefficient(const Element& reference, const NodeLanes& q_xi) {
+  std::array<Lanes, 4> last{};
+  for (int n = 0; n < 4; ++n) {
+    for (int j = 0; j < kNodes; ++j) last[n] += reference.to_legendre[kDegree - 1 - n][j] * q_xi[j];
+    last[n] = lanes::abs(last[n]);
+  }
+  const Lanes fall = lanes::min((last[0] + last[1]) / (last[2] + last[3] + kTiny), lanes::all(1));
+  return lanes::max(last[0] * lanes::sqrt(fall), last[1] * fall);
+}
+
+/// `adverse` holds the sizes of the groups that can lower Z_r.
+SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups& adverse, std::span<Measures> all) {
+  const Element& reference = element();
+  const bool can_fold = adverse.d > 0 || adverse.f > 0 || adverse.k > 0;
+  for (std::size_t b = 0; b < all.size(); ++b) {
+    const NodeBlock& block = equations.nodes().blocks()[b];
+    Measures& out = all[b];
+    out.truncation = next_coefficient(reference, block.q_xi);
+    out.least_slope = out.fold_slope = lanes::all(kInfinity);
+    out.greatest_slope = out.peak_flux = Lanes{};
+    out.margin = lanes::all(1);
+    Lanes all_terms{};
+    Lanes all_stiffness{};
+    for (int j = 0; j < kNodes; ++j) {
+      const Lanes q = block.q[j];
+      const Lanes p = block.q_xi[j] * block.inverse_dx[j];
+      const Lanes x2 = block.x[j] * block.x[j];
+      const GroupsOf<Lanes> g = local_groups(equations.problem().groups, equations.choices()[b].sign, q, p);
+      const Lanes z = z_radial(g, block.inverse_x[j], q, p);
+      const Lanes gross_z = 1.0 + lanes::abs(g.d * q) + lanes::abs(4.0 * g.f * p * block.inverse_x[j]) + lanes::abs(3.0 * g.k * p * p);
+      const Lanes width = reference.weight[j] * block.dx[j];
+      const Lanes firm_z = lanes::max(lanes::abs(z), 1e-6 * gross_z);
+
+      out.stiffness[j] = x2 * block.inverse_dx[j] *
+                         (firm_z + width * (lanes::abs(2.0 * g.e * p) + width * lanes::abs(g.potential.curvature(q))));
+      all_stiffness += out.stiffness[j];
+      all_terms += x2 * (lanes::abs(p) * gross_z + width * (lanes::abs(g.potential.m2 * q) + lanes::abs(g.potential.c * q * q) +
+                                                            lanes::abs((g.e - g.d) * p * p))) +
+                   reference.weight[j] * equations.amplitude() * lanes::abs(block.load[j]);
+      out.least_slope = lanes::min(out.least_slope, lanes::abs(block.q_xi[j]));
+      out.greatest_slope = lanes::max(out.greatest_slope, lanes::abs(block.q_xi[j]));
+      out.peak_flux = lanes::max(out.peak_flux, x2 * lanes::abs(p));
+      if (can_fold) {
+        // The slope that would use up Z_r, through q′ or through q.
+        const Lanes by_slope = (4 * adverse.f * block.inverse_x[j] + lanes::sqrt(adverse.k * firm_z) + 6 * adverse.k * lanes::abs(p)) * block.inverse_dx[j];
+        out.fold_slope = lanes::min(out.fold_slope, firm_z / (by_slope + 0.2 * adverse.d));
+        out.margin = lanes::min(out.margin, 2.0 * z / (gross_z + z));
+      }
+    }
+    out.noise = kRounding * all_terms / all_stiffness;
+  }
+}
+
+Groups adverse_groups(const Problem& problem) {
+  const auto size = [&](double group) { return group < 0 || !problem.source->is_monotone() ? std::abs(group) : 0; };
+  const Groups& g = problem.groups;
+  return {.d = size(g.d), .f = size(g.f), .k = std::max(0.0, -g.k)};
+}
+
+SCREENMAP_KERNEL void invert(std::span<double> values) {
+  for (double& value : values) value = 1 / (value + kTiny);
+}
+
+}  // namespace
+
+void Assessment::grade(const Discretisation& equations, const Field& field, const Accuracy& accuracy) {
+  measures_.resize(equations.choices().size());
+  grades_.resize(static_cast<std::size_t>(field.elements()));
+  measure_all(equations, adverse_groups(equations.problem()), measures_);
+  add_jumps(equations);
+
+  least_margin_ = 1;
+  for (int e = 0; e < field.elements(); ++e) {
+    Grade& grade = grades_[e];
+    grade.noise = measure(&Measures::noise, e);
+    grade.peak_flux = measure(&Measures::peak_flux, e);
+    grade.roughness = slope_errors_[e] / (measure(&Measures::greatest_slope, e) + kTiny);
+    if (grade.is_resolved()) least_margin_ = std::min(least_margin_, measure(&Measures::margin, e));
+  }
+  find_peak_and_reach(equations, accuracy);
+  set_scales(equations, field, accuracy);
+}
+
+void Assessment::add_jumps(const Discretisation& equations) {
+  const Nodes& nodes = equations.nodes();
+  slope_errors_.resize(grades_.size());
+  for (int e = 0; e < nodes.elements(); ++e) slope_errors_[e] = 0.7 * measure(&Measures::truncation, e);
+  if (!equations.problem().source->has_cusp()) {
+    slope_errors_[0] = std::max(slope_errors_[0], std::abs(nodes.get(&NodeBlock::q_xi, 0, 0)));
+  }
+  for (int e = 1; e < nodes.elements(); ++e) {
+    const double inside = measure(&Measures::truncation, e - 1);
+    const double outside = measure(&Measures::truncation, e);
+    const double inside_dx = nodes.get(&NodeBlock::dx, e - 1, kDegree);
+    const double outside_dx = nodes.get(&NodeBlock::dx, e, 0);
+    const double jump = std::abs(nodes.at(e, 0).p - nodes.at(e - 1, kDegree).p);
+    const double excess = 0.5 * jump / (inside / inside_dx + outside / outside_dx + kTiny);
+    slope_errors_[e - 1] = std::max(slope_errors_[e - 1], excess * inside);
+    slope_errors_[e] = std::max(slope_errors_[e], excess * outside);
+  }
+}
+
+void Assessment::find_peak_and_reach(const Discretisation& equations, const Accuracy& accuracy) {
+  const Nodes& nodes = equations.nodes();
+  peak_flux_ = 0;
+  reach_q_ = 0;
+  for (int e = 0; e < nodes.elements(); ++e) {
+    peak_flux_ = std::max(peak_flux_, grades_[e].peak_flux);
+    const Sample end = nodes.at(e, kDegree);
+    if (reach_q_ == 0 && end.x >= accuracy.reach &&
+        strengths(equations.problem().groups, 1 / end.x, end.q, end.p).largest() < 1) {
+      reach_q_ = std::abs(end.q);
+    }
+  }
+}
+
+void Assessment::set_scales(const Discretisation& equations, const Field& field, const Accuracy& accuracy) {
+  const Nodes& nodes = equations.nodes();
+  const int elements = field.elements();
+  const auto outer_x = [&](int e) { return nodes.get(&NodeBlock::x, e, kDegree); };
+
+  // The flux may grow outward by many decades, and all of that growth hangs on the flux at the source.
+  // So the floor is a fraction of the peak so far, or of the peak within the source.
+  TailTest test = tail_test(equations, accuracy);
+  test.peak_flux = 0;
+  int summit = 0;
+  double inner_flux = 0;
+  const double core = equations.problem().source->core_radius() * (1 - 1e-12);
+  for (int e = 0; e < elements && nodes.get(&NodeBlock::x, e, 0) < core; ++e) {
+    if (grades_[e].peak_flux > test.peak_flux) summit = e;
+    test.peak_flux = std::max(test.peak_flux, grades_[e].peak_flux);
+    if (outer_x(e) <= accuracy.inner) inner_flux = outer_x(e) * outer_x(e) * std::abs(nodes.at(e, kDegree).p);
+  }
+
+  // Past an element that is not resolved, such as one that holds a front, the field is only ringing.
+  double ringing = 0;
+  const auto set_scale = [&](int e, double floor) {
+    Grade& grade = grades_[e];
+    const double x = outer_x(e);
+    const double to_slope = nodes.get(&NodeBlock::dx, e, kDegree) / (x * x);
+    const double greatest = measure(&Measures::greatest_slope, e);
+    double scale = std::max({measure(&Measures::least_slope, e), kLeastFraction * greatest, floor * to_slope});
+    if (e == 0) scale = std::max(greatest * std::min(1.0, accuracy.inner / x), floor * to_slope);
+    if (x <= accuracy.inner) {
+      // No output is read here, so the element matters only through q and through the flux that it passes on.
+      scale = std::max(scale, std::min(inner_flux * to_slope, std::abs(nodes.at(e, 0).q)));
+    }
+    scale = std::min(scale, 5 * measure(&Measures::fold_slope, e));
+    grade.scale = std::max({scale, ringing * to_slope, grade.noise / accuracy.tolerance, kTiny});
+    grade.error = slope_errors_[e] / grade.scale;
+    if (!grade.is_resolved()) ringing = std::max(ringing, kLeastFraction * grade.peak_flux);
+  };
+  const double inner_floor = accuracy.floor * test.peak_flux;
+  for (int e = summit; e >= 0; --e) set_scale(e, inner_floor);
+
+  ringing = 0;
+  meaningful_ = elements;
+  for (int e = summit; e < elements; ++e) {
+    test.peak_flux = std::max(test.peak_flux, grades_[e].peak_flux);
+    set_scale(e, test.floor(outer_x(e)));
+    // A front that is thinner than the tolerance on its own radius is located well enough.
+    const bool is_hairline = field.breaks[e + 1] - field.breaks[e] < 0.1 * accuracy.tolerance;
+    if (is_hairline && !grades_[e].is_resolved() && outer_x(e) > core && grades_[e].peak_flux < 1e-3 * test.peak_flux) {
+      meaningful_ = std::min(meaningful_, e);
+    }
+    if (e >= meaningful_) grades_[e].error = 0;
+  }
+  worst_error_ = 0;
+  for (const Grade& grade : grades_) worst_error_ = grade.error <= worst_error_ ? worst_error_ : grade.error;
+}
+
+std::span<const double> Assessment::weigh(const Discretisation& equations, double tolerance) {
+  const int elements = static_cast<int>(grades_.size());
+  weights_.resize(grades_.size() * kDegree + 2);
+  double carry = 0;
+  for (int e = 0; e < elements; ++e) {
+    const Grade& grade = grades_[e];
+    const double relative = e >= meaningful_ ? kLoosestNewton : std::max(tolerance, std::min(kLoosestNewton, 0.01 * grade.error));
+    const double allowed = std::max(relative * grade.scale, grade.noise);
+    const NodeLanes& stiffness = measures_[e / kLanes].stiffness;
+    for (int j = 0; j < kDegree; ++j) weights_[Field::index(e, j)] = allowed * stiffness[j][e % kLanes];
+    weights_[Field::index(e, 0)] += carry;
+    carry = allowed * stiffness[kDegree][e % kLanes];
+  }
+  weights_[0] = weights_[Field::index(0, 1)];
+  const Discretisation::Outflow outflow = equations.outflow();
+  weights_[weights_.size() - 2] = carry + kRounding * std::abs(outflow.value);
+  weights_.back() = tolerance * std::abs(equations.control().value);
+  invert(weights_);
+  return weights_;
+}
+
+}  // namespace screenmap

@@ -1,0 +1,160 @@
+#include "screenmap/solver/branch.hpp"
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+
+namespace screenmap {
+namespace {
+const bool kTrace = std::getenv("TRACE") != nullptr;  // DEBUG
+
+/// An end counts as located once it is this near in ln λ, and its indicator is this small.
+constexpr double kEndGap = 3e-5;
+constexpr double kFoldMargin = 0.02;
+constexpr double kTurnLength = 1e-3;
+/// A target that lies within this of an end, in ln λ, cannot be told from it.
+constexpr double kInseparable = 1e-7;
+
+constexpr double kFirstStep = 1.5;
+constexpr double kLongestStep = 4.6;
+constexpr double kShortestStep = 1e-11;
+/// The fraction of the way to an extrapolated end that one step covers.
+constexpr double kApproach = 0.88;
+
+}  // namespace
+
+Accuracy Branch::path_accuracy() {
+  return {.tolerance = 2e-4, .floor = 0.1, .inner = 0.05, .reach = 1, .locate_radii = false};
+}
+
+void Branch::return_to_station(const Problem& problem) {
+  if (!solver_is_here_) solver_.inspect(problem, path_accuracy(), here_.field);
+  solver_is_here_ = false;
+}
+
+bool Branch::advance(const Problem& problem, double length) {
+  const Accuracy accuracy = path_accuracy();
+  const double rise = length / here_.stretch();
+  const std::optional<double> pinned = here_.is_steep() ? std::optional(here_.steepest_break) : std::nullopt;
+  return_to_station(problem);
+  here_.predict(rise, other_.field);
+  solver_.redistribute(accuracy, pinned, other_.field);
+  if (!solver_.solve(problem, accuracy, AdaptiveSolver::Guess::close, other_.field, pinned)) return false;
+  if (!other_.survey(solver_, accuracy)) return false;
+
+  // A field far from its prediction may lie on another sheet.
+  const double grown = std::log(other_.peak / here_.peak);
+  const double risen = std::log(other_.field.amplitude() / here_.field.amplitude());
+  return grown < rise * here_.sensitivity + 0.7 && risen < 2 * rise + 0.1 && risen > -10 * kEndGap;
+}
+
+bool Branch::land(const Problem& problem, double target, const Accuracy& accuracy, Field& result) {
+  const double rise = std::log(target / here_.field.amplitude());
+  return_to_station(problem);
+  here_.predict(rise, result);
+  result.amplitude() = target;
+  solver_.redistribute(path_accuracy(), std::nullopt, result);
+  if (!solver_.solve(problem, accuracy, AdaptiveSolver::Guess::crude, result)) return false;
+  other_.field = result;
+  return other_.survey(solver_, accuracy) && other_.log_radius <= std::log(kHorizon) &&
+         std::log(other_.peak / here_.peak) < rise * here_.sensitivity + 0.7;
+}
+
+Branch::Outlook Branch::look_ahead(double last_length) const {
+  Outlook outlook;
+  // Z_r vanishes as the square root of the distance in λ, or linearly in q. Other powers show in the trend.
+  const double gap = here_.fold_gap * here_.stretch();
+  double closing = here_.is_steep() ? 0.5 : 1;
+  if (last_length > 0 && std::isfinite(before_.fold_gap) && here_.margin < 0.5) {
+    closing = std::clamp((before_.fold_gap - gap) / last_length, 0.5, 4.0);
+  }
+  outlook.fold = gap / closing;
+  if (last_length == 0) return outlook;
+
+  if (here_.is_steep() && here_.sensitivity > before_.sensitivity) {
+    outlook.turn = last_length / (here_.sensitivity / before_.sensitivity - 1);
+  }
+  const double room = std::log(kHorizon) - here_.log_radius;
+  if (here_.log_radius > before_.log_radius && std::isfinite(before_.log_radius)) {
+    outlook.horizon = last_length * room / (here_.log_radius - before_.log_radius);
+  }
+  return outlook;
+}
+
+std::optional<Arrival> Branch::end_ahead(const Problem& problem, const Outlook& outlook, double target) const {
+  const double amplitude = here_.field.amplitude();
+  const auto arrive = [&](BranchEnd end, double gap) -> std::optional<Arrival> {
+    // A target that may yet lie before the end calls for a closer look.
+    if (gap > kInseparable && std::log(target / amplitude) < 2 * gap) return std::nullopt;
+    return Arrival{Status::no_solution, end, amplitude * std::exp(gap)};
+  };
+  const double turn_gap = 0.5 * outlook.turn / here_.stretch();
+  if (here_.margin < kFoldMargin && here_.fold_gap < kEndGap && outlook.fold < 3 * outlook.turn) {
+    return arrive(BranchEnd::fold, here_.is_steep() ? here_.fold_gap : outlook.fold);
+  }
+  if (outlook.turn < kTurnLength && turn_gap < kEndGap && outlook.fold > 3 * outlook.turn) {
+    return arrive(BranchEnd::turning_point, turn_gap);
+  }
+
+  // Only a mass, or a Phaedrus term that weakens, can halt a screening radius that is running away.
+  const Groups& g = problem.groups;
+  const double horizon_gap = outlook.horizon / here_.stretch();
+  const bool is_unchecked = g.potential == Potential{} && g.d >= 0 && here_.log_radius > 10;
+  const bool is_at_horizon = std::abs(std::log(kHorizon) - here_.log_radius) < 0.01;
+  if ((is_unchecked && horizon_gap < kEndGap) || (is_at_horizon && std::isfinite(horizon_gap))) {
+    const double gap = std::isfinite(outlook.turn) && outlook.horizon > 5 * outlook.turn && g.d == 0 ? 0 : horizon_gap;
+    if (is_at_horizon && std::log(target / amplitude) < gap) return std::nullopt;
+    return is_at_horizon ? Arrival{Status::no_solution, BranchEnd::unbounded, amplitude * std::exp(gap)}
+                         : arrive(BranchEnd::unbounded, gap);
+  }
+  return std::nullopt;
+}
+
+double Branch::longest_step(const Outlook& outlook, double last_length) const {
+  double length = here_.margin < 0.9 ? 0.5 * kLongestStep : kLongestStep;
+  if (here_.runaway > 0) length = std::min(length, 0.7 + std::max(0.0, std::log(0.1 / here_.runaway)));
+  if (here_.is_steep()) length = std::min(length, 0.7);
+  // In a run toward an unbounded end dλ/dq falls exponentially, and never turns.
+  const bool is_turning = here_.log_radius < before_.log_radius + 0.3 || !std::isfinite(here_.log_radius);
+  length = std::min({length, kApproach * outlook.fold, is_turning ? kApproach * outlook.turn : kInfinity, outlook.horizon});
+  const double spread = here_.log_radius - std::max(before_.log_radius, 0.0);
+  return last_length > 0 && spread > 0 ? std::min(length, 3 * last_length / spread) : length;
+}
+
+Arrival Branch::follow(const Problem& problem, const Field& start, double target, const Accuracy& accuracy, Field& result) {
+  here_.field = start;
+  if (!here_.survey(solver_, path_accuracy())) return {};
+  solver_is_here_ = true;
+  before_ = {here_.sensitivity, kInfinity, here_.log_radius};
+  double last_length = 0;
+  double pace = kFirstStep;
+
+  while (!solver_.work().is_spent()) {
+    const Outlook outlook = look_ahead(last_length);
+    if (const auto arrival = end_ahead(problem, outlook, target)) return *arrival;
+    const double length = std::min(pace, longest_step(outlook, last_length));
+    if (kTrace) std::fprintf(stderr, "station lam %.10g peak %.6e S %.3e M %.3e foldgap %.2e run %.2e logr %.3f | fold %.2e turn %.2e hor %.2e | len %.3e N %d steps %ld\n", here_.field.amplitude(), here_.peak, here_.sensitivity, here_.margin, here_.fold_gap, here_.runaway, here_.log_radius, outlook.fold, outlook.turn, outlook.horizon, length, here_.field.elements(), solver_.work().newton_steps);  // DEBUG
+    if (!(length > kShortestStep)) break;
+
+    const bool is_in_reach = std::log(target / here_.field.amplitude()) * here_.stretch() <= length;
+    if (is_in_reach && land(problem, target, accuracy, result)) return {.status = Status::solved};
+
+    const long steps_before = solver_.work().newton_steps;
+    const bool advanced = advance(problem, length);
+    const bool passed_target = advanced && other_.field.amplitude() > target;
+    if (passed_target && !is_in_reach && land(problem, target, accuracy, result)) return {.status = Status::solved};
+    if (!advanced || passed_target || other_.log_radius > std::log(kHorizon) + 0.01) {
+      pace = 0.35 * length;
+      continue;
+    }
+    const long effort = solver_.work().newton_steps - steps_before;
+    pace = std::max(length * (effort <= 12 ? 2 : 1.2), length < pace ? 0.5 * pace : 0);
+    before_ = {here_.sensitivity, here_.fold_gap * here_.stretch(), here_.log_radius};
+    last_length = length;
+    std::swap(here_, other_);
+    solver_is_here_ = true;
+  }
+  return {};
+}
+
+}  // namespace screenmap

@@ -1,0 +1,253 @@
+#include "screenmap/solver/curve.hpp"
+
+#include <algorithm>
+#include <boost/math/tools/minima.hpp>
+#include <boost/math/tools/toms748_solve.hpp>
+
+namespace screenmap {
+namespace {
+
+/// Beyond this V″ (dx/dξ)²/Z_r, the terms of the equation cancel so closely that the polynomial gives a better ∇²q.
+constexpr double kStiff = 30;
+constexpr std::uintmax_t kMostEvaluations = 40;
+
+int digits_of(double tolerance) { return static_cast<int>(-std::log2(tolerance)); }
+
+}  // namespace
+
+Curve::Curve(const AdaptiveSolver& solver, const Field& field, const Accuracy& accuracy)
+    : field_(field),
+      nodes_(solver.equations().nodes()),
+      problem_(solver.equations().problem()),
+      grades_(solver.assessment().grades()),
+      accuracy_(accuracy),
+      elements_(solver.assessment().meaningful_elements()),
+      tail_(Tail::beyond(problem_.groups.potential, field.breaks[elements_], nodes_.at(elements_ - 1, kDegree).q)),
+      tail_is_exact_(elements_ == field.elements() && is_trusted(elements_ - 1) &&
+                     solver.assessment().tail_test(solver.equations(), accuracy_).is_exact(nodes_.outermost())) {}
+
+bool Curve::is_trusted(int e) const { return grades_[e].roughness < std::max(1e-4, 10 * accuracy_.tolerance); }
+
+Sample Curve::sample(int e, double xi) const {
+  const NodeArray basis = element().basis(xi);
+  const double half_width = 0.5 * (field_.breaks[e + 1] - field_.breaks[e]);
+  const double x = e == 0 ? (1 + xi) * nodes_.get(&NodeBlock::dx, 0, 0) : std::exp(field_.log_radius(e, xi));
+  const double dx = e == 0 ? nodes_.get(&NodeBlock::dx, 0, 0) : half_width * x;
+  return {x, nodes_.interpolate(&NodeBlock::q, e, basis), nodes_.interpolate(&NodeBlock::q_xi, e, basis) / dx};
+}
+
+double Curve::density(int e, double xi, double x) const {
+  const Source& source = *problem_.source;
+  if (nodes_.get(&NodeBlock::load, e, 1) == 0 && nodes_.get(&NodeBlock::load, e, kDegree - 1) == 0) return 0;
+  return field_.amplitude() * source.density(std::min(x, source.support()), e == 0 ? x - 1 : offset_from_edge(x, field_.log_radius(e, xi)));
+}
+
+bool Curve::is_stiff(int e, const Sample& at) const {
+  const double dx = nodes_.get(&NodeBlock::dx, e, kDegree / 2);
+  const Groups& g = problem_.groups;
+  return (g.potential.curvature(at.q) * dx + std::abs(2 * g.e * at.p)) * dx > kStiff * z_radial(g, at.x > 0 ? 1 / at.x : 0, at.q, at.p);
+}
+
+double Curve::laplacian(int e, double xi, const Sample& at, double density) const {
+  const double inverse_x = 1 / at.x;
+  if (!is_stiff(e, at)) {
+    return laplacian_times_z(problem_.groups, inverse_x, at.q, at.p, density) / z_radial(problem_.groups, inverse_x, at.q, at.p);
+  }
+  const Element& reference = element();
+  const NodeArray basis = reference.basis(xi);
+  double q_xi_xi = 0;
+  for (int i = 0; i < kNodes; ++i) q_xi_xi += basis[i] * nodes_.interpolate(&NodeBlock::q_xi, e, reference.derivative[i]);
+  const double dx = e == 0 ? nodes_.get(&NodeBlock::dx, 0, 0) : 0.5 * (field_.breaks[e + 1] - field_.breaks[e]) * at.x;
+  return q_xi_xi / (dx * dx) + (e == 0 ? 2 : 1) * at.p * inverse_x;
+}
+
+Curve::Value Curve::at(double t, double x, double shape) const {
+  if (t >= tail_.t) {
+    const double q = tail_.value(t, x);
+    const double exponent = tail_.exponent(x);
+    const Sample far{x, q, -q * exponent / x};
+    // The slope of the equation, with q divided out so that it survives the underflow of q.
+    const Groups& g = problem_.groups;
+    const double of_linear = x * x * (g.potential.m2 + g.potential.c * q) / -exponent;
+    const double of_rest = laplacian_times_z({g.d, g.e, g.f, g.k, {}}, 1 / x, q, far.p, field_.amplitude() * shape);
+    const double slope = (of_linear + (std::isnormal(far.p) ? x * of_rest / far.p : 0)) / z_radial(g, 1 / x, q, far.p);
+    return {far, tail_is_exact_ ? slope : kNaN};
+  }
+  const int e = static_cast<int>(std::ranges::upper_bound(field_.breaks, t) - field_.breaks.begin()) - 1;
+  const double centre_dx = nodes_.get(&NodeBlock::dx, 0, 0);
+  const double xi = e == 0 ? x / centre_dx - 1 : field_.coordinate(e, t);
+  const NodeArray basis = element().basis(xi);
+  const double q_xi = nodes_.interpolate(&NodeBlock::q_xi, e, basis);
+  const double dx = e == 0 ? centre_dx : 0.5 * (field_.breaks[e + 1] - field_.breaks[e]) * x;
+  const Sample here{x, nodes_.interpolate(&NodeBlock::q, e, basis), q_xi / dx};
+  const Grade& grade = grades_[e];
+  const bool is_noise = std::max(grade.error * grade.scale, grade.noise) > std::max(1e-4, 10 * accuracy_.tolerance) * std::abs(q_xi);
+  return {here, is_noise ? kNaN : x * laplacian(e, xi, here, field_.amplitude() * shape) / here.p};
+}
+
+template <class AtNode, class Anywhere>
+double Curve::least(double bound, const AtNode& at_node, const Anywhere& anywhere) const {
+  const Element& reference = element();
+  struct Dip {
+    int e;
+    int j;
+    double floor;  ///< what the quantity might fall to between the nodes on either side
+  };
+  constexpr std::size_t kMostDips = 6;
+  std::array<Dip, kMostDips> dips{};
+  std::size_t count = 0;
+  for (int e = 0; e < elements_; ++e) {
+    if (!is_trusted(e)) continue;
+    const int first = e == 0 ? 1 : 0;
+    NodeArray values{};
+    int j = first;
+    for (int i = first; i < kNodes; ++i) {
+      values[i] = at_node(e, i);
+      if (values[i] < values[j]) j = i;
+    }
+    bound = std::min(bound, values[j]);
+    // A parabola through the lowest node and its neighbours says whether a lower value lies between them.
+    const int middle = std::clamp(j, first + 1, kDegree - 1);
+    const NodeArray& xi = reference.xi;
+    const double left = (values[middle] - values[middle - 1]) / (xi[middle] - xi[middle - 1]);
+    const double right = (values[middle + 1] - values[middle]) / (xi[middle + 1] - xi[middle]);
+    const double bend = (right - left) / (xi[middle + 1] - xi[middle - 1]);
+    const double vertex = 0.5 * (xi[middle - 1] + xi[middle] - left / bend);
+    if (!(bend > 0) || std::abs(vertex) > 1.03) continue;
+    const double reach = std::abs(vertex - xi[j]) + 0.1;
+    const Dip dip{e, j, values[j] - 2 * bend * reach * reach};
+    if (count < kMostDips) {
+      dips[count++] = dip;
+    } else if (auto* highest = std::ranges::max_element(dips, {}, &Dip::floor); dip.floor < highest->floor) {
+      *highest = dip;
+    }
+  }
+  for (const Dip& dip : std::span(dips.data(), count)) {
+    if (dip.floor >= bound - 0.1 * accuracy_.tolerance * std::abs(bound)) continue;
+    std::uintmax_t evaluations = kMostEvaluations;
+    const auto found = boost::math::tools::brent_find_minima(
+        [&](double xi) { return anywhere(dip.e, xi); }, reference.xi[std::max(dip.e == 0 ? 1 : 0, dip.j - 1)],
+        reference.xi[std::min(kDegree, dip.j + 1)], digits_of(accuracy_.tolerance) / 2 + 2, evaluations);
+    bound = std::min(bound, found.second);
+  }
+  return bound;
+}
+
+double Curve::peak_field() const {
+  if (problem_.source->is_monotone()) return centre();
+  double peak = 0;
+  for (int e = 0; e < elements_; ++e) {
+    for (int j = 0; j < kDegree; ++j) peak = std::max(peak, std::abs(nodes_.get(&NodeBlock::q, e, j)));
+  }
+  return peak;
+}
+
+double Curve::peak_flux() const {
+  const auto depth = [](const Sample& at) { return -at.x * at.x * std::abs(at.p); };
+  const double highest = std::ranges::max(grades_, {}, &Grade::peak_flux).peak_flux;
+  return -least(
+      -highest, [&](int e, int j) { return grades_[e].peak_flux < 0.8 * highest ? 0 : depth(nodes_.at(e, j)); },
+      [&](int e, double xi) { return depth(sample(e, xi)); });
+}
+
+/// Inside the first node of a cusp the flux goes as x², so the linear term gives way to the Vainshtein term.
+double Curve::cusp_screening_radius() const {
+  const Groups& g = problem_.groups;
+  const Sample first = nodes_.at(0, 1);
+  const double flux_over_x2 = -flux(g, first.x, first.q, first.p) / (first.x * first.x);
+  return 2 * g.f * flux_over_x2 / (2 + g.d * first.q);
+}
+
+double Curve::screening_radius(double Strengths::*which) const {
+  const auto excess = [&](const Sample& at) { return strengths(problem_.groups, 1 / at.x, at.q, at.p).*which - 1; };
+  if (excess({1, 1, 1}) == -1 && excess({1, 1e150, 1e150}) == -1) return kNaN;
+  const auto crossing = [&](int e, double inside, double outside, double at_inside, double at_outside) {
+    std::uintmax_t evaluations = kMostEvaluations;
+    const auto [low, high] = boost::math::tools::toms748_solve(
+        [&](double xi) { return excess(sample(e, xi)); }, inside, outside, at_inside, at_outside,
+        [&](double a, double b) { return b - a < 0.01 * accuracy_.tolerance * (e == 0 ? 1 + a : 1); }, evaluations);
+    return sample(e, 0.5 * (low + high)).x;
+  };
+
+  if (excess(nodes_.at(elements_ - 1, kDegree)) >= 0) return tail_.x;
+  const NodeArray& xi = element().xi;
+  double highest = -1;
+  for (int e = elements_ - 1; e >= 0; --e) {
+    double outside = excess(nodes_.at(e, kDegree));
+    if (outside >= 0) return nodes_.at(e, kDegree).x;
+    for (int j = kDegree - 1; j >= (e == 0 ? 1 : 0); --j) {
+      const double inside = excess(nodes_.at(e, j));
+      if (inside >= 0) return crossing(e, xi[j], xi[j + 1], inside, outside);
+      highest = std::max(highest, inside);
+      outside = inside;
+    }
+  }
+
+  // No node reaches unit strength, but a peak between nodes, or the centre, may.
+  if (problem_.source->has_cusp() && which == &Strengths::vainshtein) return cusp_screening_radius();
+  if (highest < -0.2) return kNaN;
+  struct {
+    int e = 0;
+    double xi = -1;
+    double excess = -1;
+  } peak;
+  const auto visit = [&](int e, double at) {
+    const double value = excess(sample(e, at));
+    if (value > peak.excess) peak = {e, at, value};
+    return -value;
+  };
+  visit(0, -1 + 1e-3);
+  static_cast<void>(least(1, [&](int e, int j) { return -excess(nodes_.at(e, j)); }, visit));
+  if (peak.excess < 0) return kNaN;
+  return crossing(peak.e, peak.xi, 1, peak.excess, excess(nodes_.at(peak.e, kDegree)));
+}
+
+/// Z_r and Z_θ are equal at a regular centre.
+double Curve::central_z() const {
+  const Groups& g = problem_.groups;
+  const Sample centre = nodes_.at(0, 0);
+  const double linear = 1 + g.d * centre.q;
+  if (problem_.source->has_cusp()) return kInfinity;
+  if (g.f == 0 || !(is_trusted(0) || !is_stiff(0, centre))) return linear;
+  if (is_stiff(0, centre)) {
+    const double dx = nodes_.get(&NodeBlock::dx, 0, 0);
+    return linear - 4 * g.f * nodes_.interpolate(&NodeBlock::q_xi, 0, element().derivative[0]) / (dx * dx);
+  }
+  const double drive = field_.amplitude() * problem_.source->density(0) - g.potential.slope(centre.q);
+  const bool is_rounding = std::abs(drive) < 1e-12 * std::abs(g.potential.slope(centre.q));
+  return is_rounding ? linear : std::sqrt(linear * linear + 8 * g.f * drive / 3);
+}
+
+double Curve::least_z_radial() const {
+  const Groups& g = problem_.groups;
+  if (problem_.source->is_monotone() && g.d >= 0 && g.f >= 0 && g.k >= 0) return 1;
+  const auto z = [&](const Sample& at) { return z_radial(g, 1 / at.x, at.q, at.p); };
+  const Sample centre = nodes_.at(0, 0);
+  const double at_centre = problem_.source->has_cusp() && g.f == 0 ? z_radial(g, 0.0, centre.q, centre.p) : central_z();
+  return least(
+      std::min(1.0, at_centre), [&](int e, int j) { return z(nodes_.at(e, j)); },
+      [&](int e, double xi) { return z(sample(e, xi)); });
+}
+
+double Curve::least_z_angular() const {
+  const Groups& g = problem_.groups;
+  if (g.f == 0 && g.k >= 0 && g.d >= 0 && problem_.source->is_monotone()) return 1;
+  const auto z = [&](int e, double xi, const Sample& at, double density) {
+    return z_angular(g, 1 / at.x, at.q, at.p, g.f == 0 ? 0 : laplacian(e, xi, at, density));
+  };
+  const Sample centre = nodes_.at(0, 0);
+  const double at_centre = problem_.source->has_cusp() && g.f == 0 ? z_angular(g, 0, centre.q, centre.p, 0) : central_z();
+  return least(
+      std::min(1.0, at_centre),
+      [&](int e, int j) {
+        const double inverse_x = nodes_.get(&NodeBlock::inverse_x, e, j);
+        const double shape = nodes_.get(&NodeBlock::load, e, j) * inverse_x * inverse_x * nodes_.get(&NodeBlock::inverse_dx, e, j);
+        return z(e, element().xi[j], nodes_.at(e, j), field_.amplitude() * shape);
+      },
+      [&](int e, double xi) {
+        const Sample at = sample(e, xi);
+        return z(e, xi, at, density(e, xi, at.x));
+      });
+}
+
+}  // namespace screenmap

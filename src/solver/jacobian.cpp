@@ -1,0 +1,245 @@
+#include "screenmap/solver/jacobian.hpp"
+
+#include <algorithm>
+
+namespace screenmap {
+namespace {
+
+using Block = Jacobian::Block;
+
+constexpr int kInner = kDegree - 1;  ///< the number of inner nodes, and the row and column of the inner end
+constexpr int kShift = kDegree;      ///< the row of the outer end, and the column of the shift
+
+/// The node behind each row of an element's matrix.
+constexpr int node_of(int row) {
+  if (row < kInner) return row + 1;
+  return row == kInner ? 0 : kDegree;
+}
+
+[[gnu::always_inline]] inline void differentiate_terms(const Groups& groups, const NodeBlock& nodes,
+                                                       const Choices& choices, Block& block) {
+  for (int j = 0; j < kNodes; ++j) {
+    const Lanes x2 = nodes.x[j] * nodes.x[j];
+    const Lanes p = nodes.q_xi[j] * nodes.inverse_dx[j];
+    const GroupsOf<Lanes> g = local_groups(groups, choices.sign, nodes.q[j], p);
+    block.flux_by_q[j] = x2 * g.d * p;
+    block.flux_by_slope[j] = x2 * z_radial(g, nodes.inverse_x[j], nodes.q[j], p) * nodes.inverse_dx[j];
+    block.gain_by_q[j] = x2 * nodes.dx[j] * g.potential.curvature(nodes.q[j]);
+    block.gain_by_slope[j] = -2.0 * x2 * (g.e - g.d) * p;
+  }
+}
+
+/// Each column is `balance` applied to one Lagrange polynomial, or to a constant for the shift.
+[[gnu::always_inline]] inline void assemble(const Element& reference, const Choices& choices, Block& block) {
+  for (int column = 0; column < kNodes; ++column) {
+    NodeLanes fluxes = block.flux_by_q;
+    NodeLanes gains = block.gain_by_q;
+    if (column != kShift) {
+      const int k = node_of(column);
+#pragma GCC unroll 16
+      for (int j = 0; j < kNodes; ++j) {
+        fluxes[j] = block.flux_by_slope[j] * reference.derivative[j][k];
+        gains[j] = block.gain_by_slope[j] * reference.derivative[j][k];
+      }
+      fluxes[k] += block.flux_by_q[k];
+      gains[k] += block.gain_by_q[k];
+    }
+    const NodeLanes flux_xi = differentiate(reference, fluxes);
+#pragma GCC unroll 16
+    for (int row = 0; row < kNodes; ++row) {
+      const int j = node_of(row);
+      const Lanes weighted = reference.weight[j] * (gains[j] - flux_xi[j]);
+      block.factors[row][column] = row < kInner    ? weighted
+                                   : row == kInner ? choices.inner_weight * weighted - fluxes[0]
+                                                   : choices.outer_weight * weighted + fluxes[kDegree];
+    }
+  }
+}
+
+/// Gaussian elimination of the inner nodes. Each pivot is replaced by its inverse.
+[[gnu::always_inline]] inline void eliminate(std::array<NodeLanes, kNodes>& a) {
+#pragma GCC unroll 16
+  for (int k = 0; k < kInner; ++k) {
+    a[k][k] = 1.0 / a[k][k];
+#pragma GCC unroll 16
+    for (int row = k + 1; row < kNodes; ++row) {
+      const Lanes multiple = a[row][k] *= a[k][k];
+#pragma GCC unroll 16
+      for (int column = k + 1; column < kNodes; ++column) a[row][column] -= multiple * a[k][column];
+    }
+  }
+}
+
+SCREENMAP_KERNEL void factorise(const Discretisation& equations, std::span<Block> blocks) {
+  const Element& reference = element();
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    differentiate_terms(equations.problem().groups, equations.nodes().blocks()[b], equations.choices()[b], blocks[b]);
+    assemble(reference, equations.choices()[b], blocks[b]);
+    eliminate(blocks[b].factors);
+  }
+}
+
+SCREENMAP_KERNEL void reduce(std::span<const double> rows, std::span<Block> blocks) {
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    NodeLanes work{};
+#pragma GCC unroll 16
+    for (int row = 0; row < kShift; ++row) work[row] = lanes::load(&rows[b * kBlockSize] + std::ptrdiff_t{kLanes} * node_of(row));
+#pragma GCC unroll 16
+    for (int k = 0; k < kInner; ++k) {
+#pragma GCC unroll 16
+      for (int row = k + 1; row < kNodes; ++row) work[row] -= blocks[b].factors[row][k] * work[k];
+    }
+    blocks[b].work = work;
+  }
+}
+
+/// Finds the inner rises, once the sweep has put the other two unknowns of each element into `work`.
+SCREENMAP_KERNEL void expand(std::span<const Block> blocks, std::span<double> rises) {
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    NodeLanes work = blocks[b].work;
+#pragma GCC unroll 16
+    for (int row = kInner - 1; row >= 0; --row) {
+#pragma GCC unroll 16
+      for (int column = kShift; column > row; --column) work[row] -= blocks[b].factors[row][column] * work[column];
+      work[row] *= blocks[b].factors[row][row];
+    }
+#pragma GCC unroll 16
+    for (int row = 0; row < kShift; ++row) lanes::store(&rises[b * kBlockSize] + std::ptrdiff_t{kLanes} * node_of(row), work[row]);
+  }
+}
+
+SCREENMAP_KERNEL void apply(const Discretisation& equations, std::span<Block> blocks, std::span<const double> change,
+                            std::span<double> rows) {
+  const Element& reference = element();
+  double outer = change[change.size() - 2];
+  // The field is summed from outside, so each block's share of the next one's first row is added afterward.
+  for (std::size_t b = blocks.size(); b-- > 0;) {
+    const Block& block = blocks[b];
+    NodeLanes q;
+    NodeLanes q_xi;
+    unpack(reference, &change[b * kBlockSize], outer, q, q_xi);
+    NodeLanes fluxes;
+    NodeLanes gains;
+    for (int j = 0; j < kNodes; ++j) {
+      fluxes[j] = block.flux_by_q[j] * q[j] + block.flux_by_slope[j] * q_xi[j];
+      gains[j] = block.gain_by_q[j] * q[j] + block.gain_by_slope[j] * q_xi[j] -
+                 change.back() * equations.nodes().blocks()[b].load[j];
+    }
+    double carry = 0;
+    balance(reference, equations.choices()[b], fluxes, gains, carry, &rows[b * kBlockSize]);
+    rows[(b + 1) * kBlockSize] += carry;
+  }
+}
+
+/// The right-hand side that a unit rise of λ makes.
+SCREENMAP_KERNEL void amplitude_rows(const Discretisation& equations, std::span<double> rows) {
+  double carry = 0;
+  for (std::size_t b = 0; b < equations.choices().size(); ++b) {
+    balance(element(), equations.choices()[b], NodeLanes{}, equations.nodes().blocks()[b].load, carry,
+            &rows[b * kBlockSize]);
+  }
+  rows[rows.size() - 2] = carry;
+  rows.back() = 0;
+}
+
+}  // namespace
+
+double Jacobian::factor(int e, int row, int column) const {
+  const auto index = static_cast<unsigned>(e);
+  return blocks_[index / kLanes].factors[row][column][index % kLanes];
+}
+
+void Jacobian::update(const Discretisation& equations) {
+  equations_ = &equations;
+  blocks_.resize(equations.choices().size());
+  steps_.resize(blocks_.size() * kLanes);
+  factorise(equations, blocks_);
+  outflow_by_q_ = equations.outflow().derivative;
+  sweep(equations.pinned_element());
+  if (equations.pinned_element() >= 0) respond_to_amplitude(response_, equations.pinned_element());
+}
+
+void Jacobian::sweep(int pinned) {
+  double conductance = 0;
+  for (int e = 0; e < static_cast<int>(steps_.size()); ++e) {
+    Step& step = steps_[e];
+    step.inner_conductance = conductance;
+    step.inverse_pivot = 1 / (factor(e, kInner, kInner) + conductance);
+    step.gain = e == pinned ? 1 : (factor(e, kInner, kShift) + conductance) * step.inverse_pivot;
+    conductance = factor(e, kShift, kShift) - factor(e, kShift, kInner) * step.gain;
+  }
+  last_pivot_ = conductance + outflow_by_q_;
+}
+
+double Jacobian::substitute(std::span<double> vector, int pinned, double pinned_change) {
+  reduce(vector, blocks_);
+  const int elements = static_cast<int>(steps_.size());
+  double drive = 0;
+  double shortfall = 0;
+  for (int e = 0; e < elements; ++e) {
+    const NodeLanes& work = blocks_[e / kLanes].work;
+    drive += work[kInner][e % kLanes];
+    if (e == pinned) shortfall = drive;
+    steps_[e].offset = e == pinned ? pinned_change : drive * steps_[e].inverse_pivot;
+    drive = work[kShift][e % kLanes] - factor(e, kShift, kInner) * steps_[e].offset;
+  }
+  double q = vector[vector.size() - 2] = (vector[vector.size() - 2] + drive) / last_pivot_;
+  for (int e = elements - 1; e >= 0; --e) {
+    NodeLanes& work = blocks_[e / kLanes].work;
+    const double rise = steps_[e].offset - steps_[e].gain * q;
+    work[kInner][e % kLanes] = rise;
+    work[kShift][e % kLanes] = q;
+    if (e == pinned) {
+      shortfall -= steps_[e].inner_conductance * pinned_change + factor(e, kInner, kInner) * rise + factor(e, kInner, kShift) * q;
+    }
+    q += rise;
+  }
+  expand(blocks_, vector);
+  return shortfall;
+}
+
+void Jacobian::respond_to_amplitude(std::vector<double>& response, int pinned) {
+  response.resize(blocks_.size() * kBlockSize + 2);
+  amplitude_rows(*equations_, response);
+  response_shortfall_ = substitute(response, pinned, 0);
+  response.back() = 1;
+}
+
+void Jacobian::solve(std::span<double> vector) {
+  // At fixed amplitude the last equation holds from the start, so its right-hand side is always zero.
+  const int pinned = equations_->pinned_element();
+  const double shortfall = substitute(vector, pinned, vector.back());
+  if (pinned < 0) return;
+  vector.back() = 0;
+  const double amplitude_change = -shortfall / response_shortfall_;
+  for (std::size_t i = 0; i < vector.size(); ++i) vector[i] += amplitude_change * response_[i];
+}
+
+void Jacobian::multiply(std::span<const double> change, std::span<double> rows) {
+  const std::size_t outer = rows.size() - 2;
+  rows[outer] = outflow_by_q_ * change[outer];
+  apply(*equations_, blocks_, change, rows);
+  rows.back() = change.back();
+  if (const int pinned = equations_->pinned_element(); pinned >= 0) {
+    rows.back() = change[outer];
+    for (int e = static_cast<int>(steps_.size()) - 1; e >= pinned; --e) rows.back() += change[Field::index(e, 0)];
+  }
+}
+
+bool Jacobian::tangent(std::vector<double>& slope) {
+  if (equations_->pinned_element() >= 0) sweep(-1);
+  respond_to_amplitude(slope, -1);
+  for (double& value : slope) value *= equations_->amplitude();
+
+  for (int e = 0; e < static_cast<int>(steps_.size()); ++e) {
+    int unstable = steps_[e].inverse_pivot > 0 ? 0 : 1;
+    for (int k = 0; k < kInner; ++k) unstable += factor(e, k, k) > 0 ? 0 : 1;
+    // An element that does not resolve its diffusion has no Sturm sequence; only its determinant has meaning.
+    const Choices& choices = equations_->choices()[e / kLanes];
+    const bool is_one_way = choices.inner_weight[e % kLanes] < 1 || choices.outer_weight[e % kLanes] < 1;
+    if ((is_one_way ? unstable % 2 : unstable) != 0) return false;
+  }
+  return last_pivot_ > 0;
+}
+
+}  // namespace screenmap

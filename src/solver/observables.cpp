@@ -1,0 +1,109 @@
+#include "screenmap/solver/observables.hpp"
+
+#include <algorithm>
+
+namespace screenmap {
+namespace {
+
+/// c²/G in M☉/Mpc, from the IAU's nominal G M☉ and parsec.
+constexpr double kSolarMassesPerMpc = 3.0856775814913673e22 * 299792458.0 * 299792458.0 / 1.3271244e20;
+constexpr double kHorizonFraction = 0.1;
+constexpr double kStrongPotential = 0.01;
+constexpr double kStrongScalar = 0.1;
+
+/// Q′ over its value in the massless linear theory.
+double screening_factor(const Solution& solution, const Readout& at, const Sample& field) {
+  return -at.x * at.x * field.p / (solution.scaled.amplitude * at.mass);
+}
+
+double positive_or_nan(double value) { return value > 0 ? value : kNaN; }
+
+Mechanism strongest(const Groups& g, const Sample& at) {
+  const Strengths kinetic = strengths(g, 1 / at.x, at.q, at.p);
+  const std::array<double, 6> of{1, kinetic.vainshtein, kinetic.phaedrus, kinetic.kmouflage,
+                                 std::abs(g.potential.c * at.q) * at.x * at.x, g.potential.m2 * at.x * at.x};
+  const auto* largest = std::max_element(of.begin() + 1, of.end());
+  return *largest < 1 ? Mechanism::none : static_cast<Mechanism>(largest - of.begin());
+}
+
+void add_mass(const Point& point, const Source& source, Outputs& out) {
+  const double eta = hubble_rate(point) * point.R;
+  out.mu = 1.5 * point.Omega_m * eta * eta * (point.delta_c - point.delta_inf) * point.R * source.total_mass();
+  out.mass = out.mu * kSolarMassesPerMpc;
+}
+
+void add_verdicts(const Point& point, double peak_Q, Outputs& out) {
+  out.status = Status::solved;
+  const bool is_elliptic = !(out.min_Z_radial <= 0 || out.min_Z_angular <= 0);
+  const bool is_hidden = std::abs(out.force_ratio) <= point.max_force_ratio && std::abs(out.slip) <= point.max_slip;
+  out.viable = is_elliptic && is_hidden ? Viable::yes : Viable::no;
+  const bool beyond_horizon = hubble_rate(point) * std::fmax(point.R, out.r_star) > kHorizonFraction;
+  const bool strong_field = std::abs(out.mu) / point.R > kStrongPotential || peak_Q > kStrongScalar;
+  out.caveats = static_cast<std::int8_t>((beyond_horizon ? kBeyondHorizon : 0) | (strong_field ? kStrongField : 0));
+}
+
+}  // namespace
+
+Readout Readout::at(const Source& source, double x, double tolerance) {
+  const auto [mass, gross] = source.enclosed(x);
+  return {x, std::log(x), source.density(x), std::abs(mass) > tolerance * gross ? mass : kNaN};
+}
+
+Outputs observe(const Solution& solution, const Readout& probe, double linear_peak) {
+  const auto& [point, scaled, source, curve] = solution;
+  const double b = matter_coupling(point);
+  const double v = vainshtein_coupling(point);
+  Outputs out;
+  add_mass(point, source, out);
+  out.Q_center = scaled.field_unit * curve.centre();
+
+  const auto [field, slope] = curve.at(probe.t, probe.x, probe.shape);
+  const double factor = screening_factor(solution, probe, field);
+  out.force_ratio_linear = linear_force_ratio(point, scaled);
+  out.force_ratio = out.force_ratio_linear * factor;
+  out.lensing_ratio = v * b / (2 * scaled.Gamma) * factor;
+  out.slip = -point.alpha_M * b / scaled.Gamma * factor / (1 + out.force_ratio);
+  out.slope = slope;
+  out.mechanism = strongest(scaled.groups, field);
+
+  out.r_vainshtein = point.R * curve.screening_radius(&Strengths::vainshtein);
+  out.r_phaedrus = point.R * curve.screening_radius(&Strengths::phaedrus);
+  out.r_kmouflage = point.R * curve.screening_radius(&Strengths::kmouflage);
+  out.r_star = std::fmax(std::fmax(out.r_vainshtein, out.r_phaedrus), out.r_kmouflage);
+  const double charge = b * out.mu / (scaled.Gamma * scaled.Gamma);
+  out.r_V = std::cbrt(positive_or_nan(4 * v * charge / std::pow(hubble_rate(point), 2)));
+  out.r_P = point.kappa_plus == point.kappa_minus ? positive_or_nan(2 * point.kappa_plus * charge) : kNaN;
+
+  out.charge_ratio = is_nonlinear(scaled.groups) ? curve.peak_flux() / (scaled.amplitude * linear_peak) : 1;
+  out.min_Z_radial = curve.least_z_radial();
+  out.min_Z_angular = curve.least_z_angular();
+  add_verdicts(point, std::abs(scaled.field_unit) * curve.peak_field(), out);
+  return out;
+}
+
+void fill_profiles(const Solution& solution, std::span<const Readout> radii, std::span<double> profiles) {
+  const std::size_t count = radii.size();
+  const double beta = linear_force_ratio(solution.point, solution.scaled);
+  for (std::size_t i = 0; i < count; ++i) {
+    const Readout& at = radii[i];
+    const auto [field, slope] = solution.curve.at(at.t, at.x, at.shape);
+    profiles[i] = solution.scaled.field_unit * field.q;
+    profiles[count + i] = solution.scaled.field_unit * at.x * at.x * field.p;
+    profiles[2 * count + i] = slope;
+    profiles[3 * count + i] = beta * screening_factor(solution, at, field);
+  }
+}
+
+Outputs observe_without_scalar(const Point& point, const Source& source, std::span<double> profiles) {
+  Outputs out;
+  add_mass(point, source, out);
+  out.Q_center = out.force_ratio = out.force_ratio_linear = out.lensing_ratio = out.slip = out.error = 0;
+  out.mechanism = Mechanism::none;
+  add_verdicts(point, 0, out);
+  const std::size_t count = profiles.size() / profile_outputs().size();
+  std::ranges::fill(profiles, 0);
+  std::ranges::fill(profiles.subspan(2 * count, count), kNaN);
+  return out;
+}
+
+}  // namespace screenmap
