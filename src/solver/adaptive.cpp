@@ -13,9 +13,10 @@ constexpr int kStepsPerRun = 5;
 /// Newton's share of the tolerance, and its tolerance on a first mesh that is sure to be replaced.
 constexpr double kNewtonShare = 0.05;
 constexpr double kRoughNewton = 1e-2;
+/// A margin this negative is not an artefact of a coarse mesh.
+constexpr double kWrongRoot = -0.1;
 constexpr int kMostMeshes = 80;
-/// The most elements beyond those that the rows of a table demand.
-constexpr int kMostElements = 1500;
+constexpr int kMostElements = 1000;
 
 }  // namespace
 
@@ -30,13 +31,13 @@ bool AdaptiveSolver::converge(const Accuracy& accuracy, double tolerance, int mo
       equations_.residual(field.unknowns, rows_);
       double norm = 0;
       for (std::size_t i = 0; i < rows_.size(); ++i) norm = std::max(norm, std::abs(rows_[i] * weights[i]));
-      if (kTrace) std::fprintf(stderr, "    steps %d norm %.2e margin %.3g\n", steps, norm, assessment_.least_margin());  // DEBUG
-      if (!std::isfinite(assessment_.worst_error()) || assessment_.least_margin() <= 0) return false;
+      if (kTrace) { int w = 0; for (int i = 0; i < (int)rows_.size(); ++i) if (std::abs(rows_[i] * weights[i]) == norm) w = i; std::fprintf(stderr, "    steps %d norm %.2e margin %.3g at e %d j %d of %d\n", steps, norm, assessment_.least_margin(), w / 32 * 4 + w % 4, w % 32 / 4, field.elements()); }  // DEBUG
+      if (!std::isfinite(assessment_.worst_error()) || assessment_.least_margin() < kWrongRoot) return false;
       newton_error_ = norm * tolerance;
       if (norm <= 2) return true;
       if (steps >= most_steps || work_.is_spent()) return false;
     }
-    const NewtonKrylov::Run run = newton_.improve(*this, field.unknowns, weights, kStepsPerRun);
+    const NewtonKrylov::Run run = newton_.improve(*this, field.unknowns, weights, getenv("ONE") ? atoi(getenv("ONE")) : kStepsPerRun);
     work_.newton_steps += run.steps;
     steps += std::max(1, run.steps);
     if (kTrace && run.broke_down) std::fprintf(stderr, "    broke down\n");  // DEBUG
@@ -51,24 +52,36 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
     control.value = field.outer();
     for (int e = field.elements() - 1; e >= 0 && field.breaks[e] >= *pinned_break; --e) control.value += field.rise(e, 0);
   }
-  const auto& table = problem.source->shape().choice.table;
-  const int most_elements = kMostElements + (table ? 4 * static_cast<int>(table->x.size()) : 0);
+  const int most_elements = 2 * field.elements() + (guess == Guess::close ? 60 : kMostElements);
 
+  Remesher::Request request{Remesher::Mode::refine, pinned_break};
+  std::size_t added = 0;
   for (int mesh = 0; mesh < kMostMeshes && field.elements() <= most_elements; ++mesh) {
     const bool is_rough = mesh == 0 && guess == Guess::crude;
-    const int most_steps = mesh == 0 && guess == Guess::close ? 20 : 60;
+    const int most_steps = mesh == 0 && guess == Guess::close ? 20 : 30;
     equations_.place(problem, field, control);
-    if (!converge(accuracy, is_rough ? kRoughNewton : kNewtonShare * accuracy.tolerance, most_steps, field)) return false;
+    if (kTrace && std::getenv("TRACE")[0] == '3') { equations_.choose(field.unknowns); assessment_.grade(equations_, field, accuracy); for (int e = 0; e < field.elements(); ++e) { auto s = equations_.nodes().at(e, kDegree); auto g = assessment_.grades()[e]; std::fprintf(stderr, "   pre %3d t %.12g h %.2e q %.4e flux %.4e err %.1e rough %.1e pe %.1e sign %g\n", e, field.breaks[e + 1], field.breaks[e+1]-field.breaks[e], s.q, s.x * s.x * s.p, g.error, g.roughness, equations_.choices()[e/4].peclet[e%4], equations_.choices()[e/4].sign[e%4]); } }  // DEBUG
+    if (!converge(accuracy, is_rough ? kRoughNewton : kNewtonShare * accuracy.tolerance, most_steps, field)) {
+      // A long extension or a bold redistribution may have been too rough a guess: go back and take less.
+      if (mesh == 0 || (added < 2 && request.mode == Remesher::Mode::refine) || work_.is_spent()) return false;
+      field = last_good_;
+      inspect(problem, accuracy, field);
+      request = {Remesher::Mode::refine, pinned_break, true, std::max<std::size_t>(1, added / 4)};
+      added = remesher_.remesh(equations_, assessment_, accuracy, request, field);
+      continue;
+    }
 
-    const bool is_open = assessment_.meaningful_elements() == field.elements();
-    const double tail_error = is_open ? assessment_.tail_test(equations_, accuracy).error(equations_.nodes().outermost()) : 0;
+    const double tail_error = assessment_.outer_radius(equations_, accuracy).error(equations_.nodes().outermost());
     error_ = std::max({assessment_.worst_error(), tail_error, newton_error_});
     if (kTrace) {  // DEBUG
       std::fprintf(stderr, "  mesh %d: N %d err %.2e tail %.2e X %.3e lam %.10g q0 %.6e\n", mesh, field.elements(), assessment_.worst_error(), tail_error, std::exp(field.breaks.back()), field.amplitude(), equations_.nodes().at(0, 0).q);  // DEBUG
       if (std::getenv("TRACE")[0] == '2') for (int e = 0; e < field.elements(); ++e) { auto s = equations_.nodes().at(e, kDegree); auto g = assessment_.grades()[e]; std::fprintf(stderr, "      %3d t %.12g h %.2e q %.4e flux %.4e err %.1e rough %.1e noise/scale %.1e\n", e, field.breaks[e + 1], field.breaks[e+1]-field.breaks[e], s.q, s.x * s.x * s.p, g.error, g.roughness, g.noise/g.scale); }  // DEBUG
     }  // DEBUG
-    if (error_ <= accuracy.tolerance) return true;
-    remesher_.remesh(equations_, assessment_, accuracy, is_rough ? Remesher::Mode::redistribute : Remesher::Mode::refine, pinned_break, field);
+    if (error_ <= accuracy.tolerance) return assessment_.least_margin() > 0;
+    last_good_ = field;
+    request.mode = is_rough ? Remesher::Mode::redistribute : Remesher::Mode::refine;
+    added = remesher_.remesh(equations_, assessment_, accuracy, request, field);
+    request.most_added *= added == request.most_added ? 2 : 1;
   }
   return false;
 }
@@ -84,9 +97,9 @@ void AdaptiveSolver::inspect(const Problem& problem, const Accuracy& accuracy, c
   assessment_.grade(equations_, field, accuracy);
 }
 
-void AdaptiveSolver::redistribute(const Accuracy& accuracy, std::optional<double> pinned_break, Field& field) {
+void AdaptiveSolver::redistribute(const Accuracy& accuracy, Remesher::Mode mode, std::optional<double> pinned_break, Field& field) {
   equations_.choose(field.unknowns);
-  remesher_.remesh(equations_, assessment_, accuracy, Remesher::Mode::redistribute, pinned_break, field);
+  remesher_.remesh(equations_, assessment_, accuracy, {mode, pinned_break, false}, field);
 }
 
 bool AdaptiveSolver::tangent(std::vector<double>& slope) {

@@ -61,13 +61,17 @@ SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups&
       if (can_fold) {
         // The slope that would use up Z_r, through q′ or through q.
         const Lanes by_slope = (4 * adverse.f * block.inverse_x[j] + lanes::sqrt(adverse.k * firm_z) + 6 * adverse.k * lanes::abs(p)) * block.inverse_dx[j];
-        out.fold_slope = lanes::min(out.fold_slope, firm_z / (by_slope + 0.2 * adverse.d));
-        out.margin = lanes::min(out.margin, 2.0 * z / (gross_z + z));
+        // At the centre itself, Z_r is a limit that lacks its Vainshtein term here.
+        const auto counts = x2 > 0 || g.f == 0;
+        out.fold_slope = counts ? lanes::min(out.fold_slope, firm_z / (by_slope + 0.2 * adverse.d)) : out.fold_slope;
+        out.margin = counts ? lanes::min(out.margin, 2.0 * z / (gross_z + z)) : out.margin;
       }
     }
     out.noise = kRounding * all_terms / all_stiffness;
   }
 }
+
+double energy(const Sample& at) { return at.x * at.x * std::abs(at.p * at.q); }
 
 Groups adverse_groups(const Problem& problem) {
   const auto size = [&](double group) { return group < 0 || !problem.source->is_monotone() ? std::abs(group) : 0; };
@@ -112,6 +116,7 @@ void Assessment::add_jumps(const Discretisation& equations) {
     const double inside_dx = nodes.get(&NodeBlock::dx, e - 1, kDegree);
     const double outside_dx = nodes.get(&NodeBlock::dx, e, 0);
     const double jump = std::abs(nodes.at(e, 0).p - nodes.at(e - 1, kDegree).p);
+    grades_[e].jump = jump;
     const double excess = 0.5 * jump / (inside / inside_dx + outside / outside_dx + kTiny);
     slope_errors_[e - 1] = std::max(slope_errors_[e - 1], excess * inside);
     slope_errors_[e] = std::max(slope_errors_[e], excess * outside);
@@ -121,10 +126,12 @@ void Assessment::add_jumps(const Discretisation& equations) {
 void Assessment::find_peak_and_reach(const Discretisation& equations, const Accuracy& accuracy) {
   const Nodes& nodes = equations.nodes();
   peak_flux_ = 0;
+  peak_energy_ = 0;
   reach_q_ = 0;
   for (int e = 0; e < nodes.elements(); ++e) {
     peak_flux_ = std::max(peak_flux_, grades_[e].peak_flux);
     const Sample end = nodes.at(e, kDegree);
+    peak_energy_ = std::max(peak_energy_, energy(end));
     if (reach_q_ == 0 && end.x >= accuracy.reach &&
         strengths(equations.problem().groups, 1 / end.x, end.q, end.p).largest() < 1) {
       reach_q_ = std::abs(end.q);
@@ -139,14 +146,15 @@ void Assessment::set_scales(const Discretisation& equations, const Field& field,
 
   // The flux may grow outward by many decades, and all of that growth hangs on the flux at the source.
   // So the floor is a fraction of the peak so far, or of the peak within the source.
-  TailTest test = tail_test(equations, accuracy);
-  test.peak_flux = 0;
+  OuterRadius test = outer_radius(equations, accuracy);
+  test.peak_flux = test.peak_energy = 0;
   int summit = 0;
   double inner_flux = 0;
   const double core = equations.problem().source->core_radius() * (1 - 1e-12);
   for (int e = 0; e < elements && nodes.get(&NodeBlock::x, e, 0) < core; ++e) {
     if (grades_[e].peak_flux > test.peak_flux) summit = e;
     test.peak_flux = std::max(test.peak_flux, grades_[e].peak_flux);
+    test.peak_energy = std::max(test.peak_energy, energy(nodes.at(e, kDegree)));
     if (outer_x(e) <= accuracy.inner) inner_flux = outer_x(e) * outer_x(e) * std::abs(nodes.at(e, kDegree).p);
   }
 
@@ -155,33 +163,35 @@ void Assessment::set_scales(const Discretisation& equations, const Field& field,
   const auto set_scale = [&](int e, double floor) {
     Grade& grade = grades_[e];
     const double x = outer_x(e);
+    // Where e q′² carries information outward, all that lies beyond hangs on this element, however faint.
+    const bool is_upstream = e <= summit && equations.problem().groups.e > 0 && equations.choices()[e / kLanes].peclet[e % kLanes] > 0.3;
+    if (is_upstream) floor = 0;
     const double to_slope = nodes.get(&NodeBlock::dx, e, kDegree) / (x * x);
     const double greatest = measure(&Measures::greatest_slope, e);
     double scale = std::max({measure(&Measures::least_slope, e), kLeastFraction * greatest, floor * to_slope});
     if (e == 0) scale = std::max(greatest * std::min(1.0, accuracy.inner / x), floor * to_slope);
-    if (x <= accuracy.inner) {
+    if (x <= accuracy.inner && !is_upstream) {
       // No output is read here, so the element matters only through q and through the flux that it passes on.
       scale = std::max(scale, std::min(inner_flux * to_slope, std::abs(nodes.at(e, 0).q)));
     }
+    // However little flux there is near the centre, q itself may hang on it.
+    if (e <= summit) scale = std::min(scale, std::max(std::abs(nodes.at(e, 0).q), greatest));
     scale = std::min(scale, 5 * measure(&Measures::fold_slope, e));
     grade.scale = std::max({scale, ringing * to_slope, grade.noise / accuracy.tolerance, kTiny});
     grade.error = slope_errors_[e] / grade.scale;
+    // If diffusion is not resolved at the source of that flow, nothing fixes q there, however smooth it looks.
+    if (is_upstream && e == 0) grade.error = std::max(grade.error, accuracy.tolerance * std::pow(0.5 * equations.choices()[0].peclet[0], 4));
     if (!grade.is_resolved()) ringing = std::max(ringing, kLeastFraction * grade.peak_flux);
   };
   const double inner_floor = accuracy.floor * test.peak_flux;
   for (int e = summit; e >= 0; --e) set_scale(e, inner_floor);
 
   ringing = 0;
-  meaningful_ = elements;
   for (int e = summit; e < elements; ++e) {
+    const double q = std::max(std::abs(nodes.at(e, 0).q), std::abs(nodes.at(e, kDegree).q));
     test.peak_flux = std::max(test.peak_flux, grades_[e].peak_flux);
-    set_scale(e, test.floor(outer_x(e)));
-    // A front that is thinner than the tolerance on its own radius is located well enough.
-    const bool is_hairline = field.breaks[e + 1] - field.breaks[e] < 0.1 * accuracy.tolerance;
-    if (is_hairline && !grades_[e].is_resolved() && outer_x(e) > core && grades_[e].peak_flux < 1e-3 * test.peak_flux) {
-      meaningful_ = std::min(meaningful_, e);
-    }
-    if (e >= meaningful_) grades_[e].error = 0;
+    test.peak_energy = std::max(test.peak_energy, energy(nodes.at(e, kDegree)));
+    set_scale(e, test.floor(outer_x(e), std::copysign(q, nodes.at(e, kDegree / 2).q)));
   }
   worst_error_ = 0;
   for (const Grade& grade : grades_) worst_error_ = grade.error <= worst_error_ ? worst_error_ : grade.error;
@@ -193,7 +203,7 @@ std::span<const double> Assessment::weigh(const Discretisation& equations, doubl
   double carry = 0;
   for (int e = 0; e < elements; ++e) {
     const Grade& grade = grades_[e];
-    const double relative = e >= meaningful_ ? kLoosestNewton : std::max(tolerance, std::min(kLoosestNewton, 0.01 * grade.error));
+    const double relative = std::max(tolerance, std::min(kLoosestNewton, 0.01 * grade.error));
     const double allowed = std::max(relative * grade.scale, grade.noise);
     const NodeLanes& stiffness = measures_[e / kLanes].stiffness;
     for (int j = 0; j < kDegree; ++j) weights_[Field::index(e, j)] = allowed * stiffness[j][e % kLanes];
@@ -201,8 +211,7 @@ std::span<const double> Assessment::weigh(const Discretisation& equations, doubl
     carry = allowed * stiffness[kDegree][e % kLanes];
   }
   weights_[0] = weights_[Field::index(0, 1)];
-  const Discretisation::Outflow outflow = equations.outflow();
-  weights_[weights_.size() - 2] = carry + kRounding * std::abs(outflow.value);
+  weights_[weights_.size() - 2] = carry;
   weights_.back() = tolerance * std::abs(equations.control().value);
   invert(weights_);
   return weights_;

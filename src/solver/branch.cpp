@@ -24,7 +24,7 @@ constexpr double kApproach = 0.88;
 }  // namespace
 
 Accuracy Branch::path_accuracy() {
-  return {.tolerance = 2e-4, .floor = 0.1, .inner = 0.05, .reach = 1, .locate_radii = false};
+  return {.tolerance = 5e-5, .floor = 0.3, .inner = 0.05, .reach = 1, .is_final = false};
 }
 
 void Branch::return_to_station(const Problem& problem) {
@@ -36,12 +36,15 @@ bool Branch::advance(const Problem& problem, double length) {
   const Accuracy accuracy = path_accuracy();
   const double rise = length / here_.stretch();
   const std::optional<double> pinned = here_.is_steep() ? std::optional(here_.steepest_break) : std::nullopt;
+  // After a failure the mesh is left as fine as it was, in case coarsening was the cause.
+  const auto mode = solver_is_here_ ? Remesher::Mode::redistribute : Remesher::Mode::refine;
   return_to_station(problem);
   here_.predict(rise, other_.field);
-  solver_.redistribute(accuracy, pinned, other_.field);
+  solver_.redistribute(accuracy, mode, pinned, other_.field);
   if (!solver_.solve(problem, accuracy, AdaptiveSolver::Guess::close, other_.field, pinned)) return false;
   if (!other_.survey(solver_, accuracy)) return false;
 
+  if (here_.is_steep() && other_.is_steep() && here_.is_rising != other_.is_rising) return false;
   // A field far from its prediction may lie on another sheet.
   const double grown = std::log(other_.peak / here_.peak);
   const double risen = std::log(other_.field.amplitude() / here_.field.amplitude());
@@ -53,7 +56,7 @@ bool Branch::land(const Problem& problem, double target, const Accuracy& accurac
   return_to_station(problem);
   here_.predict(rise, result);
   result.amplitude() = target;
-  solver_.redistribute(path_accuracy(), std::nullopt, result);
+  solver_.redistribute(path_accuracy(), Remesher::Mode::refine, std::nullopt, result);
   if (!solver_.solve(problem, accuracy, AdaptiveSolver::Guess::crude, result)) return false;
   other_.field = result;
   return other_.survey(solver_, accuracy) && other_.log_radius <= std::log(kHorizon) &&
@@ -71,11 +74,13 @@ Branch::Outlook Branch::look_ahead(double last_length) const {
   outlook.fold = gap / closing;
   if (last_length == 0) return outlook;
 
-  if (here_.is_steep() && here_.sensitivity > before_.sensitivity) {
+  // In a run toward an unbounded end dλ/dq falls too, but exponentially, while the screening radius grows.
+  const bool is_spreading = here_.log_radius > 3 && here_.log_radius > before_.log_radius + 0.5 * std::log(here_.sensitivity / before_.sensitivity);
+  if (here_.is_steep() && here_.sensitivity > before_.sensitivity && !is_spreading) {
     outlook.turn = last_length / (here_.sensitivity / before_.sensitivity - 1);
   }
   const double room = std::log(kHorizon) - here_.log_radius;
-  if (here_.log_radius > before_.log_radius && std::isfinite(before_.log_radius)) {
+  if (here_.log_radius > std::max(before_.log_radius, 10.0) && std::isfinite(before_.log_radius)) {
     outlook.horizon = last_length * room / (here_.log_radius - before_.log_radius);
   }
   return outlook;
@@ -96,13 +101,17 @@ std::optional<Arrival> Branch::end_ahead(const Problem& problem, const Outlook& 
     return arrive(BranchEnd::turning_point, turn_gap);
   }
 
+  if (here_.charge_gap < kEndGap) {
+    return arrive(problem.groups.potential.m2 > 0 ? BranchEnd::turning_point : BranchEnd::unbounded, here_.charge_gap);
+  }
+
   // Only a mass, or a Phaedrus term that weakens, can halt a screening radius that is running away.
   const Groups& g = problem.groups;
   const double horizon_gap = outlook.horizon / here_.stretch();
   const bool is_unchecked = g.potential == Potential{} && g.d >= 0 && here_.log_radius > 10;
   const bool is_at_horizon = std::abs(std::log(kHorizon) - here_.log_radius) < 0.01;
   if ((is_unchecked && horizon_gap < kEndGap) || (is_at_horizon && std::isfinite(horizon_gap))) {
-    const double gap = std::isfinite(outlook.turn) && outlook.horizon > 5 * outlook.turn && g.d == 0 ? 0 : horizon_gap;
+    const double gap = horizon_gap;
     if (is_at_horizon && std::log(target / amplitude) < gap) return std::nullopt;
     return is_at_horizon ? Arrival{Status::no_solution, BranchEnd::unbounded, amplitude * std::exp(gap)}
                          : arrive(BranchEnd::unbounded, gap);
@@ -114,9 +123,7 @@ double Branch::longest_step(const Outlook& outlook, double last_length) const {
   double length = here_.margin < 0.9 ? 0.5 * kLongestStep : kLongestStep;
   if (here_.runaway > 0) length = std::min(length, 0.7 + std::max(0.0, std::log(0.1 / here_.runaway)));
   if (here_.is_steep()) length = std::min(length, 0.7);
-  // In a run toward an unbounded end dλ/dq falls exponentially, and never turns.
-  const bool is_turning = here_.log_radius < before_.log_radius + 0.3 || !std::isfinite(here_.log_radius);
-  length = std::min({length, kApproach * outlook.fold, is_turning ? kApproach * outlook.turn : kInfinity, outlook.horizon});
+  length = std::min({length, kApproach * outlook.fold, kApproach * outlook.turn, outlook.horizon, kApproach * here_.charge_gap * here_.stretch()});
   const double spread = here_.log_radius - std::max(before_.log_radius, 0.0);
   return last_length > 0 && spread > 0 ? std::min(length, 3 * last_length / spread) : length;
 }

@@ -21,10 +21,10 @@ Curve::Curve(const AdaptiveSolver& solver, const Field& field, const Accuracy& a
       problem_(solver.equations().problem()),
       grades_(solver.assessment().grades()),
       accuracy_(accuracy),
-      elements_(solver.assessment().meaningful_elements()),
-      tail_(Tail::beyond(problem_.groups.potential, field.breaks[elements_], nodes_.at(elements_ - 1, kDegree).q)),
-      tail_is_exact_(elements_ == field.elements() && is_trusted(elements_ - 1) &&
-                     solver.assessment().tail_test(solver.equations(), accuracy_).is_exact(nodes_.outermost())) {}
+      elements_(field.elements()),
+      tail_(Tail::weak(problem_.groups.potential, field.breaks.back(), nodes_.outermost().x, field.outer())),
+      tail_is_exact_(is_trusted(elements_ - 1) &&
+                     solver.assessment().outer_radius(solver.equations(), accuracy_).is_exact(nodes_.outermost())) {}
 
 bool Curve::is_trusted(int e) const { return grades_[e].roughness < std::max(1e-4, 10 * accuracy_.tolerance); }
 
@@ -227,6 +227,12 @@ double Curve::least_z_radial() const {
   return least(
       std::min(1.0, at_centre), [&](int e, int j) { return z(nodes_.at(e, j)); },
       [&](int e, double xi) { return z(sample(e, xi)); });
+}
+
+double Curve::least_margin() const {
+  const auto margin = [&](const Sample& at) { return ellipticity_margin(problem_.groups, 1 / at.x, at.q, at.p); };
+  return least(
+      1, [&](int e, int j) { return margin(nodes_.at(e, j)); }, [&](int e, double xi) { return margin(sample(e, xi)); });
 }
 
 double Curve::least_z_angular() const {

@@ -31,7 +31,11 @@ Groups adverse(const Problem& problem) {
 std::optional<BranchEnd> immediate_end(const Problem& problem) {
   const Groups& g = problem.groups;
   if (problem.source->has_cusp() && g.f < 0) return BranchEnd::fold;
-  if (g.potential.m2 == 0 && g.potential.c * problem.source->total_mass() < 0) return BranchEnd::unbounded;
+  if (g.potential.m2 > 0) return std::nullopt;
+  // Far away q has the sign of c and is no larger than 2/(c x²), which a source tail of the other sign and
+  // shallower than x⁻⁴ would overturn. Only hsw has such a tail, and it is negative.
+  const bool is_overturned = g.potential.c > 0 && kHorizon * problem.source->decay_rate(kHorizon) < 4;
+  if (is_overturned || g.potential.c * problem.source->total_mass() < 0) return BranchEnd::unbounded;
   return std::nullopt;
 }
 

@@ -15,14 +15,6 @@ constexpr double kMatched = 0.15;
 /// The first mesh need only show where the final one should be fine.
 constexpr double kCoarsestTolerance = 1e-4;
 
-Groups favourable(Groups g) {
-  g.d = std::max(0.0, g.d);
-  g.f = std::max(0.0, g.f);
-  g.k = std::max(0.0, g.k);
-  g.potential.c = std::max(0.0, g.potential.c);
-  return g;
-}
-
 /// d ln q/dt, d ln|p|/dt and the fastest rate of change, outside the source.
 struct Rates {
   double of_q;
@@ -202,8 +194,8 @@ bool Guesser::guess(const Problem& problem, double amplitude, const Accuracy& ac
   for (const Mark& mark : marks_) peak_flux = std::max(peak_flux, mark.log_p + 2 * mark.t - marks_.front().log_p - 2 * marks_.front().t);
   peak_flux = std::exp(peak_flux + marks_.front().log_p + 2 * marks_.front().t);
   const Problem shot{g, &source};
-  const TailTest test{shot, amplitude, coarse, peak_flux, 0};
-  test.extend(marks_.front().t, std::exp(marks_.front().log_q), tail_);
+  const OuterRadius test{shot, amplitude, coarse, peak_flux, peak_flux * std::exp(marks_.front().log_q), 0};
+  test.extend(marks_.front().t, std::exp(marks_.front().log_q), 0, tail_);
 
   source.knots(accuracy.tolerance, knots_);
   const double folds = coarse.folds_per_element();
@@ -216,7 +208,7 @@ bool Guesser::guess(const Problem& problem, double amplitude, const Accuracy& ac
     const double faintness = marks_[i].t < std::log(radius) ? std::exp(marks_[i].log_p + 2 * marks_[i].t) / peak_flux : 1;
     plan_.add(marks_[i].t, std::min(length * std::max(rate, 1.5) / folds, faintness < 1e-5 ? 0.7 : kInfinity), i == 0);
   }
-  for (const Tail& piece : tail_) plan_.add(piece.t, 1);
+  for (const Piece& piece : tail_) plan_.add(piece.free.t, 1);
   plan_.add(knots_.back(), 1);
   plan_.build(field.breaks);
   fill(field);

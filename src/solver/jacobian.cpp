@@ -10,6 +10,10 @@ using Block = Jacobian::Block;
 constexpr int kInner = kDegree - 1;  ///< the number of inner nodes, and the row and column of the inner end
 constexpr int kShift = kDegree;      ///< the row of the outer end, and the column of the shift
 
+/// Elimination without pivoting loses digits as the square of the cell Péclet number. The factors are therefore
+/// those of a matrix with enough diffusion to keep it under this, and GMRES makes up the difference.
+constexpr double kMostPeclet = 1e5;
+
 /// The node behind each row of an element's matrix.
 constexpr int node_of(int row) {
   if (row < kInner) return row + 1;
@@ -31,6 +35,11 @@ constexpr int node_of(int row) {
 
 /// Each column is `balance` applied to one Lagrange polynomial, or to a constant for the shift.
 [[gnu::always_inline]] inline void assemble(const Element& reference, const Choices& choices, Block& block) {
+  NodeLanes diffusion;
+  for (int j = 0; j < kNodes; ++j) {
+    const Lanes least = lanes::abs(block.gain_by_slope[j]) * (1 / kMostPeclet);
+    diffusion[j] = lanes::abs(block.flux_by_slope[j]) < least ? least : block.flux_by_slope[j];
+  }
   for (int column = 0; column < kNodes; ++column) {
     NodeLanes fluxes = block.flux_by_q;
     NodeLanes gains = block.gain_by_q;
@@ -38,7 +47,7 @@ constexpr int node_of(int row) {
       const int k = node_of(column);
 #pragma GCC unroll 16
       for (int j = 0; j < kNodes; ++j) {
-        fluxes[j] = block.flux_by_slope[j] * reference.derivative[j][k];
+        fluxes[j] = diffusion[j] * reference.derivative[j][k];
         gains[j] = block.gain_by_slope[j] * reference.derivative[j][k];
       }
       fluxes[k] += block.flux_by_q[k];
@@ -154,7 +163,7 @@ void Jacobian::update(const Discretisation& equations) {
   blocks_.resize(equations.choices().size());
   steps_.resize(blocks_.size() * kLanes);
   factorise(equations, blocks_);
-  outflow_by_q_ = equations.outflow().derivative;
+  outflow_ = equations.outflow();
   sweep(equations.pinned_element());
   if (equations.pinned_element() >= 0) respond_to_amplitude(response_, equations.pinned_element());
 }
@@ -168,7 +177,7 @@ void Jacobian::sweep(int pinned) {
     step.gain = e == pinned ? 1 : (factor(e, kInner, kShift) + conductance) * step.inverse_pivot;
     conductance = factor(e, kShift, kShift) - factor(e, kShift, kInner) * step.gain;
   }
-  last_pivot_ = conductance + outflow_by_q_;
+  last_pivot_ = conductance + outflow_.by_q;
 }
 
 double Jacobian::substitute(std::span<double> vector, int pinned, double pinned_change) {
@@ -201,6 +210,7 @@ double Jacobian::substitute(std::span<double> vector, int pinned, double pinned_
 void Jacobian::respond_to_amplitude(std::vector<double>& response, int pinned) {
   response.resize(blocks_.size() * kBlockSize + 2);
   amplitude_rows(*equations_, response);
+  response[response.size() - 2] -= outflow_.by_amplitude;
   response_shortfall_ = substitute(response, pinned, 0);
   response.back() = 1;
 }
@@ -217,7 +227,7 @@ void Jacobian::solve(std::span<double> vector) {
 
 void Jacobian::multiply(std::span<const double> change, std::span<double> rows) {
   const std::size_t outer = rows.size() - 2;
-  rows[outer] = outflow_by_q_ * change[outer];
+  rows[outer] = outflow_.by_q * change[outer] + outflow_.by_amplitude * change.back();
   apply(*equations_, blocks_, change, rows);
   rows.back() = change.back();
   if (const int pinned = equations_->pinned_element(); pinned >= 0) {
@@ -231,15 +241,20 @@ bool Jacobian::tangent(std::vector<double>& slope) {
   respond_to_amplitude(slope, -1);
   for (double& value : slope) value *= equations_->amplitude();
 
+  bool is_sturm = true;
   for (int e = 0; e < static_cast<int>(steps_.size()); ++e) {
-    int unstable = steps_[e].inverse_pivot > 0 ? 0 : 1;
-    for (int k = 0; k < kInner; ++k) unstable += factor(e, k, k) > 0 ? 0 : 1;
-    // An element that does not resolve its diffusion has no Sturm sequence; only its determinant has meaning.
+    // An element that does not resolve its diffusion has no Sturm sequence.
     const Choices& choices = equations_->choices()[e / kLanes];
-    const bool is_one_way = choices.inner_weight[e % kLanes] < 1 || choices.outer_weight[e % kLanes] < 1;
-    if ((is_one_way ? unstable % 2 : unstable) != 0) return false;
+    if (choices.peclet[e % kLanes] > 1) {
+      is_sturm = false;
+      continue;
+    }
+    bool is_stable = steps_[e].inverse_pivot > 0 || !is_sturm;
+    for (int k = 0; k < kInner; ++k) is_stable = is_stable && factor(e, k, k) > 0;
+    if (!is_stable) return false;
+    is_sturm = true;
   }
-  return last_pivot_ > 0;
+  return last_pivot_ > 0 || !is_sturm;
 }
 
 }  // namespace screenmap

@@ -13,9 +13,10 @@
 namespace screenmap {
 namespace {
 
-/// The preconditioner is the exact inverse but for rounding, so one Krylov step is nearly always enough.
-constexpr int kKrylovSteps = 4;
-constexpr double kKrylovTolerance = 1e-3;
+/// The preconditioner is the exact inverse but for rounding, so one Krylov step is nearly always enough. More are
+/// needed where convection swamps the pivots. KINSOL never asks for a weighted residual under 0.01.
+constexpr int kKrylovSteps = 5;
+constexpr double kKrylovTolerance = 1e-11;
 constexpr int kRecoverable = 1;
 constexpr int kFatal = -1;
 
@@ -133,7 +134,6 @@ NewtonKrylov::NewtonKrylov() : state_(std::make_unique<State>()) {
                                          KINSetMaxSetupCalls(kinsol, 1),
                                          KINSetEtaForm(kinsol, KIN_ETACONSTANT),
                                          KINSetEtaConstValue(kinsol, kKrylovTolerance),
-                                         KINSetNoMinEps(kinsol, SUNTRUE),
                                          KINSetFuncNormTol(kinsol, 1),
                                          KINSetScaledStepTol(kinsol, std::numeric_limits<double>::min()),
                                          KINSetMaxNewtonStep(kinsol, std::numeric_limits<double>::max())};

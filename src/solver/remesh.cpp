@@ -7,8 +7,8 @@ namespace {
 
 /// A new mesh aims this far under the tolerance, so that it seldom needs a successor.
 constexpr double kAim = 0.25;
-/// The longest central element that may follow one of unit length, and the shortest.
-constexpr double kMostCentralGrowth = 3;
+/// The ratio of the widths of neighbouring elements in a boundary layer.
+constexpr double kGrading = 4;
 constexpr double kMostCentralShrinkage = 30;
 /// In ln x, the length of an element that follows a flux ∝ x³, per e-fold that an element can follow.
 constexpr double kCentralSpacing = 0.5;
@@ -18,23 +18,38 @@ double deserved(const Grade& grade, const Accuracy& accuracy, Remesher::Mode mod
   static_assert(kDegree == 8);
   const double count = std::sqrt(std::sqrt(std::sqrt(grade.error / (kAim * accuracy.tolerance))));
   if (mode == Remesher::Mode::refine && grade.error < 0.7 * accuracy.tolerance) return std::clamp(count, 0.1, 1.0);
-  return std::clamp(count, 0.4, grade.is_resolved() ? 8.0 : 4.0);
+  return std::min(std::max(count, 0.3 + 0.55 * count), grade.is_resolved() ? 8.0 : 4.0);
 }
 
-/// The number of elements to keep: as few as leave a Tail that is good enough.
-int elements_to_keep(const Nodes& nodes, const TailTest& test, double least_end, const Field& field) {
-  int kept = nodes.elements();
-  while (kept > 2 && field.breaks[kept - 1] >= least_end &&
-         test.error(nodes.at(kept - 2, kDegree)) < 0.1 * test.accuracy.tolerance) {
-    --kept;
+/// Where the next mesh stops following the old one.
+struct Cut {
+  int elements;  ///< the old elements that it keeps, the last of them perhaps in part
+  int node;      ///< of that last element
+};
+
+/// Keeps as little as leaves a Tail that is good enough, and stops short of any front that is not resolved.
+Cut choose_cut(const Discretisation& equations, std::span<const Grade> grades, const OuterRadius& outer, double least_end,
+               const Field& field) {
+  const Nodes& nodes = equations.nodes();
+  Cut cut{nodes.elements(), kDegree};
+  for (int e = cut.elements - 1; e >= 2 && field.breaks[e] >= least_end; --e) {
+    const Sample inner = nodes.at(e, 0);
+    const bool is_free = equations.choices()[e / kLanes].sign[e % kLanes] != 0;
+    if (cut.elements == e + 1 && outer.error(inner) < 0.1 * outer.accuracy.tolerance) {
+      cut = {e, kDegree};
+    } else if (is_free && grades[e].roughness > 1e-3 && nodes.at(e, kDegree).q / inner.q < 0.01 && kinetic_error(outer.problem.groups, inner) > 1) {
+      cut = {e + 1, 1};
+      while (nodes.at(e, cut.node + 1).q / inner.q > 0.1) ++cut.node;
+    }
   }
-  return kept;
+  return cut;
 }
 
 }  // namespace
 
-void Remesher::remesh(const Discretisation& equations, const Assessment& assessment, const Accuracy& accuracy,
-                      Mode mode, std::optional<double> pinned, Field& field) {
+std::size_t Remesher::remesh(const Discretisation& equations, const Assessment& assessment, const Accuracy& accuracy,
+                             const Request& request, Field& field) {
+  const auto& [mode, pinned, is_solved, most_added] = request;
   const Nodes& nodes = equations.nodes();
   const std::span<const Grade> grades = assessment.grades();
   const Source& source = *equations.problem().source;
@@ -43,38 +58,75 @@ void Remesher::remesh(const Discretisation& equations, const Assessment& assessm
     knots_.insert(std::ranges::upper_bound(knots_, *pinned), *pinned);
   }
 
-  const TailTest test = assessment.tail_test(equations, accuracy);
-  const int meaningful = assessment.meaningful_elements();
-  const int kept = std::min(elements_to_keep(nodes, test, knots_.back(), field), meaningful + 3);
+  const OuterRadius test = assessment.outer_radius(equations, accuracy);
+  const auto [kept, last_node] = choose_cut(equations, grades, test, knots_.back(), field);
+  const bool is_cut_short = last_node < kDegree;
+  const Sample end = nodes.at(kept - 1, kDegree);
+  const double tail_error = is_cut_short ? 0 : test.error(end);
+  // How far it is to a front cannot be told from a mere prediction.
+  const bool extends = tail_error > 0.5 * accuracy.tolerance &&
+                       (is_solved || kinetic_error(equations.problem().groups, end) < 1 || std::abs(end.x * end.p / end.q) < 1);
 
-  const double central = deserved(grades[0], accuracy, mode);
-  double first = field.breaks[1];
-  if (central > 1) {
-    first -= std::log(std::min(kMostCentralShrinkage, grades[0].is_resolved() ? 1.1 * central * central : kInfinity));
-  } else if (mode == Mode::redistribute && central < 0.6) {
-    first = std::min(first + std::log(std::min(kMostCentralGrowth, 0.8 / central)), field.breaks[kept - 1]);
-  }
-  plan_.start(first, knots_);
-  plan_.add(field.breaks[1], (field.breaks[1] - plan_.end()) / (kCentralSpacing * accuracy.folds_per_element()),
-            mode == Mode::refine);
-  for (int e = 1; e < kept; ++e) {
-    const double part = std::min(1.0, (field.breaks[e + 1] - plan_.end()) / (field.breaks[e + 1] - field.breaks[e]));
-    plan_.add(field.breaks[e + 1], part * deserved(grades[e], accuracy, mode), mode == Mode::refine);
+  plan_centre(grades, accuracy, mode, field, kept);
+  for (int e = 1; e < (is_cut_short ? kept - 1 : kept); ++e) {
+    // A wrong outer condition leaves a layer at the end of the mesh, which goes when the mesh is extended.
+    const bool is_provisional = e == kept - 1 && tail_error > 0.01;
+    const bool has_layer = is_provisional && extends && e == nodes.elements() - 1 && grades[e].error < tail_error;
+    plan_element(grades, field, e, has_layer ? 1 : deserved(grades[e], accuracy, mode), mode == Mode::refine || is_provisional);
   }
 
-  tail_.clear();
-  const bool is_open = kept == nodes.elements() && meaningful == kept;
-  if (is_open && (mode == Mode::redistribute || test.error(nodes.outermost()) > 0.7 * accuracy.tolerance)) {
-    test.extend(field.breaks.back(), field.outer(), tail_);
-    for (const Tail& piece : tail_) plan_.add(piece.t, 1);
-  }
-  if (plan_.end() < knots_.back()) {
-    if (tail_.empty()) tail_.push_back(Tail::beyond(equations.problem().groups.potential, field.breaks.back(), field.outer()));
+  tail_.assign(1, {Tail::weak(equations.problem().groups.potential, field.breaks[kept], end.x, end.q), {}});
+  if (extends) test.extend(field.breaks[kept], end.q, tail_error, tail_);
+  tail_.resize(std::min(tail_.size(), most_added + 1));
+  if (is_cut_short) {
+    plan_.add(field.log_radius(kept - 1, element().xi[last_node]), 2);
+  } else {
+    for (const Piece& piece : tail_) plan_.add(piece.free.t, 1);
     plan_.add(knots_.back(), 1);
   }
   plan_.build(next_.breaks);
   transfer(nodes, field, kept);
   std::swap(field, next_);
+  return tail_.size() - 1;
+}
+
+void Remesher::plan_centre(std::span<const Grade> grades, const Accuracy& accuracy, Mode mode, const Field& field, int kept) {
+  const double count = deserved(grades[0], accuracy, mode);
+  double first = field.breaks[1];
+  if (count > 1) {
+    first -= std::log(std::min(kMostCentralShrinkage, grades[0].is_resolved() ? 1.1 * count * count : kInfinity));
+  } else if (mode == Mode::redistribute && kept > 2 && count < 0.6 && deserved(grades[1], accuracy, mode) < 0.6 &&
+             field.breaks[2] - first > 0.2) {
+    first += std::min(0.5 * (field.breaks[2] - first), 1.0);
+  }
+  plan_.start(first, knots_);
+  const double length = field.breaks[1] - plan_.end();
+  if (length > 0) plan_element(grades, field, 0, length / (kCentralSpacing * accuracy.folds_per_element()), mode == Mode::refine);
+}
+
+void Remesher::plan_element(std::span<const Grade> grades, const Field& field, int e, double count, bool keep) {
+  const double from = plan_.end();
+  const double to = field.breaks[e + 1];
+  if (!(to > from)) return;
+  if (e > 0) count *= (to - from) / (to - field.breaks[e]);
+
+  // A poor element beside a far finer one, with its error at that end, holds the rest of a boundary layer.
+  // It is split in geometric steps, since equal parts would take many rounds to reach the layer.
+  const auto width = [&](int i) { return i > 0 && i < field.elements() ? field.breaks[i + 1] - field.breaks[i] : kInfinity; };
+  const double spacing = (to - from) / std::max(count, 1.0);
+  const double inner_jump = e > 0 ? grades[e].jump : 0;
+  const double outer_jump = e + 1 < field.elements() ? grades[e + 1].jump : 0;
+  const bool is_poor = grades[e].error > 0 && (e == 0 || count > 1.5) && grades[e].roughness > 1e-3;
+  const double inner_step = is_poor && inner_jump > 0.5 * outer_jump ? kGrading * width(e - 1) : kInfinity;
+  const double outer_step = is_poor && outer_jump > 0.5 * inner_jump ? kGrading * width(e + 1) : kInfinity;
+
+  for (double step = inner_step; step < 0.4 * spacing; step *= kGrading) plan_.add(from + step, 1, true);
+  double step = outer_step;
+  while (step * kGrading < 0.4 * spacing) step *= kGrading;
+  for (; step >= 0.99 * outer_step && step < 0.4 * spacing; step /= kGrading) {
+    plan_.add(to - step, std::max(1.0, (to - step - plan_.end()) / spacing), true);
+  }
+  plan_.add(to, plan_.end() == from ? count : std::max(1.0, (to - plan_.end()) / spacing), keep);
 }
 
 void Remesher::transfer(const Nodes& nodes, const Field& from, int kept) {
@@ -97,7 +149,7 @@ void Remesher::transfer(const Nodes& nodes, const Field& from, int kept) {
     return sum;
   };
 
-  next_.outer() = next_.breaks.back() > old_end ? value_on(tail_, next_.breaks.back()) : old_outer;
+  next_.outer() = next_.breaks.back() > old_end ? value_on(tail_, next_.breaks.back()) : old_outer + height(next_.breaks.back());
   for (int e = next_.elements() - 1; e >= 0; --e) {
     if (next_.breaks[e] >= old_end) {
       const double outer = value_on(tail_, next_.breaks[e + 1]);

@@ -21,11 +21,28 @@ struct Balance {
 };
 
 Balance balance_at(const Groups& g, const Sample& at, const Sample& change) {
+  const double inverse_x = at.x > 0 ? 1 / at.x : 0;
   Balance balance;
   balance.add(g.d * at.q, g.d * change.q);
-  balance.add(-4 * g.f * at.p / at.x, -4 * g.f * change.p / at.x);
+  balance.add(-4 * g.f * at.p * inverse_x, -4 * g.f * change.p * inverse_x);
   balance.add(3 * g.k * at.p * at.p, 6 * g.k * at.p * change.p);
   return balance;
+}
+
+/// A source of both signs can lose its charge A, the limit of x q, as it is turned up. A light field cannot
+/// decay once c A is below about −m. Returns the rise of ln λ that would bring that about.
+double rise_to_lose_charge(const Discretisation& equations, const Sample& change) {
+  const auto& [g, source] = equations.problem();
+  const Sample end = equations.nodes().outermost();
+  const double mass = std::sqrt(g.potential.m2);
+  const double c = g.potential.c;
+  const bool is_held = std::max(std::abs(g.d), std::abs(g.e)) * g.potential.m2 > std::abs(c);
+  if (source->is_monotone() || c == 0 || is_held || mass * end.x > 0.01 || kinetic_error(g, end) > 0.1) return kInfinity;
+  const double power = end.x * source->decay_rate(end.x);
+  const double of_source = std::isfinite(power) ? equations.amplitude() * source->density(end.x) * std::pow(end.x, 3) / ((power - 2) * (power - 3)) : 0;
+  const double spare = c * (end.x * end.q + of_source) + mass;
+  const double loss = -c * (end.x * change.q + of_source);
+  return loss > 0 || spare < 0 ? spare / std::abs(loss) : kInfinity;
 }
 
 }  // namespace
@@ -38,42 +55,63 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
   change_ = nodes;
   change_.evaluate(tangent.unknowns);
 
-  peak = 0;
-  double steepest = 0;
+  const Curve curve(solver, field, accuracy);
+  peak = curve.peak_field();
+  sensitivity = 0;
   fold_gap = kInfinity;
   runaway = 0;
   margin = solver.assessment().least_margin();
+  double fold_growth = 0;
   for (int e = 0; e < field.elements(); ++e) {
-    peak = std::max(peak, std::abs(nodes.at(e, 0).q));
-    if (const double change = std::abs(change_.at(e, 0).q); change > 1.2 * steepest) {
-      steepest = change;
-      steepest_break = field.breaks[e];
-    }
-    if (!solver.assessment().grades()[e].is_resolved() || (margin == 1 && g.potential.c == 0)) continue;
-    for (int j = 1; j < kNodes; ++j) {
+    const bool is_resolved = solver.assessment().grades()[e].is_resolved();
+    double size = peak;
+    for (int j = e == 0 && g.f == 0 ? 0 : 1; j < kNodes && is_resolved && (margin < 1 || g.potential.c != 0); ++j) {
       const Sample at = nodes.at(e, j);
       const Balance balance = balance_at(g, at, change_.at(e, j));
-      runaway = std::max(runaway, -2 * g.potential.c * at.q / (balance.helping / (at.x * at.x) + g.potential.m2));
+      const double holding = balance.helping + g.potential.m2 * at.x * at.x;
+      const double pull = -2 * g.potential.c * at.q * at.x * at.x / holding;
+      runaway = std::max(runaway, pull);
+      // A faint tail that is close to rolling away matters as much as the peak.
+      if (pull > 0.05) size = std::min(size, std::max(std::abs(at.q), std::abs(nodes.at(e, 0).q)));
+
       const double ratio = balance.opposing / balance.helping;
       if (ratio <= 0.01 * (1 - margin)) continue;
+      if (ratio < 1e-4) continue;
       const double growth = balance.opposing_rate / balance.opposing - balance.helping_rate / balance.helping;
-      if (2 * growth * fold_gap > 1 - ratio) fold_gap = std::min(fold_gap, -std::log(ratio) / (2 * growth));
+      if (2 * growth * fold_gap > 1 - ratio && -std::log(ratio) < 2 * growth * fold_gap) {
+        fold_gap = -std::log(ratio) / (2 * growth);
+        fold_growth = growth;
+      }
+    }
+    if (const double change = change_.at(e, 0).q; std::abs(change) > 1.2 * sensitivity * size) {
+      sensitivity = std::abs(change) / size;
+      steepest_break = field.breaks[e];
+      is_rising = change > 0;
     }
   }
-  sensitivity = steepest / peak;
+  // Where a mass pins the field, Z_r may dip to zero between two nodes without any kink to show it.
+  if (margin < 0.1) {
+    margin = std::min(margin, curve.least_margin());
+    if (fold_growth > 0) fold_gap = std::min(fold_gap, -std::log1p(-margin) / (2 * fold_growth));
+  }
 
-  const Curve curve(solver, field, accuracy);
+  charge_gap = rise_to_lose_charge(solver.equations(), change_.outermost());
   const double radius = std::fmax(std::fmax(curve.screening_radius(&Strengths::vainshtein), curve.screening_radius(&Strengths::phaedrus)),
                                   curve.screening_radius(&Strengths::kmouflage));
   log_radius = std::isnan(radius) ? -kInfinity : std::log(radius);
-  return std::isfinite(sensitivity) && fold_gap > 0;
+  // On the way, a mesh may end short of a front.
+  if (const Sample end = nodes.outermost(); kinetic_error(g, end) > 2) log_radius = std::log(end.x + 2 * std::abs(end.q / end.p));
+  // A stable field grows with a source of one sign.
+  return std::isfinite(sensitivity) && margin > 0 && charge_gap > 0 && (is_rising || !solver.equations().problem().source->is_monotone());
 }
 
 void Station::predict(double rise, Field& prediction) const {
   // Each element grows as its own power of λ, and changes shape linearly as far as that can be trusted.
   prediction = field;
   prediction.amplitude() *= std::exp(rise);
-  const double most_growth = 4 + rise * sensitivity;
+  // Near a front, growth that is faster than the bulk's is a power of the distance, not an exponential.
+  const double bulk = rise * sensitivity;
+  const auto tempered = [&](double rate) { return rate > bulk ? bulk + 3 * std::log1p((rate - bulk) / 3) : std::max(rate, -1 - rise); };
   double growth = 0;
   for (int e = 0; e < field.elements(); ++e) {
     const double unit = 1 / (std::abs(field.rise(e, 0)) + std::abs(field.rise(e, kDegree / 2)) + 1e-300);
@@ -90,7 +128,7 @@ void Station::predict(double rise, Field& prediction) const {
     if (!(size > 0 && std::isfinite(speed))) continue;
     const double rate = along / size;
     const double turn = std::sqrt(std::max(0.0, speed / size - rate * rate));
-    growth = std::clamp(rate, -1 - rise, most_growth);
+    growth = tempered(rate);
     const double factor = std::exp(growth);
     const double trust = std::min(1.0, 0.2 / turn);
     for (int j = 0; j < kDegree; ++j) {
@@ -98,7 +136,7 @@ void Station::predict(double rise, Field& prediction) const {
     }
   }
   const double outer_rate = rise * tangent.outer() / field.outer();
-  prediction.outer() *= std::exp(std::isfinite(outer_rate) ? std::clamp(outer_rate, -1 - rise, most_growth) : growth);
+  prediction.outer() *= std::exp(std::isfinite(outer_rate) ? tempered(outer_rate) : growth);
 }
 
 }  // namespace screenmap

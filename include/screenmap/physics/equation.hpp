@@ -59,6 +59,11 @@ template <class Number>
   return 1.0 + g.d * q - 4.0 * g.f * p * inverse_x + 3.0 * g.k * p * p;
 }
 
+/// Z_r over the sum of its positive terms: 1 when no operator works against the linear term, and 0 at a fold.
+[[nodiscard]] inline double ellipticity_margin(const Groups& g, double inverse_x, double q, double p) {
+  return z_radial(g, inverse_x, q, p) / (1 + std::max(0.0, g.d * q) + std::max(0.0, -4 * g.f * p * inverse_x) + std::max(0.0, 3 * g.k * p * p));
+}
+
 /// Z_θ, given ∇²q.
 [[nodiscard]] inline double z_angular(const Groups& g, double inverse_x, double q, double p, double laplacian) {
   return 1.0 + g.d * q - 2.0 * g.f * (laplacian - p * inverse_x) + g.k * p * p;

@@ -14,7 +14,7 @@ struct Work {
   long newton_steps = 0;
   long meshes = 0;
 
-  [[nodiscard]] bool is_spent() const { return newton_steps + meshes > 50000; }
+  [[nodiscard]] bool is_spent() const { return newton_steps + meshes > 3000; }
 };
 
 /// Solves the boundary-value problem near a guess, adapting the mesh and the outer radius.
@@ -37,7 +37,7 @@ class AdaptiveSolver : private NonlinearSystem {
   void inspect(const Problem& problem, const Accuracy& accuracy, const Field& field);
 
   /// Moves a prediction made from the field that the accessors describe onto a mesh that suits that field.
-  void redistribute(const Accuracy& accuracy, std::optional<double> pinned_break, Field& field);
+  void redistribute(const Accuracy& accuracy, Remesher::Mode mode, std::optional<double> pinned_break, Field& field);
 
   /// See Jacobian::tangent.
   [[nodiscard]] bool tangent(std::vector<double>& slope);
@@ -60,6 +60,7 @@ class AdaptiveSolver : private NonlinearSystem {
   NewtonKrylov newton_;
   Assessment assessment_;
   Remesher remesher_;
+  Field last_good_;
   std::vector<double> rows_;
   double error_ = 0;
   double newton_error_ = 0;

@@ -5,7 +5,7 @@
 
 #include "screenmap/solver/accuracy.hpp"
 #include "screenmap/solver/discretisation.hpp"
-#include "screenmap/solver/tail.hpp"
+#include "screenmap/solver/outer_radius.hpp"
 
 namespace screenmap {
 
@@ -16,6 +16,7 @@ struct Grade {
   double scale;      ///< that scale, as a dq/dξ
   double noise;      ///< the rounding error of dq/dξ
   double peak_flux;  ///< the greatest |x² p|
+  double jump;       ///< of p at the inner end
 
   /// Whether the polynomial has at least the right shape.
   [[nodiscard]] bool is_resolved() const { return roughness < 1e-2; }
@@ -37,15 +38,12 @@ class Assessment {
   [[nodiscard]] std::span<const Grade> grades() const { return grades_; }
   [[nodiscard]] double worst_error() const { return worst_error_; }
 
-  /// The number of elements inside a front that is too thin to be worth resolving; all of them if none is.
-  [[nodiscard]] int meaningful_elements() const { return meaningful_; }
-
   /// The least Z_r over the sum of its positive terms, on resolved elements: 1 when no operator works against
   /// the linear term, and 0 at a fold.
   [[nodiscard]] double least_margin() const { return least_margin_; }
 
-  [[nodiscard]] TailTest tail_test(const Discretisation& equations, const Accuracy& accuracy) const {
-    return {equations.problem(), equations.amplitude(), accuracy, peak_flux_, reach_q_};
+  [[nodiscard]] OuterRadius outer_radius(const Discretisation& equations, const Accuracy& accuracy) const {
+    return {equations.problem(), equations.amplitude(), accuracy, peak_flux_, peak_energy_, reach_q_};
   }
 
   /// What the kernel measures on four elements. Slopes are dq/dξ.
@@ -68,7 +66,7 @@ class Assessment {
   double least_margin_ = 1;
   double peak_flux_ = 0;
   double reach_q_ = 0;
-  int meaningful_ = 0;
+  double peak_energy_ = 0;
 };
 
 }  // namespace screenmap

@@ -29,6 +29,9 @@ class Curve {
   [[nodiscard]] double least_z_radial() const;
   [[nodiscard]] double least_z_angular() const;
 
+  /// Assessment::least_margin, between the nodes too.
+  [[nodiscard]] double least_margin() const;
+
  private:
   [[nodiscard]] Sample sample(int e, double xi) const;
   [[nodiscard]] double density(int e, double xi, double x) const;
@@ -48,7 +51,7 @@ class Curve {
   const Problem& problem_;
   std::span<const Grade> grades_;
   Accuracy accuracy_;
-  int elements_;  ///< those that have meaning
+  int elements_;
   Tail tail_;
   bool tail_is_exact_;
 };

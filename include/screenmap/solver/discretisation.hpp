@@ -23,6 +23,7 @@ struct alignas(sizeof(Lanes)) Choices {
   /// where the term e q′² carries information one way only. The upstream end then gives way.
   Lanes inner_weight;
   Lanes outer_weight;
+  Lanes peclet;  ///< the greatest cell Péclet number of that term
 };
 
 /// The groups as the discrete equation uses them at a node.
@@ -61,20 +62,25 @@ class Discretisation {
   /// The element whose inner end is pinned, or −1.
   [[nodiscard]] int pinned_element() const { return pinned_element_; }
 
-  /// The flux that leaves through the outer radius, negated, and its derivative by q there.
+  /// The flux that leaves through the outer radius, negated, and its derivatives by q there and by λ.
   struct Outflow {
     double value;
-    double derivative;
+    double by_q;
+    double by_amplitude;
   };
   [[nodiscard]] Outflow outflow() const;
 
  private:
   void evaluate(std::span<const double> unknowns);
+  [[nodiscard]] Outflow outflow_at(double q) const;
 
   Problem problem_;
   Control control_;
   int pinned_element_ = -1;
   double amplitude_ = 0;
+  bool has_strong_tail_ = false;
+  double outer_density_ = 0;  ///< s just beyond the mesh
+  double outer_decay_ = 0;    ///< −d ln|x² s|/d ln x there
   Nodes nodes_;
   std::vector<Choices> choices_;
   std::vector<double> evaluated_;  ///< the unknowns that `nodes_` holds

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "screenmap/solver/mesh_plan.hpp"
-#include "screenmap/solver/tail.hpp"
+#include "screenmap/solver/outer_radius.hpp"
 
 namespace screenmap {
 
@@ -39,7 +39,7 @@ class Guesser {
   Sphere sphere_{};
   double shell_rate_ = 0;    ///< the inverse depth to which the interior is active
   std::vector<Mark> marks_;  ///< from outside inward
-  std::vector<Tail> tail_;
+  std::vector<Piece> tail_;
   std::vector<double> knots_;
   MeshPlan plan_;
 };

@@ -53,7 +53,7 @@ class Jacobian {
   const Discretisation* equations_ = nullptr;
   std::vector<Block> blocks_;
   std::vector<Step> steps_;
-  double outflow_by_q_ = 0;
+  Discretisation::Outflow outflow_{};
   double last_pivot_ = 0;
   std::vector<double> response_;  ///< to a unit rise of λ, with the pinned break held
   double response_shortfall_ = 0;

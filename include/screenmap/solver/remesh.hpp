@@ -16,16 +16,26 @@ class Remesher {
     refine         ///< only split elements, which always makes progress
   };
 
-  /// `equations` and `assessment` describe `field`, which is replaced. The break at ln x = `pinned` stays.
-  void remesh(const Discretisation& equations, const Assessment& assessment, const Accuracy& accuracy, Mode mode,
-              std::optional<double> pinned, Field& field);
+  struct Request {
+    Mode mode;
+    std::optional<double> pinned_break;  ///< ln x of a break that must stay
+    bool is_solved = true;               ///< else the field is only a prediction
+    std::size_t most_added = 48;         ///< elements beyond the old outer radius
+  };
+
+  /// `equations` and `assessment` describe `field`, which is replaced. Returns the number of elements added
+  /// beyond the old outer radius.
+  std::size_t remesh(const Discretisation& equations, const Assessment& assessment, const Accuracy& accuracy,
+                     const Request& request, Field& field);
 
  private:
+  void plan_centre(std::span<const Grade> grades, const Accuracy& accuracy, Mode mode, const Field& field, int kept);
+  void plan_element(std::span<const Grade> grades, const Field& field, int e, double count, bool keep);
   void transfer(const Nodes& nodes, const Field& from, int kept);
 
   MeshPlan plan_;
   std::vector<double> knots_;
-  std::vector<Tail> tail_;
+  std::vector<Piece> tail_;
   Field next_;
 };
 

@@ -1,8 +1,7 @@
 #pragma once
 
-#include <vector>
+/// The decaying solution beyond the mesh.
 
-#include "screenmap/solver/accuracy.hpp"
 #include "screenmap/solver/nodes.hpp"
 
 namespace screenmap {
@@ -10,6 +9,9 @@ namespace screenmap {
 /// y = −x q′/q on the decaying solution where the kinetic operators have died out.
 /// It is exact for a Yukawa tail, 1 + m x, and for the massless chameleon's 2/(c x²).
 [[nodiscard]] double decay_exponent(const Potential& potential, double x, double q);
+
+/// The groups without those of the sign that can end a branch, for a field of the sign of `q`, as they act on |q|.
+[[nodiscard]] Groups favourable(const Groups& g, double q = 1);
 
 /// q ∝ x^(−power) e^(−mass x), through a given point.
 struct Tail {
@@ -19,38 +21,24 @@ struct Tail {
   double power;
   double mass;
 
-  /// The tail that the outer boundary condition assumes.
-  [[nodiscard]] static Tail beyond(const Potential& potential, double t, double q);
+  /// The tail where the kinetic operators have died out.
+  [[nodiscard]] static Tail weak(const Potential& potential, double t, double x, double q);
+
+  /// A rough tail where they have not.
+  ///
+  /// A mass brings a screened field down to nothing at a finite radius, as a power of the distance to it, and
+  /// only the last sliver of that front is a Yukawa tail. This estimate becomes exact toward the front, so a
+  /// mesh can close in on one without ever holding it unresolved.
+  [[nodiscard]] static Tail strong(const Groups& groups, double t, double x, double q);
 
   [[nodiscard]] double exponent(double at_x) const { return power + mass * at_x; }
+  [[nodiscard]] Sample start() const { return {x, q, -q * exponent(x) / x}; }
   [[nodiscard]] double value(double at_t, double at_x) const {
     return q * std::exp(-power * (at_t - t) - mass * (at_x - x));
   }
 };
 
-/// What decides whether a mesh may end at some radius.
-struct TailTest {
-  const Problem& problem;
-  double amplitude;
-  const Accuracy& accuracy;
-  double peak_flux;  ///< the greatest |x² p| so far
-  double reach_q;    ///< |q| at the last radius that outputs need; zero if the mesh ends before it
-
-  /// The flux |x² p| at `x` below which errors are measured absolutely.
-  [[nodiscard]] double floor(double x) const;
-
-  /// The relative error of replacing everything beyond `end` by its Tail.
-  [[nodiscard]] double error(const Sample& end) const;
-
-  /// Whether that Tail is right even where it is fainter than the floor.
-  [[nodiscard]] bool is_exact(const Sample& end) const;
-
-  /// Continues the field from `q` at ln x = `t` until the mesh may end, in pieces that each suit one
-  /// element. The last piece only marks the end.
-  void extend(double t, double q, std::vector<Tail>& pieces) const;
-};
-
-/// q at ln x = `t` on the pieces that TailTest::extend laid.
-[[nodiscard]] double value_on(const std::vector<Tail>& pieces, double t);
+/// The relative change that the kinetic operators make to a weak Tail.
+[[nodiscard]] double kinetic_error(const Groups& g, const Sample& at);
 
 }  // namespace screenmap
