@@ -56,6 +56,7 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
 
   Remesher::Request request{Remesher::Mode::refine, pinned_break};
   std::size_t added = 0;
+  const long steps_before = work_.newton_steps;
   for (int mesh = 0; mesh < kMostMeshes && field.elements() <= most_elements; ++mesh) {
     const bool is_rough = mesh == 0 && guess == Guess::crude;
     const int most_steps = mesh == 0 && guess == Guess::close ? 20 : 30;
@@ -71,7 +72,8 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
       continue;
     }
 
-    const double tail_error = assessment_.outer_radius(equations_, accuracy).error(equations_.nodes().outermost());
+    if (mesh == 0) first_steps_ = work_.newton_steps - steps_before;
+    const double tail_error = assessment_.overrun() >= 0 ? 1 : assessment_.outer_radius(equations_, accuracy).error(equations_.nodes().outermost());
     error_ = std::max({assessment_.worst_error(), tail_error, newton_error_});
     if (kTrace) {  // DEBUG
       std::fprintf(stderr, "  mesh %d: N %d err %.2e tail %.2e X %.3e lam %.10g q0 %.6e\n", mesh, field.elements(), assessment_.worst_error(), tail_error, std::exp(field.breaks.back()), field.amplitude(), equations_.nodes().at(0, 0).q);  // DEBUG

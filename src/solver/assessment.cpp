@@ -29,6 +29,7 @@ constexpr double kTiny = 1e-290;
 /// `adverse` holds the sizes of the groups that can lower Z_r.
 SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups& adverse, std::span<Measures> all) {
   const Element& reference = element();
+  const bool has_cusp = equations.problem().source->has_cusp();
   const bool can_fold = adverse.d > 0 || adverse.f > 0 || adverse.k > 0;
   for (std::size_t b = 0; b < all.size(); ++b) {
     const NodeBlock& block = equations.nodes().blocks()[b];
@@ -41,8 +42,8 @@ SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups&
     Lanes all_stiffness{};
     for (int j = 0; j < kNodes; ++j) {
       const Lanes q = block.q[j];
-      const Lanes p = block.q_xi[j] * block.inverse_dx[j];
       const Lanes x2 = block.x[j] * block.x[j];
+      const Lanes p = j > 0 || has_cusp ? block.q_xi[j] * block.inverse_dx[j] : (x2 > 0 ? block.q_xi[j] * block.inverse_dx[j] : 0);
       const GroupsOf<Lanes> g = local_groups(equations.problem().groups, equations.choices()[b].sign, q, p);
       const Lanes z = z_radial(g, block.inverse_x[j], q, p);
       const Lanes gross_z = 1.0 + lanes::abs(g.d * q) + lanes::abs(4.0 * g.f * p * block.inverse_x[j]) + lanes::abs(3.0 * g.k * p * p);
@@ -60,7 +61,11 @@ SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups&
       out.peak_flux = lanes::max(out.peak_flux, x2 * lanes::abs(p));
       if (can_fold) {
         // The slope that would use up Z_r, through q′ or through q.
-        const Lanes by_slope = (4 * adverse.f * block.inverse_x[j] + lanes::sqrt(adverse.k * firm_z) + 6 * adverse.k * lanes::abs(p)) * block.inverse_dx[j];
+        // Once 1 + d q is gone, the other terms are all that holds Z_r up, whatever their sign.
+        const auto is_propped = g.d * q < -1 && 3 * z < gross_z;
+        const Lanes f = is_propped ? lanes::abs(g.f) : adverse.f;
+        const Lanes k = is_propped ? lanes::abs(g.k) : adverse.k;
+        const Lanes by_slope = (4 * f * block.inverse_x[j] + lanes::sqrt(k * firm_z) + 6 * k * lanes::abs(p)) * block.inverse_dx[j];
         // At the centre itself, Z_r is a limit that lacks its Vainshtein term here.
         const auto counts = x2 > 0 || g.f == 0;
         out.fold_slope = counts ? lanes::min(out.fold_slope, firm_z / (by_slope + 0.2 * adverse.d)) : out.fold_slope;
@@ -72,6 +77,37 @@ SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups&
 }
 
 double energy(const Sample& at) { return at.x * at.x * std::abs(at.p * at.q); }
+
+/// Under a Vainshtein term the first node stands in for Z_r at the centre. Near a fold it must be close enough
+/// to do so. The result is over 1 if it is not.
+double central_unevenness(const Discretisation& equations, double margin) {
+  const Groups& g = equations.problem().groups;
+  if (margin > 0.3 || g.f == 0 || equations.problem().source->has_cusp()) return 0;
+  const auto z = [&](int j) {
+    const Sample at = rectified(equations.nodes().at(0, j), equations.known_sign(0));
+    return z_radial(g, 1 / at.x, at.q, at.p);
+  };
+  return std::pow(std::min(5.0, 10 * std::abs(z(2) / z(1) - 1)), 4);
+}
+
+int find_overrun(const Discretisation& equations, std::span<const Grade> grades) {
+  const Nodes& nodes = equations.nodes();
+  const auto& [g, source] = equations.problem();
+  const double core = source->core_radius() * (1 - 1e-12);
+  for (int e = 2; e < nodes.elements(); ++e) {
+    const Sample inner = nodes.at(e, 0);
+    const Sample outer = nodes.at(e, kDegree);
+    if (inner.x < core || outer.q / inner.q > 0.3 || equations.known_sign(e) == 0 || kinetic_error(g, inner) < 1) continue;
+    if (outer.q / inner.q < 0.01 && (grades[e].roughness > 1e-3 || outer.q * inner.q <= 0)) return e;
+    const bool is_absorbing = -g.e * inner.q > 0.3 * z_radial(g, 1 / inner.x, inner.q, inner.p);
+    const bool steepens = outer.p / outer.q < 2 * inner.p / inner.q;
+    if (steepens && !is_absorbing && (source->is_monotone() || std::isfinite(source->support())) &&
+        -outer.x * outer.p / outer.q > 4 + 4 * Tail::strong(g, 0, outer.x, outer.q).exponent(outer.x)) {
+      return e;
+    }
+  }
+  return -1;
+}
 
 Groups adverse_groups(const Problem& problem) {
   const auto size = [&](double group) { return group < 0 || !problem.source->is_monotone() ? std::abs(group) : 0; };
@@ -97,9 +133,11 @@ void Assessment::grade(const Discretisation& equations, const Field& field, cons
     grade.noise = measure(&Measures::noise, e);
     grade.peak_flux = measure(&Measures::peak_flux, e);
     grade.roughness = slope_errors_[e] / (measure(&Measures::greatest_slope, e) + kTiny);
-    if (grade.is_resolved()) least_margin_ = std::min(least_margin_, measure(&Measures::margin, e));
+    grade.is_firm = grade.is_resolved() || slope_errors_[e] < 0.01 * measure(&Measures::fold_slope, e);
+    if (grade.is_firm) least_margin_ = std::min(least_margin_, measure(&Measures::margin, e));
   }
   find_peak_and_reach(equations, accuracy);
+  overrun_ = find_overrun(equations, grades_);
   set_scales(equations, field, accuracy);
 }
 
@@ -164,7 +202,8 @@ void Assessment::set_scales(const Discretisation& equations, const Field& field,
     Grade& grade = grades_[e];
     const double x = outer_x(e);
     // Where e q′² carries information outward, all that lies beyond hangs on this element, however faint.
-    const bool is_upstream = e <= summit && equations.problem().groups.e > 0 && equations.choices()[e / kLanes].peclet[e % kLanes] > 0.3;
+    const double peclet = equations.choices()[e / kLanes].peclet[e % kLanes];
+    const bool is_upstream = e <= summit && peclet > 0.3 && equations.problem().groups.e * nodes.at(e, kDegree / 2).p < 0;
     if (is_upstream) floor = 0;
     const double to_slope = nodes.get(&NodeBlock::dx, e, kDegree) / (x * x);
     const double greatest = measure(&Measures::greatest_slope, e);
@@ -174,14 +213,21 @@ void Assessment::set_scales(const Discretisation& equations, const Field& field,
       // No output is read here, so the element matters only through q and through the flux that it passes on.
       scale = std::max(scale, std::min(inner_flux * to_slope, std::abs(nodes.at(e, 0).q)));
     }
+    // On the way along a branch q is what matters. Holding q′ too would chase the kink that K-mouflage makes
+    // wherever q′ changes sign.
+    if (!accuracy.is_final && equations.known_sign(e) == 0 && !(is_upstream && e == 0)) {
+      const double q = std::max(std::abs(nodes.at(e, 0).q), std::abs(nodes.at(e, kDegree).q));
+      scale = std::max(scale, 0.3 * std::min(q, greatest / peclet));
+    }
     // However little flux there is near the centre, q itself may hang on it.
     if (e <= summit) scale = std::min(scale, std::max(std::abs(nodes.at(e, 0).q), greatest));
     scale = std::min(scale, 5 * measure(&Measures::fold_slope, e));
     grade.scale = std::max({scale, ringing * to_slope, grade.noise / accuracy.tolerance, kTiny});
     grade.error = slope_errors_[e] / grade.scale;
     // If diffusion is not resolved at the source of that flow, nothing fixes q there, however smooth it looks.
-    if (is_upstream && e == 0) grade.error = std::max(grade.error, accuracy.tolerance * std::pow(0.5 * equations.choices()[0].peclet[0], 4));
-    if (!grade.is_resolved()) ringing = std::max(ringing, kLeastFraction * grade.peak_flux);
+    if (is_upstream && e == 0) grade.error = std::max(grade.error, accuracy.tolerance * std::pow(0.5 * peclet, 4));
+    if (e == 0) grade.error = std::max(grade.error, accuracy.tolerance * central_unevenness(equations, measure(&Measures::margin, 0)));
+    if (!grade.is_resolved() && grade.error > accuracy.tolerance) ringing = std::max(ringing, kLeastFraction * grade.peak_flux);
   };
   const double inner_floor = accuracy.floor * test.peak_flux;
   for (int e = summit; e >= 0; --e) set_scale(e, inner_floor);

@@ -10,6 +10,8 @@ const bool kTrace = std::getenv("TRACE") != nullptr;  // DEBUG
 
 /// An end counts as located once it is this near in ln λ, and its indicator is this small.
 constexpr double kEndGap = 3e-5;
+/// Where no step can be taken from this near, the extrapolation alone is still good to 1e-4.
+constexpr double kStubbornGap = 3e-4;
 constexpr double kFoldMargin = 0.02;
 constexpr double kTurnLength = 1e-3;
 /// A target that lies within this of an end, in ln λ, cannot be told from it.
@@ -32,17 +34,20 @@ void Branch::return_to_station(const Problem& problem) {
   solver_is_here_ = false;
 }
 
-bool Branch::advance(const Problem& problem, double length) {
+bool Branch::advance(const Problem& problem, double length, bool holds_field) {
   const Accuracy accuracy = path_accuracy();
   const double rise = length / here_.stretch();
-  const std::optional<double> pinned = here_.is_steep() ? std::optional(here_.steepest_break) : std::nullopt;
+  const std::optional<double> pinned = holds_field ? std::optional(here_.steepest_break) : std::nullopt;
   // After a failure the mesh is left as fine as it was, in case coarsening was the cause.
   const auto mode = solver_is_here_ ? Remesher::Mode::redistribute : Remesher::Mode::refine;
   return_to_station(problem);
   here_.predict(rise, other_.field);
   solver_.redistribute(accuracy, mode, pinned, other_.field);
   if (!solver_.solve(problem, accuracy, AdaptiveSolver::Guess::close, other_.field, pinned)) return false;
-  if (!other_.survey(solver_, accuracy)) return false;
+  if (!other_.survey(solver_, accuracy)) {
+    if (kTrace) std::fprintf(stderr, "  survey rejects: S %g rising %d margin %g\n", other_.sensitivity, other_.is_rising, other_.margin);  // DEBUG
+    return false;
+  }
 
   if (here_.is_steep() && other_.is_steep() && here_.is_rising != other_.is_rising) return false;
   // A field far from its prediction may lie on another sheet.
@@ -86,7 +91,7 @@ Branch::Outlook Branch::look_ahead(double last_length) const {
   return outlook;
 }
 
-std::optional<Arrival> Branch::end_ahead(const Problem& problem, const Outlook& outlook, double target) const {
+std::optional<Arrival> Branch::end_ahead(const Problem& problem, const Outlook& outlook, double target, double near) const {
   const double amplitude = here_.field.amplitude();
   const auto arrive = [&](BranchEnd end, double gap) -> std::optional<Arrival> {
     // A target that may yet lie before the end calls for a closer look.
@@ -94,14 +99,14 @@ std::optional<Arrival> Branch::end_ahead(const Problem& problem, const Outlook& 
     return Arrival{Status::no_solution, end, amplitude * std::exp(gap)};
   };
   const double turn_gap = 0.5 * outlook.turn / here_.stretch();
-  if (here_.margin < kFoldMargin && here_.fold_gap < kEndGap && outlook.fold < 3 * outlook.turn) {
+  if (here_.margin < kFoldMargin && here_.fold_gap < near && outlook.fold < 3 * outlook.turn) {
     return arrive(BranchEnd::fold, here_.is_steep() ? here_.fold_gap : outlook.fold);
   }
-  if (outlook.turn < kTurnLength && turn_gap < kEndGap && outlook.fold > 3 * outlook.turn) {
+  if (outlook.turn < kTurnLength * near / kEndGap && turn_gap < kEndGap && outlook.fold > 3 * outlook.turn) {
     return arrive(BranchEnd::turning_point, turn_gap);
   }
 
-  if (here_.charge_gap < kEndGap) {
+  if (here_.charge_gap < near) {
     return arrive(problem.groups.potential.m2 > 0 ? BranchEnd::turning_point : BranchEnd::unbounded, here_.charge_gap);
   }
 
@@ -128,17 +133,21 @@ double Branch::longest_step(const Outlook& outlook, double last_length) const {
   return last_length > 0 && spread > 0 ? std::min(length, 3 * last_length / spread) : length;
 }
 
-Arrival Branch::follow(const Problem& problem, const Field& start, double target, const Accuracy& accuracy, Field& result) {
+bool Branch::start_at(const Field& start) {
   here_.field = start;
-  if (!here_.survey(solver_, path_accuracy())) return {};
+  return here_.survey(solver_, path_accuracy());
+}
+
+Arrival Branch::follow(const Problem& problem, double target, const Accuracy& accuracy, Field& result) {
   solver_is_here_ = true;
   before_ = {here_.sensitivity, kInfinity, here_.log_radius};
   double last_length = 0;
   double pace = kFirstStep;
+  int failures = 0;
 
   while (!solver_.work().is_spent()) {
     const Outlook outlook = look_ahead(last_length);
-    if (const auto arrival = end_ahead(problem, outlook, target)) return *arrival;
+    if (const auto arrival = end_ahead(problem, outlook, target, failures < 3 ? kEndGap : kStubbornGap)) return *arrival;
     const double length = std::min(pace, longest_step(outlook, last_length));
     if (kTrace) std::fprintf(stderr, "station lam %.10g peak %.6e S %.3e M %.3e foldgap %.2e run %.2e logr %.3f | fold %.2e turn %.2e hor %.2e | len %.3e N %d steps %ld\n", here_.field.amplitude(), here_.peak, here_.sensitivity, here_.margin, here_.fold_gap, here_.runaway, here_.log_radius, outlook.fold, outlook.turn, outlook.horizon, length, here_.field.elements(), solver_.work().newton_steps);  // DEBUG
     if (!(length > kShortestStep)) break;
@@ -146,16 +155,16 @@ Arrival Branch::follow(const Problem& problem, const Field& start, double target
     const bool is_in_reach = std::log(target / here_.field.amplitude()) * here_.stretch() <= length;
     if (is_in_reach && land(problem, target, accuracy, result)) return {.status = Status::solved};
 
-    const long steps_before = solver_.work().newton_steps;
-    const bool advanced = advance(problem, length);
+    const bool advanced = advance(problem, length, here_.is_steep() && (failures % 3 != 2 || here_.sensitivity > 1e3));
     const bool passed_target = advanced && other_.field.amplitude() > target;
     if (passed_target && !is_in_reach && land(problem, target, accuracy, result)) return {.status = Status::solved};
     if (!advanced || passed_target || other_.log_radius > std::log(kHorizon) + 0.01) {
       pace = 0.35 * length;
+      failures += advanced ? 0 : 1;
       continue;
     }
-    const long effort = solver_.work().newton_steps - steps_before;
-    pace = std::max(length * (effort <= 12 ? 2 : 1.2), length < pace ? 0.5 * pace : 0);
+    failures = 0;
+    pace = std::max(length * (solver_.first_steps() <= 10 ? 2 : 1.3), length < pace ? 0.5 * pace : 0);
     before_ = {here_.sensitivity, here_.fold_gap * here_.stretch(), here_.log_radius};
     last_length = length;
     std::swap(here_, other_);

@@ -17,6 +17,7 @@ int digits_of(double tolerance) { return static_cast<int>(-std::log2(tolerance))
 
 Curve::Curve(const AdaptiveSolver& solver, const Field& field, const Accuracy& accuracy)
     : field_(field),
+      equations_(solver.equations()),
       nodes_(solver.equations().nodes()),
       problem_(solver.equations().problem()),
       grades_(solver.assessment().grades()),
@@ -33,7 +34,7 @@ Sample Curve::sample(int e, double xi) const {
   const double half_width = 0.5 * (field_.breaks[e + 1] - field_.breaks[e]);
   const double x = e == 0 ? (1 + xi) * nodes_.get(&NodeBlock::dx, 0, 0) : std::exp(field_.log_radius(e, xi));
   const double dx = e == 0 ? nodes_.get(&NodeBlock::dx, 0, 0) : half_width * x;
-  return {x, nodes_.interpolate(&NodeBlock::q, e, basis), nodes_.interpolate(&NodeBlock::q_xi, e, basis) / dx};
+  return rectified({x, nodes_.interpolate(&NodeBlock::q, e, basis), nodes_.interpolate(&NodeBlock::q_xi, e, basis) / dx}, equations_.known_sign(e));
 }
 
 double Curve::density(int e, double xi, double x) const {
@@ -146,7 +147,7 @@ double Curve::peak_flux() const {
   const auto depth = [](const Sample& at) { return -at.x * at.x * std::abs(at.p); };
   const double highest = std::ranges::max(grades_, {}, &Grade::peak_flux).peak_flux;
   return -least(
-      -highest, [&](int e, int j) { return grades_[e].peak_flux < 0.8 * highest ? 0 : depth(nodes_.at(e, j)); },
+      -highest, [&](int e, int j) { return grades_[e].peak_flux < 0.8 * highest ? 0 : depth(node(e, j)); },
       [&](int e, double xi) { return depth(sample(e, xi)); });
 }
 
@@ -176,7 +177,7 @@ double Curve::screening_radius(double Strengths::*which) const {
     double outside = excess(nodes_.at(e, kDegree));
     if (outside >= 0) return nodes_.at(e, kDegree).x;
     for (int j = kDegree - 1; j >= (e == 0 ? 1 : 0); --j) {
-      const double inside = excess(nodes_.at(e, j));
+      const double inside = excess(node(e, j));
       if (inside >= 0) return crossing(e, xi[j], xi[j + 1], inside, outside);
       highest = std::max(highest, inside);
       outside = inside;
@@ -197,7 +198,7 @@ double Curve::screening_radius(double Strengths::*which) const {
     return -value;
   };
   visit(0, -1 + 1e-3);
-  static_cast<void>(least(1, [&](int e, int j) { return -excess(nodes_.at(e, j)); }, visit));
+  static_cast<void>(least(1, [&](int e, int j) { return -excess(node(e, j)); }, visit));
   if (peak.excess < 0) return kNaN;
   return crossing(peak.e, peak.xi, 1, peak.excess, excess(nodes_.at(peak.e, kDegree)));
 }
@@ -225,14 +226,29 @@ double Curve::least_z_radial() const {
   const Sample centre = nodes_.at(0, 0);
   const double at_centre = problem_.source->has_cusp() && g.f == 0 ? z_radial(g, 0.0, centre.q, centre.p) : central_z();
   return least(
-      std::min(1.0, at_centre), [&](int e, int j) { return z(nodes_.at(e, j)); },
+      std::min(1.0, at_centre), [&](int e, int j) { return z(node(e, j)); },
       [&](int e, double xi) { return z(sample(e, xi)); });
+}
+
+std::optional<std::pair<double, Sample>> Curve::soft_spot(int e, int j) const {
+  const Groups& g = problem_.groups;
+  if (g.k <= 0 || equations_.known_sign(e) != 0 || (e == 0 && j == 0)) return std::nullopt;
+  const auto beyond = [&](const Sample& at) { return at.p - 2 * g.f / (3 * g.k * at.x); };
+  const double inside = beyond(node(e, j));
+  const double outside = beyond(node(e, j + 1));
+  if (!(inside * outside < 0)) return std::nullopt;
+  std::uintmax_t evaluations = kMostEvaluations;
+  const auto [low, high] = boost::math::tools::toms748_solve([&](double xi) { return beyond(sample(e, xi)); }, element().xi[j],
+      element().xi[j + 1], inside, outside, [](double a, double b) { return b - a < 1e-4; }, evaluations);
+  Sample spot = sample(e, low);
+  spot.p -= beyond(spot);
+  return std::pair(low, spot);
 }
 
 double Curve::least_margin() const {
   const auto margin = [&](const Sample& at) { return ellipticity_margin(problem_.groups, 1 / at.x, at.q, at.p); };
   return least(
-      1, [&](int e, int j) { return margin(nodes_.at(e, j)); }, [&](int e, double xi) { return margin(sample(e, xi)); });
+      1, [&](int e, int j) { return margin(node(e, j)); }, [&](int e, double xi) { return margin(sample(e, xi)); });
 }
 
 double Curve::least_z_angular() const {
@@ -248,7 +264,7 @@ double Curve::least_z_angular() const {
       [&](int e, int j) {
         const double inverse_x = nodes_.get(&NodeBlock::inverse_x, e, j);
         const double shape = nodes_.get(&NodeBlock::load, e, j) * inverse_x * inverse_x * nodes_.get(&NodeBlock::inverse_dx, e, j);
-        return z(e, element().xi[j], nodes_.at(e, j), field_.amplitude() * shape);
+        return z(e, element().xi[j], node(e, j), field_.amplitude() * shape);
       },
       [&](int e, double xi) {
         const Sample at = sample(e, xi);

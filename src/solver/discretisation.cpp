@@ -16,6 +16,7 @@ SCREENMAP_KERNEL void choose_weights(const Groups& groups, std::span<const NodeB
     const NodeBlock& block = blocks[b];
     Lanes outward{};
     Lanes inward{};
+    Lanes leaving{};
     choices[b].peclet = Lanes{};
     for (int j = 0; j < kNodes && groups.e != 0; j += 2) {
       const Lanes p = block.q_xi[j] * block.inverse_dx[j];
@@ -24,12 +25,18 @@ SCREENMAP_KERNEL void choose_weights(const Groups& groups, std::span<const NodeB
       const Lanes peclet = -2 * groups.e * sensed / lanes::abs(z_radial(g, block.inverse_x[j], block.q[j], p));
       if (j < kDegree / 2) outward = lanes::max(peclet, outward);
       if (j > kDegree / 2) inward = lanes::max(-peclet, inward);
+      if (j > kDegree / 2) leaving = lanes::max(peclet, leaving);
       choices[b].peclet = lanes::max(choices[b].peclet, lanes::abs(peclet));
     }
     outward = lanes::max(outward / kResolvedPeclet, lanes::all(1));
     inward = lanes::max(inward / kResolvedPeclet, lanes::all(1));
     choices[b].inner_weight = 1.0 / (outward * outward);
     choices[b].outer_weight = 1.0 / (inward * inward);
+    choices[b].outflow_weight = lanes::all(1);
+    if (b + 1 == blocks.size()) {
+      const double excess = std::max(1.0, leaving[kLanes - 1] / kResolvedPeclet);
+      choices[b].outflow_weight[kLanes - 1] = 1 / (excess * excess);
+    }
   }
   choices[0].inner_weight[0] = 1;
 }
@@ -116,7 +123,8 @@ Discretisation::Outflow Discretisation::outflow_at(double q) const {
   // meet the outer radius in a boundary layer.
   const double absorption = x * x * x * (g.potential.m2 + g.potential.c * size) / conductance;
   const double inflow = x * x * x * outer_density_ / (outer_decay_ + absorption + absorption / (1 + absorption));
-  return {conductance * q - amplitude_ * inflow, conductance, -inflow};
+  const double weight = choices_.back().outflow_weight[kLanes - 1];
+  return {weight * (conductance * q - amplitude_ * inflow), weight * conductance, -weight * inflow};
 }
 
 Discretisation::Outflow Discretisation::outflow() const {

@@ -42,8 +42,14 @@ std::optional<BranchEnd> immediate_end(const Problem& problem) {
 void FieldFinder::forget() { ends_.clear(); }
 
 bool FieldFinder::solve_directly(const Problem& problem, double amplitude, const Accuracy& accuracy) {
-  return guesser_.guess(problem, amplitude, accuracy, field_) &&
-         solver_.solve(problem, accuracy, AdaptiveSolver::Guess::crude, field_) &&
+  // A source that is not monotone is solved directly only where it is nearly linear.
+  if (!problem.source->is_monotone() && is_nonlinear(problem.groups)) {
+    field_ = linear_->field;
+    for (double& unknown : field_.unknowns) unknown *= amplitude;
+  } else if (!guesser_.guess(problem, amplitude, accuracy, field_)) {
+    return false;
+  }
+  return solver_.solve(problem, accuracy, AdaptiveSolver::Guess::crude, field_) &&
          (field_.breaks.back() < std::log(kHorizon) ||
           !(Curve(solver_, field_, accuracy).screening_radius(&Strengths::phaedrus) > kHorizon));
 }
@@ -53,7 +59,7 @@ std::optional<double> FieldFinder::weak_amplitude(const Problem& problem, const 
   const double m2 = problem.groups.potential.m2;
   if (!linear_ || linear_->m2 != m2 || linear_->shape != problem.source->shape()) {
     if (!solve_directly({{.potential = {m2, 0}}, problem.source}, 1, Branch::path_accuracy())) return std::nullopt;
-    linear_ = {m2, problem.source->shape(), 0, 0, 0};
+    linear_ = {m2, problem.source->shape(), 0, 0, 0, field_};
     for (int e = 0; e < field_.elements(); ++e) {
       for (int j = 1; j < kNodes; ++j) {
         const Sample at = solver_.equations().nodes().at(e, j);
@@ -86,9 +92,8 @@ Arrival FieldFinder::find(const Problem& problem, double amplitude, const Accura
 
   double from = amplitude <= *weak ? amplitude / kRetreat : *weak;
   for (int retreat = 0; retreat < kMostRetreats && !solver_.work().is_spent(); ++retreat, from /= kRetreat) {
-    if (!solve_directly(problem, from, Branch::path_accuracy())) continue;
-    start_ = field_;
-    const Arrival arrival = branch_.follow(problem, start_, amplitude, accuracy, field_);
+    if (!solve_directly(problem, from, Branch::path_accuracy()) || !branch_.start_at(field_)) continue;
+    const Arrival arrival = branch_.follow(problem, amplitude, accuracy, field_);
     if (arrival.status == Status::no_solution && *weak < arrival.end_amplitude && amplitude > kClearlyBeyond * arrival.end_amplitude) {
       if (ends_.size() == kMostKnownEnds) ends_.clear();
       ends_.push_back({problem.groups, problem.source->shape(), arrival});

@@ -156,8 +156,7 @@ void Guesser::fill(Field& field) const {
 
   for (int e = field.elements() - 1; e >= 0; --e) {
     if (field.breaks[e] >= marks_.front().t) {
-      const double outer = value_on(tail_, field.breaks[e + 1]);
-      for (int j = 0; j < kDegree; ++j) field.rise(e, j) = value_on(tail_, field.log_radius(e, reference.xi[j])) - outer;
+      fill_from(tail_, e, field);
       continue;
     }
     NodeArray fall{};  // −dq/dξ
@@ -209,7 +208,7 @@ bool Guesser::guess(const Problem& problem, double amplitude, const Accuracy& ac
     plan_.add(marks_[i].t, std::min(length * std::max(rate, 1.5) / folds, faintness < 1e-5 ? 0.7 : kInfinity), i == 0);
   }
   for (const Piece& piece : tail_) plan_.add(piece.free.t, 1);
-  plan_.add(knots_.back(), 1);
+  plan_.add(std::log(source.core_radius()), 1);
   plan_.build(field.breaks);
   fill(field);
   field.amplitude() = amplitude;

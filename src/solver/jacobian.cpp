@@ -60,7 +60,7 @@ constexpr int node_of(int row) {
       const Lanes weighted = reference.weight[j] * (gains[j] - flux_xi[j]);
       block.factors[row][column] = row < kInner    ? weighted
                                    : row == kInner ? choices.inner_weight * weighted - fluxes[0]
-                                                   : choices.outer_weight * weighted + fluxes[kDegree];
+                                                   : choices.outer_weight * weighted + choices.outflow_weight * fluxes[kDegree];
     }
   }
 }
@@ -239,20 +239,26 @@ void Jacobian::multiply(std::span<const double> change, std::span<double> rows) 
 bool Jacobian::tangent(std::vector<double>& slope) {
   if (equations_->pinned_element() >= 0) sweep(-1);
   respond_to_amplitude(slope, -1);
+  const auto is_one_way = [&](int e) { return equations_->choices()[e / kLanes].peclet[e % kLanes] > 1; };
+  const int elements = static_cast<int>(steps_.size());
+  bool has_one_way = false;
+  for (int e = 0; e < elements; ++e) has_one_way = has_one_way || is_one_way(e);
+  // One-way flow leaves the factors inexact, and the rises far smaller than q. Refinement repairs both.
+  for (int pass = 0; pass < 2 && has_one_way; ++pass) {
+    response_.resize(slope.size());
+    multiply(slope, response_);
+    static_cast<void>(substitute(response_, -1, 0));
+    for (std::size_t i = 0; i + 1 < slope.size(); ++i) slope[i] -= response_[i];
+  }
   for (double& value : slope) value *= equations_->amplitude();
 
+  // An element that does not resolve its diffusion breaks the Sturm sequence.
   bool is_sturm = true;
-  for (int e = 0; e < static_cast<int>(steps_.size()); ++e) {
-    // An element that does not resolve its diffusion has no Sturm sequence.
-    const Choices& choices = equations_->choices()[e / kLanes];
-    if (choices.peclet[e % kLanes] > 1) {
-      is_sturm = false;
-      continue;
-    }
+  for (int e = 0; e < elements; ++e) {
+    is_sturm = is_sturm && !is_one_way(e);
     bool is_stable = steps_[e].inverse_pivot > 0 || !is_sturm;
-    for (int k = 0; k < kInner; ++k) is_stable = is_stable && factor(e, k, k) > 0;
+    for (int k = 0; k < kInner && !is_one_way(e); ++k) is_stable = is_stable && factor(e, k, k) > 0;
     if (!is_stable) return false;
-    is_sturm = true;
   }
   return last_pivot_ > 0 || !is_sturm;
 }

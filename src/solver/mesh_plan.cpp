@@ -11,6 +11,7 @@ namespace {
 
 /// An element that spanned two stretches whose spacings differ by more than this would suit neither.
 constexpr double kAbruptRatio = 4;
+constexpr double kSliver = 0.01;
 
 }  // namespace
 
@@ -18,7 +19,7 @@ void MeshPlan::start(double first, const std::vector<double>& knots) {
   knots_ = &knots;
   if (!knots.empty()) first = std::min(first, knots.front());
   next_knot_ = static_cast<std::size_t>(std::ranges::upper_bound(knots, first) - knots.begin());
-  stretches_.assign(1, {first, 1, true});
+  stretches_.assign(1, {first, 1, true, !knots.empty() && first == knots.front()});
 }
 
 void MeshPlan::add(double to, double elements, bool keep) {
@@ -26,9 +27,22 @@ void MeshPlan::add(double to, double elements, bool keep) {
   const double density = elements / (to - end());
   for (; next_knot_ < knots_->size() && (*knots_)[next_knot_] <= to; ++next_knot_) {
     const double knot = (*knots_)[next_knot_];
-    if (knot > end()) stretches_.push_back({knot, density * (knot - end()), true});
+    if (knot > end()) push({knot, density * (knot - end()), true, true});
+    stretches_.back().is_knot = true;
   }
-  if (to > end()) stretches_.push_back({to, density * (to - end()), keep});
+  if (to > end()) push({to, density * (to - end()), keep});
+}
+
+/// A knot may fall next to another break. The other then gives way, since a sliver of an element is all rounding.
+void MeshPlan::push(const Stretch& stretch) {
+  Stretch& last = stretches_.back();
+  const bool is_sliver = stretch.elements < kSliver && stretches_.size() > 1 && stretch.is_knot != last.is_knot;
+  if (!is_sliver && stretch.to - last.to > 1e-14 * std::max(0.1, std::abs(last.to))) {
+    stretches_.push_back(stretch);
+  } else if (!last.is_knot) {
+    last.to = stretch.to;
+    last.keep = last.keep || stretch.keep;
+  }
 }
 
 void MeshPlan::gather_runs() {

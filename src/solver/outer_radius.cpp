@@ -100,6 +100,11 @@ double step_for(const Tail& tail, double length) {
   return step;
 }
 
+std::vector<Piece>::const_iterator piece_at(const std::vector<Piece>& pieces, double t) {
+  const auto after = std::ranges::upper_bound(pieces, t, {}, [](const Piece& piece) { return piece.free.t; });
+  return after == pieces.begin() ? after : std::prev(after);
+}
+
 }  // namespace
 
 double OuterRadius::floor(double x, double q) const {
@@ -201,10 +206,33 @@ void OuterRadius::extend(double t, double q, double known_error, std::vector<Pie
 }
 
 double value_on(const std::vector<Piece>& pieces, double t) {
-  const auto after = std::ranges::upper_bound(pieces, t, {}, [](const Piece& piece) { return piece.free.t; });
-  const Piece& piece = after == pieces.begin() ? *after : *std::prev(after);
+  const Piece& piece = *piece_at(pieces, t);
   const double x = std::exp(t);
   return piece.free.value(t, x) + (piece.slaved.q == 0 ? 0 : piece.slaved.value(t, x));
+}
+
+double rise_on(const std::vector<Piece>& pieces, double inner, double outer) {
+  double rise = 0;
+  for (auto piece = piece_at(pieces, inner); inner < outer; ++piece) {
+    const double end = std::next(piece) == pieces.end() ? outer : std::min(outer, std::next(piece)->free.t);
+    const double x = std::exp(inner);
+    const double length = x * std::expm1(end - inner);
+    for (const Tail* part : {&piece->free, &piece->slaved}) {
+      if (part->q != 0) rise -= part->value(inner, x) * std::expm1(-part->power * (end - inner) - part->mass * length);
+    }
+    inner = end;
+  }
+  return rise;
+}
+
+void fill_from(const std::vector<Piece>& pieces, int e, Field& field) {
+  double outer = field.breaks[e + 1];
+  double rise = 0;
+  for (int j = kDegree - 1; j >= 0; --j) {
+    const double inner = j == 0 ? field.breaks[e] : field.log_radius(e, element().xi[j]);
+    field.rise(e, j) = rise += rise_on(pieces, inner, outer);
+    outer = inner;
+  }
 }
 
 }  // namespace screenmap

@@ -28,21 +28,16 @@ struct Cut {
 };
 
 /// Keeps as little as leaves a Tail that is good enough, and stops short of any front that is not resolved.
-Cut choose_cut(const Discretisation& equations, std::span<const Grade> grades, const OuterRadius& outer, double least_end,
-               const Field& field) {
-  const Nodes& nodes = equations.nodes();
-  Cut cut{nodes.elements(), kDegree};
-  for (int e = cut.elements - 1; e >= 2 && field.breaks[e] >= least_end; --e) {
-    const Sample inner = nodes.at(e, 0);
-    const bool is_free = equations.choices()[e / kLanes].sign[e % kLanes] != 0;
-    if (cut.elements == e + 1 && outer.error(inner) < 0.1 * outer.accuracy.tolerance) {
-      cut = {e, kDegree};
-    } else if (is_free && grades[e].roughness > 1e-3 && nodes.at(e, kDegree).q / inner.q < 0.01 && kinetic_error(outer.problem.groups, inner) > 1) {
-      cut = {e + 1, 1};
-      while (nodes.at(e, cut.node + 1).q / inner.q > 0.1) ++cut.node;
-    }
+Cut choose_cut(const Nodes& nodes, int overrun, const OuterRadius& outer) {
+  if (overrun >= 0) {
+    Cut cut{overrun + 1, 1};
+    while (cut.node + 2 < kDegree && nodes.at(overrun, cut.node + 1).q / nodes.at(overrun, 0).q > 0.3) ++cut.node;
+    return cut;
   }
-  return cut;
+  const double core = outer.problem.source->core_radius() * (1 - 1e-12);
+  int kept = nodes.elements();
+  while (kept > 2 && nodes.at(kept - 1, 0).x >= core && outer.error(nodes.at(kept - 1, 0)) < 0.1 * outer.accuracy.tolerance) --kept;
+  return {kept, kDegree};
 }
 
 }  // namespace
@@ -59,7 +54,7 @@ std::size_t Remesher::remesh(const Discretisation& equations, const Assessment& 
   }
 
   const OuterRadius test = assessment.outer_radius(equations, accuracy);
-  const auto [kept, last_node] = choose_cut(equations, grades, test, knots_.back(), field);
+  const auto [kept, last_node] = choose_cut(nodes, assessment.overrun(), test);
   const bool is_cut_short = last_node < kDegree;
   const Sample end = nodes.at(kept - 1, kDegree);
   const double tail_error = is_cut_short ? 0 : test.error(end);
@@ -82,10 +77,9 @@ std::size_t Remesher::remesh(const Discretisation& equations, const Assessment& 
     plan_.add(field.log_radius(kept - 1, element().xi[last_node]), 2);
   } else {
     for (const Piece& piece : tail_) plan_.add(piece.free.t, 1);
-    plan_.add(knots_.back(), 1);
   }
   plan_.build(next_.breaks);
-  transfer(nodes, field, kept);
+  transfer(nodes, field, kept, source.has_cusp());
   std::swap(field, next_);
   return tail_.size() - 1;
 }
@@ -129,7 +123,7 @@ void Remesher::plan_element(std::span<const Grade> grades, const Field& field, i
   plan_.add(to, plan_.end() == from ? count : std::max(1.0, (to - plan_.end()) / spacing), keep);
 }
 
-void Remesher::transfer(const Nodes& nodes, const Field& from, int kept) {
+void Remesher::transfer(const Nodes& nodes, const Field& from, int kept, bool has_cusp) {
   const Element& reference = element();
   next_.fit_unknowns();
   next_.amplitude() = from.amplitude();
@@ -138,11 +132,17 @@ void Remesher::transfer(const Nodes& nodes, const Field& from, int kept) {
   // of the new element. No difference of two large values is then ever taken.
   const double old_end = from.breaks[kept];
   const double old_outer = nodes.at(kept - 1, kDegree).q;
+  const Sample first = nodes.at(0, 1);
+  const double first_t = next_.breaks[1] < from.breaks[1] ? from.log_radius(0, reference.xi[1]) : -kInfinity;
   int old = kept - 1;
   double base = 0;
   const auto height = [&](double t) {
-    if (t > old_end) return value_on(tail_, t) - old_outer;
+    if (t > old_end) return -rise_on(tail_, old_end, t);
     for (; old > 0 && t <= from.breaks[old]; --old) base += from.rise(old, 0);
+    // Inside its first node the old polynomial need not be level at the centre, and q′/x would then blow up.
+    if (old == 0 && t < first_t && !has_cusp) {
+      return from.rise(0, 1) + 0.5 * first.x * first.p * std::expm1(2 * (t - first_t));
+    }
     const NodeArray basis = reference.basis(from.coordinate(old, t));
     double sum = 0;
     for (int j = 0; j < kDegree; ++j) sum += basis[j] * from.rise(old, j);
@@ -152,8 +152,7 @@ void Remesher::transfer(const Nodes& nodes, const Field& from, int kept) {
   next_.outer() = next_.breaks.back() > old_end ? value_on(tail_, next_.breaks.back()) : old_outer + height(next_.breaks.back());
   for (int e = next_.elements() - 1; e >= 0; --e) {
     if (next_.breaks[e] >= old_end) {
-      const double outer = value_on(tail_, next_.breaks[e + 1]);
-      for (int j = 0; j < kDegree; ++j) next_.rise(e, j) = value_on(tail_, next_.log_radius(e, reference.xi[j])) - outer;
+      fill_from(tail_, e, next_);
       continue;
     }
     const double start = height(next_.breaks[e + 1]);

@@ -47,41 +47,53 @@ double rise_to_lose_charge(const Discretisation& equations, const Sample& change
 
 }  // namespace
 
+void Station::watch_fold(const Groups& g, const Sample& at, const Sample& change) {
+  const Balance balance = balance_at(g, at, change);
+  const double ratio = balance.opposing / balance.helping;
+  margin = std::min(margin, 1 - ratio);
+  if (ratio <= 0.01 * (1 - margin) || ratio < 1e-4 || ratio >= 1) return;
+  const double growth = balance.opposing_rate / balance.opposing - balance.helping_rate / balance.helping;
+  if (2 * growth * fold_gap > 1 - ratio && -std::log(ratio) < 2 * growth * fold_gap) {
+    fold_gap = -std::log(ratio) / (2 * growth);
+    fold_growth_ = growth;
+  }
+}
+
 bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
   tangent.breaks = field.breaks;
   if (!solver.tangent(tangent.unknowns)) return false;
   const Nodes& nodes = solver.equations().nodes();
   const Groups& g = solver.equations().problem().groups;
+  const Source& source = *solver.equations().problem().source;
   change_ = nodes;
   change_.evaluate(tangent.unknowns);
 
   const Curve curve(solver, field, accuracy);
   peak = curve.peak_field();
-  sensitivity = 0;
+  sensitivity = runaway = fold_growth_ = 0;
   fold_gap = kInfinity;
-  runaway = 0;
   margin = solver.assessment().least_margin();
-  double fold_growth = 0;
+  const bool looks_closely = margin < 1 || g.potential.c != 0 || !source.is_monotone();
   for (int e = 0; e < field.elements(); ++e) {
-    const bool is_resolved = solver.assessment().grades()[e].is_resolved();
     double size = peak;
-    for (int j = e == 0 && g.f == 0 ? 0 : 1; j < kNodes && is_resolved && (margin < 1 || g.potential.c != 0); ++j) {
-      const Sample at = nodes.at(e, j);
-      const Balance balance = balance_at(g, at, change_.at(e, j));
-      const double holding = balance.helping + g.potential.m2 * at.x * at.x;
-      const double pull = -2 * g.potential.c * at.q * at.x * at.x / holding;
+    for (int j = e == 0 && g.f == 0 ? 0 : 1; j < kNodes && looks_closely; ++j) {
+      if (const auto spot = j > 0 ? curve.soft_spot(e, j - 1) : std::nullopt) {
+        watch_fold(g, spot->second, {0, change_.interpolate(&NodeBlock::q, e, element().basis(spot->first)), 0});
+      }
+      if (!solver.assessment().grades()[e].is_firm) continue;
+      const Sample raw = nodes.at(e, j);
+      Sample at = rectified(raw, solver.equations().known_sign(e));
+      Sample change = change_.at(e, j);
+      if (at.q != raw.q) change.q = -change.q;
+      if (at.p != raw.p) change.p = -change.p;
+      if (at.x == 0 && !source.has_cusp()) at.p = 0;
+      watch_fold(g, at, change);
+      if (g.potential.c * at.q >= 0) continue;
+
+      const double pull = -2 * g.potential.c * at.q / (balance_at(g, at, change).helping / (at.x * at.x) + g.potential.m2);
       runaway = std::max(runaway, pull);
       // A faint tail that is close to rolling away matters as much as the peak.
       if (pull > 0.05) size = std::min(size, std::max(std::abs(at.q), std::abs(nodes.at(e, 0).q)));
-
-      const double ratio = balance.opposing / balance.helping;
-      if (ratio <= 0.01 * (1 - margin)) continue;
-      if (ratio < 1e-4) continue;
-      const double growth = balance.opposing_rate / balance.opposing - balance.helping_rate / balance.helping;
-      if (2 * growth * fold_gap > 1 - ratio && -std::log(ratio) < 2 * growth * fold_gap) {
-        fold_gap = -std::log(ratio) / (2 * growth);
-        fold_growth = growth;
-      }
     }
     if (const double change = change_.at(e, 0).q; std::abs(change) > 1.2 * sensitivity * size) {
       sensitivity = std::abs(change) / size;
@@ -92,7 +104,7 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
   // Where a mass pins the field, Z_r may dip to zero between two nodes without any kink to show it.
   if (margin < 0.1) {
     margin = std::min(margin, curve.least_margin());
-    if (fold_growth > 0) fold_gap = std::min(fold_gap, -std::log1p(-margin) / (2 * fold_growth));
+    if (fold_growth_ > 0) fold_gap = std::min(fold_gap, -std::log1p(-margin) / (2 * fold_growth_));
   }
 
   charge_gap = rise_to_lose_charge(solver.equations(), change_.outermost());
@@ -102,7 +114,7 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
   // On the way, a mesh may end short of a front.
   if (const Sample end = nodes.outermost(); kinetic_error(g, end) > 2) log_radius = std::log(end.x + 2 * std::abs(end.q / end.p));
   // A stable field grows with a source of one sign.
-  return std::isfinite(sensitivity) && margin > 0 && charge_gap > 0 && (is_rising || !solver.equations().problem().source->is_monotone());
+  return std::isfinite(sensitivity) && margin > 0 && charge_gap > 0 && (is_rising || !source.is_monotone());
 }
 
 void Station::predict(double rise, Field& prediction) const {

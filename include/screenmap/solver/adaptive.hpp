@@ -14,7 +14,7 @@ struct Work {
   long newton_steps = 0;
   long meshes = 0;
 
-  [[nodiscard]] bool is_spent() const { return newton_steps + meshes > 3000; }
+  [[nodiscard]] bool is_spent() const { return newton_steps + meshes > 30000; }
 };
 
 /// Solves the boundary-value problem near a guess, adapting the mesh and the outer radius.
@@ -45,6 +45,8 @@ class AdaptiveSolver : private NonlinearSystem {
   [[nodiscard]] const Discretisation& equations() const { return equations_; }
   [[nodiscard]] const Assessment& assessment() const { return assessment_; }
   [[nodiscard]] double error() const { return error_; }
+  /// The Newton steps that the guess took on its own mesh, a measure of how good it was.
+  [[nodiscard]] long first_steps() const { return first_steps_; }
   [[nodiscard]] Work& work() { return work_; }
 
  private:
@@ -64,6 +66,7 @@ class AdaptiveSolver : private NonlinearSystem {
   std::vector<double> rows_;
   double error_ = 0;
   double newton_error_ = 0;
+  long first_steps_ = 0;
   Work work_;
 };
 

@@ -16,6 +16,7 @@ struct Grade {
   double scale;      ///< that scale, as a dq/dξ
   double noise;      ///< the rounding error of dq/dξ
   double peak_flux;  ///< the greatest |x² p|
+  bool is_firm;      ///< whether the error is too small to pass for a fold
   double jump;       ///< of p at the inner end
 
   /// Whether the polynomial has at least the right shape.
@@ -42,6 +43,10 @@ class Assessment {
   /// the linear term, and 0 at a fold.
   [[nodiscard]] double least_margin() const { return least_margin_; }
 
+  /// The first element that runs past a front, or −1. Such an element rings, or else lets q reach zero with
+  /// flux to spare, which satisfies a degenerate equation at the nodes but is no solution.
+  [[nodiscard]] int overrun() const { return overrun_; }
+
   [[nodiscard]] OuterRadius outer_radius(const Discretisation& equations, const Accuracy& accuracy) const {
     return {equations.problem(), equations.amplitude(), accuracy, peak_flux_, peak_energy_, reach_q_};
   }
@@ -66,6 +71,7 @@ class Assessment {
   double least_margin_ = 1;
   double peak_flux_ = 0;
   double reach_q_ = 0;
+  int overrun_ = -1;
   double peak_energy_ = 0;
 };
 

@@ -24,8 +24,11 @@ class Branch {
  public:
   explicit Branch(AdaptiveSolver& solver) : solver_(solver) {}
 
-  /// Starts from `start`, which the solver describes to `path_accuracy`. On success the solver describes `result`.
-  [[nodiscard]] Arrival follow(const Problem& problem, const Field& start, double target, const Accuracy& accuracy,
+  /// Takes a field that the solver describes to `path_accuracy` as the first station, if it is stable.
+  [[nodiscard]] bool start_at(const Field& start);
+
+  /// Goes on from there. On success the solver describes `result`.
+  [[nodiscard]] Arrival follow(const Problem& problem, double target, const Accuracy& accuracy,
                                Field& result);
 
   /// The accuracy of the stations on the way.
@@ -39,10 +42,10 @@ class Branch {
     double horizon = kInfinity;
   };
 
-  [[nodiscard]] bool advance(const Problem& problem, double length);
+  [[nodiscard]] bool advance(const Problem& problem, double length, bool holds_field);
   [[nodiscard]] bool land(const Problem& problem, double target, const Accuracy& accuracy, Field& result);
   [[nodiscard]] Outlook look_ahead(double last_length) const;
-  [[nodiscard]] std::optional<Arrival> end_ahead(const Problem& problem, const Outlook& outlook, double target) const;
+  [[nodiscard]] std::optional<Arrival> end_ahead(const Problem& problem, const Outlook& outlook, double target, double near) const;
   [[nodiscard]] double longest_step(const Outlook& outlook, double last_length) const;
   void return_to_station(const Problem& problem);
 

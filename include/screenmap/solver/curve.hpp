@@ -29,10 +29,15 @@ class Curve {
   [[nodiscard]] double least_z_radial() const;
   [[nodiscard]] double least_z_angular() const;
 
+  /// K-mouflage lets q′ leap through the value at which Z_r is least, leaving no trace at the nodes. This is
+  /// that place, if it lies between nodes `j` and `j` + 1 of element `e`.
+  [[nodiscard]] std::optional<std::pair<double, Sample>> soft_spot(int e, int j) const;
+
   /// Assessment::least_margin, between the nodes too.
   [[nodiscard]] double least_margin() const;
 
  private:
+  [[nodiscard]] Sample node(int e, int j) const { return rectified(nodes_.at(e, j), equations_.known_sign(e)); }
   [[nodiscard]] Sample sample(int e, double xi) const;
   [[nodiscard]] double density(int e, double xi, double x) const;
   [[nodiscard]] double laplacian(int e, double xi, const Sample& at, double density) const;
@@ -47,6 +52,7 @@ class Curve {
   [[nodiscard]] double least(double bound, const AtNode& at_node, const Anywhere& anywhere) const;
 
   const Field& field_;
+  const Discretisation& equations_;
   const Nodes& nodes_;
   const Problem& problem_;
   std::span<const Grade> grades_;

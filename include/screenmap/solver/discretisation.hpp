@@ -23,6 +23,7 @@ struct alignas(sizeof(Lanes)) Choices {
   /// where the term e q′² carries information one way only. The upstream end then gives way.
   Lanes inner_weight;
   Lanes outer_weight;
+  Lanes outflow_weight;  ///< of the flux at the outer end: 1, except where the mesh ends downstream
   Lanes peclet;  ///< the greatest cell Péclet number of that term
 };
 
@@ -38,6 +39,11 @@ struct alignas(sizeof(Lanes)) Choices {
   const Lanes of_p = sign * p > 0 ? -one : one;
   const Lanes d = g.d * of_q;
   return {d, d + (g.e - g.d) * of_p, g.f * of_p, lanes::all(g.k), {lanes::all(g.potential.m2), g.potential.c * of_q}};
+}
+
+/// A sample with the signs that it is known to have, which only ringing or rounding can upset.
+[[nodiscard]] inline Sample rectified(const Sample& at, double sign) {
+  return sign == 0 ? at : Sample{at.x, std::copysign(at.q, sign), std::copysign(at.p, -sign)};
 }
 
 /// The spectral-element equations: collocation at the inner Lobatto nodes of each element, and a balance of
@@ -58,6 +64,9 @@ class Discretisation {
   [[nodiscard]] std::span<const Choices> choices() const { return choices_; }
   [[nodiscard]] double amplitude() const { return amplitude_; }
   [[nodiscard]] const Control& control() const { return control_; }
+
+  /// Choices::sign of one element.
+  [[nodiscard]] double known_sign(int e) const { return choices_[e / kLanes].sign[e % kLanes]; }
 
   /// The element whose inner end is pinned, or −1.
   [[nodiscard]] int pinned_element() const { return pinned_element_; }
@@ -92,7 +101,7 @@ class Discretisation {
                                            const NodeLanes& gain, double& carry, double* rows) {
   const NodeLanes flux_xi = differentiate(reference, flux);
   const auto weighted = [&](int j) { return reference.weight[j] * (gain[j] - flux_xi[j]); };
-  const Lanes outer = choices.outer_weight * weighted(kDegree) + flux[kDegree];
+  const Lanes outer = choices.outer_weight * weighted(kDegree) + choices.outflow_weight * flux[kDegree];
   const Lanes from_inside{carry, outer[0], outer[1], outer[2]};
   carry = outer[kLanes - 1];
   lanes::store(rows, choices.inner_weight * weighted(0) - flux[0] + from_inside);

@@ -32,6 +32,7 @@ class FieldFinder {
     double m2;
     Shape shape;
     double q, p, p_over_x;
+    Field field;
   };
   struct KnownEnd {
     Groups groups;
@@ -46,7 +47,6 @@ class FieldFinder {
   Guesser guesser_;
   Branch branch_{solver_};
   Field field_;
-  Field start_;
   std::optional<LinearScales> linear_;
   std::vector<KnownEnd> ends_;
 };

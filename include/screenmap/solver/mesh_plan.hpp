@@ -25,6 +25,7 @@ class MeshPlan {
     double to;
     double elements;
     bool keep;
+    bool is_knot = false;
   };
   /// Stretches between two kept breaks.
   struct Run {
@@ -34,6 +35,7 @@ class MeshPlan {
     int elements;
   };
 
+  void push(const Stretch& stretch);
   void gather_runs();
 
   const std::vector<double>* knots_ = nullptr;

@@ -40,4 +40,10 @@ struct OuterRadius {
 /// q at ln x = `t` on the pieces that OuterRadius::extend laid.
 [[nodiscard]] double value_on(const std::vector<Piece>& pieces, double t);
 
+/// q at `inner` less q at `outer` on those pieces, with all its digits even where q hardly changes.
+[[nodiscard]] double rise_on(const std::vector<Piece>& pieces, double inner, double outer);
+
+/// Sets the rises of element `e` of `field`, which lies wholly on those pieces.
+void fill_from(const std::vector<Piece>& pieces, int e, Field& field);
+
 }  // namespace screenmap

@@ -37,6 +37,10 @@ struct Station {
   static constexpr double kSteep = 2;
 
  private:
+  /// Takes in how near to a fold the field is at one place.
+  void watch_fold(const Groups& g, const Sample& at, const Sample& change);
+
+  double fold_growth_ = 0;  ///< d ln(opposing/helping)/d ln λ where `fold_gap` is least
   Nodes change_;
 };
 
