@@ -10,6 +10,8 @@ namespace {
 
 /// This many edge widths from x = 1, the edge differs from 1 or 0 by less than a rounding error.
 constexpr double kEdgeReach = 20;
+/// This many widths outside, it is close to underflow.
+constexpr double kUnderflow = 300;
 /// The void profile is two terms of a series inside the first of these radii and outside the second.
 constexpr double kHswInner = 1e-4;
 constexpr double kHswOuter = 1e4;
@@ -93,12 +95,17 @@ double Source::density(double x, double offset) const {
 
   // ½[1 − tanh z] as a logistic function, whose tail does not round to zero.
   const double z = offset / shape_.epsilon;
-  constexpr double kUnderflow = 300;
   if (z > kUnderflow) return 0;
   const double edge = z < -kEdgeReach ? 1 : 1 / (1 + std::exp(2 * z));
   if (!has_cusp()) return edge;
   const double ratio = shape_.concentration / (1 + shape_.concentration * x);
   return edge * nfw_norm_ * ratio * ratio / x;
+}
+
+std::optional<double> Source::level_between(double inner, double outer) const {
+  if (has_edge() ? inner > 1 + kUnderflow * shape_.epsilon : inner * (1 + 1e-14) >= support()) return 0;
+  if (has_edge() && !has_cusp() && outer < 1 - kEdgeReach * shape_.epsilon) return 1;
+  return std::nullopt;
 }
 
 double Source::table_density(double x) const {

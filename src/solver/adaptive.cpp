@@ -22,7 +22,7 @@ constexpr int kMostElements = 1000;
 
 bool AdaptiveSolver::converge(const Accuracy& accuracy, double tolerance, int most_steps, Field& field) {
   rows_.resize(field.unknowns.size());
-  ++work_.meshes;
+  double last_norm = kInfinity;
   for (int steps = 0;;) {
     equations_.choose(field.unknowns);
     assessment_.grade(equations_, field, accuracy);
@@ -33,12 +33,19 @@ bool AdaptiveSolver::converge(const Accuracy& accuracy, double tolerance, int mo
       for (std::size_t i = 0; i < rows_.size(); ++i) norm = std::max(norm, std::abs(rows_[i] * weights[i]));
       if (kTrace) { int w = 0; for (int i = 0; i < (int)rows_.size(); ++i) if (std::abs(rows_[i] * weights[i]) == norm) w = i; std::fprintf(stderr, "    steps %d norm %.2e margin %.3g at e %d j %d of %d\n", steps, norm, assessment_.least_margin(), w / 32 * 4 + w % 4, w % 32 / 4, field.elements()); }  // DEBUG
       if (!std::isfinite(assessment_.worst_error()) || assessment_.least_margin() < kWrongRoot) return false;
+      if (equations_.problem().source->is_monotone() && equations_.nodes().at(0, 0).q < 0) return false;
       newton_error_ = norm * tolerance;
-      if (norm <= 2) return true;
+      // A residual that has stopped falling is rounding, and is borne up to five times the tolerance.
+      has_stalled_ = norm > 2 && norm <= 5 / kNewtonShare && norm > 0.7 * last_norm;
+      if (norm <= 2 || has_stalled_) {
+        equations_.expand();
+        return true;
+      }
+      last_norm = norm;
       if (steps >= most_steps || work_.is_spent()) return false;
     }
-    const NewtonKrylov::Run run = newton_.improve(*this, field.unknowns, weights, getenv("ONE") ? atoi(getenv("ONE")) : kStepsPerRun);
-    work_.newton_steps += run.steps;
+    const NewtonKrylov::Run run = newton_.improve(*this, field.unknowns, weights, kStepsPerRun);
+    work_.newton_steps += std::max(1, run.steps);
     steps += std::max(1, run.steps);
     if (kTrace && run.broke_down) std::fprintf(stderr, "    broke down\n");  // DEBUG
     if (run.broke_down || !(field.amplitude() > 0)) return false;
@@ -79,7 +86,8 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
       std::fprintf(stderr, "  mesh %d: N %d err %.2e tail %.2e X %.3e lam %.10g q0 %.6e\n", mesh, field.elements(), assessment_.worst_error(), tail_error, std::exp(field.breaks.back()), field.amplitude(), equations_.nodes().at(0, 0).q);  // DEBUG
       if (std::getenv("TRACE")[0] == '2') for (int e = 0; e < field.elements(); ++e) { auto s = equations_.nodes().at(e, kDegree); auto g = assessment_.grades()[e]; std::fprintf(stderr, "      %3d t %.12g h %.2e q %.4e flux %.4e err %.1e rough %.1e noise/scale %.1e\n", e, field.breaks[e + 1], field.breaks[e+1]-field.breaks[e], s.q, s.x * s.x * s.p, g.error, g.roughness, g.noise/g.scale); }  // DEBUG
     }  // DEBUG
-    if (error_ <= accuracy.tolerance) return assessment_.least_margin() > 0;
+    const bool has_converged = newton_error_ <= 2 * kNewtonShare * accuracy.tolerance || (has_stalled_ && !is_rough);
+    if (has_converged && std::max(assessment_.worst_error(), tail_error) <= accuracy.tolerance) return assessment_.least_margin() > 0;
     last_good_ = field;
     request.mode = is_rough ? Remesher::Mode::redistribute : Remesher::Mode::refine;
     added = remesher_.remesh(equations_, assessment_, accuracy, request, field);
@@ -96,11 +104,14 @@ bool AdaptiveSolver::solve_on_mesh(const Problem& problem, const Accuracy& accur
 void AdaptiveSolver::inspect(const Problem& problem, const Accuracy& accuracy, const Field& field) {
   equations_.place(problem, field, {std::nullopt, field.amplitude()});
   equations_.choose(field.unknowns);
+  equations_.expand();
   assessment_.grade(equations_, field, accuracy);
 }
 
 void AdaptiveSolver::redistribute(const Accuracy& accuracy, Remesher::Mode mode, std::optional<double> pinned_break, Field& field) {
+  if (!equations_.is_placed_on(field)) equations_.place(Problem(equations_.problem()), field, {});
   equations_.choose(field.unknowns);
+  equations_.expand();
   remesher_.remesh(equations_, assessment_, accuracy, {mode, pinned_break, false}, field);
 }
 

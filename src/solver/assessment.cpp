@@ -53,6 +53,7 @@ SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups&
       out.stiffness[j] = x2 * block.inverse_dx[j] *
                          (firm_z + width * (lanes::abs(2.0 * g.e * p) + width * lanes::abs(g.potential.curvature(q))));
       all_stiffness += out.stiffness[j];
+      if (j == kDegree / 2) out.cancellation = block.dx[j] * (lanes::abs(2.0 * g.e * p) + block.dx[j] * lanes::abs(g.potential.curvature(q))) / firm_z;
       all_terms += x2 * (lanes::abs(p) * gross_z + width * (lanes::abs(g.potential.m2 * q) + lanes::abs(g.potential.c * q * q) +
                                                             lanes::abs((g.e - g.d) * p * p))) +
                    reference.weight[j] * equations.amplitude() * lanes::abs(block.load[j]);
@@ -72,7 +73,8 @@ SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups&
         out.margin = counts ? lanes::min(out.margin, 2.0 * z / (gross_z + z)) : out.margin;
       }
     }
-    out.noise = kRounding * all_terms / all_stiffness;
+    // Where the source alone sets q, the rounding of the source is differentiated too.
+    out.noise = kRounding * all_terms / all_stiffness * lanes::min(1 + out.cancellation / 30, lanes::all(10));
   }
 }
 
@@ -90,6 +92,48 @@ double central_unevenness(const Discretisation& equations, double margin) {
   return std::pow(std::min(5.0, 10 * std::abs(z(2) / z(1) - 1)), 4);
 }
 
+/// Toward a cusp, q′ may climb far above what the central element shows. This is a bound on |q′| there,
+/// or zero if the element is already near it.
+double hidden_slope(const Discretisation& equations) {
+  const auto& [g, source] = equations.problem();
+  if (!source->has_cusp() || g.k == 0) return 0;
+  const Sample first = equations.nodes().at(0, 1);
+  const double flux_over_x2 = 0.5 * equations.amplitude() * first.x * source->density(first.x);
+  const double steepest = std::min(flux_over_x2 / std::max(1e-3, 1 + g.d * first.q), std::sqrt(flux_over_x2 * first.x / (2 * g.f)));
+  return steepest > 1.5 * std::abs(first.p) ? steepest : 0;
+}
+
+/// Whether K-mouflage of the wrong sign could lower Z_r there by enough to matter.
+bool cusp_may_hide_fold(const Discretisation& equations, const Accuracy& accuracy) {
+  const Groups& g = equations.problem().groups;
+  const double steepest = g.k < 0 ? hidden_slope(equations) : 0;
+  if (steepest == 0) return false;
+  const Sample first = equations.nodes().at(0, 1);
+  const double kept = ellipticity_margin(g, 1 / first.x, first.q, -steepest) / ellipticity_margin(g, 1 / first.x, first.q, first.p);
+  return 1 - kept > (accuracy.is_final ? accuracy.tolerance : 0.1);
+}
+
+/// Roughly the least of the three screening radii, for the sources that can put one close to the centre.
+double innermost_screening_radius(const Discretisation& equations) {
+  const auto& [g, source] = equations.problem();
+  const Nodes& nodes = equations.nodes();
+  if (source->shape().choice.kind == SourceKind::top_hat && g.k == 0) return kInfinity;
+  std::array<double, 3> radii{};
+  for (int e = 0; e < nodes.elements(); ++e) {
+    for (int j = 1; j < kNodes; ++j) {
+      const Sample at = nodes.at(e, j);
+      const auto [vainshtein, phaedrus, kmouflage] = strengths(g, 1 / at.x, at.q, at.p);
+      radii = {vainshtein >= 1 ? at.x : radii[0], phaedrus >= 1 ? at.x : radii[1], kmouflage >= 1 ? at.x : radii[2]};
+    }
+  }
+  // Toward a cusp the Vainshtein term always wins in the end.
+  if (source->has_cusp() && g.f > 0 && radii[0] == 0) radii[0] = std::max(2 * g.f * std::abs(nodes.at(0, 1).p), 1 / kHorizon);
+  if (radii[2] == 0 && std::abs(g.k) * std::pow(hidden_slope(equations), 2) > 1) radii[2] = nodes.at(0, 1).x;
+  double least = kInfinity;
+  for (const double radius : radii) least = radius > 0 ? std::min(least, radius) : least;
+  return least;
+}
+
 int find_overrun(const Discretisation& equations, std::span<const Grade> grades) {
   const Nodes& nodes = equations.nodes();
   const auto& [g, source] = equations.problem();
@@ -98,10 +142,10 @@ int find_overrun(const Discretisation& equations, std::span<const Grade> grades)
     const Sample inner = nodes.at(e, 0);
     const Sample outer = nodes.at(e, kDegree);
     if (inner.x < core || outer.q / inner.q > 0.3 || equations.known_sign(e) == 0 || kinetic_error(g, inner) < 1) continue;
+    if (is_absorbing(g, inner)) continue;
     if (outer.q / inner.q < 0.01 && (grades[e].roughness > 1e-3 || outer.q * inner.q <= 0)) return e;
-    const bool is_absorbing = -g.e * inner.q > 0.3 * z_radial(g, 1 / inner.x, inner.q, inner.p);
     const bool steepens = outer.p / outer.q < 2 * inner.p / inner.q;
-    if (steepens && !is_absorbing && (source->is_monotone() || std::isfinite(source->support())) &&
+    if (steepens && (source->is_monotone() || std::isfinite(source->support())) &&
         -outer.x * outer.p / outer.q > 4 + 4 * Tail::strong(g, 0, outer.x, outer.q).exponent(outer.x)) {
       return e;
     }
@@ -182,6 +226,9 @@ void Assessment::set_scales(const Discretisation& equations, const Field& field,
   const int elements = field.elements();
   const auto outer_x = [&](int e) { return nodes.get(&NodeBlock::x, e, kDegree); };
 
+  const double innermost_radius = accuracy.is_final ? innermost_screening_radius(equations) : kInfinity;
+  const double inner = std::min(accuracy.inner, 0.3 * innermost_radius);
+
   // The flux may grow outward by many decades, and all of that growth hangs on the flux at the source.
   // So the floor is a fraction of the peak so far, or of the peak within the source.
   OuterRadius test = outer_radius(equations, accuracy);
@@ -193,7 +240,7 @@ void Assessment::set_scales(const Discretisation& equations, const Field& field,
     if (grades_[e].peak_flux > test.peak_flux) summit = e;
     test.peak_flux = std::max(test.peak_flux, grades_[e].peak_flux);
     test.peak_energy = std::max(test.peak_energy, energy(nodes.at(e, kDegree)));
-    if (outer_x(e) <= accuracy.inner) inner_flux = outer_x(e) * outer_x(e) * std::abs(nodes.at(e, kDegree).p);
+    if (outer_x(e) <= inner) inner_flux = outer_x(e) * outer_x(e) * std::abs(nodes.at(e, kDegree).p);
   }
 
   // Past an element that is not resolved, such as one that holds a front, the field is only ringing.
@@ -202,16 +249,18 @@ void Assessment::set_scales(const Discretisation& equations, const Field& field,
     Grade& grade = grades_[e];
     const double x = outer_x(e);
     // Where e q′² carries information outward, all that lies beyond hangs on this element, however faint.
-    const double peclet = equations.choices()[e / kLanes].peclet[e % kLanes];
-    const bool is_upstream = e <= summit && peclet > 0.3 && equations.problem().groups.e * nodes.at(e, kDegree / 2).p < 0;
+    const double peclet = equations.peclet(e);
+    const bool is_upstream = e <= summit && peclet > 0.3 && equations.problem().groups.e * rectified(nodes.at(e, kDegree / 2), equations.known_sign(e)).p < 0;
     if (is_upstream) floor = 0;
     const double to_slope = nodes.get(&NodeBlock::dx, e, kDegree) / (x * x);
     const double greatest = measure(&Measures::greatest_slope, e);
     double scale = std::max({measure(&Measures::least_slope, e), kLeastFraction * greatest, floor * to_slope});
-    if (e == 0) scale = std::max(greatest * std::min(1.0, accuracy.inner / x), floor * to_slope);
-    if (x <= accuracy.inner && !is_upstream) {
+    if (e == 0) scale = std::max(greatest * std::min(1.0, inner / x), floor * to_slope);
+    // Where the terms of the equation cancel, the slope n loses digits that q′ keeps.
+    if (accuracy.is_final) scale /= std::clamp(measure(&Measures::cancellation, e) / 3, 1.0, 10.0);
+    if (x <= inner && !is_upstream) {
       // No output is read here, so the element matters only through q and through the flux that it passes on.
-      scale = std::max(scale, std::min(inner_flux * to_slope, std::abs(nodes.at(e, 0).q)));
+      scale = std::max(scale, std::min(inner_flux * to_slope, 0.1 * std::abs(nodes.at(e, 0).q)));
     }
     // On the way along a branch q is what matters. Holding q′ too would chase the kink that K-mouflage makes
     // wherever q′ changes sign.
@@ -226,18 +275,22 @@ void Assessment::set_scales(const Discretisation& equations, const Field& field,
     grade.error = slope_errors_[e] / grade.scale;
     // If diffusion is not resolved at the source of that flow, nothing fixes q there, however smooth it looks.
     if (is_upstream && e == 0) grade.error = std::max(grade.error, accuracy.tolerance * std::pow(0.5 * peclet, 4));
-    if (e == 0) grade.error = std::max(grade.error, accuracy.tolerance * central_unevenness(equations, measure(&Measures::margin, 0)));
+    if (e == 0 && (cusp_may_hide_fold(equations, accuracy) || (innermost_radius < std::min(x, accuracy.inner) && x > 1 / kHorizon))) {
+      grade.error = std::max(grade.error, 1e5 * accuracy.tolerance);
+    }
+    if (e == 0 && grade.noise < 1e-3 * measure(&Measures::fold_slope, 0)) grade.error = std::max(grade.error, accuracy.tolerance * central_unevenness(equations, measure(&Measures::margin, 0)));
     if (!grade.is_resolved() && grade.error > accuracy.tolerance) ringing = std::max(ringing, kLeastFraction * grade.peak_flux);
   };
   const double inner_floor = accuracy.floor * test.peak_flux;
-  for (int e = summit; e >= 0; --e) set_scale(e, inner_floor);
+  for (int e = summit; e >= 0; --e) set_scale(e, nodes.at(e, 0).x <= innermost_radius && innermost_radius < accuracy.inner ? 0 : inner_floor);
 
   ringing = 0;
   for (int e = summit; e < elements; ++e) {
     const double q = std::max(std::abs(nodes.at(e, 0).q), std::abs(nodes.at(e, kDegree).q));
     test.peak_flux = std::max(test.peak_flux, grades_[e].peak_flux);
     test.peak_energy = std::max(test.peak_energy, energy(nodes.at(e, kDegree)));
-    set_scale(e, test.floor(outer_x(e), std::copysign(q, nodes.at(e, kDegree / 2).q)));
+    const bool is_clear = accuracy.is_final && kLeastFraction * grades_[e].peak_flux > 1e3 * accuracy.floor * test.peak_flux;
+    set_scale(e, is_clear ? 0 : test.floor(outer_x(e), std::copysign(q, nodes.at(e, kDegree / 2).q)));
   }
   worst_error_ = 0;
   for (const Grade& grade : grades_) worst_error_ = grade.error <= worst_error_ ? worst_error_ : grade.error;

@@ -12,6 +12,10 @@ const bool kTrace = std::getenv("TRACE") != nullptr;  // DEBUG
 constexpr double kEndGap = 3e-5;
 /// Where no step can be taken from this near, the extrapolation alone is still good to 1e-4.
 constexpr double kStubbornGap = 3e-4;
+/// Where rounding blurs Z_r itself, the end is given from as far as this, with the error that it then has.
+constexpr double kBlurredGap = 3e-3;
+/// What the meshes on the way add to the error of an end.
+constexpr double kPathError = 1e-5;
 constexpr double kFoldMargin = 0.02;
 constexpr double kTurnLength = 1e-3;
 /// A target that lies within this of an end, in ln λ, cannot be told from it.
@@ -25,23 +29,24 @@ constexpr double kApproach = 0.88;
 
 }  // namespace
 
-Accuracy Branch::path_accuracy() {
-  return {.tolerance = 5e-5, .floor = 0.3, .inner = 0.05, .reach = 1, .is_final = false};
+Accuracy Branch::path_accuracy(double tolerance) {
+  return {.tolerance = tolerance, .floor = 0.3, .inner = 0.05, .reach = 1, .is_final = false};
 }
 
 void Branch::return_to_station(const Problem& problem) {
-  if (!solver_is_here_) solver_.inspect(problem, path_accuracy(), here_.field);
+  if (!solver_is_here_) solver_.inspect(problem, path_, here_.field);
   solver_is_here_ = false;
 }
 
-bool Branch::advance(const Problem& problem, double length, bool holds_field) {
-  const Accuracy accuracy = path_accuracy();
+bool Branch::advance(const Problem& problem, double length, int failures) {
+  const Accuracy& accuracy = path_;
   const double rise = length / here_.stretch();
-  const std::optional<double> pinned = holds_field ? std::optional(here_.steepest_break) : std::nullopt;
   // After a failure the mesh is left as fine as it was, in case coarsening was the cause.
-  const auto mode = solver_is_here_ ? Remesher::Mode::redistribute : Remesher::Mode::refine;
+  const auto mode = failures == 0 ? Remesher::Mode::redistribute : Remesher::Mode::refine;
   return_to_station(problem);
   here_.predict(rise, other_.field);
+  const bool holds_field = here_.is_steep() && (failures % 3 != 2 || here_.sensitivity > 1e3);
+  const auto pinned = holds_field ? std::optional(other_.field.breaks[here_.steepest_break]) : std::nullopt;
   solver_.redistribute(accuracy, mode, pinned, other_.field);
   if (!solver_.solve(problem, accuracy, AdaptiveSolver::Guess::close, other_.field, pinned)) return false;
   if (!other_.survey(solver_, accuracy)) {
@@ -61,7 +66,7 @@ bool Branch::land(const Problem& problem, double target, const Accuracy& accurac
   return_to_station(problem);
   here_.predict(rise, result);
   result.amplitude() = target;
-  solver_.redistribute(path_accuracy(), Remesher::Mode::refine, std::nullopt, result);
+  solver_.redistribute(path_, Remesher::Mode::refine, std::nullopt, result);
   if (!solver_.solve(problem, accuracy, AdaptiveSolver::Guess::crude, result)) return false;
   other_.field = result;
   return other_.survey(solver_, accuracy) && other_.log_radius <= std::log(kHorizon) &&
@@ -95,8 +100,8 @@ std::optional<Arrival> Branch::end_ahead(const Problem& problem, const Outlook& 
   const double amplitude = here_.field.amplitude();
   const auto arrive = [&](BranchEnd end, double gap) -> std::optional<Arrival> {
     // A target that may yet lie before the end calls for a closer look.
-    if (gap > kInseparable && std::log(target / amplitude) < 2 * gap) return std::nullopt;
-    return Arrival{Status::no_solution, end, amplitude * std::exp(gap)};
+    if (gap > kInseparable && std::log(target / amplitude) < (end == BranchEnd::unbounded ? 1.01 : 2) * gap) return std::nullopt;
+    return Arrival{Status::no_solution, end, amplitude * std::exp(gap), kPathError + gap * (gap > kStubbornGap ? 1 : 0.3)};
   };
   const double turn_gap = 0.5 * outlook.turn / here_.stretch();
   if (here_.margin < kFoldMargin && here_.fold_gap < near && outlook.fold < 3 * outlook.turn) {
@@ -116,10 +121,7 @@ std::optional<Arrival> Branch::end_ahead(const Problem& problem, const Outlook& 
   const bool is_unchecked = g.potential == Potential{} && g.d >= 0 && here_.log_radius > 10;
   const bool is_at_horizon = std::abs(std::log(kHorizon) - here_.log_radius) < 0.01;
   if ((is_unchecked && horizon_gap < kEndGap) || (is_at_horizon && std::isfinite(horizon_gap))) {
-    const double gap = horizon_gap;
-    if (is_at_horizon && std::log(target / amplitude) < gap) return std::nullopt;
-    return is_at_horizon ? Arrival{Status::no_solution, BranchEnd::unbounded, amplitude * std::exp(gap)}
-                         : arrive(BranchEnd::unbounded, gap);
+    return arrive(BranchEnd::unbounded, horizon_gap);
   }
   return std::nullopt;
 }
@@ -128,17 +130,18 @@ double Branch::longest_step(const Outlook& outlook, double last_length) const {
   double length = here_.margin < 0.9 ? 0.5 * kLongestStep : kLongestStep;
   if (here_.runaway > 0) length = std::min(length, 0.7 + std::max(0.0, std::log(0.1 / here_.runaway)));
   if (here_.is_steep()) length = std::min(length, 0.7);
-  length = std::min({length, kApproach * outlook.fold, kApproach * outlook.turn, outlook.horizon, kApproach * here_.charge_gap * here_.stretch()});
+  length = std::min({length, kApproach * outlook.fold, kApproach * outlook.turn, outlook.horizon, kApproach * here_.charge_gap * here_.stretch(), 0.4 * here_.drift_gap * here_.stretch()});
   const double spread = here_.log_radius - std::max(before_.log_radius, 0.0);
   return last_length > 0 && spread > 0 ? std::min(length, 3 * last_length / spread) : length;
 }
 
-bool Branch::start_at(const Field& start) {
+bool Branch::start_at(const Field& start, const Accuracy& path) {
+  path_ = path;
   here_.field = start;
-  return here_.survey(solver_, path_accuracy());
+  return here_.survey(solver_, path_);
 }
 
-Arrival Branch::follow(const Problem& problem, double target, const Accuracy& accuracy, Field& result) {
+Arrival Branch::follow(const Problem& problem, double target, const Accuracy& accuracy, bool is_last_try, Field& result) {
   solver_is_here_ = true;
   before_ = {here_.sensitivity, kInfinity, here_.log_radius};
   double last_length = 0;
@@ -147,20 +150,21 @@ Arrival Branch::follow(const Problem& problem, double target, const Accuracy& ac
 
   while (!solver_.work().is_spent()) {
     const Outlook outlook = look_ahead(last_length);
-    if (const auto arrival = end_ahead(problem, outlook, target, failures < 3 ? kEndGap : kStubbornGap)) return *arrival;
-    const double length = std::min(pace, longest_step(outlook, last_length));
+    const double longest = longest_step(outlook, last_length);
+    if (const auto arrival = end_ahead(problem, outlook, target, pace > 0.05 * longest ? kEndGap : kStubbornGap)) return *arrival;
+    const double length = std::min(pace, longest);
     if (kTrace) std::fprintf(stderr, "station lam %.10g peak %.6e S %.3e M %.3e foldgap %.2e run %.2e logr %.3f | fold %.2e turn %.2e hor %.2e | len %.3e N %d steps %ld\n", here_.field.amplitude(), here_.peak, here_.sensitivity, here_.margin, here_.fold_gap, here_.runaway, here_.log_radius, outlook.fold, outlook.turn, outlook.horizon, length, here_.field.elements(), solver_.work().newton_steps);  // DEBUG
-    if (!(length > kShortestStep)) break;
+    if (!(length > kShortestStep)) return is_last_try ? end_ahead(problem, outlook, target, kBlurredGap).value_or(Arrival{}) : Arrival{};
 
     const bool is_in_reach = std::log(target / here_.field.amplitude()) * here_.stretch() <= length;
     if (is_in_reach && land(problem, target, accuracy, result)) return {.status = Status::solved};
 
-    const bool advanced = advance(problem, length, here_.is_steep() && (failures % 3 != 2 || here_.sensitivity > 1e3));
+    const bool advanced = advance(problem, length, failures);
     const bool passed_target = advanced && other_.field.amplitude() > target;
     if (passed_target && !is_in_reach && land(problem, target, accuracy, result)) return {.status = Status::solved};
     if (!advanced || passed_target || other_.log_radius > std::log(kHorizon) + 0.01) {
       pace = 0.35 * length;
-      failures += advanced ? 0 : 1;
+      ++failures;
       continue;
     }
     failures = 0;

@@ -13,6 +13,28 @@ constexpr std::uintmax_t kMostEvaluations = 40;
 
 int digits_of(double tolerance) { return static_cast<int>(-std::log2(tolerance)); }
 
+/// Z_θ at every node, by the rule of Curve::laplacian.
+SCREENMAP_KERNEL void tabulate_z_angular(const Discretisation& equations, std::span<NodeLanes> values) {
+  for (std::size_t b = 0; b < values.size(); ++b) {
+    const NodeBlock& block = equations.nodes().blocks()[b];
+    const NodeLanes q_xi_xi = differentiate(element(), block.q_xi);
+    const Lanes dx = block.dx[kDegree / 2];
+    const Lanes bend = block.x[0] > 0 ? lanes::all(1) : lanes::all(2);
+    for (int j = 0; j < kNodes; ++j) {
+      const Lanes q = block.q[j];
+      const Lanes p = block.q_xi[j] * block.inverse_dx[j];
+      const Lanes inverse_x = block.inverse_x[j];
+      const GroupsOf<Lanes> g = local_groups(equations.problem().groups, equations.choices()[b].sign, q, p);
+      const Lanes z = z_radial(g, inverse_x, q, p);
+      const Lanes density = equations.amplitude() * block.load[j] * inverse_x * inverse_x * block.inverse_dx[j];
+      const Lanes laplacian = (g.potential.curvature(q) * dx + lanes::abs(2.0 * g.e * p)) * dx > kStiff * z
+                                  ? q_xi_xi[j] * block.inverse_dx[j] * block.inverse_dx[j] + bend * p * inverse_x
+                                  : laplacian_times_z(g, inverse_x, q, p, density) / z;
+      values[b][j] = z_angular(g, inverse_x, q, p, laplacian);
+    }
+  }
+}
+
 }  // namespace
 
 Curve::Curve(const AdaptiveSolver& solver, const Field& field, const Accuracy& accuracy)
@@ -23,6 +45,7 @@ Curve::Curve(const AdaptiveSolver& solver, const Field& field, const Accuracy& a
       grades_(solver.assessment().grades()),
       accuracy_(accuracy),
       elements_(field.elements()),
+      summit_(static_cast<int>(std::ranges::max_element(grades_, {}, &Grade::peak_flux) - grades_.begin())),
       tail_(Tail::weak(problem_.groups.potential, field.breaks.back(), nodes_.outermost().x, field.outer())),
       tail_is_exact_(is_trusted(elements_ - 1) &&
                      solver.assessment().outer_radius(solver.equations(), accuracy_).is_exact(nodes_.outermost())) {}
@@ -30,11 +53,10 @@ Curve::Curve(const AdaptiveSolver& solver, const Field& field, const Accuracy& a
 bool Curve::is_trusted(int e) const { return grades_[e].roughness < std::max(1e-4, 10 * accuracy_.tolerance); }
 
 Sample Curve::sample(int e, double xi) const {
-  const NodeArray basis = element().basis(xi);
   const double half_width = 0.5 * (field_.breaks[e + 1] - field_.breaks[e]);
   const double x = e == 0 ? (1 + xi) * nodes_.get(&NodeBlock::dx, 0, 0) : std::exp(field_.log_radius(e, xi));
   const double dx = e == 0 ? nodes_.get(&NodeBlock::dx, 0, 0) : half_width * x;
-  return rectified({x, nodes_.interpolate(&NodeBlock::q, e, basis), nodes_.interpolate(&NodeBlock::q_xi, e, basis) / dx}, equations_.known_sign(e));
+  return rectified({x, nodes_.get(&NodeBlock::q, e, kDegree) + nodes_.rise_at(e, xi), nodes_.slope_at(e, xi) / dx}, equations_.known_sign(e));
 }
 
 double Curve::density(int e, double xi, double x) const {
@@ -63,27 +85,27 @@ double Curve::laplacian(int e, double xi, const Sample& at, double density) cons
 }
 
 Curve::Value Curve::at(double t, double x, double shape) const {
-  if (t >= tail_.t) {
+  if (t > tail_.t) {
     const double q = tail_.value(t, x);
     const double exponent = tail_.exponent(x);
     const Sample far{x, q, -q * exponent / x};
     // The slope of the equation, with q divided out so that it survives the underflow of q.
     const Groups& g = problem_.groups;
     const double of_linear = x * x * (g.potential.m2 + g.potential.c * q) / -exponent;
-    const double of_rest = laplacian_times_z({g.d, g.e, g.f, g.k, {}}, 1 / x, q, far.p, field_.amplitude() * shape);
+    const double of_rest = laplacian_times_z<double>({g.d, g.e, g.f, g.k, {}}, 1 / x, q, far.p, field_.amplitude() * shape);
     const double slope = (of_linear + (std::isnormal(far.p) ? x * of_rest / far.p : 0)) / z_radial(g, 1 / x, q, far.p);
     return {far, tail_is_exact_ ? slope : kNaN};
   }
-  const int e = static_cast<int>(std::ranges::upper_bound(field_.breaks, t) - field_.breaks.begin()) - 1;
+  const int e = static_cast<int>(std::ranges::lower_bound(field_.breaks, t) - field_.breaks.begin()) - 1;
   const double centre_dx = nodes_.get(&NodeBlock::dx, 0, 0);
   const double xi = e == 0 ? x / centre_dx - 1 : field_.coordinate(e, t);
-  const NodeArray basis = element().basis(xi);
-  const double q_xi = nodes_.interpolate(&NodeBlock::q_xi, e, basis);
+  const double q_xi = nodes_.slope_at(e, xi);
   const double dx = e == 0 ? centre_dx : 0.5 * (field_.breaks[e + 1] - field_.breaks[e]) * x;
-  const Sample here{x, nodes_.interpolate(&NodeBlock::q, e, basis), q_xi / dx};
+  const Sample here{x, nodes_.get(&NodeBlock::q, e, kDegree) + nodes_.rise_at(e, xi), q_xi / dx};
   const Grade& grade = grades_[e];
-  const bool is_noise = std::max(grade.error * grade.scale, grade.noise) > std::max(1e-4, 10 * accuracy_.tolerance) * std::abs(q_xi);
-  return {here, is_noise ? kNaN : x * laplacian(e, xi, here, field_.amplitude() * shape) / here.p};
+  const bool is_noise = std::max(grade.error * grade.scale, grade.noise) > std::max(1e-8, 3 * accuracy_.tolerance) * std::abs(q_xi);
+  const bool is_faint = e > summit_ && !tail_is_exact_ && x * x * std::abs(here.p) < accuracy_.floor * grades_[summit_].peak_flux;
+  return {here, is_noise || is_faint ? kNaN : x * laplacian(e, xi, here, field_.amplitude() * shape) / here.p};
 }
 
 template <class AtNode, class Anywhere>
@@ -145,18 +167,15 @@ double Curve::peak_field() const {
 
 double Curve::peak_flux() const {
   const auto depth = [](const Sample& at) { return -at.x * at.x * std::abs(at.p); };
-  const double highest = std::ranges::max(grades_, {}, &Grade::peak_flux).peak_flux;
+  double highest = grades_[summit_].peak_flux;
+  // The mass of a void may converge so slowly that the flux is still growing where any mesh must end.
+  if (tail_.x > kHorizon && problem_.groups.potential == Potential{}) {
+    const double rest = problem_.source->total_mass() - problem_.source->enclosed(tail_.x).mass;
+    highest = std::max(highest, std::abs(tail_.x * tail_.x * nodes_.outermost().p - field_.amplitude() * rest));
+  }
   return -least(
       -highest, [&](int e, int j) { return grades_[e].peak_flux < 0.8 * highest ? 0 : depth(node(e, j)); },
       [&](int e, double xi) { return depth(sample(e, xi)); });
-}
-
-/// Inside the first node of a cusp the flux goes as x², so the linear term gives way to the Vainshtein term.
-double Curve::cusp_screening_radius() const {
-  const Groups& g = problem_.groups;
-  const Sample first = nodes_.at(0, 1);
-  const double flux_over_x2 = -flux(g, first.x, first.q, first.p) / (first.x * first.x);
-  return 2 * g.f * flux_over_x2 / (2 + g.d * first.q);
 }
 
 double Curve::screening_radius(double Strengths::*which) const {
@@ -176,6 +195,8 @@ double Curve::screening_radius(double Strengths::*which) const {
   for (int e = elements_ - 1; e >= 0; --e) {
     double outside = excess(nodes_.at(e, kDegree));
     if (outside >= 0) return nodes_.at(e, kDegree).x;
+    // A resolved field does not come near unit strength in an element that is this weak at both ends and the middle.
+    if (e > 0 && std::max({outside, excess(node(e, kDegree / 2)), excess(node(e, 0))}) < -0.8) continue;
     for (int j = kDegree - 1; j >= (e == 0 ? 1 : 0); --j) {
       const double inside = excess(node(e, j));
       if (inside >= 0) return crossing(e, xi[j], xi[j + 1], inside, outside);
@@ -185,7 +206,8 @@ double Curve::screening_radius(double Strengths::*which) const {
   }
 
   // No node reaches unit strength, but a peak between nodes, or the centre, may.
-  if (problem_.source->has_cusp() && which == &Strengths::vainshtein) return cusp_screening_radius();
+  // The Vainshtein term wins at a cusp in the end, but the mesh stops short of radii under 1e-30.
+  if (problem_.source->has_cusp() && which == &Strengths::vainshtein) return 2 * problem_.groups.f * std::abs(node(0, 1).p);
   if (highest < -0.2) return kNaN;
   struct {
     int e = 0;
@@ -254,18 +276,16 @@ double Curve::least_margin() const {
 double Curve::least_z_angular() const {
   const Groups& g = problem_.groups;
   if (g.f == 0 && g.k >= 0 && g.d >= 0 && problem_.source->is_monotone()) return 1;
+  std::vector<NodeLanes> nodal(nodes_.blocks().size());
+  tabulate_z_angular(equations_, nodal);
   const auto z = [&](int e, double xi, const Sample& at, double density) {
     return z_angular(g, 1 / at.x, at.q, at.p, g.f == 0 ? 0 : laplacian(e, xi, at, density));
   };
   const Sample centre = nodes_.at(0, 0);
-  const double at_centre = problem_.source->has_cusp() && g.f == 0 ? z_angular(g, 0, centre.q, centre.p, 0) : central_z();
+  const double at_centre = problem_.source->has_cusp() && g.f == 0 ? z_angular(g, 0.0, centre.q, centre.p, 0.0) : central_z();
   return least(
       std::min(1.0, at_centre),
-      [&](int e, int j) {
-        const double inverse_x = nodes_.get(&NodeBlock::inverse_x, e, j);
-        const double shape = nodes_.get(&NodeBlock::load, e, j) * inverse_x * inverse_x * nodes_.get(&NodeBlock::inverse_dx, e, j);
-        return z(e, element().xi[j], node(e, j), field_.amplitude() * shape);
-      },
+      [&](int e, int j) { return nodal[e / kLanes][j][e % kLanes]; },
       [&](int e, double xi) {
         const Sample at = sample(e, xi);
         return z(e, xi, at, density(e, xi, at.x));

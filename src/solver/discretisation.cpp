@@ -66,6 +66,7 @@ SCREENMAP_KERNEL double element_residuals(const Groups& groups, double amplitude
 void Discretisation::place(const Problem& problem, const Field& field, const Control& control) {
   problem_ = problem;
   control_ = control;
+  breaks_ = field.breaks;
   pinned_element_ = -1;
   if (control.pinned_break) {
     pinned_element_ = static_cast<int>(std::ranges::lower_bound(field.breaks, *control.pinned_break) - field.breaks.begin());

@@ -2,6 +2,7 @@
 
 #include <boost/math/quadrature/gauss.hpp>
 #include <boost/math/special_functions/legendre.hpp>
+#include <boost/math/tools/polynomial.hpp>
 #include <boost/math/tools/roots.hpp>
 
 namespace screenmap {
@@ -44,6 +45,17 @@ Element make_element() {
       if (j == i) continue;
       made.derivative[i][j] = made.lagrange_scale[j] / (made.lagrange_scale[i] * (made.xi[i] - made.xi[j]));
       made.derivative[i][i] -= made.derivative[i][j];
+    }
+  }
+  for (int j = 0; j < kNodes; ++j) {
+    boost::math::tools::polynomial<long double> lagrange{made.lagrange_scale[j]};
+    for (int i = 0; i < kNodes; ++i) {
+      if (i != j) lagrange *= boost::math::tools::polynomial<long double>{-made.xi[i], 1};
+    }
+    for (int i = 0; i < kNodes; ++i) {
+      made.to_powers[i][j] = static_cast<double>(lagrange[i]);
+      made.even_derivative[i][j] = 0.5 * (made.derivative[i][j] + made.derivative[i][kDegree - j]);
+      made.odd_derivative[i][j] = 0.5 * (made.derivative[i][j] - made.derivative[i][kDegree - j]);
     }
   }
   return made;

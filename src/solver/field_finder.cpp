@@ -12,6 +12,8 @@ constexpr double kWeak = 0.2;
 /// A start that cannot be solved for at once is tried again at an amplitude this much lower.
 constexpr double kRetreat = 300;
 constexpr int kMostRetreats = 40;
+/// A branch that cannot be followed on one sequence of meshes is followed again on another.
+constexpr std::array kPathTolerances{5e-5, 8e-6, 1.5e-4, 1e-6};
 /// A remembered end answers only for targets beyond it by this factor, for which the search is the same.
 constexpr double kClearlyBeyond = 1.001;
 constexpr std::size_t kMostKnownEnds = 256;
@@ -58,7 +60,7 @@ std::optional<double> FieldFinder::weak_amplitude(const Problem& problem, const 
   if (!is_nonlinear(watched)) return kInfinity;
   const double m2 = problem.groups.potential.m2;
   if (!linear_ || linear_->m2 != m2 || linear_->shape != problem.source->shape()) {
-    if (!solve_directly({{.potential = {m2, 0}}, problem.source}, 1, Branch::path_accuracy())) return std::nullopt;
+    if (!solve_directly({{.potential = {m2, 0}}, problem.source}, 1, Branch::path_accuracy(kPathTolerances[0]))) return std::nullopt;
     linear_ = {m2, problem.source->shape(), 0, 0, 0, field_};
     for (int e = 0; e < field_.elements(); ++e) {
       for (int j = 1; j < kNodes; ++j) {
@@ -79,7 +81,7 @@ std::optional<double> FieldFinder::weak_amplitude(const Problem& problem, const 
 
 Arrival FieldFinder::find(const Problem& problem, double amplitude, const Accuracy& accuracy, Start start) {
   solver_.work() = {};
-  if (const auto end = immediate_end(problem)) return {Status::no_solution, *end, 0};
+  if (const auto end = immediate_end(problem)) return {Status::no_solution, *end, 0, 0};
   for (const KnownEnd& known : ends_) {
     const bool is_same = known.groups == problem.groups && known.shape == problem.source->shape();
     if (is_same && amplitude > kClearlyBeyond * known.arrival.end_amplitude) return known.arrival;
@@ -90,15 +92,24 @@ Arrival FieldFinder::find(const Problem& problem, double amplitude, const Accura
   solver_.work() = {};
   if (amplitude <= *weak && solve_directly(problem, amplitude, accuracy)) return {.status = Status::solved};
 
-  double from = amplitude <= *weak ? amplitude / kRetreat : *weak;
+  Arrival arrival;
+  for (const double tolerance : kPathTolerances) {
+    arrival = follow_from(problem, amplitude <= *weak ? amplitude / kRetreat : *weak, amplitude, tolerance, accuracy);
+    if (arrival.status != Status::failed) break;
+    if (getenv("TRACE")) fprintf(stderr, "RETRY\n");  // DEBUG
+  }
+  if (*weak < arrival.end_amplitude && amplitude > kClearlyBeyond * arrival.end_amplitude) {
+    if (ends_.size() == kMostKnownEnds) ends_.clear();
+    ends_.push_back({problem.groups, problem.source->shape(), arrival});
+  }
+  return arrival;
+}
+
+Arrival FieldFinder::follow_from(const Problem& problem, double from, double target, double path_tolerance, const Accuracy& accuracy) {
+  const Accuracy path = Branch::path_accuracy(path_tolerance);
+  solver_.work().renew();
   for (int retreat = 0; retreat < kMostRetreats && !solver_.work().is_spent(); ++retreat, from /= kRetreat) {
-    if (!solve_directly(problem, from, Branch::path_accuracy()) || !branch_.start_at(field_)) continue;
-    const Arrival arrival = branch_.follow(problem, amplitude, accuracy, field_);
-    if (arrival.status == Status::no_solution && *weak < arrival.end_amplitude && amplitude > kClearlyBeyond * arrival.end_amplitude) {
-      if (ends_.size() == kMostKnownEnds) ends_.clear();
-      ends_.push_back({problem.groups, problem.source->shape(), arrival});
-    }
-    return arrival;
+    if (solve_directly(problem, from, path) && branch_.start_at(field_, path)) return branch_.follow(problem, target, accuracy, path_tolerance == kPathTolerances.back(), field_);
   }
   return {};
 }

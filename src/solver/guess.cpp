@@ -25,7 +25,7 @@ struct Rates {
 Rates rates(const Groups& g, double x, double q, double p) {
   const double per_z = x / z_radial(g, 1 / x, q, p);
   const double of_q = x * p / q;
-  const double of_p = laplacian_times_z(g, 1 / x, q, p, 0) * per_z / p - 2;
+  const double of_p = laplacian_times_z(g, 1 / x, q, p, 0.0) * per_z / p - 2;
   return {of_q, of_p, std::max({-of_q, 0.5 * std::abs(of_p), std::abs(g.e * p * per_z)})};
 }
 

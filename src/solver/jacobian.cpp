@@ -1,6 +1,7 @@
 #include "screenmap/solver/jacobian.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace screenmap {
 namespace {
@@ -13,6 +14,7 @@ constexpr int kShift = kDegree;      ///< the row of the outer end, and the colu
 /// Elimination without pivoting loses digits as the square of the cell Péclet number. The factors are therefore
 /// those of a matrix with enough diffusion to keep it under this, and GMRES makes up the difference.
 constexpr double kMostPeclet = 1e5;
+constexpr double kRefinedPeclet = 1e3;
 
 /// The node behind each row of an element's matrix.
 constexpr int node_of(int row) {
@@ -40,21 +42,22 @@ constexpr int node_of(int row) {
     const Lanes least = lanes::abs(block.gain_by_slope[j]) * (1 / kMostPeclet);
     diffusion[j] = lanes::abs(block.flux_by_slope[j]) < least ? least : block.flux_by_slope[j];
   }
+SCREENMAP_UNROLL
   for (int column = 0; column < kNodes; ++column) {
-    NodeLanes fluxes = block.flux_by_q;
-    NodeLanes gains = block.gain_by_q;
+    NodeLanes fluxes;
+    NodeLanes gains;
+    const int k = node_of(column);
+SCREENMAP_UNROLL
+    for (int j = 0; j < kNodes; ++j) {
+      fluxes[j] = column == kShift ? block.flux_by_q[j] : diffusion[j] * reference.derivative[j][k];
+      gains[j] = column == kShift ? block.gain_by_q[j] : block.gain_by_slope[j] * reference.derivative[j][k];
+    }
     if (column != kShift) {
-      const int k = node_of(column);
-#pragma GCC unroll 16
-      for (int j = 0; j < kNodes; ++j) {
-        fluxes[j] = diffusion[j] * reference.derivative[j][k];
-        gains[j] = block.gain_by_slope[j] * reference.derivative[j][k];
-      }
       fluxes[k] += block.flux_by_q[k];
       gains[k] += block.gain_by_q[k];
     }
     const NodeLanes flux_xi = differentiate(reference, fluxes);
-#pragma GCC unroll 16
+SCREENMAP_UNROLL
     for (int row = 0; row < kNodes; ++row) {
       const int j = node_of(row);
       const Lanes weighted = reference.weight[j] * (gains[j] - flux_xi[j]);
@@ -67,13 +70,13 @@ constexpr int node_of(int row) {
 
 /// Gaussian elimination of the inner nodes. Each pivot is replaced by its inverse.
 [[gnu::always_inline]] inline void eliminate(std::array<NodeLanes, kNodes>& a) {
-#pragma GCC unroll 16
+SCREENMAP_UNROLL
   for (int k = 0; k < kInner; ++k) {
     a[k][k] = 1.0 / a[k][k];
-#pragma GCC unroll 16
+SCREENMAP_UNROLL
     for (int row = k + 1; row < kNodes; ++row) {
       const Lanes multiple = a[row][k] *= a[k][k];
-#pragma GCC unroll 16
+SCREENMAP_UNROLL
       for (int column = k + 1; column < kNodes; ++column) a[row][column] -= multiple * a[k][column];
     }
   }
@@ -90,29 +93,31 @@ SCREENMAP_KERNEL void factorise(const Discretisation& equations, std::span<Block
 
 SCREENMAP_KERNEL void reduce(std::span<const double> rows, std::span<Block> blocks) {
   for (std::size_t b = 0; b < blocks.size(); ++b) {
-    NodeLanes work{};
-#pragma GCC unroll 16
+    NodeLanes work;
+    work[kShift] = Lanes{};
+SCREENMAP_UNROLL
     for (int row = 0; row < kShift; ++row) work[row] = lanes::load(&rows[b * kBlockSize] + std::ptrdiff_t{kLanes} * node_of(row));
-#pragma GCC unroll 16
+SCREENMAP_UNROLL
     for (int k = 0; k < kInner; ++k) {
-#pragma GCC unroll 16
+SCREENMAP_UNROLL
       for (int row = k + 1; row < kNodes; ++row) work[row] -= blocks[b].factors[row][k] * work[k];
     }
-    blocks[b].work = work;
+    copy(work, blocks[b].work);
   }
 }
 
 /// Finds the inner rises, once the sweep has put the other two unknowns of each element into `work`.
 SCREENMAP_KERNEL void expand(std::span<const Block> blocks, std::span<double> rises) {
   for (std::size_t b = 0; b < blocks.size(); ++b) {
-    NodeLanes work = blocks[b].work;
-#pragma GCC unroll 16
+    NodeLanes work;
+    copy(blocks[b].work, work);
+SCREENMAP_UNROLL
     for (int row = kInner - 1; row >= 0; --row) {
-#pragma GCC unroll 16
+SCREENMAP_UNROLL
       for (int column = kShift; column > row; --column) work[row] -= blocks[b].factors[row][column] * work[column];
       work[row] *= blocks[b].factors[row][row];
     }
-#pragma GCC unroll 16
+SCREENMAP_UNROLL
     for (int row = 0; row < kShift; ++row) lanes::store(&rises[b * kBlockSize] + std::ptrdiff_t{kLanes} * node_of(row), work[row]);
   }
 }
@@ -140,7 +145,6 @@ SCREENMAP_KERNEL void apply(const Discretisation& equations, std::span<Block> bl
   }
 }
 
-/// The right-hand side that a unit rise of λ makes.
 SCREENMAP_KERNEL void amplitude_rows(const Discretisation& equations, std::span<double> rows) {
   double carry = 0;
   for (std::size_t b = 0; b < equations.choices().size(); ++b) {
@@ -164,8 +168,14 @@ void Jacobian::update(const Discretisation& equations) {
   steps_.resize(blocks_.size() * kLanes);
   factorise(equations, blocks_);
   outflow_ = equations.outflow();
-  sweep(equations.pinned_element());
-  if (equations.pinned_element() >= 0) respond_to_amplitude(response_, equations.pinned_element());
+  most_peclet_ = 0;
+  for (int e = 0; e < static_cast<int>(steps_.size()); ++e) most_peclet_ = std::max(most_peclet_, equations.peclet(e));
+  pinned_ = equations.pinned_element();
+  sweep(pinned_);
+  if (pinned_ < 0) return;
+  fill_amplitude_rows(response_);
+  response_shortfall_ = substitute(response_, pinned_, 0);
+  response_.back() = 1;
 }
 
 void Jacobian::sweep(int pinned) {
@@ -207,22 +217,32 @@ double Jacobian::substitute(std::span<double> vector, int pinned, double pinned_
   return shortfall;
 }
 
-void Jacobian::respond_to_amplitude(std::vector<double>& response, int pinned) {
-  response.resize(blocks_.size() * kBlockSize + 2);
-  amplitude_rows(*equations_, response);
-  response[response.size() - 2] -= outflow_.by_amplitude;
-  response_shortfall_ = substitute(response, pinned, 0);
-  response.back() = 1;
+void Jacobian::fill_amplitude_rows(std::vector<double>& rows) const {
+  rows.resize(blocks_.size() * kBlockSize + 2);
+  amplitude_rows(*equations_, rows);
+  rows[rows.size() - 2] -= outflow_.by_amplitude;
 }
 
-void Jacobian::solve(std::span<double> vector) {
-  // At fixed amplitude the last equation holds from the start, so its right-hand side is always zero.
-  const int pinned = equations_->pinned_element();
-  const double shortfall = substitute(vector, pinned, vector.back());
-  if (pinned < 0) return;
+void Jacobian::solve_once(std::span<double> vector) {
+  // At fixed amplitude the last equation only says by how much λ changes, and that is always zero.
+  const double shortfall = substitute(vector, pinned_, vector.back());
+  if (pinned_ < 0) return;
   vector.back() = 0;
   const double amplitude_change = -shortfall / response_shortfall_;
   for (std::size_t i = 0; i < vector.size(); ++i) vector[i] += amplitude_change * response_[i];
+}
+
+void Jacobian::solve(std::span<double> vector) {
+  if (most_peclet_ > kRefinedPeclet) wanted_.assign(vector.begin(), vector.end());
+  solve_once(vector);
+  // Strong one-way flow leaves the factors inexact, and the rises below the rounding of q. Refinement repairs both.
+  for (int pass = 0; pass < 2 && most_peclet_ > kRefinedPeclet; ++pass) {
+    correction_.resize(vector.size());
+    multiply(vector, correction_);
+    for (std::size_t i = 0; i < vector.size(); ++i) correction_[i] = wanted_[i] - correction_[i];
+    solve_once(correction_);
+    for (std::size_t i = 0; i < vector.size(); ++i) vector[i] += correction_[i];
+  }
 }
 
 void Jacobian::multiply(std::span<const double> change, std::span<double> rows) {
@@ -230,28 +250,21 @@ void Jacobian::multiply(std::span<const double> change, std::span<double> rows) 
   rows[outer] = outflow_.by_q * change[outer] + outflow_.by_amplitude * change.back();
   apply(*equations_, blocks_, change, rows);
   rows.back() = change.back();
-  if (const int pinned = equations_->pinned_element(); pinned >= 0) {
+  if (pinned_ >= 0) {
     rows.back() = change[outer];
-    for (int e = static_cast<int>(steps_.size()) - 1; e >= pinned; --e) rows.back() += change[Field::index(e, 0)];
+    for (int e = static_cast<int>(steps_.size()) - 1; e >= pinned_; --e) rows.back() += change[Field::index(e, 0)];
   }
 }
 
 bool Jacobian::tangent(std::vector<double>& slope) {
-  if (equations_->pinned_element() >= 0) sweep(-1);
-  respond_to_amplitude(slope, -1);
-  const auto is_one_way = [&](int e) { return equations_->choices()[e / kLanes].peclet[e % kLanes] > 1; };
-  const int elements = static_cast<int>(steps_.size());
-  bool has_one_way = false;
-  for (int e = 0; e < elements; ++e) has_one_way = has_one_way || is_one_way(e);
-  // One-way flow leaves the factors inexact, and the rises far smaller than q. Refinement repairs both.
-  for (int pass = 0; pass < 2 && has_one_way; ++pass) {
-    response_.resize(slope.size());
-    multiply(slope, response_);
-    static_cast<void>(substitute(response_, -1, 0));
-    for (std::size_t i = 0; i + 1 < slope.size(); ++i) slope[i] -= response_[i];
-  }
+  if (std::exchange(pinned_, -1) >= 0) sweep(-1);
+  fill_amplitude_rows(slope);
+  solve(slope);
+  slope.back() = 1;
   for (double& value : slope) value *= equations_->amplitude();
 
+  const auto is_one_way = [&](int e) { return equations_->peclet(e) > 1; };
+  const int elements = static_cast<int>(steps_.size());
   // An element that does not resolve its diffusion breaks the Sturm sequence.
   bool is_sturm = true;
   for (int e = 0; e < elements; ++e) {

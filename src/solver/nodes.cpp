@@ -13,49 +13,58 @@ SCREENMAP_KERNEL void unpack_all(std::span<const double> unknowns, std::span<Nod
   }
 }
 
-SCREENMAP_KERNEL void invert_geometry(std::span<NodeBlock> blocks) {
-  for (NodeBlock& block : blocks) {
-    for (int j = 0; j < kNodes; ++j) {
-      block.inverse_x[j] = 1.0 / block.x[j];
-      block.inverse_dx[j] = 1.0 / block.dx[j];
+SCREENMAP_KERNEL void expand_all(std::span<const double> unknowns, std::span<NodeBlock> blocks) {
+  const Element& reference = element();
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    for (int n = 0; n < kNodes; ++n) {
+      Lanes sum{};
+      SCREENMAP_UNROLL
+      for (int j = 0; j < kDegree; ++j) sum += reference.to_powers[n][j] * lanes::load(&unknowns[(b * kDegree + j) * kLanes]);
+      blocks[b].series[n] = sum;
     }
   }
-  blocks[0].inverse_x[0][0] = 0;
+}
+
+/// Fills in the geometry, and the load of a source of unit density.
+SCREENMAP_KERNEL void lay_out(std::span<const double> breaks, std::span<NodeBlock> blocks) {
+  const Element& reference = element();
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    NodeBlock& block = blocks[b];
+    const Lanes inner = lanes::load(&breaks[b * kLanes]);
+    const Lanes outer = lanes::load(&breaks[b * kLanes + 1]);
+    const auto is_central = inner == -kInfinity;
+    const Lanes half_width = is_central ? 0 : 0.5 * (outer - inner);
+    for (int j = 0; j < kNodes; ++j) {
+      const Lanes on_log = lanes::exp(j == 0 && b > 0 ? inner : outer - (1 - reference.xi[j]) * half_width);
+      const Lanes x = is_central ? 0.5 * (1 + reference.xi[j]) * on_log : on_log;
+      block.x[j] = x;
+      block.dx[j] = is_central ? 0.5 * on_log : half_width * on_log;
+      block.inverse_x[j] = x > 0 ? 1.0 / x : 0;
+      block.inverse_dx[j] = 1.0 / block.dx[j];
+      block.load[j] = x * x * block.dx[j];
+    }
+  }
 }
 
 }  // namespace
 
 void Nodes::place(const Field& field, const Source& source) {
-  const Element& reference = element();
   blocks_.resize(static_cast<std::size_t>(field.elements() / kLanes));
+  lay_out(field.breaks, blocks_);
+  const NodeArray& xi = element().xi;
   const double support = source.support();
-  const double log_support = std::log(support);
-  double inner = 0;
   for (int e = 0; e < field.elements(); ++e) {
     NodeBlock& block = blocks_[e / kLanes];
     const int lane = e % kLanes;
-    const double outer = std::exp(field.breaks[e + 1]);
-    const double half_width = 0.5 * (field.breaks[e + 1] - field.breaks[e]);
-    // A table may drop to zero at its last row, so each element is wholly on one side of that.
-    const bool is_empty = field.breaks[e] >= log_support;
-    for (int j = 0; j < kNodes; ++j) {
-      double x = 0.5 * (1 + reference.xi[j]) * outer;
-      double offset = x - 1;
-      if (e > 0) {
-        const double t = field.log_radius(e, reference.xi[j]);
-        if (j == 0) x = inner;
-        if (j > 0 && j < kDegree) x = std::exp(t);
-        offset = offset_from_edge(x, t);
-      }
-      const double dx = e == 0 ? 0.5 * outer : half_width * x;
-      block.x[j][lane] = x;
-      block.dx[j][lane] = dx;
-      block.load[j][lane] = is_empty || x == 0 ? 0 : x * x * dx * source.density(std::min(x, support), offset);
+    const std::optional<double> level = source.level_between(block.x[0][lane], block.x[kDegree][lane]);
+    for (int j = e == 0 ? 1 : 0; j < kNodes; ++j) {
+      const double x = block.x[j][lane];
+      block.load[j][lane] *= level ? *level : source.density(std::min(x, support), e == 0 ? x - 1 : offset_from_edge(x, field.log_radius(e, xi[j])));
     }
-    inner = outer;
   }
-  invert_geometry(blocks_);
 }
+
+void Nodes::expand(std::span<const double> unknowns) { expand_all(unknowns, blocks_); }
 
 void Nodes::evaluate(std::span<const double> unknowns) { unpack_all(unknowns, blocks_); }
 

@@ -118,7 +118,7 @@ double OuterRadius::floor(double x, double q) const {
     const double reach = g.potential.m2 > 0 ? kHorizon : x;
     lowest = std::min(lowest, x * x * rate / (std::abs(g.potential.c) * chameleon_range2(g.potential, x, reach)));
   }
-  if (!accuracy.is_final) return lowest;
+  if (!accuracy.is_final && !(g.e * q < 0 && std::abs(g.e) > 0.3 * g.d * std::copysign(1.0, q))) return lowest;
   // The screening radii are where the operators have unit strength, however faint the field is there.
   const double sensitivity = std::max({2 * std::abs(g.f) / x, std::sqrt(std::abs(g.k)), std::max(std::abs(g.d), std::abs(g.e)) / rate});
   return std::min(lowest, x * x / sensitivity);
@@ -128,10 +128,9 @@ double OuterRadius::error(const Sample& end) const {
   if (source_may_overturn(*this, end.x)) return 1;
   const Groups& g = problem.groups;
   const double kinetic = kinetic_error(g, end);
-  if (!accuracy.is_final && kinetic > 0.1 && (may_fold_below(g, end.x, end.q) || source_may_fold(*this, end))) return 1;
+  if (!accuracy.is_final && kinetic > 0.1 && (may_fold_below(g, end.x, end.q) || may_fold_below(g, end.x + std::abs(end.q / end.p), end.q) || source_may_fold(*this, end))) return 1;
 
-  // A strong Tail leaves out the way in which e q′² of the other sign soaks up the flux.
-  if (!accuracy.is_final && -g.e * end.q > 0.3 * z_radial(g, 1 / end.x, end.q, end.p)) return 1;
+  if (!accuracy.is_final && is_absorbing(g, end)) return 1;
   // Where e q′² carries information outward, nothing beyond bears on the interior.
   const double peclet = -2 * g.e * end.p * end.x / z_radial(g, 1 / end.x, end.q, end.p) / std::max(1.0, std::abs(end.x * end.p / end.q));
   if (!accuracy.is_final && peclet > kOneWay && end.x < 1e-6 * kHorizon && std::abs(end.q / end.p) < 1e-3 * kHorizon) return 0;
@@ -139,8 +138,10 @@ double OuterRadius::error(const Sample& end) const {
   const double flux = end.x * end.x * std::abs(end.p);
   const double lowest = floor(end.x, end.q);
   const double share = flux / std::max(flux, lowest);
-  // An error made beyond the last output matters only as much as the field there adds to it.
-  const double influence = reach_q > std::abs(end.q) && g.potential.c * end.q >= 0 ? std::abs(end.q) / reach_q : 1;
+  // An error made beyond the last output matters only as much as the field there adds to it, unless the
+  // flux has yet to reach its peak.
+  const bool sets_peak = accuracy.is_final && flux > 0.9 * peak_flux && end.x < kHorizon && source_flux(*this, end.x) > 0.1 * accuracy.tolerance * flux;
+  const double influence = !sets_peak && reach_q > std::abs(end.q) && g.potential.c * end.q >= 0 ? std::abs(end.q) / reach_q : 1;
   const double of_source = source_flux(*this, end.x) / (source_outlasts_field(*this, end.x) ? lowest : std::max(flux, lowest));
   // A front that is nearer than the tolerance on its own radius is located well enough.
   if (kinetic > 1 && 30 * std::abs(end.q) < accuracy.tolerance * std::abs(end.x * end.p)) return of_source;
@@ -227,10 +228,12 @@ double rise_on(const std::vector<Piece>& pieces, double inner, double outer) {
 
 void fill_from(const std::vector<Piece>& pieces, int e, Field& field) {
   double outer = field.breaks[e + 1];
+  const double end = value_on(pieces, outer);
+  const bool is_level = std::abs(value_on(pieces, field.breaks[e]) - end) < 1e-3 * std::abs(end);
   double rise = 0;
   for (int j = kDegree - 1; j >= 0; --j) {
     const double inner = j == 0 ? field.breaks[e] : field.log_radius(e, element().xi[j]);
-    field.rise(e, j) = rise += rise_on(pieces, inner, outer);
+    field.rise(e, j) = rise = is_level ? rise + rise_on(pieces, inner, outer) : value_on(pieces, inner) - end;
     outer = inner;
   }
 }

@@ -28,7 +28,7 @@ struct Cut {
 };
 
 /// Keeps as little as leaves a Tail that is good enough, and stops short of any front that is not resolved.
-Cut choose_cut(const Nodes& nodes, int overrun, const OuterRadius& outer) {
+Cut choose_cut(const Nodes& nodes, int overrun, const OuterRadius& outer, Remesher::Mode mode) {
   if (overrun >= 0) {
     Cut cut{overrun + 1, 1};
     while (cut.node + 2 < kDegree && nodes.at(overrun, cut.node + 1).q / nodes.at(overrun, 0).q > 0.3) ++cut.node;
@@ -36,7 +36,7 @@ Cut choose_cut(const Nodes& nodes, int overrun, const OuterRadius& outer) {
   }
   const double core = outer.problem.source->core_radius() * (1 - 1e-12);
   int kept = nodes.elements();
-  while (kept > 2 && nodes.at(kept - 1, 0).x >= core && outer.error(nodes.at(kept - 1, 0)) < 0.1 * outer.accuracy.tolerance) --kept;
+  while (mode == Remesher::Mode::redistribute && kept > 2 && nodes.at(kept - 1, 0).x >= core && outer.error(nodes.at(kept - 1, 0)) < 0.1 * outer.accuracy.tolerance) --kept;
   return {kept, kDegree};
 }
 
@@ -54,7 +54,7 @@ std::size_t Remesher::remesh(const Discretisation& equations, const Assessment& 
   }
 
   const OuterRadius test = assessment.outer_radius(equations, accuracy);
-  const auto [kept, last_node] = choose_cut(nodes, assessment.overrun(), test);
+  const auto [kept, last_node] = choose_cut(nodes, assessment.overrun(), test, mode);
   const bool is_cut_short = last_node < kDegree;
   const Sample end = nodes.at(kept - 1, kDegree);
   const double tail_error = is_cut_short ? 0 : test.error(end);
@@ -79,7 +79,7 @@ std::size_t Remesher::remesh(const Discretisation& equations, const Assessment& 
     for (const Piece& piece : tail_) plan_.add(piece.free.t, 1);
   }
   plan_.build(next_.breaks);
-  transfer(nodes, field, kept, source.has_cusp());
+  transfer(nodes, field, kept, equations.problem());
   std::swap(field, next_);
   return tail_.size() - 1;
 }
@@ -123,7 +123,7 @@ void Remesher::plan_element(std::span<const Grade> grades, const Field& field, i
   plan_.add(to, plan_.end() == from ? count : std::max(1.0, (to - plan_.end()) / spacing), keep);
 }
 
-void Remesher::transfer(const Nodes& nodes, const Field& from, int kept, bool has_cusp) {
+void Remesher::transfer(const Nodes& nodes, const Field& from, int kept, const Problem& problem) {
   const Element& reference = element();
   next_.fit_unknowns();
   next_.amplitude() = from.amplitude();
@@ -134,19 +134,18 @@ void Remesher::transfer(const Nodes& nodes, const Field& from, int kept, bool ha
   const double old_outer = nodes.at(kept - 1, kDegree).q;
   const Sample first = nodes.at(0, 1);
   const double first_t = next_.breaks[1] < from.breaks[1] ? from.log_radius(0, reference.xi[1]) : -kInfinity;
+  // A parabola, unless Z_r would then be negative.
+  const double power = 1 + problem.groups.d * first.q > 4 * problem.groups.f * first.p / first.x ? 2 : 1;
   int old = kept - 1;
   double base = 0;
   const auto height = [&](double t) {
     if (t > old_end) return -rise_on(tail_, old_end, t);
     for (; old > 0 && t <= from.breaks[old]; --old) base += from.rise(old, 0);
     // Inside its first node the old polynomial need not be level at the centre, and q′/x would then blow up.
-    if (old == 0 && t < first_t && !has_cusp) {
-      return from.rise(0, 1) + 0.5 * first.x * first.p * std::expm1(2 * (t - first_t));
+    if (old == 0 && t < first_t && !problem.source->has_cusp()) {
+      return from.rise(0, 1) + first.x * first.p * std::expm1(power * (t - first_t)) / power;
     }
-    const NodeArray basis = reference.basis(from.coordinate(old, t));
-    double sum = 0;
-    for (int j = 0; j < kDegree; ++j) sum += basis[j] * from.rise(old, j);
-    return sum;
+    return nodes.rise_at(old, from.coordinate(old, t));
   };
 
   next_.outer() = next_.breaks.back() > old_end ? value_on(tail_, next_.breaks.back()) : old_outer + height(next_.breaks.back());
@@ -156,6 +155,10 @@ void Remesher::transfer(const Nodes& nodes, const Field& from, int kept, bool ha
       continue;
     }
     const double start = height(next_.breaks[e + 1]);
+    if (e > 0 && next_.breaks[e] == from.breaks[old] && next_.breaks[e + 1] == from.breaks[old + 1]) {
+      for (int j = 0; j < kDegree; ++j) next_.rise(e, j) = from.rise(old, j);
+      continue;
+    }
     base = -start;
     for (int j = kDegree - 1; j >= 0; --j) {
       const double rise = height(j == 0 ? next_.breaks[e] : next_.log_radius(e, reference.xi[j]));

@@ -95,6 +95,7 @@ class Solver::Workspace {
     Outputs outputs{.status = arrival.status, .branch_end = arrival.end};
     if (arrival.status == Status::no_solution) {
       outputs.delta_crit = point.delta_inf + scaled.sign * arrival.end_amplitude;
+      outputs.error = arrival.end_error;
       outputs.force_ratio_linear = linear_force_ratio(point, scaled);
     }
     if (arrival.status != Status::solved) return outputs;

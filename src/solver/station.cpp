@@ -7,6 +7,9 @@
 namespace screenmap {
 namespace {
 
+/// In ln x.
+constexpr double kThinLayer = 0.03;
+
 /// The terms of Z_r that add to 1 and those that take from it, and their derivatives by ln λ.
 struct Balance {
   double helping = 1;
@@ -59,6 +62,50 @@ void Station::watch_fold(const Groups& g, const Sample& at, const Sample& change
   }
 }
 
+void Station::track_layers(const Nodes& nodes, const Source& source, const Accuracy& accuracy) {
+  drift_.clear();
+  drift_gap = kInfinity;
+  if (source.is_monotone()) return;
+  const Element& reference = element();
+  const std::vector<double>& breaks = field.breaks;
+  source.knots(accuracy.tolerance, knots_);
+  knots_.insert(knots_.begin(), std::min(breaks[1], knots_.front()));
+  knots_.push_back(std::max(breaks.back(), knots_.back()));
+
+  for (int e = 1; e < field.elements(); ++e) {
+    const double width = breaks[e + 1] - breaks[e];
+    if (width > kThinLayer || nodes.at(e, 0).p * nodes.at(e, kDegree).p > 0) continue;
+    // The shift that best explains the change of q′.
+    double along = 0;
+    double size = 0;
+    for (int j = 0; j < kNodes; ++j) {
+      const double bend = nodes.interpolate(&NodeBlock::q_xi, e, reference.derivative[j]);
+      along += reference.weight[j] * bend * change_.get(&NodeBlock::q_xi, e, j);
+      size += reference.weight[j] * bend * bend;
+    }
+    const double speed = -0.5 * width * along / size;
+    const double middle = breaks[e] + 0.5 * width;
+    const auto after = std::ranges::upper_bound(knots_, middle);
+    const double room = speed > 0 ? *after - middle : middle - *std::prev(after);
+    if (!std::isfinite(speed) || room < 5 * width) continue;
+    drift_gap = std::min(drift_gap, room / std::abs(speed));
+    drift_.resize(breaks.size());
+    for (std::size_t i = 1; i < breaks.size(); ++i) {
+      const double anchor = breaks[i] < middle ? *std::prev(after) : *after;
+      drift_[i] += speed * std::max(0.0, (breaks[i] - anchor) / (middle - anchor));
+    }
+  }
+
+  // The tangent becomes the derivative that follows the moving nodes.
+  for (int e = 1; e < field.elements() && !drift_.empty(); ++e) {
+    const auto carried = [&](int j) {
+      const double speed = std::lerp(drift_[e], drift_[e + 1], 0.5 * (1 + reference.xi[j]));
+      return 2 * speed * nodes.get(&NodeBlock::q_xi, e, j) / (breaks[e + 1] - breaks[e]);
+    };
+    for (int j = 0; j < kDegree; ++j) tangent.rise(e, j) += carried(j) - carried(kDegree);
+  }
+}
+
 bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
   tangent.breaks = field.breaks;
   if (!solver.tangent(tangent.unknowns)) return false;
@@ -93,11 +140,13 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
       const double pull = -2 * g.potential.c * at.q / (balance_at(g, at, change).helping / (at.x * at.x) + g.potential.m2);
       runaway = std::max(runaway, pull);
       // A faint tail that is close to rolling away matters as much as the peak.
-      if (pull > 0.05) size = std::min(size, std::max(std::abs(at.q), std::abs(nodes.at(e, 0).q)));
+      if (pull > 0.05 && solver.equations().peclet(e) < 1) size = std::min(size, std::max(std::abs(at.q), std::abs(nodes.at(e, 0).q)));
     }
+    // In the midst of one-way flow q only follows what is upstream, and cannot be held.
+    if (e > 0 && std::min(solver.equations().peclet(e - 1), solver.equations().peclet(e)) > 2) continue;
     if (const double change = change_.at(e, 0).q; std::abs(change) > 1.2 * sensitivity * size) {
       sensitivity = std::abs(change) / size;
-      steepest_break = field.breaks[e];
+      steepest_break = e;
       is_rising = change > 0;
     }
   }
@@ -107,6 +156,7 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
     if (fold_growth_ > 0) fold_gap = std::min(fold_gap, -std::log1p(-margin) / (2 * fold_growth_));
   }
 
+  track_layers(nodes, source, accuracy);
   charge_gap = rise_to_lose_charge(solver.equations(), change_.outermost());
   const double radius = std::fmax(std::fmax(curve.screening_radius(&Strengths::vainshtein), curve.screening_radius(&Strengths::phaedrus)),
                                   curve.screening_radius(&Strengths::kmouflage));
@@ -121,6 +171,7 @@ void Station::predict(double rise, Field& prediction) const {
   // Each element grows as its own power of λ, and changes shape linearly as far as that can be trusted.
   prediction = field;
   prediction.amplitude() *= std::exp(rise);
+  for (std::size_t i = 1; i < drift_.size(); ++i) prediction.breaks[i] += rise * drift_[i];
   // Near a front, growth that is faster than the bulk's is a power of the distance, not an exponential.
   const double bulk = rise * sensitivity;
   const auto tempered = [&](double rate) { return rate > bulk ? bulk + 3 * std::log1p((rate - bulk) / 3) : std::max(rate, -1 - rise); };

@@ -65,15 +65,16 @@ template <class Number>
 }
 
 /// Z_θ, given ∇²q.
-[[nodiscard]] inline double z_angular(const Groups& g, double inverse_x, double q, double p, double laplacian) {
+template <class Number>
+[[nodiscard]] Number z_angular(const GroupsOf<Number>& g, const Number& inverse_x, const Number& q, const Number& p, const Number& laplacian) {
   return 1.0 + g.d * q - 2.0 * g.f * (laplacian - p * inverse_x) + g.k * p * p;
 }
 
 /// Z_r ∇²q: the equation solved for its highest derivative, at a local density λ s.
 /// The slope is n = x ∇²q / p, and q″ = ∇²q − 2p/x.
-[[nodiscard]] inline double laplacian_times_z(const Groups& g, double inverse_x, double q, double p,
-                                              double density) {
-  const double u = p * inverse_x;
+template <class Number>
+[[nodiscard]] Number laplacian_times_z(const GroupsOf<Number>& g, const Number& inverse_x, const Number& q, const Number& p, const Number& density) {
+  const Number u = p * inverse_x;
   return g.potential.slope(q) - density - g.e * p * p + 2.0 * u * (2.0 * g.k * p * p - 3.0 * g.f * u);
 }
 

@@ -12,9 +12,12 @@ namespace screenmap {
 /// What a point has cost so far. Its bound is what keeps a point from hanging a job.
 struct Work {
   long newton_steps = 0;
-  long meshes = 0;
+  long allowed = kAllowance;
 
-  [[nodiscard]] bool is_spent() const { return newton_steps + meshes > 30000; }
+  static constexpr long kAllowance = 20000;
+
+  [[nodiscard]] bool is_spent() const { return newton_steps > allowed; }
+  void renew() { allowed = newton_steps + kAllowance; }
 };
 
 /// Solves the boundary-value problem near a guess, adapting the mesh and the outer radius.
@@ -66,6 +69,7 @@ class AdaptiveSolver : private NonlinearSystem {
   std::vector<double> rows_;
   double error_ = 0;
   double newton_error_ = 0;
+  bool has_stalled_ = false;
   long first_steps_ = 0;
   Work work_;
 };

@@ -55,6 +55,7 @@ class Assessment {
   struct Measures {
     NodeLanes stiffness;  ///< the residual at each node that a unit error of slope makes
     Lanes truncation, least_slope, greatest_slope, fold_slope, noise, peak_flux, margin;
+    Lanes cancellation;  ///< how far the mass or e q′² outweighs diffusion across the element
   };
 
  private:

@@ -11,6 +11,7 @@ struct Arrival {
   Status status = Status::failed;  ///< solved, no_solution or failed
   BranchEnd end = BranchEnd::undefined;
   double end_amplitude = kNaN;
+  double end_error = kNaN;  ///< relative
 };
 
 /// Follows the solution that grows from zero as the source is turned up.
@@ -24,15 +25,15 @@ class Branch {
  public:
   explicit Branch(AdaptiveSolver& solver) : solver_(solver) {}
 
-  /// Takes a field that the solver describes to `path_accuracy` as the first station, if it is stable.
-  [[nodiscard]] bool start_at(const Field& start);
+  /// Takes a field that the solver describes to the accuracy `path` as the first station, if it is stable.
+  [[nodiscard]] bool start_at(const Field& start, const Accuracy& path);
 
   /// Goes on from there. On success the solver describes `result`.
   [[nodiscard]] Arrival follow(const Problem& problem, double target, const Accuracy& accuracy,
-                               Field& result);
+                               bool is_last_try, Field& result);
 
   /// The accuracy of the stations on the way.
-  [[nodiscard]] static Accuracy path_accuracy();
+  [[nodiscard]] static Accuracy path_accuracy(double tolerance);
 
  private:
   /// The distances along the branch to each kind of end, by extrapolation from the last two stations.
@@ -42,7 +43,7 @@ class Branch {
     double horizon = kInfinity;
   };
 
-  [[nodiscard]] bool advance(const Problem& problem, double length, bool holds_field);
+  [[nodiscard]] bool advance(const Problem& problem, double length, int failures);
   [[nodiscard]] bool land(const Problem& problem, double target, const Accuracy& accuracy, Field& result);
   [[nodiscard]] Outlook look_ahead(double last_length) const;
   [[nodiscard]] std::optional<Arrival> end_ahead(const Problem& problem, const Outlook& outlook, double target, double near) const;
@@ -50,6 +51,7 @@ class Branch {
   void return_to_station(const Problem& problem);
 
   AdaptiveSolver& solver_;
+  Accuracy path_;
   Station here_;
   Station other_;  ///< the station before, or the trial of the next
   struct {

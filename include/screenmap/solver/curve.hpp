@@ -44,7 +44,6 @@ class Curve {
   [[nodiscard]] bool is_stiff(int e, const Sample& at) const;
   [[nodiscard]] bool is_trusted(int e) const;
   [[nodiscard]] double central_z() const;
-  [[nodiscard]] double cusp_screening_radius() const;
 
   /// The least of a quantity, given at the nodes by `at_node(e, j)` and anywhere by `anywhere(e, ξ)`, if that is
   /// less than `bound`; else `bound`.
@@ -58,6 +57,7 @@ class Curve {
   std::span<const Grade> grades_;
   Accuracy accuracy_;
   int elements_;
+  int summit_;  ///< the element of the greatest flux
   Tail tail_;
   bool tail_is_exact_;
 };

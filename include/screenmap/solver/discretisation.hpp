@@ -53,8 +53,13 @@ class Discretisation {
  public:
   void place(const Problem& problem, const Field& field, const Control& control);
 
+  [[nodiscard]] bool is_placed_on(const Field& field) const { return field.breaks == breaks_; }
+
   /// Evaluates the field on the nodes, and makes the Choices from it.
   void choose(std::span<const double> unknowns);
+
+  /// See Nodes::expand.
+  void expand() { nodes_.expand(evaluated_); }
 
   /// Evaluates the field on the nodes, and the residuals of the equations.
   void residual(std::span<const double> unknowns, std::span<double> rows);
@@ -65,7 +70,8 @@ class Discretisation {
   [[nodiscard]] double amplitude() const { return amplitude_; }
   [[nodiscard]] const Control& control() const { return control_; }
 
-  /// Choices::sign of one element.
+  /// Choices::peclet and Choices::sign of one element.
+  [[nodiscard]] double peclet(int e) const { return choices_[e / kLanes].peclet[e % kLanes]; }
   [[nodiscard]] double known_sign(int e) const { return choices_[e / kLanes].sign[e % kLanes]; }
 
   /// The element whose inner end is pinned, or −1.
@@ -90,6 +96,7 @@ class Discretisation {
   bool has_strong_tail_ = false;
   double outer_density_ = 0;  ///< s just beyond the mesh
   double outer_decay_ = 0;    ///< −d ln|x² s|/d ln x there
+  std::vector<double> breaks_;
   Nodes nodes_;
   std::vector<Choices> choices_;
   std::vector<double> evaluated_;  ///< the unknowns that `nodes_` holds
@@ -105,6 +112,7 @@ class Discretisation {
   const Lanes from_inside{carry, outer[0], outer[1], outer[2]};
   carry = outer[kLanes - 1];
   lanes::store(rows, choices.inner_weight * weighted(0) - flux[0] + from_inside);
+  SCREENMAP_UNROLL
   for (int j = 1; j < kDegree; ++j) lanes::store(rows + static_cast<std::ptrdiff_t>(j) * kLanes, weighted(j));
 }
 

@@ -22,6 +22,9 @@ struct Element {
   std::array<NodeArray, kNodes> derivative;   ///< [i][j]: d/dξ of the j-th Lagrange polynomial at node i
   std::array<NodeArray, kNodes> to_the_end;   ///< [i][j]: its integral from node i to ξ = 1
   std::array<NodeArray, kNodes> to_legendre;  ///< [n][j]: its n-th Legendre coefficient
+  std::array<NodeArray, kNodes> to_powers;    ///< [n][j]: its coefficient of ξⁿ
+  std::array<NodeArray, kNodes> even_derivative;  ///< half the sum and difference of mirrored columns
+  std::array<NodeArray, kNodes> odd_derivative;
   NodeArray lagrange_scale;
 
   /// Every Lagrange polynomial at one ξ.
@@ -41,13 +44,35 @@ struct Element {
 
 [[nodiscard]] const Element& element();
 
+/// Assignment, spelt out because compilers turn the plain one into a slow string instruction.
+[[gnu::always_inline]] inline void copy(const NodeLanes& from, NodeLanes& to) {
+  SCREENMAP_UNROLL
+  for (int j = 0; j < kNodes; ++j) to[j] = from[j];
+}
+
 /// d/dξ of nodal values.
 [[nodiscard, gnu::always_inline]] inline NodeLanes differentiate(const Element& reference, const NodeLanes& values) {
-  NodeLanes result{};
-#pragma GCC unroll 16
-  for (int j = 0; j < kNodes; ++j) {
-#pragma GCC unroll 16
-    for (int i = 0; i < kNodes; ++i) result[i] += reference.derivative[i][j] * values[j];
+  // The matrix turns even functions into odd ones and back, so each half needs only a quarter of it.
+  constexpr int kMiddle = kDegree / 2;
+  std::array<Lanes, kMiddle> even;
+  std::array<Lanes, kMiddle> odd;
+  SCREENMAP_UNROLL
+  for (int j = 0; j < kMiddle; ++j) {
+    even[j] = values[j] + values[kDegree - j];
+    odd[j] = values[j] - values[kDegree - j];
+  }
+  NodeLanes result;
+  SCREENMAP_UNROLL
+  for (int i = 0; i <= kMiddle; ++i) {
+    Lanes of_even = reference.derivative[i][kMiddle] * values[kMiddle];
+    Lanes of_odd{};
+    SCREENMAP_UNROLL
+    for (int j = 0; j < kMiddle; ++j) {
+      of_even += reference.even_derivative[i][j] * even[j];
+      of_odd += reference.odd_derivative[i][j] * odd[j];
+    }
+    result[kDegree - i] = of_odd - of_even;
+    result[i] = i == kMiddle ? of_odd : of_odd + of_even;
   }
   return result;
 }

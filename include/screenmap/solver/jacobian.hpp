@@ -48,12 +48,18 @@ class Jacobian {
   void sweep(int pinned);
   /// Solves at fixed λ. With a pinned break, returns what the equation there is left short by.
   double substitute(std::span<double> vector, int pinned, double pinned_change);
-  void respond_to_amplitude(std::vector<double>& response, int pinned);
+  void solve_once(std::span<double> vector);
+  /// The right-hand side that a unit rise of λ makes.
+  void fill_amplitude_rows(std::vector<double>& rows) const;
 
   const Discretisation* equations_ = nullptr;
   std::vector<Block> blocks_;
   std::vector<Step> steps_;
   Discretisation::Outflow outflow_{};
+  int pinned_ = -1;
+  double most_peclet_ = 0;
+  std::vector<double> wanted_;
+  std::vector<double> correction_;
   double last_pivot_ = 0;
   std::vector<double> response_;  ///< to a unit rise of λ, with the pinned break held
   double response_shortfall_ = 0;

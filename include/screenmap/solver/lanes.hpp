@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <cstring>
+#include <numbers>
 
 // A kernel is compiled twice, and the loader picks the AVX2 copy on a CPU that has it. One binary therefore
 // runs on every x86-64 node. Elsewhere the compiler maps the lanes onto whatever vectors there are.
@@ -12,6 +13,8 @@
 #else
 #define SCREENMAP_KERNEL __attribute__((flatten))
 #endif
+
+#define SCREENMAP_UNROLL _Pragma("GCC unroll 16")
 
 namespace screenmap {
 
@@ -24,7 +27,7 @@ namespace lanes {
 // These are always inlined, because the two copies of a kernel pass vectors to functions differently.
 #define SCREENMAP_LANES [[nodiscard, gnu::always_inline]] inline
 
-using Bits = std::int64_t __attribute__((vector_size(sizeof(Lanes))));
+using Bits = std::uint64_t __attribute__((vector_size(sizeof(Lanes))));
 
 SCREENMAP_LANES Lanes all(double value) { return Lanes{} + value; }
 SCREENMAP_LANES Lanes min(const Lanes& a, const Lanes& b) { return a < b ? a : b; }
@@ -35,6 +38,20 @@ SCREENMAP_LANES Lanes sqrt(const Lanes& a) {
   Lanes root{};
   for (int lane = 0; lane < kLanes; ++lane) root[lane] = __builtin_sqrt(a[lane]);
   return root;
+}
+
+/// eᵃ for |a| < 700, to an ulp or two. A library's vector exp would tie the build to one instruction set.
+SCREENMAP_LANES Lanes exp(const Lanes& a) {
+  constexpr double kRounder = 0x1.8p52;
+  constexpr double kLn2High = 0x1.62e42fee00000p-1;
+  constexpr double kLn2Low = 0x1.a39ef35793c76p-33;
+  const Lanes shifted = a * std::numbers::log2e + kRounder;
+  const Lanes twos = shifted - kRounder;
+  const Lanes rest = a - twos * kLn2High - twos * kLn2Low;
+  Lanes series = all(1);
+  SCREENMAP_UNROLL
+  for (int n = 13; n >= 1; --n) series = 1.0 + rest * (1.0 / n) * series;
+  return series * __builtin_bit_cast(Lanes, (__builtin_bit_cast(Bits, shifted) + 1023) << 52);
 }
 
 SCREENMAP_LANES Lanes load(const double* from) {

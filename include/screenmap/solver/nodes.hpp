@@ -16,6 +16,7 @@ struct NodeBlock {
   NodeLanes load;  ///< x² s dx/dξ
   NodeLanes q;
   NodeLanes q_xi;  ///< dq/dξ
+  NodeLanes series;  ///< the rise from the outer end, in powers of ξ; see Nodes::expand
 };
 
 /// The field at one radius.
@@ -33,6 +34,21 @@ class Nodes {
 
   /// Fills in q and dq/dξ from the unknowns of a field on that mesh.
   void evaluate(std::span<const double> unknowns);
+
+  /// Prepares `rise_at` and `slope_at` for the same unknowns.
+  void expand(std::span<const double> unknowns);
+
+  /// q at ξ less q at the outer end of element `e`, and dq/dξ.
+  [[nodiscard]] double rise_at(int e, double xi) const {
+    const auto c = [&](int n) { return get(&NodeBlock::series, e, n); };
+    const double xi2 = xi * xi;
+    return c(0) + xi2 * (c(2) + xi2 * (c(4) + xi2 * (c(6) + xi2 * c(8)))) + xi * (c(1) + xi2 * (c(3) + xi2 * (c(5) + xi2 * c(7))));
+  }
+  [[nodiscard]] double slope_at(int e, double xi) const {
+    const auto c = [&](int n) { return n * get(&NodeBlock::series, e, n); };
+    const double xi2 = xi * xi;
+    return c(1) + xi2 * (c(3) + xi2 * (c(5) + xi2 * c(7))) + xi * (c(2) + xi2 * (c(4) + xi2 * (c(6) + xi2 * c(8))));
+  }
 
   [[nodiscard]] int elements() const { return static_cast<int>(blocks_.size()) * kLanes; }
   [[nodiscard]] std::span<const NodeBlock> blocks() const { return blocks_; }
@@ -67,9 +83,12 @@ class Nodes {
     ends[lane] = outer;
     outer += rises[lane];
   }
-  NodeLanes rise{};
+  NodeLanes rise;
+  rise[kDegree] = Lanes{};
+  SCREENMAP_UNROLL
   for (int j = 0; j < kDegree; ++j) rise[j] = lanes::load(rises + static_cast<std::ptrdiff_t>(j) * kLanes);
-  q_xi = differentiate(reference, rise);
+  copy(differentiate(reference, rise), q_xi);
+  SCREENMAP_UNROLL
   for (int j = 0; j < kNodes; ++j) q[j] = ends + rise[j];
 }
 

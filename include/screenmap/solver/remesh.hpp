@@ -31,7 +31,7 @@ class Remesher {
  private:
   void plan_centre(std::span<const Grade> grades, const Accuracy& accuracy, Mode mode, const Field& field, int kept);
   void plan_element(std::span<const Grade> grades, const Field& field, int e, double count, bool keep);
-  void transfer(const Nodes& nodes, const Field& from, int kept, bool has_cusp);
+  void transfer(const Nodes& nodes, const Field& from, int kept, const Problem& problem);
 
   MeshPlan plan_;
   std::vector<double> knots_;

@@ -15,11 +15,12 @@ struct Station {
   double peak = 0;           ///< the greatest |q|
   double sensitivity = 0;    ///< the greatest |d ln q/d ln λ| where q matters; infinite at a turning point
   bool is_rising = true;  ///< the sign of dq/dλ there
-  double steepest_break = 0;  ///< ln x of the break at which that is reached
+  int steepest_break = 0;  ///< the break at which that is reached
   double margin = 1;         ///< see Assessment::least_margin
   double fold_gap = 0;       ///< the rise of ln λ that takes Z_r to zero, if Z_r² is linear in it
   double runaway = 0;        ///< how far a negative V″ rivals the terms that hold the field
   double charge_gap = 0;     ///< the rise of ln λ that takes the far field to a sign at which it rolls away
+  double drift_gap = 0;      ///< the rise of ln λ that carries a layer to a fixed break
   double log_radius = 0;     ///< ln of the screening radius; −∞ if there is none
 
   /// Fills in all but `field` from a solver that describes it. Returns false if the field is unstable.
@@ -31,7 +32,7 @@ struct Station {
   /// The length along the branch of a unit rise of ln λ.
   [[nodiscard]] double stretch() const { return std::max(1.0, sensitivity / kSteep); }
 
-  /// The field after a rise of ln λ, on this station's mesh.
+  /// The field after a rise of ln λ, on this station's mesh moved by the drift.
   void predict(double rise, Field& prediction) const;
 
   static constexpr double kSteep = 2;
@@ -40,6 +41,12 @@ struct Station {
   /// Takes in how near to a fold the field is at one place.
   void watch_fold(const Groups& g, const Sample& at, const Sample& change);
 
+  /// Lets the mesh travel with each thin layer in which q′ changes sign. A layer that left its fine elements
+  /// behind would hold the steps to its own width.
+  void track_layers(const Nodes& nodes, const Source& source, const Accuracy& accuracy);
+
+  std::vector<double> drift_;  ///< d ln x/d ln λ of each break; empty if the mesh stands still
+  std::vector<double> knots_;
   double fold_growth_ = 0;  ///< d ln(opposing/helping)/d ln λ where `fold_gap` is least
   Nodes change_;
 };

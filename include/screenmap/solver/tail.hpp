@@ -38,6 +38,11 @@ struct Tail {
   }
 };
 
+/// Whether e q′² soaks up the flux so fast that the field has no front, and a strong Tail does not describe it.
+[[nodiscard]] inline bool is_absorbing(const Groups& g, const Sample& at) {
+  return -g.e * at.q > 0.3 * z_radial(g, 1 / at.x, at.q, at.p);
+}
+
 /// The relative change that the kinetic operators make to a weak Tail.
 [[nodiscard]] double kinetic_error(const Groups& g, const Sample& at);
 
