@@ -1,6 +1,7 @@
 #include "screenmap/solver/adaptive.hpp"
 
 #include <algorithm>
+#include <utility>
 #include <cstdio>
 #include <cstdlib>
 
@@ -18,6 +19,24 @@ constexpr double kWrongRoot = -0.1;
 constexpr int kMostMeshes = 80;
 constexpr int kMostElements = 1000;
 
+/// Where 1 + d q < 0, a q′ of either sign can carry the same small flux, and only one sign is the field's.
+/// Returns whether any element had to be turned.
+bool turn_slopes_downhill(const Discretisation& equations, Field& field) {
+  const Nodes& nodes = equations.nodes();
+  bool has_turned = false;
+  for (int e = 0; e < field.elements() && equations.known_sign(e) > 0 && equations.problem().groups.d * nodes.at(e, 0).q < -1; ++e) {
+    NodeArray fall{};
+    bool rises = false;
+    for (int j = 0; j < kNodes; ++j) {
+      fall[j] = std::abs(nodes.get(&NodeBlock::q_xi, e, j));
+      rises = rises || (nodes.at(e, j).x > 0 && nodes.at(e, j).p > 0);
+    }
+    if (rises) field.set_fall(e, fall);
+    has_turned = has_turned || rises;
+  }
+  return has_turned;
+}
+
 }  // namespace
 
 bool AdaptiveSolver::converge(const Accuracy& accuracy, double tolerance, int most_steps, Field& field) {
@@ -25,6 +44,7 @@ bool AdaptiveSolver::converge(const Accuracy& accuracy, double tolerance, int mo
   double last_norm = kInfinity;
   for (int steps = 0;;) {
     equations_.choose(field.unknowns);
+    if (turn_slopes_downhill(equations_, field)) equations_.choose(field.unknowns);
     assessment_.grade(equations_, field, accuracy);
     const std::span<const double> weights = assessment_.weigh(equations_, tolerance);
     if (steps > 0) {
@@ -63,6 +83,7 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
 
   Remesher::Request request{Remesher::Mode::refine, pinned_break};
   std::size_t added = 0;
+  double last_worst = kInfinity;
   const long steps_before = work_.newton_steps;
   for (int mesh = 0; mesh < kMostMeshes && field.elements() <= most_elements; ++mesh) {
     const bool is_rough = mesh == 0 && guess == Guess::crude;
@@ -87,7 +108,10 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
       if (std::getenv("TRACE")[0] == '2') for (int e = 0; e < field.elements(); ++e) { auto s = equations_.nodes().at(e, kDegree); auto g = assessment_.grades()[e]; std::fprintf(stderr, "      %3d t %.12g h %.2e q %.4e flux %.4e err %.1e rough %.1e noise/scale %.1e\n", e, field.breaks[e + 1], field.breaks[e+1]-field.breaks[e], s.q, s.x * s.x * s.p, g.error, g.roughness, g.noise/g.scale); }  // DEBUG
     }  // DEBUG
     const bool has_converged = newton_error_ <= 2 * kNewtonShare * accuracy.tolerance || (has_stalled_ && !is_rough);
-    if (has_converged && std::max(assessment_.worst_error(), tail_error) <= accuracy.tolerance) return assessment_.least_margin() > 0;
+    // An error that refinement does not lower is rounding, and is borne up to eight times the tolerance.
+    const double worst = assessment_.worst_error();
+    const bool is_rounding = mesh > 2 && worst <= 8 * accuracy.tolerance && worst > 0.8 * std::exchange(last_worst, worst);
+    if (has_converged && (worst <= accuracy.tolerance || is_rounding) && tail_error <= accuracy.tolerance) return assessment_.least_margin() > 0;
     last_good_ = field;
     request.mode = is_rough ? Remesher::Mode::redistribute : Remesher::Mode::refine;
     added = remesher_.remesh(equations_, assessment_, accuracy, request, field);

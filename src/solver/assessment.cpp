@@ -38,6 +38,7 @@ SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups&
     out.least_slope = out.fold_slope = lanes::all(kInfinity);
     out.greatest_slope = out.peak_flux = Lanes{};
     out.margin = lanes::all(1);
+    const Lanes inward = equations.choices()[b].sign != 0 ? equations.choices()[b].sign : -block.q_xi[1];
     Lanes all_terms{};
     Lanes all_stiffness{};
     for (int j = 0; j < kNodes; ++j) {
@@ -67,14 +68,14 @@ SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups&
         const Lanes f = is_propped ? lanes::abs(g.f) : adverse.f;
         const Lanes k = is_propped ? lanes::abs(g.k) : adverse.k;
         const Lanes by_slope = (4 * f * block.inverse_x[j] + lanes::sqrt(k * firm_z) + 6 * k * lanes::abs(p)) * block.inverse_dx[j];
-        // At the centre itself, Z_r is a limit that lacks its Vainshtein term here.
-        const auto counts = x2 > 0 || g.f == 0;
+        // At the centre itself, Z_r lacks its Vainshtein term here, so it is only a bound if that term lowers it.
+        const auto counts = x2 > 0 || equations.problem().groups.f * inward <= 0;
         out.fold_slope = counts ? lanes::min(out.fold_slope, firm_z / (by_slope + 0.2 * adverse.d)) : out.fold_slope;
         out.margin = counts ? lanes::min(out.margin, 2.0 * z / (gross_z + z)) : out.margin;
       }
     }
     // Where the source alone sets q, the rounding of the source is differentiated too.
-    out.noise = kRounding * all_terms / all_stiffness * lanes::min(1 + out.cancellation / 30, lanes::all(10));
+    out.noise = kRounding * all_terms / all_stiffness * lanes::min(1 + out.cancellation / 30, lanes::all(30));
   }
 }
 

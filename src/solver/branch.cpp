@@ -6,7 +6,7 @@
 
 namespace screenmap {
 namespace {
-const bool kTrace = std::getenv("TRACE") != nullptr;  // DEBUG
+const bool kTrace2 = std::getenv("TRACE") != nullptr;  // DEBUG
 
 /// An end counts as located once it is this near in ln λ, and its indicator is this small.
 constexpr double kEndGap = 3e-5;
@@ -29,10 +29,6 @@ constexpr double kApproach = 0.88;
 
 }  // namespace
 
-Accuracy Branch::path_accuracy(double tolerance) {
-  return {.tolerance = tolerance, .floor = 0.3, .inner = 0.05, .reach = 1, .is_final = false};
-}
-
 void Branch::return_to_station(const Problem& problem) {
   if (!solver_is_here_) solver_.inspect(problem, path_, here_.field);
   solver_is_here_ = false;
@@ -45,12 +41,12 @@ bool Branch::advance(const Problem& problem, double length, int failures) {
   const auto mode = failures == 0 ? Remesher::Mode::redistribute : Remesher::Mode::refine;
   return_to_station(problem);
   here_.predict(rise, other_.field);
-  const bool holds_field = here_.is_steep() && (failures % 3 != 2 || here_.sensitivity > 1e3);
+  const bool holds_field = here_.sensitivity > approach_.holds_from && (failures % 3 != 2 || here_.sensitivity > 1e3);
   const auto pinned = holds_field ? std::optional(other_.field.breaks[here_.steepest_break]) : std::nullopt;
   solver_.redistribute(accuracy, mode, pinned, other_.field);
   if (!solver_.solve(problem, accuracy, AdaptiveSolver::Guess::close, other_.field, pinned)) return false;
   if (!other_.survey(solver_, accuracy)) {
-    if (kTrace) std::fprintf(stderr, "  survey rejects: S %g rising %d margin %g\n", other_.sensitivity, other_.is_rising, other_.margin);  // DEBUG
+    if (kTrace2) std::fprintf(stderr, "  survey rejects: S %g rising %d margin %g\n", other_.sensitivity, other_.is_rising, other_.margin);  // DEBUG
     return false;
   }
 
@@ -135,13 +131,14 @@ double Branch::longest_step(const Outlook& outlook, double last_length) const {
   return last_length > 0 && spread > 0 ? std::min(length, 3 * last_length / spread) : length;
 }
 
-bool Branch::start_at(const Field& start, const Accuracy& path) {
-  path_ = path;
+bool Branch::start_at(const Field& start, const Approach& approach) {
+  approach_ = approach;
+  path_ = approach.accuracy();
   here_.field = start;
   return here_.survey(solver_, path_);
 }
 
-Arrival Branch::follow(const Problem& problem, double target, const Accuracy& accuracy, bool is_last_try, Field& result) {
+Arrival Branch::follow(const Problem& problem, double target, const Accuracy& accuracy, Field& result) {
   solver_is_here_ = true;
   before_ = {here_.sensitivity, kInfinity, here_.log_radius};
   double last_length = 0;
@@ -153,8 +150,8 @@ Arrival Branch::follow(const Problem& problem, double target, const Accuracy& ac
     const double longest = longest_step(outlook, last_length);
     if (const auto arrival = end_ahead(problem, outlook, target, pace > 0.05 * longest ? kEndGap : kStubbornGap)) return *arrival;
     const double length = std::min(pace, longest);
-    if (kTrace) std::fprintf(stderr, "station lam %.10g peak %.6e S %.3e M %.3e foldgap %.2e run %.2e logr %.3f | fold %.2e turn %.2e hor %.2e | len %.3e N %d steps %ld\n", here_.field.amplitude(), here_.peak, here_.sensitivity, here_.margin, here_.fold_gap, here_.runaway, here_.log_radius, outlook.fold, outlook.turn, outlook.horizon, length, here_.field.elements(), solver_.work().newton_steps);  // DEBUG
-    if (!(length > kShortestStep)) return is_last_try ? end_ahead(problem, outlook, target, kBlurredGap).value_or(Arrival{}) : Arrival{};
+    if (kTrace2) std::fprintf(stderr, "station lam %.10g peak %.6e S %.3e M %.3e foldgap %.2e run %.2e logr %.3f | fold %.2e turn %.2e hor %.2e | len %.3e N %d steps %ld\n", here_.field.amplitude(), here_.peak, here_.sensitivity, here_.margin, here_.fold_gap, here_.runaway, here_.log_radius, outlook.fold, outlook.turn, outlook.horizon, length, here_.field.elements(), solver_.work().newton_steps);  // DEBUG
+    if (!(length > kShortestStep)) return approach_.is_last ? end_ahead(problem, outlook, target, kBlurredGap).value_or(Arrival{}) : Arrival{};
 
     const bool is_in_reach = std::log(target / here_.field.amplitude()) * here_.stretch() <= length;
     if (is_in_reach && land(problem, target, accuracy, result)) return {.status = Status::solved};
@@ -163,7 +160,8 @@ Arrival Branch::follow(const Problem& problem, double target, const Accuracy& ac
     const bool passed_target = advanced && other_.field.amplitude() > target;
     if (passed_target && !is_in_reach && land(problem, target, accuracy, result)) return {.status = Status::solved};
     if (!advanced || passed_target || other_.log_radius > std::log(kHorizon) + 0.01) {
-      pace = 0.35 * length;
+      // A short step is first tried again as it is, on a mesh that has not been coarsened.
+      if (advanced || failures > 0 || length > 0.1) pace = 0.35 * length;
       ++failures;
       continue;
     }

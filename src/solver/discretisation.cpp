@@ -99,11 +99,14 @@ void Discretisation::choose(std::span<const double> unknowns) {
   double sign = source.is_monotone() ? 1 : 0;
   double level = 0;
   for (int e = 0; e < nodes_.elements(); ++e) {
-    if (const auto [x, q, p] = nodes_.at(e, 0); !source.is_monotone() && x >= core && std::abs(q) >= 0.01 * level) {
+    if (const auto [x, q, p] = nodes_.at(e, 0); !source.is_monotone() && x >= core) {
+      const bool is_ringing = std::abs(q) < 0.01 * level;
+      level = std::max(std::abs(q), 0.01 * level);
       const double feed = amplitude_ * nodes_.get(&NodeBlock::load, e, 0) / (x * x * nodes_.get(&NodeBlock::dx, e, 0));
-      const bool is_free = feed == 0 || (q * p < 0 && 1e3 * std::abs(feed) < std::abs(problem_.groups.potential.slope(q)));
-      sign = is_free ? std::copysign(1.0, q) : 0;
-      level = is_free ? std::abs(q) : 0;
+      const double drain = std::abs(problem_.groups.potential.slope(std::copysign(level, q)));
+      const bool is_free = feed == 0 || ((is_ringing || q * p < 0) && 1e3 * std::abs(feed) < drain);
+      if (!is_ringing || !is_free) sign = is_free ? std::copysign(1.0, q) : 0;
+      if (!is_free) level = 0;
     }
     choices_[e / kLanes].sign[e % kLanes] = sign;
   }

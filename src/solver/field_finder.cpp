@@ -12,8 +12,7 @@ constexpr double kWeak = 0.2;
 /// A start that cannot be solved for at once is tried again at an amplitude this much lower.
 constexpr double kRetreat = 300;
 constexpr int kMostRetreats = 40;
-/// A branch that cannot be followed on one sequence of meshes is followed again on another.
-constexpr std::array kPathTolerances{5e-5, 8e-6, 1.5e-4, 1e-6};
+constexpr std::array kApproaches{Approach{5e-5, Station::kSteep}, Approach{8e-6, 100}, Approach{1.5e-4, 30}, Approach{1e-6, Station::kSteep, true}};
 /// A remembered end answers only for targets beyond it by this factor, for which the search is the same.
 constexpr double kClearlyBeyond = 1.001;
 constexpr std::size_t kMostKnownEnds = 256;
@@ -60,7 +59,7 @@ std::optional<double> FieldFinder::weak_amplitude(const Problem& problem, const 
   if (!is_nonlinear(watched)) return kInfinity;
   const double m2 = problem.groups.potential.m2;
   if (!linear_ || linear_->m2 != m2 || linear_->shape != problem.source->shape()) {
-    if (!solve_directly({{.potential = {m2, 0}}, problem.source}, 1, Branch::path_accuracy(kPathTolerances[0]))) return std::nullopt;
+    if (!solve_directly({{.potential = {m2, 0}}, problem.source}, 1, kApproaches[0].accuracy())) return std::nullopt;
     linear_ = {m2, problem.source->shape(), 0, 0, 0, field_};
     for (int e = 0; e < field_.elements(); ++e) {
       for (int j = 1; j < kNodes; ++j) {
@@ -93,8 +92,8 @@ Arrival FieldFinder::find(const Problem& problem, double amplitude, const Accura
   if (amplitude <= *weak && solve_directly(problem, amplitude, accuracy)) return {.status = Status::solved};
 
   Arrival arrival;
-  for (const double tolerance : kPathTolerances) {
-    arrival = follow_from(problem, amplitude <= *weak ? amplitude / kRetreat : *weak, amplitude, tolerance, accuracy);
+  for (const Approach& approach : kApproaches) {
+    arrival = follow_from(problem, amplitude <= *weak ? amplitude / kRetreat : *weak, amplitude, approach, accuracy);
     if (arrival.status != Status::failed) break;
     if (getenv("TRACE")) fprintf(stderr, "RETRY\n");  // DEBUG
   }
@@ -105,11 +104,10 @@ Arrival FieldFinder::find(const Problem& problem, double amplitude, const Accura
   return arrival;
 }
 
-Arrival FieldFinder::follow_from(const Problem& problem, double from, double target, double path_tolerance, const Accuracy& accuracy) {
-  const Accuracy path = Branch::path_accuracy(path_tolerance);
+Arrival FieldFinder::follow_from(const Problem& problem, double from, double target, const Approach& approach, const Accuracy& accuracy) {
   solver_.work().renew();
   for (int retreat = 0; retreat < kMostRetreats && !solver_.work().is_spent(); ++retreat, from /= kRetreat) {
-    if (solve_directly(problem, from, path) && branch_.start_at(field_, path)) return branch_.follow(problem, target, accuracy, path_tolerance == kPathTolerances.back(), field_);
+    if (solve_directly(problem, from, approach.accuracy()) && branch_.start_at(field_, approach)) return branch_.follow(problem, target, accuracy, field_);
   }
   return {};
 }

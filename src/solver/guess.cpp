@@ -165,11 +165,7 @@ void Guesser::fill(Field& field) const {
       fall[j] = e == 0 ? 0.5 * std::exp(log_slope(t) + field.breaks[1])
                        : 0.5 * (field.breaks[e + 1] - field.breaks[e]) * std::exp(log_slope(t) + t);
     }
-    for (int i = 0; i < kDegree; ++i) {
-      double rise = 0;
-      for (int j = 0; j < kNodes; ++j) rise += reference.to_the_end[i][j] * fall[j];
-      field.rise(e, i) = rise;
-    }
+    field.set_fall(e, fall);
   }
 }
 

@@ -168,8 +168,11 @@ void Jacobian::update(const Discretisation& equations) {
   steps_.resize(blocks_.size() * kLanes);
   factorise(equations, blocks_);
   outflow_ = equations.outflow();
-  most_peclet_ = 0;
-  for (int e = 0; e < static_cast<int>(steps_.size()); ++e) most_peclet_ = std::max(most_peclet_, equations.peclet(e));
+  double peclet = 0;
+  for (int e = 0; e < static_cast<int>(steps_.size()); ++e) peclet = std::max(peclet, equations.peclet(e));
+  // Each pass gains about five digits, and e q says how far below q the rises may lie.
+  const double depth = std::abs(equations.problem().groups.e * equations.nodes().at(0, 0).q);
+  refinements_ = peclet > kRefinedPeclet ? std::clamp(static_cast<int>(std::log10(1 + depth) / 5), 2, 8) : 0;
   pinned_ = equations.pinned_element();
   sweep(pinned_);
   if (pinned_ < 0) return;
@@ -233,10 +236,10 @@ void Jacobian::solve_once(std::span<double> vector) {
 }
 
 void Jacobian::solve(std::span<double> vector) {
-  if (most_peclet_ > kRefinedPeclet) wanted_.assign(vector.begin(), vector.end());
+  if (refinements_ > 0) wanted_.assign(vector.begin(), vector.end());
   solve_once(vector);
   // Strong one-way flow leaves the factors inexact, and the rises below the rounding of q. Refinement repairs both.
-  for (int pass = 0; pass < 2 && most_peclet_ > kRefinedPeclet; ++pass) {
+  for (int pass = 0; pass < refinements_; ++pass) {
     correction_.resize(vector.size());
     multiply(vector, correction_);
     for (std::size_t i = 0; i < vector.size(); ++i) correction_[i] = wanted_[i] - correction_[i];

@@ -61,8 +61,8 @@ Outputs observe(const Solution& solution, const Readout& probe, double linear_pe
   const double factor = screening_factor(solution, probe, field);
   out.force_ratio_linear = linear_force_ratio(point, scaled);
   out.force_ratio = out.force_ratio_linear * factor;
-  out.lensing_ratio = v * b / (2 * scaled.Gamma) * factor;
-  out.slip = -point.alpha_M * b / scaled.Gamma * factor / (1 + out.force_ratio);
+  out.lensing_ratio = 0 + v * b / (2 * scaled.Gamma) * factor;
+  out.slip = 0 - point.alpha_M * b / scaled.Gamma * factor / (1 + out.force_ratio);
   out.slope = slope;
   out.mechanism = strongest(scaled.groups, field);
 

@@ -133,7 +133,7 @@ double OuterRadius::error(const Sample& end) const {
   if (!accuracy.is_final && is_absorbing(g, end)) return 1;
   // Where e q′² carries information outward, nothing beyond bears on the interior.
   const double peclet = -2 * g.e * end.p * end.x / z_radial(g, 1 / end.x, end.q, end.p) / std::max(1.0, std::abs(end.x * end.p / end.q));
-  if (!accuracy.is_final && peclet > kOneWay && end.x < 1e-6 * kHorizon && std::abs(end.q / end.p) < 1e-3 * kHorizon) return 0;
+  if (!accuracy.is_final && peclet > kOneWay && end.x > 1.5 * problem.source->core_radius() && end.x < 1e-6 * kHorizon && std::abs(end.q / end.p) < 1e-3 * kHorizon) return 0;
 
   const double flux = end.x * end.x * std::abs(end.p);
   const double lowest = floor(end.x, end.q);

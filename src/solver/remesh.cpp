@@ -1,6 +1,7 @@
 #include "screenmap/solver/remesh.hpp"
 
 #include <algorithm>
+#include <boost/math/quadrature/gauss.hpp>
 
 namespace screenmap {
 namespace {
@@ -21,6 +22,18 @@ double deserved(const Grade& grade, const Accuracy& accuracy, Remesher::Mode mod
   return std::min(std::max(count, 0.3 + 0.55 * count), grade.is_resolved() ? 8.0 : 4.0);
 }
 
+/// q at `x` less q at `first`, which is near a regular centre: a parabola, or steeper where Z_r would be negative.
+double rise_toward_centre(const Groups& groups, const Sample& first, double x) {
+  const double deficit = -1 - groups.d * first.q;
+  if (deficit <= 0) return 0.5 * first.p * (x - first.x) * (x + first.x) / first.x;
+  const Groups g = favourable(groups, -first.p);
+  const auto slope = [&](double at) {
+    const double of_no_flux = deficit / (g.f / at + std::sqrt(g.f * g.f / (at * at) + g.k * deficit));
+    return std::max(at / first.x, std::min(1.0, of_no_flux / std::abs(first.p)));
+  };
+  return -first.p * boost::math::quadrature::gauss<double, 20>::integrate(slope, x, first.x);
+}
+
 /// Where the next mesh stops following the old one.
 struct Cut {
   int elements;  ///< the old elements that it keeps, the last of them perhaps in part
@@ -29,12 +42,15 @@ struct Cut {
 
 /// Keeps as little as leaves a Tail that is good enough, and stops short of any front that is not resolved.
 Cut choose_cut(const Nodes& nodes, int overrun, const OuterRadius& outer, Remesher::Mode mode) {
+  const double core = outer.problem.source->core_radius() * (1 - 1e-12);
   if (overrun >= 0) {
+    // A field that dives to zero with flux to spare is dropped back to where it still looks like a tail.
+    const auto dives = [&](const Sample& at) { return -at.x * at.p / at.q > 2 + 2 * Tail::strong(outer.problem.groups, 0, at.x, at.q).exponent(at.x); };
+    while (overrun > 2 && nodes.at(overrun - 1, 0).x >= core && dives(nodes.at(overrun, 0))) --overrun;
     Cut cut{overrun + 1, 1};
     while (cut.node + 2 < kDegree && nodes.at(overrun, cut.node + 1).q / nodes.at(overrun, 0).q > 0.3) ++cut.node;
     return cut;
   }
-  const double core = outer.problem.source->core_radius() * (1 - 1e-12);
   int kept = nodes.elements();
   while (mode == Remesher::Mode::redistribute && kept > 2 && nodes.at(kept - 1, 0).x >= core && outer.error(nodes.at(kept - 1, 0)) < 0.1 * outer.accuracy.tolerance) --kept;
   return {kept, kDegree};
@@ -134,8 +150,6 @@ void Remesher::transfer(const Nodes& nodes, const Field& from, int kept, const P
   const double old_outer = nodes.at(kept - 1, kDegree).q;
   const Sample first = nodes.at(0, 1);
   const double first_t = next_.breaks[1] < from.breaks[1] ? from.log_radius(0, reference.xi[1]) : -kInfinity;
-  // A parabola, unless Z_r would then be negative.
-  const double power = 1 + problem.groups.d * first.q > 4 * problem.groups.f * first.p / first.x ? 2 : 1;
   int old = kept - 1;
   double base = 0;
   const auto height = [&](double t) {
@@ -143,7 +157,7 @@ void Remesher::transfer(const Nodes& nodes, const Field& from, int kept, const P
     for (; old > 0 && t <= from.breaks[old]; --old) base += from.rise(old, 0);
     // Inside its first node the old polynomial need not be level at the centre, and q′/x would then blow up.
     if (old == 0 && t < first_t && !problem.source->has_cusp()) {
-      return from.rise(0, 1) + first.x * first.p * std::expm1(power * (t - first_t)) / power;
+      return from.rise(0, 1) + rise_toward_centre(problem.groups, first, std::exp(t));
     }
     return nodes.rise_at(old, from.coordinate(old, t));
   };

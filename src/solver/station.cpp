@@ -123,7 +123,7 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
   const bool looks_closely = margin < 1 || g.potential.c != 0 || !source.is_monotone();
   for (int e = 0; e < field.elements(); ++e) {
     double size = peak;
-    for (int j = e == 0 && g.f == 0 ? 0 : 1; j < kNodes && looks_closely; ++j) {
+    for (int j = e == 0 && g.f * rectified(nodes.at(0, 1), solver.equations().known_sign(0)).p >= 0 ? 0 : 1; j < kNodes && looks_closely; ++j) {
       if (const auto spot = j > 0 ? curve.soft_spot(e, j - 1) : std::nullopt) {
         watch_fold(g, spot->second, {0, change_.interpolate(&NodeBlock::q, e, element().basis(spot->first)), 0});
       }

@@ -14,6 +14,15 @@ struct Arrival {
   double end_error = kNaN;  ///< relative
 };
 
+/// One way of following a branch. If it fails, another goes by other meshes and steps.
+struct Approach {
+  double tolerance;   ///< of the stations on the way
+  double holds_from;  ///< the sensitivity above which q is held instead of λ
+  bool is_last = false;
+
+  [[nodiscard]] Accuracy accuracy() const { return {.tolerance = tolerance, .floor = 0.3, .inner = 0.05, .reach = 1, .is_final = false}; }
+};
+
 /// Follows the solution that grows from zero as the source is turned up.
 ///
 /// A failure of Newton's method only ever shortens the next step. The branch is said to end when stable,
@@ -25,15 +34,12 @@ class Branch {
  public:
   explicit Branch(AdaptiveSolver& solver) : solver_(solver) {}
 
-  /// Takes a field that the solver describes to the accuracy `path` as the first station, if it is stable.
-  [[nodiscard]] bool start_at(const Field& start, const Accuracy& path);
+  /// Takes a field that the solver describes to the accuracy of `approach` as the first station, if it is stable.
+  [[nodiscard]] bool start_at(const Field& start, const Approach& approach);
 
   /// Goes on from there. On success the solver describes `result`.
   [[nodiscard]] Arrival follow(const Problem& problem, double target, const Accuracy& accuracy,
-                               bool is_last_try, Field& result);
-
-  /// The accuracy of the stations on the way.
-  [[nodiscard]] static Accuracy path_accuracy(double tolerance);
+                               Field& result);
 
  private:
   /// The distances along the branch to each kind of end, by extrapolation from the last two stations.
@@ -51,6 +57,7 @@ class Branch {
   void return_to_station(const Problem& problem);
 
   AdaptiveSolver& solver_;
+  Approach approach_{};
   Accuracy path_;
   Station here_;
   Station other_;  ///< the station before, or the trial of the next

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "screenmap/physics/equation.hpp"
@@ -36,6 +37,11 @@ struct Field {
   [[nodiscard]] double outer() const { return unknowns[unknowns.size() - 2]; }
   [[nodiscard]] double& amplitude() { return unknowns.back(); }
   [[nodiscard]] double amplitude() const { return unknowns.back(); }
+
+  /// Sets the rises of element `e` from −dq/dξ at its nodes.
+  void set_fall(int e, const NodeArray& fall) {
+    for (int j = 0; j < kDegree; ++j) rise(e, j) = std::inner_product(fall.begin(), fall.end(), element().to_the_end[j].begin(), 0.0);
+  }
 
   /// ln x at ξ in element `e`, and the reverse.
   [[nodiscard]] double log_radius(int e, double xi) const {

@@ -41,7 +41,7 @@ class FieldFinder {
   };
 
   [[nodiscard]] bool solve_directly(const Problem& problem, double amplitude, const Accuracy& accuracy);
-  [[nodiscard]] Arrival follow_from(const Problem& problem, double from, double target, double path_tolerance, const Accuracy& accuracy);
+  [[nodiscard]] Arrival follow_from(const Problem& problem, double from, double target, const Approach& approach, const Accuracy& accuracy);
   [[nodiscard]] std::optional<double> weak_amplitude(const Problem& problem, const Groups& watched);
 
   AdaptiveSolver solver_;

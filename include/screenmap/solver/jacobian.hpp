@@ -57,7 +57,7 @@ class Jacobian {
   std::vector<Step> steps_;
   Discretisation::Outflow outflow_{};
   int pinned_ = -1;
-  double most_peclet_ = 0;
+  int refinements_ = 0;
   std::vector<double> wanted_;
   std::vector<double> correction_;
   double last_pivot_ = 0;

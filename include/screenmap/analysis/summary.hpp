@@ -1,0 +1,43 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "screenmap/store/results_file.hpp"
+
+namespace screenmap {
+
+/// What a results file holds, in a few numbers.
+struct Summary {
+  /// The least and greatest of the values that are defined.
+  struct Extent {
+    double least = kNaN;
+    double greatest = kNaN;
+    std::uint64_t count = 0;
+
+    void add(double value);
+  };
+
+  std::array<std::uint64_t, 8> by_status{};
+  std::array<std::uint64_t, 4> by_branch_end{};
+  std::array<std::uint64_t, 6> by_mechanism{};
+  std::array<std::uint64_t, 2> by_caveat{};
+  std::uint64_t viable = 0;
+  Extent r_star;
+  Extent force_ratio;
+  Extent delta_crit;
+  std::vector<std::uint64_t> failed_rows;  ///< the first few
+
+  [[nodiscard]] std::uint64_t count(Status status) const { return by_status.at(static_cast<std::size_t>(status)); }
+};
+
+[[nodiscard]] Summary summarise(const ResultsFile& file);
+
+/// The `screenmap solve` command for one point.
+[[nodiscard]] std::string solve_command(const Point& point, double tolerance);
+
+/// `word` as one word of a shell command.
+[[nodiscard]] std::string shell_word(std::string_view word);
+
+}  // namespace screenmap

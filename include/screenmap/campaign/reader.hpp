@@ -1,0 +1,27 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "screenmap/campaign/campaign.hpp"
+
+namespace screenmap {
+
+/// A validated campaign, and what its author should know before running it.
+struct Reading {
+  Campaign campaign;
+  std::vector<std::string> warnings;
+};
+
+/// These throw an InputError that names the place, the cause and the remedy.
+[[nodiscard]] Reading read_campaign(const std::filesystem::path& path);
+
+/// `path` names the text in messages, and is where its relative paths start.
+[[nodiscard]] Reading parse_campaign(const std::string& text, const std::filesystem::path& path);
+
+/// A campaign of one point, from words of the form NAME=VALUE. Besides the inputs, a name may be `tolerance`,
+/// `theory` or `hi_class`.
+[[nodiscard]] Reading parse_assignments(const std::vector<std::string>& words);
+
+}  // namespace screenmap

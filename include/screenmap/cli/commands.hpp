@@ -1,0 +1,51 @@
+#pragma once
+
+/// One function for each command. Each returns the exit code, prints results to stdout and messages to stderr.
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "screenmap/analysis/boundary.hpp"
+#include "screenmap/store/merge.hpp"
+#include "screenmap/survey/team.hpp"
+
+namespace screenmap::cli {
+
+struct RunOptions {
+  std::string campaign;
+  std::optional<std::string> output;
+  std::optional<std::string> max_time;
+  std::optional<std::string> shard;
+  bool force = false;
+};
+int run(Team& team, const RunOptions& options);
+
+int check(const std::string& path);
+
+struct SolveOptions {
+  std::vector<std::string> assignments;
+  std::optional<std::string> profile;
+  bool json = false;
+  bool force = false;
+};
+int solve(const SolveOptions& options);
+
+int parameters();
+int info(const std::string& results);
+int export_results(const std::string& results);
+int merge(const MergeRequest& request);
+
+struct FitOptions {
+  std::string results;
+  std::optional<std::string> vary;
+  bool json = false;
+};
+int fit(const FitOptions& options);
+
+int boundary(Team& team, const BoundaryRequest& request);
+
+/// Replaces this process by the Python package's `screenmap-COMMAND`. The first word is the command.
+[[noreturn]] void hand_to_python(std::vector<std::string> words);
+
+}  // namespace screenmap::cli

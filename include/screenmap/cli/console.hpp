@@ -1,0 +1,33 @@
+#pragma once
+
+/// What the commands share in talking to the user.
+
+#include <cstdint>
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+#include "screenmap/campaign/reader.hpp"
+#include "screenmap/store/schema.hpp"
+
+namespace screenmap::cli {
+
+/// A result, to stdout. Throws if it cannot be written.
+void print(std::string_view text);
+
+/// A message, to stderr.
+void tell(std::string_view message);
+
+/// Tells the warnings of a reading, and returns its campaign.
+[[nodiscard]] Campaign heed(Reading reading);
+
+/// Refuses an output path that is a folder, or whose folder does not exist.
+void check_output_path(const std::filesystem::path& path);
+
+/// Such as "1,200,000", and "3 min 20 s".
+[[nodiscard]] std::string grouped(std::uint64_t count);
+[[nodiscard]] std::string describe_seconds(double seconds);
+
+[[nodiscard]] Provenance this_build();
+
+}  // namespace screenmap::cli

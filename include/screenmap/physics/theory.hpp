@@ -1,0 +1,63 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "screenmap/physics/point.hpp"
+#include "screenmap/physics/spline.hpp"
+
+namespace screenmap {
+
+/// The history of a theory, as an Einstein–Boltzmann code tabulates it. Rows run from the past to today.
+struct Background {
+  std::vector<double> log_a, E, alpha_B, alpha_M, alpha_K, Gamma, Omega_m;
+
+  bool operator==(const Background&) const = default;
+};
+
+/// The columns of a Background by name.
+inline constexpr std::array<std::pair<std::string_view, std::vector<double> Background::*>, 7> kBackgroundColumns{{
+    {"log_a", &Background::log_a},
+    {"E", &Background::E},
+    {"alpha_B", &Background::alpha_B},
+    {"alpha_M", &Background::alpha_M},
+    {"alpha_K", &Background::alpha_K},
+    {"Gamma", &Background::Gamma},
+    {"Omega_m", &Background::Omega_m},
+}};
+
+enum class TheoryKind : std::int8_t { none, propto_omega, propto_scale, hi_class };
+inline constexpr std::array<std::string_view, 4> kTheoryNames{"none", "propto_omega", "propto_scale", "hi_class"};
+
+/// A rule that gives the coefficients of the equation at the redshift of a point.
+class Theory {
+ public:
+  Theory() = default;
+  /// α_i = c_i Ω_DE(a) or c_i a^p, on a flat w₀–w_a background.
+  explicit Theory(TheoryKind parametrised) : kind_(parametrised) {}
+  explicit Theory(Background background);
+
+  [[nodiscard]] TheoryKind kind() const { return kind_; }
+  [[nodiscard]] std::string_view name() const { return kTheoryNames.at(static_cast<std::size_t>(kind_)); }
+  [[nodiscard]] const Background* background() const;
+
+  [[nodiscard]] bool reads(const Input& input) const;
+  [[nodiscard]] bool sets(const Input& input) const;
+
+  /// The redshifts at which the theory is known.
+  [[nodiscard]] Range redshifts() const;
+
+  /// Sets the coefficients of `point`. They are NaN where the background has no meaning.
+  void apply(Point& point) const;
+
+ private:
+  struct History;
+
+  TheoryKind kind_ = TheoryKind::none;
+  std::shared_ptr<const History> history_;
+};
+
+}  // namespace screenmap

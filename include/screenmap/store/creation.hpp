@@ -1,0 +1,24 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+
+#include "screenmap/store/schema.hpp"
+
+namespace screenmap {
+
+/// The size of a results file, to within its metadata.
+[[nodiscard]] std::uint64_t results_bytes(const Campaign& campaign, const Layout& layout);
+
+/// Such as "1.3 GB".
+[[nodiscard]] std::string describe_bytes(std::uint64_t bytes);
+
+/// Makes a whole results file with every point pending, and puts it in the place of any file at `path`.
+///
+/// HDF5 has no journal, so all metadata is written here, under a temporary name. Afterward only raw rows ever
+/// change. Every byte is written too, so that a full disk or quota shows now. `checkpoint` is called often,
+/// and may throw to give up.
+void create_results(const std::filesystem::path& path, const Campaign& campaign, const Layout& layout, const Provenance& provenance,
+                    const std::function<void()>& checkpoint = [] {});
+
+}  // namespace screenmap

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <span>
+
+namespace screenmap {
+
+/// A file that is written in place, past HDF5. A failure is a std::system_error that names the file.
+class RawFile {
+ public:
+  enum class Mode : std::int8_t { existing, brand_new };
+
+  RawFile(std::filesystem::path path, Mode mode);
+  RawFile(const RawFile&) = delete;
+  RawFile& operator=(const RawFile&) = delete;
+  ~RawFile();
+
+  void write(std::uint64_t offset, std::span<const std::byte> bytes) const;
+
+  /// Returns once all that was written is on the disk.
+  void sync() const;
+
+ private:
+  [[noreturn]] void fail() const;
+
+  std::filesystem::path path_;
+  int descriptor_;
+};
+
+}  // namespace screenmap

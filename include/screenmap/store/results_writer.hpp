@@ -1,0 +1,49 @@
+#pragma once
+
+#include <chrono>
+#include <future>
+#include <vector>
+
+#include "screenmap/store/raw_file.hpp"
+#include "screenmap/store/results_file.hpp"
+
+namespace screenmap {
+
+/// Fills in the rows of a results file, in such an order that a kill at any moment leaves it true.
+///
+/// A row's `status` is written only after the rest of the row is on the disk. That wait happens about once
+/// a second, on another thread, so that solving goes on.
+class ResultsWriter {
+ public:
+  explicit ResultsWriter(const ResultsFile& file);
+  ResultsWriter(const ResultsWriter&) = delete;
+  ResultsWriter& operator=(const ResultsWriter&) = delete;
+  /// Saves what it can, without throwing.
+  ~ResultsWriter();
+
+  void write(const Block& block);
+
+  /// Starts a commit if one is due, and throws if the last has failed.
+  void tick();
+
+  /// Returns once every row written so far is marked done, on the disk.
+  void commit();
+
+ private:
+  struct Statuses {
+    std::uint64_t first_row;
+    Bytes codes;
+  };
+  void mark_done(const std::vector<Statuses>& statuses) const;
+  void finish_committing();
+
+  RawFile file_;
+  std::vector<OutputColumn> columns_;
+  std::vector<std::uint64_t> offsets_;
+  std::uint64_t status_offset_ = 0;
+  std::vector<Statuses> uncommitted_;
+  std::chrono::steady_clock::time_point last_commit_ = std::chrono::steady_clock::now();
+  std::future<void> committing_;
+};
+
+}  // namespace screenmap

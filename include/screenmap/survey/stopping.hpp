@@ -1,0 +1,19 @@
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string_view>
+
+namespace screenmap {
+
+/// Makes SIGUSR1, SIGTERM and SIGINT ask for a clean stop, and a write past a size limit an ordinary error.
+/// A second SIGINT ends the process at once.
+void catch_stop_signals();
+
+/// The name of the signal that has asked this process to stop, if any has.
+[[nodiscard]] std::optional<std::string_view> stop_signal();
+
+/// A duration in one of Slurm's forms: M, M:S, H:M:S, D-H, D-H:M or D-H:M:S. Throws an InputError otherwise.
+[[nodiscard]] std::chrono::duration<double> parse_duration(std::string_view text);
+
+}  // namespace screenmap

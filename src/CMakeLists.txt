@@ -1,0 +1,49 @@
+# One library for each module, so that a dependency that points the wrong way does not link.
+function(screenmap_module name)
+  cmake_parse_arguments(MODULE "" "" "USES;HIDES" ${ARGN})
+  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
+  add_library(screenmap_${name} STATIC ${sources})
+  add_library(screenmap::${name} ALIAS screenmap_${name})
+  set_target_properties(screenmap_${name} PROPERTIES EXPORT_NAME ${name})
+  target_compile_features(screenmap_${name} PUBLIC cxx_std_20)
+  target_include_directories(screenmap_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                                      $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+  target_link_libraries(screenmap_${name} PUBLIC ${MODULE_USES}
+                        PRIVATE ${MODULE_HIDES} fmt::fmt $<BUILD_INTERFACE:Boost::headers>)
+endfunction()
+
+screenmap_module(physics)
+screenmap_module(solver USES screenmap::physics HIDES SUNDIALS::kinsol $<BUILD_INTERFACE:Eigen3::Eigen>)
+screenmap_module(campaign USES screenmap::physics HIDES yaml-cpp::yaml-cpp nlohmann_json::nlohmann_json)
+screenmap_module(store USES screenmap::campaign HIDES hdf5::hdf5_hl hdf5::hdf5 Threads::Threads)
+screenmap_module(survey USES screenmap::store screenmap::solver HIDES MPI::MPI_C)
+target_compile_definitions(screenmap_survey PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+screenmap_module(analysis USES screenmap::survey)
+
+# The solver reads neither errno nor the floating-point flags.
+target_compile_options(screenmap_solver PRIVATE $<$<CONFIG:Release>:-O3> -fno-math-errno -fno-trapping-math -ffp-contract=fast)
+
+find_package(Git QUIET)
+if(GIT_FOUND AND EXISTS ${PROJECT_SOURCE_DIR}/.git)
+  execute_process(COMMAND ${GIT_EXECUTABLE} describe --always --dirty --abbrev=12 --exclude=*
+                  WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} OUTPUT_VARIABLE SCREENMAP_COMMIT
+                  OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+  if(EXISTS ${PROJECT_SOURCE_DIR}/.git/logs/HEAD)
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/.git/logs/HEAD)
+  endif()
+endif()
+if(NOT SCREENMAP_COMMIT)
+  set(SCREENMAP_COMMIT "unknown commit")
+endif()
+configure_file(cli/build.cpp.in build.cpp @ONLY)
+
+file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(screenmap ${commands} ${CMAKE_CURRENT_BINARY_DIR}/build.cpp)
+target_link_libraries(screenmap PRIVATE screenmap::analysis CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+target_compile_options(screenmap PRIVATE $<$<CONFIG:Release>:-O1>)
+set_target_properties(screenmap PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+if(SCREENMAP_PYTHON)
+  add_subdirectory(python)
+endif()
+include(install/install.cmake)

@@ -1,0 +1,73 @@
+#include "screenmap/analysis/csv.hpp"
+
+#include <fmt/compile.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <boost/algorithm/string/replace.hpp>
+#include <cmath>
+
+#include "screenmap/campaign/text.hpp"
+
+namespace screenmap {
+namespace {
+
+constexpr std::uint64_t kRowsPerPrint = 1 << 12;
+
+}  // namespace
+
+void Csv::number(double value) {
+  std::array<char, 32> digits{};
+  text_.append(digits.data(), fmt::format_to(digits.data(), FMT_COMPILE("{},"), std::isnan(value) ? kNaN : value));
+}
+
+void Csv::integer(std::uint64_t value) { text_.append(fmt::format_int(value).c_str()).push_back(','); }
+
+void Csv::text(std::string_view value) {
+  const bool is_formula = value.find_first_of("=+-@\t\r") == 0 && !parse_number(value);
+  const bool needs_quotes = value.find_first_of(",;\"\n\r\t") != std::string_view::npos || value != trim(value);
+  const std::string_view quote = needs_quotes ? "\"" : "";
+  text_.append(quote).append(is_formula ? "'" : "");
+  text_.append(needs_quotes ? boost::replace_all_copy(std::string(value), "\"", "\"\"") : value).append(quote).push_back(',');
+}
+
+void Csv::end_row() { text_.back() = '\n'; }
+
+void InputCells::header(Csv& csv) const {
+  for (const Campaign::TextColumn& column : texts_) csv.text(column.name);
+  for (const Input* input : numbers_) csv.text(input->name);
+}
+
+void InputCells::row(Csv& csv, std::uint64_t index, const Point& point) const {
+  for (const Campaign::TextColumn& column : texts_) csv.text(campaign_.text_at(column, index));
+  for (const Input* input : numbers_) csv.number(point.*input->member);
+}
+
+void export_csv(const ResultsFile& file, const Printer& print) {
+  const InputCells cells(file.campaign());
+  Csv csv;
+  csv.text("point");
+  cells.header(csv);
+  for (const CodeOutput& code : code_outputs()) csv.text(code.name);
+  for (const NumberOutput& number : number_outputs()) csv.text(number.name);
+  csv.end_row();
+  print(csv.take());
+
+  for (std::uint64_t first = 0; first < file.layout().rows(); first += kRowsPerPrint) {
+    const std::uint64_t rows = std::min(kRowsPerPrint, file.layout().rows() - first);
+    const std::vector<Outputs> outputs = file.outputs(first, rows);
+    const std::vector<Point> points = file.points(first, rows);
+    for (std::uint64_t i = 0; i < rows; ++i) {
+      const std::uint64_t index = file.layout().point(first + i);
+      csv.integer(index);
+      cells.row(csv, index, points[i]);
+      for (const CodeOutput& code : code_outputs()) csv.text(code.spell(code.get(outputs[i])));
+      for (const NumberOutput& number : number_outputs()) csv.number(outputs[i].*number.member);
+      csv.end_row();
+    }
+    print(csv.take());
+  }
+}
+
+}  // namespace screenmap

@@ -1,0 +1,79 @@
+#include "screenmap/analysis/lines.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "screenmap/campaign/text.hpp"
+
+namespace screenmap {
+namespace {
+
+constexpr std::uint64_t kTilePoints = 1 << 18;
+
+/// A Sobol sample of several inputs has no neighbours along any one of them.
+bool can_be_followed(const Axis& axis) { return axis.kind != AxisKind::sobol && axis.size > 1; }
+
+}  // namespace
+
+std::size_t axis_along(const ResultsFile& file, std::string_view input) {
+  const Campaign& campaign = file.campaign();
+  const Place place{file.path().string()};
+  if (file.layout().shard().count > 1) refuse(place, "this is one shard, whose points are not neighbours: join the shards with 'screenmap merge' first.");
+  std::vector<std::string_view> choices;
+  for (std::size_t index = 0; index < campaign.axes.size(); ++index) {
+    for (const Axis::Column& column : campaign.axes[index].columns) {
+      if (!can_be_followed(campaign.axes[index])) continue;
+      if (column.input->name == input) return index;
+      choices.push_back(column.input->name);
+    }
+  }
+  const std::string remedy = choices.empty() ? " It has none: make the input a list, or a range with a count."
+                                             : fmt::format(" Its axes are {}.", fmt::join(choices, ", "));
+  refuse(place, fmt::format("{} is not an independent numeric axis of this campaign.{}", quoted_briefly(input),
+                            find_input(input) != nullptr ? remedy : suggestion(input, choices, remedy)));
+}
+
+Lines::Lines(const ResultsFile& file, std::size_t axis, std::vector<std::string_view> codes, std::vector<std::string_view> numbers,
+             std::uint64_t longest)
+    : file_(file),
+      code_names_(std::move(codes)),
+      number_names_(std::move(numbers)),
+      length_(file.campaign().axes[axis].size),
+      stride_(file.campaign().stride(axis)),
+      thinning_(1 + (length_ - 1) / longest),
+      size_(1 + (length_ - 1) / thinning_) {}
+
+void Lines::load(std::uint64_t run, std::uint64_t count, std::uint64_t stride) {
+  codes_.clear();
+  numbers_.clear();
+  for (const std::string_view name : code_names_) codes_.push_back(file_.column<std::int8_t>(name, start_, run, count, stride));
+  for (const std::string_view name : number_names_) numbers_.push_back(file_.column<double>(name, start_, run, count, stride));
+  tile_start_ = start_;
+  tile_end_ = start_ + run;
+}
+
+bool Lines::next() {
+  const std::uint64_t points = file_.layout().rows();
+  if (line_ == points / length_) return false;
+  const std::uint64_t slab = length_ * stride_;
+  start_ = line_ / stride_ * slab + line_ % stride_;
+  ++line_;
+  if (start_ >= tile_end_ && slab <= kTilePoints) {
+    // Whole slabs, each of which holds `stride_` lines.
+    load(std::min(kTilePoints / slab * slab, points - start_), 1, 1);
+    spacing_ = stride_ * thinning_;
+  } else if (start_ >= tile_end_) {
+    // Some lines of one slab, side by side.
+    spacing_ = std::clamp<std::uint64_t>(kTilePoints / size_, 1, stride_ - start_ % stride_);
+    if (spacing_ == stride_ * thinning_) {
+      load(spacing_ * size_, 1, 1);
+    } else {
+      load(spacing_, size_, stride_ * thinning_);
+    }
+  }
+  offset_ = start_ - tile_start_;
+  return true;
+}
+
+}  // namespace screenmap

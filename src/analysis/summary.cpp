@@ -1,0 +1,63 @@
+#include "screenmap/analysis/summary.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <boost/algorithm/string/replace.hpp>
+#include <cmath>
+
+namespace screenmap {
+namespace {
+
+constexpr std::uint64_t kRowsPerRead = 1 << 14;
+constexpr std::size_t kMostFailedRows = 10;
+
+template <std::size_t Size, class Code>
+void tally(std::array<std::uint64_t, Size>& counts, Code code) {
+  if (const auto index = static_cast<std::size_t>(static_cast<std::uint8_t>(code)); index < Size) ++counts.at(index);
+}
+
+}  // namespace
+
+void Summary::Extent::add(double value) {
+  least = std::fmin(least, value);
+  greatest = std::fmax(greatest, value);
+  count += std::isnan(value) ? 0 : 1;
+}
+
+Summary summarise(const ResultsFile& file) {
+  Summary summary;
+  for (std::uint64_t row = 0; row < file.layout().rows();) {
+    for (const Outputs& out : file.outputs(row, std::min(kRowsPerRead, file.layout().rows() - row))) {
+      tally(summary.by_status, out.status);
+      tally(summary.by_branch_end, out.branch_end);
+      tally(summary.by_mechanism, out.mechanism);
+      for (std::size_t bit = 0; out.caveats > 0 && bit < summary.by_caveat.size(); ++bit) summary.by_caveat.at(bit) += (out.caveats >> bit) & 1;
+      summary.viable += out.viable == Viable::yes ? 1 : 0;
+      summary.r_star.add(out.r_star);
+      summary.force_ratio.add(out.force_ratio);
+      summary.delta_crit.add(out.delta_crit);
+      if (out.status == Status::failed && summary.failed_rows.size() < kMostFailedRows) summary.failed_rows.push_back(row);
+      ++row;
+    }
+  }
+  return summary;
+}
+
+std::string shell_word(std::string_view word) {
+  const auto is_plain = [](char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || std::string_view("_-+=./:,").find(c) != std::string_view::npos; };
+  if (!word.empty() && std::ranges::all_of(word, is_plain)) return std::string(word);
+  return "'" + boost::replace_all_copy(std::string(word), "'", "'\\''") + "'";
+}
+
+std::string solve_command(const Point& point, double tolerance) {
+  std::string command = "screenmap solve";
+  for (const Input& input : inputs()) {
+    if (input.use == Use::equation && point.*input.member != input.fallback) command += fmt::format(" {}={}", input.name, point.*input.member);
+  }
+  if (point.source.kind != SourceKind::top_hat) command += fmt::format(" {}={}", kSourceInput, shell_word(point.source.name()));
+  if (tolerance != kDefaultTolerance) command += fmt::format(" tolerance={}", tolerance);
+  return command;
+}
+
+}  // namespace screenmap

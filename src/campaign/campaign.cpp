@@ -1,0 +1,169 @@
+#include "screenmap/campaign/campaign.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+namespace screenmap {
+namespace {
+
+/// Equal, but for the rounding by which two machines, or a list and a range, may differ.
+bool is_same(double one, double other) { return one == other || std::abs(one - other) <= 1e-14 * std::abs(one); }
+
+/// Tables are the same if their numbers are, wherever they were read from.
+bool is_same(const SourceChoice& one, const SourceChoice& other) {
+  return one.kind == other.kind && (!one.table || (one.table->x == other.table->x && one.table->s == other.table->s));
+}
+
+bool are_same(const std::vector<SourceChoice>& one, const std::vector<SourceChoice>& other) {
+  std::set<std::pair<const DensityTable*, const DensityTable*>> compared;
+  return std::ranges::equal(one, other, [&](const SourceChoice& a, const SourceChoice& b) {
+    return a.kind == b.kind && (!compared.emplace(a.table.get(), b.table.get()).second || is_same(a, b));
+  });
+}
+
+bool is_set_alike(const Campaign& one, const Campaign& other, const Input& input) {
+  const Link* link = one.link_to(input);
+  const Link* other_link = other.link_to(input);
+  if (link != nullptr || other_link != nullptr) return link != nullptr && other_link != nullptr && *link == *other_link;
+  if (one.is_derived(input) != other.is_derived(input)) return false;
+  const std::optional<std::size_t> index = one.axis_of(input);
+  if (index != other.axis_of(input)) return false;
+  if (!index) return one.fixed.*input.member == other.fixed.*input.member;
+
+  const Axis& axis = one.axes[*index];
+  const Axis& other_axis = other.axes[*index];
+  const std::size_t column = axis.column_of(input).value_or(0);
+  const std::size_t other_column = other_axis.column_of(input).value_or(0);
+  // A few steps tell a formula from another.
+  const bool are_formulas = axis.columns[column].values.empty() && other_axis.columns[other_column].values.empty();
+  for (std::uint64_t step = 0; step < axis.size && axis.size == other_axis.size; step += are_formulas ? 1 + axis.size / 64 : 1) {
+    if (!is_same(axis.value(column, step), other_axis.value(other_column, step))) return false;
+  }
+  return axis.size == other_axis.size && is_same(axis.value(column, axis.size - 1), other_axis.value(other_column, axis.size - 1));
+}
+
+}  // namespace
+
+std::uint64_t Campaign::size() const { return axes.empty() ? 1 : stride(0) * axes.front().size; }
+
+std::uint64_t Campaign::stride(std::size_t axis) const {
+  std::uint64_t product = 1;
+  for (std::size_t later = axis + 1; later < axes.size(); ++later) product *= axes[later].size;
+  return product;
+}
+
+Point Campaign::independent(std::uint64_t index) const {
+  Point point = fixed;
+  for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis) {
+    axis->apply(index % axis->size, point);
+    index /= axis->size;
+  }
+  return point;
+}
+
+void Campaign::complete(Point& point) const {
+  const auto follow = [&] {
+    for (const Link& link : links) point.*link.target->member = link.times * (point.*link.origin->member) + 0.0;
+  };
+  follow();
+  if (theory.kind() == TheoryKind::none) return;
+  const double own_M2 = point.M2;
+  theory.apply(point);
+  if (keeps_own_M2) point.M2 = own_M2;
+  follow();
+}
+
+Point Campaign::point(std::uint64_t index) const {
+  Point point = independent(index);
+  complete(point);
+  return point;
+}
+
+std::optional<std::size_t> Campaign::axis_of(const Input& input) const {
+  const auto found = std::ranges::find_if(axes, [&](const Axis& axis) { return axis.column_of(input).has_value(); });
+  return found == axes.end() ? std::nullopt : std::optional<std::size_t>(found - axes.begin());
+}
+
+const Link* Campaign::link_to(const Input& input) const {
+  const auto found = std::ranges::find(links, &input, &Link::target);
+  return found == links.end() ? nullptr : &*found;
+}
+
+bool Campaign::is_derived(const Input& input) const {
+  return theory.sets(input) && !(keeps_own_M2 && input.member == &Point::M2);
+}
+
+std::vector<const Input*> Campaign::inputs_in_use() const {
+  std::vector<const Input*> used;
+  for (const Input& input : inputs()) {
+    if (input.use == Use::equation || theory.reads(input) || axis_of(input)) used.push_back(&input);
+  }
+  return used;
+}
+
+bool Campaign::varies(const Input& input) const {
+  const Input* root = &input;
+  while (const Link* link = link_to(*root)) root = link->origin;
+  return is_derived(*root) || axis_of(*root);
+}
+
+std::vector<Campaign::TextColumn> Campaign::text_columns() const {
+  std::vector<TextColumn> columns{{std::string(kSourceInput), std::nullopt, nullptr}};
+  for (std::size_t axis = 0; axis < axes.size(); ++axis) {
+    if (!axes[axis].sources.empty()) columns.front().axis = axis;
+    for (const Axis::Label& label : axes[axis].labels) columns.push_back({label.name, axis, &label});
+  }
+  return columns;
+}
+
+std::string_view Campaign::text_at(const TextColumn& column, std::uint64_t index) const {
+  if (!column.axis) return fixed.source.name();
+  const std::uint64_t row = step(*column.axis, index);
+  return column.label != nullptr ? column.label->values[row] : axes[*column.axis].sources[row].name();
+}
+
+std::vector<std::shared_ptr<const DensityTable>> Campaign::density_tables() const {
+  std::vector<std::shared_ptr<const DensityTable>> tables;
+  std::set<const DensityTable*> seen{nullptr};
+  const auto note = [&](const SourceChoice& source) {
+    if (seen.insert(source.table.get()).second) tables.push_back(source.table);
+  };
+  note(fixed.source);
+  for (const Axis& axis : axes) std::ranges::for_each(axis.sources, note);
+  return tables;
+}
+
+std::optional<std::string> first_difference(const Campaign& one, const Campaign& other) {
+  if (one.theory.kind() != other.theory.kind()) return "theory";
+  if (const Background* history = one.theory.background(); history != nullptr) {
+    for (const auto& [name, column] : kBackgroundColumns) {
+      const auto is_close = [](double a, double b) { return is_same(a, b); };
+      if (!std::ranges::equal(history->*column, other.theory.background()->*column, is_close)) return "theory";
+    }
+  }
+  // An input that became an axis, or ceased to be one, shifts the others: it is the one to name.
+  for (const Input& input : inputs()) {
+    if (one.axis_of(input).has_value() != other.axis_of(input).has_value()) return std::string(input.name);
+  }
+  if (one.text_columns().front().axis.has_value() != other.text_columns().front().axis.has_value()) return std::string(kSourceInput);
+  for (const Input& input : inputs()) {
+    if (is_set_alike(one, other, input)) continue;
+    const std::optional<std::size_t> axis = one.axis_of(input);
+    const bool is_shared = axis && one.axes[*axis].name != input.name;
+    return std::string(input.name) + (is_shared ? " (in " + one.axes[*axis].name + ")" : "");
+  }
+  if (!is_same(one.fixed.source, other.fixed.source)) return std::string(kSourceInput);
+  if (one.axes.size() != other.axes.size()) return "tables";
+  for (std::size_t i = 0; i < one.axes.size(); ++i) {
+    if (!are_same(one.axes[i].sources, other.axes[i].sources)) return std::string(kSourceInput);
+    if (!std::ranges::is_permutation(one.axes[i].labels, other.axes[i].labels)) return "the labels of " + one.axes[i].name;
+    if (one.axes[i].size != other.axes[i].size) return one.axes[i].name;
+  }
+  if (one.settings.tolerance != other.settings.tolerance) return "solver.tolerance";
+  const auto is_close = [](double a, double b) { return is_same(a, b); };
+  if (!std::ranges::equal(one.settings.profile_radii, other.settings.profile_radii, is_close)) return "profiles";
+  return std::nullopt;
+}
+
+}  // namespace screenmap

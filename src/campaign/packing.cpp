@@ -1,0 +1,154 @@
+#include "screenmap/campaign/packing.hpp"
+
+#include <bit>
+#include <cstring>
+#include <nlohmann/json.hpp>
+#include <unordered_map>
+
+#include "screenmap/physics/errors.hpp"
+
+namespace screenmap {
+namespace {
+
+using nlohmann::json;
+
+static_assert(std::endian::native == std::endian::little, "arrays are stored as little-endian doubles");
+
+/// A source is stored as a number: its kind, or that of `table` plus its place among the density tables.
+constexpr auto kFirstTable = static_cast<std::size_t>(SourceKind::table);
+
+void require(bool holds) {
+  if (!holds) throw InputError("the stored campaign is damaged");
+}
+
+json to_bytes(const std::vector<double>& values) {
+  std::vector<std::uint8_t> bytes(values.size() * sizeof(double));
+  if (!values.empty()) std::memcpy(bytes.data(), values.data(), bytes.size());
+  return json::binary(std::move(bytes));
+}
+
+std::vector<double> from_bytes(const json& stored) {
+  const auto& bytes = stored.get_binary();
+  std::vector<double> values(bytes.size() / sizeof(double));
+  if (!values.empty()) std::memcpy(values.data(), bytes.data(), values.size() * sizeof(double));
+  return values;
+}
+
+const Input* input_of(const json& name) {
+  const Input* input = find_input(name.get<std::string>());
+  require(input != nullptr);
+  return input;
+}
+
+using TableNumbers = std::unordered_map<const DensityTable*, std::size_t>;
+
+double number_of(const SourceChoice& source, const TableNumbers& numbers) {
+  return static_cast<double>(source.table ? numbers.at(source.table.get()) : static_cast<std::size_t>(source.kind));
+}
+
+json pack_axis(const Axis& axis, const TableNumbers& numbers) {
+  std::vector<double> sources;
+  sources.reserve(axis.sources.size());
+  for (const SourceChoice& source : axis.sources) sources.push_back(number_of(source, numbers));
+  json packed{{"name", axis.name},        {"kind", axis.kind},       {"size", axis.size},           {"seed", axis.seed},
+              {"columns", json::array()}, {"labels", json::array()}, {"sources", to_bytes(sources)}};
+  for (const auto& [input, values, span] : axis.columns) {
+    packed["columns"].push_back({{"input", input->name}, {"values", to_bytes(values)}, {"from", span.from}, {"to", span.to}, {"log", span.is_log}});
+  }
+  for (const Axis::Label& label : axis.labels) packed["labels"].push_back({{"name", label.name}, {"values", label.values}});
+  return packed;
+}
+
+const SourceChoice& source_of(double number, const std::vector<SourceChoice>& sources) {
+  require(number >= 0 && number < static_cast<double>(sources.size()));
+  return sources[static_cast<std::size_t>(number)];
+}
+
+Axis unpack_axis(const json& packed, const std::vector<SourceChoice>& sources) {
+  Axis axis{packed.at("name"), packed.at("kind"), packed.at("size"), packed.at("seed")};
+  const bool has_formulas = axis.kind == AxisKind::range || axis.kind == AxisKind::sobol;
+  for (const json& column : packed.at("columns")) {
+    axis.columns.push_back({input_of(column.at("input")), from_bytes(column.at("values")), {column.at("from"), column.at("to"), column.at("log")}});
+    require(has_formulas || axis.columns.back().values.size() == axis.size);
+  }
+  for (const json& label : packed.at("labels")) {
+    axis.labels.push_back({label.at("name"), label.at("values")});
+    require(axis.labels.back().values.size() == axis.size);
+  }
+  for (const double number : from_bytes(packed.at("sources"))) axis.sources.push_back(source_of(number, sources));
+  require(axis.size > 0 && (axis.sources.empty() || axis.sources.size() == axis.size));
+  return axis;
+}
+
+Theory unpack_theory(const json& packed) {
+  const TheoryKind kind = packed.at("theory");
+  require(kind >= TheoryKind::none && kind <= TheoryKind::hi_class);
+  if (kind != TheoryKind::hi_class) return Theory(kind);
+  Background background;
+  for (const auto& [name, column] : kBackgroundColumns) {
+    background.*column = from_bytes(packed.at("background").at(std::string(name)));
+    require((background.*column).size() >= 4 && (background.*column).size() == background.log_a.size());
+  }
+  return Theory(std::move(background));
+}
+
+Campaign unpack_json(const json& packed) {
+  std::vector<SourceChoice> sources{{SourceKind::top_hat}, {SourceKind::nfw}, {SourceKind::hsw}};
+  for (const json& table : packed.at("density_tables")) {
+    DensityTable read{table.at("name"), from_bytes(table.at("x")), from_bytes(table.at("s"))};
+    require(!read.x.empty() && read.x.size() == read.s.size());
+    sources.push_back({SourceKind::table, std::make_shared<const DensityTable>(std::move(read))});
+  }
+  Campaign campaign;
+  for (const auto& [name, value] : packed.at("fixed").items()) campaign.fixed.*input_of(name)->member = value;
+  campaign.fixed.source = source_of(packed.at("source"), sources);
+  for (const json& axis : packed.at("axes")) campaign.axes.push_back(unpack_axis(axis, sources));
+  for (const json& link : packed.at("links")) {
+    const Link read{input_of(link.at("target")), input_of(link.at("origin")), link.at("times")};
+    // In their stored order no link sets what an earlier one used, so they cannot form a cycle.
+    for (const Link& earlier : campaign.links) require(earlier.origin != read.target);
+    require(read.origin != read.target);
+    campaign.links.push_back(read);
+  }
+  campaign.theory = unpack_theory(packed);
+  campaign.keeps_own_M2 = packed.at("keeps_own_M2");
+  campaign.settings = {packed.at("tolerance"), from_bytes(packed.at("profile_radii"))};
+  return campaign;
+}
+
+}  // namespace
+
+std::vector<std::uint8_t> pack(const Campaign& campaign) {
+  json packed{{"axes", json::array()},
+              {"links", json::array()},
+              {"density_tables", json::array()},
+              {"theory", campaign.theory.kind()},
+              {"keeps_own_M2", campaign.keeps_own_M2},
+              {"tolerance", campaign.settings.tolerance},
+              {"profile_radii", to_bytes(campaign.settings.profile_radii)}};
+  TableNumbers numbers;
+  for (const auto& table : campaign.density_tables()) {
+    numbers.emplace(table.get(), kFirstTable + numbers.size());
+    packed["density_tables"].push_back({{"name", table->name}, {"x", to_bytes(table->x)}, {"s", to_bytes(table->s)}});
+  }
+  for (const Input& input : inputs()) packed["fixed"][std::string(input.name)] = campaign.fixed.*input.member;
+  packed["source"] = number_of(campaign.fixed.source, numbers);
+  for (const Axis& axis : campaign.axes) packed["axes"].push_back(pack_axis(axis, numbers));
+  for (const Link& link : campaign.links) {
+    packed["links"].push_back({{"target", link.target->name}, {"origin", link.origin->name}, {"times", link.times}});
+  }
+  if (const Background* background = campaign.theory.background()) {
+    for (const auto& [name, column] : kBackgroundColumns) packed["background"][std::string(name)] = to_bytes(background->*column);
+  }
+  return json::to_cbor(packed);
+}
+
+Campaign unpack_campaign(std::span<const std::uint8_t> bytes) {
+  try {
+    return unpack_json(json::from_cbor(bytes.begin(), bytes.end()));
+  } catch (const json::exception&) {
+    throw InputError("the stored campaign is damaged");
+  }
+}
+
+}  // namespace screenmap

@@ -1,0 +1,238 @@
+#include "screenmap/campaign/reader.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "screenmap/campaign/hi_class.hpp"
+#include "screenmap/campaign/point_table.hpp"
+#include "screenmap/campaign/review.hpp"
+
+namespace screenmap {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::array kSections{"parameters"sv, "tables"sv, "sobol"sv, "theory"sv, "solver"sv, "profiles"sv};
+
+/// Reads the sections of one document into a campaign.
+class CampaignReader {
+ public:
+  explicit CampaignReader(std::filesystem::path folder) : shelf_(std::move(folder)) {}
+
+  Reading read(const Node& root) {
+    check_sections(root);
+    if (const Node* theory = root.find("theory")) read_theory(*theory);
+    if (const Node* parameters = root.find("parameters")) read_parameters(*parameters);
+    if (const Node* tables = root.find("tables")) read_tables(*tables);
+    read_sobol(root.find("sobol"));
+    campaign_.settings = read_settings(root);
+    if (!places_.contains("delta_c")) refuse({root.place.file}, "delta_c is not set, and has no default: give it a value.");
+    order_links(campaign_, places_);
+    check_combinations(campaign_, places_);
+
+    if (has_noisy_alphas_ && extremes(campaign_, *find_input("z")).value_or(std::pair(0.0, 0.0)).second > kNoisyRedshift) {
+      warnings_.push_back(fmt::format("the alphas of this f(R) file are noisy above z = {}, by several per cent near z = 70.", kNoisyRedshift));
+    }
+    std::ranges::move(physics_warnings(campaign_), std::back_inserter(warnings_));
+    return {std::move(campaign_), std::move(warnings_)};
+  }
+
+ private:
+  static void check_sections(const Node& root) {
+    if (root.kind == Node::Kind::null) refuse(root.place, "the campaign is empty: start it with 'parameters: {delta_c: 200}'.");
+    for (const Node::Entry& entry : root.entries) {
+      if (find_input(entry.key->text) != nullptr || entry.key->text == kSourceInput) {
+        refuse(entry.key->place, fmt::format("{} is a parameter: indent it under 'parameters:'.", entry.key->text));
+      }
+    }
+    root.expect_map("the campaign", kSections);
+  }
+
+  void read_theory(const Node& node) {
+    if (node.kind != Node::Kind::map) {
+      const auto names = std::span(kTheoryNames).subspan(1, 2);
+      const auto found = std::ranges::find(names, node.word("theory"));
+      if (found == names.end()) {
+        refuse(node.place, fmt::format("unknown theory {}.{}", quoted_briefly(node.text),
+                                       suggestion(node.text, names, " Write propto_omega, propto_scale, or {hi_class: FILE}.")));
+      }
+      campaign_.theory = Theory(static_cast<TheoryKind>(found - names.begin() + 1));
+      return;
+    }
+    node.expect_map("theory", std::array{"hi_class"sv});
+    const Node* name = node.find("hi_class");
+    if (name == nullptr) refuse(node.place, "theory names no file: write {hi_class: FILE}.");
+    const std::filesystem::path path = shelf_.folder() / name->word("hi_class");
+    std::ifstream stream = open_input(path, name->place);
+    HiClassFile file = parse_hi_class(stream, path.string());
+    campaign_.theory = Theory(std::move(file.background));
+    has_noisy_alphas_ = file.lost_vainshtein_noise;
+    if (has_noisy_alphas_) {
+      warnings_.push_back(fmt::format("in {}, alpha_B + alpha_M is only noise, as in f(R), so alpha_M is set to -alpha_B throughout.", path.string()));
+    }
+  }
+
+  /// Notes that `name` is set at `place`, which it may be only once.
+  void claim(std::string_view name, const Place& place) {
+    if (const auto [first, is_new] = places_.try_emplace(std::string(name), place); !is_new) {
+      refuse(place, fmt::format("{} is set twice{}: remove one of the two.", name, first->second.line > 0 ? fmt::format(", first on line {}", first->second.line) : ""));
+    }
+  }
+
+  /// A table may carry `z` with no theory, as the coordinate of coefficients that were derived elsewhere.
+  void claim(const Input& input, const Place& place, bool in_table) {
+    claim(input.name, place);
+    const Theory& theory = campaign_.theory;
+    if (input.member == &Point::M2) {
+      campaign_.keeps_own_M2 = theory.sets(input);
+    } else if (theory.sets(input)) {
+      refuse(place, fmt::format("{} is set twice, here and by the theory {}: remove it, or remove the theory.", input.name, theory.name()));
+    }
+    if (input.use != Use::equation && !theory.reads(input) && !(in_table && input.use == Use::epoch)) {
+      refuse(place, theory.kind() == TheoryKind::none ? fmt::format("{} has no effect without a theory: add one, such as 'theory: propto_omega'.", input.name)
+                                                      : fmt::format("{} has no effect on the theory {}: remove it.", input.name, theory.name()));
+    }
+  }
+
+  void add_axis(Axis axis, const Place& place) {
+    if (axis.size == 0) refuse(place, fmt::format("the axis {} is empty: give it at least one value.", axis.name));
+    if (axis.size > kMostPoints / campaign_.size()) {
+      refuse(place, fmt::format("with {} the campaign has over {:g} points, which is the limit: use fewer values, or Sobol sampling.", axis.name, static_cast<double>(kMostPoints)));
+    }
+    campaign_.axes.push_back(std::move(axis));
+  }
+
+  void read_parameters(const Node& parameters) {
+    if (parameters.kind == Node::Kind::null) return;
+    if (parameters.kind != Node::Kind::map) refuse(parameters.place, "parameters must be a map of 'name: value', with a space after each colon.");
+    for (const auto& [key, value] : parameters.entries) {
+      if (key->text == kSourceInput) {
+        claim(kSourceInput, key->place);
+        read_sources(*value);
+        continue;
+      }
+      const Input& input = input_named(key->text, "parameter", key->place);
+      claim(input, key->place, false);
+      if (value->kind == Node::Kind::null) refuse(key->place, fmt::format("{} has no value: give it one, or remove the line.", input.name));
+      read_parameter(input, *value);
+    }
+  }
+
+  void read_sources(const Node& node) {
+    if (node.kind != Node::Kind::list) {
+      campaign_.fixed.source = shelf_.find(node.word(kSourceInput), node.place);
+      return;
+    }
+    Axis axis{std::string(kSourceInput), AxisKind::list, node.items.size()};
+    for (const Node::Pointer& item : node.items) axis.sources.push_back(shelf_.find(item->word(kSourceInput), item->place));
+    add_axis(std::move(axis), node.place);
+  }
+
+  void read_parameter(const Input& input, const Node& node) {
+    if (node.kind == Node::Kind::scalar) {
+      campaign_.fixed.*input.member = read_value(input, node);
+    } else if (node.kind == Node::Kind::list) {
+      Axis axis{std::string(input.name), AxisKind::list, node.items.size(), 0, {{&input}}};
+      for (const Node::Pointer& item : node.items) axis.columns[0].values.push_back(read_value(input, *item));
+      add_axis(std::move(axis), node.place);
+    } else if (node.find("from") == nullptr && node.find("to") == nullptr) {
+      read_link(input, node);
+    } else {
+      const auto [span, count] = read_range(node, input.name);
+      check_value(input, span.from, node.find("from")->place);
+      check_value(input, span.to, node.find("to")->place);
+      if (count) {
+        add_axis({std::string(input.name), AxisKind::range, *count, 0, {{&input, {}, span}}}, node.place);
+      } else {
+        sampled_.push_back({&input, {}, span});
+      }
+    }
+  }
+
+  void read_link(const Input& input, const Node& node) {
+    node.expect_map(input.name, std::array{"same_as"sv, "times"sv, "from"sv, "to"sv, "count"sv, "scale"sv});
+    const Node* origin = node.find("same_as");
+    if (origin == nullptr) refuse(node.place, fmt::format("{} is neither a range nor a link: give it 'from' and 'to', or 'same_as'.", input.name));
+    node.expect_map(fmt::format("the same_as of {}", input.name), std::array{"same_as"sv, "times"sv});
+    if (origin->text == kSourceInput) refuse(origin->place, "source is not a number, so nothing can follow it: name a numeric input.");
+    const Node* times = node.find("times");
+    campaign_.links.push_back({&input, &input_named(origin->word("same_as"), "parameter", origin->place), times != nullptr ? times->number("times") : 1});
+  }
+
+  void read_tables(const Node& tables) {
+    if (tables.kind == Node::Kind::null) return;
+    if (tables.kind != Node::Kind::list) refuse(tables.place, "tables must be a list, such as 'tables: [theories.csv]'.");
+    for (std::size_t i = 0; i < tables.items.size(); ++i) {
+      const Node& entry = *tables.items[i];
+      Axis axis = read_point_table(entry, shelf_);
+      axis.name = fmt::format("table_{}", i + 1);
+      for (const Axis::Column& column : axis.columns) claim(*column.input, entry.place, true);
+      if (!axis.sources.empty()) claim(kSourceInput, entry.place);
+      for (Axis::Label& label : axis.labels) {
+        // Tables of theories and of objects both have names. The first keeps the plain one.
+        if (label.name == "name" && places_.contains(label.name)) label.name += fmt::format("_{}", i + 1);
+        claim(label.name, entry.place);
+      }
+      add_axis(std::move(axis), entry.place);
+    }
+  }
+
+  void read_sobol(const Node* sobol) {
+    if (sobol == nullptr) {
+      if (sampled_.empty()) return;
+      const std::string_view name = sampled_.front().input->name;
+      refuse(places_.find(name)->second, fmt::format("the range of {} has no count: give it one, or add 'sobol: {{count: 1024}}' to sample it.", name));
+    }
+    sobol->expect_map("sobol", std::array{"count"sv, "seed"sv});
+    const Node* count = sobol->find("count");
+    const Node* seed = sobol->find("seed");
+    if (count == nullptr) refuse(sobol->place, "sobol has no count: give the number of points, best a power of two.");
+    if (sampled_.empty()) refuse(sobol->place, "sobol has nothing to sample: write at least one range without a count.");
+    // The order of the keys is no part of a campaign's meaning unless they are axes.
+    std::ranges::sort(sampled_, {}, &Axis::Column::input);
+    add_axis({"sobol", AxisKind::sobol, count->whole_number("count", 1, kMostPoints), seed != nullptr ? seed->whole_number("seed", 0, 9e15) : 0,
+              std::move(sampled_)}, sobol->place);
+  }
+
+  Campaign campaign_;
+  SourceShelf shelf_;
+  Places places_;
+  std::vector<Axis::Column> sampled_;
+  std::vector<std::string> warnings_;
+  bool has_noisy_alphas_ = false;
+};
+
+}  // namespace
+
+Reading parse_campaign(const std::string& text, const std::filesystem::path& path) {
+  Reading reading = CampaignReader(path.parent_path()).read(*parse_document(text, path.string()));
+  reading.campaign.text = text;
+  return reading;
+}
+
+Reading read_campaign(const std::filesystem::path& path) { return parse_campaign(read_text(path, kMostDocumentBytes, {}), path); }
+
+Reading parse_assignments(const std::vector<std::string>& words) {
+  const auto scalar = [](std::string_view text) { return std::make_shared<const Node>(Node{Node::Kind::scalar, {}, std::string(trim(text))}); };
+  const auto map = [](std::vector<Node::Entry> entries) { return std::make_shared<const Node>(Node{.kind = Node::Kind::map, .entries = std::move(entries)}); };
+  Node root{Node::Kind::map};
+  std::vector<Node::Entry> parameters;
+  for (const std::string_view word : words) {
+    const std::size_t equals = word.find('=');
+    if (equals == std::string_view::npos) refuse({}, fmt::format("{} sets nothing: write NAME=VALUE with no spaces, such as delta_c=200.", quoted_briefly(word)));
+    const Node::Entry entry{scalar(word.substr(0, equals)), scalar(word.substr(equals + 1))};
+    const std::string& name = entry.key->text;
+    if (name != "tolerance" && name != "theory" && name != "hi_class") {
+      parameters.push_back(entry);
+      continue;
+    }
+    const std::string_view section = name == "tolerance" ? "solver" : "theory";
+    if (root.find(section) != nullptr) refuse({}, fmt::format("{} is set twice: remove one of the two.", name));
+    root.entries.push_back({scalar(section), name == "theory" ? entry.value : map({entry})});
+  }
+  root.entries.push_back({scalar("parameters"), map(std::move(parameters))});
+  return CampaignReader({}).read(root);
+}
+
+}  // namespace screenmap

@@ -1,0 +1,140 @@
+#include "screenmap/campaign/review.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numbers>
+
+#include "screenmap/campaign/values.hpp"
+#include "screenmap/physics/scaling.hpp"
+#include "screenmap/physics/source.hpp"
+
+namespace screenmap {
+namespace {
+
+constexpr std::uint64_t kReviewedPoints = 2000;
+
+const Place& place_of(const Places& places, std::string_view name) { return places.find(name)->second; }
+
+/// Every value of an axis meets every value of another, so the pair to check is within one row or else anywhere.
+void check_void_profiles(const Campaign& campaign, const Places& places) {
+  const Input& scale = *find_input("hsw_scale");
+  if (!places.contains(scale.name)) return;
+  Point sample;
+  sample.delta_c = 0;
+  sample.source.kind = SourceKind::hsw;
+  const auto check = [&](double value) {
+    sample.hsw_scale = value;
+    if (const auto why = objection(sample)) refuse(place_of(places, scale.name), *why);
+  };
+
+  const std::optional<std::size_t> source_axis = campaign.text_columns().front().axis;
+  bool has_void = !source_axis && campaign.fixed.source.kind == SourceKind::hsw;
+  for (std::uint64_t row = 0; source_axis && row < campaign.axes[*source_axis].size; ++row) {
+    const Axis& axis = campaign.axes[*source_axis];
+    if (axis.sources[row].kind != SourceKind::hsw) continue;
+    if (const auto column = axis.column_of(scale)) {
+      check(axis.value(*column, row));
+    } else {
+      has_void = true;
+    }
+  }
+  if (const auto ends = has_void ? extremes(campaign, scale) : std::nullopt) {
+    check(ends->first);
+    check(ends->second);
+  }
+}
+
+bool is_never_negative(const SourceChoice& source) {
+  return source.kind != SourceKind::hsw && (!source.table || std::ranges::min(source.table->s) >= 0);
+}
+
+}  // namespace
+
+void order_links(Campaign& campaign, const Places& places) {
+  const auto depth = [&](const Link& start) {
+    std::vector<std::string_view> chain{start.target->name};
+    bool has_passed_theory = false;
+    for (const Link* link = &start; link != nullptr; link = campaign.link_to(*link->origin)) {
+      const bool closes = std::ranges::find(chain, link->origin->name) != chain.end();
+      chain.push_back(link->origin->name);
+      has_passed_theory = campaign.is_derived(*link->origin) && campaign.theory.reads(*start.target);
+      if (closes || has_passed_theory) {
+        refuse(place_of(places, start.target->name), fmt::format("same_as runs in a cycle, {}{}: give one of them a value.",
+                                                                 fmt::join(chain, " -> "), closes ? "" : ", which the theory sets"));
+      }
+    }
+    return chain.size();
+  };
+  std::vector<Link> ordered = campaign.links;
+  for (const Link& link : ordered) depth(link);
+  std::ranges::stable_sort(ordered, {}, depth);
+  campaign.links = std::move(ordered);
+}
+
+std::optional<std::pair<double, double>> extremes(const Campaign& campaign, const Input& input) {
+  const Input* root = &input;
+  double times = 1;
+  for (const Link* link = campaign.link_to(input); link != nullptr; link = campaign.link_to(*root)) {
+    times *= link->times;
+    root = link->origin;
+  }
+  if (campaign.is_derived(*root)) return std::nullopt;
+  std::vector<double> ends{campaign.fixed.*root->member};
+  if (const auto index = campaign.axis_of(*root)) {
+    const Axis& axis = campaign.axes[*index];
+    const Axis::Column& column = axis.columns[axis.column_of(*root).value_or(0)];
+    ends = column.values.empty() ? std::vector{column.span.from, column.span.to}
+                                 : std::vector{std::ranges::min(column.values), std::ranges::max(column.values)};
+  }
+  return std::minmax({times * ends.front(), times * ends.back()});
+}
+
+void check_combinations(const Campaign& campaign, const Places& places) {
+  for (const Link& link : campaign.links) {
+    if (const auto ends = extremes(campaign, *link.target)) {
+      for (const double value : {ends->first, ends->second}) check_value(*link.target, value, place_of(places, link.target->name));
+    }
+  }
+  check_void_profiles(campaign, places);
+
+  const Range known = campaign.theory.redshifts();
+  const auto [low, high] = extremes(campaign, *find_input("z")).value_or(std::pair(0.0, 0.0));
+  if (!known.contains(low) || !known.contains(high)) {
+    refuse(place_of(places, "z"), fmt::format("z reaches {}, which is outside the table of the theory: keep z from {:.6g} to {:.6g}.",
+                                              known.contains(low) ? high : low, known.low, known.high));
+  }
+}
+
+std::vector<std::uint64_t> spread_sample(const Campaign& campaign, std::uint64_t count) {
+  const std::uint64_t size = campaign.size();
+  std::vector<std::uint64_t> indices(std::min(count, size));
+  for (std::uint64_t i = 0; i < indices.size(); ++i) {
+    const double fraction = std::fmod(static_cast<double>(i + 1) * std::numbers::phi, 1.0);
+    indices[i] = size <= count ? i : static_cast<std::uint64_t>(fraction * static_cast<double>(size));
+  }
+  return indices;
+}
+
+std::vector<std::string> physics_warnings(const Campaign& campaign) {
+  std::map<std::string, std::string> warnings;
+  for (const std::uint64_t index : spread_sample(campaign, kReviewedPoints)) {
+    const Point point = campaign.point(index);
+    if (const auto why = objection(point)) warnings.try_emplace("invalid", "some points will be 'invalid', such as one at which " + *why);
+    const std::optional<Scaled> scaled = classify(point).scaled;
+    if (!scaled) continue;
+    if (const Potential& potential = scaled->groups.potential; potential.m2 == 0 && potential.c < 0 && is_never_negative(point.source)) {
+      warnings.try_emplace("massless", "at some points M2 is 0 and M_nl2 has the opposite sign to (alpha_B + 2 alpha_M) delta_c. No field "
+                                       "decays there at any amplitude, so delta_crit will be 0. Give M2 a positive value to get a limit.");
+    }
+    if (point.source.kind == SourceKind::nfw && scaled->groups.f < 0) {
+      warnings.try_emplace("cusp", "at some points the Vainshtein term has the wrong sign for an nfw cusp, which folds at any amplitude, so delta_crit will be 0.");
+    }
+  }
+  std::vector<std::string> texts;
+  texts.reserve(warnings.size());
+  for (auto& [key, text] : warnings) texts.push_back(std::move(text));
+  return texts;
+}
+
+}  // namespace screenmap

@@ -1,0 +1,128 @@
+#include "screenmap/campaign/values.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "screenmap/campaign/campaign.hpp"
+#include "screenmap/campaign/density_table.hpp"
+#include "screenmap/campaign/sheet.hpp"
+
+namespace screenmap {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::uint64_t kMostRadii = 10'000;
+constexpr Span kDefaultRadii{0.01, 1e4, true};
+constexpr std::uint64_t kDefaultRadiusCount = 64;
+
+std::vector<double> spaced(const Span& span, std::uint64_t count) {
+  std::vector<double> values(count);
+  for (std::uint64_t i = 0; i < count; ++i) values[i] = span.at(i, count);
+  return values;
+}
+
+std::vector<double> read_radii(const Node* node) {
+  const std::string word = node != nullptr && node->kind == Node::Kind::scalar ? lower_case(node->text) : "";
+  if (node == nullptr || word == "true" || word == "yes" || word == "on") return spaced(kDefaultRadii, kDefaultRadiusCount);
+  if (word == "false" || word == "no" || word == "off") return {};
+
+  std::vector<double> radii;
+  if (node->kind == Node::Kind::map) {
+    const auto [span, count] = read_range(*node, "profiles");
+    radii = spaced(span, std::min(count.value_or(kDefaultRadiusCount), kMostRadii + 1));
+  }
+  for (const Node::Pointer& item : node->items) radii.push_back(item->number("a radius of profiles"));
+  if (radii.empty()) refuse(node->place, "profiles has no radii: give it a list of r/R, a range, or false.");
+  if (radii.size() > kMostRadii) refuse(node->place, fmt::format("profiles has over {} radii, which is the limit: ask for fewer.", kMostRadii));
+  std::ranges::sort(radii);
+  const Range& allowed = find_input("probe")->range;
+  if (!allowed.contains(radii.front()) || !allowed.contains(radii.back())) {
+    refuse(node->place, fmt::format("a radius of profiles is out of range: keep r/R from {} to {}. The centre is in Q_center.", allowed.low, allowed.high));
+  }
+  if (std::ranges::adjacent_find(radii) != radii.end()) refuse(node->place, "profiles has the same radius twice: remove one.");
+  return radii;
+}
+
+}  // namespace
+
+const Input& input_named(std::string_view name, std::string_view role, const Place& place) {
+  if (const Input* input = find_input(name)) return *input;
+  std::vector<std::string_view> names{kSourceInput};
+  for (const Input& input : inputs()) names.push_back(input.name);
+  const std::string_view otherwise = role == "column" ? " 'screenmap parameters' lists the inputs. Call a column of your own 'name' or 'label_...'."
+                                                      : " 'screenmap parameters' lists them.";
+  refuse(place, fmt::format("unknown {} {}.{}", role, quoted_briefly(name), suggestion(name, names, otherwise)));
+}
+
+void check_value(const Input& input, double value, const Place& place) {
+  if (const auto why = objection(input, value)) refuse(place, *why);
+}
+
+double read_value(const Input& input, const Node& node) {
+  const double value = node.number(input.name);
+  check_value(input, value, node.place);
+  return value;
+}
+
+WrittenRange read_range(const Node& node, std::string_view what) {
+  node.expect_map(fmt::format("the range of {}", what), std::array{"from"sv, "to"sv, "count"sv, "scale"sv});
+  const auto end = [&](std::string_view key) {
+    const Node* value = node.find(key);
+    if (value == nullptr) refuse(node.place, fmt::format("the range of {} has no '{}': write it as {{from: 1, to: 10, count: 5}}.", what, key));
+    const double number = value->number(fmt::format("'{}' of {}", key, what));
+    if (std::abs(number) > 1e150) refuse(value->place, fmt::format("the range of {} has no finite end: give '{}' a smaller number.", what, key));
+    return number;
+  };
+  WrittenRange range{{end("from"), end("to")}, std::nullopt};
+  if (const Node* scale = node.find("scale")) {
+    const std::string word = lower_case(scale->word("scale"));
+    if (word != "log" && word != "linear") refuse(scale->place, fmt::format("unknown scale {}: write log or linear.", quoted_briefly(scale->text)));
+    range.span.is_log = word == "log";
+  }
+  if (range.span.is_log && !(std::isnormal(range.span.to / range.span.from) && range.span.to / range.span.from > 0)) {
+    refuse(node.place, fmt::format("the log range of {} touches or passes through zero: keep both ends of one sign, or use a list.", what));
+  }
+  if (const Node* count = node.find("count")) {
+    if (count->number("count") == 0) refuse(count->place, fmt::format("the axis {} is empty: give it a count of at least 1.", what));
+    range.count = count->whole_number("count", 1, kMostPoints);
+    if (range.count == 1 && range.span.from != range.span.to) {
+      refuse(count->place, fmt::format("one value cannot span the range of {}: raise the count, or write a single value.", what));
+    }
+  }
+  return range;
+}
+
+Settings read_settings(const Node& root) {
+  Settings settings{kDefaultTolerance, read_radii(root.find("profiles"))};
+  const Node* solver = root.find("solver");
+  if (solver == nullptr || solver->kind == Node::Kind::null) return settings;
+  solver->expect_map("solver", std::array{"tolerance"sv});
+  if (const Node* tolerance = solver->find("tolerance")) {
+    settings.tolerance = tolerance->number("tolerance");
+    if (!kToleranceRange.contains(settings.tolerance)) {
+      refuse(tolerance->place, fmt::format("tolerance is {}: keep it from {} to {}.", settings.tolerance, kToleranceRange.low, kToleranceRange.high));
+    }
+  }
+  return settings;
+}
+
+const SourceChoice& SourceShelf::find(const std::string& written, const Place& place) {
+  if (const auto found = known_.find(written); found != known_.end()) return found->second;
+  if (const auto built_in = SourceChoice::built_in(lower_case(written))) return known_[written] = *built_in;
+
+  const std::filesystem::path path = folder_ / written;
+  if (std::error_code ignored; !std::filesystem::exists(path, ignored)) {
+    refuse(place, fmt::format("the source {} is neither built in nor a file.{}", quoted_briefly(written),
+                              suggestion(written, std::array{"top_hat"sv, "nfw"sv, "hsw"sv},
+                                         fmt::format(" Write top_hat, nfw, hsw, or the path of a table; '{}' does not exist.", path.string()))));
+  }
+  DensityTable table = parse_density_table(read_text(path, kMostTableBytes, place), path.string());
+  table.name = written;
+  return known_[written] = {SourceKind::table, std::make_shared<const DensityTable>(std::move(table))};
+}
+
+}  // namespace screenmap

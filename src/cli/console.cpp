@@ -1,0 +1,45 @@
+#include "screenmap/cli/console.hpp"
+
+#include <fmt/format.h>
+
+#include <cerrno>
+#include <cstdio>
+#include <system_error>
+
+#include "screenmap/campaign/text.hpp"
+
+namespace screenmap::cli {
+
+void print(std::string_view text) {
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    throw std::system_error(errno, std::generic_category(), "cannot write the output");
+  }
+}
+
+void tell(std::string_view message) { std::fputs(fmt::format("{}\n", message).c_str(), stderr); }
+
+Campaign heed(Reading reading) {
+  for (const std::string& warning : reading.warnings) tell("warning: " + warning);
+  return std::move(reading.campaign);
+}
+
+void check_output_path(const std::filesystem::path& path) {
+  std::error_code unknown;
+  if (path.empty() || std::filesystem::is_directory(path, unknown)) refuse({path.string()}, "the output must be a file: give it a name.");
+  if (path.has_parent_path() && !std::filesystem::is_directory(path.parent_path(), unknown)) {
+    refuse({path.string()}, fmt::format("the folder {} does not exist: make it first.", path.parent_path().string()));
+  }
+}
+
+std::string grouped(std::uint64_t count) { return fmt::format("{}", fmt::group_digits(count)); }
+
+std::string describe_seconds(double seconds) {
+  const auto whole = static_cast<std::uint64_t>(seconds);
+  if (seconds < 1e-3) return fmt::format("{:.0f} us", seconds * 1e6);
+  if (seconds < 1) return fmt::format("{:.3g} ms", seconds * 1e3);
+  if (seconds < 100) return fmt::format("{:.1f} s", seconds);
+  if (seconds < 6000) return fmt::format("{} min {} s", whole / 60, whole % 60);
+  return fmt::format("{} h {} min", grouped(whole / 3600), whole / 60 % 60);
+}
+
+}  // namespace screenmap::cli

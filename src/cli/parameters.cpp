@@ -1,0 +1,38 @@
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "screenmap/cli/commands.hpp"
+#include "screenmap/cli/console.hpp"
+#include "screenmap/physics/outputs.hpp"
+
+namespace screenmap::cli {
+
+int parameters() {
+  std::string text;
+  const auto row = [&](std::string_view name, std::string_view unit, std::string_view fallback, std::string_view meaning) {
+    text += fmt::format("  {:<20}{:<8}{:<10}{}\n", name, unit, fallback, meaning);
+  };
+  const auto input_rows = [&](bool of_theories) {
+    for (const Input& input : inputs()) {
+      if ((input.use != Use::equation) != of_theories) continue;
+      row(input.name, input.unit, std::isnan(input.fallback) ? "required" : fmt::format("{}", input.fallback),
+          std::isinf(input.range.low) ? std::string(input.meaning) : fmt::format("{} ({})", input.meaning, describe_range(input)));
+    }
+  };
+  text += "Inputs\n";
+  row("name", "unit", "default", "meaning");
+  input_rows(false);
+  row(kSourceInput, "", Point().source.name(), kSourceMeaning);
+  text += "\nInputs of a theory\n";
+  input_rows(true);
+  text += "\nOutputs (NaN, or -1 for a code, where undefined)\n";
+  for (const CodeOutput& code : code_outputs()) row(code.name, "code", "", fmt::format("{}: {}", code.meaning, fmt::join(code.words, ", ")));
+  for (const NumberOutput& number : number_outputs()) row(number.name, number.unit, "", number.meaning);
+  text += "\nProfiles, against x = r/R\n";
+  for (const ProfileOutput& profile : profile_outputs()) row(profile.name, "1", "", profile.meaning);
+  print(text);
+  return 0;
+}
+
+}  // namespace screenmap::cli

@@ -1,0 +1,91 @@
+#include <fmt/format.h>
+
+#include <fstream>
+#include <nlohmann/json.hpp>
+
+#include "screenmap/analysis/csv.hpp"
+#include "screenmap/campaign/text.hpp"
+#include "screenmap/cli/commands.hpp"
+#include "screenmap/cli/console.hpp"
+#include "screenmap/physics/errors.hpp"
+#include "screenmap/solver/solver.hpp"
+
+namespace screenmap::cli {
+namespace {
+
+using nlohmann::ordered_json;
+
+ordered_json to_json(const CodeOutput& code, std::int8_t value) {
+  if (value == kUndefined) return nullptr;
+  if (code.kind == CodeKind::truth) return value != 0;
+  if (code.kind == CodeKind::choice) return code.spell(value);
+  ordered_json words = ordered_json::array();
+  for (std::size_t bit = 0; bit < code.words.size(); ++bit) {
+    if (((value >> bit) & 1) != 0) words.push_back(code.words[bit]);
+  }
+  return words;
+}
+
+std::string as_json(const Campaign& campaign, const Point& point, const Outputs& outputs) {
+  ordered_json object;
+  for (const CodeOutput& code : code_outputs()) object[std::string(code.name)] = to_json(code, code.get(outputs));
+  for (const NumberOutput& number : number_outputs()) object[std::string(number.name)] = outputs.*number.member;
+  for (const Input* input : campaign.inputs_in_use()) object[std::string(input->name)] = point.*input->member;
+  object[std::string(kSourceInput)] = point.source.name();
+  return object.dump(2, ' ', false, ordered_json::error_handler_t::replace) + "\n";
+}
+
+/// What is undefined is left out.
+std::string as_text(const Campaign& campaign, const Point& point, const Outputs& outputs) {
+  std::string text;
+  const auto line = [&](std::string_view name, const std::string& value, std::string_view meaning) {
+    text += fmt::format("{:<20}{:<24}{}\n", name, value + " ", meaning);
+  };
+  const auto with_unit = [](double value, std::string_view unit) { return fmt::format("{:.8g} {}", value, unit == "1" ? "" : unit); };
+  for (const CodeOutput& code : code_outputs()) {
+    if (code.get(outputs) != kUndefined) line(code.name, code.spell(code.get(outputs)), code.meaning);
+  }
+  for (const NumberOutput& number : number_outputs()) {
+    if (!std::isnan(outputs.*number.member)) line(number.name, with_unit(outputs.*number.member, number.unit), number.meaning);
+  }
+  for (const Input& input : inputs()) {
+    if (campaign.is_derived(input)) line(input.name, with_unit(point.*input.member, input.unit), "from the theory");
+  }
+  return text;
+}
+
+void write_profile(const std::string& path, const std::vector<double>& radii, const std::vector<double>& profiles) {
+  Csv csv;
+  csv.text("x");
+  for (const ProfileOutput& profile : profile_outputs()) csv.text(profile.name);
+  csv.end_row();
+  for (std::size_t i = 0; i < radii.size(); ++i) {
+    csv.number(radii[i]);
+    for (std::size_t at = i; at < profiles.size(); at += radii.size()) csv.number(profiles[at]);
+    csv.end_row();
+  }
+  if (!(std::ofstream(path) << csv.take() << std::flush)) throw std::system_error(errno, std::generic_category(), "cannot write " + path);
+}
+
+}  // namespace
+
+int solve(const SolveOptions& options) {
+  const Campaign campaign = heed(parse_assignments(options.assignments));
+  if (options.profile) {
+    check_output_path(*options.profile);
+    if (!options.force && std::filesystem::is_regular_file(*options.profile) && !std::filesystem::is_empty(*options.profile)) {
+      refuse({*options.profile}, "the file exists: name another, or replace it with --force.");
+    }
+  }
+  const Point point = campaign.point(0);
+  const std::vector<double>& radii = campaign.settings.profile_radii;
+  std::vector<double> profiles(radii.size() * profile_outputs().size());
+  const Outputs outputs = Solver(campaign.settings).solve(point, profiles);
+  print(options.json ? as_json(campaign, point, outputs) : as_text(campaign, point, outputs));
+  if (options.profile) write_profile(*options.profile, radii, profiles);
+  if (outputs.status != Status::failed) return 0;
+  tell("The numerics gave up. That is a fault of the solver, and says nothing of the theory.");
+  return kExitFailure;
+}
+
+}  // namespace screenmap::cli

@@ -1,0 +1,161 @@
+#include "screenmap/physics/theory.hpp"
+
+#include <algorithm>
+#include <boost/math/quadrature/gauss_kronrod.hpp>
+#include <cmath>
+#include <map>
+
+namespace screenmap {
+namespace {
+
+/// The quasi-static limit drops masses of Hubble size, so a derived |M²|/Γ under this is zero.
+constexpr double kLeastMass2 = 100;
+constexpr std::size_t kMostCachedEpochs = 4096;
+
+constexpr std::array kCoefficients{&Point::alpha_B, &Point::alpha_M, &Point::alpha_K, &Point::Gamma,
+                                   &Point::M2,      &Point::Omega_m, &Point::E};
+
+/// γ_B − γ_E − Γ, which holds only the α's themselves.
+double mixing(const Point& p) { return 2 * (p.alpha_B - p.alpha_M) + 0.5 * p.alpha_B * (p.alpha_B + 4 * p.alpha_M); }
+
+/// ρ_DE/ρ_m on a flat w₀–w_a background.
+double dark_to_matter(const Point& p, double log_a) {
+  return (1 / p.Omega_m0 - 1) * std::exp(-3 * (p.w0 + p.wa) * log_a + 3 * p.wa * std::expm1(log_a));
+}
+
+/// ∫ Ω_DE d ln a from the beginning; infinite unless dark energy fades in the past.
+double dark_energy_so_far(const Point& p, double log_a) {
+  const double fading = -3 * (p.w0 + p.wa);
+  if (!(fading > 0)) return kInfinity;
+  if (p.wa == 0) return std::log1p(dark_to_matter(p, log_a)) / fading;
+
+  thread_local std::map<std::array<double, 4>, double> known;
+  if (known.size() == kMostCachedEpochs) known.clear();
+  const auto [entry, is_new] = known.try_emplace({p.Omega_m0, p.w0, p.wa, log_a});
+  if (is_new) {
+    // Before a = e⁻⁴⁰ the equation of state is constant, and the integral has the closed form.
+    const double early = std::min(-40.0, log_a);
+    const auto fraction = [&](double at) { return 1 / (1 + 1 / dark_to_matter(p, at)); };
+    entry->second = std::log1p(dark_to_matter(p, early)) / fading +
+                    boost::math::quadrature::gauss_kronrod<double, 31>::integrate(fraction, early, log_a, 10, 1e-11);
+  }
+  return entry->second;
+}
+
+void apply_parametrised(TheoryKind kind, Point& p) {
+  const double log_a = -std::log1p(p.z);
+  const double ratio = dark_to_matter(p, log_a);
+  const double matter = 1 / (1 + ratio);
+  const double dark = ratio * matter;
+  const double w = p.w0 - p.wa * std::expm1(log_a);
+
+  const bool follows_dark_energy = kind == TheoryKind::propto_omega;
+  const double shape = follows_dark_energy ? dark : std::exp(p.power * log_a);
+  const double growth = follows_dark_energy ? -3 * w * matter : p.power;  // d ln(shape)/d ln a
+  double log_planck_mass2 = 0;
+  if (p.c_M != 0) log_planck_mass2 = p.c_M * (follows_dark_energy ? dark_energy_so_far(p, log_a) : shape / p.power);
+
+  p.alpha_B = p.c_B * shape;
+  p.alpha_M = p.c_M * shape;
+  p.alpha_K = p.c_K * shape;
+  p.M2 = 0;
+  p.Omega_m = std::isfinite(log_planck_mass2) ? matter * std::exp(-log_planck_mass2) : kNaN;
+  p.E = std::sqrt(p.Omega_m0 / matter * std::exp(-3 * log_a));
+  const double h1 = -1.5 * (1 + w * dark);
+  const double gamma_B = p.alpha_B * (growth + 3 + p.alpha_M + h1);
+  // 2 h₁ + 3 Ω_m, arranged to keep its digits at high redshift, where it is tiny.
+  const double gamma_E = 3 * matter * std::expm1(-log_planck_mass2) - 3 * (1 + w) * dark;
+  p.Gamma = gamma_B - gamma_E - mixing(p);
+}
+
+/// One column of a background against ln a. A column of one sign is splined in its logarithm, since most are
+/// close to powers of a.
+class Track {
+ public:
+  Track(const Background& background, const std::vector<double>& values)
+      : sign_(sign_of(values)), spline_(background.log_a, sign_ == 0 ? values : logarithms(values)) {}
+
+  [[nodiscard]] Spline::Value operator()(double log_a) const {
+    const Spline::Value at = spline_(log_a);
+    if (sign_ == 0) return at;
+    const double value = sign_ * std::exp(at.value);
+    return {value, value * at.first, value * (at.second + at.first * at.first)};
+  }
+
+ private:
+  static double sign_of(const std::vector<double>& values) {
+    const auto [low, high] = std::ranges::minmax(values);
+    return low > 0 || high < 0 ? std::copysign(1.0, low) : 0;
+  }
+  static std::vector<double> logarithms(std::vector<double> values) {
+    for (double& value : values) value = std::log(std::abs(value));
+    return values;
+  }
+
+  double sign_;
+  Spline spline_;
+};
+
+}  // namespace
+
+struct Theory::History {
+  Background table;
+  Track E{table, table.E};
+  Track alpha_B{table, table.alpha_B};
+  Track alpha_M{table, table.alpha_M};
+  Track alpha_K{table, table.alpha_K};
+  Track Gamma{table, table.Gamma};
+  Track Omega_m{table, table.Omega_m};
+
+  void apply(Point& p) const {
+    const double log_a = -std::log1p(p.z);
+    const Spline::Value hubble = E(log_a);
+    const Spline::Value kineticity = alpha_K(log_a);
+    p.E = hubble.value;
+    p.alpha_B = alpha_B(log_a).value;
+    p.alpha_M = alpha_M(log_a).value;
+    p.alpha_K = kineticity.value;
+    p.Gamma = Gamma(log_a).value;
+    p.Omega_m = Omega_m(log_a).value;
+
+    // γ_B − γ_E is taken from Γ, because differencing H loses it in f(R).
+    const double h1 = hubble.first / hubble.value;
+    const double h2 = hubble.second / hubble.value + h1 * h1;
+    const double gamma_K = kineticity.first + p.alpha_K * (3 + p.alpha_M);
+    const double M2 = -(h1 * (3 * (p.Gamma + mixing(p)) + gamma_K) + h2 * (p.alpha_K + 3 * p.alpha_B));
+    p.M2 = std::abs(M2) < kLeastMass2 * std::abs(p.Gamma) ? 0 : M2;
+  }
+};
+
+Theory::Theory(Background background)
+    : kind_(TheoryKind::hi_class), history_(std::make_shared<const History>(History{std::move(background)})) {}
+
+const Background* Theory::background() const { return history_ ? &history_->table : nullptr; }
+
+bool Theory::reads(const Input& input) const {
+  return kind_ != TheoryKind::none && (input.use == Use::epoch || (input.use == Use::parametrised && !history_)) &&
+         (input.member != &Point::power || kind_ == TheoryKind::propto_scale);
+}
+
+bool Theory::sets(const Input& input) const {
+  return kind_ != TheoryKind::none && std::ranges::find(kCoefficients, input.member) != kCoefficients.end();
+}
+
+Range Theory::redshifts() const {
+  if (!history_) return {.low = -1};
+  const std::vector<double>& log_a = history_->table.log_a;
+  return {std::expm1(-log_a.back()) + 0.0, std::expm1(-log_a.front()) * (1 + 1e-12), true, true};
+}
+
+void Theory::apply(Point& point) const {
+  if (kind_ == TheoryKind::none) return;
+  if (!redshifts().contains(point.z)) {
+    for (const auto member : kCoefficients) point.*member = kNaN;
+  } else if (history_) {
+    history_->apply(point);
+  } else {
+    apply_parametrised(kind_, point);
+  }
+}
+
+}  // namespace screenmap

@@ -1,0 +1,71 @@
+#include "screenmap/store/block.hpp"
+
+#include <cstring>
+
+namespace screenmap {
+namespace {
+
+std::size_t row_bytes(std::size_t radii) {
+  return (number_outputs().size() + profile_outputs().size() * radii) * sizeof(double) + code_outputs().size();
+}
+
+}  // namespace
+
+std::vector<OutputColumn> output_columns(std::size_t radii) {
+  std::vector<OutputColumn> columns;
+  for (const NumberOutput& number : number_outputs()) columns.push_back({"/points/" + std::string(number.name), sizeof(double)});
+  for (const CodeOutput& code : code_outputs()) columns.push_back({"/points/" + std::string(code.name), 1});
+  for (const ProfileOutput& profile : profile_outputs()) {
+    if (radii > 0) columns.push_back({"/profiles/" + std::string(profile.name), radii * sizeof(double)});
+  }
+  return columns;
+}
+
+Block::Block(std::uint64_t first_row, std::uint64_t rows, std::size_t radii) : bytes_(kHeaderBytes + rows * row_bytes(radii)) {
+  move_to(first_row);
+  std::memcpy(&bytes_[sizeof first_row], &rows, sizeof rows);
+}
+
+Block::Block(std::uint64_t first_row, std::span<const Outputs> outputs, std::span<const double> profiles, std::size_t radii)
+    : Block(first_row, outputs.size(), radii) {
+  std::uint8_t* to = data().data();
+  const auto put = [&](const double* values, std::size_t count) {
+    std::memcpy(to, values, count * sizeof(double));
+    to += count * sizeof(double);
+  };
+  for (const NumberOutput& number : number_outputs()) {
+    for (const Outputs& row : outputs) put(&(row.*number.member), 1);
+  }
+  for (const CodeOutput& code : code_outputs()) {
+    for (const Outputs& row : outputs) *to++ = static_cast<std::uint8_t>(code.get(row));
+  }
+  const std::size_t kinds = radii > 0 ? profile_outputs().size() : 0;
+  for (std::size_t kind = 0; kind < kinds; ++kind) {
+    for (std::size_t row = 0; row < outputs.size(); ++row) put(&profiles[(row * kinds + kind) * radii], radii);
+  }
+}
+
+std::uint64_t Block::header(std::size_t field) const {
+  std::uint64_t value = 0;
+  std::memcpy(&value, &bytes_[field * sizeof value], sizeof value);
+  return value;
+}
+
+void Block::move_to(std::uint64_t first_row) { std::memcpy(bytes_.data(), &first_row, sizeof first_row); }
+
+std::vector<Outputs> Block::outputs() const {
+  std::vector<Outputs> outputs(rows());
+  const std::uint8_t* from = data().data();
+  for (const NumberOutput& number : number_outputs()) {
+    for (Outputs& row : outputs) {
+      std::memcpy(&(row.*number.member), from, sizeof(double));
+      from += sizeof(double);
+    }
+  }
+  for (const CodeOutput& code : code_outputs()) {
+    for (Outputs& row : outputs) code.set(row, static_cast<std::int8_t>(*from++));
+  }
+  return outputs;
+}
+
+}  // namespace screenmap

@@ -1,0 +1,32 @@
+#include "screenmap/store/layout.hpp"
+
+#include <algorithm>
+
+namespace screenmap {
+namespace {
+
+/// Enough batches to keep many workers busy, each large enough to be worth a message and a few dozen writes.
+constexpr std::uint64_t kWantedBatches = 2048;
+constexpr std::uint64_t kLargestBatch = 2048;
+
+}  // namespace
+
+Layout::Layout(std::uint64_t points, Shard shard)
+    : points_(points), shard_(shard), batch_size_(std::clamp<std::uint64_t>(points / kWantedBatches, 1, kLargestBatch)) {
+  const std::uint64_t whole_rounds = points / batch_size_ / shard.count;
+  batches_ = whole_rounds + (first_point(whole_rounds) < points ? 1 : 0);
+  if (batches_ > 0) rows_ = (batches_ - 1) * batch_size_ + batch(batches_ - 1).size;
+}
+
+std::uint64_t Layout::first_point(std::uint64_t number) const {
+  constexpr std::uint64_t kGolden = 0x9E3779B97F4A7C15U;
+  const std::uint64_t turn = ((number * kGolden) >> 32U) * shard_.count >> 32U;
+  return (number * shard_.count + (shard_.index + turn) % shard_.count) * batch_size_;
+}
+
+Batch Layout::batch(std::uint64_t number) const {
+  const std::uint64_t first = first_point(number);
+  return {first, number * batch_size_, std::min(batch_size_, points_ - first)};
+}
+
+}  // namespace screenmap

@@ -1,0 +1,40 @@
+#include "screenmap/store/raw_file.hpp"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <system_error>
+
+namespace screenmap {
+
+RawFile::RawFile(std::filesystem::path path, Mode mode)
+    : path_(std::move(path)), descriptor_(open(path_.c_str(), O_WRONLY | O_CLOEXEC | (mode == Mode::brand_new ? O_CREAT | O_EXCL : 0), 0666)) {
+  if (descriptor_ < 0) fail();
+}
+
+RawFile::~RawFile() { close(descriptor_); }
+
+void RawFile::fail() const {
+  const int cause = errno;
+  throw std::system_error(cause, std::generic_category(), "cannot write " + path_.string());
+}
+
+void RawFile::write(std::uint64_t offset, std::span<const std::byte> bytes) const {
+  while (!bytes.empty()) {
+    const ssize_t written = pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(offset));
+    if (written < 0 && errno == EINTR) continue;
+    if (written <= 0) fail();
+    offset += static_cast<std::uint64_t>(written);
+    bytes = bytes.subspan(static_cast<std::size_t>(written));
+  }
+}
+
+void RawFile::sync() const {
+  while (fdatasync(descriptor_) != 0) {
+    if (errno == EINVAL || errno == ENOTSUP) return;  // the file system has no such thing
+    if (errno != EINTR) fail();
+  }
+}
+
+}  // namespace screenmap

@@ -1,0 +1,153 @@
+#include "screenmap/store/results_file.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <map>
+
+#include "screenmap/campaign/packing.hpp"
+#include "screenmap/campaign/text.hpp"
+#include "screenmap/physics/errors.hpp"
+#include "screenmap/store/hdf5.hpp"
+
+namespace screenmap {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::uint64_t kStatusesPerRead = 1 << 20;
+
+[[noreturn]] void refuse_damaged(const fs::path& path, std::string_view reason) {
+  refuse({path.string()}, fmt::format("the results file is damaged ({}): copy it again, or run its campaign again with --force.", reason));
+}
+
+h5::Handle open_checked(const fs::path& path) {
+  static_cast<void>(open_input(path, {}));
+  const auto refuse_foreign = [&] { refuse({path.string()}, "this is not a results file of screenmap: name the .h5 file that 'screenmap run' wrote."); };
+  try {
+    h5::Handle file = h5::open_file(path.string());
+    const std::optional<std::int64_t> version = h5::integer_attribute(file, "format_version");
+    if (!version || h5::text_attribute(file, "format") != "screenmap") refuse_foreign();
+    if (version > kFormatVersion) {
+      refuse({path.string()}, fmt::format("the file has format version {}, which is newer than the {} that this screenmap reads: upgrade screenmap.", version.value_or(0), kFormatVersion));
+    }
+    return file;
+  } catch (const h5::Error& error) {
+    const std::string_view reason = error.what();
+    if (reason.find("signature") != std::string_view::npos) refuse_foreign();
+    refuse_damaged(path, reason.starts_with("truncated") ? "it is truncated" : reason);
+  }
+}
+
+}  // namespace
+
+struct ResultsFile::State {
+  fs::path path;
+  h5::Handle file;
+  std::map<std::string, h5::Handle> datasets;
+  Campaign campaign;
+  Layout layout{1, {}};
+
+  const h5::Handle& dataset(const std::string& name) {
+    auto found = datasets.find(name);
+    if (found == datasets.end()) found = datasets.emplace(name, H5Dopen2(file.id(), name.c_str(), H5P_DEFAULT)).first;
+    return found->second;
+  }
+
+  void load() {
+    const h5::Handle& stored = dataset("/inputs/campaign_cbor");
+    if (h5::length(stored) > fs::file_size(path)) throw h5::Error("its campaign is longer than the file");
+    Bytes packed(h5::length(stored));
+    h5::read(stored, {0, packed.size()}, std::as_writable_bytes(std::span(packed)));
+    campaign = unpack_campaign(packed);
+    campaign.text = h5::text_attribute(file, "campaign").value_or("");
+
+    const std::int64_t index = h5::integer_attribute(file, "shard_index").value_or(-1);
+    const std::int64_t count = h5::integer_attribute(file, "shard_count").value_or(0);
+    if (index < 0 || index >= count) throw h5::Error("it does not say which shard it is");
+    layout = Layout(campaign.size(), {static_cast<std::uint64_t>(index), static_cast<std::uint64_t>(count)});
+    for (const OutputColumn& column : output_columns(campaign.settings.profile_radii.size())) {
+      if (h5::length(dataset(column.path)) != layout.rows()) throw h5::Error(column.path + " has the wrong length");
+    }
+  }
+};
+
+ResultsFile::ResultsFile(const fs::path& path) : state_(std::make_unique<State>(State{path, open_checked(path)})) {
+  try {
+    state_->load();
+  } catch (const std::runtime_error& error) {
+    refuse_damaged(path, error.what());
+  }
+}
+
+ResultsFile::ResultsFile(ResultsFile&&) noexcept = default;
+ResultsFile& ResultsFile::operator=(ResultsFile&&) noexcept = default;
+ResultsFile::~ResultsFile() = default;
+
+const fs::path& ResultsFile::path() const { return state_->path; }
+const Campaign& ResultsFile::campaign() const { return state_->campaign; }
+const Layout& ResultsFile::layout() const { return state_->layout; }
+std::string ResultsFile::attribute(const char* name) const { return h5::text_attribute(state_->file, name).value_or(""); }
+
+void ResultsFile::read(const std::string& dataset, std::uint64_t first, std::uint64_t run, std::uint64_t count, std::uint64_t stride,
+                       std::span<std::byte> to) const {
+  try {
+    h5::read(state_->dataset(dataset), {first, run, count, stride}, to);
+  } catch (const h5::Error& error) {
+    refuse_damaged(path(), error.what());
+  }
+}
+
+std::vector<Point> ResultsFile::points(std::uint64_t first, std::uint64_t rows) const {
+  std::vector<Point> points;
+  points.reserve(rows);
+  for (std::uint64_t row = first; row < first + rows; ++row) points.push_back(campaign().point(layout().point(row)));
+  // What a theory gave when the file was made is what was solved.
+  for (const Input* input : campaign().inputs_in_use()) {
+    if (!campaign().varies(*input)) continue;
+    const std::vector<double> stored = column<double>(input->name, first, rows);
+    for (std::uint64_t i = 0; i < rows; ++i) points[i].*input->member = stored[i];
+  }
+  return points;
+}
+
+Block ResultsFile::block(std::uint64_t first, std::uint64_t rows, bool with_profiles) const {
+  const std::size_t radii = with_profiles ? campaign().settings.profile_radii.size() : 0;
+  Block block(first, rows, radii);
+  std::span<std::byte> rest = std::as_writable_bytes(block.data());
+  for (const OutputColumn& column : output_columns(radii)) {
+    read(column.path, first, rows, 1, 1, rest.first(rows * column.row_bytes));
+    rest = rest.subspan(rows * column.row_bytes);
+  }
+  return block;
+}
+
+std::vector<Outputs> ResultsFile::outputs(std::uint64_t first, std::uint64_t rows) const {
+  const std::vector<Status> statuses = column<Status>("status", first, rows);
+  std::vector<Outputs> outputs = block(first, rows, false).outputs();
+  for (std::uint64_t i = 0; i < rows; ++i) {
+    if (statuses[i] == Status::pending) outputs[i] = {};
+  }
+  return outputs;
+}
+
+std::vector<bool> ResultsFile::finished_batches() const {
+  std::vector<bool> finished(layout().batches(), true);
+  for (std::uint64_t first = 0; first < layout().rows(); first += kStatusesPerRead) {
+    const std::vector<Status> statuses = column<Status>("status", first, std::min(kStatusesPerRead, layout().rows() - first));
+    for (std::uint64_t i = 0; i < statuses.size(); ++i) {
+      if (statuses[i] == Status::pending) finished[(first + i) / layout().batch_size()] = false;
+    }
+  }
+  return finished;
+}
+
+std::uint64_t ResultsFile::offset(const std::string& dataset) const {
+  const haddr_t address = H5Dget_offset(state_->dataset(dataset).id());
+  if (address == HADDR_UNDEF) {
+    refuse({path().string()}, "the file has been repacked or compressed, so it can be read but not resumed: resume the original.");
+  }
+  return address;
+}
+
+}  // namespace screenmap

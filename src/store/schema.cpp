@@ -1,0 +1,202 @@
+#include "screenmap/store/schema.hpp"
+
+#include <fmt/chrono.h>
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "screenmap/campaign/packing.hpp"
+#include "screenmap/store/hdf5.hpp"
+#include "screenmap/store/results_file.hpp"
+
+namespace screenmap {
+namespace {
+
+using h5::Handle;
+
+constexpr std::uint64_t kValuesPerWrite = 1 << 16;
+
+void describe(const Handle& dataset, std::string_view unit, std::string_view meaning) {
+  h5::set_attribute(dataset, "units", unit);
+  h5::set_attribute(dataset, "long_name", meaning);
+}
+
+/// A dataset whose element i is `value(i)`, written a part at a time.
+template <class Function>
+Handle put_numbers(const Handle& group, const std::string& name, std::uint64_t size, const Function& value) {
+  using Value = std::remove_cvref_t<decltype(value(0))>;
+  Handle dataset = h5::create_dataset(group, name, std::is_integral_v<Value> ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE, {size});
+  std::vector<Value> values;
+  for (std::uint64_t first = 0; first < size; first += values.size()) {
+    values.resize(std::min(kValuesPerWrite, size - first));
+    for (std::uint64_t i = 0; i < values.size(); ++i) values[i] = value(first + i);
+    h5::write(dataset, {first, values.size()}, std::as_bytes(std::span(values)));
+  }
+  return dataset;
+}
+
+Handle put_numbers(const Handle& group, const std::string& name, const std::vector<double>& values) {
+  return put_numbers(group, name, values.size(), [&](std::uint64_t i) { return values[i]; });
+}
+
+Handle put_texts(const Handle& group, const std::string& name, const Campaign& campaign, const Campaign::TextColumn& column) {
+  const std::size_t axis = column.axis.value_or(0);
+  const std::uint64_t size = campaign.axes[axis].size;
+  const std::size_t width = text_bytes(campaign, column);
+  std::string texts(size * width, '\0');
+  for (std::uint64_t step = 0; step < size; ++step) campaign.text_at(column, step * campaign.stride(axis)).copy(&texts[step * width], width);
+  Handle dataset = h5::create_dataset(group, name, h5::fixed_text_type(width).id(), {size});
+  h5::write(dataset, {0, size}, std::as_bytes(std::span(texts)));
+  return dataset;
+}
+
+void write_root(const Handle& file, const Campaign& campaign, const Layout& layout, const Provenance& provenance) {
+  h5::set_attribute(file, "format", "screenmap");
+  h5::set_attribute(file, "format_version", kFormatVersion);
+  h5::set_attribute(file, "campaign", campaign.text);
+  h5::set_attribute(file, "version", provenance.version);
+  h5::set_attribute(file, "git_commit", provenance.git_commit);
+  h5::set_attribute(file, "libraries", provenance.libraries);
+  h5::set_attribute(file, "date_created", fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr))));
+  h5::set_attribute(file, "theory", campaign.theory.name());
+  h5::set_attribute(file, "tolerance", campaign.settings.tolerance);
+  h5::set_attribute(file, "points", static_cast<std::int64_t>(campaign.size()));
+  h5::set_attribute(file, "shard_index", static_cast<std::int64_t>(layout.shard().index));
+  h5::set_attribute(file, "shard_count", static_cast<std::int64_t>(layout.shard().count));
+}
+
+/// All that is needed to solve a point again.
+void write_inputs(const Handle& file, const Campaign& campaign) {
+  const Handle group = h5::create_group(file, "inputs");
+  const std::vector<std::uint8_t> packed = pack(campaign);
+  h5::write(h5::create_dataset(group, "campaign_cbor", H5T_NATIVE_UINT8, {packed.size()}), {0, packed.size()}, std::as_bytes(std::span(packed)));
+  std::size_t number = 0;
+  for (const auto& table : campaign.density_tables()) {
+    const Handle source = h5::create_group(group, fmt::format("source_{}", ++number));
+    h5::set_attribute(source, "name", table->name);
+    put_numbers(source, "x", table->x);
+    put_numbers(source, "s", table->s);
+  }
+}
+
+/// An axis of one input holds its values. A table or a Sobol sample holds its row numbers, and its columns stand
+/// beside it as AXIS.COLUMN.
+void write_axis(const Handle& group, const Campaign& campaign, std::size_t index) {
+  const Axis& axis = campaign.axes[index];
+  const bool is_shared = axis.kind == AxisKind::table || axis.kind == AxisKind::sobol;
+  const std::string prefix = is_shared ? axis.name + "." : "";
+  std::vector<Handle> columns;
+  std::vector<std::string> names;
+  for (std::size_t i = 0; i < axis.columns.size(); ++i) {
+    const Input& input = *axis.columns[i].input;
+    names.emplace_back(input.name);
+    columns.push_back(put_numbers(group, prefix + names.back(), axis.size, [&](std::uint64_t step) { return axis.value(i, step); }));
+    describe(columns.back(), input.unit, input.meaning);
+    if (axis.columns[i].values.empty()) h5::set_attribute(columns.back(), "scale", axis.columns[i].span.is_log ? "log" : "linear");
+  }
+  for (const Campaign::TextColumn& column : campaign.text_columns()) {
+    if (column.axis != index) continue;
+    names.push_back(column.name);
+    columns.push_back(put_texts(group, prefix + column.name, campaign, column));
+  }
+  if (!is_shared) return h5::make_scale(columns.front(), axis.name);
+
+  const Handle rows = put_numbers(group, axis.name, axis.size, [](std::uint64_t step) { return static_cast<std::int64_t>(step); });
+  h5::set_attribute(rows, "columns", names);
+  h5::make_scale(rows, axis.name);
+  for (const Handle& column : columns) h5::attach_scale(column, rows, 0);
+}
+
+void write_axes(const Handle& file, const Campaign& campaign) {
+  const Handle group = h5::create_group(file, "axes");
+  std::vector<std::string> order;
+  std::vector<std::int64_t> shape;
+  for (std::size_t index = 0; index < campaign.axes.size(); ++index) {
+    write_axis(group, campaign, index);
+    order.push_back(campaign.axes[index].name);
+    shape.push_back(static_cast<std::int64_t>(campaign.axes[index].size));
+  }
+  h5::set_attribute(group, "order", order);
+  h5::set_attribute(group, "shape", shape);
+}
+
+Handle point_scale(const Handle& group, const Layout& layout) {
+  Handle scale = h5::create_dataset(group, "point", H5T_NATIVE_INT64, {layout.rows()});
+  describe(scale, "1", "index of the point in the campaign");
+  h5::make_scale(scale, "point");
+  return scale;
+}
+
+void describe_code(const Handle& dataset, const CodeOutput& code) {
+  std::vector<std::int8_t> values;
+  for (std::size_t i = 0; i < code.words.size(); ++i) values.push_back(static_cast<std::int8_t>(code.kind == CodeKind::bits ? 1U << i : i));
+  h5::set_attribute(dataset, code.kind == CodeKind::bits ? "flag_masks" : "flag_values", values);
+  h5::set_attribute(dataset, "flag_meanings", fmt::format("{}", fmt::join(code.words, " ")));
+  h5::set_attribute(dataset, "comment", "-1 where it is undefined");
+}
+
+void write_points(const Handle& file, const Campaign& campaign, const Layout& layout) {
+  const Handle group = h5::create_group(file, "points");
+  const Handle scale = point_scale(group, layout);
+  const auto add = [&](std::string_view name, hid_t type, std::string_view unit, std::string_view meaning) {
+    Handle dataset = h5::create_dataset(group, std::string(name), type, {layout.rows()});
+    describe(dataset, unit, meaning);
+    h5::attach_scale(dataset, scale, 0);
+    return dataset;
+  };
+  const Point first = campaign.point(0);
+  for (const Input* input : campaign.inputs_in_use()) {
+    if (campaign.varies(*input)) {
+      add(input->name, H5T_NATIVE_DOUBLE, input->unit, input->meaning);
+    } else {
+      h5::set_attribute(group, std::string(input->name).c_str(), first.*input->member);
+    }
+  }
+  for (const Campaign::TextColumn& column : campaign.text_columns()) {
+    if (column.axis) {
+      add(column.name, h5::fixed_text_type(text_bytes(campaign, column)).id(), "", column.label != nullptr ? "label from a table" : kSourceMeaning);
+    } else {
+      h5::set_attribute(group, column.name.c_str(), campaign.text_at(column, 0));
+    }
+  }
+  for (const NumberOutput& number : number_outputs()) add(number.name, H5T_NATIVE_DOUBLE, number.unit, number.meaning);
+  for (const CodeOutput& code : code_outputs()) describe_code(add(code.name, H5T_NATIVE_INT8, "1", code.meaning), code);
+}
+
+void write_profiles(const Handle& file, const std::vector<double>& radii, const Layout& layout) {
+  const Handle group = h5::create_group(file, "profiles");
+  const Handle points = point_scale(group, layout);
+  const Handle x = put_numbers(group, "x", radii);
+  describe(x, "1", "radius over R");
+  h5::make_scale(x, "x");
+  for (const ProfileOutput& profile : profile_outputs()) {
+    const Handle dataset = h5::create_dataset(group, std::string(profile.name), H5T_NATIVE_DOUBLE, {layout.rows(), radii.size()});
+    describe(dataset, "1", profile.meaning);
+    h5::attach_scale(dataset, points, 0);
+    h5::attach_scale(dataset, x, 1);
+  }
+}
+
+}  // namespace
+
+std::size_t text_bytes(const Campaign& campaign, const Campaign::TextColumn& column) {
+  std::size_t longest = 1;
+  for (std::uint64_t step = 0; column.axis && step < campaign.axes[*column.axis].size; ++step) {
+    longest = std::max(longest, campaign.text_at(column, step * campaign.stride(*column.axis)).size());
+  }
+  return longest;
+}
+
+void write_schema(const std::string& path, const Campaign& campaign, const Layout& layout, const Provenance& provenance) {
+  const Handle file = h5::create_file(path);
+  write_root(file, campaign, layout, provenance);
+  write_inputs(file, campaign);
+  write_axes(file, campaign);
+  write_points(file, campaign, layout);
+  if (!campaign.settings.profile_radii.empty()) write_profiles(file, campaign.settings.profile_radii, layout);
+  h5::check(H5Fflush(file.id(), H5F_SCOPE_GLOBAL));
+}
+
+std::string hdf5_version() { return fmt::format("HDF5 {}.{}.{}", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE); }
+
+}  // namespace screenmap

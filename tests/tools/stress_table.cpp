@@ -1,0 +1,27 @@
+/// Prints a table of seeded random points for scripts/stress.
+///
+///     stress_table COUNT SEED edged|voids
+
+#include <fmt/format.h>
+
+#include <string>
+#include <vector>
+
+#include "support/random_points.hpp"
+
+int main(int argc, char** argv) try {
+  using namespace screenmap;
+  const std::vector<std::string> words(argv, argv + argc);
+  const auto count = static_cast<std::uint64_t>(std::stod(words.at(1)));
+  testing::Dice dice(std::stoull(words.at(2)));
+  const testing::Sources sources = words.at(3) == "voids" ? testing::Sources::voids : testing::Sources::edged;
+  fmt::print("source,alpha_B,alpha_M,Gamma,kappa_minus,kappa_plus,kappa_K,M2,M_nl2,delta_c,R,epsilon,concentration,hsw_scale\n");
+  for (std::uint64_t row = 0; row < count; ++row) {
+    const Point p = testing::random_point(dice, sources);
+    fmt::print("{},{}\n", p.source.name(), fmt::join({p.alpha_B, p.alpha_M, p.Gamma, p.kappa_minus, p.kappa_plus, p.kappa_K, p.M2, p.M_nl2, p.delta_c, p.R, p.epsilon, p.concentration, p.hsw_scale}, ","));
+  }
+  return 0;
+} catch (const std::exception&) {
+  std::fputs("usage: stress_table COUNT SEED edged|voids\n", stderr);
+  return 2;
+}
