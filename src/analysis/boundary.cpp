@@ -31,10 +31,13 @@ struct Pair {
 };
 
 bool differ(const State& one, const State& other, bool of_status) {
-  return of_status ? one.status != other.status : (one.viable == Viable::yes) != (other.viable == Viable::yes);
+  return of_status ? one.status != other.status
+                   : (one.viable == Viable::yes) != (other.viable == Viable::yes);
 }
 
-bool is_unknown(const State& state) { return state.status == Status::pending || state.status == Status::failed; }
+bool is_unknown(const State& state) {
+  return state.status == Status::pending || state.status == Status::failed;
+}
 
 /// Finds the pairs to bisect, line by line.
 class PairFinder {
@@ -68,16 +71,21 @@ class PairFinder {
       }
       std::array<std::uint64_t, 2> steps{position_ - 1, position_};
       if (!order_.empty()) steps = {order_[steps[0]], order_[steps[1]]};
-      const auto state = [&](std::uint64_t step) { return State{static_cast<Status>(lines_.code(0, step)), static_cast<Viable>(lines_.code(1, step))}; };
+      const auto state = [&](std::uint64_t step) {
+        return State{static_cast<Status>(lines_.code(0, step)), static_cast<Viable>(lines_.code(1, step))};
+      };
       const bool is_skipped = is_unknown(state(steps[0])) || is_unknown(state(steps[1]));
-      if ((!is_skipped && !differ(state(steps[0]), state(steps[1]), of_status_)) || std::is_neq(compare_families(steps[0], steps[1]))) continue;
+      if ((!is_skipped && !differ(state(steps[0]), state(steps[1]), of_status_)) ||
+          std::is_neq(compare_families(steps[0], steps[1])))
+        continue;
       if (is_skipped) {
         ++tally_.skipped;
         continue;
       }
       const double rise = axis_.value(column_, steps[1]) - axis_.value(column_, steps[0]);
       if (rise < 0) std::swap(steps[0], steps[1]);
-      if (rise != 0 && std::isfinite(rise)) return Pair{0, {lines_.index(steps[0]), lines_.index(steps[1])}, {state(steps[0]), state(steps[1])}};
+      if (rise != 0 && std::isfinite(rise))
+        return Pair{0, {lines_.index(steps[0]), lines_.index(steps[1])}, {state(steps[0]), state(steps[1])}};
     }
   }
 
@@ -86,7 +94,8 @@ class PairFinder {
     for (const Axis::Label& label : axis_.labels) {
       if (label.values[a] != label.values[b]) return label.values[a] <=> label.values[b];
     }
-    return axis_.sources.empty() ? std::strong_ordering::equal : axis_.sources[a].name() <=> axis_.sources[b].name();
+    return axis_.sources.empty() ? std::strong_ordering::equal
+                                 : axis_.sources[a].name() <=> axis_.sources[b].name();
   }
 
   ResultsFile file_;
@@ -104,11 +113,16 @@ class PairFinder {
 class Bisector {
  public:
   Bisector(const Campaign& campaign, const BoundaryRequest& request)
-      : campaign_(campaign), along_(*find_input(request.along)), of_status_(request.of_status), cells_(campaign), solver_({campaign.settings.tolerance, {}}) {}
+      : campaign_(campaign),
+        along_(*find_input(request.along)),
+        of_status_(request.of_status),
+        cells_(campaign),
+        solver_({campaign.settings.tolerance, {}}) {}
 
   void header(Csv& csv) const {
     cells_.header(csv);
-    for (const char* name : {"status_below", "status_above", "viable_below", "viable_above", "bracket_width"}) csv.text(name);
+    for (const char* name : {"status_below", "status_above", "viable_below", "viable_above", "bracket_width"})
+      csv.text(name);
     csv.end_row();
   }
 
@@ -122,10 +136,14 @@ class Bisector {
       const auto [below, above] = brackets.back();
       brackets.pop_back();
       const double width = above.value - below.value;
-      const bool spans_decades = below.value * above.value > 0 && width > 3 * std::min(std::abs(below.value), std::abs(above.value));
-      const double value = spans_decades ? std::copysign(std::sqrt(below.value * above.value), below.value) : below.value + width / 2;
+      const bool spans_decades =
+          below.value * above.value > 0 && width > 3 * std::min(std::abs(below.value), std::abs(above.value));
+      const double value = spans_decades ? std::copysign(std::sqrt(below.value * above.value), below.value)
+                                         : below.value + width / 2;
       const Point point = point_at(value);
-      const bool is_narrow = width <= kRelativeWidth * std::abs(value) || (!spans_decades && below.value * above.value <= 0 && width <= kLeastWidth * (last.value - first.value));
+      const bool is_narrow =
+          width <= kRelativeWidth * std::abs(value) || (!spans_decades && below.value * above.value <= 0 &&
+                                                        width <= kLeastWidth * (last.value - first.value));
       const Outputs outputs = is_narrow ? Outputs{} : solver_.solve(point);
       const Side middle{value, {outputs.status, outputs.viable}};
       if (is_unknown(middle.state)) {
@@ -145,20 +163,24 @@ class Bisector {
 
   /// Between two rows of a table, its other columns are interpolated linearly.
   [[nodiscard]] Point point_at(double value) const {
-    const double fraction = (value - ends_[0].*along_.member) / (ends_[1].*along_.member - ends_[0].*along_.member);
+    const double fraction =
+        (value - ends_[0].*along_.member) / (ends_[1].*along_.member - ends_[0].*along_.member);
     Point point = ends_[0];
     for (const Input& input : inputs()) {
-      if (ends_[0].*input.member != ends_[1].*input.member) point.*input.member = std::lerp(ends_[0].*input.member, ends_[1].*input.member, fraction);
+      if (ends_[0].*input.member != ends_[1].*input.member)
+        point.*input.member = std::lerp(ends_[0].*input.member, ends_[1].*input.member, fraction);
     }
     point.*along_.member = value;
     campaign_.complete(point);
     return point;
   }
 
-  void write_row(Csv& csv, std::uint64_t index, const Point& point, const Side& below, const Side& above) const {
+  void write_row(Csv& csv, std::uint64_t index, const Point& point, const Side& below,
+                 const Side& above) const {
     cells_.row(csv, index, point);
     for (const Side* side : {&below, &above}) csv.text(word(side->state.status));
-    for (const Side* side : {&below, &above}) csv.text(code_output("viable").spell(static_cast<std::int8_t>(side->state.viable)));
+    for (const Side* side : {&below, &above})
+      csv.text(code_output("viable").spell(static_cast<std::int8_t>(side->state.viable)));
     csv.number(above.value - below.value);
     csv.end_row();
   }
@@ -176,7 +198,8 @@ class Bisector {
 BoundaryTally trace_boundary(Team& team, const BoundaryRequest& request, const Printer& print) {
   BoundaryTally tally;
   std::optional<PairFinder> finder;
-  const Campaign campaign = unpack_campaign(team.share([&] { return pack(finder.emplace(request, tally).campaign()); }));
+  const Campaign campaign =
+      unpack_campaign(team.share([&] { return pack(finder.emplace(request, tally).campaign()); }));
   Bisector bisector(campaign, request);
   Csv csv;
   bisector.header(csv);
@@ -188,15 +211,18 @@ BoundaryTally trace_boundary(Team& team, const BoundaryRequest& request, const P
   std::map<std::uint64_t, std::string> waiting;
   const auto next_task = [&]() -> std::optional<Bytes> {
     std::vector<Pair> pairs;
-    while (const std::optional<Pair> pair = pairs.size() < kPairsPerTask ? finder->next() : std::nullopt) pairs.push_back(*pair);
+    while (const std::optional<Pair> pair = pairs.size() < kPairsPerTask ? finder->next() : std::nullopt)
+      pairs.push_back(*pair);
     if (pairs.empty()) return std::nullopt;
     pairs.front().task = tasks++;
     tally.pairs += pairs.size();
     return to_bytes<Pair>(pairs);
   };
   const auto accept = [&](const Bytes& bytes) {
-    waiting[from_bytes<std::uint64_t>(bytes).front()].assign(bytes.begin() + sizeof(std::uint64_t), bytes.end());
-    for (; !waiting.empty() && waiting.begin()->first == printed; ++printed) print(waiting.extract(waiting.begin()).mapped());
+    waiting[from_bytes<std::uint64_t>(bytes).front()].assign(bytes.begin() + sizeof(std::uint64_t),
+                                                             bytes.end());
+    for (; !waiting.empty() && waiting.begin()->first == printed; ++printed)
+      print(waiting.extract(waiting.begin()).mapped());
   };
   const auto task = [&](const Bytes& bytes, const Outlet& outlet) {
     const std::vector<Pair> pairs = from_bytes<Pair>(bytes);

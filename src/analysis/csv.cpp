@@ -19,17 +19,21 @@ constexpr std::uint64_t kRowsPerPrint = 1 << 12;
 
 void Csv::number(double value) {
   std::array<char, 32> digits{};
-  text_.append(digits.data(), fmt::format_to(digits.data(), FMT_COMPILE("{},"), std::isnan(value) ? kNaN : value));
+  text_.append(digits.data(),
+               fmt::format_to(digits.data(), FMT_COMPILE("{},"), std::isnan(value) ? kNaN : value));
 }
 
 void Csv::integer(std::uint64_t value) { text_.append(fmt::format_int(value).c_str()).push_back(','); }
 
 void Csv::text(std::string_view value) {
   const bool is_formula = value.find_first_of("=+-@\t\r") == 0 && !parse_number(value);
-  const bool needs_quotes = value.find_first_of(",;\"\n\r\t") != std::string_view::npos || value != trim(value);
+  const bool needs_quotes =
+      value.find_first_of(",;\"\n\r\t") != std::string_view::npos || value != trim(value);
   const std::string_view quote = needs_quotes ? "\"" : "";
   text_.append(quote).append(is_formula ? "'" : "");
-  text_.append(needs_quotes ? boost::replace_all_copy(std::string(value), "\"", "\"\"") : value).append(quote).push_back(',');
+  text_.append(needs_quotes ? boost::replace_all_copy(std::string(value), "\"", "\"\"") : value)
+      .append(quote)
+      .push_back(',');
 }
 
 void Csv::end_row() { text_.back() = '\n'; }

@@ -26,7 +26,10 @@ struct Sorting {
 
   [[nodiscard]] std::string reasons() const {
     std::vector<std::string> parts;
-    for (const auto& [count, why] : {std::pair{pending, "pending"}, {unsolved, "not solved"}, {unscreened, "with no screening radius"}, {too_close, "with r_star under 10 R"}}) {
+    for (const auto& [count, why] : {std::pair{pending, "pending"},
+                                     {unsolved, "not solved"},
+                                     {unscreened, "with no screening radius"},
+                                     {too_close, "with r_star under 10 R"}}) {
       if (count > 0) parts.push_back(fmt::format("{} {}", count, why));
     }
     return fmt::format("{}", fmt::join(parts, ", "));
@@ -50,7 +53,8 @@ Sorting sort_out(const Campaign& campaign, const Lines& line) {
     Mechanism mechanism = r_star == line.number(kPhaedrus, i) ? Mechanism::phaedrus : Mechanism::kmouflage;
     if (r_star == line.number(kVainshtein, i)) mechanism = Mechanism::vainshtein;
     const std::size_t sign = line.number(kMu, i) > 0 ? 0 : 1;
-    sorting.usable.at(sign).push_back({std::abs(line.number(kMu, i)), r_star, line.number(kError, i), mechanism});
+    sorting.usable.at(sign).push_back(
+        {std::abs(line.number(kMu, i)), r_star, line.number(kError, i), mechanism});
     sorting.sample.at(sign) = line.index(i);
   }
   return sorting;
@@ -60,12 +64,16 @@ std::string note_on(const PowerLaw& law, const Sorting& sorting, std::size_t usa
   using Verdict = PowerLaw::Verdict;
   if (law.verdict == Verdict::too_few) {
     const std::string reasons = sorting.reasons();
-    return fmt::format("no fit: it takes 3 points of different mu, and {} can be used{}", usable, reasons.empty() ? "" : " (" + reasons + ")");
+    return fmt::format("no fit: it takes 3 points of different mu, and {} can be used{}", usable,
+                       reasons.empty() ? "" : " (" + reasons + ")");
   }
-  if (law.verdict == Verdict::asymptotic) return "not a single power law: the local exponents drift, so it is fitted at the greatest |mu| only";
-  if (law.verdict == Verdict::single) return sorting.pending > 0 ? fmt::format("{} points are still pending", sorting.pending) : "";
+  if (law.verdict == Verdict::asymptotic)
+    return "not a single power law: the local exponents drift, so it is fitted at the greatest |mu| only";
+  if (law.verdict == Verdict::single)
+    return sorting.pending > 0 ? fmt::format("{} points are still pending", sorting.pending) : "";
   if (law.mechanisms.size() == 1) return "not a single power law: the local exponents do not settle";
-  return fmt::format("not a single power law: {} takes over from {}", word(law.mechanisms.back()), word(law.mechanisms[law.mechanisms.size() - 2]));
+  return fmt::format("not a single power law: {} takes over from {}", word(law.mechanisms.back()),
+                     word(law.mechanisms[law.mechanisms.size() - 2]));
 }
 
 }  // namespace
@@ -74,30 +82,39 @@ const Input& varied_input(const ResultsFile& file, const std::optional<std::stri
   const Campaign& campaign = file.campaign();
   const auto is_own_axis = [&](std::string_view name) {
     const std::optional<std::size_t> axis = campaign.axis_of(*find_input(name));
-    return axis && campaign.axes[*axis].size > 1 && campaign.axes[*axis].columns.size() == 1 && campaign.axes[*axis].sources.empty();
+    return axis && campaign.axes[*axis].size > 1 && campaign.axes[*axis].columns.size() == 1 &&
+           campaign.axes[*axis].sources.empty();
   };
   const std::string name = asked.value_or(!is_own_axis("delta_c") && is_own_axis("R") ? "R" : "delta_c");
   static_cast<void>(axis_along(file, name));
   if (!is_own_axis(name)) {
-    refuse({file.path().string()}, fmt::format("{} changes together with other inputs, in a table, so no points differ in it alone: give it a list or a range of its own.", name));
+    refuse({file.path().string()},
+           fmt::format("{} changes together with other inputs, in a table, so no points differ in it alone: "
+                       "give it a list or a range of its own.",
+                       name));
   }
   return *find_input(name);
 }
 
-void fit_groups(const ResultsFile& file, const Input& varied, const std::function<void(const GroupFit&)>& report) {
+void fit_groups(const ResultsFile& file, const Input& varied,
+                const std::function<void(const GroupFit&)>& report) {
   const Campaign& campaign = file.campaign();
   const bool drags_others = std::ranges::find(campaign.links, &varied, &Link::origin) != campaign.links.end();
-  for (Lines line(file, axis_along(file, varied.name), {"status"}, {"mu", "r_star", "error", "r_vainshtein", "r_phaedrus"}, kLongestGroup); line.next();) {
+  for (Lines line(file, axis_along(file, varied.name), {"status"},
+                  {"mu", "r_star", "error", "r_vainshtein", "r_phaedrus"}, kLongestGroup);
+       line.next();) {
     Sorting sorting = sort_out(campaign, line);
     const std::size_t sign = sorting.usable[1].size() > sorting.usable[0].size() ? 1 : 0;
     const std::size_t usable = sorting.usable.at(sign).size();
     GroupFit fit{line.index(0), fit_power_law(std::move(sorting.usable.at(sign)))};
     fit.note = note_on(fit.law, sorting, usable);
     if (const std::size_t others = sorting.usable.at(1 - sign).size(); others > 0) {
-      fit.note += fmt::format("{}{} points whose mu has the other sign are left out", fit.note.empty() ? "" : "; ", others);
+      fit.note += fmt::format("{}{} points whose mu has the other sign are left out",
+                              fit.note.empty() ? "" : "; ", others);
     }
     if (fit.law.mechanisms.size() == 1 && !drags_others) {
-      fit.expected = expected_exponent(fit.law.mechanisms.front(), campaign.point(sorting.sample.at(sign)), varied.member == &Point::R);
+      fit.expected = expected_exponent(fit.law.mechanisms.front(), campaign.point(sorting.sample.at(sign)),
+                                       varied.member == &Point::R);
     }
     report(fit);
   }

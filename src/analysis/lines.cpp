@@ -19,7 +19,10 @@ bool can_be_followed(const Axis& axis) { return axis.kind != AxisKind::sobol && 
 std::size_t axis_along(const ResultsFile& file, std::string_view input) {
   const Campaign& campaign = file.campaign();
   const Place place{file.path().string()};
-  if (file.layout().shard().count > 1) refuse(place, "this is one shard, whose points are not neighbours: join the shards with 'screenmap merge' first.");
+  if (file.layout().shard().count > 1)
+    refuse(
+        place,
+        "this is one shard, whose points are not neighbours: join the shards with 'screenmap merge' first.");
   std::vector<std::string_view> choices;
   for (std::size_t index = 0; index < campaign.axes.size(); ++index) {
     for (const Axis::Column& column : campaign.axes[index].columns) {
@@ -30,12 +33,13 @@ std::size_t axis_along(const ResultsFile& file, std::string_view input) {
   }
   const std::string remedy = choices.empty() ? " It has none: make the input a list, or a range with a count."
                                              : fmt::format(" Its axes are {}.", fmt::join(choices, ", "));
-  refuse(place, fmt::format("{} is not an independent numeric axis of this campaign.{}", quoted_briefly(input),
-                            find_input(input) != nullptr ? remedy : suggestion(input, choices, remedy)));
+  refuse(place,
+         fmt::format("{} is not an independent numeric axis of this campaign.{}", quoted_briefly(input),
+                     find_input(input) != nullptr ? remedy : suggestion(input, choices, remedy)));
 }
 
-Lines::Lines(const ResultsFile& file, std::size_t axis, std::vector<std::string_view> codes, std::vector<std::string_view> numbers,
-             std::uint64_t longest)
+Lines::Lines(const ResultsFile& file, std::size_t axis, std::vector<std::string_view> codes,
+             std::vector<std::string_view> numbers, std::uint64_t longest)
     : file_(file),
       code_names_(std::move(codes)),
       number_names_(std::move(numbers)),
@@ -47,8 +51,10 @@ Lines::Lines(const ResultsFile& file, std::size_t axis, std::vector<std::string_
 void Lines::load(std::uint64_t run, std::uint64_t count, std::uint64_t stride) {
   codes_.clear();
   numbers_.clear();
-  for (const std::string_view name : code_names_) codes_.push_back(file_.column<std::int8_t>(name, start_, run, count, stride));
-  for (const std::string_view name : number_names_) numbers_.push_back(file_.column<double>(name, start_, run, count, stride));
+  for (const std::string_view name : code_names_)
+    codes_.push_back(file_.column<std::int8_t>(name, start_, run, count, stride));
+  for (const std::string_view name : number_names_)
+    numbers_.push_back(file_.column<double>(name, start_, run, count, stride));
   tile_start_ = start_;
   tile_end_ = start_ + run;
 }

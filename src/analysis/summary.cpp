@@ -14,7 +14,8 @@ constexpr std::size_t kMostFailedRows = 10;
 
 template <std::size_t Size, class Code>
 void tally(std::array<std::uint64_t, Size>& counts, Code code) {
-  if (const auto index = static_cast<std::size_t>(static_cast<std::uint8_t>(code)); index < Size) ++counts.at(index);
+  if (const auto index = static_cast<std::size_t>(static_cast<std::uint8_t>(code)); index < Size)
+    ++counts.at(index);
 }
 
 }  // namespace
@@ -32,12 +33,14 @@ Summary summarise(const ResultsFile& file) {
       tally(summary.by_status, out.status);
       tally(summary.by_branch_end, out.branch_end);
       tally(summary.by_mechanism, out.mechanism);
-      for (std::size_t bit = 0; out.caveats > 0 && bit < summary.by_caveat.size(); ++bit) summary.by_caveat.at(bit) += (out.caveats >> bit) & 1;
+      for (std::size_t bit = 0; out.caveats > 0 && bit < summary.by_caveat.size(); ++bit)
+        summary.by_caveat.at(bit) += (out.caveats >> bit) & 1;
       summary.viable += out.viable == Viable::yes ? 1 : 0;
       summary.r_star.add(out.r_star);
       summary.force_ratio.add(out.force_ratio);
       summary.delta_crit.add(out.delta_crit);
-      if (out.status == Status::failed && summary.failed_rows.size() < kMostFailedRows) summary.failed_rows.push_back(row);
+      if (out.status == Status::failed && summary.failed_rows.size() < kMostFailedRows)
+        summary.failed_rows.push_back(row);
       ++row;
     }
   }
@@ -45,7 +48,10 @@ Summary summarise(const ResultsFile& file) {
 }
 
 std::string shell_word(std::string_view word) {
-  const auto is_plain = [](char c) { return std::isalnum(static_cast<unsigned char>(c)) != 0 || std::string_view("_-+=./:,").find(c) != std::string_view::npos; };
+  const auto is_plain = [](char c) {
+    return std::isalnum(static_cast<unsigned char>(c)) != 0 ||
+           std::string_view("_-+=./:,").find(c) != std::string_view::npos;
+  };
   if (!word.empty() && std::ranges::all_of(word, is_plain)) return std::string(word);
   return "'" + boost::replace_all_copy(std::string(word), "'", "'\\''") + "'";
 }
@@ -53,9 +59,11 @@ std::string shell_word(std::string_view word) {
 std::string solve_command(const Point& point, double tolerance) {
   std::string command = "screenmap solve";
   for (const Input& input : inputs()) {
-    if (input.use == Use::equation && point.*input.member != input.fallback) command += fmt::format(" {}={}", input.name, point.*input.member);
+    if (input.use == Use::equation && point.*input.member != input.fallback)
+      command += fmt::format(" {}={}", input.name, point.*input.member);
   }
-  if (point.source.kind != SourceKind::top_hat) command += fmt::format(" {}={}", kSourceInput, shell_word(point.source.name()));
+  if (point.source.kind != SourceKind::top_hat)
+    command += fmt::format(" {}={}", kSourceInput, shell_word(point.source.name()));
   if (tolerance != kDefaultTolerance) command += fmt::format(" tolerance={}", tolerance);
   return command;
 }

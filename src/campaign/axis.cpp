@@ -54,7 +54,8 @@ double Span::at(std::uint64_t index, std::uint64_t count) const {
   const auto steps = static_cast<long double>(count - 1);
   const auto taken = static_cast<long double>(index);
   if (is_log) {
-    const long double exponent = (std::log10(std::abs(from)) * (steps - taken) + std::log10(std::abs(to)) * taken) / steps;
+    const long double exponent =
+        (std::log10(std::abs(from)) * (steps - taken) + std::log10(std::abs(to)) * taken) / steps;
     return std::copysign(std::pow(10.0, static_cast<double>(exponent)), from);
   }
   const auto value = static_cast<double>((from * (steps - taken) + to * taken) / steps);
@@ -74,7 +75,8 @@ std::optional<std::size_t> Axis::column_of(const Input& input) const {
 }
 
 void Axis::apply(std::uint64_t step, Point& point) const {
-  for (std::size_t column = 0; column < columns.size(); ++column) point.*columns[column].input->member = value(column, step);
+  for (std::size_t column = 0; column < columns.size(); ++column)
+    point.*columns[column].input->member = value(column, step);
   if (!sources.empty()) point.source = sources[step];
 }
 

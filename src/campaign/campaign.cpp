@@ -8,11 +8,14 @@ namespace screenmap {
 namespace {
 
 /// Equal, but for the rounding by which two machines, or a list and a range, may differ.
-bool is_same(double one, double other) { return one == other || std::abs(one - other) <= 1e-14 * std::abs(one); }
+bool is_same(double one, double other) {
+  return one == other || std::abs(one - other) <= 1e-14 * std::abs(one);
+}
 
 /// Tables are the same if their numbers are, wherever they were read from.
 bool is_same(const SourceChoice& one, const SourceChoice& other) {
-  return one.kind == other.kind && (!one.table || (one.table->x == other.table->x && one.table->s == other.table->s));
+  return one.kind == other.kind &&
+         (!one.table || (one.table->x == other.table->x && one.table->s == other.table->s));
 }
 
 bool are_same(const std::vector<SourceChoice>& one, const std::vector<SourceChoice>& other) {
@@ -25,7 +28,8 @@ bool are_same(const std::vector<SourceChoice>& one, const std::vector<SourceChoi
 bool is_set_alike(const Campaign& one, const Campaign& other, const Input& input) {
   const Link* link = one.link_to(input);
   const Link* other_link = other.link_to(input);
-  if (link != nullptr || other_link != nullptr) return link != nullptr && other_link != nullptr && *link == *other_link;
+  if (link != nullptr || other_link != nullptr)
+    return link != nullptr && other_link != nullptr && *link == *other_link;
   if (one.is_derived(input) != other.is_derived(input)) return false;
   const std::optional<std::size_t> index = one.axis_of(input);
   if (index != other.axis_of(input)) return false;
@@ -36,11 +40,14 @@ bool is_set_alike(const Campaign& one, const Campaign& other, const Input& input
   const std::size_t column = axis.column_of(input).value_or(0);
   const std::size_t other_column = other_axis.column_of(input).value_or(0);
   // A few steps tell a formula from another.
-  const bool are_formulas = axis.columns[column].values.empty() && other_axis.columns[other_column].values.empty();
-  for (std::uint64_t step = 0; step < axis.size && axis.size == other_axis.size; step += are_formulas ? 1 + axis.size / 64 : 1) {
+  const bool are_formulas =
+      axis.columns[column].values.empty() && other_axis.columns[other_column].values.empty();
+  for (std::uint64_t step = 0; step < axis.size && axis.size == other_axis.size;
+       step += are_formulas ? 1 + axis.size / 64 : 1) {
     if (!is_same(axis.value(column, step), other_axis.value(other_column, step))) return false;
   }
-  return axis.size == other_axis.size && is_same(axis.value(column, axis.size - 1), other_axis.value(other_column, axis.size - 1));
+  return axis.size == other_axis.size &&
+         is_same(axis.value(column, axis.size - 1), other_axis.value(other_column, axis.size - 1));
 }
 
 }  // namespace
@@ -64,7 +71,8 @@ Point Campaign::independent(std::uint64_t index) const {
 
 void Campaign::complete(Point& point) const {
   const auto follow = [&] {
-    for (const Link& link : links) point.*link.target->member = link.times * (point.*link.origin->member) + 0.0;
+    for (const Link& link : links)
+      point.*link.target->member = link.times * (point.*link.origin->member) + 0.0;
   };
   follow();
   if (theory.kind() == TheoryKind::none) return;
@@ -81,7 +89,8 @@ Point Campaign::point(std::uint64_t index) const {
 }
 
 std::optional<std::size_t> Campaign::axis_of(const Input& input) const {
-  const auto found = std::ranges::find_if(axes, [&](const Axis& axis) { return axis.column_of(input).has_value(); });
+  const auto found =
+      std::ranges::find_if(axes, [&](const Axis& axis) { return axis.column_of(input).has_value(); });
   return found == axes.end() ? std::nullopt : std::optional<std::size_t>(found - axes.begin());
 }
 
@@ -139,14 +148,16 @@ std::optional<std::string> first_difference(const Campaign& one, const Campaign&
   if (const Background* history = one.theory.background(); history != nullptr) {
     for (const auto& [name, column] : kBackgroundColumns) {
       const auto is_close = [](double a, double b) { return is_same(a, b); };
-      if (!std::ranges::equal(history->*column, other.theory.background()->*column, is_close)) return "theory";
+      if (!std::ranges::equal(history->*column, other.theory.background()->*column, is_close))
+        return "theory";
     }
   }
   // An input that became an axis, or ceased to be one, shifts the others: it is the one to name.
   for (const Input& input : inputs()) {
     if (one.axis_of(input).has_value() != other.axis_of(input).has_value()) return std::string(input.name);
   }
-  if (one.text_columns().front().axis.has_value() != other.text_columns().front().axis.has_value()) return std::string(kSourceInput);
+  if (one.text_columns().front().axis.has_value() != other.text_columns().front().axis.has_value())
+    return std::string(kSourceInput);
   for (const Input& input : inputs()) {
     if (is_set_alike(one, other, input)) continue;
     const std::optional<std::size_t> axis = one.axis_of(input);
@@ -157,12 +168,14 @@ std::optional<std::string> first_difference(const Campaign& one, const Campaign&
   if (one.axes.size() != other.axes.size()) return "tables";
   for (std::size_t i = 0; i < one.axes.size(); ++i) {
     if (!are_same(one.axes[i].sources, other.axes[i].sources)) return std::string(kSourceInput);
-    if (!std::ranges::is_permutation(one.axes[i].labels, other.axes[i].labels)) return "the labels of " + one.axes[i].name;
+    if (!std::ranges::is_permutation(one.axes[i].labels, other.axes[i].labels))
+      return "the labels of " + one.axes[i].name;
     if (one.axes[i].size != other.axes[i].size) return one.axes[i].name;
   }
   if (one.settings.tolerance != other.settings.tolerance) return "solver.tolerance";
   const auto is_close = [](double a, double b) { return is_same(a, b); };
-  if (!std::ranges::equal(one.settings.profile_radii, other.settings.profile_radii, is_close)) return "profiles";
+  if (!std::ranges::equal(one.settings.profile_radii, other.settings.profile_radii, is_close))
+    return "profiles";
   return std::nullopt;
 }
 

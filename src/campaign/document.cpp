@@ -28,8 +28,11 @@ class Builder : public YAML::EventHandler {
 
   void OnDocumentStart(const YAML::Mark& /*mark*/) override {}
   void OnDocumentEnd() override {}
-  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override { close({{Node::Kind::null, place(mark)}, anchor}); }
-  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, const std::string& value) override {
+  void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override {
+    close({{Node::Kind::null, place(mark)}, anchor});
+  }
+  void OnScalar(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                const std::string& value) override {
     close({{Node::Kind::scalar, place(mark), value}, anchor});
   }
   void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override {
@@ -37,10 +40,12 @@ class Builder : public YAML::EventHandler {
     if (found == anchors_.end()) refuse(place(mark), "this alias stands inside its own anchor: move it out.");
     add(found->second, place(mark));
   }
-  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, YAML::EmitterStyle::value /*style*/) override {
+  void OnSequenceStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                       YAML::EmitterStyle::value /*style*/) override {
     open({{Node::Kind::list, place(mark)}, anchor});
   }
-  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor, YAML::EmitterStyle::value /*style*/) override {
+  void OnMapStart(const YAML::Mark& mark, const std::string& /*tag*/, YAML::anchor_t anchor,
+                  YAML::EmitterStyle::value /*style*/) override {
     open({{Node::Kind::map, place(mark)}, anchor});
   }
   void OnSequenceEnd() override { close(pop()); }
@@ -63,7 +68,10 @@ class Builder : public YAML::EventHandler {
 
   void open(Open node) {
     if (stack_.size() == kMostDocumentDepth) {
-      refuse(node.node.place, fmt::format("lists and maps are nested over {} deep, which is the limit: look for an unclosed bracket.", kMostDocumentDepth));
+      refuse(node.node.place,
+             fmt::format(
+                 "lists and maps are nested over {} deep, which is the limit: look for an unclosed bracket.",
+                 kMostDocumentDepth));
     }
     stack_.push_back(std::move(node));
   }
@@ -88,7 +96,9 @@ class Builder : public YAML::EventHandler {
     stack_.back().node.items.push_back(built.node);
     stack_.back().weight += built.weight;
     if (stack_.back().weight > kMostDocumentNodes) {
-      refuse(where, fmt::format("with its aliases expanded the file holds over {} values, which is the limit: put long lists in a table.", kMostDocumentNodes));
+      refuse(where, fmt::format("with its aliases expanded the file holds over {} values, which is the "
+                                "limit: put long lists in a table.",
+                                kMostDocumentNodes));
     }
   }
 
@@ -99,9 +109,11 @@ class Builder : public YAML::EventHandler {
     std::map<std::string_view, std::size_t> lines;
     for (std::size_t i = 0; i + 1 < items.size(); i += 2) {
       const Node& key = *items[i];
-      if (key.kind != Node::Kind::scalar) refuse(key.place, "a key must be a plain name: look for a stray comma, colon or bracket.");
+      if (key.kind != Node::Kind::scalar)
+        refuse(key.place, "a key must be a plain name: look for a stray comma, colon or bracket.");
       if (const auto [first, is_new] = lines.try_emplace(key.text, key.place.line); !is_new) {
-        refuse(key.place, fmt::format("duplicate key {}, first set on line {}: remove one of the two.", quoted_briefly(key.text), first->second));
+        refuse(key.place, fmt::format("duplicate key {}, first set on line {}: remove one of the two.",
+                                      quoted_briefly(key.text), first->second));
       }
     }
     for (std::size_t i = 0; i + 1 < items.size(); i += 2) {
@@ -109,8 +121,10 @@ class Builder : public YAML::EventHandler {
         map.entries.push_back({items[i], items[i + 1]});
         continue;
       }
-      for (const Node::Pointer& merged : items[i + 1]->kind == Node::Kind::list ? items[i + 1]->items : std::vector{items[i + 1]}) {
-        if (merged->kind != Node::Kind::map) refuse(items[i]->place, "'<<' merges maps: give it the alias of one, or a list of them.");
+      for (const Node::Pointer& merged :
+           items[i + 1]->kind == Node::Kind::list ? items[i + 1]->items : std::vector{items[i + 1]}) {
+        if (merged->kind != Node::Kind::map)
+          refuse(items[i]->place, "'<<' merges maps: give it the alias of one, or a list of them.");
         for (const Node::Entry& entry : merged->entries) {
           if (lines.try_emplace(entry.key->text, 0).second) map.entries.push_back(entry);
         }
@@ -132,7 +146,8 @@ void refuse_tab_indents(std::string_view text, const std::string& file) {
     const std::string_view content = text.substr(start, end - start);
     const std::size_t first = content.find_first_not_of(" \t");
     if (first != std::string_view::npos && content[first] != '#' && content.find('\t') < first) {
-      refuse({file, line, content.find('\t') + 1}, "the line is indented with a tab, which YAML forbids: indent with spaces.");
+      refuse({file, line, content.find('\t') + 1},
+             "the line is indented with a tab, which YAML forbids: indent with spaces.");
     }
     start = end + 1;
   }
@@ -147,13 +162,16 @@ std::string describe(const Node& node) {
 }  // namespace
 
 const Node* Node::find(std::string_view key) const {
-  const auto found = std::ranges::find_if(entries, [&](const Entry& entry) { return entry.key->text == key; });
+  const auto found =
+      std::ranges::find_if(entries, [&](const Entry& entry) { return entry.key->text == key; });
   return found == entries.end() ? nullptr : found->value.get();
 }
 
 double Node::number(std::string_view what) const {
   const std::optional<double> value = kind == Kind::scalar ? parse_number(text) : std::nullopt;
-  if (!value) refuse(place, fmt::format("{} is {}, which is not a number: write one such as 0.5 or 1e-5.", what, describe(*this)));
+  if (!value)
+    refuse(place, fmt::format("{} is {}, which is not a number: write one such as 0.5 or 1e-5.", what,
+                              describe(*this)));
   if (std::isnan(*value)) refuse(place, fmt::format("{} is NaN: give it a number.", what));
   return *value;
 }
@@ -161,24 +179,28 @@ double Node::number(std::string_view what) const {
 std::uint64_t Node::whole_number(std::string_view what, double least, double most) const {
   const double value = number(what);
   if (value != std::floor(value) || value < least || value > most) {
-    refuse(place, fmt::format("{} is {}: make it a whole number from {} to the limit of {:g}.", what, text, least, most));
+    refuse(place, fmt::format("{} is {}: make it a whole number from {} to the limit of {:g}.", what, text,
+                              least, most));
   }
   return static_cast<std::uint64_t>(value);
 }
 
 const std::string& Node::word(std::string_view what) const {
-  if (kind != Kind::scalar || text.empty()) refuse(place, fmt::format("{} is {}: give it a name or a path.", what, describe(*this)));
+  if (kind != Kind::scalar || text.empty())
+    refuse(place, fmt::format("{} is {}: give it a name or a path.", what, describe(*this)));
   return text;
 }
 
 void Node::expect_map(std::string_view what, std::span<const std::string_view> keys) const {
   const std::string all = fmt::format(" Its keys are {}.", fmt::join(keys, ", "));
-  if (kind != Kind::map) refuse(place, fmt::format("{} is {}, but must be a map of 'key: value'.{}", what, describe(*this), all));
+  if (kind != Kind::map)
+    refuse(place, fmt::format("{} is {}, but must be a map of 'key: value'.{}", what, describe(*this), all));
   for (const Entry& entry : entries) {
     const std::string& key = entry.key->text;
     if (std::ranges::find(keys, key) != keys.end()) continue;
     refuse(entry.key->place, fmt::format("unknown key {} in {}.{}", quoted_briefly(key), what,
-                                         key.find(':') != std::string::npos ? " Put a space after the colon." : suggestion(key, keys, all)));
+                                         key.find(':') != std::string::npos ? " Put a space after the colon."
+                                                                            : suggestion(key, keys, all)));
   }
 }
 
@@ -195,13 +217,17 @@ Node::Pointer parse_document(const std::string& text, const std::string& file) {
       if (next->kind == Node::Kind::null) {
         if (++empty > 8) refuse(next->place, "this is not valid YAML: look for a stray comma or bracket.");
       } else if (root->kind != Node::Kind::null) {
-        refuse(next->place, "a second YAML document starts here, but a file holds one: remove the '---' above, or split the file.");
+        refuse(next->place,
+               "a second YAML document starts here, but a file holds one: remove the '---' above, or split "
+               "the file.");
       } else {
         root = next;
       }
     }
   } catch (const YAML::Exception& error) {
-    refuse(builder.place(error.mark), fmt::format("this is not valid YAML ({}): check the indents, brackets and quotes up to here.", error.msg));
+    refuse(builder.place(error.mark),
+           fmt::format("this is not valid YAML ({}): check the indents, brackets and quotes up to here.",
+                       error.msg));
   }
   return root;
 }

@@ -30,8 +30,10 @@ class Titles {
       start = next;
     }
     if (!find("z") || !find("H [1/Mpc]")) {
-      refuse(place_, "this is not a background file of hi_class or mochi_class, whose header names '1:z' and 'H [1/Mpc]': "
-                     "run the code with 'write_background = yes', and name its file that ends in background.dat.");
+      refuse(place_,
+             "this is not a background file of hi_class or mochi_class, whose header names '1:z' and 'H "
+             "[1/Mpc]': "
+             "run the code with 'write_background = yes', and name its file that ends in background.dat.");
     }
   }
 
@@ -44,7 +46,9 @@ class Titles {
 
   [[nodiscard]] std::size_t at(const std::string& title) const {
     if (const auto position = find(title)) return *position;
-    refuse(place_, fmt::format("the file has no column '{}', so it lacks the alphas: run hi_class again with 'output_background_smg = 1' or higher.", title));
+    refuse(place_, fmt::format("the file has no column '{}', so it lacks the alphas: run hi_class again with "
+                               "'output_background_smg = 1' or higher.",
+                               title));
   }
 
  private:
@@ -61,31 +65,48 @@ class RowReader {
   void read(std::string_view line, const Place& place, Background& background) {
     split(line);
     if (cells_.size() != titles_.count()) {
-      refuse(place, fmt::format("the row has {} of {} columns, so the file is cut off or damaged: copy it again, or run hi_class again.", cells_.size(), titles_.count()));
+      refuse(place, fmt::format("the row has {} of {} columns, so the file is cut off or damaged: copy it "
+                                "again, or run hi_class again.",
+                                cells_.size(), titles_.count()));
     }
     const auto number = [&](std::size_t column) {
       const std::optional<double> value = parse_number(cells_[column]);
-      if (!value) refuse(place, fmt::format("{} is not a number, so the file is damaged: copy it again.", quoted_briefly(cells_[column])));
+      if (!value)
+        refuse(place, fmt::format("{} is not a number, so the file is damaged: copy it again.",
+                                  quoted_briefly(cells_[column])));
       return *value;
     };
     for (const auto& [title, column] : must_vanish_) {
       if (column && std::abs(number(*column)) > kLuminal && std::isfinite(number(*column))) {
-        refuse(place, fmt::format("{} is {:.3g} at z = {:.3g}, so the theory is not luminal Horndeski, and the master equation "
-                                  "does not hold for it: use a theory in which it is zero.", title, number(*column), number(z_)));
+        refuse(
+            place,
+            fmt::format(
+                "{} is {:.3g} at z = {:.3g}, so the theory is not luminal Horndeski, and the master equation "
+                "does not hold for it: use a theory in which it is zero.",
+                title, number(*column), number(z_)));
       }
     }
     const double hubble = number(hubble_);
-    const std::array row{-std::log1p(number(z_)), hubble, number(braiding_), number(running_), number(kineticity_), number(kinetic_) * number(sound_),
-                         (number(baryons_) + (dark_matter_ ? number(*dark_matter_) : 0)) / (hubble * hubble * number(planck_mass_))};
+    const std::array row{-std::log1p(number(z_)),
+                         hubble,
+                         number(braiding_),
+                         number(running_),
+                         number(kineticity_),
+                         number(kinetic_) * number(sound_),
+                         (number(baryons_) + (dark_matter_ ? number(*dark_matter_) : 0)) /
+                             (hubble * hubble * number(planck_mass_))};
     if (!std::ranges::all_of(row, [](double value) { return std::isfinite(value); }) || hubble <= 0) {
       background = {};
       return;
     }
     if (!background.log_a.empty() && row[0] == background.log_a.back()) return;
     if (!background.log_a.empty() && row[0] < background.log_a.back()) {
-      refuse(place, "z rises here, but the rows must run from the past to today: use the file as hi_class wrote it.");
+      refuse(
+          place,
+          "z rises here, but the rows must run from the past to today: use the file as hi_class wrote it.");
     }
-    for (std::size_t i = 0; i < row.size(); ++i) (background.*kBackgroundColumns.at(i).second).push_back(row.at(i));
+    for (std::size_t i = 0; i < row.size(); ++i)
+      (background.*kBackgroundColumns.at(i).second).push_back(row.at(i));
   }
 
  private:
@@ -109,8 +130,9 @@ class RowReader {
   std::size_t planck_mass_ = titles_.at("M*^2_smg");
   std::size_t baryons_ = titles_.at("(.)rho_b");
   std::optional<std::size_t> dark_matter_ = titles_.find("(.)rho_cdm");
-  std::map<std::string_view, std::optional<std::size_t>> must_vanish_{{"tensor_excess_smg", titles_.find("tensor_excess_smg")},
-                                                                       {"beyond_horndeski_smg", titles_.find("beyond_horndeski_smg")}};
+  std::map<std::string_view, std::optional<std::size_t>> must_vanish_{
+      {"tensor_excess_smg", titles_.find("tensor_excess_smg")},
+      {"beyond_horndeski_smg", titles_.find("beyond_horndeski_smg")}};
   std::vector<std::string_view> cells_;
 };
 
@@ -118,7 +140,9 @@ class RowReader {
 bool remove_vainshtein_noise(Background& background) {
   for (std::size_t i = 0; i < background.log_a.size(); ++i) {
     const bool is_quiet = background.log_a[i] > -std::log1p(kQuietRedshift);
-    if (is_quiet && !(std::abs(background.alpha_B[i] + background.alpha_M[i]) < kNoiseFraction * std::abs(background.alpha_B[i]))) return false;
+    if (is_quiet && !(std::abs(background.alpha_B[i] + background.alpha_M[i]) <
+                      kNoiseFraction * std::abs(background.alpha_B[i])))
+      return false;
   }
   std::ranges::transform(background.alpha_B, background.alpha_M.begin(), std::negate<>());
   return true;
@@ -143,8 +167,12 @@ HiClassFile parse_hi_class(std::istream& stream, const std::string& file) {
   }
   if (!rows) titles.emplace(header, Place{file});
   if (background.log_a.size() < 4 || background.log_a.back() < -1e-6) {
-    const std::string reached = background.log_a.empty() ? "has no finite last row" : fmt::format("ends at z = {:.4g}", std::expm1(-background.log_a.back()));
-    refuse({file}, fmt::format("the table {} and does not run to z = 0, so the file is cut off: copy it again, or run hi_class again.", reached));
+    const std::string reached = background.log_a.empty()
+                                    ? "has no finite last row"
+                                    : fmt::format("ends at z = {:.4g}", std::expm1(-background.log_a.back()));
+    refuse({file}, fmt::format("the table {} and does not run to z = 0, so the file is cut off: copy it "
+                               "again, or run hi_class again.",
+                               reached));
   }
   // Some codes print today as a rounding error.
   if (background.log_a.back() < 1e-6) background.log_a.back() = 0;

@@ -43,19 +43,26 @@ const Input* input_of(const json& name) {
 using TableNumbers = std::unordered_map<const DensityTable*, std::size_t>;
 
 double number_of(const SourceChoice& source, const TableNumbers& numbers) {
-  return static_cast<double>(source.table ? numbers.at(source.table.get()) : static_cast<std::size_t>(source.kind));
+  return static_cast<double>(source.table ? numbers.at(source.table.get())
+                                          : static_cast<std::size_t>(source.kind));
 }
 
 json pack_axis(const Axis& axis, const TableNumbers& numbers) {
   std::vector<double> sources;
   sources.reserve(axis.sources.size());
   for (const SourceChoice& source : axis.sources) sources.push_back(number_of(source, numbers));
-  json packed{{"name", axis.name},        {"kind", axis.kind},       {"size", axis.size},           {"seed", axis.seed},
-              {"columns", json::array()}, {"labels", json::array()}, {"sources", to_bytes(sources)}};
+  json packed{{"name", axis.name},           {"kind", axis.kind},        {"size", axis.size},
+              {"seed", axis.seed},           {"columns", json::array()}, {"labels", json::array()},
+              {"sources", to_bytes(sources)}};
   for (const auto& [input, values, span] : axis.columns) {
-    packed["columns"].push_back({{"input", input->name}, {"values", to_bytes(values)}, {"from", span.from}, {"to", span.to}, {"log", span.is_log}});
+    packed["columns"].push_back({{"input", input->name},
+                                 {"values", to_bytes(values)},
+                                 {"from", span.from},
+                                 {"to", span.to},
+                                 {"log", span.is_log}});
   }
-  for (const Axis::Label& label : axis.labels) packed["labels"].push_back({{"name", label.name}, {"values", label.values}});
+  for (const Axis::Label& label : axis.labels)
+    packed["labels"].push_back({{"name", label.name}, {"values", label.values}});
   return packed;
 }
 
@@ -68,14 +75,17 @@ Axis unpack_axis(const json& packed, const std::vector<SourceChoice>& sources) {
   Axis axis{packed.at("name"), packed.at("kind"), packed.at("size"), packed.at("seed")};
   const bool has_formulas = axis.kind == AxisKind::range || axis.kind == AxisKind::sobol;
   for (const json& column : packed.at("columns")) {
-    axis.columns.push_back({input_of(column.at("input")), from_bytes(column.at("values")), {column.at("from"), column.at("to"), column.at("log")}});
+    axis.columns.push_back({input_of(column.at("input")),
+                            from_bytes(column.at("values")),
+                            {column.at("from"), column.at("to"), column.at("log")}});
     require(has_formulas || axis.columns.back().values.size() == axis.size);
   }
   for (const json& label : packed.at("labels")) {
     axis.labels.push_back({label.at("name"), label.at("values")});
     require(axis.labels.back().values.size() == axis.size);
   }
-  for (const double number : from_bytes(packed.at("sources"))) axis.sources.push_back(source_of(number, sources));
+  for (const double number : from_bytes(packed.at("sources")))
+    axis.sources.push_back(source_of(number, sources));
   require(axis.size > 0 && (axis.sources.empty() || axis.sources.size() == axis.size));
   return axis;
 }
@@ -129,16 +139,19 @@ std::vector<std::uint8_t> pack(const Campaign& campaign) {
   TableNumbers numbers;
   for (const auto& table : campaign.density_tables()) {
     numbers.emplace(table.get(), kFirstTable + numbers.size());
-    packed["density_tables"].push_back({{"name", table->name}, {"x", to_bytes(table->x)}, {"s", to_bytes(table->s)}});
+    packed["density_tables"].push_back(
+        {{"name", table->name}, {"x", to_bytes(table->x)}, {"s", to_bytes(table->s)}});
   }
   for (const Input& input : inputs()) packed["fixed"][std::string(input.name)] = campaign.fixed.*input.member;
   packed["source"] = number_of(campaign.fixed.source, numbers);
   for (const Axis& axis : campaign.axes) packed["axes"].push_back(pack_axis(axis, numbers));
   for (const Link& link : campaign.links) {
-    packed["links"].push_back({{"target", link.target->name}, {"origin", link.origin->name}, {"times", link.times}});
+    packed["links"].push_back(
+        {{"target", link.target->name}, {"origin", link.origin->name}, {"times", link.times}});
   }
   if (const Background* background = campaign.theory.background()) {
-    for (const auto& [name, column] : kBackgroundColumns) packed["background"][std::string(name)] = to_bytes(background->*column);
+    for (const auto& [name, column] : kBackgroundColumns)
+      packed["background"][std::string(name)] = to_bytes(background->*column);
   }
   return json::to_cbor(packed);
 }

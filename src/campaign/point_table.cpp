@@ -12,10 +12,13 @@ namespace {
 
 constexpr std::size_t kMostLabels = 64;
 
-bool is_label(const std::string& lower) { return lower == "name" || (lower.starts_with("label_") && lower.size() > 6); }
+bool is_label(const std::string& lower) {
+  return lower == "name" || (lower.starts_with("label_") && lower.size() > 6);
+}
 
 const Input* input_in_any_case(const std::string& lower) {
-  const auto found = std::ranges::find(inputs(), lower, [](const Input& input) { return lower_case(input.name); });
+  const auto found =
+      std::ranges::find(inputs(), lower, [](const Input& input) { return lower_case(input.name); });
   return found == inputs().end() ? nullptr : &*found;
 }
 
@@ -41,7 +44,8 @@ class TableBuilder {
     if (is_label(lower)) return label_slot(lower == "name" ? lower : "label_" + name.substr(6), place);
     const Input* found = input_in_any_case(lower);
     const Input& input = found != nullptr ? *found : input_named(name, "column", place);
-    if (!axis_.column_of(input)) axis_.columns.push_back({&input, std::vector<double>(axis_.size, input.fallback), {}});
+    if (!axis_.column_of(input))
+      axis_.columns.push_back({&input, std::vector<double>(axis_.size, input.fallback), {}});
     return {Kind::number, axis_.column_of(input).value_or(0)};
   }
 
@@ -63,7 +67,9 @@ class TableBuilder {
       axis_.sources.back() = shelf_.find(text, place);
       return;
     }
-    if (text.size() > kMostLabelBytes) refuse(place, fmt::format("a label is over {} bytes, which is the limit: shorten it.", kMostLabelBytes));
+    if (text.size() > kMostLabelBytes)
+      refuse(place,
+             fmt::format("a label is over {} bytes, which is the limit: shorten it.", kMostLabelBytes));
     axis_.labels[slot.index].values.back() = text;
   }
 
@@ -71,7 +77,9 @@ class TableBuilder {
     const Input& required = *find_input("delta_c");
     const std::optional<std::size_t> column = axis_.column_of(required);
     if (!first_gap_ && (!column || std::isnan(axis_.columns[*column].values.back()))) first_gap_ = place;
-    if (first_gap_ && column) refuse(*first_gap_, "this row has no delta_c, which has no default: give it one, as the other rows have.");
+    if (first_gap_ && column)
+      refuse(*first_gap_,
+             "this row has no delta_c, which has no default: give it one, as the other rows have.");
   }
 
   Axis finish(const Place& place) {
@@ -84,8 +92,11 @@ class TableBuilder {
     const auto found = std::ranges::find(axis_.labels, name, &Axis::Label::name);
     const auto index = static_cast<std::size_t>(found - axis_.labels.begin());
     if (found != axis_.labels.end()) return {Kind::label, index};
-    if (name.find_first_of("/,\"\n") != std::string::npos || name.size() > kMostLabelBytes || index == kMostLabels) {
-      refuse(place, fmt::format("cannot store the column {}: keep to {} labels, with short names free of slashes, commas and quotes.", quoted_briefly(name), kMostLabels));
+    if (name.find_first_of("/,\"\n") != std::string::npos || name.size() > kMostLabelBytes ||
+        index == kMostLabels) {
+      refuse(place, fmt::format("cannot store the column {}: keep to {} labels, with short names free of "
+                                "slashes, commas and quotes.",
+                                quoted_briefly(name), kMostLabels));
     }
     axis_.labels.push_back({name, std::vector<std::string>(axis_.size)});
     return {Kind::label, index};
@@ -124,12 +135,14 @@ Axis read_file(const Node& entry, SourceShelf& shelf) {
 Axis read_rows(const Node& entry, SourceShelf& shelf) {
   TableBuilder builder(shelf);
   for (const Node::Pointer& row : entry.items) {
-    if (row->kind != Node::Kind::map) refuse(row->place, "a row of a table must be a map, such as {name: void, delta_c: -0.8}.");
+    if (row->kind != Node::Kind::map)
+      refuse(row->place, "a row of a table must be a map, such as {name: void, delta_c: -0.8}.");
     builder.start_row();
     std::vector<std::string> seen;
     for (const auto& [key, value] : row->entries) {
       const TableBuilder::Slot slot = builder.slot(key->text, key->place);
-      if (std::ranges::find(seen, lower_case(key->text)) != seen.end()) refuse(key->place, fmt::format("the row sets {} twice: remove one.", key->text));
+      if (std::ranges::find(seen, lower_case(key->text)) != seen.end())
+        refuse(key->place, fmt::format("the row sets {} twice: remove one.", key->text));
       seen.push_back(lower_case(key->text));
       if (slot.kind == TableBuilder::Kind::number) {
         builder.set_number(slot, value->number(key->text), value->place);
@@ -146,7 +159,9 @@ Axis read_rows(const Node& entry, SourceShelf& shelf) {
 
 Axis read_point_table(const Node& entry, SourceShelf& shelf) {
   if (entry.kind == Node::Kind::map) {
-    refuse(entry.place, "this row is not inside a table: 'tables' is a list of tables, so start the first row with '- - '.");
+    refuse(
+        entry.place,
+        "this row is not inside a table: 'tables' is a list of tables, so start the first row with '- - '.");
   }
   return entry.kind == Node::Kind::list ? read_rows(entry, shelf) : read_file(entry, shelf);
 }

@@ -27,12 +27,16 @@ class CampaignReader {
     if (const Node* tables = root.find("tables")) read_tables(*tables);
     read_sobol(root.find("sobol"));
     campaign_.settings = read_settings(root);
-    if (!places_.contains("delta_c")) refuse({root.place.file}, "delta_c is not set, and has no default: give it a value.");
+    if (!places_.contains("delta_c"))
+      refuse({root.place.file}, "delta_c is not set, and has no default: give it a value.");
     order_links(campaign_, places_);
     check_combinations(campaign_, places_);
 
-    if (has_noisy_alphas_ && extremes(campaign_, *find_input("z")).value_or(std::pair(0.0, 0.0)).second > kNoisyRedshift) {
-      warnings_.push_back(fmt::format("the alphas of this f(R) file are noisy above z = {}, by several per cent near z = 70.", kNoisyRedshift));
+    if (has_noisy_alphas_ &&
+        extremes(campaign_, *find_input("z")).value_or(std::pair(0.0, 0.0)).second > kNoisyRedshift) {
+      warnings_.push_back(
+          fmt::format("the alphas of this f(R) file are noisy above z = {}, by several per cent near z = 70.",
+                      kNoisyRedshift));
     }
     std::ranges::move(physics_warnings(campaign_), std::back_inserter(warnings_));
     return {std::move(campaign_), std::move(warnings_)};
@@ -40,10 +44,12 @@ class CampaignReader {
 
  private:
   static void check_sections(const Node& root) {
-    if (root.kind == Node::Kind::null) refuse(root.place, "the campaign is empty: start it with 'parameters: {delta_c: 200}'.");
+    if (root.kind == Node::Kind::null)
+      refuse(root.place, "the campaign is empty: start it with 'parameters: {delta_c: 200}'.");
     for (const Node::Entry& entry : root.entries) {
       if (find_input(entry.key->text) != nullptr || entry.key->text == kSourceInput) {
-        refuse(entry.key->place, fmt::format("{} is a parameter: indent it under 'parameters:'.", entry.key->text));
+        refuse(entry.key->place,
+               fmt::format("{} is a parameter: indent it under 'parameters:'.", entry.key->text));
       }
     }
     root.expect_map("the campaign", kSections);
@@ -54,8 +60,10 @@ class CampaignReader {
       const auto names = std::span(kTheoryNames).subspan(1, 2);
       const auto found = std::ranges::find(names, node.word("theory"));
       if (found == names.end()) {
-        refuse(node.place, fmt::format("unknown theory {}.{}", quoted_briefly(node.text),
-                                       suggestion(node.text, names, " Write propto_omega, propto_scale, or {hi_class: FILE}.")));
+        refuse(node.place,
+               fmt::format(
+                   "unknown theory {}.{}", quoted_briefly(node.text),
+                   suggestion(node.text, names, " Write propto_omega, propto_scale, or {hi_class: FILE}.")));
       }
       campaign_.theory = Theory(static_cast<TheoryKind>(found - names.begin() + 1));
       return;
@@ -69,14 +77,18 @@ class CampaignReader {
     campaign_.theory = Theory(std::move(file.background));
     has_noisy_alphas_ = file.lost_vainshtein_noise;
     if (has_noisy_alphas_) {
-      warnings_.push_back(fmt::format("in {}, alpha_B + alpha_M is only noise, as in f(R), so alpha_M is set to -alpha_B throughout.", path.string()));
+      warnings_.push_back(fmt::format(
+          "in {}, alpha_B + alpha_M is only noise, as in f(R), so alpha_M is set to -alpha_B throughout.",
+          path.string()));
     }
   }
 
   /// Notes that `name` is set at `place`, which it may be only once.
   void claim(std::string_view name, const Place& place) {
     if (const auto [first, is_new] = places_.try_emplace(std::string(name), place); !is_new) {
-      refuse(place, fmt::format("{} is set twice{}: remove one of the two.", name, first->second.line > 0 ? fmt::format(", first on line {}", first->second.line) : ""));
+      refuse(place, fmt::format(
+                        "{} is set twice{}: remove one of the two.", name,
+                        first->second.line > 0 ? fmt::format(", first on line {}", first->second.line) : ""));
     }
   }
 
@@ -87,25 +99,34 @@ class CampaignReader {
     if (input.member == &Point::M2) {
       campaign_.keeps_own_M2 = theory.sets(input);
     } else if (theory.sets(input)) {
-      refuse(place, fmt::format("{} is set twice, here and by the theory {}: remove it, or remove the theory.", input.name, theory.name()));
+      refuse(place,
+             fmt::format("{} is set twice, here and by the theory {}: remove it, or remove the theory.",
+                         input.name, theory.name()));
     }
     if (input.use != Use::equation && !theory.reads(input) && !(in_table && input.use == Use::epoch)) {
-      refuse(place, theory.kind() == TheoryKind::none ? fmt::format("{} has no effect without a theory: add one, such as 'theory: propto_omega'.", input.name)
-                                                      : fmt::format("{} has no effect on the theory {}: remove it.", input.name, theory.name()));
+      refuse(place,
+             theory.kind() == TheoryKind::none
+                 ? fmt::format("{} has no effect without a theory: add one, such as 'theory: propto_omega'.",
+                               input.name)
+                 : fmt::format("{} has no effect on the theory {}: remove it.", input.name, theory.name()));
     }
   }
 
   void add_axis(Axis axis, const Place& place) {
-    if (axis.size == 0) refuse(place, fmt::format("the axis {} is empty: give it at least one value.", axis.name));
+    if (axis.size == 0)
+      refuse(place, fmt::format("the axis {} is empty: give it at least one value.", axis.name));
     if (axis.size > kMostPoints / campaign_.size()) {
-      refuse(place, fmt::format("with {} the campaign has over {:g} points, which is the limit: use fewer values, or Sobol sampling.", axis.name, static_cast<double>(kMostPoints)));
+      refuse(place, fmt::format("with {} the campaign has over {:g} points, which is the limit: use fewer "
+                                "values, or Sobol sampling.",
+                                axis.name, static_cast<double>(kMostPoints)));
     }
     campaign_.axes.push_back(std::move(axis));
   }
 
   void read_parameters(const Node& parameters) {
     if (parameters.kind == Node::Kind::null) return;
-    if (parameters.kind != Node::Kind::map) refuse(parameters.place, "parameters must be a map of 'name: value', with a space after each colon.");
+    if (parameters.kind != Node::Kind::map)
+      refuse(parameters.place, "parameters must be a map of 'name: value', with a space after each colon.");
     for (const auto& [key, value] : parameters.entries) {
       if (key->text == kSourceInput) {
         claim(kSourceInput, key->place);
@@ -114,7 +135,8 @@ class CampaignReader {
       }
       const Input& input = input_named(key->text, "parameter", key->place);
       claim(input, key->place, false);
-      if (value->kind == Node::Kind::null) refuse(key->place, fmt::format("{} has no value: give it one, or remove the line.", input.name));
+      if (value->kind == Node::Kind::null)
+        refuse(key->place, fmt::format("{} has no value: give it one, or remove the line.", input.name));
       read_parameter(input, *value);
     }
   }
@@ -125,7 +147,8 @@ class CampaignReader {
       return;
     }
     Axis axis{std::string(kSourceInput), AxisKind::list, node.items.size()};
-    for (const Node::Pointer& item : node.items) axis.sources.push_back(shelf_.find(item->word(kSourceInput), item->place));
+    for (const Node::Pointer& item : node.items)
+      axis.sources.push_back(shelf_.find(item->word(kSourceInput), item->place));
     add_axis(std::move(axis), node.place);
   }
 
@@ -153,16 +176,22 @@ class CampaignReader {
   void read_link(const Input& input, const Node& node) {
     node.expect_map(input.name, std::array{"same_as"sv, "times"sv, "from"sv, "to"sv, "count"sv, "scale"sv});
     const Node* origin = node.find("same_as");
-    if (origin == nullptr) refuse(node.place, fmt::format("{} is neither a range nor a link: give it 'from' and 'to', or 'same_as'.", input.name));
+    if (origin == nullptr)
+      refuse(node.place,
+             fmt::format("{} is neither a range nor a link: give it 'from' and 'to', or 'same_as'.",
+                         input.name));
     node.expect_map(fmt::format("the same_as of {}", input.name), std::array{"same_as"sv, "times"sv});
-    if (origin->text == kSourceInput) refuse(origin->place, "source is not a number, so nothing can follow it: name a numeric input.");
+    if (origin->text == kSourceInput)
+      refuse(origin->place, "source is not a number, so nothing can follow it: name a numeric input.");
     const Node* times = node.find("times");
-    campaign_.links.push_back({&input, &input_named(origin->word("same_as"), "parameter", origin->place), times != nullptr ? times->number("times") : 1});
+    campaign_.links.push_back({&input, &input_named(origin->word("same_as"), "parameter", origin->place),
+                               times != nullptr ? times->number("times") : 1});
   }
 
   void read_tables(const Node& tables) {
     if (tables.kind == Node::Kind::null) return;
-    if (tables.kind != Node::Kind::list) refuse(tables.place, "tables must be a list, such as 'tables: [theories.csv]'.");
+    if (tables.kind != Node::Kind::list)
+      refuse(tables.place, "tables must be a list, such as 'tables: [theories.csv]'.");
     for (std::size_t i = 0; i < tables.items.size(); ++i) {
       const Node& entry = *tables.items[i];
       Axis axis = read_point_table(entry, shelf_);
@@ -182,17 +211,23 @@ class CampaignReader {
     if (sobol == nullptr) {
       if (sampled_.empty()) return;
       const std::string_view name = sampled_.front().input->name;
-      refuse(places_.find(name)->second, fmt::format("the range of {} has no count: give it one, or add 'sobol: {{count: 1024}}' to sample it.", name));
+      refuse(places_.find(name)->second,
+             fmt::format(
+                 "the range of {} has no count: give it one, or add 'sobol: {{count: 1024}}' to sample it.",
+                 name));
     }
     sobol->expect_map("sobol", std::array{"count"sv, "seed"sv});
     const Node* count = sobol->find("count");
     const Node* seed = sobol->find("seed");
-    if (count == nullptr) refuse(sobol->place, "sobol has no count: give the number of points, best a power of two.");
-    if (sampled_.empty()) refuse(sobol->place, "sobol has nothing to sample: write at least one range without a count.");
+    if (count == nullptr)
+      refuse(sobol->place, "sobol has no count: give the number of points, best a power of two.");
+    if (sampled_.empty())
+      refuse(sobol->place, "sobol has nothing to sample: write at least one range without a count.");
     // The order of the keys is no part of a campaign's meaning unless they are axes.
     std::ranges::sort(sampled_, {}, &Axis::Column::input);
-    add_axis({"sobol", AxisKind::sobol, count->whole_number("count", 1, kMostPoints), seed != nullptr ? seed->whole_number("seed", 0, 9e15) : 0,
-              std::move(sampled_)}, sobol->place);
+    add_axis({"sobol", AxisKind::sobol, count->whole_number("count", 1, kMostPoints),
+              seed != nullptr ? seed->whole_number("seed", 0, 9e15) : 0, std::move(sampled_)},
+             sobol->place);
   }
 
   Campaign campaign_;
@@ -211,16 +246,24 @@ Reading parse_campaign(const std::string& text, const std::filesystem::path& pat
   return reading;
 }
 
-Reading read_campaign(const std::filesystem::path& path) { return parse_campaign(read_text(path, kMostDocumentBytes, {}), path); }
+Reading read_campaign(const std::filesystem::path& path) {
+  return parse_campaign(read_text(path, kMostDocumentBytes, {}), path);
+}
 
 Reading parse_assignments(const std::vector<std::string>& words) {
-  const auto scalar = [](std::string_view text) { return std::make_shared<const Node>(Node{Node::Kind::scalar, {}, std::string(trim(text))}); };
-  const auto map = [](std::vector<Node::Entry> entries) { return std::make_shared<const Node>(Node{.kind = Node::Kind::map, .entries = std::move(entries)}); };
+  const auto scalar = [](std::string_view text) {
+    return std::make_shared<const Node>(Node{Node::Kind::scalar, {}, std::string(trim(text))});
+  };
+  const auto map = [](std::vector<Node::Entry> entries) {
+    return std::make_shared<const Node>(Node{.kind = Node::Kind::map, .entries = std::move(entries)});
+  };
   Node root{Node::Kind::map};
   std::vector<Node::Entry> parameters;
   for (const std::string_view word : words) {
     const std::size_t equals = word.find('=');
-    if (equals == std::string_view::npos) refuse({}, fmt::format("{} sets nothing: write NAME=VALUE with no spaces, such as delta_c=200.", quoted_briefly(word)));
+    if (equals == std::string_view::npos)
+      refuse({}, fmt::format("{} sets nothing: write NAME=VALUE with no spaces, such as delta_c=200.",
+                             quoted_briefly(word)));
     const Node::Entry entry{scalar(word.substr(0, equals)), scalar(word.substr(equals + 1))};
     const std::string& name = entry.key->text;
     if (name != "tolerance" && name != "theory" && name != "hi_class") {
@@ -228,7 +271,8 @@ Reading parse_assignments(const std::vector<std::string>& words) {
       continue;
     }
     const std::string_view section = name == "tolerance" ? "solver" : "theory";
-    if (root.find(section) != nullptr) refuse({}, fmt::format("{} is set twice: remove one of the two.", name));
+    if (root.find(section) != nullptr)
+      refuse({}, fmt::format("{} is set twice: remove one of the two.", name));
     root.entries.push_back({scalar(section), name == "theory" ? entry.value : map({entry})});
   }
   root.entries.push_back({scalar("parameters"), map(std::move(parameters))});

@@ -16,7 +16,8 @@ constexpr std::uint64_t kReviewedPoints = 2000;
 
 const Place& place_of(const Places& places, std::string_view name) { return places.find(name)->second; }
 
-/// Every value of an axis meets every value of another, so the pair to check is within one row or else anywhere.
+/// Every value of an axis meets every value of another, so the pair to check is within one row or else
+/// anywhere.
 void check_void_profiles(const Campaign& campaign, const Places& places) {
   const Input& scale = *find_input("hsw_scale");
   if (!places.contains(scale.name)) return;
@@ -60,8 +61,9 @@ void order_links(Campaign& campaign, const Places& places) {
       chain.push_back(link->origin->name);
       has_passed_theory = campaign.is_derived(*link->origin) && campaign.theory.reads(*start.target);
       if (closes || has_passed_theory) {
-        refuse(place_of(places, start.target->name), fmt::format("same_as runs in a cycle, {}{}: give one of them a value.",
-                                                                 fmt::join(chain, " -> "), closes ? "" : ", which the theory sets"));
+        refuse(place_of(places, start.target->name),
+               fmt::format("same_as runs in a cycle, {}{}: give one of them a value.",
+                           fmt::join(chain, " -> "), closes ? "" : ", which the theory sets"));
       }
     }
     return chain.size();
@@ -84,8 +86,9 @@ std::optional<std::pair<double, double>> extremes(const Campaign& campaign, cons
   if (const auto index = campaign.axis_of(*root)) {
     const Axis& axis = campaign.axes[*index];
     const Axis::Column& column = axis.columns[axis.column_of(*root).value_or(0)];
-    ends = column.values.empty() ? std::vector{column.span.from, column.span.to}
-                                 : std::vector{std::ranges::min(column.values), std::ranges::max(column.values)};
+    ends = column.values.empty()
+               ? std::vector{column.span.from, column.span.to}
+               : std::vector{std::ranges::min(column.values), std::ranges::max(column.values)};
   }
   return std::minmax({times * ends.front(), times * ends.back()});
 }
@@ -93,7 +96,8 @@ std::optional<std::pair<double, double>> extremes(const Campaign& campaign, cons
 void check_combinations(const Campaign& campaign, const Places& places) {
   for (const Link& link : campaign.links) {
     if (const auto ends = extremes(campaign, *link.target)) {
-      for (const double value : {ends->first, ends->second}) check_value(*link.target, value, place_of(places, link.target->name));
+      for (const double value : {ends->first, ends->second})
+        check_value(*link.target, value, place_of(places, link.target->name));
     }
   }
   check_void_profiles(campaign, places);
@@ -101,8 +105,10 @@ void check_combinations(const Campaign& campaign, const Places& places) {
   const Range known = campaign.theory.redshifts();
   const auto [low, high] = extremes(campaign, *find_input("z")).value_or(std::pair(0.0, 0.0));
   if (!known.contains(low) || !known.contains(high)) {
-    refuse(place_of(places, "z"), fmt::format("z reaches {}, which is outside the table of the theory: keep z from {:.6g} to {:.6g}.",
-                                              known.contains(low) ? high : low, known.low, known.high));
+    refuse(
+        place_of(places, "z"),
+        fmt::format("z reaches {}, which is outside the table of the theory: keep z from {:.6g} to {:.6g}.",
+                    known.contains(low) ? high : low, known.low, known.high));
   }
 }
 
@@ -120,15 +126,21 @@ std::vector<std::string> physics_warnings(const Campaign& campaign) {
   std::map<std::string, std::string> warnings;
   for (const std::uint64_t index : spread_sample(campaign, kReviewedPoints)) {
     const Point point = campaign.point(index);
-    if (const auto why = objection(point)) warnings.try_emplace("invalid", "some points will be 'invalid', such as one at which " + *why);
+    if (const auto why = objection(point))
+      warnings.try_emplace("invalid", "some points will be 'invalid', such as one at which " + *why);
     const std::optional<Scaled> scaled = classify(point).scaled;
     if (!scaled) continue;
-    if (const Potential& potential = scaled->groups.potential; potential.m2 == 0 && potential.c < 0 && is_never_negative(point.source)) {
-      warnings.try_emplace("massless", "at some points M2 is 0 and M_nl2 has the opposite sign to (alpha_B + 2 alpha_M) delta_c. No field "
-                                       "decays there at any amplitude, so delta_crit will be 0. Give M2 a positive value to get a limit.");
+    if (const Potential& potential = scaled->groups.potential;
+        potential.m2 == 0 && potential.c < 0 && is_never_negative(point.source)) {
+      warnings.try_emplace(
+          "massless",
+          "at some points M2 is 0 and M_nl2 has the opposite sign to (alpha_B + 2 alpha_M) delta_c. No field "
+          "decays there at any amplitude, so delta_crit will be 0. Give M2 a positive value to get a limit.");
     }
     if (point.source.kind == SourceKind::nfw && scaled->groups.f < 0) {
-      warnings.try_emplace("cusp", "at some points the Vainshtein term has the wrong sign for an nfw cusp, which folds at any amplitude, so delta_crit will be 0.");
+      warnings.try_emplace("cusp",
+                           "at some points the Vainshtein term has the wrong sign for an nfw cusp, which "
+                           "folds at any amplitude, so delta_crit will be 0.");
     }
   }
   std::vector<std::string> texts;

@@ -20,7 +20,8 @@ bool is_index_name(const std::string& name) { return name.empty() || name.starts
 bool looks_grouped(std::string_view text, char mark) {
   if (text.starts_with('-')) text.remove_prefix(1);
   const std::size_t at = text.find(mark);
-  return at >= 1 && at <= 3 && text.size() == at + 4 && text.front() != '0' && text.find_first_of("eEdD") == std::string_view::npos;
+  return at >= 1 && at <= 3 && text.size() == at + 4 && text.front() != '0' &&
+         text.find_first_of("eEdD") == std::string_view::npos;
 }
 
 bool is_number(std::string cell) {
@@ -46,7 +47,9 @@ Sheet::Sheet(std::string text, std::string file, const std::function<bool(const 
 
 bool Sheet::split(char delimiter) {
   const auto is_padding = [&](char c) { return c == ' ' || (c == '\t' && delimiter != '\t'); };
-  const auto ends_cell = [&](char c) { return c == '\n' || c == delimiter || (delimiter == ' ' && c == '\t'); };
+  const auto ends_cell = [&](char c) {
+    return c == '\n' || c == delimiter || (delimiter == ' ' && c == '\t');
+  };
   const std::size_t size = text_.size();
   std::size_t& at = position_;
   cells_.clear();
@@ -77,14 +80,17 @@ bool Sheet::split(char delimiter) {
   return true;
 }
 
-void Sheet::find_header(const std::function<bool(const std::string&)>& is_known, std::vector<std::string> assumed) {
+void Sheet::find_header(const std::function<bool(const std::string&)>& is_known,
+                        std::vector<std::string> assumed) {
   Candidate best;
   std::optional<Candidate> first_data;
   std::size_t start = 0;
-  for (std::size_t line = 1, tried = 0; start < text_.size() && tried < kMostLeadingLines && !first_data && best.score < 1; ++line) {
+  for (std::size_t line = 1, tried = 0;
+       start < text_.size() && tried < kMostLeadingLines && !first_data && best.score < 1; ++line) {
     const std::size_t end = std::min(text_.find('\n', start), text_.size());
     const std::size_t first = std::min(text_.find_first_not_of("# ", start), end);
-    const bool is_comment = std::string_view(text_).substr(start, first - start).find('#') != std::string_view::npos;
+    const bool is_comment =
+        std::string_view(text_).substr(start, first - start).find('#') != std::string_view::npos;
     tried += is_comment || first == end ? 0 : 1;
     // A line is tried by itself, so that a stray quote in a title cannot reach into the rest.
     std::string whole = std::exchange(text_, text_.substr(first, end - first));
@@ -92,31 +98,38 @@ void Sheet::find_header(const std::function<bool(const std::string&)>& is_known,
       position_ = 0;
       if (!split(delimiter)) continue;
       std::erase_if(cells_, is_index_name);
-      const auto known = std::ranges::count_if(cells_, [&](const std::string& cell) { return is_known(lower_case(cell)); });
+      const auto known =
+          std::ranges::count_if(cells_, [&](const std::string& cell) { return is_known(lower_case(cell)); });
       // A line of names that is not a comment outranks the same behind a `#`.
-      const double score = static_cast<double>(known) / static_cast<double>(std::max<std::size_t>(1, cells_.size())) * (is_comment ? 0.99 : 1);
+      const double score = static_cast<double>(known) /
+                           static_cast<double>(std::max<std::size_t>(1, cells_.size())) *
+                           (is_comment ? 0.99 : 1);
       const bool is_prose = is_comment && 2 * static_cast<std::size_t>(known) < cells_.size();
-      if (known > 0 && !is_prose && (score > best.score || (score == best.score && line > best.line))) best = {first, line, delimiter, score};
-      if (!is_comment && cells_.size() > 1 && std::ranges::all_of(cells_, is_number)) first_data = {start, line, delimiter};
+      if (known > 0 && !is_prose && (score > best.score || (score == best.score && line > best.line)))
+        best = {first, line, delimiter, score};
+      if (!is_comment && cells_.size() > 1 && std::ranges::all_of(cells_, is_number))
+        first_data = {start, line, delimiter};
     }
     text_ = std::move(whole);
     start = end + 1;
   }
 
   // A line of text that is not a comment may be a header of other names, which would not be safe to ignore.
-  const bool has_no_header = best.score < 0.5 && !assumed.empty() && first_data &&
-                             [&] {
-                               position_ = 0;
-                               next_line_ = 1;
-                               while (next_line_ < first_data->line && split(first_data->delimiter)) {
-                                 if (cells_.size() == assumed.size() && !cells_.front().starts_with('#')) return false;
-                               }
-                               return true;
-                             }();
+  const bool has_no_header = best.score < 0.5 && !assumed.empty() && first_data && [&] {
+    position_ = 0;
+    next_line_ = 1;
+    while (next_line_ < first_data->line && split(first_data->delimiter)) {
+      if (cells_.size() == assumed.size() && !cells_.front().starts_with('#')) return false;
+    }
+    return true;
+  }();
   if (best.score == 0 && !has_no_header) {
-    refuse({file_}, trim(text_).empty() ? "the table is empty: give it a header and rows."
-                                        : fmt::format("no line names the columns: start the table with a header such as '{}'.",
-                                                      assumed.empty() ? "alpha_B,delta_c" : fmt::format("{}", fmt::join(assumed, ","))));
+    refuse(
+        {file_},
+        trim(text_).empty()
+            ? "the table is empty: give it a header and rows."
+            : fmt::format("no line names the columns: start the table with a header such as '{}'.",
+                          assumed.empty() ? "alpha_B,delta_c" : fmt::format("{}", fmt::join(assumed, ","))));
   }
   if (has_no_header) best = *first_data;
   position_ = best.position;
@@ -129,10 +142,12 @@ void Sheet::find_header(const std::function<bool(const std::string&)>& is_known,
 void Sheet::adopt_header(const std::vector<std::string>& cells) {
   width_ = cells.size();
   while (cells[width_ - 1].empty()) --width_;
-  if (width_ > kMostColumns) refuse(place(), fmt::format("the table has over {} columns, which is the limit.", kMostColumns));
+  if (width_ > kMostColumns)
+    refuse(place(), fmt::format("the table has over {} columns, which is the limit.", kMostColumns));
   for (std::size_t i = 0; i < width_; ++i) {
     if (is_index_name(cells[i])) {
-      if (!header_.empty()) refuse(place(), fmt::format("column {} has no name: name it or remove it.", i + 1));
+      if (!header_.empty())
+        refuse(place(), fmt::format("column {} has no name: name it or remove it.", i + 1));
       continue;
     }
     if (std::ranges::find(header_, lower_case(cells[i]), lower_case) != header_.end()) {
@@ -145,20 +160,26 @@ void Sheet::adopt_header(const std::vector<std::string>& cells) {
 
 bool Sheet::next() {
   while (position_ < text_.size()) {
-    if (const std::size_t first = text_.find_first_not_of(' ', position_); first < text_.size() && text_[first] == '#') {
+    if (const std::size_t first = text_.find_first_not_of(' ', position_);
+        first < text_.size() && text_[first] == '#') {
       position_ = std::min(text_.find('\n', first), text_.size() - 1) + 1;
       ++next_line_;
       continue;
     }
-    if (!split(delimiter_)) refuse(place(), "a quote is opened and never closed: close it, or write it as \"\".");
+    if (!split(delimiter_))
+      refuse(place(), "a quote is opened and never closed: close it, or write it as \"\".");
     if (std::ranges::all_of(cells_, &std::string::empty)) continue;
     while (cells_.size() > width_ && cells_.back().empty()) cells_.pop_back();
     if (cells_.size() < width_) {
-      refuse(place(), fmt::format("the row is short, with {} of {} cells: fill it in, or remove it.", cells_.size(), width_));
+      refuse(place(), fmt::format("the row is short, with {} of {} cells: fill it in, or remove it.",
+                                  cells_.size(), width_));
     }
     if (cells_.size() > width_) {
-      refuse(place(), fmt::format("the row has {} cells but the header has {}: put quotes around a cell that holds the "
-                                  "separator, and write decimals with a point.", cells_.size(), width_));
+      refuse(
+          place(),
+          fmt::format("the row has {} cells but the header has {}: put quotes around a cell that holds the "
+                      "separator, and write decimals with a point.",
+                      cells_.size(), width_));
     }
     return true;
   }
@@ -168,18 +189,24 @@ bool Sheet::next() {
 double Sheet::number(std::size_t column) {
   std::string cell = text(column);
   const auto ambiguous = [&](const Place& where, std::string_view what) {
-    refuse(where, fmt::format("{} could be a decimal or a thousand: write decimals with a point, and no mark between thousands.", what));
+    refuse(where, fmt::format("{} could be a decimal or a thousand: write decimals with a point, and no mark "
+                              "between thousands.",
+                              what));
   };
   if (cell.find(',') != std::string::npos) {
-    if (delimiter_ != ';' && !has_decimal_comma_ && looks_grouped(cell, ',')) ambiguous(place(), quoted_briefly(cell));
+    if (delimiter_ != ';' && !has_decimal_comma_ && looks_grouped(cell, ','))
+      ambiguous(place(), quoted_briefly(cell));
     has_decimal_comma_ = true;
     std::ranges::replace(cell, ',', '.');
   } else if (!grouped_point_ && looks_grouped(cell, '.')) {
     grouped_point_ = place();
   }
   const std::optional<double> value = parse_number(cell);
-  if (!value) refuse(place(), fmt::format("{} is {}, which is not a number: write one such as 0.5 or 1e-5.", header_[column], quoted_briefly(text(column))));
-  if (has_decimal_comma_ && grouped_point_) ambiguous(*grouped_point_, "in a table with decimal commas, a number with a point");
+  if (!value)
+    refuse(place(), fmt::format("{} is {}, which is not a number: write one such as 0.5 or 1e-5.",
+                                header_[column], quoted_briefly(text(column))));
+  if (has_decimal_comma_ && grouped_point_)
+    ambiguous(*grouped_point_, "in a table with decimal commas, a number with a point");
   return *value;
 }
 

@@ -11,8 +11,8 @@
 #include <cstring>
 #include <memory>
 #include <numeric>
-#include <vector>
 #include <utility>
+#include <vector>
 
 #include "screenmap/physics/errors.hpp"
 #include "screenmap/physics/point.hpp"
@@ -29,7 +29,8 @@ std::optional<std::string> to_utf8(std::string& bytes, const char* encoding) {
   char* to = text.data();
   std::size_t from_left = bytes.size();
   std::size_t to_left = text.size();
-  if (iconv(converter.get(), &from, &from_left, &to, &to_left) == static_cast<std::size_t>(-1)) return std::nullopt;
+  if (iconv(converter.get(), &from, &from_left, &to, &to_left) == static_cast<std::size_t>(-1))
+    return std::nullopt;
   text.resize(text.size() - to_left);
   return text;
 }
@@ -52,7 +53,8 @@ std::size_t edit_distance(std::string_view one, std::string_view other) {
   for (const char letter : one) {
     std::size_t diagonal = row[0]++;
     for (std::size_t j = 1; j < row.size(); ++j) {
-      diagonal = std::exchange(row[j], std::min({row[j] + 1, row[j - 1] + 1, diagonal + (letter == other[j - 1] ? 0 : 1)}));
+      diagonal = std::exchange(
+          row[j], std::min({row[j] + 1, row[j - 1] + 1, diagonal + (letter == other[j - 1] ? 0 : 1)}));
     }
   }
   return row.back();
@@ -76,10 +78,12 @@ void refuse(const Place& place, std::string_view message) {
 
 std::ifstream open_input(const std::filesystem::path& path, const Place& asked_at) {
   std::error_code ignored;
-  if (std::filesystem::is_directory(path, ignored)) refuse(asked_at, fmt::format("'{}' is a folder: name a file.", path.string()));
+  if (std::filesystem::is_directory(path, ignored))
+    refuse(asked_at, fmt::format("'{}' is a folder: name a file.", path.string()));
   std::ifstream stream(path, std::ios::binary);
   if (!stream) {
-    refuse(asked_at, fmt::format("cannot open '{}': {}. Check the path{}.", path.string(), std::generic_category().message(errno),
+    refuse(asked_at, fmt::format("cannot open '{}': {}. Check the path{}.", path.string(),
+                                 std::generic_category().message(errno),
                                  asked_at.line > 0 ? ", which starts from the folder of the campaign" : ""));
   }
   return stream;
@@ -88,7 +92,9 @@ std::ifstream open_input(const std::filesystem::path& path, const Place& asked_a
 std::string decode(std::string bytes, const Place& place) {
   if (const char* encoding = wide_encoding(bytes)) {
     auto text = to_utf8(bytes, encoding);
-    if (!text) refuse(place, fmt::format("this is not text, or is {} that has been cut short: save it as UTF-8.", encoding));
+    if (!text)
+      refuse(place,
+             fmt::format("this is not text, or is {} that has been cut short: save it as UTF-8.", encoding));
     bytes = std::move(*text);
   } else if (std::ranges::any_of(bytes, [](char c) { return (c & 0x80) != 0; })) {
     for (const char* narrow : {"UTF-8", "WINDOWS-1252", "ISO-8859-1"}) {
@@ -100,9 +106,11 @@ std::string decode(std::string bytes, const Place& place) {
     }
   }
   if (bytes.find('\0') != std::string::npos) {
-    refuse(place, bytes.starts_with("PK") ? "this is a spreadsheet or an archive: save it as CSV text." : "this is not a text file: check the path.");
+    refuse(place, bytes.starts_with("PK") ? "this is a spreadsheet or an archive: save it as CSV text."
+                                          : "this is not a text file: check the path.");
   }
-  for (const auto& [odd, plain] : {std::pair{"\uFEFF", ""}, {"\u200B", ""}, {"\u00A0", " "}, {"\r\n", "\n"}}) {
+  for (const auto& [odd, plain] :
+       {std::pair{"\uFEFF", ""}, {"\u200B", ""}, {"\u00A0", " "}, {"\r\n", "\n"}}) {
     if (bytes.find(odd) != std::string::npos) boost::replace_all(bytes, odd, plain);
   }
   std::ranges::replace(bytes, '\r', '\n');
@@ -116,18 +124,22 @@ std::string read_text(const std::filesystem::path& path, std::size_t most_bytes,
   const std::uintmax_t size = std::filesystem::file_size(path, unsized);
   std::string bytes;
   std::array<char, 1 << 16> block{};
-  while ((unsized || size <= most_bytes) && bytes.size() <= most_bytes && stream.read(block.data(), block.size()).gcount() > 0) {
+  while ((unsized || size <= most_bytes) && bytes.size() <= most_bytes &&
+         stream.read(block.data(), block.size()).gcount() > 0) {
     bytes.append(block.data(), static_cast<std::size_t>(stream.gcount()));
   }
   if (bytes.size() > most_bytes || (!unsized && size > most_bytes)) {
-    refuse({path.string()}, fmt::format("the file is over the limit of {} MB for its kind: check the path, or split it.", most_bytes >> 20));
+    refuse({path.string()},
+           fmt::format("the file is over the limit of {} MB for its kind: check the path, or split it.",
+                       most_bytes >> 20));
   }
   return decode(std::move(bytes), {path.string()});
 }
 
 std::string_view trim(std::string_view text) {
   const std::size_t first = text.find_first_not_of(" \t\r\n");
-  return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of(" \t\r\n") + 1 - first);
+  return first == std::string_view::npos ? ""
+                                         : text.substr(first, text.find_last_not_of(" \t\r\n") + 1 - first);
 }
 
 std::string lower_case(std::string_view text) {
@@ -162,11 +174,13 @@ std::optional<double> parse_number(std::string_view text) {
   return parse_plain(spelt);
 }
 
-std::string suggestion(std::string_view word, std::span<const std::string_view> known, std::string_view otherwise) {
+std::string suggestion(std::string_view word, std::span<const std::string_view> known,
+                       std::string_view otherwise) {
   const std::string lower = lower_case(word.substr(0, 64));
   const auto distance = [&](std::string_view name) { return edit_distance(lower, lower_case(name)); };
   const auto nearest = std::ranges::min_element(known, {}, distance);
-  const bool is_close = nearest != known.end() && 5 * distance(*nearest) <= 2 * std::max(lower.size(), nearest->size());
+  const bool is_close =
+      nearest != known.end() && 5 * distance(*nearest) <= 2 * std::max(lower.size(), nearest->size());
   return is_close ? fmt::format(" Did you mean '{}'?", *nearest) : std::string(otherwise);
 }
 

@@ -27,24 +27,13 @@ std::vector<double> spaced(const Span& span, std::uint64_t count) {
 
 std::vector<double> read_radii(const Node* node) {
   const std::string word = node != nullptr && node->kind == Node::Kind::scalar ? lower_case(node->text) : "";
-  if (node == nullptr || word == "true" || word == "yes" || word == "on") return spaced(kDefaultRadii, kDefaultRadiusCount);
+  if (node == nullptr || word == "true" || word == "yes" || word == "on")
+    return spaced(kDefaultRadii, kDefaultRadiusCount);
   if (word == "false" || word == "no" || word == "off") return {};
 
-  std::vector<double> radii;
-  if (node->kind == Node::Kind::map) {
-    const auto [span, count] = read_range(*node, "profiles");
-    radii = spaced(span, std::min(count.value_or(kDefaultRadiusCount), kMostRadii + 1));
-  }
-  for (const Node::Pointer& item : node->items) radii.push_back(item->number("a radius of profiles"));
-  if (radii.empty()) refuse(node->place, "profiles has no radii: give it a list of r/R, a range, or false.");
-  if (radii.size() > kMostRadii) refuse(node->place, fmt::format("profiles has over {} radii, which is the limit: ask for fewer.", kMostRadii));
-  std::ranges::sort(radii);
-  const Range& allowed = find_input("probe")->range;
-  if (!allowed.contains(radii.front()) || !allowed.contains(radii.back())) {
-    refuse(node->place, fmt::format("a radius of profiles is out of range: keep r/R from {} to {}. The centre is in Q_center.", allowed.low, allowed.high));
-  }
-  if (std::ranges::adjacent_find(radii) != radii.end()) refuse(node->place, "profiles has the same radius twice: remove one.");
-  return radii;
+  if (node->kind == Node::Kind::map && node->find("count") == nullptr)
+    return checked_radii(spaced(read_range(*node, "profiles").span, kDefaultRadiusCount), node->place);
+  return checked_radii(read_numbers(*node, "profiles", kMostRadii), node->place);
 }
 
 }  // namespace
@@ -53,9 +42,12 @@ const Input& input_named(std::string_view name, std::string_view role, const Pla
   if (const Input* input = find_input(name)) return *input;
   std::vector<std::string_view> names{kSourceInput};
   for (const Input& input : inputs()) names.push_back(input.name);
-  const std::string_view otherwise = role == "column" ? " 'screenmap parameters' lists the inputs. Call a column of your own 'name' or 'label_...'."
-                                                      : " 'screenmap parameters' lists them.";
-  refuse(place, fmt::format("unknown {} {}.{}", role, quoted_briefly(name), suggestion(name, names, otherwise)));
+  const std::string_view otherwise =
+      role == "column"
+          ? " 'screenmap parameters' lists the inputs. Call a column of your own 'name' or 'label_...'."
+          : " 'screenmap parameters' lists them.";
+  refuse(place,
+         fmt::format("unknown {} {}.{}", role, quoted_briefly(name), suggestion(name, names, otherwise)));
 }
 
 void check_value(const Input& input, double value, const Place& place) {
@@ -72,28 +64,78 @@ WrittenRange read_range(const Node& node, std::string_view what) {
   node.expect_map(fmt::format("the range of {}", what), std::array{"from"sv, "to"sv, "count"sv, "scale"sv});
   const auto end = [&](std::string_view key) {
     const Node* value = node.find(key);
-    if (value == nullptr) refuse(node.place, fmt::format("the range of {} has no '{}': write it as {{from: 1, to: 10, count: 5}}.", what, key));
+    if (value == nullptr)
+      refuse(
+          node.place,
+          fmt::format("the range of {} has no '{}': write it as {{from: 1, to: 10, count: 5}}.", what, key));
     const double number = value->number(fmt::format("'{}' of {}", key, what));
-    if (std::abs(number) > 1e150) refuse(value->place, fmt::format("the range of {} has no finite end: give '{}' a smaller number.", what, key));
+    if (std::abs(number) > 1e150)
+      refuse(value->place,
+             fmt::format("the range of {} has no finite end: give '{}' a smaller number.", what, key));
     return number;
   };
   WrittenRange range{{end("from"), end("to")}, std::nullopt};
   if (const Node* scale = node.find("scale")) {
     const std::string word = lower_case(scale->word("scale"));
-    if (word != "log" && word != "linear") refuse(scale->place, fmt::format("unknown scale {}: write log or linear.", quoted_briefly(scale->text)));
+    if (word != "log" && word != "linear")
+      refuse(scale->place,
+             fmt::format("unknown scale {}: write log or linear.", quoted_briefly(scale->text)));
     range.span.is_log = word == "log";
   }
-  if (range.span.is_log && !(std::isnormal(range.span.to / range.span.from) && range.span.to / range.span.from > 0)) {
-    refuse(node.place, fmt::format("the log range of {} touches or passes through zero: keep both ends of one sign, or use a list.", what));
+  if (range.span.is_log &&
+      !(std::isnormal(range.span.to / range.span.from) && range.span.to / range.span.from > 0)) {
+    refuse(
+        node.place,
+        fmt::format(
+            "the log range of {} touches or passes through zero: keep both ends of one sign, or use a list.",
+            what));
   }
   if (const Node* count = node.find("count")) {
-    if (count->number("count") == 0) refuse(count->place, fmt::format("the axis {} is empty: give it a count of at least 1.", what));
+    if (count->number("count") == 0)
+      refuse(count->place, fmt::format("the axis {} is empty: give it a count of at least 1.", what));
     range.count = count->whole_number("count", 1, kMostPoints);
     if (range.count == 1 && range.span.from != range.span.to) {
-      refuse(count->place, fmt::format("one value cannot span the range of {}: raise the count, or write a single value.", what));
+      refuse(count->place,
+             fmt::format("one value cannot span the range of {}: raise the count, or write a single value.",
+                         what));
     }
   }
   return range;
+}
+
+std::vector<double> read_numbers(const Node& node, std::string_view what, std::uint64_t most) {
+  const auto require = [&](std::uint64_t count) {
+    if (count == 0)
+      refuse(node.place,
+             fmt::format("{} is empty: give it at least one value, or a range with a count.", what));
+    if (count > most)
+      refuse(node.place,
+             fmt::format("{} has over {} values, which is the limit: ask for fewer.", what, most));
+    return count;
+  };
+  if (node.kind == Node::Kind::map) {
+    const auto [span, count] = read_range(node, what);
+    return spaced(span, require(count.value_or(0)));
+  }
+  if (node.kind != Node::Kind::list) return {node.number(what)};
+  std::vector<double> values(require(node.items.size()));
+  std::ranges::transform(node.items, values.begin(),
+                         [&](const Node::Pointer& item) { return item->number(what); });
+  return values;
+}
+
+std::vector<double> checked_radii(std::vector<double> radii, const Place& place) {
+  const Range& allowed = find_input("probe")->range;
+  if (!std::ranges::all_of(radii, [&](double x) { return allowed.contains(x); })) {
+    refuse(place,
+           fmt::format(
+               "a radius of profiles is out of range: keep r/R from {} to {}. The centre is in Q_center.",
+               allowed.low, allowed.high));
+  }
+  std::ranges::sort(radii);
+  if (std::ranges::adjacent_find(radii) != radii.end())
+    refuse(place, "profiles has the same radius twice: remove one.");
+  return radii;
 }
 
 Settings read_settings(const Node& root) {
@@ -104,7 +146,8 @@ Settings read_settings(const Node& root) {
   if (const Node* tolerance = solver->find("tolerance")) {
     settings.tolerance = tolerance->number("tolerance");
     if (!kToleranceRange.contains(settings.tolerance)) {
-      refuse(tolerance->place, fmt::format("tolerance is {}: keep it from {} to {}.", settings.tolerance, kToleranceRange.low, kToleranceRange.high));
+      refuse(tolerance->place, fmt::format("tolerance is {}: keep it from {} to {}.", settings.tolerance,
+                                           kToleranceRange.low, kToleranceRange.high));
     }
   }
   return settings;
@@ -116,9 +159,13 @@ const SourceChoice& SourceShelf::find(const std::string& written, const Place& p
 
   const std::filesystem::path path = folder_ / written;
   if (std::error_code ignored; !std::filesystem::exists(path, ignored)) {
-    refuse(place, fmt::format("the source {} is neither built in nor a file.{}", quoted_briefly(written),
-                              suggestion(written, std::array{"top_hat"sv, "nfw"sv, "hsw"sv},
-                                         fmt::format(" Write top_hat, nfw, hsw, or the path of a table; '{}' does not exist.", path.string()))));
+    refuse(
+        place,
+        fmt::format(
+            "the source {} is neither built in nor a file.{}", quoted_briefly(written),
+            suggestion(written, std::array{"top_hat"sv, "nfw"sv, "hsw"sv},
+                       fmt::format(" Write top_hat, nfw, hsw, or the path of a table; '{}' does not exist.",
+                                   path.string()))));
   }
   DensityTable table = parse_density_table(read_text(path, kMostTableBytes, place), path.string());
   table.name = written;

@@ -24,12 +24,17 @@ int check(const std::string& path) {
     ++timed;
     if (Clock::now() - start > kLongestTiming) break;
   }
-  const double each = std::chrono::duration<double>(Clock::now() - start).count() / static_cast<double>(timed);
+  const double each =
+      std::chrono::duration<double>(Clock::now() - start).count() / static_cast<double>(timed);
 
-  print(fmt::format("{} is valid.\n{}{}", path, campaign.axes.empty() ? "" : "Axes, slowest first\n", describe_axes(campaign)));
-  print(fmt::format("Points      {}\nFile size   {}, with {} profile radii\nTime        about {} on one core ({} a point, from a sample of {})\n",
-                    grouped(campaign.size()), describe_bytes(results_bytes(campaign, Layout(campaign.size(), {}))), campaign.settings.profile_radii.size(),
-                    describe_seconds(each * static_cast<double>(campaign.size())), describe_seconds(each), grouped(timed)));
+  print(fmt::format("{} is valid.\n{}{}", path, campaign.axes.empty() ? "" : "Axes, slowest first\n",
+                    describe_axes(campaign)));
+  print(fmt::format(
+      "Points      {}\nFile size   {}, with {} profile radii\nTime        about {} on one core ({} a point, "
+      "from a sample of {})\n",
+      grouped(campaign.size()), describe_bytes(results_bytes(campaign, Layout(campaign.size(), {}))),
+      campaign.settings.profile_radii.size(), describe_seconds(each * static_cast<double>(campaign.size())),
+      describe_seconds(each), grouped(timed)));
   return 0;
 }
 

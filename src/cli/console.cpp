@@ -25,9 +25,11 @@ Campaign heed(Reading reading) {
 
 void check_output_path(const std::filesystem::path& path) {
   std::error_code unknown;
-  if (path.empty() || std::filesystem::is_directory(path, unknown)) refuse({path.string()}, "the output must be a file: give it a name.");
+  if (path.empty() || std::filesystem::is_directory(path, unknown))
+    refuse({path.string()}, "the output must be a file: give it a name.");
   if (path.has_parent_path() && !std::filesystem::is_directory(path.parent_path(), unknown)) {
-    refuse({path.string()}, fmt::format("the folder {} does not exist: make it first.", path.parent_path().string()));
+    refuse({path.string()},
+           fmt::format("the folder {} does not exist: make it first.", path.parent_path().string()));
   }
 }
 

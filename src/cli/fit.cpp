@@ -36,25 +36,28 @@ class Writer {
   [[nodiscard]] std::string as_json(const GroupFit& fit) const {
     const PowerLaw& law = fit.law;
     ordered_json parameters;
-    for (const Campaign::TextColumn& column : texts_) parameters[column.name] = campaign_.text_at(column, fit.index);
+    for (const Campaign::TextColumn& column : texts_)
+      parameters[column.name] = campaign_.text_at(column, fit.index);
     const Point point = campaign_.point(fit.index);
     for (const Input* input : shared_) parameters[std::string(input->name)] = point.*input->member;
     ordered_json local = ordered_json::array();
-    for (const PowerLaw::Local& at : law.verdict == Verdict::single ? std::vector<PowerLaw::Local>{} : law.local) {
+    for (const PowerLaw::Local& at :
+         law.verdict == Verdict::single ? std::vector<PowerLaw::Local>{} : law.local) {
       local.push_back({{"mu", at.mu}, {"exponent", at.exponent}, {"mechanism", word(at.mechanism)}});
     }
-    const ordered_json object{{"parameters", parameters},
-                              {"exponent", law.exponent},
-                              {"exponent_error", law.exponent_error},
-                              {"prefactor", law.prefactor},
-                              {"points", law.points},
-                              {"mu_min", law.least_mu},
-                              {"mu_max", law.greatest_mu},
-                              {"mechanism", law.mechanisms.size() == 1 ? ordered_json(word(law.mechanisms.front())) : nullptr},
-                              {"expected_exponent", fit.expected},
-                              {"single_power_law", law.verdict == Verdict::single},
-                              {"local_exponents", local},
-                              {"note", fit.note}};
+    const ordered_json object{
+        {"parameters", parameters},
+        {"exponent", law.exponent},
+        {"exponent_error", law.exponent_error},
+        {"prefactor", law.prefactor},
+        {"points", law.points},
+        {"mu_min", law.least_mu},
+        {"mu_max", law.greatest_mu},
+        {"mechanism", law.mechanisms.size() == 1 ? ordered_json(word(law.mechanisms.front())) : nullptr},
+        {"expected_exponent", fit.expected},
+        {"single_power_law", law.verdict == Verdict::single},
+        {"local_exponents", local},
+        {"note", fit.note}};
     return object.dump(-1, ' ', false, ordered_json::error_handler_t::replace);
   }
 
@@ -62,9 +65,10 @@ class Writer {
     const PowerLaw& law = fit.law;
     std::string text = title(fit.index) + "\n";
     if (law.points > 0) {
-      text += fmt::format("  p = {:.5f} +- {:.0e}{}   A = {:.6g}   {}, {} points, |mu| {:.3g} to {:.3g}\n", law.exponent, law.exponent_error,
-                          std::isnan(fit.expected) ? "" : fmt::format(" (expected {:.5f})", fit.expected), law.prefactor, word(law.mechanisms.front()),
-                          law.points, law.least_mu, law.greatest_mu);
+      text += fmt::format(
+          "  p = {:.5f} +- {:.0e}{}   A = {:.6g}   {}, {} points, |mu| {:.3g} to {:.3g}\n", law.exponent,
+          law.exponent_error, std::isnan(fit.expected) ? "" : fmt::format(" (expected {:.5f})", fit.expected),
+          law.prefactor, word(law.mechanisms.front()), law.points, law.least_mu, law.greatest_mu);
     }
     if (!fit.note.empty()) text += fmt::format("  {}\n", fit.note);
     if (law.verdict == Verdict::single || law.local.empty()) return text;
@@ -83,13 +87,17 @@ class Writer {
   /// The labels of a group, and those of its inputs that are set by an axis with no labels.
   [[nodiscard]] std::string title(std::uint64_t index) const {
     std::vector<std::string> parts;
-    const auto tells_apart = [&](std::optional<std::size_t> axis) { return axis && campaign_.axes[*axis].labels.empty(); };
+    const auto tells_apart = [&](std::optional<std::size_t> axis) {
+      return axis && campaign_.axes[*axis].labels.empty();
+    };
     for (const Campaign::TextColumn& column : texts_) {
-      if (column.label != nullptr || tells_apart(column.axis)) parts.push_back(fmt::format("{}={}", column.name, campaign_.text_at(column, index)));
+      if (column.label != nullptr || tells_apart(column.axis))
+        parts.push_back(fmt::format("{}={}", column.name, campaign_.text_at(column, index)));
     }
     const Point point = campaign_.point(index);
     for (const Input* input : shared_) {
-      if (tells_apart(campaign_.axis_of(*input))) parts.push_back(fmt::format("{}={:g}", input->name, point.*input->member));
+      if (tells_apart(campaign_.axis_of(*input)))
+        parts.push_back(fmt::format("{}={:g}", input->name, point.*input->member));
     }
     return parts.empty() ? "all points" : fmt::format("{}", fmt::join(parts, " "));
   }
@@ -105,7 +113,8 @@ int fit(const FitOptions& options) {
   const ResultsFile file(options.results);
   const Input& varied = varied_input(file, options.vary);
   const Writer writer(file.campaign(), varied);
-  std::string text = options.json ? "[" : fmt::format("r_star = A |mu|^p in Mpc/h, as {} varies\n", varied.name);
+  std::string text =
+      options.json ? "[" : fmt::format("r_star = A |mu|^p in Mpc/h, as {} varies\n", varied.name);
   std::string_view separator = "\n";
   fit_groups(file, varied, [&](const GroupFit& fit) {
     if (options.json) text += std::exchange(separator, ",\n");

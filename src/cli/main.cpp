@@ -17,8 +17,10 @@ class Arguments {
  public:
   explicit Arguments(std::optional<Team>& team) {
     const Provenance build = this_build();
-    app_.set_version_flag("--version", fmt::format("screenmap {} ({})\n{}", build.version, build.git_commit, build.libraries));
-    app_.footer("Exit codes: 0 done; 1 a run-time failure; 2 bad input; 75 stopped early, run again to go on.");
+    app_.set_version_flag(
+        "--version", fmt::format("screenmap {} ({})\n{}", build.version, build.git_commit, build.libraries));
+    app_.footer(
+        "Exit codes: 0 done; 1 a run-time failure; 2 bad input; 75 stopped early, run again to go on.");
     app_.require_subcommand(0, 1);
     add_surveying(team);
     add_reading(team);
@@ -32,7 +34,8 @@ class Arguments {
     for (const CLI::App* known : app_.get_subcommands({})) names.push_back(known->get_name());
     const std::string first = words.front();
     if (!first.starts_with('-') && std::ranges::find(names, first) == names.end()) {
-      refuse({}, fmt::format("unknown command {}.{}", quoted_briefly(first), suggestion(first, names, " 'screenmap --help' lists them.")));
+      refuse({}, fmt::format("unknown command {}.{}", quoted_briefly(first),
+                             suggestion(first, names, " 'screenmap --help' lists them.")));
     }
     try {
       std::ranges::reverse(words);
@@ -40,7 +43,9 @@ class Arguments {
     } catch (const CLI::Success& request) {
       return speaks ? app_.exit(request) : 0;
     } catch (const CLI::ParseError& error) {
-      if (speaks) tell(fmt::format("{}. See 'screenmap {}--help'.", error.what(), first.starts_with('-') ? "" : first + " "));
+      if (speaks)
+        tell(fmt::format("{}. See 'screenmap {}--help'.", error.what(),
+                         first.starts_with('-') ? "" : first + " "));
       return kExitBadInput;
     }
     if (!action_) refuse({}, "no command is given: 'screenmap --help' lists them.");
@@ -49,24 +54,33 @@ class Arguments {
 
  private:
   CLI::App& command(const std::string& name, const std::string& purpose, std::function<int()> action) {
-    return *app_.add_subcommand(name, purpose)->callback([this, action = std::move(action)] { action_ = action; });
+    return *app_.add_subcommand(name, purpose)->callback([this, action = std::move(action)] {
+      action_ = action;
+    });
   }
 
-  static void add_results(CLI::App& command, std::string& path) { command.add_option("results", path, "A results file")->required()->type_name("OUT.h5"); }
+  static void add_results(CLI::App& command, std::string& path) {
+    command.add_option("results", path, "A results file")->required()->type_name("OUT.h5");
+  }
 
   void add_surveying(std::optional<Team>& team) {
-    CLI::App& running = command("run", "Survey a campaign, or go on with one; parallel under mpirun", [&] { return run(*team, run_); });
+    CLI::App& running = command("run", "Survey a campaign, or go on with one; parallel under mpirun",
+                                [&] { return run(*team, run_); });
     running.add_option("campaign", run_.campaign, "The campaign")->required()->type_name("CAMPAIGN.yaml");
-    running.add_option("-o,--output", run_.output, "The results file; by default named after the campaign")->type_name("OUT.h5");
+    running.add_option("-o,--output", run_.output, "The results file; by default named after the campaign")
+        ->type_name("OUT.h5");
     running.add_flag("--force", run_.force, "Start afresh, replacing that file");
     running.add_option("--max-time", run_.max_time, "Stop cleanly after this long")->type_name("HH:MM:SS");
     running.add_option("--shard", run_.shard, "Do only part I of N, counting from 0")->type_name("I/N");
 
     command("check", "Validate a campaign; show its axes, size and time", [this] { return check(path_); })
-        .add_option("campaign", path_, "The campaign")->required()->type_name("CAMPAIGN.yaml");
+        .add_option("campaign", path_, "The campaign")
+        ->required()
+        ->type_name("CAMPAIGN.yaml");
 
     CLI::App& solving = command("solve", "Solve one point", [this] { return solve(solve_); });
-    solving.add_option("inputs", solve_.assignments, "Any inputs, and tolerance, theory or hi_class")->type_name("NAME=VALUE");
+    solving.add_option("inputs", solve_.assignments, "Any inputs, and tolerance, theory or hi_class")
+        ->type_name("NAME=VALUE");
     solving.add_flag("--json", solve_.json, "Print JSON");
     solving.add_option("--profile", solve_.profile, "Write the profiles as CSV")->type_name("OUT.csv");
     solving.add_flag("--force", solve_.force, "Replace that file");
@@ -76,26 +90,37 @@ class Arguments {
   }
 
   void add_reading(std::optional<Team>& team) {
-    add_results(command("info", "Show the progress, findings and provenance of a results file", [this] { return info(path_); }), path_);
-    add_results(command("export", "Print a results file as CSV", [this] { return export_results(path_); }), path_);
+    add_results(command("info", "Show the progress, findings and provenance of a results file",
+                        [this] { return info(path_); }),
+                path_);
+    add_results(command("export", "Print a results file as CSV", [this] { return export_results(path_); }),
+                path_);
 
-    CLI::App& merging = command("merge", "Join shards into one results file", [this] { return merge(merge_); });
+    CLI::App& merging =
+        command("merge", "Join shards into one results file", [this] { return merge(merge_); });
     merging.add_option("shards", merge_.shards, "The shards")->required()->type_name("SHARD.h5");
-    merging.add_option("-o,--output", merge_.output, "The whole results file")->required()->type_name("OUT.h5");
+    merging.add_option("-o,--output", merge_.output, "The whole results file")
+        ->required()
+        ->type_name("OUT.h5");
     merging.add_flag("--force", merge_.force, "Replace that file");
     merging.add_flag("--partial", merge_.partial, "Leave missing points pending, for 'run' to finish");
 
-    CLI::App& fitting = command("fit", "Fit r_star = A |mu|^p in each group of points", [this] { return fit(fit_); });
+    CLI::App& fitting =
+        command("fit", "Fit r_star = A |mu|^p in each group of points", [this] { return fit(fit_); });
     add_results(fitting, fit_.results);
-    fitting.add_option("--vary", fit_.vary, "The axis along which mu changes")->check(CLI::IsMember({"delta_c", "R"}));
+    fitting.add_option("--vary", fit_.vary, "The axis along which mu changes")
+        ->check(CLI::IsMember({"delta_c", "R"}));
     fitting.add_flag("--json", fit_.json, "Print JSON");
 
-    CLI::App& tracing = command("boundary", "Bisect the edge of a region, as CSV; parallel under mpirun", [&] {
-      return boundary(*team, {path_, along_, of_ == "status"});
-    });
+    CLI::App& tracing =
+        command("boundary", "Bisect the edge of a region, as CSV; parallel under mpirun", [&] {
+          return boundary(*team, {path_, along_, of_ == "status"});
+        });
     add_results(tracing, path_);
     tracing.add_option("--along", along_, "The axis to bisect along")->required()->type_name("AXIS");
-    tracing.add_option("--of", of_, "What differs across the edge")->check(CLI::IsMember({"viable", "status"}))->capture_default_str();
+    tracing.add_option("--of", of_, "What differs across the edge")
+        ->check(CLI::IsMember({"viable", "status"}))
+        ->capture_default_str();
   }
 
   CLI::App app_{"Surveys of screening in luminal Horndeski gravity.", "screenmap"};
@@ -126,7 +151,8 @@ int main(int argc, char** argv) {
   } catch (const MasterFailed& failure) {
     return failure.exit_code;
   } catch (const std::exception& error) {
-    cli::tell(team && !team->is_master() ? fmt::format("rank {}: {}", team->rank(), error.what()) : error.what());
+    cli::tell(team && !team->is_master() ? fmt::format("rank {}: {}", team->rank(), error.what())
+                                         : error.what());
     if (team) team->abandon(exit_code_for(error));
     return exit_code_for(error);
   }

@@ -9,7 +9,8 @@ namespace screenmap::cli {
 int merge(const MergeRequest& request) {
   check_output_path(request.output);
   const std::uint64_t copied = merge_shards(request);
-  tell(fmt::format("Merged {} points from {} files -> {}", grouped(copied), request.shards.size(), request.output.string()));
+  tell(fmt::format("Merged {} points from {} files -> {}", grouped(copied), request.shards.size(),
+                   request.output.string()));
   print(describe_findings(ResultsFile(request.output)));
   return 0;
 }

@@ -10,14 +10,16 @@ namespace screenmap::cli {
 
 int parameters() {
   std::string text;
-  const auto row = [&](std::string_view name, std::string_view unit, std::string_view fallback, std::string_view meaning) {
+  const auto row = [&](std::string_view name, std::string_view unit, std::string_view fallback,
+                       std::string_view meaning) {
     text += fmt::format("  {:<20}{:<8}{:<10}{}\n", name, unit, fallback, meaning);
   };
   const auto input_rows = [&](bool of_theories) {
     for (const Input& input : inputs()) {
       if ((input.use != Use::equation) != of_theories) continue;
       row(input.name, input.unit, std::isnan(input.fallback) ? "required" : fmt::format("{}", input.fallback),
-          std::isinf(input.range.low) ? std::string(input.meaning) : fmt::format("{} ({})", input.meaning, describe_range(input)));
+          std::isinf(input.range.low) ? std::string(input.meaning)
+                                      : fmt::format("{} ({})", input.meaning, describe_range(input)));
     }
   };
   text += "Inputs\n";
@@ -27,7 +29,8 @@ int parameters() {
   text += "\nInputs of a theory\n";
   input_rows(true);
   text += "\nOutputs (NaN, or -1 for a code, where undefined)\n";
-  for (const CodeOutput& code : code_outputs()) row(code.name, "code", "", fmt::format("{}: {}", code.meaning, fmt::join(code.words, ", ")));
+  for (const CodeOutput& code : code_outputs())
+    row(code.name, "code", "", fmt::format("{}: {}", code.meaning, fmt::join(code.words, ", ")));
   for (const NumberOutput& number : number_outputs()) row(number.name, number.unit, "", number.meaning);
   text += "\nProfiles, against x = r/R\n";
   for (const ProfileOutput& profile : profile_outputs()) row(profile.name, "1", "", profile.meaning);

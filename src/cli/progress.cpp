@@ -22,7 +22,8 @@ constexpr double kLongestLineGap = 300;
 bool stderr_is_terminal() {
   if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr) return isatty(STDERR_FILENO) != 0;
   std::error_code unknown;
-  const std::string device = std::filesystem::read_symlink(fmt::format("/proc/{}/fd/2", getppid()), unknown).string();
+  const std::string device =
+      std::filesystem::read_symlink(fmt::format("/proc/{}/fd/2", getppid()), unknown).string();
   return device.starts_with("/dev/pts/") || device.starts_with("/dev/tty");
 }
 
@@ -36,7 +37,8 @@ void Progress::update(std::uint64_t done, std::uint64_t rows) {
     inherited_ = done;
     start_ = Clock::now();
     next_seconds_ = is_terminal_ ? kBarSeconds : kFirstLineSeconds;
-    if (done > 0 && done < rows) tell(fmt::format("Resuming: {} of {} points are done.", grouped(done), grouped(rows)));
+    if (done > 0 && done < rows)
+      tell(fmt::format("Resuming: {} of {} points are done.", grouped(done), grouped(rows)));
   }
   const double elapsed = seconds();
   if (elapsed < next_seconds_ || done == rows) return;
@@ -44,8 +46,10 @@ void Progress::update(std::uint64_t done, std::uint64_t rows) {
 
   const double fraction = static_cast<double>(done) / static_cast<double>(rows);
   const double rate = static_cast<double>(fresh()) / elapsed;
-  const std::string line = fmt::format("{:5.1f}%  {} of {}  {}/s  {} left", 100 * fraction, grouped(done), grouped(rows), grouped(static_cast<std::uint64_t>(rate)),
-                                       rate > 0 ? describe_seconds(std::max(1.0, static_cast<double>(rows - done) / rate)) : "?");
+  const std::string line =
+      fmt::format("{:5.1f}%  {} of {}  {}/s  {} left", 100 * fraction, grouped(done), grouped(rows),
+                  grouped(static_cast<std::uint64_t>(rate)),
+                  rate > 0 ? describe_seconds(std::max(1.0, static_cast<double>(rows - done) / rate)) : "?");
   if (!is_terminal_) return tell(line);
   const auto filled = static_cast<std::size_t>(fraction * kBarWidth);
   fmt::print(stderr, "\r[{:#<{}}{:.<{}}] {}\033[K", "", filled, "", kBarWidth - filled, line);

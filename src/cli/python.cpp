@@ -16,10 +16,14 @@ void hand_to_python(std::vector<std::string> words) {
 
   // The one beside this program belongs to the same installation.
   std::error_code unknown;
-  execv((std::filesystem::read_symlink("/proc/self/exe", unknown).parent_path() / program).c_str(), arguments.data());
+  execv((std::filesystem::read_symlink("/proc/self/exe", unknown).parent_path() / program).c_str(),
+        arguments.data());
   execvp(program.c_str(), arguments.data());
-  throw std::runtime_error(fmt::format("{} is part of the Python package, which is not installed. In the source folder, run scripts/quickstart, "
-                                       "or 'pip install .' in a virtual environment.", program));
+  throw std::runtime_error(
+      fmt::format("{} is part of the Python package, which is not installed. In the source folder, run "
+                  "scripts/quickstart, "
+                  "or 'pip install .' in a virtual environment.",
+                  program));
 }
 
 }  // namespace screenmap::cli

@@ -17,7 +17,8 @@ std::string describe_values(const Axis& axis) {
   if (axis.kind == AxisKind::list) {
     constexpr std::uint64_t kMostShown = 6;
     for (std::uint64_t step = 0; step < std::min(axis.size, kMostShown); ++step) {
-      parts.push_back(axis.columns.empty() ? std::string(axis.sources[step].name()) : fmt::format("{:g}", axis.value(0, step)));
+      parts.push_back(axis.columns.empty() ? std::string(axis.sources[step].name())
+                                           : fmt::format("{:g}", axis.value(0, step)));
     }
     if (axis.size > kMostShown) parts.emplace_back("...");
   } else {
@@ -41,7 +42,8 @@ std::string breakdown(std::string_view code, std::span<const std::uint64_t> coun
 
 std::string describe_axes(const Campaign& campaign) {
   std::string text;
-  for (const Axis& axis : campaign.axes) text += fmt::format("  {:<18}{:>11}   {}\n", axis.name, grouped(axis.size), describe_values(axis));
+  for (const Axis& axis : campaign.axes)
+    text += fmt::format("  {:<18}{:>11}   {}\n", axis.name, grouped(axis.size), describe_values(axis));
   return text;
 }
 
@@ -49,8 +51,10 @@ std::string describe_findings(const ResultsFile& file) {
   const Summary summary = summarise(file);
   std::string text;
   const auto count_line = [&](std::string_view name, std::uint64_t count, const std::string& detail) {
-    const double share = 100 * static_cast<double>(count) / static_cast<double>(std::max<std::uint64_t>(1, file.layout().rows()));
-    text += fmt::format("  {:<18}{:>11} {:5.1f}%{}\n", name, grouped(count), share, detail.empty() ? "" : "   " + detail);
+    const double share = 100 * static_cast<double>(count) /
+                         static_cast<double>(std::max<std::uint64_t>(1, file.layout().rows()));
+    text += fmt::format("  {:<18}{:>11} {:5.1f}%{}\n", name, grouped(count), share,
+                        detail.empty() ? "" : "   " + detail);
   };
   for (std::size_t code = 0; code < summary.by_status.size(); ++code) {
     const auto status = static_cast<Status>(code);
@@ -61,18 +65,23 @@ std::string describe_findings(const ResultsFile& file) {
   }
   count_line("viable", summary.viable, "");
   const auto extent_line = [&](std::string_view name, const Summary::Extent& extent, std::string_view unit) {
-    if (extent.count > 0) text += fmt::format("  {:<18}{:.4g} to {:.4g}{}\n", name, extent.least, extent.greatest, unit);
+    if (extent.count > 0)
+      text += fmt::format("  {:<18}{:.4g} to {:.4g}{}\n", name, extent.least, extent.greatest, unit);
   };
   extent_line("r_star", summary.r_star, " Mpc/h");
   extent_line("force_ratio", summary.force_ratio, "");
   extent_line("delta_crit", summary.delta_crit, "");
-  if (const std::string caveats = breakdown("caveats", summary.by_caveat); !caveats.empty()) text += fmt::format("  {:<18}{}\n", "caveats", caveats);
+  if (const std::string caveats = breakdown("caveats", summary.by_caveat); !caveats.empty())
+    text += fmt::format("  {:<18}{}\n", "caveats", caveats);
 
-  if (!summary.failed_rows.empty()) text += "A failed point is a fault of the solver, not of the theory. To reproduce:\n";
+  if (!summary.failed_rows.empty())
+    text += "A failed point is a fault of the solver, not of the theory. To reproduce:\n";
   for (const std::uint64_t row : summary.failed_rows) {
-    text += fmt::format("  {}\n", solve_command(file.points(row, 1).front(), file.campaign().settings.tolerance));
+    text +=
+        fmt::format("  {}\n", solve_command(file.points(row, 1).front(), file.campaign().settings.tolerance));
   }
-  if (summary.count(Status::failed) > summary.failed_rows.size()) text += "  'screenmap export' lists the rest.\n";
+  if (summary.count(Status::failed) > summary.failed_rows.size())
+    text += "  'screenmap export' lists the rest.\n";
   return text;
 }
 

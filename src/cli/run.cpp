@@ -25,19 +25,27 @@ Shard parse_shard(std::string_view text) {
     return error == std::errc{} && end == digits.end() ? value : kMostShards + 1;
   };
   const std::size_t slash = text.find('/');
-  const Shard shard{whole(text.substr(0, slash)), slash == std::string_view::npos ? 0 : whole(text.substr(slash + 1))};
+  const Shard shard{whole(text.substr(0, slash)),
+                    slash == std::string_view::npos ? 0 : whole(text.substr(slash + 1))};
   if (shard.index >= shard.count || shard.count > kMostShards) {
-    refuse({}, fmt::format("--shard {} is not a shard: write I/N, where I counts from 0 to N - 1, such as 0/8.", quoted_briefly(text)));
+    refuse({},
+           fmt::format("--shard {} is not a shard: write I/N, where I counts from 0 to N - 1, such as 0/8.",
+                       quoted_briefly(text)));
   }
   return shard;
 }
 
 SurveyRequest prepare(const RunOptions& options, Clock::time_point start) {
-  SurveyRequest request{.shard = options.shard ? parse_shard(*options.shard) : Shard{}, .force = options.force, .provenance = this_build()};
-  if (options.max_time) request.deadline = start + std::chrono::duration_cast<Clock::duration>(parse_duration(*options.max_time));
+  SurveyRequest request{.shard = options.shard ? parse_shard(*options.shard) : Shard{},
+                        .force = options.force,
+                        .provenance = this_build()};
+  if (options.max_time)
+    request.deadline = start + std::chrono::duration_cast<Clock::duration>(parse_duration(*options.max_time));
   request.campaign = heed(read_campaign(options.campaign));
   const std::string stem = std::filesystem::path(options.campaign).stem().string();
-  request.output = options.output.value_or(options.shard ? fmt::format("{}.{}-of-{}.h5", stem, request.shard.index, request.shard.count) : stem + ".h5");
+  request.output = options.output.value_or(
+      options.shard ? fmt::format("{}.{}-of-{}.h5", stem, request.shard.index, request.shard.count)
+                    : stem + ".h5");
   check_output_path(request.output);
   if (std::error_code unknown; std::filesystem::equivalent(request.output, options.campaign, unknown)) {
     refuse({options.campaign}, "the output would replace the campaign: name another file with -o.");
@@ -56,7 +64,8 @@ int run(Team& team, const RunOptions& options) {
   const auto announce = [&] {
     SurveyRequest request = prepare(options, start);
     output = request.output;
-    tell(fmt::format("{}: {} points on {} rank{} -> {}", options.campaign, grouped(Layout(request.campaign.size(), request.shard).rows()), team.size(),
+    tell(fmt::format("{}: {} points on {} rank{} -> {}", options.campaign,
+                     grouped(Layout(request.campaign.size(), request.shard).rows()), team.size(),
                      team.size() == 1 ? "" : "s", output.string()));
     return request;
   };
@@ -71,11 +80,15 @@ int run(Team& team, const RunOptions& options) {
   if (!team.is_master()) return is_finished ? 0 : kExitStopped;
 
   if (!is_finished) {
-    tell(fmt::format("Stopped early by {}, with {} more points saved. To go on, run the same command again{}.",
-                     stop_signal().value_or(options.max_time ? "--max-time" : "a signal"), grouped(progress.fresh()), options.force ? " without --force" : ""));
+    tell(
+        fmt::format("Stopped early by {}, with {} more points saved. To go on, run the same command again{}.",
+                    stop_signal().value_or(options.max_time ? "--max-time" : "a signal"),
+                    grouped(progress.fresh()), options.force ? " without --force" : ""));
     return kExitStopped;
   }
-  tell(progress.fresh() == 0 ? "Already finished: nothing to do." : fmt::format("Finished {} points in {}.", grouped(progress.fresh()), describe_seconds(progress.seconds())));
+  tell(progress.fresh() == 0 ? "Already finished: nothing to do."
+                             : fmt::format("Finished {} points in {}.", grouped(progress.fresh()),
+                                           describe_seconds(progress.seconds())));
   print(describe_findings(ResultsFile(output)));
   return 0;
 }

@@ -28,8 +28,10 @@ ordered_json to_json(const CodeOutput& code, std::int8_t value) {
 
 std::string as_json(const Campaign& campaign, const Point& point, const Outputs& outputs) {
   ordered_json object;
-  for (const CodeOutput& code : code_outputs()) object[std::string(code.name)] = to_json(code, code.get(outputs));
-  for (const NumberOutput& number : number_outputs()) object[std::string(number.name)] = outputs.*number.member;
+  for (const CodeOutput& code : code_outputs())
+    object[std::string(code.name)] = to_json(code, code.get(outputs));
+  for (const NumberOutput& number : number_outputs())
+    object[std::string(number.name)] = outputs.*number.member;
   for (const Input* input : campaign.inputs_in_use()) object[std::string(input->name)] = point.*input->member;
   object[std::string(kSourceInput)] = point.source.name();
   return object.dump(2, ' ', false, ordered_json::error_handler_t::replace) + "\n";
@@ -41,20 +43,25 @@ std::string as_text(const Campaign& campaign, const Point& point, const Outputs&
   const auto line = [&](std::string_view name, const std::string& value, std::string_view meaning) {
     text += fmt::format("{:<20}{:<24}{}\n", name, value + " ", meaning);
   };
-  const auto with_unit = [](double value, std::string_view unit) { return fmt::format("{:.8g} {}", value, unit == "1" ? "" : unit); };
+  const auto with_unit = [](double value, std::string_view unit) {
+    return fmt::format("{:.8g} {}", value, unit == "1" ? "" : unit);
+  };
   for (const CodeOutput& code : code_outputs()) {
     if (code.get(outputs) != kUndefined) line(code.name, code.spell(code.get(outputs)), code.meaning);
   }
   for (const NumberOutput& number : number_outputs()) {
-    if (!std::isnan(outputs.*number.member)) line(number.name, with_unit(outputs.*number.member, number.unit), number.meaning);
+    if (!std::isnan(outputs.*number.member))
+      line(number.name, with_unit(outputs.*number.member, number.unit), number.meaning);
   }
   for (const Input& input : inputs()) {
-    if (campaign.is_derived(input)) line(input.name, with_unit(point.*input.member, input.unit), "from the theory");
+    if (campaign.is_derived(input))
+      line(input.name, with_unit(point.*input.member, input.unit), "from the theory");
   }
   return text;
 }
 
-void write_profile(const std::string& path, const std::vector<double>& radii, const std::vector<double>& profiles) {
+void write_profile(const std::string& path, const std::vector<double>& radii,
+                   const std::vector<double>& profiles) {
   Csv csv;
   csv.text("x");
   for (const ProfileOutput& profile : profile_outputs()) csv.text(profile.name);
@@ -64,7 +71,8 @@ void write_profile(const std::string& path, const std::vector<double>& radii, co
     for (std::size_t at = i; at < profiles.size(); at += radii.size()) csv.number(profiles[at]);
     csv.end_row();
   }
-  if (!(std::ofstream(path) << csv.take() << std::flush)) throw std::system_error(errno, std::generic_category(), "cannot write " + path);
+  if (!(std::ofstream(path) << csv.take() << std::flush))
+    throw std::system_error(errno, std::generic_category(), "cannot write " + path);
 }
 
 }  // namespace
@@ -73,7 +81,8 @@ int solve(const SolveOptions& options) {
   const Campaign campaign = heed(parse_assignments(options.assignments));
   if (options.profile) {
     check_output_path(*options.profile);
-    if (!options.force && std::filesystem::is_regular_file(*options.profile) && !std::filesystem::is_empty(*options.profile)) {
+    if (!options.force && std::filesystem::is_regular_file(*options.profile) &&
+        !std::filesystem::is_empty(*options.profile)) {
       refuse({*options.profile}, "the file exists: name another, or replace it with --force.");
     }
   }

@@ -19,12 +19,15 @@ constexpr std::array kNumbers{
     NumberOutput{"slip", &Outputs::slip, "1", "Psi'/Phi' - 1 at the probe"},
     NumberOutput{"slope", &Outputs::slope, "1", "n = d ln|r^2 Q'| / d ln r at the probe"},
     NumberOutput{"r_star", &Outputs::r_star, "Mpc/h", "screening radius: the largest of the next three"},
-    NumberOutput{"r_vainshtein", &Outputs::r_vainshtein, "Mpc/h", "outermost radius of unit Vainshtein strength"},
+    NumberOutput{"r_vainshtein", &Outputs::r_vainshtein, "Mpc/h",
+                 "outermost radius of unit Vainshtein strength"},
     NumberOutput{"r_phaedrus", &Outputs::r_phaedrus, "Mpc/h", "outermost radius of unit Phaedrus strength"},
-    NumberOutput{"r_kmouflage", &Outputs::r_kmouflage, "Mpc/h", "outermost radius of unit K-mouflage strength"},
+    NumberOutput{"r_kmouflage", &Outputs::r_kmouflage, "Mpc/h",
+                 "outermost radius of unit K-mouflage strength"},
     NumberOutput{"r_V", &Outputs::r_V, "Mpc/h", "the paper's closed-form Vainshtein scale"},
     NumberOutput{"r_P", &Outputs::r_P, "Mpc/h", "the paper's closed-form Phaedrus scale, for equal kappas"},
-    NumberOutput{"charge_ratio", &Outputs::charge_ratio, "1", "peak |r^2 Q'| over that of the linear solution"},
+    NumberOutput{"charge_ratio", &Outputs::charge_ratio, "1",
+                 "peak |r^2 Q'| over that of the linear solution"},
     NumberOutput{"delta_crit", &Outputs::delta_crit, "1", "the delta_c at which the branch ends"},
     NumberOutput{"min_Z_radial", &Outputs::min_Z_radial, "1", "least radial kinetic coefficient"},
     NumberOutput{"min_Z_angular", &Outputs::min_Z_angular, "1", "least angular kinetic coefficient"},
@@ -34,7 +37,8 @@ constexpr std::array kNumbers{
 constexpr std::array kStatuses{"pending"sv, "solved"sv,    "no_solution"sv, "gradient_unstable"sv,
                                "ghost"sv,   "tachyonic"sv, "failed"sv,      "invalid"sv};
 constexpr std::array kBranchEnds{"fold"sv, "turning_point"sv, "unbounded"sv, "no_background"sv};
-constexpr std::array kMechanisms{"none"sv, "vainshtein"sv, "phaedrus"sv, "kmouflage"sv, "chameleon"sv, "yukawa"sv};
+constexpr std::array kMechanisms{"none"sv,      "vainshtein"sv, "phaedrus"sv,
+                                 "kmouflage"sv, "chameleon"sv,  "yukawa"sv};
 constexpr std::array kTruths{"false"sv, "true"sv};
 constexpr std::array kCaveats{"beyond_horizon"sv, "strong_field"sv};
 
@@ -70,7 +74,8 @@ constexpr std::array kProfiles{
 std::string CodeOutput::spell(std::int8_t value) const {
   if (value < 0) return {};
   const auto number = static_cast<std::size_t>(static_cast<unsigned char>(value));
-  if (kind != CodeKind::bits) return number < words.size() ? std::string(words[number]) : std::to_string(number);
+  if (kind != CodeKind::bits)
+    return number < words.size() ? std::string(words[number]) : std::to_string(number);
   std::string joined;
   for (std::size_t bit = 0; bit < words.size(); ++bit) {
     if (((number >> bit) & 1U) != 0) joined.append(joined.empty() ? "" : " ").append(words[bit]);

@@ -26,7 +26,8 @@ constexpr std::array kInputs{
     Input{"kappa_K", &Point::kappa_K, 0, kFinite, "1", "K-mouflage operator; positive screens"},
     Input{"M2", &Point::M2, 0, kFinite, "H^2", "linear mass squared"},
     Input{"M_nl2", &Point::M_nl2, 0, kFinite, "H^2", "nonlinear (chameleon) mass squared"},
-    Input{"Omega_m", &Point::Omega_m, 0.3, kPositive, "1", "matter fraction at the epoch, rho_m/(3 H^2 M*^2)"},
+    Input{"Omega_m", &Point::Omega_m, 0.3, kPositive, "1",
+          "matter fraction at the epoch, rho_m/(3 H^2 M*^2)"},
     Input{"E", &Point::E, 1, kPositive, "1", "H/H0 at the epoch"},
     Input{"delta_c", &Point::delta_c, kNaN, kContrast, "1", "density contrast of the source"},
     Input{"R", &Point::R, 1, kPositive, "Mpc/h", "physical radius of the source"},
@@ -75,7 +76,8 @@ const Input* find_input(std::string_view name) {
 std::string describe_range(const Input& input) {
   const Range& range = input.range;
   if (std::isinf(range.low)) return fmt::format("{} finite", input.name);
-  if (std::isinf(range.high)) return fmt::format("{} {} {}", input.name, range.low_allowed ? ">=" : ">", range.low);
+  if (std::isinf(range.high))
+    return fmt::format("{} {} {}", input.name, range.low_allowed ? ">=" : ">", range.low);
   return fmt::format("{} {} {} {} {}", range.low, range.low_allowed ? "<=" : "<", input.name,
                      range.high_allowed ? "<=" : "<", range.high);
 }
@@ -97,8 +99,9 @@ std::optional<std::string> objection(const Point& point) {
     if (!input.range.contains(point.*input.member)) return objection(input, point.*input.member);
   }
   if (point.source.kind == SourceKind::hsw && !hsw_mass_converges(point.hsw_scale)) {
-    return fmt::format("the mass of an hsw void diverges at hsw_scale = {}: keep 0.693 <= hsw_scale <= 1.461.",
-                       point.hsw_scale);
+    return fmt::format(
+        "the mass of an hsw void diverges at hsw_scale = {}: keep 0.693 <= hsw_scale <= 1.461.",
+        point.hsw_scale);
   }
   return std::nullopt;
 }

@@ -38,9 +38,13 @@ Scaled scale(const Point& p, const Surroundings& around) {
   return {groups, unit == 0 ? 1 : std::abs(contrast), sign, unit, around.Gamma};
 }
 
-bool is_finite(const Groups& g) { return std::isfinite(g.d + g.e + g.f + g.k + g.potential.m2 + g.potential.c); }
+bool is_finite(const Groups& g) {
+  return std::isfinite(g.d + g.e + g.f + g.k + g.potential.m2 + g.potential.c);
+}
 
-Classified verdict(Status status, BranchEnd end = BranchEnd::undefined) { return {std::nullopt, status, end}; }
+Classified verdict(Status status, BranchEnd end = BranchEnd::undefined) {
+  return {std::nullopt, status, end};
+}
 
 }  // namespace
 

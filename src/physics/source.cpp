@@ -79,7 +79,8 @@ void Source::lay_panels() {
     for (std::size_t i = 1; i < table->x.size(); ++i) {
       const double before = table->s[i - 1];
       const double after = table->s[i];
-      if (before * after < 0) panels_.push_back(std::lerp(table->x[i - 1], table->x[i], before / (before - after)));
+      if (before * after < 0)
+        panels_.push_back(std::lerp(table->x[i - 1], table->x[i], before / (before - after)));
     }
   } else {
     append_geometric(panels_, kHswInner, kHswOuter, 1.5);
@@ -113,7 +114,8 @@ double Source::table_density(double x) const {
   if (x <= table.x.front()) return table.s.front();
   if (x > table.x.back()) return 0;
   const auto row = static_cast<std::size_t>(std::ranges::lower_bound(table.x, x) - table.x.begin());
-  return std::lerp(table.s[row - 1], table.s[row], (x - table.x[row - 1]) / (table.x[row] - table.x[row - 1]));
+  return std::lerp(table.s[row - 1], table.s[row],
+                   (x - table.x[row - 1]) / (table.x[row] - table.x[row - 1]));
 }
 
 double Source::inner_mass(double x) const {
@@ -142,7 +144,8 @@ Source::Enclosed Source::enclosed(double x) const {
     return {mass, std::abs(mass)};
   }
   const auto panel = static_cast<std::size_t>(std::ranges::upper_bound(panels_, x) - panels_.begin()) - 1;
-  const double rest = x >= panels_.back() ? outer_mass(panels_.back()) - outer_mass(x) : panel_mass(panels_[panel], x);
+  const double rest =
+      x >= panels_.back() ? outer_mass(panels_.back()) - outer_mass(x) : panel_mass(panels_[panel], x);
   return {enclosed_[panel].mass + rest, enclosed_[panel].gross + std::abs(rest)};
 }
 

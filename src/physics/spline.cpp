@@ -5,13 +5,15 @@
 
 namespace screenmap {
 
-Spline::Spline(std::vector<double> x, std::vector<double> y) : x_(std::move(x)), y_(std::move(y)), curvature_(x_.size()) {
+Spline::Spline(std::vector<double> x, std::vector<double> y)
+    : x_(std::move(x)), y_(std::move(y)), curvature_(x_.size()) {
   const std::size_t n = x_.size();
   if (n < 4 || y_.size() != n) throw std::invalid_argument("a spline needs at least four points");
   const auto step = [&](std::size_t i) { return x_[i + 1] - x_[i]; };
   const auto chord = [&](std::size_t i) { return (y_[i + 1] - y_[i]) / step(i); };
 
-  // The tridiagonal system for y″ at the inner points. At each end, y″ continues the line through the next two.
+  // The tridiagonal system for y″ at the inner points. At each end, y″ continues the line through the next
+  // two.
   std::vector<double> upper(n);
   for (std::size_t i = 1; i + 1 < n; ++i) {
     double below = step(i - 1);
@@ -36,14 +38,17 @@ Spline::Spline(std::vector<double> x, std::vector<double> y) : x_(std::move(x)),
 }
 
 Spline::Value Spline::operator()(double at) const {
-  const auto i = static_cast<std::size_t>(std::upper_bound(x_.begin() + 1, x_.end() - 1, at) - x_.begin()) - 1;
+  const auto i =
+      static_cast<std::size_t>(std::upper_bound(x_.begin() + 1, x_.end() - 1, at) - x_.begin()) - 1;
   const double step = x_[i + 1] - x_[i];
   const double after = (at - x_[i]) / step;
   const double before = 1 - after;
   const double low = curvature_[i];
   const double high = curvature_[i + 1];
-  return {before * y_[i] + after * y_[i + 1] - step * step / 6 * before * after * ((1 + before) * low + (1 + after) * high),
-          (y_[i + 1] - y_[i]) / step + step / 6 * ((3 * after * after - 1) * high - (3 * before * before - 1) * low),
+  return {before * y_[i] + after * y_[i + 1] -
+              step * step / 6 * before * after * ((1 + before) * low + (1 + after) * high),
+          (y_[i + 1] - y_[i]) / step +
+              step / 6 * ((3 * after * after - 1) * high - (3 * before * before - 1) * low),
           before * low + after * high};
 }
 

@@ -16,7 +16,9 @@ constexpr std::array kCoefficients{&Point::alpha_B, &Point::alpha_M, &Point::alp
                                    &Point::M2,      &Point::Omega_m, &Point::E};
 
 /// γ_B − γ_E − Γ, which holds only the α's themselves.
-double mixing(const Point& p) { return 2 * (p.alpha_B - p.alpha_M) + 0.5 * p.alpha_B * (p.alpha_B + 4 * p.alpha_M); }
+double mixing(const Point& p) {
+  return 2 * (p.alpha_B - p.alpha_M) + 0.5 * p.alpha_B * (p.alpha_B + 4 * p.alpha_M);
+}
 
 /// ρ_DE/ρ_m on a flat w₀–w_a background.
 double dark_to_matter(const Point& p, double log_a) {
@@ -36,8 +38,9 @@ double dark_energy_so_far(const Point& p, double log_a) {
     // Before a = e⁻⁴⁰ the equation of state is constant, and the integral has the closed form.
     const double early = std::min(-40.0, log_a);
     const auto fraction = [&](double at) { return 1 / (1 + 1 / dark_to_matter(p, at)); };
-    entry->second = std::log1p(dark_to_matter(p, early)) / fading +
-                    boost::math::quadrature::gauss_kronrod<double, 31>::integrate(fraction, early, log_a, 10, 1e-11);
+    entry->second =
+        std::log1p(dark_to_matter(p, early)) / fading +
+        boost::math::quadrature::gauss_kronrod<double, 31>::integrate(fraction, early, log_a, 10, 1e-11);
   }
   return entry->second;
 }
@@ -53,7 +56,8 @@ void apply_parametrised(TheoryKind kind, Point& p) {
   const double shape = follows_dark_energy ? dark : std::exp(p.power * log_a);
   const double growth = follows_dark_energy ? -3 * w * matter : p.power;  // d ln(shape)/d ln a
   double log_planck_mass2 = 0;
-  if (p.c_M != 0) log_planck_mass2 = p.c_M * (follows_dark_energy ? dark_energy_so_far(p, log_a) : shape / p.power);
+  if (p.c_M != 0)
+    log_planck_mass2 = p.c_M * (follows_dark_energy ? dark_energy_so_far(p, log_a) : shape / p.power);
 
   p.alpha_B = p.c_B * shape;
   p.alpha_M = p.c_M * shape;
@@ -128,12 +132,14 @@ struct Theory::History {
 };
 
 Theory::Theory(Background background)
-    : kind_(TheoryKind::hi_class), history_(std::make_shared<const History>(History{std::move(background)})) {}
+    : kind_(TheoryKind::hi_class),
+      history_(std::make_shared<const History>(History{std::move(background)})) {}
 
 const Background* Theory::background() const { return history_ ? &history_->table : nullptr; }
 
 bool Theory::reads(const Input& input) const {
-  return kind_ != TheoryKind::none && (input.use == Use::epoch || (input.use == Use::parametrised && !history_)) &&
+  return kind_ != TheoryKind::none &&
+         (input.use == Use::epoch || (input.use == Use::parametrised && !history_)) &&
          (input.member != &Point::power || kind_ == TheoryKind::propto_scale);
 }
 

@@ -2,12 +2,9 @@
 
 #include <algorithm>
 #include <utility>
-#include <cstdio>
-#include <cstdlib>
 
 namespace screenmap {
 namespace {
-const bool kTrace = std::getenv("TRACE") != nullptr;  // DEBUG
 
 /// The weights of the equations follow the iterate, so they are renewed after this many steps.
 constexpr int kStepsPerRun = 5;
@@ -24,7 +21,9 @@ constexpr int kMostElements = 1000;
 bool turn_slopes_downhill(const Discretisation& equations, Field& field) {
   const Nodes& nodes = equations.nodes();
   bool has_turned = false;
-  for (int e = 0; e < field.elements() && equations.known_sign(e) > 0 && equations.problem().groups.d * nodes.at(e, 0).q < -1; ++e) {
+  for (int e = 0; e < field.elements() && equations.known_sign(e) > 0 &&
+                  equations.problem().groups.d * nodes.at(e, 0).q < -1;
+       ++e) {
     NodeArray fall{};
     bool rises = false;
     for (int j = 0; j < kNodes; ++j) {
@@ -51,7 +50,6 @@ bool AdaptiveSolver::converge(const Accuracy& accuracy, double tolerance, int mo
       equations_.residual(field.unknowns, rows_);
       double norm = 0;
       for (std::size_t i = 0; i < rows_.size(); ++i) norm = std::max(norm, std::abs(rows_[i] * weights[i]));
-      if (kTrace) { int w = 0; for (int i = 0; i < (int)rows_.size(); ++i) if (std::abs(rows_[i] * weights[i]) == norm) w = i; std::fprintf(stderr, "    steps %d norm %.2e margin %.3g at e %d j %d of %d\n", steps, norm, assessment_.least_margin(), w / 32 * 4 + w % 4, w % 32 / 4, field.elements()); }  // DEBUG
       if (!std::isfinite(assessment_.worst_error()) || assessment_.least_margin() < kWrongRoot) return false;
       if (equations_.problem().source->is_monotone() && equations_.nodes().at(0, 0).q < 0) return false;
       newton_error_ = norm * tolerance;
@@ -67,7 +65,6 @@ bool AdaptiveSolver::converge(const Accuracy& accuracy, double tolerance, int mo
     const NewtonKrylov::Run run = newton_.improve(*this, field.unknowns, weights, kStepsPerRun);
     work_.newton_steps += std::max(1, run.steps);
     steps += std::max(1, run.steps);
-    if (kTrace && run.broke_down) std::fprintf(stderr, "    broke down\n");  // DEBUG
     if (run.broke_down || !(field.amplitude() > 0)) return false;
   }
 }
@@ -77,7 +74,8 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
   Control control{pinned_break, field.amplitude()};
   if (pinned_break) {
     control.value = field.outer();
-    for (int e = field.elements() - 1; e >= 0 && field.breaks[e] >= *pinned_break; --e) control.value += field.rise(e, 0);
+    for (int e = field.elements() - 1; e >= 0 && field.breaks[e] >= *pinned_break; --e)
+      control.value += field.rise(e, 0);
   }
   const int most_elements = 2 * field.elements() + (guess == Guess::close ? 60 : kMostElements);
 
@@ -89,10 +87,10 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
     const bool is_rough = mesh == 0 && guess == Guess::crude;
     const int most_steps = mesh == 0 && guess == Guess::close ? 20 : 30;
     equations_.place(problem, field, control);
-    if (kTrace && std::getenv("TRACE")[0] == '3') { equations_.choose(field.unknowns); assessment_.grade(equations_, field, accuracy); for (int e = 0; e < field.elements(); ++e) { auto s = equations_.nodes().at(e, kDegree); auto g = assessment_.grades()[e]; std::fprintf(stderr, "   pre %3d t %.12g h %.2e q %.4e flux %.4e err %.1e rough %.1e pe %.1e sign %g\n", e, field.breaks[e + 1], field.breaks[e+1]-field.breaks[e], s.q, s.x * s.x * s.p, g.error, g.roughness, equations_.choices()[e/4].peclet[e%4], equations_.choices()[e/4].sign[e%4]); } }  // DEBUG
     if (!converge(accuracy, is_rough ? kRoughNewton : kNewtonShare * accuracy.tolerance, most_steps, field)) {
       // A long extension or a bold redistribution may have been too rough a guess: go back and take less.
-      if (mesh == 0 || (added < 2 && request.mode == Remesher::Mode::refine) || work_.is_spent()) return false;
+      if (mesh == 0 || (added < 2 && request.mode == Remesher::Mode::refine) || work_.is_spent())
+        return false;
       field = last_good_;
       inspect(problem, accuracy, field);
       request = {Remesher::Mode::refine, pinned_break, true, std::max<std::size_t>(1, added / 4)};
@@ -101,17 +99,20 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
     }
 
     if (mesh == 0) first_steps_ = work_.newton_steps - steps_before;
-    const double tail_error = assessment_.overrun() >= 0 ? 1 : assessment_.outer_radius(equations_, accuracy).error(equations_.nodes().outermost());
+    const OuterRadius outer = assessment_.outer_radius(equations_, accuracy);
+    double tail_error = outer.error(equations_.nodes().outermost());
+    // On the way, an overrun may be left for the next mesh to cut if it is too faint to matter.
+    if (const int e = assessment_.overrun(); e >= 0)
+      tail_error = accuracy.is_final || mesh < 2 ? 1 : outer.error(equations_.nodes().at(e, 0)) * 0.1;
     error_ = std::max({assessment_.worst_error(), tail_error, newton_error_});
-    if (kTrace) {  // DEBUG
-      std::fprintf(stderr, "  mesh %d: N %d err %.2e tail %.2e X %.3e lam %.10g q0 %.6e\n", mesh, field.elements(), assessment_.worst_error(), tail_error, std::exp(field.breaks.back()), field.amplitude(), equations_.nodes().at(0, 0).q);  // DEBUG
-      if (std::getenv("TRACE")[0] == '2') for (int e = 0; e < field.elements(); ++e) { auto s = equations_.nodes().at(e, kDegree); auto g = assessment_.grades()[e]; std::fprintf(stderr, "      %3d t %.12g h %.2e q %.4e flux %.4e err %.1e rough %.1e noise/scale %.1e\n", e, field.breaks[e + 1], field.breaks[e+1]-field.breaks[e], s.q, s.x * s.x * s.p, g.error, g.roughness, g.noise/g.scale); }  // DEBUG
-    }  // DEBUG
-    const bool has_converged = newton_error_ <= 2 * kNewtonShare * accuracy.tolerance || (has_stalled_ && !is_rough);
+    const bool has_converged =
+        newton_error_ <= 2 * kNewtonShare * accuracy.tolerance || (has_stalled_ && !is_rough);
     // An error that refinement does not lower is rounding, and is borne up to eight times the tolerance.
     const double worst = assessment_.worst_error();
-    const bool is_rounding = mesh > 2 && worst <= 8 * accuracy.tolerance && worst > 0.8 * std::exchange(last_worst, worst);
-    if (has_converged && (worst <= accuracy.tolerance || is_rounding) && tail_error <= accuracy.tolerance) return assessment_.least_margin() > 0;
+    const bool is_rounding =
+        mesh > 2 && worst <= 8 * accuracy.tolerance && worst > 0.8 * std::exchange(last_worst, worst);
+    if (has_converged && (worst <= accuracy.tolerance || is_rounding) && tail_error <= accuracy.tolerance)
+      return assessment_.least_margin() > 0;
     last_good_ = field;
     request.mode = is_rough ? Remesher::Mode::redistribute : Remesher::Mode::refine;
     added = remesher_.remesh(equations_, assessment_, accuracy, request, field);
@@ -132,7 +133,8 @@ void AdaptiveSolver::inspect(const Problem& problem, const Accuracy& accuracy, c
   assessment_.grade(equations_, field, accuracy);
 }
 
-void AdaptiveSolver::redistribute(const Accuracy& accuracy, Remesher::Mode mode, std::optional<double> pinned_break, Field& field) {
+void AdaptiveSolver::redistribute(const Accuracy& accuracy, Remesher::Mode mode,
+                                  std::optional<double> pinned_break, Field& field) {
   if (!equations_.is_placed_on(field)) equations_.place(Problem(equations_.problem()), field, {});
   equations_.choose(field.unknowns);
   equations_.expand();

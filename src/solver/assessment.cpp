@@ -9,7 +9,8 @@ using Measures = Assessment::Measures;
 
 /// The relative rounding error of a residual, with room for the sums that make it.
 constexpr double kRounding = 4e-15;
-/// Within one element the scale is at least this fraction of the greatest slope, since q′ may pass through zero.
+/// Within one element the scale is at least this fraction of the greatest slope, since q′ may pass through
+/// zero.
 constexpr double kLeastFraction = 0.01;
 /// Newton's method need do no better than this on any element, however coarse.
 constexpr double kLoosestNewton = 1e-3;
@@ -27,7 +28,8 @@ constexpr double kTiny = 1e-290;
 }
 
 /// `adverse` holds the sizes of the groups that can lower Z_r.
-SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups& adverse, std::span<Measures> all) {
+SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups& adverse,
+                                  std::span<Measures> all) {
   const Element& reference = element();
   const bool has_cusp = equations.problem().source->has_cusp();
   const bool can_fold = adverse.d > 0 || adverse.f > 0 || adverse.k > 0;
@@ -44,19 +46,26 @@ SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups&
     for (int j = 0; j < kNodes; ++j) {
       const Lanes q = block.q[j];
       const Lanes x2 = block.x[j] * block.x[j];
-      const Lanes p = j > 0 || has_cusp ? block.q_xi[j] * block.inverse_dx[j] : (x2 > 0 ? block.q_xi[j] * block.inverse_dx[j] : 0);
+      const Lanes p = j > 0 || has_cusp ? block.q_xi[j] * block.inverse_dx[j]
+                                        : (x2 > 0 ? block.q_xi[j] * block.inverse_dx[j] : 0);
       const GroupsOf<Lanes> g = local_groups(equations.problem().groups, equations.choices()[b].sign, q, p);
       const Lanes z = z_radial(g, block.inverse_x[j], q, p);
-      const Lanes gross_z = 1.0 + lanes::abs(g.d * q) + lanes::abs(4.0 * g.f * p * block.inverse_x[j]) + lanes::abs(3.0 * g.k * p * p);
+      const Lanes gross_z = 1.0 + lanes::abs(g.d * q) + lanes::abs(4.0 * g.f * p * block.inverse_x[j]) +
+                            lanes::abs(3.0 * g.k * p * p);
       const Lanes width = reference.weight[j] * block.dx[j];
       const Lanes firm_z = lanes::max(lanes::abs(z), 1e-6 * gross_z);
 
-      out.stiffness[j] = x2 * block.inverse_dx[j] *
-                         (firm_z + width * (lanes::abs(2.0 * g.e * p) + width * lanes::abs(g.potential.curvature(q))));
+      out.stiffness[j] =
+          x2 * block.inverse_dx[j] *
+          (firm_z + width * (lanes::abs(2.0 * g.e * p) + width * lanes::abs(g.potential.curvature(q))));
       all_stiffness += out.stiffness[j];
-      if (j == kDegree / 2) out.cancellation = block.dx[j] * (lanes::abs(2.0 * g.e * p) + block.dx[j] * lanes::abs(g.potential.curvature(q))) / firm_z;
-      all_terms += x2 * (lanes::abs(p) * gross_z + width * (lanes::abs(g.potential.m2 * q) + lanes::abs(g.potential.c * q * q) +
-                                                            lanes::abs((g.e - g.d) * p * p))) +
+      if (j == kDegree / 2)
+        out.cancellation = block.dx[j] *
+                           (lanes::abs(2.0 * g.e * p) + block.dx[j] * lanes::abs(g.potential.curvature(q))) /
+                           firm_z;
+      all_terms += x2 * (lanes::abs(p) * gross_z +
+                         width * (lanes::abs(g.potential.m2 * q) + lanes::abs(g.potential.c * q * q) +
+                                  lanes::abs((g.e - g.d) * p * p))) +
                    reference.weight[j] * equations.amplitude() * lanes::abs(block.load[j]);
       out.least_slope = lanes::min(out.least_slope, lanes::abs(block.q_xi[j]));
       out.greatest_slope = lanes::max(out.greatest_slope, lanes::abs(block.q_xi[j]));
@@ -67,10 +76,14 @@ SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups&
         const auto is_propped = g.d * q < -1 && 3 * z < gross_z;
         const Lanes f = is_propped ? lanes::abs(g.f) : adverse.f;
         const Lanes k = is_propped ? lanes::abs(g.k) : adverse.k;
-        const Lanes by_slope = (4 * f * block.inverse_x[j] + lanes::sqrt(k * firm_z) + 6 * k * lanes::abs(p)) * block.inverse_dx[j];
-        // At the centre itself, Z_r lacks its Vainshtein term here, so it is only a bound if that term lowers it.
+        const Lanes by_slope =
+            (4 * f * block.inverse_x[j] + lanes::sqrt(k * firm_z) + 6 * k * lanes::abs(p)) *
+            block.inverse_dx[j];
+        // At the centre itself, Z_r lacks its Vainshtein term here, so it is only a bound if that term lowers
+        // it.
         const auto counts = x2 > 0 || equations.problem().groups.f * inward <= 0;
-        out.fold_slope = counts ? lanes::min(out.fold_slope, firm_z / (by_slope + 0.2 * adverse.d)) : out.fold_slope;
+        out.fold_slope =
+            counts ? lanes::min(out.fold_slope, firm_z / (by_slope + 0.2 * adverse.d)) : out.fold_slope;
         out.margin = counts ? lanes::min(out.margin, 2.0 * z / (gross_z + z)) : out.margin;
       }
     }
@@ -81,8 +94,8 @@ SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups&
 
 double energy(const Sample& at) { return at.x * at.x * std::abs(at.p * at.q); }
 
-/// Under a Vainshtein term the first node stands in for Z_r at the centre. Near a fold it must be close enough
-/// to do so. The result is over 1 if it is not.
+/// Under a Vainshtein term the first node stands in for Z_r at the centre. Near a fold it must be close
+/// enough to do so. The result is over 1 if it is not.
 double central_unevenness(const Discretisation& equations, double margin) {
   const Groups& g = equations.problem().groups;
   if (margin > 0.3 || g.f == 0 || equations.problem().source->has_cusp()) return 0;
@@ -100,7 +113,8 @@ double hidden_slope(const Discretisation& equations) {
   if (!source->has_cusp() || g.k == 0) return 0;
   const Sample first = equations.nodes().at(0, 1);
   const double flux_over_x2 = 0.5 * equations.amplitude() * first.x * source->density(first.x);
-  const double steepest = std::min(flux_over_x2 / std::max(1e-3, 1 + g.d * first.q), std::sqrt(flux_over_x2 * first.x / (2 * g.f)));
+  const double steepest = std::min(flux_over_x2 / std::max(1e-3, 1 + g.d * first.q),
+                                   std::sqrt(flux_over_x2 * first.x / (2 * g.f)));
   return steepest > 1.5 * std::abs(first.p) ? steepest : 0;
 }
 
@@ -110,7 +124,8 @@ bool cusp_may_hide_fold(const Discretisation& equations, const Accuracy& accurac
   const double steepest = g.k < 0 ? hidden_slope(equations) : 0;
   if (steepest == 0) return false;
   const Sample first = equations.nodes().at(0, 1);
-  const double kept = ellipticity_margin(g, 1 / first.x, first.q, -steepest) / ellipticity_margin(g, 1 / first.x, first.q, first.p);
+  const double kept = ellipticity_margin(g, 1 / first.x, first.q, -steepest) /
+                      ellipticity_margin(g, 1 / first.x, first.q, first.p);
   return 1 - kept > (accuracy.is_final ? accuracy.tolerance : 0.1);
 }
 
@@ -124,11 +139,13 @@ double innermost_screening_radius(const Discretisation& equations) {
     for (int j = 1; j < kNodes; ++j) {
       const Sample at = nodes.at(e, j);
       const auto [vainshtein, phaedrus, kmouflage] = strengths(g, 1 / at.x, at.q, at.p);
-      radii = {vainshtein >= 1 ? at.x : radii[0], phaedrus >= 1 ? at.x : radii[1], kmouflage >= 1 ? at.x : radii[2]};
+      radii = {vainshtein >= 1 ? at.x : radii[0], phaedrus >= 1 ? at.x : radii[1],
+               kmouflage >= 1 ? at.x : radii[2]};
     }
   }
   // Toward a cusp the Vainshtein term always wins in the end.
-  if (source->has_cusp() && g.f > 0 && radii[0] == 0) radii[0] = std::max(2 * g.f * std::abs(nodes.at(0, 1).p), 1 / kHorizon);
+  if (source->has_cusp() && g.f > 0 && radii[0] == 0)
+    radii[0] = std::max(2 * g.f * std::abs(nodes.at(0, 1).p), 1 / kHorizon);
   if (radii[2] == 0 && std::abs(g.k) * std::pow(hidden_slope(equations), 2) > 1) radii[2] = nodes.at(0, 1).x;
   double least = kInfinity;
   for (const double radius : radii) least = radius > 0 ? std::min(least, radius) : least;
@@ -142,7 +159,9 @@ int find_overrun(const Discretisation& equations, std::span<const Grade> grades)
   for (int e = 2; e < nodes.elements(); ++e) {
     const Sample inner = nodes.at(e, 0);
     const Sample outer = nodes.at(e, kDegree);
-    if (inner.x < core || outer.q / inner.q > 0.3 || equations.known_sign(e) == 0 || kinetic_error(g, inner) < 1) continue;
+    if (inner.x < core || outer.q / inner.q > 0.3 || equations.known_sign(e) == 0 ||
+        kinetic_error(g, inner) < 1)
+      continue;
     if (is_absorbing(g, inner)) continue;
     if (outer.q / inner.q < 0.01 && (grades[e].roughness > 1e-3 || outer.q * inner.q <= 0)) return e;
     const bool steepens = outer.p / outer.q < 2 * inner.p / inner.q;
@@ -155,7 +174,9 @@ int find_overrun(const Discretisation& equations, std::span<const Grade> grades)
 }
 
 Groups adverse_groups(const Problem& problem) {
-  const auto size = [&](double group) { return group < 0 || !problem.source->is_monotone() ? std::abs(group) : 0; };
+  const auto size = [&](double group) {
+    return group < 0 || !problem.source->is_monotone() ? std::abs(group) : 0;
+  };
   const Groups& g = problem.groups;
   return {.d = size(g.d), .f = size(g.f), .k = std::max(0.0, -g.k)};
 }
@@ -251,11 +272,14 @@ void Assessment::set_scales(const Discretisation& equations, const Field& field,
     const double x = outer_x(e);
     // Where e q′² carries information outward, all that lies beyond hangs on this element, however faint.
     const double peclet = equations.peclet(e);
-    const bool is_upstream = e <= summit && peclet > 0.3 && equations.problem().groups.e * rectified(nodes.at(e, kDegree / 2), equations.known_sign(e)).p < 0;
+    const bool is_upstream =
+        e <= summit && peclet > 0.3 &&
+        equations.problem().groups.e * rectified(nodes.at(e, kDegree / 2), equations.known_sign(e)).p < 0;
     if (is_upstream) floor = 0;
     const double to_slope = nodes.get(&NodeBlock::dx, e, kDegree) / (x * x);
     const double greatest = measure(&Measures::greatest_slope, e);
-    double scale = std::max({measure(&Measures::least_slope, e), kLeastFraction * greatest, floor * to_slope});
+    double scale =
+        std::max({measure(&Measures::least_slope, e), kLeastFraction * greatest, floor * to_slope});
     if (e == 0) scale = std::max(greatest * std::min(1.0, inner / x), floor * to_slope);
     // Where the terms of the equation cancel, the slope n loses digits that q′ keeps.
     if (accuracy.is_final) scale /= std::clamp(measure(&Measures::cancellation, e) / 3, 1.0, 10.0);
@@ -274,23 +298,31 @@ void Assessment::set_scales(const Discretisation& equations, const Field& field,
     scale = std::min(scale, 5 * measure(&Measures::fold_slope, e));
     grade.scale = std::max({scale, ringing * to_slope, grade.noise / accuracy.tolerance, kTiny});
     grade.error = slope_errors_[e] / grade.scale;
-    // If diffusion is not resolved at the source of that flow, nothing fixes q there, however smooth it looks.
-    if (is_upstream && e == 0) grade.error = std::max(grade.error, accuracy.tolerance * std::pow(0.5 * peclet, 4));
-    if (e == 0 && (cusp_may_hide_fold(equations, accuracy) || (innermost_radius < std::min(x, accuracy.inner) && x > 1 / kHorizon))) {
+    // If diffusion is not resolved at the source of that flow, nothing fixes q there, however smooth it
+    // looks.
+    if (is_upstream && e == 0)
+      grade.error = std::max(grade.error, accuracy.tolerance * std::pow(0.5 * peclet, 4));
+    if (e == 0 && (cusp_may_hide_fold(equations, accuracy) ||
+                   (innermost_radius < std::min(x, accuracy.inner) && x > 1 / kHorizon))) {
       grade.error = std::max(grade.error, 1e5 * accuracy.tolerance);
     }
-    if (e == 0 && grade.noise < 1e-3 * measure(&Measures::fold_slope, 0)) grade.error = std::max(grade.error, accuracy.tolerance * central_unevenness(equations, measure(&Measures::margin, 0)));
-    if (!grade.is_resolved() && grade.error > accuracy.tolerance) ringing = std::max(ringing, kLeastFraction * grade.peak_flux);
+    if (e == 0 && grade.noise < 1e-3 * measure(&Measures::fold_slope, 0))
+      grade.error = std::max(
+          grade.error, accuracy.tolerance * central_unevenness(equations, measure(&Measures::margin, 0)));
+    if (!grade.is_resolved() && grade.error > accuracy.tolerance)
+      ringing = std::max(ringing, kLeastFraction * grade.peak_flux);
   };
   const double inner_floor = accuracy.floor * test.peak_flux;
-  for (int e = summit; e >= 0; --e) set_scale(e, nodes.at(e, 0).x <= innermost_radius && innermost_radius < accuracy.inner ? 0 : inner_floor);
+  for (int e = summit; e >= 0; --e)
+    set_scale(e, nodes.at(e, 0).x <= innermost_radius && innermost_radius < accuracy.inner ? 0 : inner_floor);
 
   ringing = 0;
   for (int e = summit; e < elements; ++e) {
     const double q = std::max(std::abs(nodes.at(e, 0).q), std::abs(nodes.at(e, kDegree).q));
     test.peak_flux = std::max(test.peak_flux, grades_[e].peak_flux);
     test.peak_energy = std::max(test.peak_energy, energy(nodes.at(e, kDegree)));
-    const bool is_clear = accuracy.is_final && kLeastFraction * grades_[e].peak_flux > 1e3 * accuracy.floor * test.peak_flux;
+    const bool is_clear =
+        accuracy.is_final && kLeastFraction * grades_[e].peak_flux > 1e3 * accuracy.floor * test.peak_flux;
     set_scale(e, is_clear ? 0 : test.floor(outer_x(e), std::copysign(q, nodes.at(e, kDegree / 2).q)));
   }
   worst_error_ = 0;

@@ -1,12 +1,9 @@
 #include "screenmap/solver/branch.hpp"
 
 #include <algorithm>
-#include <cstdio>
-#include <cstdlib>
 
 namespace screenmap {
 namespace {
-const bool kTrace2 = std::getenv("TRACE") != nullptr;  // DEBUG
 
 /// An end counts as located once it is this near in ln λ, and its indicator is this small.
 constexpr double kEndGap = 3e-5;
@@ -41,14 +38,12 @@ bool Branch::advance(const Problem& problem, double length, int failures) {
   const auto mode = failures == 0 ? Remesher::Mode::redistribute : Remesher::Mode::refine;
   return_to_station(problem);
   here_.predict(rise, other_.field);
-  const bool holds_field = here_.sensitivity > approach_.holds_from && (failures % 3 != 2 || here_.sensitivity > 1e3);
+  const bool holds_field =
+      here_.sensitivity > approach_.holds_from && (failures % 3 != 2 || here_.sensitivity > 1e3);
   const auto pinned = holds_field ? std::optional(other_.field.breaks[here_.steepest_break]) : std::nullopt;
   solver_.redistribute(accuracy, mode, pinned, other_.field);
   if (!solver_.solve(problem, accuracy, AdaptiveSolver::Guess::close, other_.field, pinned)) return false;
-  if (!other_.survey(solver_, accuracy)) {
-    if (kTrace2) std::fprintf(stderr, "  survey rejects: S %g rising %d margin %g\n", other_.sensitivity, other_.is_rising, other_.margin);  // DEBUG
-    return false;
-  }
+  if (!other_.survey(solver_, accuracy)) return false;
 
   if (here_.is_steep() && other_.is_steep() && here_.is_rising != other_.is_rising) return false;
   // A field far from its prediction may lie on another sheet.
@@ -81,7 +76,9 @@ Branch::Outlook Branch::look_ahead(double last_length) const {
   if (last_length == 0) return outlook;
 
   // In a run toward an unbounded end dλ/dq falls too, but exponentially, while the screening radius grows.
-  const bool is_spreading = here_.log_radius > 3 && here_.log_radius > before_.log_radius + 0.5 * std::log(here_.sensitivity / before_.sensitivity);
+  const bool is_spreading =
+      here_.log_radius > 3 &&
+      here_.log_radius > before_.log_radius + 0.5 * std::log(here_.sensitivity / before_.sensitivity);
   if (here_.is_steep() && here_.sensitivity > before_.sensitivity && !is_spreading) {
     outlook.turn = last_length / (here_.sensitivity / before_.sensitivity - 1);
   }
@@ -92,12 +89,15 @@ Branch::Outlook Branch::look_ahead(double last_length) const {
   return outlook;
 }
 
-std::optional<Arrival> Branch::end_ahead(const Problem& problem, const Outlook& outlook, double target, double near) const {
+std::optional<Arrival> Branch::end_ahead(const Problem& problem, const Outlook& outlook, double target,
+                                         double near) const {
   const double amplitude = here_.field.amplitude();
   const auto arrive = [&](BranchEnd end, double gap) -> std::optional<Arrival> {
     // A target that may yet lie before the end calls for a closer look.
-    if (gap > kInseparable && std::log(target / amplitude) < (end == BranchEnd::unbounded ? 1.01 : 2) * gap) return std::nullopt;
-    return Arrival{Status::no_solution, end, amplitude * std::exp(gap), kPathError + gap * (gap > kStubbornGap ? 1 : 0.3)};
+    if (gap > kInseparable && std::log(target / amplitude) < (end == BranchEnd::unbounded ? 1.01 : 2) * gap)
+      return std::nullopt;
+    return Arrival{Status::no_solution, end, amplitude * std::exp(gap),
+                   kPathError + gap * (gap > kStubbornGap ? 1 : 0.3)};
   };
   const double turn_gap = 0.5 * outlook.turn / here_.stretch();
   if (here_.margin < kFoldMargin && here_.fold_gap < near && outlook.fold < 3 * outlook.turn) {
@@ -108,7 +108,8 @@ std::optional<Arrival> Branch::end_ahead(const Problem& problem, const Outlook& 
   }
 
   if (here_.charge_gap < near) {
-    return arrive(problem.groups.potential.m2 > 0 ? BranchEnd::turning_point : BranchEnd::unbounded, here_.charge_gap);
+    return arrive(problem.groups.potential.m2 > 0 ? BranchEnd::turning_point : BranchEnd::unbounded,
+                  here_.charge_gap);
   }
 
   // Only a mass, or a Phaedrus term that weakens, can halt a screening radius that is running away.
@@ -126,7 +127,9 @@ double Branch::longest_step(const Outlook& outlook, double last_length) const {
   double length = here_.margin < 0.9 ? 0.5 * kLongestStep : kLongestStep;
   if (here_.runaway > 0) length = std::min(length, 0.7 + std::max(0.0, std::log(0.1 / here_.runaway)));
   if (here_.is_steep()) length = std::min(length, 0.7);
-  length = std::min({length, kApproach * outlook.fold, kApproach * outlook.turn, outlook.horizon, kApproach * here_.charge_gap * here_.stretch(), 0.4 * here_.drift_gap * here_.stretch()});
+  length =
+      std::min({length, kApproach * outlook.fold, kApproach * outlook.turn, outlook.horizon,
+                kApproach * here_.charge_gap * here_.stretch(), 0.4 * here_.drift_gap * here_.stretch()});
   const double spread = here_.log_radius - std::max(before_.log_radius, 0.0);
   return last_length > 0 && spread > 0 ? std::min(length, 3 * last_length / spread) : length;
 }
@@ -148,17 +151,21 @@ Arrival Branch::follow(const Problem& problem, double target, const Accuracy& ac
   while (!solver_.work().is_spent()) {
     const Outlook outlook = look_ahead(last_length);
     const double longest = longest_step(outlook, last_length);
-    if (const auto arrival = end_ahead(problem, outlook, target, pace > 0.05 * longest ? kEndGap : kStubbornGap)) return *arrival;
+    if (const auto arrival =
+            end_ahead(problem, outlook, target, pace > 0.05 * longest ? kEndGap : kStubbornGap))
+      return *arrival;
     const double length = std::min(pace, longest);
-    if (kTrace2) std::fprintf(stderr, "station lam %.10g peak %.6e S %.3e M %.3e foldgap %.2e run %.2e logr %.3f | fold %.2e turn %.2e hor %.2e | len %.3e N %d steps %ld\n", here_.field.amplitude(), here_.peak, here_.sensitivity, here_.margin, here_.fold_gap, here_.runaway, here_.log_radius, outlook.fold, outlook.turn, outlook.horizon, length, here_.field.elements(), solver_.work().newton_steps);  // DEBUG
-    if (!(length > kShortestStep)) return approach_.is_last ? end_ahead(problem, outlook, target, kBlurredGap).value_or(Arrival{}) : Arrival{};
+    if (!(length > kShortestStep))
+      return approach_.is_last ? end_ahead(problem, outlook, target, kBlurredGap).value_or(Arrival{})
+                               : Arrival{};
 
     const bool is_in_reach = std::log(target / here_.field.amplitude()) * here_.stretch() <= length;
     if (is_in_reach && land(problem, target, accuracy, result)) return {.status = Status::solved};
 
     const bool advanced = advance(problem, length, failures);
     const bool passed_target = advanced && other_.field.amplitude() > target;
-    if (passed_target && !is_in_reach && land(problem, target, accuracy, result)) return {.status = Status::solved};
+    if (passed_target && !is_in_reach && land(problem, target, accuracy, result))
+      return {.status = Status::solved};
     if (!advanced || passed_target || other_.log_radius > std::log(kHorizon) + 0.01) {
       // A short step is first tried again as it is, on a mesh that has not been coarsened.
       if (advanced || failures > 0 || length > 0.1) pace = 0.35 * length;

@@ -7,7 +7,8 @@
 namespace screenmap {
 namespace {
 
-/// Beyond this V″ (dx/dξ)²/Z_r, the terms of the equation cancel so closely that the polynomial gives a better ∇²q.
+/// Beyond this V″ (dx/dξ)²/Z_r, the terms of the equation cancel so closely that the polynomial gives a
+/// better ∇²q.
 constexpr double kStiff = 30;
 constexpr std::uintmax_t kMostEvaluations = 40;
 
@@ -26,10 +27,12 @@ SCREENMAP_KERNEL void tabulate_z_angular(const Discretisation& equations, std::s
       const Lanes inverse_x = block.inverse_x[j];
       const GroupsOf<Lanes> g = local_groups(equations.problem().groups, equations.choices()[b].sign, q, p);
       const Lanes z = z_radial(g, inverse_x, q, p);
-      const Lanes density = equations.amplitude() * block.load[j] * inverse_x * inverse_x * block.inverse_dx[j];
-      const Lanes laplacian = (g.potential.curvature(q) * dx + lanes::abs(2.0 * g.e * p)) * dx > kStiff * z
-                                  ? q_xi_xi[j] * block.inverse_dx[j] * block.inverse_dx[j] + bend * p * inverse_x
-                                  : laplacian_times_z(g, inverse_x, q, p, density) / z;
+      const Lanes density =
+          equations.amplitude() * block.load[j] * inverse_x * inverse_x * block.inverse_dx[j];
+      const Lanes laplacian =
+          (g.potential.curvature(q) * dx + lanes::abs(2.0 * g.e * p)) * dx > kStiff * z
+              ? q_xi_xi[j] * block.inverse_dx[j] * block.inverse_dx[j] + bend * p * inverse_x
+              : laplacian_times_z(g, inverse_x, q, p, density) / z;
       values[b][j] = z_angular(g, inverse_x, q, p, laplacian);
     }
   }
@@ -47,40 +50,50 @@ Curve::Curve(const AdaptiveSolver& solver, const Field& field, const Accuracy& a
       elements_(field.elements()),
       summit_(static_cast<int>(std::ranges::max_element(grades_, {}, &Grade::peak_flux) - grades_.begin())),
       tail_(Tail::weak(problem_.groups.potential, field.breaks.back(), nodes_.outermost().x, field.outer())),
-      tail_is_exact_(is_trusted(elements_ - 1) &&
-                     solver.assessment().outer_radius(solver.equations(), accuracy_).is_exact(nodes_.outermost())) {}
+      tail_is_exact_(
+          is_trusted(elements_ - 1) &&
+          solver.assessment().outer_radius(solver.equations(), accuracy_).is_exact(nodes_.outermost())) {}
 
-bool Curve::is_trusted(int e) const { return grades_[e].roughness < std::max(1e-4, 10 * accuracy_.tolerance); }
+bool Curve::is_trusted(int e) const {
+  return grades_[e].roughness < std::max(1e-4, 10 * accuracy_.tolerance);
+}
 
 Sample Curve::sample(int e, double xi) const {
   const double half_width = 0.5 * (field_.breaks[e + 1] - field_.breaks[e]);
   const double x = e == 0 ? (1 + xi) * nodes_.get(&NodeBlock::dx, 0, 0) : std::exp(field_.log_radius(e, xi));
   const double dx = e == 0 ? nodes_.get(&NodeBlock::dx, 0, 0) : half_width * x;
-  return rectified({x, nodes_.get(&NodeBlock::q, e, kDegree) + nodes_.rise_at(e, xi), nodes_.slope_at(e, xi) / dx}, equations_.known_sign(e));
+  return rectified(
+      {x, nodes_.get(&NodeBlock::q, e, kDegree) + nodes_.rise_at(e, xi), nodes_.slope_at(e, xi) / dx},
+      equations_.known_sign(e));
 }
 
 double Curve::density(int e, double xi, double x) const {
   const Source& source = *problem_.source;
   if (nodes_.get(&NodeBlock::load, e, 1) == 0 && nodes_.get(&NodeBlock::load, e, kDegree - 1) == 0) return 0;
-  return field_.amplitude() * source.density(std::min(x, source.support()), e == 0 ? x - 1 : offset_from_edge(x, field_.log_radius(e, xi)));
+  return field_.amplitude() * source.density(std::min(x, source.support()),
+                                             e == 0 ? x - 1 : offset_from_edge(x, field_.log_radius(e, xi)));
 }
 
 bool Curve::is_stiff(int e, const Sample& at) const {
   const double dx = nodes_.get(&NodeBlock::dx, e, kDegree / 2);
   const Groups& g = problem_.groups;
-  return (g.potential.curvature(at.q) * dx + std::abs(2 * g.e * at.p)) * dx > kStiff * z_radial(g, at.x > 0 ? 1 / at.x : 0, at.q, at.p);
+  return (g.potential.curvature(at.q) * dx + std::abs(2 * g.e * at.p)) * dx >
+         kStiff * z_radial(g, at.x > 0 ? 1 / at.x : 0, at.q, at.p);
 }
 
 double Curve::laplacian(int e, double xi, const Sample& at, double density) const {
   const double inverse_x = 1 / at.x;
   if (!is_stiff(e, at)) {
-    return laplacian_times_z(problem_.groups, inverse_x, at.q, at.p, density) / z_radial(problem_.groups, inverse_x, at.q, at.p);
+    return laplacian_times_z(problem_.groups, inverse_x, at.q, at.p, density) /
+           z_radial(problem_.groups, inverse_x, at.q, at.p);
   }
   const Element& reference = element();
   const NodeArray basis = reference.basis(xi);
   double q_xi_xi = 0;
-  for (int i = 0; i < kNodes; ++i) q_xi_xi += basis[i] * nodes_.interpolate(&NodeBlock::q_xi, e, reference.derivative[i]);
-  const double dx = e == 0 ? nodes_.get(&NodeBlock::dx, 0, 0) : 0.5 * (field_.breaks[e + 1] - field_.breaks[e]) * at.x;
+  for (int i = 0; i < kNodes; ++i)
+    q_xi_xi += basis[i] * nodes_.interpolate(&NodeBlock::q_xi, e, reference.derivative[i]);
+  const double dx =
+      e == 0 ? nodes_.get(&NodeBlock::dx, 0, 0) : 0.5 * (field_.breaks[e + 1] - field_.breaks[e]) * at.x;
   return q_xi_xi / (dx * dx) + (e == 0 ? 2 : 1) * at.p * inverse_x;
 }
 
@@ -92,8 +105,10 @@ Curve::Value Curve::at(double t, double x, double shape) const {
     // The slope of the equation, with q divided out so that it survives the underflow of q.
     const Groups& g = problem_.groups;
     const double of_linear = x * x * (g.potential.m2 + g.potential.c * q) / -exponent;
-    const double of_rest = laplacian_times_z<double>({g.d, g.e, g.f, g.k, {}}, 1 / x, q, far.p, field_.amplitude() * shape);
-    const double slope = (of_linear + (std::isnormal(far.p) ? x * of_rest / far.p : 0)) / z_radial(g, 1 / x, q, far.p);
+    const double of_rest =
+        laplacian_times_z<double>({g.d, g.e, g.f, g.k, {}}, 1 / x, q, far.p, field_.amplitude() * shape);
+    const double slope =
+        (of_linear + (std::isnormal(far.p) ? x * of_rest / far.p : 0)) / z_radial(g, 1 / x, q, far.p);
     return {far, tail_is_exact_ ? slope : kNaN};
   }
   const int e = static_cast<int>(std::ranges::lower_bound(field_.breaks, t) - field_.breaks.begin()) - 1;
@@ -103,9 +118,12 @@ Curve::Value Curve::at(double t, double x, double shape) const {
   const double dx = e == 0 ? centre_dx : 0.5 * (field_.breaks[e + 1] - field_.breaks[e]) * x;
   const Sample here{x, nodes_.get(&NodeBlock::q, e, kDegree) + nodes_.rise_at(e, xi), q_xi / dx};
   const Grade& grade = grades_[e];
-  const bool is_noise = std::max(grade.error * grade.scale, grade.noise) > std::max(1e-8, 3 * accuracy_.tolerance) * std::abs(q_xi);
-  const bool is_faint = e > summit_ && !tail_is_exact_ && x * x * std::abs(here.p) < accuracy_.floor * grades_[summit_].peak_flux;
-  return {here, is_noise || is_faint ? kNaN : x * laplacian(e, xi, here, field_.amplitude() * shape) / here.p};
+  const bool is_noise = std::max(grade.error * grade.scale, grade.noise) >
+                        std::max(1e-8, 3 * accuracy_.tolerance) * std::abs(q_xi);
+  const bool is_faint = e > summit_ && !tail_is_exact_ &&
+                        x * x * std::abs(here.p) < accuracy_.floor * grades_[summit_].peak_flux;
+  return {here,
+          is_noise || is_faint ? kNaN : x * laplacian(e, xi, here, field_.amplitude() * shape) / here.p};
 }
 
 template <class AtNode, class Anywhere>
@@ -171,7 +189,8 @@ double Curve::peak_flux() const {
   // The mass of a void may converge so slowly that the flux is still growing where any mesh must end.
   if (tail_.x > kHorizon && problem_.groups.potential == Potential{}) {
     const double rest = problem_.source->total_mass() - problem_.source->enclosed(tail_.x).mass;
-    highest = std::max(highest, std::abs(tail_.x * tail_.x * nodes_.outermost().p - field_.amplitude() * rest));
+    highest =
+        std::max(highest, std::abs(tail_.x * tail_.x * nodes_.outermost().p - field_.amplitude() * rest));
   }
   return -least(
       -highest, [&](int e, int j) { return grades_[e].peak_flux < 0.8 * highest ? 0 : depth(node(e, j)); },
@@ -179,13 +198,16 @@ double Curve::peak_flux() const {
 }
 
 double Curve::screening_radius(double Strengths::*which) const {
-  const auto excess = [&](const Sample& at) { return strengths(problem_.groups, 1 / at.x, at.q, at.p).*which - 1; };
+  const auto excess = [&](const Sample& at) {
+    return strengths(problem_.groups, 1 / at.x, at.q, at.p).*which - 1;
+  };
   if (excess({1, 1, 1}) == -1 && excess({1, 1e150, 1e150}) == -1) return kNaN;
   const auto crossing = [&](int e, double inside, double outside, double at_inside, double at_outside) {
     std::uintmax_t evaluations = kMostEvaluations;
     const auto [low, high] = boost::math::tools::toms748_solve(
         [&](double xi) { return excess(sample(e, xi)); }, inside, outside, at_inside, at_outside,
-        [&](double a, double b) { return b - a < 0.01 * accuracy_.tolerance * (e == 0 ? 1 + a : 1); }, evaluations);
+        [&](double a, double b) { return b - a < 0.01 * accuracy_.tolerance * (e == 0 ? 1 + a : 1); },
+        evaluations);
     return sample(e, 0.5 * (low + high)).x;
   };
 
@@ -195,7 +217,8 @@ double Curve::screening_radius(double Strengths::*which) const {
   for (int e = elements_ - 1; e >= 0; --e) {
     double outside = excess(nodes_.at(e, kDegree));
     if (outside >= 0) return nodes_.at(e, kDegree).x;
-    // A resolved field does not come near unit strength in an element that is this weak at both ends and the middle.
+    // A resolved field does not come near unit strength in an element that is this weak at both ends and the
+    // middle.
     if (e > 0 && std::max({outside, excess(node(e, kDegree / 2)), excess(node(e, 0))}) < -0.8) continue;
     for (int j = kDegree - 1; j >= (e == 0 ? 1 : 0); --j) {
       const double inside = excess(node(e, j));
@@ -207,7 +230,8 @@ double Curve::screening_radius(double Strengths::*which) const {
 
   // No node reaches unit strength, but a peak between nodes, or the centre, may.
   // The Vainshtein term wins at a cusp in the end, but the mesh stops short of radii under 1e-30.
-  if (problem_.source->has_cusp() && which == &Strengths::vainshtein) return 2 * problem_.groups.f * std::abs(node(0, 1).p);
+  if (problem_.source->has_cusp() && which == &Strengths::vainshtein)
+    return 2 * problem_.groups.f * std::abs(node(0, 1).p);
   if (highest < -0.2) return kNaN;
   struct {
     int e = 0;
@@ -220,7 +244,8 @@ double Curve::screening_radius(double Strengths::*which) const {
     return -value;
   };
   visit(0, -1 + 1e-3);
-  static_cast<void>(least(1, [&](int e, int j) { return -excess(node(e, j)); }, visit));
+  static_cast<void>(least(
+      1, [&](int e, int j) { return -excess(node(e, j)); }, visit));
   if (peak.excess < 0) return kNaN;
   return crossing(peak.e, peak.xi, 1, peak.excess, excess(nodes_.at(peak.e, kDegree)));
 }
@@ -246,7 +271,8 @@ double Curve::least_z_radial() const {
   if (problem_.source->is_monotone() && g.d >= 0 && g.f >= 0 && g.k >= 0) return 1;
   const auto z = [&](const Sample& at) { return z_radial(g, 1 / at.x, at.q, at.p); };
   const Sample centre = nodes_.at(0, 0);
-  const double at_centre = problem_.source->has_cusp() && g.f == 0 ? z_radial(g, 0.0, centre.q, centre.p) : central_z();
+  const double at_centre =
+      problem_.source->has_cusp() && g.f == 0 ? z_radial(g, 0.0, centre.q, centre.p) : central_z();
   return least(
       std::min(1.0, at_centre), [&](int e, int j) { return z(node(e, j)); },
       [&](int e, double xi) { return z(sample(e, xi)); });
@@ -260,17 +286,21 @@ std::optional<std::pair<double, Sample>> Curve::soft_spot(int e, int j) const {
   const double outside = beyond(node(e, j + 1));
   if (!(inside * outside < 0)) return std::nullopt;
   std::uintmax_t evaluations = kMostEvaluations;
-  const auto [low, high] = boost::math::tools::toms748_solve([&](double xi) { return beyond(sample(e, xi)); }, element().xi[j],
-      element().xi[j + 1], inside, outside, [](double a, double b) { return b - a < 1e-4; }, evaluations);
+  const auto [low, high] = boost::math::tools::toms748_solve(
+      [&](double xi) { return beyond(sample(e, xi)); }, element().xi[j], element().xi[j + 1], inside, outside,
+      [](double a, double b) { return b - a < 1e-4; }, evaluations);
   Sample spot = sample(e, low);
   spot.p -= beyond(spot);
   return std::pair(low, spot);
 }
 
 double Curve::least_margin() const {
-  const auto margin = [&](const Sample& at) { return ellipticity_margin(problem_.groups, 1 / at.x, at.q, at.p); };
+  const auto margin = [&](const Sample& at) {
+    return ellipticity_margin(problem_.groups, 1 / at.x, at.q, at.p);
+  };
   return least(
-      1, [&](int e, int j) { return margin(node(e, j)); }, [&](int e, double xi) { return margin(sample(e, xi)); });
+      1, [&](int e, int j) { return margin(node(e, j)); },
+      [&](int e, double xi) { return margin(sample(e, xi)); });
 }
 
 double Curve::least_z_angular() const {
@@ -282,10 +312,10 @@ double Curve::least_z_angular() const {
     return z_angular(g, 1 / at.x, at.q, at.p, g.f == 0 ? 0 : laplacian(e, xi, at, density));
   };
   const Sample centre = nodes_.at(0, 0);
-  const double at_centre = problem_.source->has_cusp() && g.f == 0 ? z_angular(g, 0.0, centre.q, centre.p, 0.0) : central_z();
+  const double at_centre =
+      problem_.source->has_cusp() && g.f == 0 ? z_angular(g, 0.0, centre.q, centre.p, 0.0) : central_z();
   return least(
-      std::min(1.0, at_centre),
-      [&](int e, int j) { return nodal[e / kLanes][j][e % kLanes]; },
+      std::min(1.0, at_centre), [&](int e, int j) { return nodal[e / kLanes][j][e % kLanes]; },
       [&](int e, double xi) {
         const Sample at = sample(e, xi);
         return z(e, xi, at, density(e, xi, at.x));

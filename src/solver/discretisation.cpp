@@ -22,7 +22,8 @@ SCREENMAP_KERNEL void choose_weights(const Groups& groups, std::span<const NodeB
       const Lanes p = block.q_xi[j] * block.inverse_dx[j];
       const GroupsOf<Lanes> g = local_groups(groups, choices[b].sign, block.q[j], p);
       const Lanes sensed = choices[b].sign * p > 0 ? -block.q_xi[j] : block.q_xi[j];
-      const Lanes peclet = -2 * groups.e * sensed / lanes::abs(z_radial(g, block.inverse_x[j], block.q[j], p));
+      const Lanes peclet =
+          -2 * groups.e * sensed / lanes::abs(z_radial(g, block.inverse_x[j], block.q[j], p));
       if (j < kDegree / 2) outward = lanes::max(peclet, outward);
       if (j > kDegree / 2) inward = lanes::max(-peclet, inward);
       if (j > kDegree / 2) leaving = lanes::max(peclet, leaving);
@@ -41,8 +42,9 @@ SCREENMAP_KERNEL void choose_weights(const Groups& groups, std::span<const NodeB
   choices[0].inner_weight[0] = 1;
 }
 
-SCREENMAP_KERNEL double element_residuals(const Groups& groups, double amplitude, std::span<const NodeBlock> blocks,
-                                          std::span<const Choices> choices, std::span<double> rows) {
+SCREENMAP_KERNEL double element_residuals(const Groups& groups, double amplitude,
+                                          std::span<const NodeBlock> blocks, std::span<const Choices> choices,
+                                          std::span<double> rows) {
   const Element& reference = element();
   double carry = 0;
   for (std::size_t b = 0; b < blocks.size(); ++b) {
@@ -69,7 +71,8 @@ void Discretisation::place(const Problem& problem, const Field& field, const Con
   breaks_ = field.breaks;
   pinned_element_ = -1;
   if (control.pinned_break) {
-    pinned_element_ = static_cast<int>(std::ranges::lower_bound(field.breaks, *control.pinned_break) - field.breaks.begin());
+    pinned_element_ = static_cast<int>(std::ranges::lower_bound(field.breaks, *control.pinned_break) -
+                                       field.breaks.begin());
   }
   nodes_.place(field, *problem.source);
   choices_.resize(nodes_.blocks().size());
@@ -82,7 +85,8 @@ void Discretisation::place(const Problem& problem, const Field& field, const Con
 }
 
 void Discretisation::evaluate(std::span<const double> unknowns) {
-  if (evaluated_.size() == unknowns.size() && std::memcmp(evaluated_.data(), unknowns.data(), unknowns.size_bytes()) == 0) {
+  if (evaluated_.size() == unknowns.size() &&
+      std::memcmp(evaluated_.data(), unknowns.data(), unknowns.size_bytes()) == 0) {
     return;
   }
   evaluated_.assign(unknowns.begin(), unknowns.end());
@@ -102,7 +106,8 @@ void Discretisation::choose(std::span<const double> unknowns) {
     if (const auto [x, q, p] = nodes_.at(e, 0); !source.is_monotone() && x >= core) {
       const bool is_ringing = std::abs(q) < 0.01 * level;
       level = std::max(std::abs(q), 0.01 * level);
-      const double feed = amplitude_ * nodes_.get(&NodeBlock::load, e, 0) / (x * x * nodes_.get(&NodeBlock::dx, e, 0));
+      const double feed =
+          amplitude_ * nodes_.get(&NodeBlock::load, e, 0) / (x * x * nodes_.get(&NodeBlock::dx, e, 0));
       const double drain = std::abs(problem_.groups.potential.slope(std::copysign(level, q)));
       const bool is_free = feed == 0 || ((is_ringing || q * p < 0) && 1e3 * std::abs(feed) < drain);
       if (!is_ringing || !is_free) sign = is_free ? std::copysign(1.0, q) : 0;
@@ -112,7 +117,9 @@ void Discretisation::choose(std::span<const double> unknowns) {
   }
   choose_weights(problem_.groups, nodes_.blocks(), choices_);
   const auto [x, q, p] = nodes_.outermost();
-  has_strong_tail_ = has_strong_tail_ || kinetic_error(problem_.groups, Tail::weak(problem_.groups.potential, 0, x, q).start()) > 0.1;
+  has_strong_tail_ =
+      has_strong_tail_ ||
+      kinetic_error(problem_.groups, Tail::weak(problem_.groups.potential, 0, x, q).start()) > 0.1;
 }
 
 Discretisation::Outflow Discretisation::outflow_at(double q) const {
@@ -121,12 +128,14 @@ Discretisation::Outflow Discretisation::outflow_at(double q) const {
   // The outflow is odd in q where the sign of q is known, as the terms of `local_groups` are.
   const double known_sign = choices_.back().sign[kLanes - 1];
   const Groups g = favourable(problem_.groups, known_sign == 0 ? q : known_sign);
-  const double conductance = has_strong_tail_ && size > 0 ? -flux(g, x, size, Tail::strong(g, 0, x, size).start().p) / size
-                                                          : x * decay_exponent(g.potential, x, size);
+  const double conductance = has_strong_tail_ && size > 0
+                                 ? -flux(g, x, size, Tail::strong(g, 0, x, size).start().p) / size
+                                 : x * decay_exponent(g.potential, x, size);
   // What is left of the source outside adds its own flux. Without it, a tail that follows the source would
   // meet the outer radius in a boundary layer.
   const double absorption = x * x * x * (g.potential.m2 + g.potential.c * size) / conductance;
-  const double inflow = x * x * x * outer_density_ / (outer_decay_ + absorption + absorption / (1 + absorption));
+  const double inflow =
+      x * x * x * outer_density_ / (outer_decay_ + absorption + absorption / (1 + absorption));
   const double weight = choices_.back().outflow_weight[kLanes - 1];
   return {weight * (conductance * q - amplitude_ * inflow), weight * conductance, -weight * inflow};
 }

@@ -12,7 +12,8 @@ constexpr double kWeak = 0.2;
 /// A start that cannot be solved for at once is tried again at an amplitude this much lower.
 constexpr double kRetreat = 300;
 constexpr int kMostRetreats = 40;
-constexpr std::array kApproaches{Approach{5e-5, Station::kSteep}, Approach{8e-6, 100}, Approach{1.5e-4, 30}, Approach{1e-6, Station::kSteep, true}};
+constexpr std::array kApproaches{Approach{5e-5, Station::kSteep}, Approach{8e-6, 100}, Approach{1.5e-4, 30},
+                                 Approach{1e-6, Station::kSteep, true}};
 /// A remembered end answers only for targets beyond it by this factor, for which the search is the same.
 constexpr double kClearlyBeyond = 1.001;
 constexpr std::size_t kMostKnownEnds = 256;
@@ -21,7 +22,8 @@ constexpr std::size_t kMostKnownEnds = 256;
 Groups adverse(const Problem& problem) {
   const Groups& g = problem.groups;
   if (!problem.source->is_monotone()) return g;
-  const Groups part{std::min(0.0, g.d), 0, std::min(0.0, g.f), std::min(0.0, g.k), {0, std::min(0.0, g.potential.c)}};
+  const Groups part{
+      std::min(0.0, g.d), 0, std::min(0.0, g.f), std::min(0.0, g.k), {0, std::min(0.0, g.potential.c)}};
   // The term e q′² feeds the field, and so strengthens the others beyond what the linear solution shows.
   const bool feeds = g.e > (part.potential.c < 0 ? 0 : std::max(0.0, g.d));
   return {part.d, is_nonlinear(part) && feeds ? g.e : 0, part.f, part.k, part.potential};
@@ -59,7 +61,8 @@ std::optional<double> FieldFinder::weak_amplitude(const Problem& problem, const 
   if (!is_nonlinear(watched)) return kInfinity;
   const double m2 = problem.groups.potential.m2;
   if (!linear_ || linear_->m2 != m2 || linear_->shape != problem.source->shape()) {
-    if (!solve_directly({{.potential = {m2, 0}}, problem.source}, 1, kApproaches[0].accuracy())) return std::nullopt;
+    if (!solve_directly({{.potential = {m2, 0}}, problem.source}, 1, kApproaches[0].accuracy()))
+      return std::nullopt;
     linear_ = {m2, problem.source->shape(), 0, 0, 0, field_};
     for (int e = 0; e < field_.elements(); ++e) {
       for (int j = 1; j < kNodes; ++j) {
@@ -73,9 +76,10 @@ std::optional<double> FieldFinder::weak_amplitude(const Problem& problem, const 
   // c q² is strongest, against the linear terms, at the Compton radius.
   const double size = std::isfinite(problem.source->support()) ? problem.source->support() : 1;
   const double range2 = m2 > 0 ? size / (std::sqrt(m2) + size * m2) : size * size;
-  return kWeak / std::max({std::abs(watched.d) * linear_->q, std::abs(watched.e) * linear_->q,
-                           3 * std::abs(watched.f) * linear_->p_over_x, std::sqrt(std::abs(watched.k)) * linear_->p,
-                           2 * std::abs(watched.potential.c) * linear_->q * range2});
+  return kWeak /
+         std::max({std::abs(watched.d) * linear_->q, std::abs(watched.e) * linear_->q,
+                   3 * std::abs(watched.f) * linear_->p_over_x, std::sqrt(std::abs(watched.k)) * linear_->p,
+                   2 * std::abs(watched.potential.c) * linear_->q * range2});
 }
 
 Arrival FieldFinder::find(const Problem& problem, double amplitude, const Accuracy& accuracy, Start start) {
@@ -86,16 +90,17 @@ Arrival FieldFinder::find(const Problem& problem, double amplitude, const Accura
     if (is_same && amplitude > kClearlyBeyond * known.arrival.end_amplitude) return known.arrival;
   }
 
-  const std::optional<double> weak = weak_amplitude(problem, start == Start::linear ? problem.groups : adverse(problem));
+  const std::optional<double> weak =
+      weak_amplitude(problem, start == Start::linear ? problem.groups : adverse(problem));
   if (!weak) return {};
   solver_.work() = {};
   if (amplitude <= *weak && solve_directly(problem, amplitude, accuracy)) return {.status = Status::solved};
 
   Arrival arrival;
   for (const Approach& approach : kApproaches) {
-    arrival = follow_from(problem, amplitude <= *weak ? amplitude / kRetreat : *weak, amplitude, approach, accuracy);
+    arrival = follow_from(problem, amplitude <= *weak ? amplitude / kRetreat : *weak, amplitude, approach,
+                          accuracy);
     if (arrival.status != Status::failed) break;
-    if (getenv("TRACE")) fprintf(stderr, "RETRY\n");  // DEBUG
   }
   if (*weak < arrival.end_amplitude && amplitude > kClearlyBeyond * arrival.end_amplitude) {
     if (ends_.size() == kMostKnownEnds) ends_.clear();
@@ -104,10 +109,12 @@ Arrival FieldFinder::find(const Problem& problem, double amplitude, const Accura
   return arrival;
 }
 
-Arrival FieldFinder::follow_from(const Problem& problem, double from, double target, const Approach& approach, const Accuracy& accuracy) {
+Arrival FieldFinder::follow_from(const Problem& problem, double from, double target, const Approach& approach,
+                                 const Accuracy& accuracy) {
   solver_.work().renew();
   for (int retreat = 0; retreat < kMostRetreats && !solver_.work().is_spent(); ++retreat, from /= kRetreat) {
-    if (solve_directly(problem, from, approach.accuracy()) && branch_.start_at(field_, approach)) return branch_.follow(problem, target, accuracy, field_);
+    if (solve_directly(problem, from, approach.accuracy()) && branch_.start_at(field_, approach))
+      return branch_.follow(problem, target, accuracy, field_);
   }
   return {};
 }

@@ -29,7 +29,8 @@ Rates rates(const Groups& g, double x, double q, double p) {
   return {of_q, of_p, std::max({-of_q, 0.5 * std::abs(of_p), std::abs(g.e * p * per_z)})};
 }
 
-/// |p| for a flux |J|, to a few per cent: each term alone gives an upper bound, and Newton's method improves it.
+/// |p| for a flux |J|, to a few per cent: each term alone gives an upper bound, and Newton's method improves
+/// it.
 double slope_for_flux(const Groups& g, double x, double q, double size) {
   const double linear = x * x * (1 + g.d * q);
   double p = 2 * size / (linear + std::sqrt(linear * linear + 8 * g.f * x * size));
@@ -42,14 +43,16 @@ double slope_for_flux(const Groups& g, double x, double q, double size) {
 /// The q at which a tail through `x` has the starting strength, or `most` if that is less.
 double starting_field(const Groups& g, double x, double most) {
   const double rate = 1 / x + std::sqrt(g.potential.m2);
-  const double sensitivity = std::max({g.d, std::abs(g.e), 2 * g.f * rate / x, std::sqrt(g.k * kStartStrength) * rate});
+  const double sensitivity =
+      std::max({g.d, std::abs(g.e), 2 * g.f * rate / x, std::sqrt(g.k * kStartStrength) * rate});
   return std::min(most, kStartStrength / sensitivity);
 }
 
 }  // namespace
 
-/// A positive `aim` is the number of e-folds outside the sphere at which the shot starts. A negative one lowers
-/// ln q at the surface instead. Returns ln of the density that the shot needs, over the density that there is.
+/// A positive `aim` is the number of e-folds outside the sphere at which the shot starts. A negative one
+/// lowers ln q at the surface instead. Returns ln of the density that the shot needs, over the density that
+/// there is.
 double Guesser::shoot(double aim) {
   const auto& [g, radius, density] = sphere_;
   const double surface = std::log(radius);
@@ -63,8 +66,10 @@ double Guesser::shoot(double aim) {
     const Rates start = rates(g, x, q, p);
     const double step = std::min({mark.t - surface, 1.0, 0.7 / start.fastest});
     const double shrink = std::exp(-0.5 * step);
-    const Rates middle = rates(g, x * shrink, q * std::exp(-0.5 * step * start.of_q), p * std::exp(-0.5 * step * start.of_p));
-    mark = {step == mark.t - surface ? surface : mark.t - step, mark.log_q - step * middle.of_q, mark.log_p - step * middle.of_p};
+    const Rates middle =
+        rates(g, x * shrink, q * std::exp(-0.5 * step * start.of_q), p * std::exp(-0.5 * step * start.of_p));
+    mark = {step == mark.t - surface ? surface : mark.t - step, mark.log_q - step * middle.of_q,
+            mark.log_p - step * middle.of_p};
     marks_.push_back(mark);
     x *= shrink * shrink;
     q = std::exp(mark.log_q);
@@ -75,7 +80,9 @@ double Guesser::shoot(double aim) {
 
   // A uniform sphere with a linear mass term gives out J = (ρ − V′(q)) R³/√(9 + (m R)²), to 5%.
   const double size = -flux(g, x, q, p);
-  const double stiffness = g.potential.m2 + g.potential.c * q + std::sqrt(0.25 * g.potential.m2 * g.potential.m2 + g.potential.c * density) - 0.5 * g.potential.m2;
+  const double stiffness = g.potential.m2 + g.potential.c * q +
+                           std::sqrt(0.25 * g.potential.m2 * g.potential.m2 + g.potential.c * density) -
+                           0.5 * g.potential.m2;
   shell_rate_ = std::sqrt(9 / (x * x) - stiffness * x * x * p / size);
   const double of_gradient = 0.6 * (g.e - g.d) * p * p;
   const double needed = size * shell_rate_ / (x * x) + g.potential.slope(q) + std::max(0.0, -of_gradient);
@@ -87,11 +94,15 @@ bool Guesser::match() {
   const auto& [g, radius, density] = sphere_;
   // Start from the radius that each operator would screen alone, cut short by the masses.
   const double charge = density * radius * radius * radius / 3;
-  const double screened = std::max({std::cbrt(2 * g.f * charge / kStartStrength), std::max(g.d, g.e) * charge / kStartStrength,
-                                    std::sqrt(std::sqrt(g.k / kStartStrength) * charge)});
-  const double range = 3 / std::sqrt(g.potential.m2 + g.potential.c * starting_field(g, screened, charge / radius) / 2);
-  double aim = std::log(screened > radius ? std::min(screened, radius + range) / radius : std::max(screened / radius, 1.0 / 3));
-  if (screened <= radius) aim = std::log(charge / radius / starting_field(g, radius, density * radius * radius));
+  const double screened =
+      std::max({std::cbrt(2 * g.f * charge / kStartStrength), std::max(g.d, g.e) * charge / kStartStrength,
+                std::sqrt(std::sqrt(g.k / kStartStrength) * charge)});
+  const double range =
+      3 / std::sqrt(g.potential.m2 + g.potential.c * starting_field(g, screened, charge / radius) / 2);
+  double aim = std::log(screened > radius ? std::min(screened, radius + range) / radius
+                                          : std::max(screened / radius, 1.0 / 3));
+  if (screened <= radius)
+    aim = std::log(charge / radius / starting_field(g, radius, density * radius * radius));
   aim = screened <= radius ? std::min(0.0, aim) : aim;
 
   struct Shot {
@@ -106,7 +117,8 @@ bool Guesser::match() {
     if (std::abs(now.mismatch) < kMatched) return true;
     (now.mismatch < 0 ? low : high) = now;
     double gain = (now.mismatch - last.mismatch) / (now.aim - last.aim);
-    if (!(gain > 0.1) || last.mismatch == kOvershoot) gain = aim > 0 ? 2 + 2 * std::sqrt(g.potential.m2) * radius * std::exp(aim) / (1 + aim) : 1;
+    if (!(gain > 0.1) || last.mismatch == kOvershoot)
+      gain = aim > 0 ? 2 + 2 * std::sqrt(g.potential.m2) * radius * std::exp(aim) / (1 + aim) : 1;
     last = now;
     aim -= now.mismatch == kOvershoot ? std::max(0.5 * aim, aim > 0.01 ? 0.0 : 1.0) : now.mismatch / gain;
     if (!(aim > low.aim && aim < high.aim)) aim = 0.5 * (low.aim + high.aim);
@@ -130,7 +142,8 @@ void Guesser::march_inside(const Problem& problem, const Accuracy& accuracy) {
   for (double x = radius; x > innermost;) {
     const double depth = radius - x;
     const double next = std::max(0.5 * x, x - std::max(2 / fade, depth * fade > 8 ? depth : 0));
-    const double share = source.has_cusp() ? source.enclosed(next).mass / source.total_mass() : std::pow(next / radius, 3);
+    const double share =
+        source.has_cusp() ? source.enclosed(next).mass / source.total_mass() : std::pow(next / radius, 3);
     const double size = surface_flux * share * std::exp(-std::min(100.0, fade * (radius - next)));
     const double next_p = slope_for_flux(g, next, q + (x - next) * p * 0.5, size);
     q += (x - next) * std::sqrt(p * next_p);
@@ -150,7 +163,9 @@ void Guesser::fill(Field& field) const {
     while (mark + 1 < marks_.size() && marks_[mark].t > t) ++mark;
     const Mark& inner = marks_[mark];
     const Mark& outer = marks_[mark - 1];
-    if (t < inner.t) return inner.log_p + (t - inner.t) * std::clamp((outer.log_p - inner.log_p) / (outer.t - inner.t), 0.0, 1.0);
+    if (t < inner.t)
+      return inner.log_p +
+             (t - inner.t) * std::clamp((outer.log_p - inner.log_p) / (outer.t - inner.t), 0.0, 1.0);
     return inner.log_p + (outer.log_p - inner.log_p) * (t - inner.t) / (outer.t - inner.t);
   };
 
@@ -172,7 +187,8 @@ void Guesser::fill(Field& field) const {
 bool Guesser::guess(const Problem& problem, double amplitude, const Accuracy& accuracy, Field& field) {
   const Source& source = *problem.source;
   const double radius = std::isfinite(source.support()) ? source.support() : 1;
-  sphere_ = {favourable(problem.groups), radius, 3 * amplitude * source.peak_mass() / (radius * radius * radius)};
+  sphere_ = {favourable(problem.groups), radius,
+             3 * amplitude * source.peak_mass() / (radius * radius * radius)};
   if (!match()) return false;
   const Groups& g = sphere_.groups;
   const double surface_q = std::exp(marks_.back().log_q);
@@ -186,7 +202,8 @@ bool Guesser::guess(const Problem& problem, double amplitude, const Accuracy& ac
   Accuracy coarse = accuracy;
   coarse.tolerance = std::max(accuracy.tolerance, kCoarsestTolerance);
   double peak_flux = 0;
-  for (const Mark& mark : marks_) peak_flux = std::max(peak_flux, mark.log_p + 2 * mark.t - marks_.front().log_p - 2 * marks_.front().t);
+  for (const Mark& mark : marks_)
+    peak_flux = std::max(peak_flux, mark.log_p + 2 * mark.t - marks_.front().log_p - 2 * marks_.front().t);
   peak_flux = std::exp(peak_flux + marks_.front().log_p + 2 * marks_.front().t);
   const Problem shot{g, &source};
   const OuterRadius test{shot, amplitude, coarse, peak_flux, peak_flux * std::exp(marks_.front().log_q), 0};
@@ -199,9 +216,12 @@ bool Guesser::guess(const Problem& problem, double amplitude, const Accuracy& ac
   for (std::size_t i = marks_.size(); i-- > 0;) {
     const Mark& inner = marks_[std::min(i + 1, marks_.size() - 1)];
     const double length = marks_[i].t - plan_.end();
-    const double rate = i + 1 < marks_.size() ? std::abs(1 + (marks_[i].log_p - inner.log_p) / (marks_[i].t - inner.t)) : 0;
-    const double faintness = marks_[i].t < std::log(radius) ? std::exp(marks_[i].log_p + 2 * marks_[i].t) / peak_flux : 1;
-    plan_.add(marks_[i].t, std::min(length * std::max(rate, 1.5) / folds, faintness < 1e-5 ? 0.7 : kInfinity), i == 0);
+    const double rate =
+        i + 1 < marks_.size() ? std::abs(1 + (marks_[i].log_p - inner.log_p) / (marks_[i].t - inner.t)) : 0;
+    const double faintness =
+        marks_[i].t < std::log(radius) ? std::exp(marks_[i].log_p + 2 * marks_[i].t) / peak_flux : 1;
+    plan_.add(marks_[i].t, std::min(length * std::max(rate, 1.5) / folds, faintness < 1e-5 ? 0.7 : kInfinity),
+              i == 0);
   }
   for (const Piece& piece : tail_) plan_.add(piece.free.t, 1);
   plan_.add(std::log(source.core_radius()), 1);

@@ -11,8 +11,9 @@ using Block = Jacobian::Block;
 constexpr int kInner = kDegree - 1;  ///< the number of inner nodes, and the row and column of the inner end
 constexpr int kShift = kDegree;      ///< the row of the outer end, and the column of the shift
 
-/// Elimination without pivoting loses digits as the square of the cell Péclet number. The factors are therefore
-/// those of a matrix with enough diffusion to keep it under this, and GMRES makes up the difference.
+/// Elimination without pivoting loses digits as the square of the cell Péclet number. The factors are
+/// therefore those of a matrix with enough diffusion to keep it under this, and GMRES makes up the
+/// difference.
 constexpr double kMostPeclet = 1e5;
 constexpr double kRefinedPeclet = 1e3;
 
@@ -42,12 +43,12 @@ constexpr int node_of(int row) {
     const Lanes least = lanes::abs(block.gain_by_slope[j]) * (1 / kMostPeclet);
     diffusion[j] = lanes::abs(block.flux_by_slope[j]) < least ? least : block.flux_by_slope[j];
   }
-SCREENMAP_UNROLL
+  SCREENMAP_UNROLL
   for (int column = 0; column < kNodes; ++column) {
     NodeLanes fluxes;
     NodeLanes gains;
     const int k = node_of(column);
-SCREENMAP_UNROLL
+    SCREENMAP_UNROLL
     for (int j = 0; j < kNodes; ++j) {
       fluxes[j] = column == kShift ? block.flux_by_q[j] : diffusion[j] * reference.derivative[j][k];
       gains[j] = column == kShift ? block.gain_by_q[j] : block.gain_by_slope[j] * reference.derivative[j][k];
@@ -57,26 +58,27 @@ SCREENMAP_UNROLL
       gains[k] += block.gain_by_q[k];
     }
     const NodeLanes flux_xi = differentiate(reference, fluxes);
-SCREENMAP_UNROLL
+    SCREENMAP_UNROLL
     for (int row = 0; row < kNodes; ++row) {
       const int j = node_of(row);
       const Lanes weighted = reference.weight[j] * (gains[j] - flux_xi[j]);
-      block.factors[row][column] = row < kInner    ? weighted
-                                   : row == kInner ? choices.inner_weight * weighted - fluxes[0]
-                                                   : choices.outer_weight * weighted + choices.outflow_weight * fluxes[kDegree];
+      block.factors[row][column] =
+          row < kInner    ? weighted
+          : row == kInner ? choices.inner_weight * weighted - fluxes[0]
+                          : choices.outer_weight * weighted + choices.outflow_weight * fluxes[kDegree];
     }
   }
 }
 
 /// Gaussian elimination of the inner nodes. Each pivot is replaced by its inverse.
 [[gnu::always_inline]] inline void eliminate(std::array<NodeLanes, kNodes>& a) {
-SCREENMAP_UNROLL
+  SCREENMAP_UNROLL
   for (int k = 0; k < kInner; ++k) {
     a[k][k] = 1.0 / a[k][k];
-SCREENMAP_UNROLL
+    SCREENMAP_UNROLL
     for (int row = k + 1; row < kNodes; ++row) {
       const Lanes multiple = a[row][k] *= a[k][k];
-SCREENMAP_UNROLL
+      SCREENMAP_UNROLL
       for (int column = k + 1; column < kNodes; ++column) a[row][column] -= multiple * a[k][column];
     }
   }
@@ -85,7 +87,8 @@ SCREENMAP_UNROLL
 SCREENMAP_KERNEL void factorise(const Discretisation& equations, std::span<Block> blocks) {
   const Element& reference = element();
   for (std::size_t b = 0; b < blocks.size(); ++b) {
-    differentiate_terms(equations.problem().groups, equations.nodes().blocks()[b], equations.choices()[b], blocks[b]);
+    differentiate_terms(equations.problem().groups, equations.nodes().blocks()[b], equations.choices()[b],
+                        blocks[b]);
     assemble(reference, equations.choices()[b], blocks[b]);
     eliminate(blocks[b].factors);
   }
@@ -95,11 +98,12 @@ SCREENMAP_KERNEL void reduce(std::span<const double> rows, std::span<Block> bloc
   for (std::size_t b = 0; b < blocks.size(); ++b) {
     NodeLanes work;
     work[kShift] = Lanes{};
-SCREENMAP_UNROLL
-    for (int row = 0; row < kShift; ++row) work[row] = lanes::load(&rows[b * kBlockSize] + std::ptrdiff_t{kLanes} * node_of(row));
-SCREENMAP_UNROLL
+    SCREENMAP_UNROLL
+    for (int row = 0; row < kShift; ++row)
+      work[row] = lanes::load(&rows[b * kBlockSize] + std::ptrdiff_t{kLanes} * node_of(row));
+    SCREENMAP_UNROLL
     for (int k = 0; k < kInner; ++k) {
-SCREENMAP_UNROLL
+      SCREENMAP_UNROLL
       for (int row = k + 1; row < kNodes; ++row) work[row] -= blocks[b].factors[row][k] * work[k];
     }
     copy(work, blocks[b].work);
@@ -111,19 +115,21 @@ SCREENMAP_KERNEL void expand(std::span<const Block> blocks, std::span<double> ri
   for (std::size_t b = 0; b < blocks.size(); ++b) {
     NodeLanes work;
     copy(blocks[b].work, work);
-SCREENMAP_UNROLL
+    SCREENMAP_UNROLL
     for (int row = kInner - 1; row >= 0; --row) {
-SCREENMAP_UNROLL
-      for (int column = kShift; column > row; --column) work[row] -= blocks[b].factors[row][column] * work[column];
+      SCREENMAP_UNROLL
+      for (int column = kShift; column > row; --column)
+        work[row] -= blocks[b].factors[row][column] * work[column];
       work[row] *= blocks[b].factors[row][row];
     }
-SCREENMAP_UNROLL
-    for (int row = 0; row < kShift; ++row) lanes::store(&rises[b * kBlockSize] + std::ptrdiff_t{kLanes} * node_of(row), work[row]);
+    SCREENMAP_UNROLL
+    for (int row = 0; row < kShift; ++row)
+      lanes::store(&rises[b * kBlockSize] + std::ptrdiff_t{kLanes} * node_of(row), work[row]);
   }
 }
 
-SCREENMAP_KERNEL void apply(const Discretisation& equations, std::span<Block> blocks, std::span<const double> change,
-                            std::span<double> rows) {
+SCREENMAP_KERNEL void apply(const Discretisation& equations, std::span<Block> blocks,
+                            std::span<const double> change, std::span<double> rows) {
   const Element& reference = element();
   double outer = change[change.size() - 2];
   // The field is summed from outside, so each block's share of the next one's first row is added afterward.
@@ -212,7 +218,8 @@ double Jacobian::substitute(std::span<double> vector, int pinned, double pinned_
     work[kInner][e % kLanes] = rise;
     work[kShift][e % kLanes] = q;
     if (e == pinned) {
-      shortfall -= steps_[e].inner_conductance * pinned_change + factor(e, kInner, kInner) * rise + factor(e, kInner, kShift) * q;
+      shortfall -= steps_[e].inner_conductance * pinned_change + factor(e, kInner, kInner) * rise +
+                   factor(e, kInner, kShift) * q;
     }
     q += rise;
   }
@@ -238,7 +245,8 @@ void Jacobian::solve_once(std::span<double> vector) {
 void Jacobian::solve(std::span<double> vector) {
   if (refinements_ > 0) wanted_.assign(vector.begin(), vector.end());
   solve_once(vector);
-  // Strong one-way flow leaves the factors inexact, and the rises below the rounding of q. Refinement repairs both.
+  // Strong one-way flow leaves the factors inexact, and the rises below the rounding of q. Refinement repairs
+  // both.
   for (int pass = 0; pass < refinements_; ++pass) {
     correction_.resize(vector.size());
     multiply(vector, correction_);
@@ -255,7 +263,8 @@ void Jacobian::multiply(std::span<const double> change, std::span<double> rows) 
   rows.back() = change.back();
   if (pinned_ >= 0) {
     rows.back() = change[outer];
-    for (int e = static_cast<int>(steps_.size()) - 1; e >= pinned_; --e) rows.back() += change[Field::index(e, 0)];
+    for (int e = static_cast<int>(steps_.size()) - 1; e >= pinned_; --e)
+      rows.back() += change[Field::index(e, 0)];
   }
 }
 

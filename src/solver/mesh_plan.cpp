@@ -33,10 +33,12 @@ void MeshPlan::add(double to, double elements, bool keep) {
   if (to > end()) push({to, density * (to - end()), keep});
 }
 
-/// A knot may fall next to another break. The other then gives way, since a sliver of an element is all rounding.
+/// A knot may fall next to another break. The other then gives way, since a sliver of an element is all
+/// rounding.
 void MeshPlan::push(const Stretch& stretch) {
   Stretch& last = stretches_.back();
-  const bool is_sliver = stretch.elements < kSliver && stretches_.size() > 1 && stretch.is_knot != last.is_knot;
+  const bool is_sliver =
+      stretch.elements < kSliver && stretches_.size() > 1 && stretch.is_knot != last.is_knot;
   if (!is_sliver && stretch.to - last.to > 1e-14 * std::max(0.1, std::abs(last.to))) {
     stretches_.push_back(stretch);
   } else if (!last.is_knot) {
@@ -46,7 +48,9 @@ void MeshPlan::push(const Stretch& stretch) {
 }
 
 void MeshPlan::gather_runs() {
-  const auto spacing = [&](std::size_t i) { return (stretches_[i].to - stretches_[i - 1].to) / stretches_[i].elements; };
+  const auto spacing = [&](std::size_t i) {
+    return (stretches_[i].to - stretches_[i - 1].to) / stretches_[i].elements;
+  };
   runs_.clear();
   Run run{1, 1, 0, 0};
   for (std::size_t i = 1; i < stretches_.size(); ++i) {
@@ -68,7 +72,9 @@ void MeshPlan::build(std::vector<double>& breaks) {
   int total = 1;
   for (const Run& run : runs_) total += run.elements;
   for (; total % kLanes != 0; ++total) {
-    ++std::ranges::max_element(runs_, {}, [](const Run& run) { return run.deserved / run.elements; })->elements;
+    ++std::ranges::max_element(runs_, {}, [](const Run& run) {
+        return run.deserved / run.elements;
+      })->elements;
   }
 
   breaks.assign({-kInfinity, stretches_.front().to});
@@ -78,7 +84,8 @@ void MeshPlan::build(std::vector<double>& breaks) {
     for (int k = 1; k < run.elements; ++k) {
       const double wanted = run.deserved * k / run.elements;
       while (i < run.last && passed + stretches_[i].elements < wanted) passed += stretches_[i++].elements;
-      breaks.push_back(std::lerp(stretches_[i - 1].to, stretches_[i].to, (wanted - passed) / stretches_[i].elements));
+      breaks.push_back(
+          std::lerp(stretches_[i - 1].to, stretches_[i].to, (wanted - passed) / stretches_[i].elements));
     }
     breaks.push_back(stretches_[run.last].to);
   }

@@ -13,8 +13,8 @@
 namespace screenmap {
 namespace {
 
-/// The preconditioner is the exact inverse but for rounding, so one Krylov step is nearly always enough. More are
-/// needed where convection swamps the pivots. KINSOL never asks for a weighted residual under 0.01.
+/// The preconditioner is the exact inverse but for rounding, so one Krylov step is nearly always enough. More
+/// are needed where convection swamps the pivots. KINSOL never asks for a weighted residual under 0.01.
 constexpr int kKrylovSteps = 5;
 constexpr double kKrylovTolerance = 1e-11;
 constexpr int kRecoverable = 1;
@@ -83,8 +83,8 @@ int linearise(N_Vector /*u*/, N_Vector /*u_scale*/, N_Vector /*rows*/, N_Vector 
   });
 }
 
-int precondition(N_Vector /*u*/, N_Vector /*u_scale*/, N_Vector /*rows*/, N_Vector /*weights*/, N_Vector vector,
-                 void* data) {
+int precondition(N_Vector /*u*/, N_Vector /*u_scale*/, N_Vector /*rows*/, N_Vector /*weights*/,
+                 N_Vector vector, void* data) {
   return guarded(data, [&](NonlinearSystem& system) {
     system.precondition(span_of(vector));
     return true;
@@ -142,8 +142,8 @@ NewtonKrylov::NewtonKrylov() : state_(std::make_unique<State>()) {
 
 NewtonKrylov::~NewtonKrylov() = default;
 
-NewtonKrylov::Run NewtonKrylov::improve(NonlinearSystem& system, std::span<double> u, std::span<const double> weights,
-                                        int most_steps) {
+NewtonKrylov::Run NewtonKrylov::improve(NonlinearSystem& system, std::span<double> u,
+                                        std::span<const double> weights, int most_steps) {
   State& s = *state_;
   s.length = static_cast<Eigen::Index>(u.size());
   s.call.system = &system;

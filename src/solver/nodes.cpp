@@ -19,7 +19,8 @@ SCREENMAP_KERNEL void expand_all(std::span<const double> unknowns, std::span<Nod
     for (int n = 0; n < kNodes; ++n) {
       Lanes sum{};
       SCREENMAP_UNROLL
-      for (int j = 0; j < kDegree; ++j) sum += reference.to_powers[n][j] * lanes::load(&unknowns[(b * kDegree + j) * kLanes]);
+      for (int j = 0; j < kDegree; ++j)
+        sum += reference.to_powers[n][j] * lanes::load(&unknowns[(b * kDegree + j) * kLanes]);
       blocks[b].series[n] = sum;
     }
   }
@@ -59,7 +60,10 @@ void Nodes::place(const Field& field, const Source& source) {
     const std::optional<double> level = source.level_between(block.x[0][lane], block.x[kDegree][lane]);
     for (int j = e == 0 ? 1 : 0; j < kNodes; ++j) {
       const double x = block.x[j][lane];
-      block.load[j][lane] *= level ? *level : source.density(std::min(x, support), e == 0 ? x - 1 : offset_from_edge(x, field.log_radius(e, xi[j])));
+      block.load[j][lane] *=
+          level ? *level
+                : source.density(std::min(x, support),
+                                 e == 0 ? x - 1 : offset_from_edge(x, field.log_radius(e, xi[j])));
     }
   }
 }

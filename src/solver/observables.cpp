@@ -20,26 +20,33 @@ double positive_or_nan(double value) { return value > 0 ? value : kNaN; }
 
 Mechanism strongest(const Groups& g, const Sample& at) {
   const Strengths kinetic = strengths(g, 1 / at.x, at.q, at.p);
-  const std::array<double, 6> of{1, kinetic.vainshtein, kinetic.phaedrus, kinetic.kmouflage,
-                                 std::abs(g.potential.c * at.q) * at.x * at.x, g.potential.m2 * at.x * at.x};
+  const std::array<double, 6> of{1,
+                                 kinetic.vainshtein,
+                                 kinetic.phaedrus,
+                                 kinetic.kmouflage,
+                                 std::abs(g.potential.c * at.q) * at.x * at.x,
+                                 g.potential.m2 * at.x * at.x};
   const auto* largest = std::max_element(of.begin() + 1, of.end());
   return *largest < 1 ? Mechanism::none : static_cast<Mechanism>(largest - of.begin());
 }
 
 void add_mass(const Point& point, const Source& source, Outputs& out) {
   const double eta = hubble_rate(point) * point.R;
-  out.mu = 1.5 * point.Omega_m * eta * eta * (point.delta_c - point.delta_inf) * point.R * source.total_mass();
+  out.mu =
+      1.5 * point.Omega_m * eta * eta * (point.delta_c - point.delta_inf) * point.R * source.total_mass();
   out.mass = out.mu * kSolarMassesPerMpc;
 }
 
 void add_verdicts(const Point& point, double peak_Q, Outputs& out) {
   out.status = Status::solved;
   const bool is_elliptic = !(out.min_Z_radial <= 0 || out.min_Z_angular <= 0);
-  const bool is_hidden = std::abs(out.force_ratio) <= point.max_force_ratio && std::abs(out.slip) <= point.max_slip;
+  const bool is_hidden =
+      std::abs(out.force_ratio) <= point.max_force_ratio && std::abs(out.slip) <= point.max_slip;
   out.viable = is_elliptic && is_hidden ? Viable::yes : Viable::no;
   const bool beyond_horizon = hubble_rate(point) * std::fmax(point.R, out.r_star) > kHorizonFraction;
   const bool strong_field = std::abs(out.mu) / point.R > kStrongPotential || peak_Q > kStrongScalar;
-  out.caveats = static_cast<std::int8_t>((beyond_horizon ? kBeyondHorizon : 0) | (strong_field ? kStrongField : 0));
+  out.caveats =
+      static_cast<std::int8_t>((beyond_horizon ? kBeyondHorizon : 0) | (strong_field ? kStrongField : 0));
 }
 
 }  // namespace

@@ -20,18 +20,23 @@ double chameleon_range2(const Potential& potential, double x, double reach) {
   return range * std::min(x, range);
 }
 
-/// The relative change that c q² makes to the tail. Where it can make the tail run away, no distance is too great.
+/// The relative change that c q² makes to the tail. Where it can make the tail run away, no distance is too
+/// great.
 double chameleon_error(const Potential& potential, const Sample& at, double reach) {
-  return std::abs(potential.c * at.q) * chameleon_range2(potential, at.x, potential.c * at.q < 0 ? kHorizon : reach);
+  return std::abs(potential.c * at.q) *
+         chameleon_range2(potential, at.x, potential.c * at.q < 0 ? kHorizon : reach);
 }
 
-bool source_has_ended(const OuterRadius& outer, double x) { return x >= outer.problem.source->support() * (1 - 1e-12); }
+bool source_has_ended(const OuterRadius& outer, double x) {
+  return x >= outer.problem.source->support() * (1 - 1e-12);
+}
 
 /// The flux that the source beyond `x` adds.
 double source_flux(const OuterRadius& outer, double x) {
   if (source_has_ended(outer, x)) return 0;
   const Source& source = *outer.problem.source;
-  const double rate = std::max(source.decay_rate(x) - 3 / x, 1e-3 / x) + std::sqrt(outer.problem.groups.potential.m2);
+  const double rate =
+      std::max(source.decay_rate(x) - 3 / x, 1e-3 / x) + std::sqrt(outer.problem.groups.potential.m2);
   return outer.amplitude * std::abs(source.density(x)) * x * x / rate;
 }
 
@@ -73,7 +78,8 @@ bool source_may_fold(const OuterRadius& outer, const Sample& end) {
   return ellipticity_margin(g, 1 / x, q, -q * source.decay_rate(x)) < 0.8;
 }
 
-/// The field that balances the source through V′(q) = λ s, where `free` would fall faster than that; else zero.
+/// The field that balances the source through V′(q) = λ s, where `free` would fall faster than that; else
+/// zero.
 Tail slaved_part(const OuterRadius& outer, const Tail& free) {
   const Source& source = *outer.problem.source;
   const double x = free.x;
@@ -112,15 +118,19 @@ double OuterRadius::floor(double x, double q) const {
   const double rate = std::sqrt(g.potential.m2) + 1 / x;
   // An error of flux in a fainter field than the peak changes the interior that much less.
   // But the charge that a source of both signs is left with may decide whether the field decays at all.
-  const bool all_flux_matters = accuracy.is_final || (g.potential.c != 0 && !problem.source->is_monotone() && g.potential.m2 * x * x < 1);
+  const bool all_flux_matters = accuracy.is_final || (g.potential.c != 0 && !problem.source->is_monotone() &&
+                                                      g.potential.m2 * x * x < 1);
   double lowest = accuracy.floor * (all_flux_matters ? peak_flux : peak_energy / std::abs(q));
   if (g.potential.c * q < 0 || source_may_overturn(*this, x)) {
     const double reach = g.potential.m2 > 0 ? kHorizon : x;
-    lowest = std::min(lowest, x * x * rate / (std::abs(g.potential.c) * chameleon_range2(g.potential, x, reach)));
+    lowest =
+        std::min(lowest, x * x * rate / (std::abs(g.potential.c) * chameleon_range2(g.potential, x, reach)));
   }
-  if (!accuracy.is_final && !(g.e * q < 0 && std::abs(g.e) > 0.3 * g.d * std::copysign(1.0, q))) return lowest;
+  if (!accuracy.is_final && !(g.e * q < 0 && std::abs(g.e) > 0.3 * g.d * std::copysign(1.0, q)))
+    return lowest;
   // The screening radii are where the operators have unit strength, however faint the field is there.
-  const double sensitivity = std::max({2 * std::abs(g.f) / x, std::sqrt(std::abs(g.k)), std::max(std::abs(g.d), std::abs(g.e)) / rate});
+  const double sensitivity = std::max(
+      {2 * std::abs(g.f) / x, std::sqrt(std::abs(g.k)), std::max(std::abs(g.d), std::abs(g.e)) / rate});
   return std::min(lowest, x * x / sensitivity);
 }
 
@@ -128,31 +138,42 @@ double OuterRadius::error(const Sample& end) const {
   if (source_may_overturn(*this, end.x)) return 1;
   const Groups& g = problem.groups;
   const double kinetic = kinetic_error(g, end);
-  if (!accuracy.is_final && kinetic > 0.1 && (may_fold_below(g, end.x, end.q) || may_fold_below(g, end.x + std::abs(end.q / end.p), end.q) || source_may_fold(*this, end))) return 1;
+  if (!accuracy.is_final && kinetic > 0.1 &&
+      (may_fold_below(g, end.x, end.q) || may_fold_below(g, end.x + std::abs(end.q / end.p), end.q) ||
+       source_may_fold(*this, end)))
+    return 1;
 
   if (!accuracy.is_final && is_absorbing(g, end)) return 1;
   // Where e q′² carries information outward, nothing beyond bears on the interior.
-  const double peclet = -2 * g.e * end.p * end.x / z_radial(g, 1 / end.x, end.q, end.p) / std::max(1.0, std::abs(end.x * end.p / end.q));
-  if (!accuracy.is_final && peclet > kOneWay && end.x > 1.5 * problem.source->core_radius() && end.x < 1e-6 * kHorizon && std::abs(end.q / end.p) < 1e-3 * kHorizon) return 0;
+  const double peclet = -2 * g.e * end.p * end.x / z_radial(g, 1 / end.x, end.q, end.p) /
+                        std::max(1.0, std::abs(end.x * end.p / end.q));
+  if (!accuracy.is_final && peclet > kOneWay && end.x > 1.5 * problem.source->core_radius() &&
+      end.x < 1e-6 * kHorizon && std::abs(end.q / end.p) < 1e-3 * kHorizon)
+    return 0;
 
   const double flux = end.x * end.x * std::abs(end.p);
   const double lowest = floor(end.x, end.q);
   const double share = flux / std::max(flux, lowest);
   // An error made beyond the last output matters only as much as the field there adds to it, unless the
   // flux has yet to reach its peak.
-  const bool sets_peak = accuracy.is_final && flux > 0.9 * peak_flux && end.x < kHorizon && source_flux(*this, end.x) > 0.1 * accuracy.tolerance * flux;
-  const double influence = !sets_peak && reach_q > std::abs(end.q) && g.potential.c * end.q >= 0 ? std::abs(end.q) / reach_q : 1;
-  const double of_source = source_flux(*this, end.x) / (source_outlasts_field(*this, end.x) ? lowest : std::max(flux, lowest));
+  const bool sets_peak = accuracy.is_final && flux > 0.9 * peak_flux && end.x < kHorizon &&
+                         source_flux(*this, end.x) > 0.1 * accuracy.tolerance * flux;
+  const double influence =
+      !sets_peak && reach_q > std::abs(end.q) && g.potential.c * end.q >= 0 ? std::abs(end.q) / reach_q : 1;
+  const double of_source =
+      source_flux(*this, end.x) / (source_outlasts_field(*this, end.x) ? lowest : std::max(flux, lowest));
   // A front that is nearer than the tolerance on its own radius is located well enough.
   if (kinetic > 1 && 30 * std::abs(end.q) < accuracy.tolerance * std::abs(end.x * end.p)) return of_source;
   return std::min(kinetic, kRoughTail) * share +
-         influence * (of_source + std::min(kRoughTail, chameleon_error(g.potential, end, accuracy.reach)) * share);
+         influence *
+             (of_source + std::min(kRoughTail, chameleon_error(g.potential, end, accuracy.reach)) * share);
 }
 
 bool OuterRadius::is_exact(const Sample& end) const {
   if (source_outlasts_field(*this, end.x) && !source_has_ended(*this, end.x)) return false;
   const double of_source = source_flux(*this, end.x) / (end.x * end.x * std::abs(end.p));
-  return kinetic_error(problem.groups, end) + chameleon_error(problem.groups.potential, end, accuracy.reach) + of_source <
+  return kinetic_error(problem.groups, end) + chameleon_error(problem.groups.potential, end, accuracy.reach) +
+             of_source <
          10 * accuracy.tolerance;
 }
 
@@ -164,8 +185,12 @@ void OuterRadius::extend(double t, double q, double known_error, std::vector<Pie
   double faintest = 0;
   pieces.clear();
   for (double x = std::exp(t);;) {
-    const auto is_strong_at = [&](double size) { return kinetic_error(g, Tail::weak(g.potential, t, x, size).start()) > 0.3; };
-    const auto tail_of = [&](double size) { return is_strong_at(size) ? Tail::strong(g, t, x, size) : Tail::weak(g.potential, t, x, size); };
+    const auto is_strong_at = [&](double size) {
+      return kinetic_error(g, Tail::weak(g.potential, t, x, size).start()) > 0.3;
+    };
+    const auto tail_of = [&](double size) {
+      return is_strong_at(size) ? Tail::strong(g, t, x, size) : Tail::weak(g.potential, t, x, size);
+    };
     Tail free = tail_of(q);
     const Tail slaved = slaved_part(outer, free);
     if (slaved.q * q < 0) free = tail_of(q - slaved.q);
@@ -176,7 +201,8 @@ void OuterRadius::extend(double t, double q, double known_error, std::vector<Pie
     const Sample end{x, q, free.start().p + slaved.start().p};
     outer.peak_flux = std::max(outer.peak_flux, x * x * std::abs(end.p));
     outer.peak_energy = std::max(outer.peak_energy, x * x * std::abs(end.p * q));
-    const double excess = std::max(outer.error(end), pieces.size() == 1 ? known_error : 0) / (0.5 * accuracy.tolerance);
+    const double excess =
+        std::max(outer.error(end), pieces.size() == 1 ? known_error : 0) / (0.5 * accuracy.tolerance);
     if (!(excess > 1) || x > kFarthest || pieces.size() > kMostPieces) return;
     if (outer.reach_q == 0 && x > accuracy.reach && !is_strong) outer.reach_q = std::abs(q);
 
@@ -189,14 +215,17 @@ void OuterRadius::extend(double t, double q, double known_error, std::vector<Pie
     if (exponent > steepest || std::abs(q) < faintest) return;
 
     // The last piece is only as long as it needs to be.
-    const double length = std::min(is_strong && free.mass * x > 0.1 ? std::min(folds, 1.2) : folds, 0.3 + std::log(excess));
+    const double length =
+        std::min(is_strong && free.mass * x > 0.1 ? std::min(folds, 1.2) : folds, 0.3 + std::log(excess));
     const bool has_settled = std::abs(free.q) < 0.1 * std::abs(slaved.q);
     if (has_settled) pieces.back() = {{t, x, q, slaved.power, slaved.mass}, {}};
     double step = std::max(step_for(pieces.back().free, length), 0.003 * accuracy.tolerance);
     if (is_strong && free.mass * x > 1 && !has_settled) {
       // The midpoint rule.
       const double middle_x = std::exp(t + 0.5 * step);
-      const Tail middle = Tail::strong(g, t, middle_x, slaved.q * q < 0 ? free.value(t + 0.5 * step, middle_x) : value_on(pieces, t + 0.5 * step));
+      const Tail middle = Tail::strong(
+          g, t, middle_x,
+          slaved.q * q < 0 ? free.value(t + 0.5 * step, middle_x) : value_on(pieces, t + 0.5 * step));
       step *= std::min(1.0, exponent / middle.exponent(middle_x));
       pieces.back().free.mass = middle.mass;
     }
@@ -219,7 +248,8 @@ double rise_on(const std::vector<Piece>& pieces, double inner, double outer) {
     const double x = std::exp(inner);
     const double length = x * std::expm1(end - inner);
     for (const Tail* part : {&piece->free, &piece->slaved}) {
-      if (part->q != 0) rise -= part->value(inner, x) * std::expm1(-part->power * (end - inner) - part->mass * length);
+      if (part->q != 0)
+        rise -= part->value(inner, x) * std::expm1(-part->power * (end - inner) - part->mass * length);
     }
     inner = end;
   }

@@ -8,6 +8,8 @@ namespace {
 
 /// A new mesh aims this far under the tolerance, so that it seldom needs a successor.
 constexpr double kAim = 0.25;
+/// In ln x. Newton's method is not safe on a wider element, however little its error matters.
+constexpr double kWidest = 3.5;
 /// The ratio of the widths of neighbouring elements in a boundary layer.
 constexpr double kGrading = 4;
 constexpr double kMostCentralShrinkage = 30;
@@ -18,11 +20,13 @@ constexpr double kCentralSpacing = 0.5;
 double deserved(const Grade& grade, const Accuracy& accuracy, Remesher::Mode mode) {
   static_assert(kDegree == 8);
   const double count = std::sqrt(std::sqrt(std::sqrt(grade.error / (kAim * accuracy.tolerance))));
-  if (mode == Remesher::Mode::refine && grade.error < 0.7 * accuracy.tolerance) return std::clamp(count, 0.1, 1.0);
+  if (mode == Remesher::Mode::refine && grade.error < 0.7 * accuracy.tolerance)
+    return std::clamp(count, 0.1, 1.0);
   return std::min(std::max(count, 0.3 + 0.55 * count), grade.is_resolved() ? 8.0 : 4.0);
 }
 
-/// q at `x` less q at `first`, which is near a regular centre: a parabola, or steeper where Z_r would be negative.
+/// q at `x` less q at `first`, which is near a regular centre: a parabola, or steeper where Z_r would be
+/// negative.
 double rise_toward_centre(const Groups& groups, const Sample& first, double x) {
   const double deficit = -1 - groups.d * first.q;
   if (deficit <= 0) return 0.5 * first.p * (x - first.x) * (x + first.x) / first.x;
@@ -45,21 +49,26 @@ Cut choose_cut(const Nodes& nodes, int overrun, const OuterRadius& outer, Remesh
   const double core = outer.problem.source->core_radius() * (1 - 1e-12);
   if (overrun >= 0) {
     // A field that dives to zero with flux to spare is dropped back to where it still looks like a tail.
-    const auto dives = [&](const Sample& at) { return -at.x * at.p / at.q > 2 + 2 * Tail::strong(outer.problem.groups, 0, at.x, at.q).exponent(at.x); };
+    const auto dives = [&](const Sample& at) {
+      return -at.x * at.p / at.q > 2 + 2 * Tail::strong(outer.problem.groups, 0, at.x, at.q).exponent(at.x);
+    };
     while (overrun > 2 && nodes.at(overrun - 1, 0).x >= core && dives(nodes.at(overrun, 0))) --overrun;
     Cut cut{overrun + 1, 1};
-    while (cut.node + 2 < kDegree && nodes.at(overrun, cut.node + 1).q / nodes.at(overrun, 0).q > 0.3) ++cut.node;
+    while (cut.node + 2 < kDegree && nodes.at(overrun, cut.node + 1).q / nodes.at(overrun, 0).q > 0.3)
+      ++cut.node;
     return cut;
   }
   int kept = nodes.elements();
-  while (mode == Remesher::Mode::redistribute && kept > 2 && nodes.at(kept - 1, 0).x >= core && outer.error(nodes.at(kept - 1, 0)) < 0.1 * outer.accuracy.tolerance) --kept;
+  while (mode == Remesher::Mode::redistribute && kept > 2 && nodes.at(kept - 1, 0).x >= core &&
+         outer.error(nodes.at(kept - 1, 0)) < 0.1 * outer.accuracy.tolerance)
+    --kept;
   return {kept, kDegree};
 }
 
 }  // namespace
 
-std::size_t Remesher::remesh(const Discretisation& equations, const Assessment& assessment, const Accuracy& accuracy,
-                             const Request& request, Field& field) {
+std::size_t Remesher::remesh(const Discretisation& equations, const Assessment& assessment,
+                             const Accuracy& accuracy, const Request& request, Field& field) {
   const auto& [mode, pinned, is_solved, most_added] = request;
   const Nodes& nodes = equations.nodes();
   const std::span<const Grade> grades = assessment.grades();
@@ -76,14 +85,17 @@ std::size_t Remesher::remesh(const Discretisation& equations, const Assessment& 
   const double tail_error = is_cut_short ? 0 : test.error(end);
   // How far it is to a front cannot be told from a mere prediction.
   const bool extends = tail_error > 0.5 * accuracy.tolerance &&
-                       (is_solved || kinetic_error(equations.problem().groups, end) < 1 || std::abs(end.x * end.p / end.q) < 1);
+                       (is_solved || kinetic_error(equations.problem().groups, end) < 1 ||
+                        std::abs(end.x * end.p / end.q) < 1);
 
   plan_centre(grades, accuracy, mode, field, kept);
   for (int e = 1; e < (is_cut_short ? kept - 1 : kept); ++e) {
     // A wrong outer condition leaves a layer at the end of the mesh, which goes when the mesh is extended.
     const bool is_provisional = e == kept - 1 && tail_error > 0.01;
-    const bool has_layer = is_provisional && extends && e == nodes.elements() - 1 && grades[e].error < tail_error;
-    plan_element(grades, field, e, has_layer ? 1 : deserved(grades[e], accuracy, mode), mode == Mode::refine || is_provisional);
+    const bool has_layer =
+        is_provisional && extends && e == nodes.elements() - 1 && grades[e].error < tail_error;
+    plan_element(grades, field, e, has_layer ? 1 : deserved(grades[e], accuracy, mode),
+                 mode == Mode::refine || is_provisional);
   }
 
   tail_.assign(1, {Tail::weak(equations.problem().groups.potential, field.breaks[kept], end.x, end.q), {}});
@@ -100,29 +112,37 @@ std::size_t Remesher::remesh(const Discretisation& equations, const Assessment& 
   return tail_.size() - 1;
 }
 
-void Remesher::plan_centre(std::span<const Grade> grades, const Accuracy& accuracy, Mode mode, const Field& field, int kept) {
+void Remesher::plan_centre(std::span<const Grade> grades, const Accuracy& accuracy, Mode mode,
+                           const Field& field, int kept) {
   const double count = deserved(grades[0], accuracy, mode);
   double first = field.breaks[1];
   if (count > 1) {
-    first -= std::log(std::min(kMostCentralShrinkage, grades[0].is_resolved() ? 1.1 * count * count : kInfinity));
-  } else if (mode == Mode::redistribute && kept > 2 && count < 0.6 && deserved(grades[1], accuracy, mode) < 0.6 &&
-             field.breaks[2] - first > 0.2) {
+    first -=
+        std::log(std::min(kMostCentralShrinkage, grades[0].is_resolved() ? 1.1 * count * count : kInfinity));
+  } else if (mode == Mode::redistribute && kept > 2 && count < 0.6 &&
+             deserved(grades[1], accuracy, mode) < 0.6 && field.breaks[2] - first > 0.2) {
     first += std::min(0.5 * (field.breaks[2] - first), 1.0);
   }
   plan_.start(first, knots_);
   const double length = field.breaks[1] - plan_.end();
-  if (length > 0) plan_element(grades, field, 0, length / (kCentralSpacing * accuracy.folds_per_element()), mode == Mode::refine);
+  if (length > 0)
+    plan_element(grades, field, 0, length / (kCentralSpacing * accuracy.folds_per_element()),
+                 mode == Mode::refine);
 }
 
-void Remesher::plan_element(std::span<const Grade> grades, const Field& field, int e, double count, bool keep) {
+void Remesher::plan_element(std::span<const Grade> grades, const Field& field, int e, double count,
+                            bool keep) {
   const double from = plan_.end();
   const double to = field.breaks[e + 1];
   if (!(to > from)) return;
   if (e > 0) count *= (to - from) / (to - field.breaks[e]);
+  count = std::max(count, (to - from) / kWidest);
 
   // A poor element beside a far finer one, with its error at that end, holds the rest of a boundary layer.
   // It is split in geometric steps, since equal parts would take many rounds to reach the layer.
-  const auto width = [&](int i) { return i > 0 && i < field.elements() ? field.breaks[i + 1] - field.breaks[i] : kInfinity; };
+  const auto width = [&](int i) {
+    return i > 0 && i < field.elements() ? field.breaks[i + 1] - field.breaks[i] : kInfinity;
+  };
   const double spacing = (to - from) / std::max(count, 1.0);
   const double inner_jump = e > 0 ? grades[e].jump : 0;
   const double outer_jump = e + 1 < field.elements() ? grades[e + 1].jump : 0;
@@ -144,8 +164,8 @@ void Remesher::transfer(const Nodes& nodes, const Field& from, int kept, const P
   next_.fit_unknowns();
   next_.amplitude() = from.amplitude();
 
-  // Walking inward, q is held as `base` + a rise within one old element, with `base` counted from the outer end
-  // of the new element. No difference of two large values is then ever taken.
+  // Walking inward, q is held as `base` + a rise within one old element, with `base` counted from the outer
+  // end of the new element. No difference of two large values is then ever taken.
   const double old_end = from.breaks[kept];
   const double old_outer = nodes.at(kept - 1, kDegree).q;
   const Sample first = nodes.at(0, 1);
@@ -162,7 +182,8 @@ void Remesher::transfer(const Nodes& nodes, const Field& from, int kept, const P
     return nodes.rise_at(old, from.coordinate(old, t));
   };
 
-  next_.outer() = next_.breaks.back() > old_end ? value_on(tail_, next_.breaks.back()) : old_outer + height(next_.breaks.back());
+  next_.outer() = next_.breaks.back() > old_end ? value_on(tail_, next_.breaks.back())
+                                                : old_outer + height(next_.breaks.back());
   for (int e = next_.elements() - 1; e >= 0; --e) {
     if (next_.breaks[e] >= old_end) {
       fill_from(tail_, e, next_);

@@ -32,7 +32,8 @@ struct KnownShape {
 class Solver::Workspace {
  public:
   explicit Workspace(Settings settings) : settings_(std::move(settings)) {
-    if (!kToleranceRange.contains(settings_.tolerance)) throw std::invalid_argument("the tolerance is out of range");
+    if (!kToleranceRange.contains(settings_.tolerance))
+      throw std::invalid_argument("the tolerance is out of range");
     accuracy_.tolerance = std::min(settings_.tolerance, kLoosestTolerance);
     for (const double x : settings_.profile_radii) cover(x, accuracy_);
   }
@@ -43,7 +44,8 @@ class Solver::Workspace {
     }
     newton_steps_ = 0;
     const Classified classified = classify(point);
-    if (classified.status == Status::solved) return observe_without_scalar(point, known(point).source, profiles);
+    if (classified.status == Status::solved)
+      return observe_without_scalar(point, known(point).source, profiles);
     Outputs outputs{.status = classified.status, .branch_end = classified.branch_end};
     if (classified.scaled) outputs = solve_scaled(point, *classified.scaled, profiles);
     if (outputs.status == Status::solved) return outputs;
@@ -64,7 +66,8 @@ class Solver::Workspace {
 
   KnownShape& known(const Point& point) {
     const Shape shape = Shape::of(point);
-    const auto found = std::ranges::find_if(shapes_, [&](const KnownShape& one) { return one.source.shape() == shape; });
+    const auto found =
+        std::ranges::find_if(shapes_, [&](const KnownShape& one) { return one.source.shape() == shape; });
     if (found != shapes_.end()) {
       shapes_.splice(shapes_.begin(), shapes_, found);
     } else {
@@ -80,7 +83,8 @@ class Solver::Workspace {
     if (shape.linear_peaks.size() == kMostMasses) shape.linear_peaks.clear();
     const auto [entry, is_new] = shape.linear_peaks.try_emplace(m2, kNaN);
     const Accuracy accuracy{.tolerance = accuracy_.tolerance, .floor = 1, .inner = 0.5, .reach = 1};
-    if (is_new && reference_finder_.find({{.potential = {m2, 0}}, &shape.source}, 1, accuracy).status == Status::solved) {
+    if (is_new && reference_finder_.find({{.potential = {m2, 0}}, &shape.source}, 1, accuracy).status ==
+                      Status::solved) {
       entry->second = Curve(reference_finder_.solver(), reference_finder_.field(), accuracy).peak_flux();
     }
     return entry->second;
@@ -102,7 +106,8 @@ class Solver::Workspace {
 
     const double peak = is_nonlinear(scaled.groups) ? linear_peak(shape, scaled.groups.potential.m2) : 1;
     if (std::isnan(peak)) return {.status = Status::failed};
-    if (!shape.probe || shape.probe->x != point.probe) shape.probe = Readout::at(shape.source, point.probe, settings_.tolerance);
+    if (!shape.probe || shape.probe->x != point.probe)
+      shape.probe = Readout::at(shape.source, point.probe, settings_.tolerance);
     const Curve curve(finder_.solver(), finder_.field(), accuracy);
     const Solution solution{point, scaled, shape.source, curve};
     outputs = observe(solution, *shape.probe, peak);
@@ -110,7 +115,8 @@ class Solver::Workspace {
     if (profiles.empty()) return outputs;
 
     if (shape.radii.empty()) {
-      for (const double x : settings_.profile_radii) shape.radii.push_back(Readout::at(shape.source, x, settings_.tolerance));
+      for (const double x : settings_.profile_radii)
+        shape.radii.push_back(Readout::at(shape.source, x, settings_.tolerance));
     }
     fill_profiles(solution, shape.radii, profiles);
     return outputs;
@@ -129,7 +135,9 @@ Solver::Solver(Solver&&) noexcept = default;
 Solver& Solver::operator=(Solver&&) noexcept = default;
 Solver::~Solver() = default;
 
-Outputs Solver::solve(const Point& point, std::span<double> profiles) { return workspace_->solve(point, profiles); }
+Outputs Solver::solve(const Point& point, std::span<double> profiles) {
+  return workspace_->solve(point, profiles);
+}
 void Solver::forget() { workspace_->forget(); }
 long Solver::newton_steps() const { return workspace_->newton_steps(); }
 

@@ -40,9 +40,12 @@ double rise_to_lose_charge(const Discretisation& equations, const Sample& change
   const double mass = std::sqrt(g.potential.m2);
   const double c = g.potential.c;
   const bool is_held = std::max(std::abs(g.d), std::abs(g.e)) * g.potential.m2 > std::abs(c);
-  if (source->is_monotone() || c == 0 || is_held || mass * end.x > 0.01 || kinetic_error(g, end) > 0.1) return kInfinity;
+  if (source->is_monotone() || c == 0 || is_held || mass * end.x > 0.01 || kinetic_error(g, end) > 0.1)
+    return kInfinity;
   const double power = end.x * source->decay_rate(end.x);
-  const double of_source = std::isfinite(power) ? equations.amplitude() * source->density(end.x) * std::pow(end.x, 3) / ((power - 2) * (power - 3)) : 0;
+  const double of_source = std::isfinite(power) ? equations.amplitude() * source->density(end.x) *
+                                                      std::pow(end.x, 3) / ((power - 2) * (power - 3))
+                                                : 0;
   const double spare = c * (end.x * end.q + of_source) + mass;
   const double loss = -c * (end.x * change.q + of_source);
   return loss > 0 || spare < 0 ? spare / std::abs(loss) : kInfinity;
@@ -123,9 +126,11 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
   const bool looks_closely = margin < 1 || g.potential.c != 0 || !source.is_monotone();
   for (int e = 0; e < field.elements(); ++e) {
     double size = peak;
-    for (int j = e == 0 && g.f * rectified(nodes.at(0, 1), solver.equations().known_sign(0)).p >= 0 ? 0 : 1; j < kNodes && looks_closely; ++j) {
+    for (int j = e == 0 && g.f * rectified(nodes.at(0, 1), solver.equations().known_sign(0)).p >= 0 ? 0 : 1;
+         j < kNodes && looks_closely; ++j) {
       if (const auto spot = j > 0 ? curve.soft_spot(e, j - 1) : std::nullopt) {
-        watch_fold(g, spot->second, {0, change_.interpolate(&NodeBlock::q, e, element().basis(spot->first)), 0});
+        watch_fold(g, spot->second,
+                   {0, change_.interpolate(&NodeBlock::q, e, element().basis(spot->first)), 0});
       }
       if (!solver.assessment().grades()[e].is_firm) continue;
       const Sample raw = nodes.at(e, j);
@@ -137,10 +142,12 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
       watch_fold(g, at, change);
       if (g.potential.c * at.q >= 0) continue;
 
-      const double pull = -2 * g.potential.c * at.q / (balance_at(g, at, change).helping / (at.x * at.x) + g.potential.m2);
+      const double pull =
+          -2 * g.potential.c * at.q / (balance_at(g, at, change).helping / (at.x * at.x) + g.potential.m2);
       runaway = std::max(runaway, pull);
       // A faint tail that is close to rolling away matters as much as the peak.
-      if (pull > 0.05 && solver.equations().peclet(e) < 1) size = std::min(size, std::max(std::abs(at.q), std::abs(nodes.at(e, 0).q)));
+      if (pull > 0.05 && solver.equations().peclet(e) < 1)
+        size = std::min(size, std::max(std::abs(at.q), std::abs(nodes.at(e, 0).q)));
     }
     // In the midst of one-way flow q only follows what is upstream, and cannot be held.
     if (e > 0 && std::min(solver.equations().peclet(e - 1), solver.equations().peclet(e)) > 2) continue;
@@ -158,11 +165,13 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
 
   track_layers(nodes, source, accuracy);
   charge_gap = rise_to_lose_charge(solver.equations(), change_.outermost());
-  const double radius = std::fmax(std::fmax(curve.screening_radius(&Strengths::vainshtein), curve.screening_radius(&Strengths::phaedrus)),
-                                  curve.screening_radius(&Strengths::kmouflage));
+  const double radius = std::fmax(
+      std::fmax(curve.screening_radius(&Strengths::vainshtein), curve.screening_radius(&Strengths::phaedrus)),
+      curve.screening_radius(&Strengths::kmouflage));
   log_radius = std::isnan(radius) ? -kInfinity : std::log(radius);
   // On the way, a mesh may end short of a front.
-  if (const Sample end = nodes.outermost(); kinetic_error(g, end) > 2) log_radius = std::log(end.x + 2 * std::abs(end.q / end.p));
+  if (const Sample end = nodes.outermost(); kinetic_error(g, end) > 2)
+    log_radius = std::log(end.x + 2 * std::abs(end.q / end.p));
   // A stable field grows with a source of one sign.
   return std::isfinite(sensitivity) && margin > 0 && charge_gap > 0 && (is_rising || !source.is_monotone());
 }
@@ -174,7 +183,9 @@ void Station::predict(double rise, Field& prediction) const {
   for (std::size_t i = 1; i < drift_.size(); ++i) prediction.breaks[i] += rise * drift_[i];
   // Near a front, growth that is faster than the bulk's is a power of the distance, not an exponential.
   const double bulk = rise * sensitivity;
-  const auto tempered = [&](double rate) { return rate > bulk ? bulk + 3 * std::log1p((rate - bulk) / 3) : std::max(rate, -1 - rise); };
+  const auto tempered = [&](double rate) {
+    return rate > bulk ? bulk + 3 * std::log1p((rate - bulk) / 3) : std::max(rate, -1 - rise);
+  };
   double growth = 0;
   for (int e = 0; e < field.elements(); ++e) {
     const double unit = 1 / (std::abs(field.rise(e, 0)) + std::abs(field.rise(e, kDegree / 2)) + 1e-300);
@@ -195,7 +206,8 @@ void Station::predict(double rise, Field& prediction) const {
     const double factor = std::exp(growth);
     const double trust = std::min(1.0, 0.2 / turn);
     for (int j = 0; j < kDegree; ++j) {
-      prediction.rise(e, j) = factor * (field.rise(e, j) + trust * (rise * tangent.rise(e, j) - rate * field.rise(e, j)));
+      prediction.rise(e, j) =
+          factor * (field.rise(e, j) + trust * (rise * tangent.rise(e, j) - rate * field.rise(e, j)));
     }
   }
   const double outer_rate = rise * tangent.outer() / field.outer();

@@ -24,11 +24,13 @@ double front_rate(const Groups& g, double x, double q) {
     const double of_k = k * rate * rate;
     const double z = 1 + d + of_f + of_k;
     double bracket = power * z + e;
-    power = (potential_power + 1 - (power * d + e) / std::max(bracket, 0.1 * z)) / (2 + power * (of_f + 2 * of_k) / std::max(bracket, 0.1 * z));
+    power = (potential_power + 1 - (power * d + e) / std::max(bracket, 0.1 * z)) /
+            (2 + power * (of_f + 2 * of_k) / std::max(bracket, 0.1 * z));
     power = std::clamp(power, 0.5, 1.5);
     bracket = power * z + e;
     const double order = 2 + power * (of_f + 2 * of_k) / bracket;
-    rate *= 1 + (stiffness / (rate * rate * bracket) - 1) / (order + 0.25 * (order - 1) * std::min(0.0, stiffness / (rate * rate * bracket) - 1));
+    rate *= 1 + (stiffness / (rate * rate * bracket) - 1) /
+                    (order + 0.25 * (order - 1) * std::min(0.0, stiffness / (rate * rate * bracket) - 1));
   }
   return rate;
 }
@@ -43,7 +45,11 @@ double decay_exponent(const Potential& potential, double x, double q) {
 Groups favourable(const Groups& g, double q) {
   const double sign = std::copysign(1.0, q);
   const auto kept = [](double group) { return std::max(0.0, group); };
-  return {kept(sign * g.d), sign * g.e, kept(sign * g.f), kept(g.k), {g.potential.m2, kept(sign * g.potential.c)}};
+  return {kept(sign * g.d),
+          sign * g.e,
+          kept(sign * g.f),
+          kept(g.k),
+          {g.potential.m2, kept(sign * g.potential.c)}};
 }
 
 Tail Tail::weak(const Potential& potential, double t, double x, double q) {
@@ -57,12 +63,15 @@ Tail Tail::strong(const Groups& groups, double t, double x, double q) {
   const Groups g = favourable(groups, q);
   const double size = std::abs(q);
   // The exponent without masses follows each operator's exact solution at both its ends.
-  const double of_phaedrus = (2 + g.d * size) / (2 + g.d * size + std::max(g.e * size, -0.5 * (2 + g.d * size)));
+  const double of_phaedrus =
+      (2 + g.d * size) / (2 + g.d * size + std::max(g.e * size, -0.5 * (2 + g.d * size)));
   const double per_z = size / (x * x * (1 + g.d * size));
-  const double massless = of_phaedrus / std::sqrt(std::sqrt(1 + 10 * g.f * per_z)) / std::cbrt(std::sqrt(1 + 10 * g.k * size * per_z));
+  const double massless = of_phaedrus / std::sqrt(std::sqrt(1 + 10 * g.f * per_z)) /
+                          std::cbrt(std::sqrt(1 + 10 * g.k * size * per_z));
   const double rate = front_rate(g, x, size);
   // A massless chameleon is a power law of its own.
-  const double as_power = std::min(rate * x, 1.0) * g.potential.c * size / (g.potential.m2 + g.potential.c * size + 1e-300);
+  const double as_power =
+      std::min(rate * x, 1.0) * g.potential.c * size / (g.potential.m2 + g.potential.c * size + 1e-300);
   return {t, x, q, massless + as_power, rate - as_power / x};
 }
 

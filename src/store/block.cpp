@@ -6,14 +6,16 @@ namespace screenmap {
 namespace {
 
 std::size_t row_bytes(std::size_t radii) {
-  return (number_outputs().size() + profile_outputs().size() * radii) * sizeof(double) + code_outputs().size();
+  return (number_outputs().size() + profile_outputs().size() * radii) * sizeof(double) +
+         code_outputs().size();
 }
 
 }  // namespace
 
 std::vector<OutputColumn> output_columns(std::size_t radii) {
   std::vector<OutputColumn> columns;
-  for (const NumberOutput& number : number_outputs()) columns.push_back({"/points/" + std::string(number.name), sizeof(double)});
+  for (const NumberOutput& number : number_outputs())
+    columns.push_back({"/points/" + std::string(number.name), sizeof(double)});
   for (const CodeOutput& code : code_outputs()) columns.push_back({"/points/" + std::string(code.name), 1});
   for (const ProfileOutput& profile : profile_outputs()) {
     if (radii > 0) columns.push_back({"/profiles/" + std::string(profile.name), radii * sizeof(double)});
@@ -21,12 +23,14 @@ std::vector<OutputColumn> output_columns(std::size_t radii) {
   return columns;
 }
 
-Block::Block(std::uint64_t first_row, std::uint64_t rows, std::size_t radii) : bytes_(kHeaderBytes + rows * row_bytes(radii)) {
+Block::Block(std::uint64_t first_row, std::uint64_t rows, std::size_t radii)
+    : bytes_(kHeaderBytes + rows * row_bytes(radii)) {
   move_to(first_row);
   std::memcpy(&bytes_[sizeof first_row], &rows, sizeof rows);
 }
 
-Block::Block(std::uint64_t first_row, std::span<const Outputs> outputs, std::span<const double> profiles, std::size_t radii)
+Block::Block(std::uint64_t first_row, std::span<const Outputs> outputs, std::span<const double> profiles,
+             std::size_t radii)
     : Block(first_row, outputs.size(), radii) {
   std::uint8_t* to = data().data();
   const auto put = [&](const double* values, std::size_t count) {
@@ -41,7 +45,8 @@ Block::Block(std::uint64_t first_row, std::span<const Outputs> outputs, std::spa
   }
   const std::size_t kinds = radii > 0 ? profile_outputs().size() : 0;
   for (std::size_t kind = 0; kind < kinds; ++kind) {
-    for (std::size_t row = 0; row < outputs.size(); ++row) put(&profiles[(row * kinds + kind) * radii], radii);
+    for (std::size_t row = 0; row < outputs.size(); ++row)
+      put(&profiles[(row * kinds + kind) * radii], radii);
   }
 }
 

@@ -19,13 +19,16 @@ constexpr std::uint64_t kBytesPerWrite = 8 << 20;
 
 void require_room(const fs::path& path, std::uint64_t needed) {
   const auto refuse = [&](std::string_view limit) {
-    throw std::runtime_error(fmt::format("{} needs {}, but {}. Make room, write elsewhere with -o, split the campaign with --shard, "
-                                         "or ask for fewer profile radii.", path.string(), describe_bytes(needed), limit));
+    throw std::runtime_error(fmt::format(
+        "{} needs {}, but {}. Make room, write elsewhere with -o, split the campaign with --shard, "
+        "or ask for fewer profile radii.",
+        path.string(), describe_bytes(needed), limit));
   };
   std::error_code unknown;
   const fs::space_info space = fs::space(fs::absolute(path).parent_path(), unknown);
   // Some network file systems report no capacity at all.
-  if (!unknown && space.capacity > 0 && space.available < needed) refuse(fmt::format("the disk has only {} free", describe_bytes(space.available)));
+  if (!unknown && space.capacity > 0 && space.available < needed)
+    refuse(fmt::format("the disk has only {} free", describe_bytes(space.available)));
   if (rlimit limit{}; getrlimit(RLIMIT_FSIZE, &limit) == 0 && limit.rlim_cur < needed) {
     refuse(fmt::format("'ulimit -f' allows files of only {}", describe_bytes(limit.rlim_cur)));
   }
@@ -37,7 +40,8 @@ void fill_rows(const fs::path& path, const std::function<void()>& checkpoint) {
   const Campaign& campaign = file.campaign();
   const Layout& layout = file.layout();
   const RawFile raw(path, RawFile::Mode::existing);
-  const auto put = [&](const std::string& dataset, std::uint64_t first, std::size_t row_bytes, const auto& values) {
+  const auto put = [&](const std::string& dataset, std::uint64_t first, std::size_t row_bytes,
+                       const auto& values) {
     raw.write(file.offset(dataset) + first * row_bytes, std::as_bytes(std::span(values)));
   };
   std::vector<std::pair<Campaign::TextColumn, std::size_t>> text_columns;
@@ -46,7 +50,8 @@ void fill_rows(const fs::path& path, const std::function<void()>& checkpoint) {
   }
 
   const std::size_t radii = campaign.settings.profile_radii.size();
-  const std::uint64_t most_rows = std::clamp<std::uint64_t>(kBytesPerWrite / (1 + radii * profile_outputs().size() * sizeof(double)), 1, 1 << 13);
+  const std::uint64_t most_rows = std::clamp<std::uint64_t>(
+      kBytesPerWrite / (1 + radii * profile_outputs().size() * sizeof(double)), 1, 1 << 13);
   std::optional<Block> undefined;
   for (std::uint64_t first = 0; first < layout.rows(); first += most_rows) {
     checkpoint();
@@ -54,7 +59,8 @@ void fill_rows(const fs::path& path, const std::function<void()>& checkpoint) {
     std::vector<std::uint64_t> indices(rows);
     std::vector<Point> points;
     points.reserve(rows);
-    for (std::uint64_t i = 0; i < rows; ++i) points.push_back(campaign.point(indices[i] = layout.point(first + i)));
+    for (std::uint64_t i = 0; i < rows; ++i)
+      points.push_back(campaign.point(indices[i] = layout.point(first + i)));
     put("/points/point", first, sizeof(std::int64_t), indices);
     if (radii > 0) put("/profiles/point", first, sizeof(std::int64_t), indices);
 
@@ -66,12 +72,14 @@ void fill_rows(const fs::path& path, const std::function<void()>& checkpoint) {
     }
     for (const auto& [column, width] : text_columns) {
       std::string texts(rows * width, '\0');
-      for (std::uint64_t i = 0; i < rows; ++i) campaign.text_at(column, indices[i]).copy(&texts[i * width], width);
+      for (std::uint64_t i = 0; i < rows; ++i)
+        campaign.text_at(column, indices[i]).copy(&texts[i * width], width);
       put("/points/" + column.name, first, width, texts);
     }
 
     if (!undefined || undefined->rows() != rows) {
-      undefined.emplace(first, std::vector<Outputs>(rows), std::vector<double>(rows * radii * profile_outputs().size(), kNaN), radii);
+      undefined.emplace(first, std::vector<Outputs>(rows),
+                        std::vector<double>(rows * radii * profile_outputs().size(), kNaN), radii);
     }
     std::span<const std::uint8_t> data = undefined->data();
     for (const OutputColumn& column : output_columns(radii)) {
@@ -95,9 +103,11 @@ std::uint64_t results_bytes(const Campaign& campaign, const Layout& layout) {
     per_row += text_bytes(campaign, column);
     shared += 2 * text_bytes(campaign, column) * campaign.axes[*column.axis].size;
   }
-  for (const Axis& axis : campaign.axes) shared += axis.size * sizeof(double) * (1 + axis.columns.size() * (axis.kind == AxisKind::table ? 2 : 1));
+  for (const Axis& axis : campaign.axes)
+    shared += axis.size * sizeof(double) * (1 + axis.columns.size() * (axis.kind == AxisKind::table ? 2 : 1));
   for (const auto& table : campaign.density_tables()) shared += 4 * sizeof(double) * table->x.size();
-  if (const Background* background = campaign.theory.background()) shared += kBackgroundColumns.size() * sizeof(double) * background->log_a.size();
+  if (const Background* background = campaign.theory.background())
+    shared += kBackgroundColumns.size() * sizeof(double) * background->log_a.size();
   return shared + per_row * layout.rows();
 }
 
@@ -110,8 +120,8 @@ std::string describe_bytes(std::uint64_t bytes) {
   return fmt::format("{:.1f} TB", size);
 }
 
-void create_results(const fs::path& path, const Campaign& campaign, const Layout& layout, const Provenance& provenance,
-                    const std::function<void()>& checkpoint) {
+void create_results(const fs::path& path, const Campaign& campaign, const Layout& layout,
+                    const Provenance& provenance, const std::function<void()>& checkpoint) {
   const fs::path temporary = path.string() + ".partial";
   std::error_code ignored;
   fs::remove(temporary, ignored);
@@ -123,8 +133,9 @@ void create_results(const fs::path& path, const Campaign& campaign, const Layout
     fs::rename(temporary, path);
   } catch (const std::runtime_error& error) {
     fs::remove(temporary, ignored);
-    throw std::runtime_error(fmt::format("cannot create {}, which needs {}: {}. Check the folder, the disk and your quota.", path.string(),
-                                         describe_bytes(needed), error.what()));
+    throw std::runtime_error(
+        fmt::format("cannot create {}, which needs {}: {}. Check the folder, the disk and your quota.",
+                    path.string(), describe_bytes(needed), error.what()));
   } catch (...) {
     fs::remove(temporary, ignored);
     throw;

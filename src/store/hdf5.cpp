@@ -23,15 +23,16 @@ Handle file_access() {
   return access;
 }
 
-Handle free_text_type() {
+Handle text_type(std::size_t bytes) {
   Handle type(H5Tcopy(H5T_C_S1));
-  check(H5Tset_size(type.id(), H5T_VARIABLE));
+  check(H5Tset_size(type.id(), bytes));
   check(H5Tset_cset(type.id(), H5T_CSET_UTF8));
   return type;
 }
 
 /// A scalar if `count` is absent.
-void put_attribute(const Handle& owner, const char* name, hid_t type, std::optional<hsize_t> count, const void* values) {
+void put_attribute(const Handle& owner, const char* name, hid_t type, std::optional<hsize_t> count,
+                   const void* values) {
   const Handle space(count ? H5Screate_simple(1, &*count, nullptr) : H5Screate(H5S_SCALAR));
   const Handle attribute(H5Acreate2(owner.id(), name, type, space.id(), H5P_DEFAULT, H5P_DEFAULT));
   if (count != 0U) check(H5Awrite(attribute.id(), type, values));
@@ -57,12 +58,14 @@ Selection select(const Handle& dataset, const Rows& rows, std::size_t bytes) {
   std::array<hsize_t, H5S_MAX_RANK> shape{};
   const int rank = H5Sget_simple_extent_dims(space.id(), shape.data(), nullptr);
   const hsize_t width = rank == 2 ? shape[1] : 1;
-  if (rank < 1 || rank > 2 || rows.count * rows.run * width * H5Tget_size(type.id()) != bytes) throw Error("a dataset has the wrong shape or type");
+  if (rank < 1 || rank > 2 || rows.count * rows.run * width * H5Tget_size(type.id()) != bytes)
+    throw Error("a dataset has the wrong shape or type");
   const std::array<hsize_t, 2> start{rows.first, 0};
   const std::array<hsize_t, 2> stride{rows.stride, 1};
   const std::array<hsize_t, 2> count{rows.count, 1};
   const std::array<hsize_t, 2> run{rows.run, width};
-  check(H5Sselect_hyperslab(space.id(), H5S_SELECT_SET, start.data(), stride.data(), count.data(), run.data()));
+  check(
+      H5Sselect_hyperslab(space.id(), H5S_SELECT_SET, start.data(), stride.data(), count.data(), run.data()));
   const std::array<hsize_t, 2> packed{rows.count * rows.run, width};
   return {std::move(type), std::move(space), Handle(H5Screate_simple(rank, packed.data(), nullptr))};
 }
@@ -103,18 +106,19 @@ Handle create_group(const Handle& parent, const std::string& name) {
   return Handle(H5Gcreate2(parent.id(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
 }
 
-Handle create_dataset(const Handle& parent, const std::string& name, hid_t type, const std::vector<hsize_t>& shape) {
+Handle create_dataset(const Handle& parent, const std::string& name, hid_t type,
+                      const std::vector<hsize_t>& shape) {
   const Handle properties(H5Pcreate(H5P_DATASET_CREATE));
   check(H5Pset_layout(properties.id(), H5D_CONTIGUOUS));
   check(H5Pset_alloc_time(properties.id(), H5D_ALLOC_TIME_EARLY));
   check(H5Pset_fill_time(properties.id(), H5D_FILL_TIME_NEVER));
   const Handle space(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
-  return Handle(H5Dcreate2(parent.id(), name.c_str(), type, space.id(), H5P_DEFAULT, properties.id(), H5P_DEFAULT));
+  return Handle(
+      H5Dcreate2(parent.id(), name.c_str(), type, space.id(), H5P_DEFAULT, properties.id(), H5P_DEFAULT));
 }
 
 Handle fixed_text_type(std::size_t bytes) {
-  Handle type = free_text_type();
-  check(H5Tset_size(type.id(), bytes));
+  Handle type = text_type(bytes);
   check(H5Tset_strpad(type.id(), H5T_STR_NULLPAD));
   return type;
 }
@@ -138,14 +142,18 @@ std::uint64_t length(const Handle& dataset) {
   return shape[0];
 }
 
-void set_attribute(const Handle& owner, const char* name, double value) { put_attribute(owner, name, H5T_NATIVE_DOUBLE, std::nullopt, &value); }
+void set_attribute(const Handle& owner, const char* name, double value) {
+  put_attribute(owner, name, H5T_NATIVE_DOUBLE, std::nullopt, &value);
+}
 
-void set_attribute(const Handle& owner, const char* name, std::int64_t value) { put_attribute(owner, name, H5T_NATIVE_INT64, std::nullopt, &value); }
+void set_attribute(const Handle& owner, const char* name, std::int64_t value) {
+  put_attribute(owner, name, H5T_NATIVE_INT64, std::nullopt, &value);
+}
 
 void set_attribute(const Handle& owner, const char* name, std::string_view value) {
   const std::string terminated(value);
   const char* text = terminated.c_str();
-  put_attribute(owner, name, free_text_type().id(), std::nullopt, &text);
+  put_attribute(owner, name, text_type(H5T_VARIABLE).id(), std::nullopt, &text);
 }
 
 void set_attribute(const Handle& owner, const char* name, std::span<const std::int8_t> values) {
@@ -160,7 +168,7 @@ void set_attribute(const Handle& owner, const char* name, const std::vector<std:
   std::vector<const char*> texts;
   texts.reserve(values.size());
   for (const std::string& value : values) texts.push_back(value.c_str());
-  put_attribute(owner, name, free_text_type().id(), texts.size(), texts.data());
+  put_attribute(owner, name, text_type(H5T_VARIABLE).id(), texts.size(), texts.data());
 }
 
 std::optional<std::int64_t> integer_attribute(const Handle& owner, const char* name) {
@@ -170,13 +178,16 @@ std::optional<std::int64_t> integer_attribute(const Handle& owner, const char* n
 
 std::optional<std::string> text_attribute(const Handle& owner, const char* name) {
   char* text = nullptr;
-  if (!get_attribute(owner, name, free_text_type().id(), &text) || text == nullptr) return std::nullopt;
+  if (!get_attribute(owner, name, text_type(H5T_VARIABLE).id(), &text) || text == nullptr)
+    return std::nullopt;
   std::string value = text;
   H5free_memory(text);
   return value;
 }
 
-void make_scale(const Handle& dataset, const std::string& name) { check(H5DSset_scale(dataset.id(), name.c_str())); }
+void make_scale(const Handle& dataset, const std::string& name) {
+  check(H5DSset_scale(dataset.id(), name.c_str()));
+}
 
 void attach_scale(const Handle& dataset, const Handle& scale, unsigned dimension) {
   check(H5DSattach_scale(dataset.id(), scale.id(), dimension));

@@ -12,7 +12,9 @@ constexpr std::uint64_t kLargestBatch = 2048;
 }  // namespace
 
 Layout::Layout(std::uint64_t points, Shard shard)
-    : points_(points), shard_(shard), batch_size_(std::clamp<std::uint64_t>(points / kWantedBatches, 1, kLargestBatch)) {
+    : points_(points),
+      shard_(shard),
+      batch_size_(std::clamp<std::uint64_t>(points / kWantedBatches, 1, kLargestBatch)) {
   const std::uint64_t whole_rounds = points / batch_size_ / shard.count;
   batches_ = whole_rounds + (first_point(whole_rounds) < points ? 1 : 0);
   if (batches_ > 0) rows_ = (batches_ - 1) * batch_size_ + batch(batches_ - 1).size;

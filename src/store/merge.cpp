@@ -23,7 +23,8 @@ std::string missing_shards(const std::map<std::uint64_t, fs::path>& found, std::
   std::vector<std::string> gaps;
   std::uint64_t next = 0;
   const auto reach = [&](std::uint64_t index) {
-    if (index > next) gaps.push_back(index == next + 1 ? std::to_string(next) : fmt::format("{}-{}", next, index - 1));
+    if (index > next)
+      gaps.push_back(index == next + 1 ? std::to_string(next) : fmt::format("{}-{}", next, index - 1));
     next = index + 1;
   };
   for (const auto& [index, path] : found) reach(index);
@@ -31,7 +32,8 @@ std::string missing_shards(const std::map<std::uint64_t, fs::path>& found, std::
   return fmt::format("{}", fmt::join(gaps, ", "));
 }
 
-/// The first file that opens stands for the campaign. Shards are opened one at a time, since there may be thousands.
+/// The first file that opens stands for the campaign. Shards are opened one at a time, since there may be
+/// thousands.
 ResultsFile review_shards(const MergeRequest& request) {
   std::optional<ResultsFile> first;
   std::map<std::uint64_t, fs::path> found;
@@ -42,17 +44,24 @@ ResultsFile review_shards(const MergeRequest& request) {
       const ResultsFile& model = first ? *first : file;
       const Shard shard = file.layout().shard();
       if (const auto key = first_difference(model.campaign(), file.campaign())) {
-        refuse({path.string()}, fmt::format("foreign: its campaign differs from that of {} in {}. Leave it out.", model.path().string(), *key));
+        refuse({path.string()},
+               fmt::format("foreign: its campaign differs from that of {} in {}. Leave it out.",
+                           model.path().string(), *key));
       }
       if (shard.count != model.layout().shard().count) {
-        refuse({path.string()}, fmt::format("foreign: it is one of {} shards, but {} is one of {}. Leave it out.", shard.count, model.path().string(), model.layout().shard().count));
+        refuse({path.string()},
+               fmt::format("foreign: it is one of {} shards, but {} is one of {}. Leave it out.", shard.count,
+                           model.path().string(), model.layout().shard().count));
       }
       if (const auto [earlier, is_new] = found.try_emplace(shard.index, path); !is_new) {
-        refuse({path.string()}, fmt::format("repeated: it is shard {}, as is {}. Name each once.", shard.index, earlier->second.string()));
+        refuse({path.string()}, fmt::format("repeated: it is shard {}, as is {}. Name each once.",
+                                            shard.index, earlier->second.string()));
       }
       const std::vector<bool> finished = file.finished_batches();
       if (!request.partial && std::ranges::count(finished, false) > 0) {
-        faults.push_back(fmt::format("{}: unfinished. Run it again with --shard {}/{}, or merge with --partial.", path.string(), shard.index, shard.count));
+        faults.push_back(
+            fmt::format("{}: unfinished. Run it again with --shard {}/{}, or merge with --partial.",
+                        path.string(), shard.index, shard.count));
       }
       if (!first) first = std::move(file);
     } catch (const InputError& error) {
@@ -61,15 +70,18 @@ ResultsFile review_shards(const MergeRequest& request) {
   }
   if (first && !request.partial && found.size() < first->layout().shard().count) {
     const std::uint64_t count = first->layout().shard().count;
-    faults.push_back(fmt::format("missing: shard {} of {}. Name every shard, or merge with --partial.", missing_shards(found, count), count));
+    faults.push_back(fmt::format("missing: shard {} of {}. Name every shard, or merge with --partial.",
+                                 missing_shards(found, count), count));
   }
-  if (!first || !faults.empty()) throw InputError(fmt::format("cannot merge:\n  {}", fmt::join(faults, "\n  ")));
+  if (!first || !faults.empty())
+    throw InputError(fmt::format("cannot merge:\n  {}", fmt::join(faults, "\n  ")));
   return std::move(*first);
 }
 
 std::uint64_t copy_shard(const ResultsFile& shard, ResultsWriter& writer) {
   const std::vector<bool> finished = shard.finished_batches();
-  const std::uint64_t most_rows = 1 + kBytesPerCopy / Block(0, 1, shard.campaign().settings.profile_radii.size()).data().size();
+  const std::uint64_t most_rows =
+      1 + kBytesPerCopy / Block(0, 1, shard.campaign().settings.profile_radii.size()).data().size();
   std::uint64_t copied = 0;
   for (std::uint64_t number = 0; number < finished.size(); ++number) {
     const Batch batch = shard.layout().batch(number);
@@ -88,16 +100,21 @@ std::uint64_t copy_shard(const ResultsFile& shard, ResultsWriter& writer) {
 
 std::uint64_t merge_shards(const MergeRequest& request) {
   std::error_code unknown;
-  if (std::ranges::any_of(request.shards, [&](const fs::path& shard) { return fs::equivalent(shard, request.output, unknown); })) {
-    refuse({request.output.string()}, "the output is also one of the shards: leave it out of the list, or name another file with -o.");
+  if (std::ranges::any_of(request.shards, [&](const fs::path& shard) {
+        return fs::equivalent(shard, request.output, unknown);
+      })) {
+    refuse({request.output.string()},
+           "the output is also one of the shards: leave it out of the list, or name another file with -o.");
   }
   const ResultsFile model = review_shards(request);
   const WriteLock lock(request.output);
-  if (!request.force && fs::exists(request.output)) refuse({request.output.string()}, "the file exists: name another with -o, or replace it with --force.");
+  if (!request.force && fs::exists(request.output))
+    refuse({request.output.string()}, "the file exists: name another with -o, or replace it with --force.");
 
   // The file takes its name only when it is whole, and keeps the provenance of the program that solved it.
   const fs::path unnamed = request.output.string() + ".merging";
-  const Provenance solved_by{model.attribute("version"), model.attribute("git_commit"), model.attribute("libraries")};
+  const Provenance solved_by{model.attribute("version"), model.attribute("git_commit"),
+                             model.attribute("libraries")};
   create_results(unnamed, model.campaign(), Layout(model.campaign().size(), {}), solved_by);
   std::uint64_t copied = 0;
   {

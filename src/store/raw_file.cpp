@@ -9,7 +9,9 @@
 namespace screenmap {
 
 RawFile::RawFile(std::filesystem::path path, Mode mode)
-    : path_(std::move(path)), descriptor_(open(path_.c_str(), O_WRONLY | O_CLOEXEC | (mode == Mode::brand_new ? O_CREAT | O_EXCL : 0), 0666)) {
+    : path_(std::move(path)),
+      descriptor_(open(path_.c_str(), O_WRONLY | O_CLOEXEC | (mode == Mode::brand_new ? O_CREAT | O_EXCL : 0),
+                       0666)) {
   if (descriptor_ < 0) fail();
 }
 

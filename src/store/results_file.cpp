@@ -18,18 +18,26 @@ namespace fs = std::filesystem;
 constexpr std::uint64_t kStatusesPerRead = 1 << 20;
 
 [[noreturn]] void refuse_damaged(const fs::path& path, std::string_view reason) {
-  refuse({path.string()}, fmt::format("the results file is damaged ({}): copy it again, or run its campaign again with --force.", reason));
+  refuse(
+      {path.string()},
+      fmt::format("the results file is damaged ({}): copy it again, or run its campaign again with --force.",
+                  reason));
 }
 
 h5::Handle open_checked(const fs::path& path) {
   static_cast<void>(open_input(path, {}));
-  const auto refuse_foreign = [&] { refuse({path.string()}, "this is not a results file of screenmap: name the .h5 file that 'screenmap run' wrote."); };
+  const auto refuse_foreign = [&] {
+    refuse({path.string()},
+           "this is not a results file of screenmap: name the .h5 file that 'screenmap run' wrote.");
+  };
   try {
     h5::Handle file = h5::open_file(path.string());
     const std::optional<std::int64_t> version = h5::integer_attribute(file, "format_version");
     if (!version || h5::text_attribute(file, "format") != "screenmap") refuse_foreign();
     if (version > kFormatVersion) {
-      refuse({path.string()}, fmt::format("the file has format version {}, which is newer than the {} that this screenmap reads: upgrade screenmap.", version.value_or(0), kFormatVersion));
+      refuse({path.string()}, fmt::format("the file has format version {}, which is newer than the {} that "
+                                          "this screenmap reads: upgrade screenmap.",
+                                          version.value_or(0), kFormatVersion));
     }
     return file;
   } catch (const h5::Error& error) {
@@ -50,7 +58,8 @@ struct ResultsFile::State {
 
   const h5::Handle& dataset(const std::string& name) {
     auto found = datasets.find(name);
-    if (found == datasets.end()) found = datasets.emplace(name, H5Dopen2(file.id(), name.c_str(), H5P_DEFAULT)).first;
+    if (found == datasets.end())
+      found = datasets.emplace(name, H5Dopen2(file.id(), name.c_str(), H5P_DEFAULT)).first;
     return found->second;
   }
 
@@ -67,12 +76,14 @@ struct ResultsFile::State {
     if (index < 0 || index >= count) throw h5::Error("it does not say which shard it is");
     layout = Layout(campaign.size(), {static_cast<std::uint64_t>(index), static_cast<std::uint64_t>(count)});
     for (const OutputColumn& column : output_columns(campaign.settings.profile_radii.size())) {
-      if (h5::length(dataset(column.path)) != layout.rows()) throw h5::Error(column.path + " has the wrong length");
+      if (h5::length(dataset(column.path)) != layout.rows())
+        throw h5::Error(column.path + " has the wrong length");
     }
   }
 };
 
-ResultsFile::ResultsFile(const fs::path& path) : state_(std::make_unique<State>(State{path, open_checked(path)})) {
+ResultsFile::ResultsFile(const fs::path& path)
+    : state_(std::make_unique<State>(State{path, open_checked(path)})) {
   try {
     state_->load();
   } catch (const std::runtime_error& error) {
@@ -87,10 +98,12 @@ ResultsFile::~ResultsFile() = default;
 const fs::path& ResultsFile::path() const { return state_->path; }
 const Campaign& ResultsFile::campaign() const { return state_->campaign; }
 const Layout& ResultsFile::layout() const { return state_->layout; }
-std::string ResultsFile::attribute(const char* name) const { return h5::text_attribute(state_->file, name).value_or(""); }
+std::string ResultsFile::attribute(const char* name) const {
+  return h5::text_attribute(state_->file, name).value_or("");
+}
 
-void ResultsFile::read(const std::string& dataset, std::uint64_t first, std::uint64_t run, std::uint64_t count, std::uint64_t stride,
-                       std::span<std::byte> to) const {
+void ResultsFile::read(const std::string& dataset, std::uint64_t first, std::uint64_t run,
+                       std::uint64_t count, std::uint64_t stride, std::span<std::byte> to) const {
   try {
     h5::read(state_->dataset(dataset), {first, run, count, stride}, to);
   } catch (const h5::Error& error) {
@@ -101,7 +114,8 @@ void ResultsFile::read(const std::string& dataset, std::uint64_t first, std::uin
 std::vector<Point> ResultsFile::points(std::uint64_t first, std::uint64_t rows) const {
   std::vector<Point> points;
   points.reserve(rows);
-  for (std::uint64_t row = first; row < first + rows; ++row) points.push_back(campaign().point(layout().point(row)));
+  for (std::uint64_t row = first; row < first + rows; ++row)
+    points.push_back(campaign().point(layout().point(row)));
   // What a theory gave when the file was made is what was solved.
   for (const Input* input : campaign().inputs_in_use()) {
     if (!campaign().varies(*input)) continue;
@@ -134,7 +148,8 @@ std::vector<Outputs> ResultsFile::outputs(std::uint64_t first, std::uint64_t row
 std::vector<bool> ResultsFile::finished_batches() const {
   std::vector<bool> finished(layout().batches(), true);
   for (std::uint64_t first = 0; first < layout().rows(); first += kStatusesPerRead) {
-    const std::vector<Status> statuses = column<Status>("status", first, std::min(kStatusesPerRead, layout().rows() - first));
+    const std::vector<Status> statuses =
+        column<Status>("status", first, std::min(kStatusesPerRead, layout().rows() - first));
     for (std::uint64_t i = 0; i < statuses.size(); ++i) {
       if (statuses[i] == Status::pending) finished[(first + i) / layout().batch_size()] = false;
     }
@@ -145,7 +160,9 @@ std::vector<bool> ResultsFile::finished_batches() const {
 std::uint64_t ResultsFile::offset(const std::string& dataset) const {
   const haddr_t address = H5Dget_offset(state_->dataset(dataset).id());
   if (address == HADDR_UNDEF) {
-    refuse({path().string()}, "the file has been repacked or compressed, so it can be read but not resumed: resume the original.");
+    refuse(
+        {path().string()},
+        "the file has been repacked or compressed, so it can be read but not resumed: resume the original.");
   }
   return address;
 }

@@ -11,7 +11,8 @@ constexpr std::string_view kStatusPath = "/points/status";
 }  // namespace
 
 ResultsWriter::ResultsWriter(const ResultsFile& file)
-    : file_(file.path(), RawFile::Mode::existing), columns_(output_columns(file.campaign().settings.profile_radii.size())) {
+    : file_(file.path(), RawFile::Mode::existing),
+      columns_(output_columns(file.campaign().settings.profile_radii.size())) {
   if (file.layout().rows() == 0) return;
   for (const OutputColumn& column : columns_) offsets_.push_back(file.offset(column.path));
   status_offset_ = file.offset(std::string(kStatusPath));
@@ -43,7 +44,8 @@ void ResultsWriter::write(const Block& block) {
 
 void ResultsWriter::mark_done(const std::vector<Statuses>& statuses) const {
   file_.sync();
-  for (const auto& [first_row, codes] : statuses) file_.write(status_offset_ + first_row, std::as_bytes(std::span(codes)));
+  for (const auto& [first_row, codes] : statuses)
+    file_.write(status_offset_ + first_row, std::as_bytes(std::span(codes)));
 }
 
 void ResultsWriter::finish_committing() {
@@ -61,7 +63,8 @@ void ResultsWriter::tick() {
   const auto now = std::chrono::steady_clock::now();
   if (uncommitted_.empty() || now - last_commit_ < kCommitInterval) return;
   last_commit_ = now;
-  committing_ = std::async(std::launch::async, [this, statuses = std::exchange(uncommitted_, {})] { mark_done(statuses); });
+  committing_ = std::async(std::launch::async,
+                           [this, statuses = std::exchange(uncommitted_, {})] { mark_done(statuses); });
 }
 
 void ResultsWriter::commit() {

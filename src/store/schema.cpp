@@ -25,7 +25,8 @@ void describe(const Handle& dataset, std::string_view unit, std::string_view mea
 template <class Function>
 Handle put_numbers(const Handle& group, const std::string& name, std::uint64_t size, const Function& value) {
   using Value = std::remove_cvref_t<decltype(value(0))>;
-  Handle dataset = h5::create_dataset(group, name, std::is_integral_v<Value> ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE, {size});
+  Handle dataset = h5::create_dataset(
+      group, name, std::is_integral_v<Value> ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE, {size});
   std::vector<Value> values;
   for (std::uint64_t first = 0; first < size; first += values.size()) {
     values.resize(std::min(kValuesPerWrite, size - first));
@@ -39,18 +40,21 @@ Handle put_numbers(const Handle& group, const std::string& name, const std::vect
   return put_numbers(group, name, values.size(), [&](std::uint64_t i) { return values[i]; });
 }
 
-Handle put_texts(const Handle& group, const std::string& name, const Campaign& campaign, const Campaign::TextColumn& column) {
+Handle put_texts(const Handle& group, const std::string& name, const Campaign& campaign,
+                 const Campaign::TextColumn& column) {
   const std::size_t axis = column.axis.value_or(0);
   const std::uint64_t size = campaign.axes[axis].size;
   const std::size_t width = text_bytes(campaign, column);
   std::string texts(size * width, '\0');
-  for (std::uint64_t step = 0; step < size; ++step) campaign.text_at(column, step * campaign.stride(axis)).copy(&texts[step * width], width);
+  for (std::uint64_t step = 0; step < size; ++step)
+    campaign.text_at(column, step * campaign.stride(axis)).copy(&texts[step * width], width);
   Handle dataset = h5::create_dataset(group, name, h5::fixed_text_type(width).id(), {size});
   h5::write(dataset, {0, size}, std::as_bytes(std::span(texts)));
   return dataset;
 }
 
-void write_root(const Handle& file, const Campaign& campaign, const Layout& layout, const Provenance& provenance) {
+void write_root(const Handle& file, const Campaign& campaign, const Layout& layout,
+                const Provenance& provenance) {
   h5::set_attribute(file, "format", "screenmap");
   h5::set_attribute(file, "format_version", kFormatVersion);
   h5::set_attribute(file, "campaign", campaign.text);
@@ -69,7 +73,8 @@ void write_root(const Handle& file, const Campaign& campaign, const Layout& layo
 void write_inputs(const Handle& file, const Campaign& campaign) {
   const Handle group = h5::create_group(file, "inputs");
   const std::vector<std::uint8_t> packed = pack(campaign);
-  h5::write(h5::create_dataset(group, "campaign_cbor", H5T_NATIVE_UINT8, {packed.size()}), {0, packed.size()}, std::as_bytes(std::span(packed)));
+  h5::write(h5::create_dataset(group, "campaign_cbor", H5T_NATIVE_UINT8, {packed.size()}), {0, packed.size()},
+            std::as_bytes(std::span(packed)));
   std::size_t number = 0;
   for (const auto& table : campaign.density_tables()) {
     const Handle source = h5::create_group(group, fmt::format("source_{}", ++number));
@@ -79,8 +84,8 @@ void write_inputs(const Handle& file, const Campaign& campaign) {
   }
 }
 
-/// An axis of one input holds its values. A table or a Sobol sample holds its row numbers, and its columns stand
-/// beside it as AXIS.COLUMN.
+/// An axis of one input holds its values. A table or a Sobol sample holds its row numbers, and its columns
+/// stand beside it as AXIS.COLUMN.
 void write_axis(const Handle& group, const Campaign& campaign, std::size_t index) {
   const Axis& axis = campaign.axes[index];
   const bool is_shared = axis.kind == AxisKind::table || axis.kind == AxisKind::sobol;
@@ -90,9 +95,11 @@ void write_axis(const Handle& group, const Campaign& campaign, std::size_t index
   for (std::size_t i = 0; i < axis.columns.size(); ++i) {
     const Input& input = *axis.columns[i].input;
     names.emplace_back(input.name);
-    columns.push_back(put_numbers(group, prefix + names.back(), axis.size, [&](std::uint64_t step) { return axis.value(i, step); }));
+    columns.push_back(put_numbers(group, prefix + names.back(), axis.size,
+                                  [&](std::uint64_t step) { return axis.value(i, step); }));
     describe(columns.back(), input.unit, input.meaning);
-    if (axis.columns[i].values.empty()) h5::set_attribute(columns.back(), "scale", axis.columns[i].span.is_log ? "log" : "linear");
+    if (axis.columns[i].values.empty())
+      h5::set_attribute(columns.back(), "scale", axis.columns[i].span.is_log ? "log" : "linear");
   }
   for (const Campaign::TextColumn& column : campaign.text_columns()) {
     if (column.axis != index) continue;
@@ -101,7 +108,8 @@ void write_axis(const Handle& group, const Campaign& campaign, std::size_t index
   }
   if (!is_shared) return h5::make_scale(columns.front(), axis.name);
 
-  const Handle rows = put_numbers(group, axis.name, axis.size, [](std::uint64_t step) { return static_cast<std::int64_t>(step); });
+  const Handle rows = put_numbers(group, axis.name, axis.size,
+                                  [](std::uint64_t step) { return static_cast<std::int64_t>(step); });
   h5::set_attribute(rows, "columns", names);
   h5::make_scale(rows, axis.name);
   for (const Handle& column : columns) h5::attach_scale(column, rows, 0);
@@ -129,7 +137,8 @@ Handle point_scale(const Handle& group, const Layout& layout) {
 
 void describe_code(const Handle& dataset, const CodeOutput& code) {
   std::vector<std::int8_t> values;
-  for (std::size_t i = 0; i < code.words.size(); ++i) values.push_back(static_cast<std::int8_t>(code.kind == CodeKind::bits ? 1U << i : i));
+  for (std::size_t i = 0; i < code.words.size(); ++i)
+    values.push_back(static_cast<std::int8_t>(code.kind == CodeKind::bits ? 1U << i : i));
   h5::set_attribute(dataset, code.kind == CodeKind::bits ? "flag_masks" : "flag_values", values);
   h5::set_attribute(dataset, "flag_meanings", fmt::format("{}", fmt::join(code.words, " ")));
   h5::set_attribute(dataset, "comment", "-1 where it is undefined");
@@ -154,13 +163,16 @@ void write_points(const Handle& file, const Campaign& campaign, const Layout& la
   }
   for (const Campaign::TextColumn& column : campaign.text_columns()) {
     if (column.axis) {
-      add(column.name, h5::fixed_text_type(text_bytes(campaign, column)).id(), "", column.label != nullptr ? "label from a table" : kSourceMeaning);
+      add(column.name, h5::fixed_text_type(text_bytes(campaign, column)).id(), "",
+          column.label != nullptr ? "label from a table" : kSourceMeaning);
     } else {
       h5::set_attribute(group, column.name.c_str(), campaign.text_at(column, 0));
     }
   }
-  for (const NumberOutput& number : number_outputs()) add(number.name, H5T_NATIVE_DOUBLE, number.unit, number.meaning);
-  for (const CodeOutput& code : code_outputs()) describe_code(add(code.name, H5T_NATIVE_INT8, "1", code.meaning), code);
+  for (const NumberOutput& number : number_outputs())
+    add(number.name, H5T_NATIVE_DOUBLE, number.unit, number.meaning);
+  for (const CodeOutput& code : code_outputs())
+    describe_code(add(code.name, H5T_NATIVE_INT8, "1", code.meaning), code);
 }
 
 void write_profiles(const Handle& file, const std::vector<double>& radii, const Layout& layout) {
@@ -170,7 +182,8 @@ void write_profiles(const Handle& file, const std::vector<double>& radii, const 
   describe(x, "1", "radius over R");
   h5::make_scale(x, "x");
   for (const ProfileOutput& profile : profile_outputs()) {
-    const Handle dataset = h5::create_dataset(group, std::string(profile.name), H5T_NATIVE_DOUBLE, {layout.rows(), radii.size()});
+    const Handle dataset = h5::create_dataset(group, std::string(profile.name), H5T_NATIVE_DOUBLE,
+                                              {layout.rows(), radii.size()});
     describe(dataset, "1", profile.meaning);
     h5::attach_scale(dataset, points, 0);
     h5::attach_scale(dataset, x, 1);
@@ -187,7 +200,8 @@ std::size_t text_bytes(const Campaign& campaign, const Campaign::TextColumn& col
   return longest;
 }
 
-void write_schema(const std::string& path, const Campaign& campaign, const Layout& layout, const Provenance& provenance) {
+void write_schema(const std::string& path, const Campaign& campaign, const Layout& layout,
+                  const Provenance& provenance) {
   const Handle file = h5::create_file(path);
   write_root(file, campaign, layout, provenance);
   write_inputs(file, campaign);
@@ -197,6 +211,8 @@ void write_schema(const std::string& path, const Campaign& campaign, const Layou
   h5::check(H5Fflush(file.id(), H5F_SCOPE_GLOBAL));
 }
 
-std::string hdf5_version() { return fmt::format("HDF5 {}.{}.{}", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE); }
+std::string hdf5_version() {
+  return fmt::format("HDF5 {}.{}.{}", H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE);
+}
 
 }  // namespace screenmap

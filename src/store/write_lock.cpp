@@ -56,14 +56,16 @@ struct Holder {
     gethostname(host.data(), host.size() - 1);
     const std::string process = std::to_string(getpid());
     std::error_code unknown;
-    const std::string world = std::string(trim(contents("/proc/sys/kernel/random/boot_id"))) + fs::read_symlink("/proc/self/ns/pid", unknown).string();
+    const std::string world = std::string(trim(contents("/proc/sys/kernel/random/boot_id"))) +
+                              fs::read_symlink("/proc/self/ns/pid", unknown).string();
     return {host.data(), process, start_time(process), world};
   }
 };
 
 }  // namespace
 
-WriteLock::WriteLock(const fs::path& results, std::chrono::milliseconds silence) : path_(fs::weakly_canonical(results).string() + ".lock") {
+WriteLock::WriteLock(const fs::path& results, std::chrono::milliseconds silence)
+    : path_(fs::weakly_canonical(results).string() + ".lock") {
   const Holder self = Holder::self();
   identity_ = fmt::format("{} {} {} {}\n", self.host, self.process, self.started, self.world);
   while (!try_to_create()) outwait_holder(results, silence);
@@ -85,7 +87,9 @@ bool WriteLock::try_to_create() const {
     if (error.code() == std::errc::file_exists) return false;
     std::error_code ignored;
     fs::remove(path_, ignored);
-    throw std::runtime_error(fmt::format("cannot write in {}: {}. Make room there, or name another folder with -o.", path_.parent_path().string(), error.code().message()));
+    throw std::runtime_error(
+        fmt::format("cannot write in {}: {}. Make room there, or name another folder with -o.",
+                    path_.parent_path().string(), error.code().message()));
   }
 }
 
@@ -99,10 +103,13 @@ void WriteLock::outwait_holder(const fs::path& results, std::chrono::millisecond
 
   for (const auto start = Clock::now();; std::this_thread::sleep_for(kLookInterval)) {
     const std::string now = contents(path_);
-    if (std::error_code unknown; !fs::exists(path_, unknown) || Holder::of(now).process != holder.process) return;
+    if (std::error_code unknown; !fs::exists(path_, unknown) || Holder::of(now).process != holder.process)
+      return;
     const bool is_alive = is_local ? start_time(holder.process) == holder.started : now != first;
     if (is_alive && Clock::now() - start > std::min(silence, kGrace)) {
-      refuse({results.string()}, fmt::format("another job is writing this file (process {} on {}): wait for it, or name another file with -o.", holder.process, holder.host));
+      refuse({results.string()}, fmt::format("another job is writing this file (process {} on {}): wait for "
+                                             "it, or name another file with -o.",
+                                             holder.process, holder.host));
     }
     if (!is_alive && (is_local || Clock::now() - start > patience)) break;
   }
@@ -125,7 +132,9 @@ void WriteLock::beat(const std::future<void>& released) {
 }
 
 void WriteLock::confirm() const {
-  if (is_lost_) throw std::runtime_error(fmt::format("another job has taken over {}, so this one stops.", path_.stem().string()));
+  if (is_lost_)
+    throw std::runtime_error(
+        fmt::format("another job has taken over {}, so this one stops.", path_.stem().string()));
 }
 
 }  // namespace screenmap

@@ -50,7 +50,8 @@ std::chrono::duration<double> parse_duration(std::string_view text) {
   for (const std::string& field : fields) {
     const double value = parse_number(field).value_or(-1);
     if (unit == kSeconds.size() || !(value >= 0 && value < 1e6)) {
-      refuse({}, fmt::format("--max-time {} is not a duration: write HH:MM:SS, or D-HH:MM:SS.", quoted_briefly(text)));
+      refuse({}, fmt::format("--max-time {} is not a duration: write HH:MM:SS, or D-HH:MM:SS.",
+                             quoted_briefly(text)));
     }
     seconds += value * kSeconds.at(unit++);
   }

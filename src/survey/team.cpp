@@ -19,7 +19,8 @@ constexpr std::size_t kLargestBroadcast = std::size_t{1} << 30;
 
 /// Starting MPI without a launcher takes longer than a small survey does, and fails on some login nodes.
 bool was_launched() {
-  return std::ranges::any_of(std::array{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "ALPS_APP_PE", "PALS_RANKID"},
+  return std::ranges::any_of(std::array{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_SIZE",
+                                        "MV2_COMM_WORLD_SIZE", "ALPS_APP_PE", "PALS_RANKID"},
                              [](const char* name) { return std::getenv(name) != nullptr; });
 }
 
@@ -65,7 +66,8 @@ Team::Team() {
 Team::~Team() {
   if (!outbox_) return;
   for (Outbox::Parcel& parcel : outbox_->parcels) wait_for(parcel.request);
-  // The launcher may kill the job once any rank exits with an error, so none does until the master has had its say.
+  // The launcher may kill the job once any rank exits with an error, so none does until the master has had
+  // its say.
   std::fflush(nullptr);
   MPI_Request everyone = MPI_REQUEST_NULL;
   MPI_Ibarrier(MPI_COMM_WORLD, &everyone);
@@ -76,7 +78,8 @@ Team::~Team() {
 void Team::broadcast(void* data, std::size_t bytes) const {
   for (std::size_t sent = 0; size_ > 1 && sent < bytes; sent += kLargestBroadcast) {
     MPI_Request request = MPI_REQUEST_NULL;
-    MPI_Ibcast(static_cast<char*>(data) + sent, static_cast<int>(std::min(kLargestBroadcast, bytes - sent)), MPI_BYTE, 0, MPI_COMM_WORLD, &request);
+    MPI_Ibcast(static_cast<char*>(data) + sent, static_cast<int>(std::min(kLargestBroadcast, bytes - sent)),
+               MPI_BYTE, 0, MPI_COMM_WORLD, &request);
     wait_for(request);
   }
 }
@@ -106,7 +109,8 @@ Bytes Team::share(const std::function<Bytes()>& prepare) {
 
 void Team::send(int to, int tag, Bytes bytes) {
   Outbox::Parcel& parcel = outbox_->parcels.emplace_back(Outbox::Parcel{std::move(bytes), MPI_REQUEST_NULL});
-  MPI_Isend(parcel.bytes.data(), static_cast<int>(parcel.bytes.size()), MPI_BYTE, to, tag, MPI_COMM_WORLD, &parcel.request);
+  MPI_Isend(parcel.bytes.data(), static_cast<int>(parcel.bytes.size()), MPI_BYTE, to, tag, MPI_COMM_WORLD,
+            &parcel.request);
   if (is_complete(parcel.request)) outbox_->parcels.pop_back();
 }
 
@@ -116,12 +120,14 @@ std::optional<Team::Message> Team::receive(std::optional<int> tag) {
   int has_come = 0;
   MPI_Status status;
   // Open MPI looks for a message before it lets new ones in, so a single look can miss one that has arrived.
-  for (int look = 0; look < 2 && has_come == 0; ++look) MPI_Iprobe(MPI_ANY_SOURCE, tag.value_or(MPI_ANY_TAG), MPI_COMM_WORLD, &has_come, &status);
+  for (int look = 0; look < 2 && has_come == 0; ++look)
+    MPI_Iprobe(MPI_ANY_SOURCE, tag.value_or(MPI_ANY_TAG), MPI_COMM_WORLD, &has_come, &status);
   if (has_come == 0) return std::nullopt;
   int size = 0;
   MPI_Get_count(&status, MPI_BYTE, &size);
   Message message{status.MPI_SOURCE, status.MPI_TAG, Bytes(static_cast<std::size_t>(size))};
-  MPI_Recv(message.bytes.data(), size, MPI_BYTE, message.from, message.tag, MPI_COMM_WORLD, MPI_STATUS_IGNORE);
+  MPI_Recv(message.bytes.data(), size, MPI_BYTE, message.from, message.tag, MPI_COMM_WORLD,
+           MPI_STATUS_IGNORE);
   return message;
 }
 

@@ -14,7 +14,9 @@ class Dice {
  public:
   explicit Dice(std::uint64_t seed) : engine_(seed) {}
 
-  double uniform(double low = 0, double high = 1) { return low + (high - low) * static_cast<double>(engine_() >> 11U) * 0x1p-53; }
+  double uniform(double low = 0, double high = 1) {
+    return low + (high - low) * static_cast<double>(engine_() >> 11U) * 0x1p-53;
+  }
   double decades(double low, double high) { return std::pow(10, uniform(low, high)); }
   bool chance(double probability) { return uniform() < probability; }
   double sign(double negative = 0.5) { return chance(negative) ? -1 : 1; }
@@ -41,9 +43,10 @@ inline Point with_groups(Point point, const Groups& g, double sign_of_b = 1) {
   return point;
 }
 
-/// Each group is absent a quarter of the time, and otherwise log-uniform from 1e-12 to 1e12 (f to 1e32 half the
-/// time). Three points in ten keep all groups from 1e-2 to 1e4, where they compete, and a quarter have e of the
-/// size of d. Half have even odds for each sign; the rest lean to the signs that let the branch go far.
+/// Each group is absent a quarter of the time, and otherwise log-uniform from 1e-12 to 1e12 (f to 1e32 half
+/// the time). Three points in ten keep all groups from 1e-2 to 1e4, where they compete, and a quarter have e
+/// of the size of d. Half have even odds for each sign; the rest lean to the signs that let the branch go
+/// far.
 inline Groups random_groups(Dice& dice) {
   const double negative = dice.chance(0.5) ? 0.5 : 0.15;
   const bool is_close_run = dice.chance(0.3);

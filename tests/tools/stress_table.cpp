@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include <array>
 #include <string>
 #include <vector>
 
@@ -15,10 +16,15 @@ int main(int argc, char** argv) try {
   const auto count = static_cast<std::uint64_t>(std::stod(words.at(1)));
   testing::Dice dice(std::stoull(words.at(2)));
   const testing::Sources sources = words.at(3) == "voids" ? testing::Sources::voids : testing::Sources::edged;
-  fmt::print("source,alpha_B,alpha_M,Gamma,kappa_minus,kappa_plus,kappa_K,M2,M_nl2,delta_c,R,epsilon,concentration,hsw_scale\n");
+  fmt::print(
+      "source,alpha_B,alpha_M,Gamma,kappa_minus,kappa_plus,kappa_K,M2,M_nl2,delta_c,R,epsilon,concentration,"
+      "hsw_scale\n");
   for (std::uint64_t row = 0; row < count; ++row) {
     const Point p = testing::random_point(dice, sources);
-    fmt::print("{},{}\n", p.source.name(), fmt::join({p.alpha_B, p.alpha_M, p.Gamma, p.kappa_minus, p.kappa_plus, p.kappa_K, p.M2, p.M_nl2, p.delta_c, p.R, p.epsilon, p.concentration, p.hsw_scale}, ","));
+    fmt::print("{},{}\n", p.source.name(),
+               fmt::join(std::array{p.alpha_B, p.alpha_M, p.Gamma, p.kappa_minus, p.kappa_plus, p.kappa_K,
+                                    p.M2, p.M_nl2, p.delta_c, p.R, p.epsilon, p.concentration, p.hsw_scale},
+                         ","));
   }
   return 0;
 } catch (const std::exception&) {

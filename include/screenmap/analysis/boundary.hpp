@@ -19,8 +19,8 @@ struct BoundaryTally {
   std::uint64_t skipped = 0;  ///< pairs of neighbours of which one is pending or failed
 };
 
-/// Bisects between all neighbours that differ, and prints a row of CSV for each crossing, in the order of the grid.
-/// It is called on every rank. Only the master prints and counts.
+/// Bisects between all neighbours that differ, and prints a row of CSV for each crossing, in the order of the
+/// grid. It is called on every rank. Only the master prints and counts.
 BoundaryTally trace_boundary(Team& team, const BoundaryRequest& request, const Printer& print);
 
 }  // namespace screenmap

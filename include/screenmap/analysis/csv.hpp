@@ -28,7 +28,8 @@ class Csv {
 /// The inputs of a campaign's points as cells: the labels and the source, then the numbers.
 class InputCells {
  public:
-  explicit InputCells(const Campaign& campaign) : campaign_(campaign), texts_(campaign.text_columns()), numbers_(campaign.inputs_in_use()) {}
+  explicit InputCells(const Campaign& campaign)
+      : campaign_(campaign), texts_(campaign.text_columns()), numbers_(campaign.inputs_in_use()) {}
 
   void header(Csv& csv) const;
   /// The text is that of the point at `index`.

@@ -20,6 +20,7 @@ struct GroupFit {
 /// The input to vary: the one asked for, else delta_c if it is an axis, else R.
 [[nodiscard]] const Input& varied_input(const ResultsFile& file, const std::optional<std::string>& asked);
 
-void fit_groups(const ResultsFile& file, const Input& varied, const std::function<void(const GroupFit&)>& report);
+void fit_groups(const ResultsFile& file, const Input& varied,
+                const std::function<void(const GroupFit&)>& report);
 
 }  // namespace screenmap

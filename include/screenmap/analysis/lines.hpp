@@ -7,16 +7,16 @@
 
 namespace screenmap {
 
-/// The axis along which `input` changes. Throws an InputError that lists the choices if there is none, and if the
-/// file is only a shard.
+/// The axis along which `input` changes. Throws an InputError that lists the choices if there is none, and if
+/// the file is only a shard.
 [[nodiscard]] std::size_t axis_along(const ResultsFile& file, std::string_view input);
 
 /// Walks over the lines of a results file that run along one axis, holding only a tile of them at a time.
 class Lines {
  public:
   /// A line of more than `longest` points is thinned evenly.
-  Lines(const ResultsFile& file, std::size_t axis, std::vector<std::string_view> codes, std::vector<std::string_view> numbers,
-        std::uint64_t longest);
+  Lines(const ResultsFile& file, std::size_t axis, std::vector<std::string_view> codes,
+        std::vector<std::string_view> numbers, std::uint64_t longest);
 
   /// Moves to the next line, if there is one.
   [[nodiscard]] bool next();
@@ -24,8 +24,12 @@ class Lines {
   [[nodiscard]] std::uint64_t size() const { return size_; }
   /// The index in the campaign of point `i` of the line.
   [[nodiscard]] std::uint64_t index(std::uint64_t i) const { return start_ + i * thinning_ * stride_; }
-  [[nodiscard]] std::int8_t code(std::size_t column, std::uint64_t i) const { return codes_[column][offset_ + i * spacing_]; }
-  [[nodiscard]] double number(std::size_t column, std::uint64_t i) const { return numbers_[column][offset_ + i * spacing_]; }
+  [[nodiscard]] std::int8_t code(std::size_t column, std::uint64_t i) const {
+    return codes_[column][offset_ + i * spacing_];
+  }
+  [[nodiscard]] double number(std::size_t column, std::uint64_t i) const {
+    return numbers_[column][offset_ + i * spacing_];
+  }
 
  private:
   void load(std::uint64_t run, std::uint64_t count, std::uint64_t stride);

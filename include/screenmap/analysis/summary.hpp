@@ -29,7 +29,9 @@ struct Summary {
   Extent delta_crit;
   std::vector<std::uint64_t> failed_rows;  ///< the first few
 
-  [[nodiscard]] std::uint64_t count(Status status) const { return by_status.at(static_cast<std::size_t>(status)); }
+  [[nodiscard]] std::uint64_t count(Status status) const {
+    return by_status.at(static_cast<std::size_t>(status));
+  }
 };
 
 [[nodiscard]] Summary summarise(const ResultsFile& file);

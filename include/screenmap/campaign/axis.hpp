@@ -16,7 +16,8 @@ struct Span {
 
   /// The value a fraction of the way along.
   [[nodiscard]] double at(double fraction) const;
-  /// Value `index` of `count`. The ends are exact, and so are whole decades and the zero of a symmetric range.
+  /// Value `index` of `count`. The ends are exact, and so are whole decades and the zero of a symmetric
+  /// range.
   [[nodiscard]] double at(std::uint64_t index, std::uint64_t count) const;
 };
 

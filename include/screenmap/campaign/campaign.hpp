@@ -40,7 +40,9 @@ struct Campaign {
 
   /// The distance between the indices of neighbours along an axis, and where along it an index lies.
   [[nodiscard]] std::uint64_t stride(std::size_t axis) const;
-  [[nodiscard]] std::uint64_t step(std::size_t axis, std::uint64_t index) const { return index / stride(axis) % axes[axis].size; }
+  [[nodiscard]] std::uint64_t step(std::size_t axis, std::uint64_t index) const {
+    return index / stride(axis) % axes[axis].size;
+  }
 
   [[nodiscard]] std::optional<std::size_t> axis_of(const Input& input) const;
   [[nodiscard]] const Link* link_to(const Input& input) const;

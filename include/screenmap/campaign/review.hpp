@@ -24,7 +24,8 @@ void check_combinations(const Campaign& campaign, const Places& places);
 /// Surprises that a sample of the points has in store.
 [[nodiscard]] std::vector<std::string> physics_warnings(const Campaign& campaign);
 
-/// `count` indices, or all if there are fewer, spread over the campaign without falling into step with any axis.
+/// `count` indices, or all if there are fewer, spread over the campaign without falling into step with any
+/// axis.
 [[nodiscard]] std::vector<std::uint64_t> spread_sample(const Campaign& campaign, std::uint64_t count);
 
 }  // namespace screenmap

@@ -12,8 +12,9 @@ inline constexpr std::size_t kMostTableBytes = std::size_t{1} << 30;
 
 /// A table in a text file, read a row at a time.
 ///
-/// Cells are parted by commas, semicolons, tabs or spaces, whichever makes a header of known names. That header
-/// may follow a title, or stand behind a `#`. Blank rows, comments and an unnamed index column are passed over.
+/// Cells are parted by commas, semicolons, tabs or spaces, whichever makes a header of known names. That
+/// header may follow a title, or stand behind a `#`. Blank rows, comments and an unnamed index column are
+/// passed over.
 class Sheet {
  public:
   /// `is_known` tells the names that a header may hold, in lower case. A file that has no header at all is
@@ -35,7 +36,8 @@ class Sheet {
  private:
   void find_header(const std::function<bool(const std::string&)>& is_known, std::vector<std::string> assumed);
   void adopt_header(const std::vector<std::string>& cells);
-  /// Splits the record at `position_` into `cells_`, and moves past it. Returns false if a quote is left open.
+  /// Splits the record at `position_` into `cells_`, and moves past it. Returns false if a quote is left
+  /// open.
   bool split(char delimiter);
 
   std::string text_;

@@ -25,11 +25,12 @@ struct Place {
 /// Opens an input file, or refuses it with the cause. `asked_at` is where it was named.
 [[nodiscard]] std::ifstream open_input(const std::filesystem::path& path, const Place& asked_at);
 
-/// The bytes of a text file as UTF-8 with plain line ends. UTF-16 and UTF-32 are recognised, and what is not valid
-/// UTF-8 is taken as Windows-1252, which holds Latin-1.
+/// The bytes of a text file as UTF-8 with plain line ends. UTF-16 and UTF-32 are recognised, and what is not
+/// valid UTF-8 is taken as Windows-1252, which holds Latin-1.
 [[nodiscard]] std::string decode(std::string bytes, const Place& place);
 
-[[nodiscard]] std::string read_text(const std::filesystem::path& path, std::size_t most_bytes, const Place& asked_at);
+[[nodiscard]] std::string read_text(const std::filesystem::path& path, std::size_t most_bytes,
+                                    const Place& asked_at);
 
 [[nodiscard]] std::string_view trim(std::string_view text);
 [[nodiscard]] std::string lower_case(std::string_view text);
@@ -42,6 +43,7 @@ struct Place {
 [[nodiscard]] std::optional<double> parse_number(std::string_view text);
 
 /// " Did you mean 'x'?" if one of `known` is close to `word`; else `otherwise`.
-[[nodiscard]] std::string suggestion(std::string_view word, std::span<const std::string_view> known, std::string_view otherwise);
+[[nodiscard]] std::string suggestion(std::string_view word, std::span<const std::string_view> known,
+                                     std::string_view otherwise);
 
 }  // namespace screenmap

@@ -24,6 +24,12 @@ struct WrittenRange {
 };
 [[nodiscard]] WrittenRange read_range(const Node& node, std::string_view what);
 
+/// One number, a list of them, or a range with a count; at most `most`.
+[[nodiscard]] std::vector<double> read_numbers(const Node& node, std::string_view what, std::uint64_t most);
+
+/// Profile radii in ascending order, or a refusal.
+[[nodiscard]] std::vector<double> checked_radii(std::vector<double> radii, const Place& place);
+
 /// The keys `solver` and `profiles` of a campaign.
 [[nodiscard]] Settings read_settings(const Node& root);
 

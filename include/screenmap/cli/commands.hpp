@@ -1,6 +1,7 @@
 #pragma once
 
-/// One function for each command. Each returns the exit code, prints results to stdout and messages to stderr.
+/// One function for each command. Each returns the exit code, prints results to stdout and messages to
+/// stderr.
 
 #include <optional>
 #include <string>

@@ -16,7 +16,9 @@ class Progress {
 
   /// The points done by this run, and how long they took.
   [[nodiscard]] std::uint64_t fresh() const { return done_ - inherited_.value_or(0); }
-  [[nodiscard]] double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(Clock::now() - start_).count();
+  }
 
  private:
   using Clock = std::chrono::steady_clock;

@@ -61,19 +61,23 @@ template <class Number>
 
 /// Z_r over the sum of its positive terms: 1 when no operator works against the linear term, and 0 at a fold.
 [[nodiscard]] inline double ellipticity_margin(const Groups& g, double inverse_x, double q, double p) {
-  return z_radial(g, inverse_x, q, p) / (1 + std::max(0.0, g.d * q) + std::max(0.0, -4 * g.f * p * inverse_x) + std::max(0.0, 3 * g.k * p * p));
+  return z_radial(g, inverse_x, q, p) /
+         (1 + std::max(0.0, g.d * q) + std::max(0.0, -4 * g.f * p * inverse_x) +
+          std::max(0.0, 3 * g.k * p * p));
 }
 
 /// Z_θ, given ∇²q.
 template <class Number>
-[[nodiscard]] Number z_angular(const GroupsOf<Number>& g, const Number& inverse_x, const Number& q, const Number& p, const Number& laplacian) {
+[[nodiscard]] Number z_angular(const GroupsOf<Number>& g, const Number& inverse_x, const Number& q,
+                               const Number& p, const Number& laplacian) {
   return 1.0 + g.d * q - 2.0 * g.f * (laplacian - p * inverse_x) + g.k * p * p;
 }
 
 /// Z_r ∇²q: the equation solved for its highest derivative, at a local density λ s.
 /// The slope is n = x ∇²q / p, and q″ = ∇²q − 2p/x.
 template <class Number>
-[[nodiscard]] Number laplacian_times_z(const GroupsOf<Number>& g, const Number& inverse_x, const Number& q, const Number& p, const Number& density) {
+[[nodiscard]] Number laplacian_times_z(const GroupsOf<Number>& g, const Number& inverse_x, const Number& q,
+                                       const Number& p, const Number& density) {
   const Number u = p * inverse_x;
   return g.potential.slope(q) - density - g.e * p * p + 2.0 * u * (2.0 * g.k * p * p - 3.0 * g.f * u);
 }

@@ -53,7 +53,8 @@ struct Range {
   bool high_allowed = false;
 
   [[nodiscard]] bool contains(double value) const {
-    return (value > low || (low_allowed && value == low)) && (value < high || (high_allowed && value == high));
+    return (value > low || (low_allowed && value == low)) &&
+           (value < high || (high_allowed && value == high));
   }
 };
 

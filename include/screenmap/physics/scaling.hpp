@@ -16,7 +16,8 @@ inline constexpr double kHubbleDistance = 2997.92458;  ///< c/H₀ in Mpc/h
 /// points along a `delta_c` axis then lie on one branch of one equation.
 struct Scaled {
   Groups groups;
-  double amplitude = 0;   ///< |δ_c − δ_∞|, or 1 for a point with no source, which is solved in the linear limit
+  double amplitude =
+      0;  ///< |δ_c − δ_∞|, or 1 for a point with no source, which is solved in the linear limit
   double sign = 0;        ///< of δ_c − δ_∞
   double field_unit = 0;  ///< Q = field_unit q; zero for a point with no source
   double Gamma = 0;       ///< Γ in the surroundings

@@ -31,8 +31,8 @@ class Source {
   [[nodiscard]] double density(double x, double offset) const;
   [[nodiscard]] double density(double x) const { return density(x, x - 1); }
 
-  /// s, if it is the same all the way between two radii. A table may drop to zero at its last row, and counts as
-  /// zero from there.
+  /// s, if it is the same all the way between two radii. A table may drop to zero at its last row, and counts
+  /// as zero from there.
   [[nodiscard]] std::optional<double> level_between(double inner, double outer) const;
 
   /// ∫₀ˣ s x² dx, and the same of |s|, which is the size against which the first counts as zero.

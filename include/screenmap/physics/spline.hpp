@@ -4,8 +4,8 @@
 
 namespace screenmap {
 
-/// The cubic spline with not-a-knot ends through unevenly spaced points. Boost's splines need even spacing, and
-/// its other interpolants have no second derivative.
+/// The cubic spline with not-a-knot ends through unevenly spaced points. Boost's splines need even spacing,
+/// and its other interpolants have no second derivative.
 class Spline {
  public:
   /// `x` is strictly ascending, with at least four points.

@@ -19,18 +19,20 @@ struct Background {
 };
 
 /// The columns of a Background by name.
-inline constexpr std::array<std::pair<std::string_view, std::vector<double> Background::*>, 7> kBackgroundColumns{{
-    {"log_a", &Background::log_a},
-    {"E", &Background::E},
-    {"alpha_B", &Background::alpha_B},
-    {"alpha_M", &Background::alpha_M},
-    {"alpha_K", &Background::alpha_K},
-    {"Gamma", &Background::Gamma},
-    {"Omega_m", &Background::Omega_m},
-}};
+inline constexpr std::array<std::pair<std::string_view, std::vector<double> Background::*>, 7>
+    kBackgroundColumns{{
+        {"log_a", &Background::log_a},
+        {"E", &Background::E},
+        {"alpha_B", &Background::alpha_B},
+        {"alpha_M", &Background::alpha_M},
+        {"alpha_K", &Background::alpha_K},
+        {"Gamma", &Background::Gamma},
+        {"Omega_m", &Background::Omega_m},
+    }};
 
 enum class TheoryKind : std::int8_t { none, propto_omega, propto_scale, hi_class };
-inline constexpr std::array<std::string_view, 4> kTheoryNames{"none", "propto_omega", "propto_scale", "hi_class"};
+inline constexpr std::array<std::string_view, 4> kTheoryNames{"none", "propto_omega", "propto_scale",
+                                                              "hi_class"};
 
 /// A rule that gives the coefficients of the equation at the redshift of a point.
 class Theory {

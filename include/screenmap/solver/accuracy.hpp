@@ -15,7 +15,7 @@ struct Accuracy {
   double floor = 1e-12;     ///< the fraction of its peak below which the flux is held only absolutely
   double inner = 0.01;      ///< the least x at which outputs are read
   double reach = 1e4;       ///< the greatest such x
-  bool is_final = true;  ///< else the tail need only be right as far as it bears on the interior
+  bool is_final = true;     ///< else the tail need only be right as far as it bears on the interior
 
   /// The number of e-folds of an exponential that one element follows to this tolerance.
   [[nodiscard]] double folds_per_element() const { return 9.5 * std::pow(tolerance, 1.0 / kDegree); }

@@ -40,7 +40,8 @@ class AdaptiveSolver : private NonlinearSystem {
   void inspect(const Problem& problem, const Accuracy& accuracy, const Field& field);
 
   /// Moves a prediction made from the field that the accessors describe onto a mesh that suits that field.
-  void redistribute(const Accuracy& accuracy, Remesher::Mode mode, std::optional<double> pinned_break, Field& field);
+  void redistribute(const Accuracy& accuracy, Remesher::Mode mode, std::optional<double> pinned_break,
+                    Field& field);
 
   /// See Jacobian::tangent.
   [[nodiscard]] bool tangent(std::vector<double>& slope);
@@ -57,7 +58,9 @@ class AdaptiveSolver : private NonlinearSystem {
 
   void residual(std::span<const double> u, std::span<double> rows) override { equations_.residual(u, rows); }
   void linearise() override { jacobian_.update(equations_); }
-  void multiply(std::span<const double> change, std::span<double> rows) override { jacobian_.multiply(change, rows); }
+  void multiply(std::span<const double> change, std::span<double> rows) override {
+    jacobian_.multiply(change, rows);
+  }
   void precondition(std::span<double> vector) override { jacobian_.solve(vector); }
 
   Discretisation equations_;

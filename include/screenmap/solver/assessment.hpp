@@ -62,7 +62,9 @@ class Assessment {
   void add_jumps(const Discretisation& equations);
   void set_scales(const Discretisation& equations, const Field& field, const Accuracy& accuracy);
   void find_peak_and_reach(const Discretisation& equations, const Accuracy& accuracy);
-  [[nodiscard]] double measure(Lanes Measures::*what, int e) const { return (measures_[e / kLanes].*what)[e % kLanes]; }
+  [[nodiscard]] double measure(Lanes Measures::*what, int e) const {
+    return (measures_[e / kLanes].*what)[e % kLanes];
+  }
 
   std::vector<Measures> measures_;
   std::vector<Grade> grades_;

@@ -20,7 +20,9 @@ struct Approach {
   double holds_from;  ///< the sensitivity above which q is held instead of λ
   bool is_last = false;
 
-  [[nodiscard]] Accuracy accuracy() const { return {.tolerance = tolerance, .floor = 0.3, .inner = 0.05, .reach = 1, .is_final = false}; }
+  [[nodiscard]] Accuracy accuracy() const {
+    return {.tolerance = tolerance, .floor = 0.3, .inner = 0.05, .reach = 1, .is_final = false};
+  }
 };
 
 /// Follows the solution that grows from zero as the source is turned up.
@@ -34,7 +36,8 @@ class Branch {
  public:
   explicit Branch(AdaptiveSolver& solver) : solver_(solver) {}
 
-  /// Takes a field that the solver describes to the accuracy of `approach` as the first station, if it is stable.
+  /// Takes a field that the solver describes to the accuracy of `approach` as the first station, if it is
+  /// stable.
   [[nodiscard]] bool start_at(const Field& start, const Approach& approach);
 
   /// Goes on from there. On success the solver describes `result`.
@@ -52,7 +55,8 @@ class Branch {
   [[nodiscard]] bool advance(const Problem& problem, double length, int failures);
   [[nodiscard]] bool land(const Problem& problem, double target, const Accuracy& accuracy, Field& result);
   [[nodiscard]] Outlook look_ahead(double last_length) const;
-  [[nodiscard]] std::optional<Arrival> end_ahead(const Problem& problem, const Outlook& outlook, double target, double near) const;
+  [[nodiscard]] std::optional<Arrival> end_ahead(const Problem& problem, const Outlook& outlook,
+                                                 double target, double near) const;
   [[nodiscard]] double longest_step(const Outlook& outlook, double last_length) const;
   void return_to_station(const Problem& problem);
 

@@ -37,7 +37,9 @@ class Curve {
   [[nodiscard]] double least_margin() const;
 
  private:
-  [[nodiscard]] Sample node(int e, int j) const { return rectified(nodes_.at(e, j), equations_.known_sign(e)); }
+  [[nodiscard]] Sample node(int e, int j) const {
+    return rectified(nodes_.at(e, j), equations_.known_sign(e));
+  }
   [[nodiscard]] Sample sample(int e, double xi) const;
   [[nodiscard]] double density(int e, double xi, double x) const;
   [[nodiscard]] double laplacian(int e, double xi, const Sample& at, double density) const;
@@ -45,8 +47,8 @@ class Curve {
   [[nodiscard]] bool is_trusted(int e) const;
   [[nodiscard]] double central_z() const;
 
-  /// The least of a quantity, given at the nodes by `at_node(e, j)` and anywhere by `anywhere(e, ξ)`, if that is
-  /// less than `bound`; else `bound`.
+  /// The least of a quantity, given at the nodes by `at_node(e, j)` and anywhere by `anywhere(e, ξ)`, if that
+  /// is less than `bound`; else `bound`.
   template <class AtNode, class Anywhere>
   [[nodiscard]] double least(double bound, const AtNode& at_node, const Anywhere& anywhere) const;
 

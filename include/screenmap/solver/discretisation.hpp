@@ -24,7 +24,7 @@ struct alignas(sizeof(Lanes)) Choices {
   Lanes inner_weight;
   Lanes outer_weight;
   Lanes outflow_weight;  ///< of the flux at the outer end: 1, except where the mesh ends downstream
-  Lanes peclet;  ///< the greatest cell Péclet number of that term
+  Lanes peclet;          ///< the greatest cell Péclet number of that term
 };
 
 /// The groups as the discrete equation uses them at a node.
@@ -38,7 +38,11 @@ struct alignas(sizeof(Lanes)) Choices {
   const Lanes of_q = sign * q < 0 ? -one : one;
   const Lanes of_p = sign * p > 0 ? -one : one;
   const Lanes d = g.d * of_q;
-  return {d, d + (g.e - g.d) * of_p, g.f * of_p, lanes::all(g.k), {lanes::all(g.potential.m2), g.potential.c * of_q}};
+  return {d,
+          d + (g.e - g.d) * of_p,
+          g.f * of_p,
+          lanes::all(g.k),
+          {lanes::all(g.potential.m2), g.potential.c * of_q}};
 }
 
 /// A sample with the signs that it is known to have, which only ringing or rounding can upset.
@@ -104,8 +108,9 @@ class Discretisation {
 
 /// Adds the equations of one block to `rows`, from nodal values of the flux J and of J′ dx/dξ.
 /// `carry` is the part of the block's first equation that comes from the block before, and is updated.
-[[gnu::always_inline]] inline void balance(const Element& reference, const Choices& choices, const NodeLanes& flux,
-                                           const NodeLanes& gain, double& carry, double* rows) {
+[[gnu::always_inline]] inline void balance(const Element& reference, const Choices& choices,
+                                           const NodeLanes& flux, const NodeLanes& gain, double& carry,
+                                           double* rows) {
   const NodeLanes flux_xi = differentiate(reference, flux);
   const auto weighted = [&](int j) { return reference.weight[j] * (gain[j] - flux_xi[j]); };
   const Lanes outer = choices.outer_weight * weighted(kDegree) + choices.outflow_weight * flux[kDegree];

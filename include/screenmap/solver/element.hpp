@@ -18,11 +18,11 @@ struct alignas(sizeof(Lanes)) NodeLanes : std::array<Lanes, kNodes> {};
 
 struct Element {
   NodeArray xi;
-  NodeArray weight;                           ///< of the quadrature
-  std::array<NodeArray, kNodes> derivative;   ///< [i][j]: d/dξ of the j-th Lagrange polynomial at node i
-  std::array<NodeArray, kNodes> to_the_end;   ///< [i][j]: its integral from node i to ξ = 1
-  std::array<NodeArray, kNodes> to_legendre;  ///< [n][j]: its n-th Legendre coefficient
-  std::array<NodeArray, kNodes> to_powers;    ///< [n][j]: its coefficient of ξⁿ
+  NodeArray weight;                               ///< of the quadrature
+  std::array<NodeArray, kNodes> derivative;       ///< [i][j]: d/dξ of the j-th Lagrange polynomial at node i
+  std::array<NodeArray, kNodes> to_the_end;       ///< [i][j]: its integral from node i to ξ = 1
+  std::array<NodeArray, kNodes> to_legendre;      ///< [n][j]: its n-th Legendre coefficient
+  std::array<NodeArray, kNodes> to_powers;        ///< [n][j]: its coefficient of ξⁿ
   std::array<NodeArray, kNodes> even_derivative;  ///< half the sum and difference of mirrored columns
   std::array<NodeArray, kNodes> odd_derivative;
   NodeArray lagrange_scale;
@@ -51,7 +51,8 @@ struct Element {
 }
 
 /// d/dξ of nodal values.
-[[nodiscard, gnu::always_inline]] inline NodeLanes differentiate(const Element& reference, const NodeLanes& values) {
+[[nodiscard, gnu::always_inline]] inline NodeLanes differentiate(const Element& reference,
+                                                                 const NodeLanes& values) {
   // The matrix turns even functions into odd ones and back, so each half needs only a quarter of it.
   constexpr int kMiddle = kDegree / 2;
   std::array<Lanes, kMiddle> even;

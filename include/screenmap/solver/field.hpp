@@ -40,15 +40,18 @@ struct Field {
 
   /// Sets the rises of element `e` from −dq/dξ at its nodes.
   void set_fall(int e, const NodeArray& fall) {
-    for (int j = 0; j < kDegree; ++j) rise(e, j) = std::inner_product(fall.begin(), fall.end(), element().to_the_end[j].begin(), 0.0);
+    for (int j = 0; j < kDegree; ++j)
+      rise(e, j) = std::inner_product(fall.begin(), fall.end(), element().to_the_end[j].begin(), 0.0);
   }
 
   /// ln x at ξ in element `e`, and the reverse.
   [[nodiscard]] double log_radius(int e, double xi) const {
-    return e == 0 ? breaks[1] + std::log(0.5 * (1 + xi)) : breaks[e + 1] - 0.5 * (1 - xi) * (breaks[e + 1] - breaks[e]);
+    return e == 0 ? breaks[1] + std::log(0.5 * (1 + xi))
+                  : breaks[e + 1] - 0.5 * (1 - xi) * (breaks[e + 1] - breaks[e]);
   }
   [[nodiscard]] double coordinate(int e, double t) const {
-    return e == 0 ? 2 * std::exp(t - breaks[1]) - 1 : 1 - 2 * (breaks[e + 1] - t) / (breaks[e + 1] - breaks[e]);
+    return e == 0 ? 2 * std::exp(t - breaks[1]) - 1
+                  : 1 - 2 * (breaks[e + 1] - t) / (breaks[e + 1] - breaks[e]);
   }
 };
 

@@ -8,8 +8,8 @@ namespace screenmap {
 
 /// Finds the physical solution of one scaled problem, or the end of its branch.
 ///
-/// Where no operator can end the branch the solution is unique, and is solved for at once. Otherwise the branch
-/// is followed from an amplitude at which those operators are still weak.
+/// Where no operator can end the branch the solution is unique, and is solved for at once. Otherwise the
+/// branch is followed from an amplitude at which those operators are still weak.
 class FieldFinder {
  public:
   enum class Start : std::int8_t {
@@ -17,7 +17,8 @@ class FieldFinder {
     linear  ///< from the linear regime, whatever the signs: slower, and a check on the other
   };
 
-  [[nodiscard]] Arrival find(const Problem& problem, double amplitude, const Accuracy& accuracy, Start start = Start::best);
+  [[nodiscard]] Arrival find(const Problem& problem, double amplitude, const Accuracy& accuracy,
+                             Start start = Start::best);
 
   /// After `find` has succeeded.
   [[nodiscard]] const Field& field() const { return field_; }
@@ -41,7 +42,8 @@ class FieldFinder {
   };
 
   [[nodiscard]] bool solve_directly(const Problem& problem, double amplitude, const Accuracy& accuracy);
-  [[nodiscard]] Arrival follow_from(const Problem& problem, double from, double target, const Approach& approach, const Accuracy& accuracy);
+  [[nodiscard]] Arrival follow_from(const Problem& problem, double from, double target,
+                                    const Approach& approach, const Accuracy& accuracy);
   [[nodiscard]] std::optional<double> weak_amplitude(const Problem& problem, const Groups& watched);
 
   AdaptiveSolver solver_;
@@ -52,8 +54,8 @@ class FieldFinder {
   std::vector<KnownEnd> ends_;
 };
 
-/// The end of a branch that exists at no amplitude, if this problem has one: a cusp under a Vainshtein term of
-/// the wrong sign, or a massless field whose potential falls away in the direction in which it is driven.
+/// The end of a branch that exists at no amplitude, if this problem has one: a cusp under a Vainshtein term
+/// of the wrong sign, or a massless field whose potential falls away in the direction in which it is driven.
 [[nodiscard]] std::optional<BranchEnd> immediate_end(const Problem& problem);
 
 }  // namespace screenmap

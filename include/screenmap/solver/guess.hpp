@@ -9,9 +9,9 @@ namespace screenmap {
 
 /// Makes a first field and a first mesh from nothing but the equation.
 ///
-/// The source is taken as a sharp sphere. Outside it the decaying solution is shot inward, which is its stable
-/// direction, in a few coarse steps. Its amplitude is set by a local balance with the interior. Operators of the
-/// sign that can end a branch are left out.
+/// The source is taken as a sharp sphere. Outside it the decaying solution is shot inward, which is its
+/// stable direction, in a few coarse steps. Its amplitude is set by a local balance with the interior.
+/// Operators of the sign that can end a branch are left out.
 class Guesser {
  public:
   /// Returns false where that picture does not hold, as when a shell is thinner than the edge of the source.

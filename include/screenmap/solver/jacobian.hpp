@@ -36,7 +36,8 @@ class Jacobian {
   };
 
  private:
-  /// One step of the sweep: the rise at the inner end of an element is `offset` − `gain` × q at its outer end.
+  /// One step of the sweep: the rise at the inner end of an element is `offset` − `gain` × q at its outer
+  /// end.
   struct Step {
     double inner_conductance;
     double inverse_pivot;

@@ -60,7 +60,9 @@ SCREENMAP_LANES Lanes load(const double* from) {
   return value;
 }
 
-[[gnu::always_inline]] inline void store(double* to, const Lanes& value) { std::memcpy(to, &value, sizeof value); }
+[[gnu::always_inline]] inline void store(double* to, const Lanes& value) {
+  std::memcpy(to, &value, sizeof value);
+}
 
 #undef SCREENMAP_LANES
 

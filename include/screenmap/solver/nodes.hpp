@@ -15,7 +15,7 @@ struct NodeBlock {
   NodeLanes inverse_dx;
   NodeLanes load;  ///< x² s dx/dξ
   NodeLanes q;
-  NodeLanes q_xi;  ///< dq/dξ
+  NodeLanes q_xi;    ///< dq/dξ
   NodeLanes series;  ///< the rise from the outer end, in powers of ξ; see Nodes::expand
 };
 
@@ -42,12 +42,14 @@ class Nodes {
   [[nodiscard]] double rise_at(int e, double xi) const {
     const auto c = [&](int n) { return get(&NodeBlock::series, e, n); };
     const double xi2 = xi * xi;
-    return c(0) + xi2 * (c(2) + xi2 * (c(4) + xi2 * (c(6) + xi2 * c(8)))) + xi * (c(1) + xi2 * (c(3) + xi2 * (c(5) + xi2 * c(7))));
+    return c(0) + xi2 * (c(2) + xi2 * (c(4) + xi2 * (c(6) + xi2 * c(8)))) +
+           xi * (c(1) + xi2 * (c(3) + xi2 * (c(5) + xi2 * c(7))));
   }
   [[nodiscard]] double slope_at(int e, double xi) const {
     const auto c = [&](int n) { return n * get(&NodeBlock::series, e, n); };
     const double xi2 = xi * xi;
-    return c(1) + xi2 * (c(3) + xi2 * (c(5) + xi2 * c(7))) + xi * (c(2) + xi2 * (c(4) + xi2 * (c(6) + xi2 * c(8))));
+    return c(1) + xi2 * (c(3) + xi2 * (c(5) + xi2 * c(7))) +
+           xi * (c(2) + xi2 * (c(4) + xi2 * (c(6) + xi2 * c(8))));
   }
 
   [[nodiscard]] int elements() const { return static_cast<int>(blocks_.size()) * kLanes; }
@@ -76,8 +78,8 @@ class Nodes {
 
 /// Turns unknowns into the values of q and dq/dξ on one block. `outer` is q at the outer end of the block,
 /// and becomes q at its inner end.
-[[gnu::always_inline]] inline void unpack(const Element& reference, const double* rises, double& outer, NodeLanes& q,
-                                          NodeLanes& q_xi) {
+[[gnu::always_inline]] inline void unpack(const Element& reference, const double* rises, double& outer,
+                                          NodeLanes& q, NodeLanes& q_xi) {
   Lanes ends{};
   for (int lane = kLanes - 1; lane >= 0; --lane) {
     ends[lane] = outer;

@@ -10,9 +10,9 @@ namespace screenmap {
 /// A radius at which outputs are read, with what the source is there.
 struct Readout {
   double x;
-  double t;     ///< ln x
+  double t;      ///< ln x
   double shape;  ///< s(x)
-  double mass;  ///< ∫₀ˣ s x² dx; NaN within tolerance of zero, where the ratios have a pole
+  double mass;   ///< ∫₀ˣ s x² dx; NaN within tolerance of zero, where the ratios have a pole
 
   [[nodiscard]] static Readout at(const Source& source, double x, double tolerance);
 };
@@ -32,6 +32,7 @@ struct Solution {
 void fill_profiles(const Solution& solution, std::span<const Readout> radii, std::span<double> profiles);
 
 /// The outputs and profiles of general relativity, which has no scalar to solve for.
-[[nodiscard]] Outputs observe_without_scalar(const Point& point, const Source& source, std::span<double> profiles);
+[[nodiscard]] Outputs observe_without_scalar(const Point& point, const Source& source,
+                                             std::span<double> profiles);
 
 }  // namespace screenmap

@@ -7,7 +7,8 @@
 
 namespace screenmap {
 
-/// One stretch of a guess beyond a mesh: a free tail, plus a part that follows the source where that lasts longer.
+/// One stretch of a guess beyond a mesh: a free tail, plus a part that follows the source where that lasts
+/// longer.
 struct Piece {
   Tail free;
   Tail slaved;
@@ -32,8 +33,8 @@ struct OuterRadius {
   [[nodiscard]] bool is_exact(const Sample& end) const;
 
   /// Continues the field from `q` at ln x = `t`, in pieces that each suit one element, until the mesh may end
-  /// or the continuation can no longer be trusted. The last piece only marks the end. `known_error` is that of
-  /// ending at `t`, if it is known.
+  /// or the continuation can no longer be trusted. The last piece only marks the end. `known_error` is that
+  /// of ending at `t`, if it is known.
   void extend(double t, double q, double known_error, std::vector<Piece>& pieces) const;
 };
 

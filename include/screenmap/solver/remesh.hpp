@@ -29,7 +29,8 @@ class Remesher {
                      const Request& request, Field& field);
 
  private:
-  void plan_centre(std::span<const Grade> grades, const Accuracy& accuracy, Mode mode, const Field& field, int kept);
+  void plan_centre(std::span<const Grade> grades, const Accuracy& accuracy, Mode mode, const Field& field,
+                   int kept);
   void plan_element(std::span<const Grade> grades, const Field& field, int e, double count, bool keep);
   void transfer(const Nodes& nodes, const Field& from, int kept, const Problem& problem);
 

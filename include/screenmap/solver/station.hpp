@@ -12,16 +12,16 @@ struct Station {
   Field field;
   Field tangent;  ///< the derivative of the unknowns by ln λ
 
-  double peak = 0;           ///< the greatest |q|
-  double sensitivity = 0;    ///< the greatest |d ln q/d ln λ| where q matters; infinite at a turning point
-  bool is_rising = true;  ///< the sign of dq/dλ there
+  double peak = 0;         ///< the greatest |q|
+  double sensitivity = 0;  ///< the greatest |d ln q/d ln λ| where q matters; infinite at a turning point
+  bool is_rising = true;   ///< the sign of dq/dλ there
   int steepest_break = 0;  ///< the break at which that is reached
-  double margin = 1;         ///< see Assessment::least_margin
-  double fold_gap = 0;       ///< the rise of ln λ that takes Z_r to zero, if Z_r² is linear in it
-  double runaway = 0;        ///< how far a negative V″ rivals the terms that hold the field
-  double charge_gap = 0;     ///< the rise of ln λ that takes the far field to a sign at which it rolls away
-  double drift_gap = 0;      ///< the rise of ln λ that carries a layer to a fixed break
-  double log_radius = 0;     ///< ln of the screening radius; −∞ if there is none
+  double margin = 1;       ///< see Assessment::least_margin
+  double fold_gap = 0;     ///< the rise of ln λ that takes Z_r to zero, if Z_r² is linear in it
+  double runaway = 0;      ///< how far a negative V″ rivals the terms that hold the field
+  double charge_gap = 0;   ///< the rise of ln λ that takes the far field to a sign at which it rolls away
+  double drift_gap = 0;    ///< the rise of ln λ that carries a layer to a fixed break
+  double log_radius = 0;   ///< ln of the screening radius; −∞ if there is none
 
   /// Fills in all but `field` from a solver that describes it. Returns false if the field is unstable.
   [[nodiscard]] bool survey(AdaptiveSolver& solver, const Accuracy& accuracy);

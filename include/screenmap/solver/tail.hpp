@@ -10,7 +10,8 @@ namespace screenmap {
 /// It is exact for a Yukawa tail, 1 + m x, and for the massless chameleon's 2/(c x²).
 [[nodiscard]] double decay_exponent(const Potential& potential, double x, double q);
 
-/// The groups without those of the sign that can end a branch, for a field of the sign of `q`, as they act on |q|.
+/// The groups without those of the sign that can end a branch, for a field of the sign of `q`, as they act on
+/// |q|.
 [[nodiscard]] Groups favourable(const Groups& g, double q = 1);
 
 /// q ∝ x^(−power) e^(−mass x), through a given point.
@@ -38,7 +39,8 @@ struct Tail {
   }
 };
 
-/// Whether e q′² soaks up the flux so fast that the field has no front, and a strong Tail does not describe it.
+/// Whether e q′² soaks up the flux so fast that the field has no front, and a strong Tail does not describe
+/// it.
 [[nodiscard]] inline bool is_absorbing(const Groups& g, const Sample& at) {
   return -g.e * at.q > 0.3 * z_radial(g, 1 / at.x, at.q, at.p);
 }

@@ -27,7 +27,8 @@ class Block {
   /// Rows whose contents are yet to be filled in through `data`.
   Block(std::uint64_t first_row, std::uint64_t rows, std::size_t radii);
   /// `profiles` holds those of each row in turn.
-  Block(std::uint64_t first_row, std::span<const Outputs> outputs, std::span<const double> profiles, std::size_t radii);
+  Block(std::uint64_t first_row, std::span<const Outputs> outputs, std::span<const double> profiles,
+        std::size_t radii);
   explicit Block(Bytes bytes) : bytes_(std::move(bytes)) {}
 
   [[nodiscard]] std::uint64_t first_row() const { return header(0); }

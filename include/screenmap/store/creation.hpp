@@ -18,7 +18,8 @@ namespace screenmap {
 /// HDF5 has no journal, so all metadata is written here, under a temporary name. Afterward only raw rows ever
 /// change. Every byte is written too, so that a full disk or quota shows now. `checkpoint` is called often,
 /// and may throw to give up.
-void create_results(const std::filesystem::path& path, const Campaign& campaign, const Layout& layout, const Provenance& provenance,
-                    const std::function<void()>& checkpoint = [] {});
+void create_results(
+    const std::filesystem::path& path, const Campaign& campaign, const Layout& layout,
+    const Provenance& provenance, const std::function<void()>& checkpoint = [] {});
 
 }  // namespace screenmap

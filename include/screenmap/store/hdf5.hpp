@@ -46,7 +46,8 @@ class Handle {
 [[nodiscard]] Handle create_group(const Handle& parent, const std::string& name);
 
 /// A contiguous dataset whose room in the file is set aside at once, and left unwritten.
-[[nodiscard]] Handle create_dataset(const Handle& parent, const std::string& name, hid_t type, const std::vector<hsize_t>& shape);
+[[nodiscard]] Handle create_dataset(const Handle& parent, const std::string& name, hid_t type,
+                                    const std::vector<hsize_t>& shape);
 [[nodiscard]] Handle fixed_text_type(std::size_t bytes);
 
 /// Rows of a dataset: `count` runs of `run` rows, each `stride` after the one before.

@@ -21,8 +21,9 @@ struct Batch {
 
 /// Which points a results file holds, batch by batch. This is part of the results format.
 ///
-/// Batches depend on the number of points alone. Of every `count` consecutive batches a shard owns one, at a place
-/// that changes from one round to the next, so that no axis can fall into step and load the shards unevenly.
+/// Batches depend on the number of points alone. Of every `count` consecutive batches a shard owns one, at a
+/// place that changes from one round to the next, so that no axis can fall into step and load the shards
+/// unevenly.
 class Layout {
  public:
   Layout(std::uint64_t points, Shard shard);
@@ -34,7 +35,9 @@ class Layout {
   [[nodiscard]] Batch batch(std::uint64_t number) const;
 
   /// The index in the campaign of the point in a row.
-  [[nodiscard]] std::uint64_t point(std::uint64_t row) const { return first_point(row / batch_size_) + row % batch_size_; }
+  [[nodiscard]] std::uint64_t point(std::uint64_t row) const {
+    return first_point(row / batch_size_) + row % batch_size_;
+  }
 
  private:
   [[nodiscard]] std::uint64_t first_point(std::uint64_t number) const;

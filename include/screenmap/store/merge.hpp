@@ -14,7 +14,8 @@ struct MergeRequest {
 };
 
 /// Joins the shards of one campaign into the file that a single run would have made, a batch at a time.
-/// An InputError names every shard that is missing, unfinished, repeated or foreign. Returns the points copied.
+/// An InputError names every shard that is missing, unfinished, repeated or foreign. Returns the points
+/// copied.
 std::uint64_t merge_shards(const MergeRequest& request);
 
 }  // namespace screenmap

@@ -34,10 +34,11 @@ class ResultsFile {
   /// `count` runs of `run` rows of a dataset in /points, each `stride` rows after the one before.
   /// Read `status` before the rest: a row is whole only once its status says so.
   template <class Value>
-  [[nodiscard]] std::vector<Value> column(std::string_view name, std::uint64_t first, std::uint64_t run, std::uint64_t count = 1,
-                                          std::uint64_t stride = 1) const {
+  [[nodiscard]] std::vector<Value> column(std::string_view name, std::uint64_t first, std::uint64_t run,
+                                          std::uint64_t count = 1, std::uint64_t stride = 1) const {
     std::vector<Value> values(run * count);
-    read("/points/" + std::string(name), first, run, count, stride, std::as_writable_bytes(std::span(values)));
+    read("/points/" + std::string(name), first, run, count, stride,
+         std::as_writable_bytes(std::span(values)));
     return values;
   }
 
@@ -53,8 +54,8 @@ class ResultsFile {
   [[nodiscard]] std::uint64_t offset(const std::string& dataset) const;
 
  private:
-  void read(const std::string& dataset, std::uint64_t first, std::uint64_t run, std::uint64_t count, std::uint64_t stride,
-            std::span<std::byte> to) const;
+  void read(const std::string& dataset, std::uint64_t first, std::uint64_t run, std::uint64_t count,
+            std::uint64_t stride, std::span<std::byte> to) const;
 
   struct State;
   std::unique_ptr<State> state_;

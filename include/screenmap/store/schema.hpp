@@ -18,7 +18,8 @@ struct Provenance {
 [[nodiscard]] std::size_t text_bytes(const Campaign& campaign, const Campaign::TextColumn& column);
 
 /// Writes all the metadata of a results file, and sets aside the room for its rows.
-void write_schema(const std::string& path, const Campaign& campaign, const Layout& layout, const Provenance& provenance);
+void write_schema(const std::string& path, const Campaign& campaign, const Layout& layout,
+                  const Provenance& provenance);
 
 [[nodiscard]] std::string hdf5_version();
 

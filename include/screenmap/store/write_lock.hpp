@@ -11,12 +11,13 @@ namespace screenmap {
 
 /// The right to write one results file, held through a small file beside it. It does not use `flock`.
 ///
-/// The holder rewrites that file every second. A lock whose process is gone is taken over: at once if it was on
-/// this machine, and otherwise after it has been watched to stand still.
+/// The holder rewrites that file every second. A lock whose process is gone is taken over: at once if it was
+/// on this machine, and otherwise after it has been watched to stand still.
 class WriteLock {
  public:
   /// Throws an InputError if a living job holds the lock.
-  explicit WriteLock(const std::filesystem::path& results, std::chrono::milliseconds silence = std::chrono::seconds(15));
+  explicit WriteLock(const std::filesystem::path& results,
+                     std::chrono::milliseconds silence = std::chrono::seconds(15));
   WriteLock(const WriteLock&) = delete;
   WriteLock& operator=(const WriteLock&) = delete;
   ~WriteLock();

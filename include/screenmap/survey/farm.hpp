@@ -31,7 +31,8 @@ struct Outlet {
 using Task = std::function<void(const Bytes& task, const Outlet& outlet)>;
 
 /// Called on every rank; only the master's `ledger` is used. A stop signal to any rank stops all.
-void farm_out(Team& team, const Ledger& ledger, const Task& task, int most_ranks_for_working_master = kMostRanksForWorkingMaster);
+void farm_out(Team& team, const Ledger& ledger, const Task& task,
+              int most_ranks_for_working_master = kMostRanksForWorkingMaster);
 
 /// Plain values to bytes and back, for tasks.
 template <class Value>

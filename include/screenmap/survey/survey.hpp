@@ -33,9 +33,10 @@ struct SurveyListener {
 using MakeTask = std::function<Task(const Campaign&)>;
 [[nodiscard]] Task solving_task(const Campaign& campaign);
 
-/// Starts or resumes a survey. It is called on every rank, and `prepare` on the master alone, so that bad input
-/// is met once. Returns whether the survey is finished; if not, the same call goes on with it.
+/// Starts or resumes a survey. It is called on every rank, and `prepare` on the master alone, so that bad
+/// input is met once. Returns whether the survey is finished; if not, the same call goes on with it.
 bool run_survey(Team& team, const std::function<SurveyRequest()>& prepare, const SurveyListener& listener,
-                const MakeTask& make_task = solving_task, int most_ranks_for_working_master = kMostRanksForWorkingMaster);
+                const MakeTask& make_task = solving_task,
+                int most_ranks_for_working_master = kMostRanksForWorkingMaster);
 
 }  // namespace screenmap

@@ -25,7 +25,8 @@ class Backoff {
   std::chrono::microseconds pause_{10};
 };
 
-/// The ranks of one job. Without a launcher such as mpirun or srun it is one process, and MPI is never started.
+/// The ranks of one job. Without a launcher such as mpirun or srun it is one process, and MPI is never
+/// started.
 class Team {
  public:
   Team();

@@ -1,0 +1,88 @@
+"""What each cell of a map shows: a category or a number, reduced over the axes that the map does not have."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from screenmap._core import InputError
+from screenmap.plot import style
+from screenmap.plot.selection import Selection
+
+CODE_REDUCTIONS = ("all", "any")
+NUMBER_REDUCTIONS = ("min", "max", "mean")
+NUMBER = -1  # the category of a cell that has a number
+PENDING, SOLVED, FAILED = 0, 1, 6
+
+
+@dataclass
+class Cells:
+    names: list[str]
+    category: xr.DataArray  # an index into `names`, or NUMBER
+    number: xr.DataArray | None = None
+    how: str = ""
+
+    def mark(self, where: xr.DataArray, name: str) -> None:
+        if name not in self.names:
+            self.names.append(name)
+        self.category = xr.where(where, self.names.index(name), self.category)
+
+
+def _spoken(codes: xr.DataArray) -> list[str]:
+    return [style.spoken(word) for word in codes.attrs["flag_meanings"].split()]
+
+
+def _viability(selection: Selection, cells: Cells, over: list[str], reduce: str) -> None:
+    passes = selection.data["viable"].astype(np.int8) == 1
+    objects = next((dim for dim in over if selection.is_objects(dim)), None)
+    viable = passes.all(over) if reduce == "all" else passes.any(over)
+    cells.mark(~viable & (cells.category == SOLVED), "not viable")
+    if objects is not None and reduce == "all":
+        # An unstable theory is so for every object, and no object is to blame.
+        is_stable = ~selection.data["status"].isin([3, 4, 5, 7]).any(over)
+        for step in reversed(range(selection.data.sizes[objects])):
+            fails = ~passes.isel({objects: step}, drop=True).all([dim for dim in over if dim != objects])
+            cells.mark(fails & is_stable, f"ruled out by {selection.describe_step(objects, step)}")
+        cells.how += "; the first object that fails is named"
+    cells.mark(viable, "viable")
+
+
+def cells_of(selection: Selection, of: str, over: list[str], reduce: str) -> Cells:
+    """`over` names the dimensions to reduce, which may be none."""
+    values, status = selection.get(of), selection.data["status"].load()
+    is_code = "flag_meanings" in values.attrs
+    allowed = CODE_REDUCTIONS if is_code else NUMBER_REDUCTIONS
+    if over and (reduce not in allowed or (is_code and of not in ("status", "viable"))):
+        choices = f"Reduce it by {', '.join(allowed)}" if of in ("status", "viable") or not is_code else "Slice it"
+        raise InputError(f"{of} cannot be reduced by '{reduce}'. {choices}, or fix the other axes with --at.")
+    if "x" in values.dims or values.dtype.kind == "U":
+        raise InputError(f"{of} is not a code or a number of each point, so it cannot be mapped: name another.")
+
+    # The highest code is the gravest finding.
+    is_solved = status == SOLVED
+    solved = is_solved.any(over) if reduce == "any" else is_solved.all(over)
+    cells = Cells(_spoken(status), xr.where(solved, SOLVED, status.max(over)))
+    if over:
+        axes = ", ".join("objects" if selection.is_objects(dim) else style.symbol(dim) for dim in over)
+        cells.how = f"for {reduce} {axes}" if is_code else f"{reduce} over {axes}"
+    if of == "viable":
+        _viability(selection, cells, over, reduce if over else "all")
+    elif "flag_masks" in values.attrs:
+        meanings = _spoken(values)
+        for value in range(1 << len(meanings)):
+            name = " and ".join(word for bit, word in enumerate(meanings) if value >> bit & 1)
+            cells.mark(values == value, name or "none")
+    elif is_code and of != "status":
+        for value, name in enumerate(_spoken(values)):
+            cells.mark(values == value, name)
+    elif not is_code:
+        number = values.astype(float).broadcast_like(status)
+        cells.number = getattr(number, reduce)(over, skipna=True) if over else number
+        cells.mark(cells.category == SOLVED, "solved" if of == "delta_crit" else "undefined")
+        cells.category = xr.where(cells.number.notnull(), NUMBER, cells.category)
+    # A verdict that rests on an unknown point is unknown too.
+    cells.mark((status == PENDING).any(over), "pending")
+    cells.mark((status == FAILED).any(over), "failed")
+    return cells

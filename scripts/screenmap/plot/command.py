@@ -1,0 +1,44 @@
+"""`screenmap plot`."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from pathlib import Path
+
+from screenmap._core import InputError
+from screenmap.plot.cells import CODE_REDUCTIONS, NUMBER_REDUCTIONS
+from screenmap.plot.choice import KINDS, draw
+from screenmap.program import check_output, exit_code_of
+
+FORMATS = (".png", ".pdf", ".svg")
+
+
+def _plot(options: argparse.Namespace) -> None:
+    output: Path = options.output or Path(options.results.stem + ".png")
+    if output.suffix.lower() not in FORMATS:
+        raise InputError(f"{output}: unknown format: end the name in {', '.join(FORMATS)}.")
+    check_output(output, options.force)
+    if faulty := [word for word in options.at if "=" not in word]:
+        raise InputError(f"--at {faulty[0]} fixes nothing: write NAME=VALUE, such as --at z=0.")
+    at = dict(word.split("=", 1) for word in options.at)
+    draw(options.results, options.kind, options.of, options.x, options.y, at, options.reduce).savefig(output)
+    print(output)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="screenmap plot", description="Draw a results file. Given only the file, draw what suits it.")
+    parser.add_argument("results", type=Path, metavar="OUT.h5")
+    parser.add_argument("-o", "--output", type=Path, metavar="FIGURE.png", help="PNG, PDF or SVG; by default named after the results")
+    parser.add_argument("--force", action="store_true", help="replace that file")
+    parser.add_argument("--kind", choices=KINDS)
+    parser.add_argument("--of", metavar="NAME", help="the output to map, or the profiles to draw, such as Q,flux")
+    parser.add_argument("-x", "--x", metavar="NAME", help="the input across a map, or the one that a scaling varies")
+    parser.add_argument("-y", "--y", metavar="NAME", help="the input up a map")
+    parser.add_argument("--at", action="append", default=[], metavar="NAME=VALUE", help="slice an axis at the nearest value")
+    parser.add_argument("--reduce", choices=CODE_REDUCTIONS + NUMBER_REDUCTIONS, help="combine the other axes, not slice them")
+    return exit_code_of(lambda: _plot(parser.parse_args()))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,84 @@
+"""Symbols, units and colours."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+SYMBOLS = {
+    "alpha_B": r"\alpha_B", "alpha_M": r"\alpha_M", "alpha_K": r"\alpha_K", "Gamma": r"\Gamma",
+    "kappa_minus": r"\kappa_-", "kappa_plus": r"\kappa_+", "kappa_K": r"\kappa_K", "M2": "M^2/H^2",
+    "M_nl2": r"M_\mathrm{nl}^2/H^2", "Omega_m": r"\Omega_m", "E": "H/H_0", "delta_c": r"\delta_c", "R": "R",
+    "epsilon": r"\varepsilon", "delta_inf": r"\delta_\infty", "z": "z", "c_B": "c_B", "c_M": "c_M", "c_K": "c_K",
+    "power": "p", "Omega_m0": r"\Omega_{m0}", "w0": "w_0", "wa": "w_a", "mu": r"\mu", "mass": "M",
+    "Q_center": "Q(0)", "force_ratio": "F_5/F_N", "force_ratio_linear": r"\beta", "lensing_ratio": r"\Sigma - 1",
+    "slip": r"\Psi'/\Phi' - 1", "slope": "n", "r_star": r"r_\star", "r_V": "r_V", "r_P": "r_P",
+    "delta_crit": r"\delta_\mathrm{crit}", "min_Z_radial": r"\min Z_r", "min_Z_angular": r"\min Z_\theta",
+}  # fmt: skip
+UNITS = {"Mpc/h": r"Mpc$/h$", "Msun/h": r"$M_\odot/h$"}
+
+# The palette of Okabe and Ito, which stays distinct under the common kinds of colour blindness.
+BLUE, ORANGE, GREEN, VERMILION, PINK, SKY, YELLOW = PALETTE = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442",
+)  # fmt: skip
+COLOURS = {
+    "solved": SKY, "viable": BLUE, "not viable": "#F4D9A6", "no solution": "#4D4D4D",
+    "gradient unstable": "#999999", "ghost": "#2B1D3D", "tachyonic": "#8C6D31", "invalid": "#C7B9C9",
+    "none": "#DDE9F0", "Vainshtein": BLUE, "Phaedrus": PINK, "K-mouflage": ORANGE, "chameleon": GREEN,
+    "Yukawa": YELLOW, "undefined": "#EEEEEE", "failed": "#FF0000", "pending": "#FFFFFF",
+}  # fmt: skip
+# What is not physics is hatched too, so that it stands out even in grey.
+HATCHES = {"failed": "xxxx", "pending": "...."}
+PROPER_NAMES = {"vainshtein": "Vainshtein", "phaedrus": "Phaedrus", "kmouflage": "K-mouflage", "yukawa": "Yukawa"}
+
+
+def plain(text: str) -> str:
+    """The user's own text, kept from being read as mathematics."""
+    return text.replace("$", r"\$")
+
+
+def spoken(word: str) -> str:
+    return PROPER_NAMES.get(word, word.replace("_", " "))
+
+
+def symbol(name: str) -> str:
+    return f"${SYMBOLS[name]}$" if name in SYMBOLS else plain(name.removeprefix("label_"))
+
+
+def axis_label(name: str, unit: str = "") -> str:
+    return f"{symbol(name)} [{UNITS[unit]}]" if unit in UNITS else symbol(name)
+
+
+def number(value: float) -> str:
+    if value == 0 or 1e-3 <= abs(value) < 1e3 or not np.isfinite(value):
+        return f"${value:.4g}$"
+    mantissa, exponent = f"{value:.2e}".split("e")
+    factor = {1: "", -1: "-"}.get(float(mantissa), rf"{float(mantissa):g} \times ")  # type: ignore[call-overload]
+    return f"${factor}10^{{{int(exponent)}}}$"
+
+
+def wants_log(values: NDArray[Any]) -> bool:
+    """Whether values are positive, span decades, and are not evenly spaced."""
+    known = np.unique(values[np.isfinite(values)])
+    if known.size < 2 or known[0] <= 0 or known[-1] < 8 * known[0]:
+        return False
+    return bool(np.median(known) - known[0] < 0.3 * (known[-1] - known[0]))
+
+
+def line_colours(count: int) -> list[Any]:
+    if count < len(PALETTE):
+        return list(PALETTE[:count])
+    return list(mpl.colormaps["viridis"](np.linspace(0, 0.92, count)))
+
+
+def new_figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.6, 4.4)) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=size, dpi=150, layout="constrained")
+    panels: list[Axes] = list(figure.subplots(rows, columns, sharex=columns == 1, squeeze=False).flat)
+    for panel in panels:
+        panel.tick_params(which="both", direction="in", top=True, right=True)
+    return figure, panels

@@ -1,0 +1,54 @@
+"""The `screenmap` program that was built with this package, for what only it does."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from screenmap._core import InputError
+
+EXIT_BAD_INPUT = 2
+
+
+def _locate() -> str:
+    build_folder = Path(__file__).parents[2]
+    folders = [str(build_folder), sysconfig.get_path("scripts"), os.environ.get("PATH", "")]
+    program = shutil.which("screenmap", path=os.pathsep.join(folders))
+    if program is None:
+        raise RuntimeError("the screenmap program is not on the PATH: add the folder that holds it.")
+    return program
+
+
+def fit(path: str | os.PathLike[str], vary: str | None = None) -> list[dict[str, Any]]:
+    """What `screenmap fit --json` prints: a scaling law for each group of points."""
+    command = [_locate(), "fit", os.fspath(path), "--json", *(["--vary", vary] if vary else [])]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode != 0:
+        raise (InputError if done.returncode == EXIT_BAD_INPUT else RuntimeError)(done.stderr.strip())
+    groups: list[dict[str, Any]] = json.loads(done.stdout)
+    return groups
+
+
+def check_output(path: Path, force: bool) -> None:
+    """Refuses an output that cannot be written, or that would replace a file unasked."""
+    if not path.parent.is_dir() or path.is_dir():
+        raise InputError(f"{path}: the output must be a file in a folder that exists.")
+    if path.is_file() and path.stat().st_size > 0 and not force:
+        raise InputError(f"{path}: the file exists: name another with -o, or replace it with --force.")
+
+
+def exit_code_of(command: Callable[[], None]) -> int:
+    """Runs a command under the program's conventions for errors."""
+    try:
+        command()
+    except (InputError, RuntimeError, OSError) as error:
+        print(error, file=sys.stderr)
+        return EXIT_BAD_INPUT if isinstance(error, InputError) else 1
+    return 0

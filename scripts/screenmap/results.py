@@ -1,0 +1,124 @@
+"""A results file as an xarray Dataset, shaped by the axes of its campaign."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+from xarray.backends import BackendArray
+from xarray.core import indexing
+
+from screenmap._core import InputError
+
+FORMAT_VERSION = 1
+SCALE_ATTRIBUTES = {"CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST"}
+MOST_VALUES_PER_READ = 1 << 22
+
+
+class _Reshaped(BackendArray):
+    """A dataset with a row for each point, indexed by the axes and read only where it is asked for."""
+
+    def __init__(self, dataset: h5py.Dataset, axes: tuple[int, ...]) -> None:
+        self.dataset = dataset
+        self.axes = axes
+        self.shape = axes + dataset.shape[1:]
+        self.dtype = dataset.dtype
+
+    def __getitem__(self, key: Any) -> Any:
+        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._read)
+
+    def _read(self, key: tuple[Any, ...]) -> NDArray[Any]:
+        rows = np.zeros((), dtype=np.int64)
+        for size, picked in zip(self.axes, key, strict=False):
+            rows = np.add.outer(rows * size, np.arange(size)[picked])
+        wanted, places = np.unique(rows, return_inverse=True)
+        # Each read takes the rows that are wanted from one window of the file.
+        window = max(1, MOST_VALUES_PER_READ // int(np.prod(self.dataset.shape[1:])))
+        rest = key[len(self.axes) :]
+        parts = [self.dataset[0:0][(slice(None), *rest)]]
+        for run in np.split(wanted, np.flatnonzero(np.diff(wanted // window)) + 1) if wanted.size else []:
+            parts.append(self.dataset[run[0] : run[-1] + 1][run - run[0]][(slice(None), *rest)])
+        values: NDArray[Any] = np.asarray(np.concatenate(parts)[places.reshape(rows.shape)])
+        return values
+
+
+def _attributes(holder: Any) -> dict[str, Any]:
+    return {name: holder.attrs[name] for name in holder.attrs if name not in SCALE_ATTRIBUTES}
+
+
+def _values(dataset: h5py.Dataset) -> NDArray[Any]:
+    values: NDArray[Any] = dataset[()]
+    return np.char.decode(values, "utf-8") if values.dtype.kind == "S" else values
+
+
+def _open_file(path: str | os.PathLike[str]) -> h5py.File:
+    if not Path(path).is_file():
+        raise InputError(f"cannot open '{path}': there is no such file. Check the path.")
+    try:
+        file = h5py.File(path, "r", locking=False)
+    except OSError as error:
+        if "truncated" in str(error):
+            raise InputError(f"{path}: the results file is truncated: copy it again.") from None
+        if "locking" not in str(error):
+            raise InputError(f"{path}: this is not a results file of screenmap: name the .h5 file.") from None
+        file = h5py.File(path, "r")  # this process has it open already, with locks
+    if file.attrs.get("format") != "screenmap":
+        raise InputError(f"{path}: this is not a results file of screenmap: name the file that it wrote.")
+    if file.attrs["format_version"] > FORMAT_VERSION:
+        raise InputError(f"{path}: the file has a newer format than this screenmap reads: upgrade screenmap.")
+    return file
+
+
+def open(path: str | os.PathLike[str]) -> xr.Dataset:
+    """Opens a results file, finished or not. Values are read only when they are used.
+
+    Each axis is a dimension. A table or a Sobol sample is one dimension, with its columns as coordinates.
+    Profiles have the further dimension `x`, and two of them are renamed `slope_profile` and
+    `force_ratio_profile`. Fixed inputs are attributes. A shard has the one dimension `point`.
+    """
+    file = _open_file(path)
+    axes, points = file["axes"], file["points"]
+    if file.attrs["shard_count"] > 1:
+        dims: tuple[str, ...] = ("point",)
+        shape = points["point"].shape
+        coords = {"point": xr.Variable(dims, points["point"][()])}
+    else:
+        dims = tuple(axes.attrs["order"])
+        shape = tuple(int(size) for size in axes.attrs["shape"])
+        coords = {
+            name.split(".", 1)[-1]: xr.Variable(name.split(".")[0], _values(dataset), _attributes(dataset))
+            for name, dataset in axes.items()
+        }
+
+    def lazy(dataset: h5py.Dataset) -> xr.Variable:
+        if dataset.dtype.kind == "S":
+            return xr.Variable(dims, _values(dataset).reshape(shape), _attributes(dataset))
+        array = indexing.LazilyIndexedArray(_Reshaped(dataset, shape))
+        return xr.Variable(dims + ("x",) * (dataset.ndim - 1), array, _attributes(dataset))
+
+    variables = {name: lazy(dataset) for name, dataset in points.items() if name not in {*coords, "point"}}
+    for name, dataset in file.get("profiles", {}).items():
+        if name == "x":
+            coords[name] = xr.Variable(name, dataset[()], _attributes(dataset))
+        elif name != "point":
+            variables[f"{name}_profile" if name in variables else name] = lazy(dataset)
+
+    results = xr.Dataset(variables, coords, _attributes(file) | _attributes(points))
+    results.attrs["axes"] = list(dims)
+    results.encoding["source"] = os.fspath(path)
+    results.set_close(file.close)
+    return results
+
+
+def words(codes: xr.DataArray) -> xr.DataArray:
+    """A code such as `status` as its words, with an empty word where it is undefined."""
+    meanings = codes.attrs["flag_meanings"].split()
+    if "flag_masks" in codes.attrs:
+        sets = ([word for bit, word in enumerate(meanings) if value >> bit & 1] for value in range(1 << len(meanings)))
+        meanings = [" ".join(each) or "none" for each in sets]
+    return xr.DataArray(np.array([*meanings, ""])[codes.values], codes.coords, codes.dims, codes.name)

@@ -1,0 +1,29 @@
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARIABLE nanobind_ROOT
+                OUTPUT_STRIP_TRAILING_WHITESPACE)
+find_package(nanobind CONFIG REQUIRED)
+
+set_property(DIRECTORY PROPERTY COMPILE_OPTIONS "")
+nanobind_add_module(_core NB_SUPPRESS_WARNINGS core.cpp)
+target_link_libraries(_core PRIVATE screenmap::campaign screenmap::solver)
+target_compile_definitions(_core PRIVATE SCREENMAP_VERSION="${PROJECT_VERSION}")
+
+if(SKBUILD)
+  install(TARGETS _core LIBRARY DESTINATION screenmap COMPONENT python)
+  install(TARGETS screenmap RUNTIME DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT python)
+  return()
+endif()
+
+# The package runs from the build folder too: links to its sources beside the module, and its two commands.
+set(package ${PROJECT_BINARY_DIR}/python/screenmap)
+set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
+file(MAKE_DIRECTORY ${package})
+file(GLOB entries CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/scripts/screenmap/*)
+list(FILTER entries EXCLUDE REGEX __pycache__)
+foreach(entry IN LISTS entries)
+  cmake_path(GET entry FILENAME name)
+  file(CREATE_LINK ${entry} ${package}/${name} SYMBOLIC)
+endforeach()
+foreach(command plot derive)
+  configure_file(launcher.in ${PROJECT_BINARY_DIR}/screenmap-${command} @ONLY)
+endforeach()

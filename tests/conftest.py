@@ -1,0 +1,13 @@
+import os
+import sys
+
+import pytest
+from support.program import BUILD
+
+sys.path.insert(0, str(BUILD / "python"))
+os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", MPLBACKEND="Agg")
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
