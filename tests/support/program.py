@@ -19,7 +19,9 @@ def command(*words, ranks=None):
 
 def screenmap(*words, ranks=None, expect=0, **options):
     """Runs a command, and fails the test unless it exits with the code expected."""
-    done = subprocess.run(command(*words, ranks=ranks), capture_output=True, text=True, timeout=600, **options)
+    done = subprocess.run(
+        command(*words, ranks=ranks), capture_output=True, text=True, timeout=600, **options
+    )
     assert done.returncode == expect, f"exit {done.returncode}\n{done.stdout}\n{done.stderr}"
     return done
 
@@ -31,18 +33,17 @@ def survey(text, name="campaign", *words, **options):
     return Path(f"{name}.h5")
 
 
-def read_group(path, group="results"):
-    with h5py.File(path, locking=False) as file:
-        return {name: dataset[()] for name, dataset in file[group].items()}
+def read_group(path, group="points"):
+    with h5py.File(path) as file:
+        return {name: dataset[()] for name, dataset in file.get(group, {}).items()}
 
 
 def assert_same_results(first, second):
     """Every input, output and profile agrees to the bit."""
-    with h5py.File(first, locking=False) as file:
-        groups = [group for group in ("parameters", "results", "profiles") if group in file]
-    assert "results" in groups
-    for group in groups:
+    for group in ("points", "profiles"):
         ours, theirs = read_group(first, group), read_group(second, group)
         assert ours.keys() == theirs.keys()
+        assert group == "profiles" or "status" in ours
         for name, values in ours.items():
             np.testing.assert_array_equal(values, theirs[name], err_msg=f"{group}/{name}")
+            assert values.tobytes() == theirs[name].tobytes(), f"{group}/{name}"

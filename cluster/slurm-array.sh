@@ -1,0 +1,18 @@
+#!/bin/bash
+# Submits a campaign as an array of shards, and a merge that starts once all of them are done:
+#     cluster/slurm-array.sh CAMPAIGN.yaml SHARDS OUT.h5 [sbatch options for each shard]
+# After a failure, the same command goes on with the shards in OUT.shards/.
+set -euo pipefail
+
+if (($# < 3)) || [[ ! $2 =~ ^[1-9][0-9]*$ ]]; then
+  echo "usage: $0 CAMPAIGN.yaml SHARDS OUT.h5 [sbatch options for each shard]" >&2
+  exit 2
+fi
+campaign=$1 shards=$2 output=$3 folder=${3%.h5}.shards templates=$(dirname "$0")
+shift 3
+
+mkdir -p "$folder"
+array=$(sbatch --parsable --array="0-$((shards - 1))" "$@" \
+  "$templates/slurm-shard.sbatch" "$campaign" "$shards" "$folder")
+echo "Submitted array $array"
+sbatch --dependency="afterok:${array%%;*}" "$templates/slurm-merge.sbatch" "$output" "$shards" "$folder"

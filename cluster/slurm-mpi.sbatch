@@ -1,0 +1,22 @@
+#!/bin/bash
+# One MPI job that requeues itself until its campaign is done:
+#     sbatch [--ntasks=128] cluster/slurm-mpi.sbatch CAMPAIGN.yaml [-o OUT.h5]
+#SBATCH --job-name=screenmap
+#SBATCH --ntasks=4
+#SBATCH --mem-per-cpu=250M
+#SBATCH --time=04:00:00
+#SBATCH --signal=USR1@120
+#SBATCH --requeue
+#SBATCH --open-mode=append
+
+# Load the modules that screenmap was built with here. 'srun --mpi=list' shows what may stand for pmix.
+
+if [[ " $* " == *" --force "* ]]; then
+  echo "With --force every requeue would start afresh: delete the old results file instead." >&2
+  exit 2
+fi
+
+srun --mpi=pmix --kill-on-bad-exit=1 "${SCREENMAP:-screenmap}" run "$@"
+status=$?
+if ((status == 75)); then scontrol requeue "$SLURM_JOB_ID"; fi
+exit "$status"

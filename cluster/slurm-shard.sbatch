@@ -1,0 +1,20 @@
+#!/bin/bash
+# One shard of a job array, which requeues itself until it is done. slurm-array.sh submits it:
+#     sbatch --array=0-7 cluster/slurm-shard.sbatch CAMPAIGN.yaml 8 FOLDER
+#SBATCH --job-name=screenmap-shard
+#SBATCH --ntasks=2
+#SBATCH --mem-per-cpu=250M
+#SBATCH --time=04:00:00
+#SBATCH --signal=USR1@120
+#SBATCH --requeue
+#SBATCH --open-mode=append
+
+# Load the modules that screenmap was built with here. 'srun --mpi=list' shows what may stand for pmix.
+
+campaign=$1 shards=$2 folder=$3 shard=$SLURM_ARRAY_TASK_ID
+srun --mpi=pmix --kill-on-bad-exit=1 "${SCREENMAP:-screenmap}" run "$campaign" \
+  --shard "$shard/$shards" -o "$folder/$shard-of-$shards.h5"
+status=$?
+# For one of the tasks, SLURM_JOB_ID would name the whole array.
+if ((status == 75)); then scontrol requeue "${SLURM_ARRAY_JOB_ID}_$shard"; fi
+exit "$status"

@@ -1,0 +1,132 @@
+"""Jobs that a test can watch, slow down and kill."""
+
+import contextlib
+import os
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+from support.program import assert_same_results, command, read_group, screenmap
+
+# Enough points for batches of several, so that warm starts would show any change in their bounds.
+CAMPAIGN = """\
+parameters:
+  alpha_B: {from: 0.1, to: 1.0, count: 10}
+  Gamma: {from: 0.1, to: 3.0, count: 8, scale: log}
+  kappa_minus: [0, 1e4]
+  M2: 1e3
+  M_nl2: [0, 1e10]
+  delta_c: [-0.9, -0.1, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1e3, 2e3, 5e3]
+profiles: [0.5, 1, 2, 10]
+"""
+POINTS = 10 * 8 * 2 * 2 * 14
+SMALL = "parameters: {alpha_B: [0.5, 1], delta_c: [-1, 10, 200]}\n"
+RUN = ("run", "campaign.yaml", "-o", "out.h5")
+PENDING = 0
+
+
+def wait_until(condition, what, seconds=180):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting until {what}"
+        time.sleep(0.03)
+    return result
+
+
+def saved(path="out.h5"):
+    """How many points the file holds, read as any user of h5py would."""
+    if not Path(path).exists():
+        return 0
+    with h5py.File(path) as file:
+        return np.count_nonzero(file["points/status"][()] != PENDING)
+
+
+def assert_saved_points_are_right(unbroken, path="out.h5"):
+    points = read_group(path)
+    done = points["status"] != PENDING
+    for group in ("points", "profiles"):
+        expected = read_group(unbroken, group)
+        for name, values in read_group(path, group).items():
+            if name != "x":
+                assert values[done].tobytes() == expected[name][points["point"][done]].tobytes(), name
+
+
+def assert_resumes(unbroken, ranks=None):
+    assert_saved_points_are_right(unbroken)
+    screenmap(*RUN, ranks=ranks)
+    assert_same_results("out.h5", unbroken)
+    assert not list(Path().glob("out.h5.*"))
+
+
+class Disk:
+    """Switches the faults of faulty_disk.c. A slow disk keeps a job running however fast the solver is."""
+
+    def __init__(self, library):
+        self.folder = Path("faults").resolve()
+        self.folder.mkdir()
+        self.env = os.environ | {
+            "LD_PRELOAD": str(library),
+            "DISK_FAULTS": str(self.folder),
+            "DISK_MICROSECONDS": "2000",
+        }
+
+    def start(self, fault):
+        (self.folder / fault).touch()
+
+    def mend(self, fault):
+        (self.folder / fault).unlink()
+
+
+class Job:
+    """The program running in the background, in a process session of its own."""
+
+    def __init__(self, words, ranks, env):
+        self.log = Path("job.log")
+        with self.log.open("w") as log:
+            self.launcher = subprocess.Popen(
+                command(*words, ranks=ranks),
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                env=env,
+                start_new_session=True,
+            )
+
+    def processes(self):
+        living = []
+        for entry in Path("/proc").glob("[0-9]*"):
+            with contextlib.suppress(OSError):
+                state, _, _, session = (entry / "stat").read_text().rpartition(")")[2].split()[:4]
+                if int(session) == self.launcher.pid and state not in "ZX":
+                    living.append(int(entry.name))
+        return living
+
+    def rank(self, number):
+        """The process of an MPI rank, or None if it is not running."""
+        for process in self.processes():
+            with contextlib.suppress(OSError):
+                variables = Path(f"/proc/{process}/environ").read_bytes().split(b"\0")
+                if f"OMPI_COMM_WORLD_RANK={number}".encode() in variables:
+                    return process
+        return None
+
+    def wait_for_progress(self):
+        before = saved()
+        wait_until(lambda: saved() > before or self.launcher.poll() is not None, "points are saved")
+        assert self.launcher.poll() is None, self.log.read_text()
+
+    def wait(self):
+        """The exit code, once no process of the job is left."""
+        wait_until(lambda: not self.processes(), "the whole job has ended")
+        return self.launcher.wait()
+
+    def kill(self):
+        while processes := self.processes():
+            for process in processes:
+                with contextlib.suppress(ProcessLookupError):
+                    os.kill(process, signal.SIGKILL)
+            time.sleep(0.01)
+        self.launcher.wait()
