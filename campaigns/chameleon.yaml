@@ -1,5 +1,6 @@
 # The chameleon: a field pinned inside the source, a thin shell, and a Yukawa tail.
 # alpha_M = -alpha_B switches the Vainshtein operator off, as in f(R).
+#   screenmap plot OUT.h5 --of Q,flux,slope
 parameters:
   alpha_B: -0.2
   alpha_M: {same_as: alpha_B, times: -1}

@@ -1,8 +1,11 @@
 # The Phaedrus slope against the ratio of the kappas: n -> kappa_plus / (kappa_plus + kappa_minus).
+# The source is the Sun.
+#   screenmap plot OUT.h5 --of slope
 parameters:
   alpha_B: -0.2
   alpha_M: {same_as: alpha_B, times: -1}
   kappa_minus: 1e10
-  kappa_plus: {from: 1e8, to: 1e11, count: 61, scale: log}
-  delta_c: 1e4
+  kappa_plus: {from: 1e8, to: 5e10, count: 55, scale: log}
+  delta_c: 5.5e29
+  R: 1.53e-14
 profiles: false

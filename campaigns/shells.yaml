@@ -4,6 +4,7 @@ parameters:
   alpha_M: {same_as: alpha_B, times: -1}
   kappa_minus: 1e13
   kappa_plus: {same_as: kappa_minus}
-  kappa_K: 1e24
-  delta_c: 1e4
+  kappa_K: 1e10
+  delta_c: 1e18
+  R: 1e-7
 profiles: {from: 0.1, to: 1e12, count: 261, scale: log}

@@ -29,6 +29,9 @@ class _Reshaped(BackendArray):
         self.shape = axes + dataset.shape[1:]
         self.dtype = dataset.dtype
 
+    def __deepcopy__(self, memo: Any) -> _Reshaped:
+        return self  # it is read-only, and an open file cannot be copied
+
     def __getitem__(self, key: Any) -> Any:
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._read)
 
@@ -119,6 +122,9 @@ def words(codes: xr.DataArray) -> xr.DataArray:
     """A code such as `status` as its words, with an empty word where it is undefined."""
     meanings = codes.attrs["flag_meanings"].split()
     if "flag_masks" in codes.attrs:
-        sets = ([word for bit, word in enumerate(meanings) if value >> bit & 1] for value in range(1 << len(meanings)))
+        sets = (
+            [word for bit, word in enumerate(meanings) if value >> bit & 1]
+            for value in range(1 << len(meanings))
+        )
         meanings = [" ".join(each) or "none" for each in sets]
     return xr.DataArray(np.array([*meanings, ""])[codes.values], codes.coords, codes.dims, codes.name)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -70,19 +69,23 @@ def solve(x: ArrayLike | None = None, **inputs: Any) -> Solution:
     return _solve(radii, inputs)
 
 
-def _solve(radii: list[float] | None, inputs: Mapping[str, Any]) -> Solution:
-    def spell(value: Any) -> str:
-        return os.fspath(value) if isinstance(value, str | os.PathLike) else repr(float(value))
+def _spell(value: Any) -> str:
+    is_number = np.ndim(value) == 0 and np.asarray(value).dtype.kind in "fiu"
+    return repr(float(value)) if is_number else str(value)
 
-    found = _core.solve([f"{name}={spell(value)}" for name, value in inputs.items()], radii)
+
+def _solve(radii: list[float] | None, inputs: Mapping[str, Any]) -> Solution:
+    ascending, order = (None, slice(None)) if radii is None else np.unique(radii, return_inverse=True)
+    words = [f"{name}={_spell(value)}" for name, value in inputs.items()]
+    found = _core.solve(words, None if ascending is None else ascending.tolist())
     for warning in found["warnings"]:
         warnings.warn(warning, stacklevel=3)
     outputs = {name: None if value == "" else value for name, value in found["outputs"].items()}
-    outputs["viable"] = {"true": True, "false": False}.get(outputs["viable"])
+    outputs["viable"] = {"true": True, "false": False}.get(found["outputs"]["viable"])
     if outputs["caveats"] is not None:
         outputs["caveats"] = [word for word in outputs["caveats"].split() if word != "none"]
-    curves = np.reshape(found["profiles"], (len(_core.profile_names), len(found["x"])))
-    profile = {"x": np.array(found["x"])} | dict(zip(_core.profile_names, curves, strict=True))
+    curves = np.reshape(found["profiles"], (len(_core.profile_names), len(found["x"])))[:, order]
+    profile = {"x": np.array(found["x"])[order]} | dict(zip(_core.profile_names, curves, strict=True))
     return Solution(found["inputs"], outputs, profile)
 
 

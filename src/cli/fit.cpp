@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
 #include <utility>
 
 #include <nlohmann/json.hpp>
@@ -107,6 +108,34 @@ class Writer {
   std::vector<Campaign::TextColumn> texts_;
 };
 
+/// The last word on many groups.
+class FitTally {
+ public:
+  void add(const PowerLaw& law) {
+    ++groups_;
+    bent_ += law.verdict == Verdict::bent ? 1 : 0;
+    if (law.points == 0) return;
+    ++fitted_;
+    least_ = std::fmin(least_, law.exponent);
+    greatest_ = std::fmax(greatest_, law.exponent);
+  }
+
+  [[nodiscard]] std::string text() const {
+    if (groups_ < 2) return "";
+    return fmt::format("{} groups: {} fitted{}, {} with no single law, {} with too few points\n", groups_,
+                       fitted_,
+                       fitted_ > 0 ? fmt::format(" (p from {:.5f} to {:.5f})", least_, greatest_) : "", bent_,
+                       groups_ - fitted_ - bent_);
+  }
+
+ private:
+  std::uint64_t groups_ = 0;
+  std::uint64_t fitted_ = 0;
+  std::uint64_t bent_ = 0;
+  double least_ = kNaN;
+  double greatest_ = kNaN;
+};
+
 }  // namespace
 
 int fit(const FitOptions& options) {
@@ -116,12 +145,14 @@ int fit(const FitOptions& options) {
   std::string text =
       options.json ? "[" : fmt::format("r_star = A |mu|^p in Mpc/h, as {} varies\n", varied.name);
   std::string_view separator = "\n";
+  FitTally tally;
   fit_groups(file, varied, [&](const GroupFit& fit) {
+    tally.add(fit.law);
     if (options.json) text += std::exchange(separator, ",\n");
     text += options.json ? writer.as_json(fit) : writer.as_text(fit);
     if (text.size() > kBytesPerPrint) print(std::exchange(text, {}));
   });
-  print(options.json ? text + "\n]\n" : text);
+  print(options.json ? text + "\n]\n" : text + tally.text());
   return 0;
 }
 

@@ -55,10 +55,14 @@ def cells_of(selection: Selection, of: str, over: list[str], reduce: str) -> Cel
     is_code = "flag_meanings" in values.attrs
     allowed = CODE_REDUCTIONS if is_code else NUMBER_REDUCTIONS
     if over and (reduce not in allowed or (is_code and of not in ("status", "viable"))):
-        choices = f"Reduce it by {', '.join(allowed)}" if of in ("status", "viable") or not is_code else "Slice it"
+        choices = (
+            f"Reduce it by {', '.join(allowed)}" if of in ("status", "viable") or not is_code else "Slice it"
+        )
         raise InputError(f"{of} cannot be reduced by '{reduce}'. {choices}, or fix the other axes with --at.")
     if "x" in values.dims or values.dtype.kind == "U":
-        raise InputError(f"{of} is not a code or a number of each point, so it cannot be mapped: name another.")
+        raise InputError(
+            f"{of} is not a code or a number of each point, so it cannot be mapped: name another."
+        )
 
     # The highest code is the gravest finding.
     is_solved = status == SOLVED
@@ -80,7 +84,7 @@ def cells_of(selection: Selection, of: str, over: list[str], reduce: str) -> Cel
     elif not is_code:
         number = values.astype(float).broadcast_like(status)
         cells.number = getattr(number, reduce)(over, skipna=True) if over else number
-        cells.mark(cells.category == SOLVED, "solved" if of == "delta_crit" else "undefined")
+        cells.mark(cells.category == SOLVED, "limit not reached" if of == "delta_crit" else "undefined")
         cells.category = xr.where(cells.number.notnull(), NUMBER, cells.category)
     # A verdict that rests on an unknown point is unknown too.
     cells.mark((status == PENDING).any(over), "pending")

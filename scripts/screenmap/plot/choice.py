@@ -16,7 +16,7 @@ KINDS = ("map", "voids", "profiles", "scaling", "convergence")
 
 def _suggest(selection: Selection) -> tuple[str, str | None]:
     data = selection.data
-    if "x" in data.dims and data["status"].size <= MOST_CURVES and (data["status"] == SOLVED).any():
+    if data.sizes.get("x", 0) > 1 and data["status"].size <= MOST_CURVES and (data["status"] == SOLVED).any():
         return "profiles", None
     is_empty_void = data.attrs.get("delta_c") == -1 and data["delta_crit"].notnull().any()
     if is_empty_void:
@@ -33,7 +33,15 @@ def _suggest(selection: Selection) -> tuple[str, str | None]:
     return "map", "mechanism" if mechanisms > 1 and not has_objects else "viable"
 
 
-def draw(source: Source, kind: str | None = None, of: str | None = None, x: str | None = None, y: str | None = None, at: At | None = None, reduce: str | None = None) -> Figure:
+def draw(
+    source: Source,
+    kind: str | None = None,
+    of: str | None = None,
+    x: str | None = None,
+    y: str | None = None,
+    at: At | None = None,
+    reduce: str | None = None,
+) -> Figure:
     """What `screenmap plot` draws. With no more than the source, it chooses for itself."""
     data = opened(source)
     if kind is None and (of or x or y or reduce):

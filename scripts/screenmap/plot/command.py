@@ -27,16 +27,32 @@ def _plot(options: argparse.Namespace) -> None:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="screenmap plot", description="Draw a results file. Given only the file, draw what suits it.")
+    parser = argparse.ArgumentParser(
+        prog="screenmap plot", description="Draw a results file. Given only the file, draw what suits it."
+    )
     parser.add_argument("results", type=Path, metavar="OUT.h5")
-    parser.add_argument("-o", "--output", type=Path, metavar="FIGURE.png", help="PNG, PDF or SVG; by default named after the results")
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FIGURE.png",
+        help="PNG, PDF or SVG; by default named after the results",
+    )
     parser.add_argument("--force", action="store_true", help="replace that file")
     parser.add_argument("--kind", choices=KINDS)
-    parser.add_argument("--of", metavar="NAME", help="the output to map, or the profiles to draw, such as Q,flux")
-    parser.add_argument("-x", "--x", metavar="NAME", help="the input across a map, or the one that a scaling varies")
+    parser.add_argument(
+        "--of", metavar="NAME", help="the output to map, or the profiles to draw, such as Q,flux"
+    )
+    parser.add_argument(
+        "-x", "--x", metavar="NAME", help="the input across a map, or the one that a scaling varies"
+    )
     parser.add_argument("-y", "--y", metavar="NAME", help="the input up a map")
-    parser.add_argument("--at", action="append", default=[], metavar="NAME=VALUE", help="slice an axis at the nearest value")
-    parser.add_argument("--reduce", choices=CODE_REDUCTIONS + NUMBER_REDUCTIONS, help="combine the other axes, not slice them")
+    parser.add_argument(
+        "--at", action="append", default=[], metavar="NAME=VALUE", help="slice an axis at the nearest value"
+    )
+    parser.add_argument(
+        "--reduce", choices=CODE_REDUCTIONS + NUMBER_REDUCTIONS, help="combine the other axes, not slice them"
+    )
     return exit_code_of(lambda: _plot(parser.parse_args()))
 
 

@@ -17,6 +17,7 @@ from screenmap.plot import style
 
 Source = str | os.PathLike[str] | xr.Dataset
 At = Mapping[str, float | str]
+THEORY_INPUTS = ("z", "c_B", "c_M", "c_K", "power", "Omega_m0", "w0", "wa")
 
 
 def opened(source: Source) -> xr.Dataset:
@@ -74,12 +75,16 @@ class Selection:
         """Keeps the points at which `name` is `wanted`, or nearest to it."""
         column = self.get(name)
         if column.ndim != 1:
-            raise InputError(f"'{name}' is not an axis, so it cannot be sliced: choose from {self.columns(self.axes)}.")
+            raise InputError(
+                f"'{name}' is not an axis, so it cannot be sliced: choose from {self.columns(self.axes)}."
+            )
         numbers, target = numeric(column.values), _core.parse_number(str(wanted))
         if numbers is None or target is None:
             matches = column.values == str(wanted)
             if not matches.any():
-                raise InputError(f"{name} is never '{wanted}': it takes {', '.join(map(str, np.unique(column)[:12]))}.")
+                raise InputError(
+                    f"{name} is never '{wanted}': it takes {', '.join(map(str, np.unique(column)[:12]))}."
+                )
         else:
             by_ratio = style.wants_log(numbers) and target > 0
             distance = np.abs(np.log(numbers / target) if by_ratio else numbers - target)
@@ -90,7 +95,9 @@ class Selection:
     def describe(self, name: str, value: Any) -> str:
         as_number = None if name.startswith("name") else numeric(np.array(value))
         if as_number is None:
-            return style.plain(str(value) if name.startswith("name") else f"{name.removeprefix('label_')} = {value}")
+            return style.plain(
+                str(value) if name.startswith("name") else f"{name.removeprefix('label_')} = {value}"
+            )
         unit = style.UNITS.get(self.data[name].attrs.get("units", ""), "")
         return f"{style.symbol(name)} = {style.number(float(as_number))} {unit}".strip()
 
@@ -121,3 +128,10 @@ class Selection:
 def input_value(point: xr.Dataset, name: str) -> Any:
     """An input at one point, whether it varies in the campaign or not."""
     return point[name].item() if name in point.variables else point.attrs[name]
+
+
+def equation_inputs(point: xr.Dataset) -> dict[str, Any]:
+    """The keywords with which `solve` gives this point again."""
+    return {
+        name: input_value(point, name) for name in [*_core.input_names, "source"] if name not in THEORY_INPUTS
+    }

@@ -6,7 +6,9 @@ from typing import Any
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
@@ -14,10 +16,11 @@ SYMBOLS = {
     "alpha_B": r"\alpha_B", "alpha_M": r"\alpha_M", "alpha_K": r"\alpha_K", "Gamma": r"\Gamma",
     "kappa_minus": r"\kappa_-", "kappa_plus": r"\kappa_+", "kappa_K": r"\kappa_K", "M2": "M^2/H^2",
     "M_nl2": r"M_\mathrm{nl}^2/H^2", "Omega_m": r"\Omega_m", "E": "H/H_0", "delta_c": r"\delta_c", "R": "R",
-    "epsilon": r"\varepsilon", "delta_inf": r"\delta_\infty", "z": "z", "c_B": "c_B", "c_M": "c_M", "c_K": "c_K",
-    "power": "p", "Omega_m0": r"\Omega_{m0}", "w0": "w_0", "wa": "w_a", "mu": r"\mu", "mass": "M",
-    "Q_center": "Q(0)", "force_ratio": "F_5/F_N", "force_ratio_linear": r"\beta", "lensing_ratio": r"\Sigma - 1",
-    "slip": r"\Psi'/\Phi' - 1", "slope": "n", "r_star": r"r_\star", "r_V": "r_V", "r_P": "r_P",
+    "epsilon": r"\varepsilon", "delta_inf": r"\delta_\infty", "z": "z", "c_B": "c_B", "c_M": "c_M",
+    "c_K": "c_K", "power": "p", "Omega_m0": r"\Omega_{m0}", "w0": "w_0", "wa": "w_a", "mu": r"\mu",
+    "mass": "M", "Q_center": "Q(0)", "force_ratio": "F_5/F_N", "force_ratio_linear": r"\beta",
+    "lensing_ratio": r"\Sigma - 1", "charge_ratio": r"\mathrm{charge\ ratio}",
+    "slip": r"\Psi'/\Phi' - 1", "slope": "n", "r_star": r"r_*", "r_V": "r_V", "r_P": "r_P",
     "delta_crit": r"\delta_\mathrm{crit}", "min_Z_radial": r"\min Z_r", "min_Z_angular": r"\min Z_\theta",
 }  # fmt: skip
 UNITS = {"Mpc/h": r"Mpc$/h$", "Msun/h": r"$M_\odot/h$"}
@@ -27,14 +30,20 @@ BLUE, ORANGE, GREEN, VERMILION, PINK, SKY, YELLOW = PALETTE = (
     "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#F0E442",
 )  # fmt: skip
 COLOURS = {
-    "solved": SKY, "viable": BLUE, "not viable": "#F4D9A6", "no solution": "#4D4D4D",
+    "solved": SKY, "viable": SKY, "not viable": "#F4D9A6", "no solution": "#4D4D4D",
     "gradient unstable": "#999999", "ghost": "#2B1D3D", "tachyonic": "#8C6D31", "invalid": "#C7B9C9",
     "none": "#DDE9F0", "Vainshtein": BLUE, "Phaedrus": PINK, "K-mouflage": ORANGE, "chameleon": GREEN,
-    "Yukawa": YELLOW, "undefined": "#EEEEEE", "failed": "#FF0000", "pending": "#FFFFFF",
+    "Yukawa": YELLOW, "undefined": "#EEEEEE", "limit not reached": "#DDE9F0",
+    "failed": "#FF0000", "pending": "#FFFFFF",
 }  # fmt: skip
 # What is not physics is hatched too, so that it stands out even in grey.
 HATCHES = {"failed": "xxxx", "pending": "...."}
-PROPER_NAMES = {"vainshtein": "Vainshtein", "phaedrus": "Phaedrus", "kmouflage": "K-mouflage", "yukawa": "Yukawa"}
+PROPER_NAMES = {
+    "vainshtein": "Vainshtein",
+    "phaedrus": "Phaedrus",
+    "kmouflage": "K-mouflage",
+    "yukawa": "Yukawa",
+}
 
 
 def plain(text: str) -> str:
@@ -70,13 +79,24 @@ def wants_log(values: NDArray[Any]) -> bool:
     return bool(np.median(known) - known[0] < 0.3 * (known[-1] - known[0]))
 
 
+def tidy_ticks(axis: Axis) -> None:
+    """Labels a short logarithmic axis as 0.5, 1, 2, where powers of ten would crowd."""
+    low, high = sorted(axis.get_view_interval())
+    if axis.get_scale() == "log" and 4 * low < high < 100 * low and low > 1e-3 and high < 1e3:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+        axis.set_minor_formatter(ticker.NullFormatter())
+
+
 def line_colours(count: int) -> list[Any]:
     if count < len(PALETTE):
         return list(PALETTE[:count])
     return list(mpl.colormaps["viridis"](np.linspace(0, 0.92, count)))
 
 
-def new_figure(rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.6, 4.4)) -> tuple[Figure, list[Axes]]:
+def new_figure(
+    rows: int = 1, columns: int = 1, size: tuple[float, float] = (6.6, 4.4)
+) -> tuple[Figure, list[Axes]]:
     figure = Figure(figsize=size, dpi=150, layout="constrained")
     panels: list[Axes] = list(figure.subplots(rows, columns, sharex=columns == 1, squeeze=False).flat)
     for panel in panels:

@@ -1,0 +1,76 @@
+import csv
+import io
+import math
+
+import h5py
+import pytest
+from support.program import screenmap, survey
+
+OMEGA_M = 0.3
+VOIDS = """
+parameters:
+  alpha_B: {from: 1.1, to: 2, count: 20}
+  delta_c: {from: -1, to: -0.05, count: 4}
+  R: 20
+profiles: false
+"""
+
+
+def crossings(path, *words, **options):
+    return list(csv.DictReader(io.StringIO(screenmap("boundary", path, *words, **options).stdout)))
+
+
+def test_the_void_edge_is_the_closed_form():
+    rows = crossings(survey(VOIDS), "--along", "delta_c", "--of", "status")
+    assert len(rows) == 20
+    for row in rows:
+        assert float(row["delta_c"]) == pytest.approx(
+            -1 / (4 * float(row["alpha_B"]) ** 2 * OMEGA_M), rel=1e-5
+        )
+        assert (row["status_below"], row["status_above"]) == ("no_solution", "solved")
+
+
+def test_any_number_of_ranks_prints_the_same_rows():
+    words = (survey(VOIDS), "--along", "delta_c", "--of", "status")
+    alone = crossings(*words)
+    assert len(alone) == 20
+    assert crossings(*words, ranks=3) == alone
+
+
+def test_same_as_is_followed_at_each_step():
+    path = survey("parameters: {alpha_B: [1, 0.1], alpha_M: {same_as: alpha_B, times: 0.5}, delta_c: -1}")
+    (row,) = crossings(path, "--along", "alpha_B", "--of", "status")
+    edge = 1 / math.sqrt(4 * 1.5 * 2 * OMEGA_M)
+    assert (float(row["alpha_B"]), float(row["alpha_M"])) == pytest.approx((edge, edge / 2), rel=1e-5)
+
+
+def test_the_edge_of_viability_is_where_the_force_meets_its_limit():
+    path = survey("parameters: {alpha_B: 1, delta_c: [1, 1e9], epsilon: 1e-5, max_force_ratio: 0.01}")
+    (row,) = crossings(path, "--along", "delta_c")
+    # F5/FN = 2 beta / (sqrt(1 + chi) + 1), and the mean contrast inside 2 R is delta_c / 8.
+    chi = (1 / 0.01 - 1) ** 2 - 1
+    assert float(row["delta_c"]) == pytest.approx(8 * chi / (4 * OMEGA_M), rel=1e-5)
+    assert (row["viable_below"], row["viable_above"]) == ("false", "true")
+
+
+def test_a_status_hidden_between_two_neighbours_gives_two_crossings():
+    path = survey("parameters: {alpha_B: 1, Gamma: [-1, 3], delta_c: -1}")
+    rows = crossings(path, "--along", "Gamma", "--of", "status")
+    assert [row["status_above"] for row in rows] == ["no_solution", "solved"]
+    assert [float(row["Gamma"]) for row in rows] == pytest.approx([0, math.sqrt(4 * OMEGA_M)], abs=1e-5)
+
+
+def test_pending_points_are_no_boundary():
+    path = survey(VOIDS)
+    with h5py.File(path, "r+") as file:
+        file["points/status"][8:] = 0
+    done = screenmap("boundary", path, "--along", "delta_c", "--of", "status")
+    assert len(done.stdout.splitlines()) == 1 + 2
+    assert "54 pairs of neighbours were left out" in done.stderr
+
+
+def test_only_an_independent_axis_can_be_followed():
+    assert (
+        "Its axes are alpha_B, delta_c"
+        in screenmap("boundary", survey(VOIDS), "--along", "R", expect=2).stderr
+    )
