@@ -1,0 +1,125 @@
+"""The general equations with one theory's K, G₃ and G₄ put in, as formulas and as fast functions."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr, Symbol
+
+from screenmap.derive import action
+from screenmap.derive.action import FUNCTION_NAMES, ORDERS, X, general_equations, phi
+from screenmap.derive.expressions import ExpressionError
+
+MOST_NODES = 4000
+HIGHEST_ORDER = 4
+
+
+class State(NamedTuple):
+    """The background at one time."""
+
+    H: float
+    phi: float
+    phi_dot: float
+    H_dot: float = 0.0
+    phi_ddot: float = 0.0
+    H_ddot: float = 0.0
+    phi_dddot: float = 0.0
+
+
+class Undefined(ArithmeticError):
+    """A formula has no finite, real value."""
+
+
+def numeric(formulas: Sequence[Expr], symbols: Sequence[Symbol]) -> Callable[..., list[float]]:
+    """`formulas` as a function of `symbols`, whose names are replaced before SymPy prints any code."""
+    plain = {symbol: Symbol(f"v{i}", real=True) for i, symbol in enumerate(symbols)}
+    renamed = [sympy.S(formula).xreplace(plain) for formula in formulas]
+    function = sympy.lambdify(list(plain.values()), renamed, "math", cse=True)
+
+    def evaluate(*numbers: float) -> list[float]:
+        try:
+            values: list[float] = function(*numbers)
+            if all(map(math.isfinite, values)):
+                return values
+        except (ArithmeticError, ValueError, TypeError):
+            pass
+        raise Undefined
+
+    return evaluate
+
+
+def partials(function: Expr) -> dict[tuple[int, int], Expr]:
+    """Every derivative by φ and X that the coefficients hold."""
+    found = {(0, 0): function}
+    for order in range(HIGHEST_ORDER):
+        for by_X in range(order + 1):
+            parent = found[order - by_X, by_X]
+            if sum(1 for _ in sympy.preorder_traversal(parent)) > MOST_NODES:
+                raise ExpressionError(
+                    f"has a derivative of over {MOST_NODES} parts, which is the limit: simplify it."
+                )
+            found[order - by_X, by_X + 1] = parent.diff(X)
+        found[order + 1, 0] = found[order, 0].diff(phi)
+    return found
+
+
+class Lagrangian:
+    """Each numerical method takes the values of `constants`, in their order, and may raise Undefined."""
+
+    def __init__(
+        self, functions: Mapping[str, Mapping[tuple[int, int], Expr]], constants: Sequence[Symbol]
+    ) -> None:
+        self.constants = list(constants)
+        self._functions = functions
+        general = general_equations()
+        self.formulas = {name: self._put_in(formula) for name, formula in general.coefficients.items()}
+
+        accelerations = (action.H_dot, action.phi_ddot)
+        equations = (general.pressure, general.scalar)
+        self.planck_mass2 = self._compile([2 * functions["G4"][0, 0]])
+        self.density = self._compile([general.density])
+        self.inertia = self._compile([side.diff(by) for side in equations for by in accelerations])
+        self.residuals = self._compile(equations)
+        self.residual_rates = self._compile([general.pressure_rate, general.scalar_rate])
+        self._coefficients = self._compile(list(self.formulas.values()))
+        self.has_vainshtein = not self.vanishes(functions["G3"][0, 1])
+
+    def coefficients(self, state: State, constants: Sequence[float]) -> dict[str, float]:
+        values = dict(zip(self.formulas, self._coefficients(state, constants), strict=True))
+        if not self.has_vainshtein:
+            # A tiny Γ would turn a rounding error in α_B + α_M into a Vainshtein term.
+            values["alpha_B"] = -values["alpha_M"]
+        return values
+
+    @staticmethod
+    def vanishes(formula: Expr) -> bool:
+        """Whether `formula` is zero for all arguments, judged at an arbitrary point in high precision."""
+        draw = random.Random(0)
+        formula = formula.xreplace({X: action.phi_dot**2 / 2})
+        symbols = sorted(formula.free_symbols, key=str)
+        point = {symbol: sympy.Float(draw.uniform(0.3, 0.9), 80) for symbol in symbols}
+        coarse = {symbol: sympy.Float(value, 40) for symbol, value in point.items()}
+        # What is only rounding changes with the precision; a value does not, however small it is.
+        fine, rough = (sympy.S(formula.xreplace(at)).evalf(80) for at in (point, coarse))
+        return bool(fine.is_zero or (abs(fine) - 1e-20 * abs(rough)).is_negative)
+
+    def _put_in(self, formula: Expr) -> Expr:
+        orders = {symbol: ORDERS[symbol] for symbol in formula.free_symbols if symbol in ORDERS}
+        return sympy.S(
+            formula.xreplace(
+                {
+                    s: self._functions[name][i, j]
+                    for s, (name, i, j) in orders.items()
+                    if name in FUNCTION_NAMES
+                }
+            )
+        )
+
+    def _compile(self, formulas: Sequence[Expr]) -> Callable[[State, Sequence[float]], list[float]]:
+        symbols = [X, *(getattr(action, name) for name in State._fields), *self.constants]
+        evaluate = numeric([self._put_in(formula) for formula in formulas], symbols)
+        return lambda state, constants: evaluate(state.phi_dot * state.phi_dot / 2, *state, *constants)
