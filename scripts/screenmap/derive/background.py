@@ -85,7 +85,7 @@ class Background:
 
     def _cause_of_end(self, log_a: float, values: Any) -> str:
         state = _state_of(values)
-        if state.H < 1e-4 * math.sqrt(self._cosmology.matter(log_a)):
+        if state.H / math.sqrt(self._cosmology.matter(log_a)) < 1e-4:
             return "the expansion stops"
         if self._lagrangian.planck_mass2(state, self._constants)[0] < 1e-6:
             return "G4 reaches zero"

@@ -105,7 +105,7 @@ class Lagrangian:
         coarse = {symbol: sympy.Float(value, 40) for symbol, value in point.items()}
         # What is only rounding changes with the precision; a value does not, however small it is.
         fine, rough = (sympy.S(formula.xreplace(at)).evalf(80) for at in (point, coarse))
-        return bool(fine.is_zero or (abs(fine) - 1e-20 * abs(rough)).is_negative)
+        return bool(fine.is_zero or (abs(fine - rough) - 1e-10 * abs(fine)).is_positive)
 
     def _put_in(self, formula: Expr) -> Expr:
         orders = {symbol: ORDERS[symbol] for symbol in formula.free_symbols if symbol in ORDERS}

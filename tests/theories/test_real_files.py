@@ -1,0 +1,82 @@
+"""Output of hi_class, mochi_class and Hi-COLA themselves, from the folder in SCREENMAP_HI_CLASS_FILES."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support.program import ROOT
+from theories.backgrounds import assert_is_the_galileon_of_hi_class, chi_1, empty_voids, refusal, results_of
+
+from screenmap.derive.command import main
+
+FOLDER = os.environ.get("SCREENMAP_HI_CLASS_FILES", "")
+FILES = Path(FOLDER).resolve()
+pytestmark = pytest.mark.skipif(
+    not (FOLDER and FILES.is_dir()), reason="SCREENMAP_HI_CLASS_FILES does not name a folder"
+)
+
+
+def theory(name):
+    return f"{{hi_class: '{FILES / name}'}}"
+
+
+def hi_cola():
+    """z, χ/δ and β for a ≥ 0.5."""
+    a, chi, beta = np.loadtxt(FILES / "hicola_cubic_galileon_force.txt").T
+    return (1 / a[a >= 0.5] - 1).tolist(), chi[a >= 0.5], beta[a >= 0.5]
+
+
+def test_hi_class_galileon_gives_its_own_values():
+    assert_is_the_galileon_of_hi_class(empty_voids(theory("hi_class_cubic_galileon.dat"), "z: [0, 1]"), 2e-5)
+
+
+@pytest.mark.parametrize("route", ["file", "lagrangian"])
+def test_the_galileon_agrees_with_hi_cola(route):
+    z, chi, beta = hi_cola()
+    if route == "file":
+        point = empty_voids(theory("hi_class_cubic_galileon.dat"), f"z: {z}")
+    else:
+        model = (ROOT / "campaigns/models/cubic_galileon.yaml").read_text()
+        Path("model.yaml").write_text(model.partition("\nz:")[0] + f"\nz: {z}\n")
+        assert main(["model.yaml"]) == 0
+        point = results_of("tables: [model.csv]\nparameters: {delta_c: 1}")
+    np.testing.assert_allclose(point["force_ratio_linear"], beta, rtol=2e-3)
+    np.testing.assert_allclose(chi_1(point), chi, rtol=2e-3)
+
+
+def test_propto_omega_from_a_file():
+    point = empty_voids(theory("hi_class_propto_omega.dat"), "z: 0")
+    point["planck_mass2"] = 0.309883 / point["Omega_m"]
+    found = [point[name][0] for name in ("alpha_B", "alpha_M", "planck_mass2", "Gamma", "force_ratio_linear")]
+    np.testing.assert_allclose(found, [0.552021, 0.207008, 1.12424, 1.05887, 0.440671], rtol=1e-5)
+
+
+def test_brans_dicke_from_hi_class_2():
+    point = empty_voids(theory("hi_class_v2_brans_dicke.dat"), "z: [0, 0.5, 2, 9]")
+    np.testing.assert_allclose(point["force_ratio_linear"], 1 / 33, rtol=1e-4)
+    assert not chi_1(point).any()
+
+
+def test_hu_sawicki_from_mochi_class():
+    point = empty_voids(theory("mochi_class_hu_sawicki.dat"), "z: [0, 0.5, 2, 9, 18]")
+    np.testing.assert_allclose(point["force_ratio_linear"], 1 / 3, rtol=1e-4)
+    assert point["M2"][0] / point["Gamma"][0] == pytest.approx(1.53e4, rel=5e-3)
+    assert not chi_1(point).any()
+
+
+def test_the_galileon_of_mochi_class_is_on_its_tracker():
+    point = empty_voids(theory("mochi_class_cubic_galileon.dat"), "z: [0, 0.5]")
+    np.testing.assert_allclose(point["alpha_B"], 2 * (1 - point["Omega_m"]), rtol=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"),
+    [
+        ("hi_class_v2_not_luminal.dat", "not luminal"),
+        ("hi_class_without_alphas.dat", "output_background_smg"),
+        ("hicola_cubic_galileon_force.txt", "not a background file"),
+    ],
+)
+def test_other_files_are_refused_with_the_cause(name, cause):
+    assert cause in refusal(theory(name))
