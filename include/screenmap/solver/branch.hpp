@@ -29,7 +29,8 @@ struct Approach {
 ///
 /// A failure of Newton's method only ever shortens the next step. The branch is said to end when stable,
 /// resolved solutions have been followed to within 3e-5 of where Z_r, or dλ/dq, extrapolates to zero, or
-/// until the screening radius is bound to pass kHorizon.
+/// until the screening radius is bound to pass kHorizon. Where no step can be taken so near, a longer
+/// extrapolation is accepted, and its uncertainty is reported with the end.
 ///
 /// The stations do not depend on the target, so every target beyond an end finds that end to the same bit.
 class Branch {

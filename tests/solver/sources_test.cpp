@@ -1,0 +1,87 @@
+/// The Vainshtein closed form holds for any source. The densities and their integrals are written anew here.
+
+#include <boost/math/quadrature/gauss_kronrod.hpp>
+#include <functional>
+
+#include "support/objects.hpp"
+
+namespace screenmap::testing {
+namespace {
+
+using Density = std::function<double(double)>;
+
+double mean_inside(const Density& s, double x) {
+  double mass = 0;
+  for (int panel = 0; 0.05 * panel < x; ++panel) {
+    mass += boost::math::quadrature::gauss_kronrod<double, 31>::integrate(
+        [&](double r) { return s(r) * r * r; }, 0.05 * panel, std::min(x, 0.05 * (panel + 1)), 6, 1e-13);
+  }
+  return 3 * mass / (x * x * x);
+}
+
+/// With α_B = Γ = 1 and Ω_m = 0.3, β = 1/2 and χ₁ = 1.2.
+Point braided(SourceKind kind, double delta_c) {
+  Point point;
+  point.alpha_B = 1;
+  point.delta_c = delta_c;
+  point.source.kind = kind;
+  return point;
+}
+
+void expect_vainshtein_force(Point point, const Density& s) {
+  for (const double x : {0.02, 0.4, 0.98, 1.3, 2.5, 9.0}) {
+    point.probe = x;
+    const double chi = 1.2 * point.delta_c * mean_inside(s, x);
+    EXPECT_TRUE(agrees(solved(point).force_ratio, 1 / (std::sqrt(1 + chi) + 1), 1e-7)) << "at x = " << x;
+  }
+}
+
+TEST(Sources, NfwHaloFollowsTheVainshteinForm) {
+  expect_vainshtein_force(braided(SourceKind::nfw, 200), [](double x) {
+    return 25 / (3 * (std::log(6) - 5.0 / 6) * x * std::pow(1 + 5 * x, 2)) / (1 + std::exp(200 * (x - 1)));
+  });
+}
+
+TEST(Sources, NfwCuspOfTheUnfavourableSignFoldsAtOnce) {
+  const Outputs outputs = Solver().solve(braided(SourceKind::nfw, -1e-6));
+  EXPECT_EQ(outputs.branch_end, BranchEnd::fold);
+  EXPECT_EQ(outputs.delta_crit, 0);
+}
+
+TEST(Sources, OvercompensatedVoidFollowsTheVainshteinForm) {
+  Point point = braided(SourceKind::hsw, -0.8);
+  point.hsw_scale = 0.8;
+  const Density s = [](double x) { return (1 - std::pow(x / 0.8, 2.4)) / (1 + std::pow(x, 7.5)); };
+  ASSERT_LT(mean_inside(s, 0.5) * mean_inside(s, 9), 0);
+  expect_vainshtein_force(point, s);
+  point.delta_c = -1;
+  EXPECT_TRUE(agrees(Solver().solve(point).delta_crit, -1 / 1.2, 1e-4));
+}
+
+TEST(Sources, TableFollowsTheVainshteinForm) {
+  Point point = braided(SourceKind::table, -0.7);
+  point.source.table = std::make_shared<DensityTable>(DensityTable{"ridge", {0.5, 1, 1.5}, {1, -0.5, -0.25}});
+  expect_vainshtein_force(point, [](double x) {
+    if (x > 1.5) return 0.0;
+    return x > 1 ? 0.5 * x - 1 : std::min(1.0, 2.5 - 3 * x);
+  });
+}
+
+TEST(Sources, SurroundingsShiftTheMassAndTheContrast) {
+  Point point = top_hat({.d = 3, .e = 1, .f = 2, .potential = {0.5, 40}}, 100, 0.01);
+  point.delta_inf = 7;
+  const double drive = 1.5 * (point.alpha_B + 2 * point.alpha_M) * 0.3 * 7;
+  const double background =
+      (std::sqrt(point.M2 * point.M2 + 4 * point.M_nl2 * drive) - point.M2) / (2 * point.M_nl2);
+  Point shifted = point;
+  shifted.delta_inf = 0;
+  shifted.delta_c = 93;
+  shifted.Gamma += point.kappa_minus * background;
+  shifted.M2 += 2 * point.M_nl2 * background;
+  EXPECT_TRUE(agrees(solved(point).force_ratio, solved(shifted).force_ratio, 1e-7));
+  point.M2 = point.M_nl2 = 0;
+  EXPECT_EQ(Solver().solve(point).branch_end, BranchEnd::no_background);
+}
+
+}  // namespace
+}  // namespace screenmap::testing

@@ -1,0 +1,46 @@
+#pragma once
+/// Points stated by their scaled groups, and the expectations that tests of the solver share.
+
+#include <gtest/gtest.h>
+
+#include <cmath>
+
+#include "screenmap/solver/solver.hpp"
+#include "support/random_points.hpp"
+
+namespace screenmap::testing {
+
+/// A top-hat with these groups. The default edge moves results by about 1e-12 from those of a sharp one.
+inline Point top_hat(const Groups& groups, double delta_c = 100, double epsilon = 1e-6) {
+  Point point;
+  point.delta_c = delta_c;
+  point.epsilon = epsilon;
+  return with_groups(point, groups);
+}
+
+inline Outputs solved(const Point& point, double tolerance = 1e-8) {
+  const Outputs outputs = Solver({.tolerance = tolerance}).solve(point);
+  EXPECT_EQ(word(outputs.status), "solved");
+  return outputs;
+}
+
+/// −x² q′ over the enclosed mass, at the probe: the fifth force in units of that of a massless linear field.
+inline double screening(const Outputs& outputs) { return outputs.force_ratio / outputs.force_ratio_linear; }
+
+/// Q₀, with which Q = Q₀ q.
+inline double field_unit(const Point& p) {
+  return 1.5 * (p.alpha_B + 2 * p.alpha_M) * p.Omega_m * p.delta_c * std::pow(p.E * p.R / 2997.92458, 2) /
+         p.Gamma;
+}
+
+/// Agreement to a relative tolerance. NaN agrees with NaN alone.
+inline ::testing::AssertionResult agrees(double value, double expected, double tolerance) {
+  if (std::isnan(expected) ? std::isnan(value)
+                           : std::abs(value - expected) <= tolerance * std::abs(expected)) {
+    return ::testing::AssertionSuccess();
+  }
+  return ::testing::AssertionFailure()
+         << value << " is not " << expected << ": off by " << value / expected - 1;
+}
+
+}  // namespace screenmap::testing
