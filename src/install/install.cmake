@@ -1,0 +1,26 @@
+# The program, the solver as a library for find_package(screenmap), the manual, and a Debian package of them all.
+include(CMakePackageConfigHelpers)
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/screenmap)
+
+install(TARGETS screenmap)
+install(TARGETS screenmap_physics screenmap_solver EXPORT screenmap)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/screenmap/physics DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/screenmap)
+install(FILES ${PROJECT_SOURCE_DIR}/include/screenmap/solver/solver.hpp
+        DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/screenmap/solver)
+install(EXPORT screenmap NAMESPACE screenmap:: FILE screenmap-targets.cmake DESTINATION ${package_folder})
+write_basic_package_version_file(screenmap-config-version.cmake COMPATIBILITY AnyNewerVersion)
+install(FILES install/screenmap-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/screenmap-config-version.cmake
+        DESTINATION ${package_folder})
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/campaigns ${PROJECT_SOURCE_DIR}/cluster ${PROJECT_SOURCE_DIR}/docs
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/screenmap)
+install(FILES ${PROJECT_SOURCE_DIR}/README.md DESTINATION ${CMAKE_INSTALL_DATADIR}/screenmap)
+
+set(CPACK_GENERATOR DEB)
+set(CPACK_STRIP_FILES ON)
+set(CPACK_PACKAGE_CONTACT "The screenmap developers")
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libsundials-dev, libfmt-dev")
+include(CPack)

@@ -1,0 +1,113 @@
+"""Measures speed, scaling and memory in one run, and prints them as a table."""
+
+from __future__ import annotations
+
+import argparse
+import tempfile
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from benchmarks import campaigns, scipy_baseline, timing
+
+SOLVED, NO_SOLUTION = 1, 2
+AGREEMENT = 1e-4
+
+
+def report(figure: str, value: str) -> None:
+    print(f"| {figure} | {value} |", flush=True)
+
+
+def share_of(status: int, campaign: Path) -> float:
+    with h5py.File(campaign.with_suffix(".h5")) as file:
+        return float(np.mean(file["points/status"][()] == status))
+
+
+def baseline(campaign: Path, sample: int) -> tuple[float, int]:
+    """The median seconds of SciPy on random points of a finished campaign where both agree, and their number."""
+    seconds = []
+    with h5py.File(campaign.with_suffix(".h5")) as file:
+        points = file["points"]
+        for row in np.random.default_rng(1).choice(len(points["status"]), sample, replace=False):
+            point = {name: float(points[name][row]) for name in scipy_baseline.DEFAULTS if name in points}
+            fixed = {
+                name: float(value) for name, value in points.attrs.items() if name in scipy_baseline.DEFAULTS
+            }
+            start = time.perf_counter()
+            theirs = scipy_baseline.force_ratio(fixed | point)
+            elapsed = time.perf_counter() - start
+            if abs(theirs / points["force_ratio"][row] - 1) < AGREEMENT:
+                seconds.append(elapsed)
+    return float(np.median(seconds)), len(seconds)
+
+
+class Benchmark:
+    def __init__(self, folder: Path, repeats: int, sample: int) -> None:
+        self.campaign = folder / "campaign.yaml"
+        self.repeats = repeats
+        self.sample = sample
+
+    def write(self, text: str) -> Path:
+        self.campaign.write_text(text, encoding="utf-8")
+        return self.campaign
+
+    def seconds(self, text: str, ranks: int = 1) -> float:
+        return min(timing.run(self.write(text), ranks).seconds for _ in range(self.repeats))
+
+    def against_scipy(self, name: str, text: str, points: int) -> float:
+        each = self.seconds(text) / points
+        theirs, agreeing = baseline(self.campaign, self.sample)
+        solved = share_of(SOLVED, self.campaign)
+        report(
+            f"{name} against SciPy",
+            f"{theirs / each:.0f}x: {each * 1e6:.0f} µs a point ({solved:.0%} solved) against "
+            f"{theirs * 1e3:.0f} ms ({agreeing} of {self.sample} agree)",
+        )
+        return each
+
+    def void_maps(self, grid: float) -> None:
+        for name, text in (("delta_c", campaigns.VOID_MAP), ("Gamma", campaigns.EMPTY_VOID_MAP)):
+            seconds = self.seconds(text)
+            report(
+                f"100 x 100 void map over alpha_B and {name}",
+                f"{seconds / campaigns.MAP_POINTS / grid:.1f}x the grid's time a point; {seconds:.1f} s, "
+                f"{share_of(NO_SOLUTION, self.campaign):.0%} no_solution",
+            )
+
+    def two_ranks(self, grid: float) -> None:
+        one = grid * campaigns.GRID_POINTS - self.seconds(campaigns.ONE_POINT)
+        two = self.seconds(campaigns.GRID, 2) - self.seconds(campaigns.ONE_POINT, 2)
+        report("two ranks against one process, less start-up", f"{one / two:.2f}x")
+
+    def memory(self) -> None:
+        peaks = [timing.run(self.write(campaigns.mostly_unstable(10**n)), 2).megabytes for n in (5, 6, 7)]
+        report("peak memory of any rank at 1e5, 1e6 and 1e7 points", ", ".join(f"{x:.0f} MB" for x in peaks))
+
+    def master(self, grid: float) -> None:
+        for name, ending in (("with", ""), ("without", campaigns.NO_PROFILES)):
+            rate = campaigns.GRID_POINTS / timing.master_seconds(self.write(campaigns.GRID + ending))
+            report(
+                f"the master alone, {name} profiles",
+                f"{rate:.2g} points a second, or {rate * grid:.0f} workers",
+            )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    parser.add_argument("--repeats", type=int, default=2, help="runs of each campaign; the fastest counts")
+    parser.add_argument("--sample", type=int, default=40, help="points that SciPy solves")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory(dir=timing.BUILD) as folder:
+        benchmark = Benchmark(Path(folder), options.repeats, options.sample)
+        print("| figure | measured |\n| --- | --- |")
+        grid = benchmark.against_scipy("the grid", campaigns.GRID, campaigns.GRID_POINTS)
+        benchmark.two_ranks(grid)
+        benchmark.against_scipy("Sobol points", campaigns.SOBOL, campaigns.SOBOL_POINTS)
+        benchmark.void_maps(grid)
+        benchmark.master(grid)
+        benchmark.memory()
+
+
+main()

@@ -1,0 +1,46 @@
+"""The campaigns that the benchmark times, as text."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+GRID = Path("campaigns/benchmark.yaml").read_text(encoding="utf-8")
+GRID_POINTS = 100_000
+SOBOL_POINTS = 16_384
+MAP_POINTS = 10_000
+NO_PROFILES = "profiles: false\n"
+
+SOBOL = re.sub(r", count: \d+", "", GRID) + f"sobol: {{count: {SOBOL_POINTS}, seed: 1}}\n"
+
+# The edge runs across the map. Each column of delta_c shares one branch.
+VOID_MAP = """parameters:
+  alpha_B: {from: 0.6, to: 2.2, count: 100}
+  M2: 1e4
+  kappa_minus: 1e4
+  kappa_plus: {same_as: kappa_minus}
+  R: 20
+  delta_c: {from: -1, to: -0.01, count: 100}
+"""
+
+# Here every point has a branch of its own.
+EMPTY_VOID_MAP = """parameters:
+  alpha_B: {from: 0.1, to: 2, count: 100}
+  Gamma: {from: 0.4, to: 3, count: 100, scale: log}
+  M2: 1e4
+  kappa_minus: 1e4
+  kappa_plus: {same_as: kappa_minus}
+  R: 20
+  delta_c: -1
+"""
+
+ONE_POINT = "parameters: {alpha_B: 1, delta_c: 1}\n"
+
+
+def mostly_unstable(points: int) -> str:
+    """A campaign of any size that is quick to run, since only one point in a hundred has Gamma > 0."""
+    return f"""parameters:
+  alpha_B: {{from: 0.1, to: 1, count: {points // 10_000}}}
+  delta_c: {{from: 1, to: 1e4, count: 100, scale: log}}
+  Gamma: {{from: -98.5, to: 0.5, count: 100}}
+{NO_PROFILES}"""

@@ -1,0 +1,42 @@
+"""Runs the program as a user would, and reads its cost from the operating system."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+BUILD = Path(os.environ.get("SCREENMAP_BUILD", "build")).resolve()
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float  # the peak resident memory of the largest process
+
+
+def launcher(ranks: int) -> list[str]:
+    return ["mpirun", "--oversubscribe", "-np", str(ranks)] if ranks > 1 else []
+
+
+def run(campaign: Path, ranks: int = 1) -> Cost:
+    """One whole `screenmap run`. The results go beside the campaign."""
+    results = campaign.with_suffix(".h5")
+    results.unlink(missing_ok=True)
+    memory = campaign.with_suffix(".memory")
+    command = [*launcher(ranks), str(BUILD / "screenmap"), "run", str(campaign), "-o", str(results)]
+    start = time.perf_counter()
+    # A direct child would report the memory of this interpreter, which it starts as a copy of.
+    subprocess.run(["time", "-f", "%M", "-o", str(memory), *command], check=True, capture_output=True)
+    return Cost(time.perf_counter() - start, int(memory.read_text()) * 1024 / 1e6)
+
+
+def master_seconds(campaign: Path) -> float:
+    """The CPU time that the master needs for a campaign, when its one worker solves nothing."""
+    results = campaign.with_suffix(".h5")
+    command = [*launcher(2), str(BUILD / "tests/master_load"), str(campaign), str(results)]
+    seconds = float(subprocess.run(command, check=True, capture_output=True).stdout)
+    results.unlink()
+    return seconds

@@ -1,0 +1,47 @@
+/// Runs a campaign with workers that solve nothing, so that the master sets the pace, and prints the seconds
+/// of CPU time that the master used.
+///
+///     mpirun -np 2 master_load CAMPAIGN.yaml OUT.h5
+
+#include <fmt/core.h>
+
+#include <ctime>
+
+#include "screenmap/campaign/reader.hpp"
+#include "screenmap/store/block.hpp"
+#include "screenmap/survey/survey.hpp"
+
+namespace screenmap {
+namespace {
+
+Task idle_task(const Campaign& campaign) {
+  return [radii = campaign.settings.profile_radii.size()](const Bytes& task, const Outlet& outlet) {
+    const Batch batch = from_bytes<Batch>(task).front();
+    const std::vector<Outputs> outputs(batch.size, {.status = Status::invalid});
+    const std::vector<double> profiles(batch.size * radii * profile_outputs().size(), kNaN);
+    outlet.send(Block(batch.first_row, outputs, profiles, radii).release());
+  };
+}
+
+}  // namespace
+}  // namespace screenmap
+
+int main(int argc, char** argv) try {
+  using namespace screenmap;
+  const std::vector<std::string> words(argv, argv + argc);
+  Team team;
+  std::clock_t start = 0;
+  const auto prepare = [&] {
+    return SurveyRequest{
+        .campaign = read_campaign(words.at(1)).campaign, .output = words.at(2), .force = true};
+  };
+  const SurveyListener listener{.progress = [&](std::uint64_t, std::uint64_t) {
+    if (start == 0) start = std::clock();
+  }};
+  run_survey(team, prepare, listener, idle_task, 1);
+  if (team.is_master()) fmt::print("{}\n", static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
+  return 0;
+} catch (const std::exception& error) {
+  std::fputs(error.what(), stderr);
+  return 1;
+}
