@@ -2,7 +2,7 @@
 K: X + g0 * (1 + phi) * X^2 - Lambda
 G4: (1 + xi * phi) / 2
 constants:
-  g0: {from: 1, to: 1e7, count: 8, scale: log}
+  g0: {from: 1, to: 1e3, count: 7, scale: log}
   xi: {from: 0.05, to: 0.4, count: 8}
   Lambda: 2.1
 Omega_m0: 0.3

@@ -13,7 +13,7 @@ from screenmap.derive.model import Cosmology, Model, read_model
 from screenmap.derive.table import History, as_csv, scan
 from screenmap.program import check_output, exit_code_of
 
-CLOSURE_TOLERANCE = 1e-3
+CLOSURE_TOLERANCE = 1e-4
 
 
 def _regular_histories(model: Model, cosmology: Cosmology, scanned: Sequence[str]) -> list[History]:
@@ -39,7 +39,7 @@ def _write_table(model: Model, cosmology: Cosmology, output: Path) -> None:
     worst = max((history.hubble_today for history in histories), key=lambda H: abs(H - 1))
     if abs(worst - 1) > CLOSURE_TOLERANCE:
         print(
-            f"warning: H(0) is {worst:.4g} H0, so Omega_m0 is not today's matter fraction: "
+            f"warning: H(0) is {worst:.5g} H0, so Omega_m0 is not today's matter fraction: "
             "name a constant under 'tune'.",
             file=sys.stderr,
         )

@@ -102,6 +102,10 @@ class Lagrangian:
         formula = formula.xreplace({X: action.phi_dot**2 / 2})
         symbols = sorted(formula.free_symbols, key=str)
         point = {symbol: sympy.Float(draw.uniform(0.3, 0.9), 80) for symbol in symbols}
+        try:
+            numeric([formula], symbols)(*map(float, point.values()))
+        except Undefined:
+            return False  # and high precision could take for ever on what overflows a float
         coarse = {symbol: sympy.Float(value, 40) for symbol, value in point.items()}
         # What is only rounding changes with the precision; a value does not, however small it is.
         fine, rough = (sympy.S(formula.xreplace(at)).evalf(80) for at in (point, coarse))
