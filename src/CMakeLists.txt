@@ -36,6 +36,7 @@ if(NOT SCREENMAP_COMMIT)
   set(SCREENMAP_COMMIT "unknown commit")
 endif()
 configure_file(cli/build.cpp.in build.cpp @ONLY)
+set_property(SOURCE ${CMAKE_CURRENT_BINARY_DIR}/build.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 
 file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(screenmap ${commands} ${CMAKE_CURRENT_BINARY_DIR}/build.cpp)
