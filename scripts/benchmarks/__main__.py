@@ -26,7 +26,7 @@ def share_of(status: int, campaign: Path) -> float:
 
 
 def baseline(campaign: Path, sample: int) -> tuple[float, int]:
-    """The median seconds of SciPy on random points of a finished campaign where both agree, and their number."""
+    """SciPy's median seconds on random points of a finished campaign where both agree, and their number."""
     seconds = []
     with h5py.File(campaign.with_suffix(".h5")) as file:
         points = file["points"]
