@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from screenmap._core import InputError
 from screenmap.plot import style
-from screenmap.plot.cells import NUMBER, Cells, cells_of
+from screenmap.plot.cells import NUMBER, SOLVED, Cells, cells_of
 from screenmap.plot.selection import At, Selection, Source, numeric
 
 Floats = NDArray[np.float64]
@@ -161,11 +161,11 @@ def _paint_line(panel: Axes, across: Direction, cells: Cells, palette: dict[int,
     )
 
 
-def _draw_force_contours(panel: Axes, across: Direction, up: Direction, force: xr.DataArray) -> str:
+def _draw_force_contours(panel: Axes, across: Direction, up: Direction, data: xr.Dataset) -> str:
     """Shows how far a point is from the limit. Returns a note for the title."""
     (xs, columns), (ys, rows) = (np.unique(side.values, return_inverse=True) for side in (across, up))
     strength = np.full((ys.size, xs.size), np.nan)
-    strength[rows, columns] = np.abs(force.values.ravel())
+    strength[rows, columns] = np.abs(data["force_ratio"].where(data["status"] == SOLVED).values.ravel())
     decades = np.ma.log10(np.ma.masked_invalid(strength))
     levels = [level for level in range(-4, 1) if decades.count() and decades.min() < level < decades.max()]
     if min(strength.shape) < FEWEST_STEPS_FOR_CONTOURS or not levels:
@@ -242,7 +242,8 @@ def parameter_map(
         Direction.along(panel, side, selection.get(name), cells.category)
         for side, name in zip("xy", names, strict=False)
     ]
-    notes = [cells.how, _criterion(selection.data) if of == "viable" else ""]
+    code = style.spoken(of) if cells.number is None else ""
+    notes = [cells.how, _criterion(selection.data) if of == "viable" else code]
     if len(sides) == 1:
         _paint_line(panel, sides[0], cells, palette, label)
     else:
@@ -253,7 +254,7 @@ def parameter_map(
             is_clipped = painted.get_array().min() < painted.norm.vmin
             figure.colorbar(painted, ax=panel, label=label, extend="min" if is_clipped else "neither")
         if of == "viable" and is_grid and not over:
-            notes.append(_draw_force_contours(panel, sides[0], sides[1], selection.data["force_ratio"]))
+            notes.append(_draw_force_contours(panel, sides[0], sides[1], selection.data))
         hidden = [
             style.symbol(name) for name in selection.columns(kept & {*selection.axes}) if name not in names
         ]
