@@ -29,6 +29,14 @@ bool is_number(std::string cell) {
   return parse_number(cell).has_value();
 }
 
+/// A row may begin with a spreadsheet's error, which must not pass for a comment.
+bool starts_comment(std::string_view line) {
+  static constexpr std::array kErrors{"#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!"};
+  line.remove_prefix(std::min(line.find_first_not_of(' '), line.size()));
+  return line.starts_with('#') &&
+         std::ranges::none_of(kErrors, [&](const char* error) { return line.starts_with(error); });
+}
+
 /// One reading of one line as the header.
 struct Candidate {
   std::size_t position = 0;
@@ -89,8 +97,7 @@ void Sheet::find_header(const std::function<bool(const std::string&)>& is_known,
        start < text_.size() && tried < kMostLeadingLines && !first_data && best.score < 1; ++line) {
     const std::size_t end = std::min(text_.find('\n', start), text_.size());
     const std::size_t first = std::min(text_.find_first_not_of("# ", start), end);
-    const bool is_comment =
-        std::string_view(text_).substr(start, first - start).find('#') != std::string_view::npos;
+    const bool is_comment = starts_comment(std::string_view(text_).substr(start, end - start));
     tried += is_comment || first == end ? 0 : 1;
     // A line is tried by itself, so that a stray quote in a title cannot reach into the rest.
     std::string whole = std::exchange(text_, text_.substr(first, end - first));
@@ -119,7 +126,7 @@ void Sheet::find_header(const std::function<bool(const std::string&)>& is_known,
     position_ = 0;
     next_line_ = 1;
     while (next_line_ < first_data->line && split(first_data->delimiter)) {
-      if (cells_.size() == assumed.size() && !cells_.front().starts_with('#')) return false;
+      if (cells_.size() == assumed.size() && !starts_comment(cells_.front())) return false;
     }
     return true;
   }();
@@ -160,9 +167,8 @@ void Sheet::adopt_header(const std::vector<std::string>& cells) {
 
 bool Sheet::next() {
   while (position_ < text_.size()) {
-    if (const std::size_t first = text_.find_first_not_of(' ', position_);
-        first < text_.size() && text_[first] == '#') {
-      position_ = std::min(text_.find('\n', first), text_.size() - 1) + 1;
+    if (starts_comment(std::string_view(text_).substr(position_))) {
+      position_ = std::min(text_.find('\n', position_), text_.size() - 1) + 1;
       ++next_line_;
       continue;
     }

@@ -22,16 +22,40 @@ namespace {
 
 using namespace std::string_view_literals;
 
-std::optional<std::string> to_utf8(std::string& bytes, const char* encoding) {
-  const std::unique_ptr<void, int (*)(iconv_t)> converter(iconv_open("UTF-8", encoding), iconv_close);
-  std::string text(3 * bytes.size(), '\0');
-  char* from = bytes.data();
-  char* to = text.data();
-  std::size_t from_left = bytes.size();
-  std::size_t to_left = text.size();
-  if (iconv(converter.get(), &from, &from_left, &to, &to_left) == static_cast<std::size_t>(-1))
-    return std::nullopt;
-  text.resize(text.size() - to_left);
+/// Converts from one encoding to UTF-8.
+class Converter {
+ public:
+  explicit Converter(const char* encoding) : handle_(iconv_open("UTF-8", encoding), iconv_close) {}
+
+  /// Moves the longest valid start of `bytes` to the end of `text`.
+  void take(std::span<char>& bytes, std::string& text) const {
+    std::array<char, 256> block{};
+    for (bool is_full = true; is_full;) {
+      char* from = bytes.data();
+      char* to = block.data();
+      std::size_t from_left = bytes.size();
+      std::size_t to_left = block.size();
+      is_full = iconv(handle_.get(), &from, &from_left, &to, &to_left) != 0 && errno == E2BIG;
+      text.append(block.data(), to);
+      bytes = bytes.last(from_left);
+    }
+  }
+
+ private:
+  std::unique_ptr<void, int (*)(iconv_t)> handle_;
+};
+
+/// UTF-8 in which any other byte is Windows-1252, as when a number is pasted into an old file.
+std::string from_narrow(std::span<char> bytes) {
+  const Converter utf8("UTF-8");
+  const Converter legacy("WINDOWS-1252");
+  std::string text;
+  for (utf8.take(bytes, text); !bytes.empty(); utf8.take(bytes, text)) {
+    std::span<char> stray = bytes.first(1);
+    legacy.take(stray, text);
+    if (!stray.empty()) text += "\uFFFD";
+    bytes = bytes.subspan(1);
+  }
   return text;
 }
 
@@ -91,19 +115,15 @@ std::ifstream open_input(const std::filesystem::path& path, const Place& asked_a
 
 std::string decode(std::string bytes, const Place& place) {
   if (const char* encoding = wide_encoding(bytes)) {
-    auto text = to_utf8(bytes, encoding);
-    if (!text)
+    std::span<char> rest = bytes;
+    std::string text;
+    Converter(encoding).take(rest, text);
+    if (!rest.empty())
       refuse(place,
              fmt::format("this is not text, or is {} that has been cut short: save it as UTF-8.", encoding));
-    bytes = std::move(*text);
+    bytes = std::move(text);
   } else if (std::ranges::any_of(bytes, [](char c) { return (c & 0x80) != 0; })) {
-    for (const char* narrow : {"UTF-8", "WINDOWS-1252", "ISO-8859-1"}) {
-      if (bytes.starts_with("\xEF\xBB\xBF")) bytes.erase(0, 3);
-      if (auto text = to_utf8(bytes, narrow)) {
-        bytes = std::move(*text);
-        break;
-      }
-    }
+    bytes = from_narrow(bytes);
   }
   if (bytes.find('\0') != std::string::npos) {
     refuse(place, bytes.starts_with("PK") ? "this is a spreadsheet or an archive: save it as CSV text."

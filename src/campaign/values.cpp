@@ -30,6 +30,8 @@ std::vector<double> read_radii(const Node* node) {
   if (node == nullptr || word == "true" || word == "yes" || word == "on")
     return spaced(kDefaultRadii, kDefaultRadiusCount);
   if (word == "false" || word == "no" || word == "off") return {};
+  if (node->kind == Node::Kind::null)
+    refuse(node->place, "profiles has no value: give it a list of r/R, a range, or false.");
 
   if (node->kind == Node::Kind::map && node->find("count") == nullptr)
     return checked_radii(spaced(read_range(*node, "profiles").span, kDefaultRadiusCount), node->place);

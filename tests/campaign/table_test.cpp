@@ -1,0 +1,117 @@
+#include <utility>
+#include <vector>
+
+#include "campaign/files.hpp"
+
+namespace screenmap {
+namespace {
+
+using TableFile = testing_files::InputFiles;
+using testing_files::utf16;
+using Mistakes = std::vector<std::pair<std::string, std::string>>;
+
+constexpr const char* kWithPoints = "tables: [my table.csv]";
+constexpr const char* kWithDensity = "parameters: {delta_c: 1, source: my table.csv}";
+
+TEST_F(TableFile, PointsReadTheSameHoweverTheyWereSaved) {
+  const std::string clean = "alpha_B,delta_c\n-0.5,200\n1.25,1e-5\n";
+  for (const std::string& text : std::vector<std::string>{
+           clean, "\xEF\xBB\xBF" + clean, "\xFF\xFE" + utf16(clean), "# caf\xE9\n" + clean,
+           "Theories, with delta_c from \"the paper\n\n" + clean, "alpha_B,delta_c\r\n-0.5,200\r\n1.25,1e-5",
+           "alpha_B\tdelta_c\n-0.5\t200\n1.25\t1e-5\n",
+           "  alpha_B   delta_c\n  -0.5  200 # first\n  1.25  1e-5\n",
+           "alpha_B , delta_c\n-0.5 , 200\n1.25 , 1e-5\n", "alpha_B;delta_c\n-0,5;200\n1,25;1,0E-05\n",
+           "sep=;\nalpha_B;delta_c;;\n-0,5;200;;\n;;;\n1,25;1e-5;;\n",
+           "# alpha_B delta_c\n-5.0e-01 2.0e+02\n1.25e+00 1.0e-05\n",
+           "\nalpha_B,delta_c\n\n-0.5,200\n,\n# a note\n1.25,1e-5\n\n",
+           ",alpha_B,delta_c\n0,-0.5,200\n1,1.25,1e-5\n",
+           ",Unnamed: 0,alpha_B,delta_c\n0,0,-0.5,200\n1,1,1.25,1e-5\n",
+           "DELTA_C,Alpha_b\n200,-0.5\n1e-5,1.25\n",
+           "\"alpha_B\",\"delta_c\"\n\"\u22120.5\",\"200\"\n\"1.25\",\"1d-5\"\n"}) {
+    SCOPED_TRACE(text);
+    write("my table.csv", text);
+    const Campaign campaign = read(kWithPoints);
+    ASSERT_EQ(campaign.size(), 2U);
+    EXPECT_EQ(campaign.point(0).alpha_B, -0.5);
+    EXPECT_EQ(campaign.point(0).delta_c, 200);
+    EXPECT_EQ(campaign.point(1).alpha_B, 1.25);
+    EXPECT_EQ(campaign.point(1).delta_c, 1e-5);
+  }
+}
+
+TEST_F(TableFile, LabelsKeepTheirText) {
+  write("my table.csv", "name,delta_c\n=1+1,1\n\"a, \"\"b\"\"\",2\n$x$,3\n007,4\nG\xF6ttingen,5\n");
+  EXPECT_EQ(read(kWithPoints).axes.at(0).labels.at(0).values,
+            (std::vector<std::string>{"=1+1", "a, \"b\"", "$x$", "007", "G\u00F6ttingen"}));
+}
+
+TEST_F(TableFile, EachMistakeAmongPointsIsNamedWithItsLine) {
+  for (const auto& [text, cause] :
+       Mistakes{{"R,delta_c\n1,2\n\n3\n", "table.csv:4: the row is short"},
+                {"R,delta_c\n1,2,5\n", "table.csv:2: the row has 3 cells"},
+                {"Gama,delta_c\n1,2\n", "unknown column 'Gama'. Did you mean 'Gamma'?"},
+                {"delta_c,Delta_c\n1,2\n", "stands twice"},
+                {"R,delta_c\n1,nan\n", "NaN"},
+                {"R,delta_c\n1,#N/A\n", "not a number"},
+                {"R,delta_c\n1,2\n1,\n", "table.csv:3: this row has no delta_c"},
+                {"R,delta_c\n1,\"1,000\"\n", "a decimal or a thousand"},
+                {"R;delta_c\n1,5;1.000\n", "a decimal or a thousand"},
+                {"name,delta_c\n\"open,1\n", "never closed"},
+                {"name,delta_c\n" + std::string(257, 'a') + ",1\n", "over 256 bytes"},
+                {"R,delta_c\n", "empty axis"},
+                {"1,2\n", "no line names the columns"},
+                {"", "the table is empty"},
+                {std::string("PK\3\4\24\0", 6), "spreadsheet"}}) {
+    write("my table.csv", text);
+    expect_refusal(kWithPoints, cause);
+  }
+}
+
+TEST_F(TableFile, DensitiesReadTheSameHoweverTheyWereSaved) {
+  for (const std::string& text : std::vector<std::string>{
+           "x,s\n0.5,1\n1,-0.25\n2,0\n", "# x s\n5.0e-01 1.0e+00\n1.0e+00 -2.5e-01\n2.0e+00 0.0e+00\n",
+           "0.5 1\n1 -0.25\n2 0\n", "# from a simulation\n0.5,1\n1,-0.25\n2,0\n",
+           "x,s\n2,0\n1,-0.25\n0.5,1\n", "S\tX\r\n1\t0.5\r\n\u22120.25\t1\r\n0\t2\r\n",
+           "A stacked void\nx;s\n0,5;1\n\n1;-0,25\n2;0\n", ",x,s\n0,0.5,1\n1,1,-0.25\n2,2,0\n",
+           "\xFF\xFE" + utf16("x,s\n0.5,1\n1,-0.25\n2,0\n")}) {
+    SCOPED_TRACE(text);
+    write("my table.csv", text);
+    const auto table = read(kWithDensity).fixed.source.table;
+    EXPECT_EQ(table->x, (std::vector<double>{0.5, 1, 2}));
+    EXPECT_EQ(table->s, (std::vector<double>{1, -0.25, 0}));
+  }
+}
+
+TEST_F(TableFile, EachMistakeAmongDensitiesIsNamedWithItsLine) {
+  for (const auto& [text, cause] : Mistakes{{"x,s\n1,1\n3,1\n2,0\n", "table.csv:4: x = 2 is repeated or out"},
+                                            {"x,s\n1,1\n1,0\n", "table.csv:3: x = 1 is repeated"},
+                                            {"x,s\n1,nan\n", "s is NaN"},
+                                            {"x,s\n-1,1\n", "x is -1"},
+                                            {"x,s\n#DIV/0!,1\n2,0\n", "table.csv:2: x is '#DIV/0!'"},
+                                            {"x,s\n1,1\n2\n", "table.csv:3: the row is short"},
+                                            {"x,s,error\n1,1,1\n", "just two"},
+                                            {"r,rho\n1,1\n2,0\n", "a header such as 'x,s'"},
+                                            {"x,s\n1,0\n", "zero in every row"}}) {
+    write("my table.csv", text);
+    expect_refusal(kWithDensity, cause);
+  }
+}
+
+TEST_F(TableFile, AMillionRowsAreRead) {
+  std::string rows;
+  for (int i = 1; i <= 1'000'000; ++i) rows.append(std::to_string(i)).append(",0.5\n");
+  write("my table.csv", "R,delta_c\n" + rows);
+  const Campaign campaign = read(kWithPoints);
+  ASSERT_EQ(campaign.size(), 1'000'000U);
+  EXPECT_EQ(campaign.point(999'999).R, 1e6);
+  write("my table.csv", "x,s\n" + rows);
+  EXPECT_EQ(read(kWithDensity).fixed.source.table->x.size(), 1'000'000U);
+}
+
+TEST_F(TableFile, AnOversizedFileIsRefusedUnread) {
+  std::filesystem::resize_file(write("my table.csv", "x,s\n"), (1U << 30) + 1);
+  expect_refusal(kWithPoints, "limit of 1024 MB");
+}
+
+}  // namespace
+}  // namespace screenmap
