@@ -16,7 +16,7 @@ if [[ " $* " == *" --force "* ]]; then
   exit 2
 fi
 
-srun --mpi=pmix --kill-on-bad-exit=1 "${SCREENMAP:-screenmap}" run "$@"
+SCREENMAP_RANKS=$SLURM_NTASKS srun --mpi=pmix --kill-on-bad-exit=1 "${SCREENMAP:-screenmap}" run "$@"
 status=$?
 if ((status == 75)); then scontrol requeue "$SLURM_JOB_ID"; fi
 exit "$status"

@@ -12,7 +12,7 @@
 # Load the modules that screenmap was built with here. 'srun --mpi=list' shows what may stand for pmix.
 
 campaign=$1 shards=$2 folder=$3 shard=$SLURM_ARRAY_TASK_ID
-srun --mpi=pmix --kill-on-bad-exit=1 "${SCREENMAP:-screenmap}" run "$campaign" \
+SCREENMAP_RANKS=$SLURM_NTASKS srun --mpi=pmix --kill-on-bad-exit=1 "${SCREENMAP:-screenmap}" run "$campaign" \
   --shard "$shard/$shards" -o "$folder/$shard-of-$shards.h5"
 status=$?
 # For one of the tasks, SLURM_JOB_ID would name the whole array.

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <charconv>
+#include <cstdlib>
 
 #include "screenmap/campaign/text.hpp"
 #include "screenmap/cli/commands.hpp"
@@ -35,6 +36,17 @@ Shard parse_shard(std::string_view text) {
   return shard;
 }
 
+/// Tasks that MPI has not joined would each take the survey for their own, so a batch script says how many
+/// it started.
+void require_all_ranks(const Team& team) {
+  const char* started = std::getenv("SCREENMAP_RANKS");
+  if (started == nullptr || started == std::to_string(team.size())) return;
+  refuse({},
+         fmt::format("SCREENMAP_RANKS is {}, but MPI has joined {}: load the MPI that screenmap was built "
+                     "with, and give srun an --mpi that suits it ('srun --mpi=list').",
+                     quoted_briefly(started), team.size()));
+}
+
 SurveyRequest prepare(const RunOptions& options, Clock::time_point start) {
   SurveyRequest request{.shard = options.shard ? parse_shard(*options.shard) : Shard{},
                         .force = options.force,
@@ -62,6 +74,7 @@ int run(Team& team, const RunOptions& options) {
   const SurveyListener listener{[](const std::string& note) { tell("note: " + note); },
                                 [&](std::uint64_t done, std::uint64_t rows) { progress.update(done, rows); }};
   const auto announce = [&] {
+    require_all_ranks(team);
     SurveyRequest request = prepare(options, start);
     output = request.output;
     tell(fmt::format("{}: {} points on {} rank{} -> {}", options.campaign,

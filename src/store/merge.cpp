@@ -115,12 +115,16 @@ std::uint64_t merge_shards(const MergeRequest& request) {
   const fs::path unnamed = request.output.string() + ".merging";
   const Provenance solved_by{model.attribute("version"), model.attribute("git_commit"),
                              model.attribute("libraries")};
+  fs::remove(unnamed, unknown);
   create_results(unnamed, model.campaign(), Layout(model.campaign().size(), {}), solved_by);
   std::uint64_t copied = 0;
-  {
+  try {
     ResultsWriter writer{ResultsFile(unnamed)};
     for (const fs::path& path : request.shards) copied += copy_shard(ResultsFile(path), writer);
     writer.commit();
+  } catch (...) {
+    fs::remove(unnamed, unknown);
+    throw;
   }
   fs::rename(unnamed, request.output);
   return copied;

@@ -8,7 +8,7 @@ from survey.jobs import CAMPAIGN, RUN, Disk, Job
 
 @pytest.fixture(autouse=True)
 def quick_mpirun(monkeypatch, tmp_path_factory):
-    """Spares Open MPI its search for a network and its pause before a kill, and contains a killed job's litter."""
+    """Spares Open MPI its search for a network and its pause before a kill, and keeps /dev/shm clean."""
     monkeypatch.setenv("OMPI_MCA_pml", "ob1")
     monkeypatch.setenv("OMPI_MCA_btl", "self,vader")
     monkeypatch.setenv("OMPI_MCA_odls_base_sigkill_timeout", "0")

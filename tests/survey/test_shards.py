@@ -85,6 +85,15 @@ def test_merge_replaces_a_file_only_with_force_and_never_a_shard():
     assert saved() == 6
 
 
+def test_a_merge_that_cannot_write_leaves_nothing_behind(disk):
+    Path("campaign.yaml").write_text(SMALL)
+    shards = [shard(0, 2), shard(1, 2)]
+    Path("out.h5.merging").write_text("left by a merge that was killed")
+    disk.start("full")
+    assert "Disk quota exceeded" in screenmap("merge", *shards, "-o", "out.h5", env=disk.env, expect=1).stderr
+    assert not list(Path().glob("out.h5*"))
+
+
 def test_merge_takes_less_memory_than_one_shard():
     # Ghosts cost nothing to solve, and their rows are as large as any.
     Path("campaign.yaml").write_text(

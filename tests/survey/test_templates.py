@@ -79,6 +79,16 @@ def test_a_dead_rank_or_scancel_frees_the_allocation_for_good(slurm, event, stat
     assert 0 < saved() < POINTS
 
 
+def test_tasks_that_mpi_did_not_join_fail_and_are_not_requeued(slurm):
+    Path("alone").write_text(f'#!/bin/sh\nunset PMIX_RANK\nexec "{PROGRAM}" "$@"\n')
+    Path("alone").chmod(0o755)
+    slurm.env["SCREENMAP"] = str(Path("alone").resolve())
+    job = slurm.submit()
+    slurm.drain()
+    assert (slurm.field(job, "JobState"), slurm.field(job, "Restarts")) == ("FAILED", "0")
+    assert "MPI has joined 1" in Path(f"slurm-{job}.out").read_text()
+
+
 def test_the_array_requeues_a_signalled_shard_and_then_merges(slurm, disk, unbroken):
     array = slurm(TEMPLATES / "slurm-array.sh", "campaign.yaml", "2", "out.h5").split()[2]
     wait_until(lambda: saved("out.shards/0-of-2.h5") and saved("out.shards/1-of-2.h5"), "both shards run")
