@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <sstream>
+#include <utility>
 
 #include "screenmap/campaign/text.hpp"
 
@@ -17,6 +19,8 @@ constexpr double kLuminal = 1e-12;
 constexpr double kNoiseFraction = 1e-4;
 constexpr double kQuietRedshift = 10;
 constexpr std::size_t kLongestLine = std::size_t{1} << 20;
+constexpr std::size_t kSniffedBytes = 4096;
+constexpr std::streamsize kMostDecodedBytes = std::streamsize{1} << 30;
 
 /// The positions of the columns, from a header of "N:title" pairs whose titles may hold spaces.
 class Titles {
@@ -31,9 +35,9 @@ class Titles {
     }
     if (!find("z") || !find("H [1/Mpc]")) {
       refuse(place_,
-             "this is not a background file of hi_class or mochi_class, whose header names '1:z' and 'H "
-             "[1/Mpc]': "
-             "run the code with 'write_background = yes', and name its file that ends in background.dat.");
+             "this is not a background file of hi_class or mochi_class, whose header names '1:z' and "
+             "'H [1/Mpc]': run the code with 'write_background = yes', and name its file that ends in "
+             "background.dat, as it was written.");
     }
   }
 
@@ -62,8 +66,13 @@ class RowReader {
   explicit RowReader(const Titles& titles) : titles_(titles) {}
 
   /// Adds a row to `background`. A row that is not finite discards the early rows before it.
-  void read(std::string_view line, const Place& place, Background& background) {
+  void read(std::string_view line, bool has_line_end, const Place& place, Background& background) {
     split(line);
+    // Columns have a fixed width, so a cut inside the file's last number shows in its length.
+    const std::size_t digits = cells_.back().size() - (cells_.back().starts_with('-') ? 1 : 0);
+    if (digits < std::exchange(last_digits_, digits) && !has_line_end)
+      refuse(place,
+             "the last number is short, so the file is cut off: copy it again, or run hi_class again.");
     if (cells_.size() != titles_.count()) {
       refuse(place, fmt::format("the row has {} of {} columns, so the file is cut off or damaged: copy it "
                                 "again, or run hi_class again.",
@@ -134,6 +143,7 @@ class RowReader {
       {"tensor_excess_smg", titles_.find("tensor_excess_smg")},
       {"beyond_horndeski_smg", titles_.find("beyond_horndeski_smg")}};
   std::vector<std::string_view> cells_;
+  std::size_t last_digits_ = 0;
 };
 
 /// A tiny Γ would turn noise in α_B + α_M into a Vainshtein term that the theory does not have.
@@ -148,9 +158,28 @@ bool remove_vainshtein_noise(Background& background) {
   return true;
 }
 
-}  // namespace
+/// Whether the file was saved again as UTF-16 or with lone carriage returns. Leaves the stream at its start.
+bool needs_decoding(std::istream& stream) {
+  if (stream.tellg() < 0) return false;  // a pipe can be read only once
+  std::string head(kSniffedBytes, ' ');
+  stream.read(head.data(), static_cast<std::streamsize>(head.size()));
+  stream.clear();
+  stream.seekg(0);
+  const auto holds = [&](char byte) { return head.find(byte) != std::string::npos; };
+  return holds('\0') || (holds('\r') && !holds('\n'));
+}
 
-HiClassFile parse_hi_class(std::istream& stream, const std::string& file) {
+std::istringstream decoded(std::istream& stream, const Place& place) {
+  const std::streamsize size = stream.seekg(0, std::ios::end).tellg();
+  if (size < 0 || size > kMostDecodedBytes)
+    refuse(place,
+           "the file is not plain text, and is over the limit of 1 GB for decoding: save it as UTF-8.");
+  std::string bytes(static_cast<std::size_t>(size), ' ');
+  stream.seekg(0).read(bytes.data(), size);
+  return std::istringstream(decode(std::move(bytes), place));
+}
+
+HiClassFile parse_lines(std::istream& stream, const std::string& file) {
   std::string header;
   std::optional<Titles> titles;
   std::optional<RowReader> rows;
@@ -163,7 +192,13 @@ HiClassFile parse_hi_class(std::istream& stream, const std::string& file) {
     if (line.starts_with('#') && !rows) header = line;
     if (line.empty() || line.starts_with('#')) continue;
     if (!rows) rows.emplace(titles.emplace(header, Place{file}));
-    rows->read(line, place, background);
+    rows->read(line, !stream.eof(), place, background);
+  }
+  if (!stream.eof()) {
+    ++place.line;
+    refuse(place,
+           "the line is over 1 MB or cannot be read, so this is not a file as hi_class wrote it: copy it "
+           "again.");
   }
   if (!rows) titles.emplace(header, Place{file});
   if (background.log_a.size() < 4 || background.log_a.back() < -1e-6) {
@@ -180,6 +215,14 @@ HiClassFile parse_hi_class(std::istream& stream, const std::string& file) {
   for (double& E : background.E) E /= today;
   const bool lost_noise = remove_vainshtein_noise(background);
   return {std::move(background), lost_noise};
+}
+
+}  // namespace
+
+HiClassFile parse_hi_class(std::istream& stream, const std::string& file) {
+  if (!needs_decoding(stream)) return parse_lines(stream, file);
+  std::istringstream text = decoded(stream, {file});
+  return parse_lines(text, file);
 }
 
 }  // namespace screenmap

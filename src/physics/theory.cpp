@@ -4,6 +4,8 @@
 #include <boost/math/quadrature/gauss_kronrod.hpp>
 #include <cmath>
 #include <map>
+#include <optional>
+#include <span>
 
 namespace screenmap {
 namespace {
@@ -73,30 +75,48 @@ void apply_parametrised(TheoryKind kind, Point& p) {
 }
 
 /// One column of a background against ln a. A column of one sign is splined in its logarithm, since most are
-/// close to powers of a.
+/// close to powers of a. It may begin with zeros, as where mochi_class has not yet switched a theory on.
 class Track {
  public:
   Track(const Background& background, const std::vector<double>& values)
-      : sign_(sign_of(values)), spline_(background.log_a, sign_ == 0 ? values : logarithms(values)) {}
+      : Track(background.log_a, values, start_of_one_sign(values)) {}
 
   [[nodiscard]] Spline::Value operator()(double log_a) const {
-    const Spline::Value at = spline_(log_a);
-    if (sign_ == 0) return at;
-    const double value = sign_ * std::exp(at.value);
+    if (sign_ == 0) return spline_(log_a);
+    if (log_a <= last_zero_) return {0, 0, 0};
+    // Between the last zero and the first value, the column continues as a power of a.
+    const double before = std::min(log_a - first_value_, 0.0);
+    const Spline::Value at = spline_(log_a - before);
+    const double value = sign_ * std::exp(at.value + before * at.first);
     return {value, value * at.first, value * (at.second + at.first * at.first)};
   }
 
  private:
-  static double sign_of(const std::vector<double>& values) {
-    const auto [low, high] = std::ranges::minmax(values);
-    return low > 0 || high < 0 ? std::copysign(1.0, low) : 0;
+  Track(std::span<const double> log_a, std::span<const double> values, std::optional<std::size_t> start)
+      : sign_(start ? std::copysign(1.0, values.back()) : 0),
+        last_zero_(start && *start > 0 ? log_a[*start - 1] : -kInfinity),
+        first_value_(log_a[start.value_or(0)]),
+        spline_(start ? logarithmic_spline(log_a.subspan(*start), values.subspan(*start))
+                      : Spline({log_a.begin(), log_a.end()}, {values.begin(), values.end()})) {}
+
+  /// The first row that is not zero, if enough rows for a spline follow and all share its sign.
+  static std::optional<std::size_t> start_of_one_sign(std::span<const double> values) {
+    const std::span rest(std::ranges::find_if(values, [](double value) { return value != 0; }), values.end());
+    if (rest.size() < 4) return std::nullopt;
+    const auto [low, high] = std::ranges::minmax(rest);
+    return low > 0 || high < 0 ? std::optional(values.size() - rest.size()) : std::nullopt;
   }
-  static std::vector<double> logarithms(std::vector<double> values) {
-    for (double& value : values) value = std::log(std::abs(value));
-    return values;
+
+  static Spline logarithmic_spline(std::span<const double> log_a, std::span<const double> values) {
+    std::vector<double> logarithms(values.size());
+    std::ranges::transform(values, logarithms.begin(),
+                           [](double value) { return std::log(std::abs(value)); });
+    return {{log_a.begin(), log_a.end()}, std::move(logarithms)};
   }
 
   double sign_;
+  double last_zero_;
+  double first_value_;
   Spline spline_;
 };
 

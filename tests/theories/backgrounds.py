@@ -34,15 +34,15 @@ def columns(z, Omega_m0, E, alpha_B, alpha_M, alpha_K, Gamma, planck_mass2=1.0, 
     return {title: value + 0 * z for title, value in values.items()}
 
 
-def galileon(z, Omega_m0=0.27974):
-    """The cubic Galileon's tracker: E⁴ = Ω_m0 a⁻³ E² + 1 − Ω_m0, α_B = 2Ω_φ and α_K = 6Ω_φ."""
-    matter = Omega_m0 * (1 + z) ** 3
-    E2 = (matter + np.sqrt(matter**2 + 4 * (1 - Omega_m0))) / 2
-    dark = (1 - Omega_m0) / E2**2
-    h1 = -1.5 * (1 - dark) / (1 + dark)
+def galileon(z, Omega_m0=0.27974, Omega_r0=7.8e-5):
+    """The cubic Galileon's tracker: E⁴ = (Ω_m0 a⁻³ + Ω_r0 a⁻⁴) E² + Ω_φ0, α_B = 2Ω_φ and α_K = 6Ω_φ."""
+    matter, radiation, dark_today = Omega_m0 * (1 + z) ** 3, Omega_r0 * (1 + z) ** 4, 1 - Omega_m0 - Omega_r0
+    E2 = (matter + radiation + np.sqrt((matter + radiation) ** 2 + 4 * dark_today)) / 2
+    dark = dark_today / E2**2
+    h1 = -(3 * matter + 4 * radiation) / (2 * E2 * (1 + dark))
     alpha_B = 2 * dark
     gamma_B = alpha_B * (3 - 3 * h1)
-    gamma_E = 3 * dark * (1 - dark) / (1 + dark)
+    gamma_E = -2 * h1 * dark
     Gamma = gamma_B - gamma_E - 2 * alpha_B - alpha_B**2 / 2
     return columns(z, Omega_m0, np.sqrt(E2), alpha_B, 0.0, 6 * dark, Gamma)
 
@@ -100,11 +100,11 @@ def chi_1(point):
     return 4 * v * b * point["Omega_m"] / point["Gamma"] ** 2
 
 
-def assert_is_the_galileon_of_hi_class(point, tolerance):
-    """The first point is at z = 0 with Ω_m0 = 0.27974. The values are hi_class's, which has radiation."""
+def assert_is_the_galileon_of_hi_class(point):
+    """The first point is at z = 0 with Ω_m0 = 0.27974. The values are hi_class's."""
     names = ("alpha_B", "Gamma", "force_ratio_linear", "delta_crit")
     found = [*(point[name][0] for name in names), chi_1(point)[0]]
-    np.testing.assert_allclose(found, [1.44036, 1.10601, 0.93789, -0.52694, 1.89776], rtol=tolerance)
+    np.testing.assert_allclose(found, [1.44036, 1.10601, 0.93789, -0.52694, 1.89776], rtol=2e-5)
     edge = crossings_in_z()
-    np.testing.assert_allclose(edge["z"], [0.2382], rtol=max(tolerance, 5e-4))
+    np.testing.assert_allclose(edge["z"], [0.2382], atol=5e-5)
     assert (edge["status_below"][0], edge["status_above"][0]) == ("no_solution", "solved")

@@ -83,7 +83,7 @@ def test_the_galileon_follows_its_tracker_and_is_the_table_that_ships():
     exact = galileon(table["z"])
     np.testing.assert_allclose(table["alpha_B"], exact["braiding_smg"], rtol=1e-6)
     np.testing.assert_allclose(table["Gamma"], exact["kin (D)"] * exact["c_s^2"], rtol=1e-6)
-    np.testing.assert_allclose(table["label_c3"], 1 / math.sqrt(54 * (1 - 0.27974)), rtol=1e-6)
+    np.testing.assert_allclose(table["label_c3"], 1 / math.sqrt(54 * (1 - 0.27974 - 7.8e-5)), rtol=1e-6)
     for name, values in as_columns((ROOT / "campaigns/data/cubic_galileon.csv").read_text()).items():
         np.testing.assert_allclose(table[name], values, rtol=1e-6, atol=1e-6, err_msg=name)
 
@@ -91,7 +91,7 @@ def test_the_galileon_follows_its_tracker_and_is_the_table_that_ships():
 def test_the_galileon_from_its_lagrangian_first_loses_an_empty_void_at_z_0_238():
     shutil.copytree(ROOT / "campaigns/data", "data")
     campaign = (ROOT / "campaigns/cubic_galileon.yaml").read_text().replace("profiles: false", "")
-    assert_is_the_galileon_of_hi_class(results_of(campaign), 2e-3)
+    assert_is_the_galileon_of_hi_class(results_of(campaign))
 
 
 def test_brans_dicke_has_beta_one_over_two_omega_plus_three_and_no_vainshtein_term():
@@ -152,6 +152,7 @@ def test_with_no_regular_model_there_is_no_table(model, cause, capsys):
         ("K: X", ""),
         ("K: X\nG3: phi\nG4: (1 + phi) / 2", "fifth"),
         ("K: X - 1/phi", "chameleon"),
+        ("K: X - exp(exp(exp(100 * phi)))", "chameleon"),
         ("K: X + X^2", "Phaedrus K-mouflage chameleon"),
         ("K: -X\nG3: X / 1e30", "fifth Vainshtein Phaedrus chameleon"),
         ("K: (X + 1)^2 - X^2 * (sin(phi)^2 + cos(phi)^2)", ""),

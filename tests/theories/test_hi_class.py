@@ -25,7 +25,7 @@ def assert_follows(point, closed_form, tolerance):
 def test_the_cubic_galileon_first_loses_an_empty_void_at_z_0_238():
     write_background(galileon(redshifts()))
     point = empty_voids(THEORY, BETWEEN_ROWS)
-    assert_is_the_galileon_of_hi_class(point, 2e-3)
+    assert_is_the_galileon_of_hi_class(point)
     assert_follows(point, galileon, 1e-7)
     assert not point["M2"].any()
 
@@ -60,11 +60,12 @@ def test_a_theory_that_is_switched_on_late_is_interpolated_as_well_as_any():
     assert point["alpha_B"][5] == 0
 
 
-def test_columns_are_found_by_title_and_early_infinities_are_passed_over():
+@pytest.mark.parametrize(("encoding", "line_end"), [("utf-8-sig", "\r\n"), ("utf-16", "\n"), ("ascii", "\r")])
+def test_a_file_is_read_however_it_was_saved_and_early_infinities_are_passed_over(encoding, line_end):
     values = galileon(redshifts())
     values["c_s^2"][3] = np.inf
     path = write_background({"z": values["z"], **dict(reversed(values.items()))})
-    path.write_bytes(b"\xef\xbb\xbf" + path.read_bytes().replace(b"\n", b"\r\n"))
+    path.write_bytes(path.read_text().rstrip().replace("\n", line_end).encode(encoding))
     assert_follows(empty_voids(THEORY, BETWEEN_ROWS), galileon, 1e-7)
 
 

@@ -28,7 +28,7 @@ def hi_cola():
 
 
 def test_hi_class_galileon_gives_its_own_values():
-    assert_is_the_galileon_of_hi_class(empty_voids(theory("hi_class_cubic_galileon.dat"), "z: [0, 1]"), 2e-5)
+    assert_is_the_galileon_of_hi_class(empty_voids(theory("hi_class_cubic_galileon.dat"), "z: [0, 1]"))
 
 
 @pytest.mark.parametrize("route", ["file", "lagrangian"])
