@@ -63,7 +63,8 @@ Element make_element() {
 
 }  // namespace
 
-const Element& element() {
+// Kernels inline all that they call, and would each take a copy of make_element.
+[[gnu::noinline]] const Element& element() {
   static const Element reference = make_element();
   return reference;
 }
