@@ -144,6 +144,8 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
 
       const double pull =
           -2 * g.potential.c * at.q / (balance_at(g, at, change).helping / (at.x * at.x) + g.potential.m2);
+      // The odd continuation of c q² has solutions with nodes, on which a long step can land.
+      if (pull > 0.05 && at.q != raw.q) return false;
       runaway = std::max(runaway, pull);
       // A faint tail that is close to rolling away matters as much as the peak.
       if (pull > 0.05 && solver.equations().peclet(e) < 1)

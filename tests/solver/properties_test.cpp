@@ -73,6 +73,16 @@ TEST(Properties, BranchEndsWithinOnePercentOfDeltaCrit) {
   });
 }
 
+TEST(Properties, ALongStepDoesNotLandOnAFieldWithANode) {
+  // Such fields outlast the physical one, so a landing shows as a later end for some edges and not for
+  // others.
+  const Groups groups{.d = 1.4e8, .e = 4.1e8, .potential = {2.2e-10, -71}};
+  const double limit = Solver().solve(top_hat(groups, 100, 1e-4)).delta_crit;
+  for (int edge = 1; edge <= 30; ++edge) {
+    EXPECT_TRUE(agrees(Solver().solve(top_hat(groups, 100, 1e-4 + 5e-6 * edge)).delta_crit, limit, 2e-4));
+  }
+}
+
 TEST(Properties, TighterToleranceMovesResultsByNoMoreThanPromised) {
   Solver loose;
   Solver tight({.tolerance = 1e-9});
