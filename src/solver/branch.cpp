@@ -156,8 +156,8 @@ Arrival Branch::follow(const Problem& problem, double target, const Accuracy& ac
       return *arrival;
     const double length = std::min(pace, longest);
     if (!(length > kShortestStep))
-      return approach_.is_last ? end_ahead(problem, outlook, target, kBlurredGap).value_or(Arrival{})
-                               : Arrival{};
+      return approach_.accepts_blur ? end_ahead(problem, outlook, target, kBlurredGap).value_or(Arrival{})
+                                    : Arrival{};
 
     const bool is_in_reach = std::log(target / here_.field.amplitude()) * here_.stretch() <= length;
     if (is_in_reach && land(problem, target, accuracy, result)) return {.status = Status::solved};

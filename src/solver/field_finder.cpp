@@ -9,11 +9,13 @@ namespace {
 
 /// A branch is followed from where the operators that can end it have at most this strength.
 constexpr double kWeak = 0.2;
-/// A start that cannot be solved for at once is tried again at an amplitude this much lower.
-constexpr double kRetreat = 300;
 constexpr int kMostRetreats = 40;
-constexpr std::array kApproaches{Approach{5e-5, Station::kSteep}, Approach{8e-6, 100}, Approach{1.5e-4, 30},
-                                 Approach{1e-6, Station::kSteep, true}};
+constexpr std::array kApproaches{Approach{5e-5, Station::kSteep},
+                                 Approach{8e-6, 100},
+                                 Approach{1.5e-4, 30},
+                                 Approach{1e-6, Station::kSteep, true},
+                                 Approach{1e-5, Station::kSteep, false, 1.07, 1e-6, 3},
+                                 Approach{3e-6, Station::kSteep, false, 3, 1e-12, 3}};
 /// A remembered end answers only for targets beyond it by this factor, for which the search is the same.
 constexpr double kClearlyBeyond = 1.001;
 constexpr std::size_t kMostKnownEnds = 256;
@@ -98,8 +100,8 @@ Arrival FieldFinder::find(const Problem& problem, double amplitude, const Accura
 
   Arrival arrival;
   for (const Approach& approach : kApproaches) {
-    arrival = follow_from(problem, amplitude <= *weak ? amplitude / kRetreat : *weak, amplitude, approach,
-                          accuracy);
+    arrival = follow_from(problem, amplitude <= *weak ? amplitude / approach.retreat : *weak, amplitude,
+                          approach, accuracy);
     if (arrival.status != Status::failed) break;
   }
   if (*weak < arrival.end_amplitude && amplitude > kClearlyBeyond * arrival.end_amplitude) {
@@ -112,7 +114,8 @@ Arrival FieldFinder::find(const Problem& problem, double amplitude, const Accura
 Arrival FieldFinder::follow_from(const Problem& problem, double from, double target, const Approach& approach,
                                  const Accuracy& accuracy) {
   solver_.work().renew();
-  for (int retreat = 0; retreat < kMostRetreats && !solver_.work().is_spent(); ++retreat, from /= kRetreat) {
+  for (int retreat = 0; retreat < kMostRetreats && !solver_.work().is_spent();
+       ++retreat, from /= approach.retreat) {
     if (solve_directly(problem, from, approach.accuracy()) && branch_.start_at(field_, approach))
       return branch_.follow(problem, target, accuracy, field_);
   }

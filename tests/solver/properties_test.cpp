@@ -83,6 +83,21 @@ TEST(Properties, ALongStepDoesNotLandOnAFieldWithANode) {
   }
 }
 
+TEST(Properties, AFrontJustOutsideTheSourceIsResolved) {
+  // With d of about m⁴ and e < 0, the strong field ends abruptly, where it is already faint.
+  Dice dice(4);
+  for (int trial = 0; trial < 3; ++trial) {
+    const double epsilon = dice.decades(-5, -2);
+    const double d = dice.decades(10, 12);
+    const Groups groups{
+        .d = d, .e = d * dice.uniform(-0.3, -0.15), .potential = {std::sqrt(d) * dice.decades(-0.5, 0.1), 0}};
+    const Point point = top_hat(groups, 1, epsilon);
+    const double centre = solved(point, 1e-6).Q_center / field_unit(point);
+    EXPECT_GT(centre, 0);
+    EXPECT_LT(centre * groups.potential.m2, 1);
+  }
+}
+
 TEST(Properties, TighterToleranceMovesResultsByNoMoreThanPromised) {
   Solver loose;
   Solver tight({.tolerance = 1e-9});

@@ -16,12 +16,16 @@ struct Arrival {
 
 /// One way of following a branch. If it fails, another goes by other meshes and steps.
 struct Approach {
-  double tolerance;   ///< of the stations on the way
-  double holds_from;  ///< the sensitivity above which q is held instead of λ
-  bool is_last = false;
+  double tolerance;           ///< of the stations on the way
+  double holds_from;          ///< the sensitivity above which q is held instead of λ
+  bool accepts_blur = false;  ///< an end that rounding blurs is given, with its error
+  double retreat =
+      300;             ///< a start that cannot be solved for at once is tried at an amplitude this much lower
+  double floor = 0.3;  ///< see Accuracy; lower, it resolves fronts in a faint tail
+  double reach = 1;
 
   [[nodiscard]] Accuracy accuracy() const {
-    return {.tolerance = tolerance, .floor = 0.3, .inner = 0.05, .reach = 1, .is_final = false};
+    return {.tolerance = tolerance, .floor = floor, .inner = 0.05, .reach = reach, .is_final = false};
   }
 };
 
