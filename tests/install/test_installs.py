@@ -52,7 +52,9 @@ def test_debian_package_names_its_dependencies(tmp_path):
 @slow
 def test_wheel_built_from_a_git_url_surveys_plots_and_derives(tmp_path):
     # A repository of the files as they are now, so that uncommitted work is tested too.
-    shutil.copytree(ROOT, "clone", ignore=shutil.ignore_patterns(".*", "build*", "__pycache__", "*.h5"))
+    shutil.copytree(
+        ROOT, "clone", ignore=shutil.ignore_patterns(".*", "build", "build-*", "__pycache__", "*.h5")
+    )
     git = ["git", "-C", "clone", "-c", "user.name=test", "-c", "user.email=test@localhost"]
     for words in (["init"], ["add", "."], ["commit", "-m", "Test"]):
         run(*git, *words)
