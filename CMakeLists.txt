@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.20)
 project(screenmap VERSION 1.0.0 DESCRIPTION "Surveys of screening in luminal Horndeski gravity" LANGUAGES C CXX)
 
 option(SCREENMAP_TESTS "Build the tests and the benchmark's tools" OFF)
-option(SCREENMAP_PYTHON "Build the Python package, which needs nanobind" ${SKBUILD})
+option(SCREENMAP_PYTHON "Build the Python package, which needs nanobind" OFF)
 option(SCREENMAP_NATIVE "Tune for this CPU; the program may then not run on others" OFF)
 option(SCREENMAP_WERROR "Treat warnings as errors" OFF)
 option(SCREENMAP_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)

@@ -44,7 +44,7 @@ target_link_libraries(screenmap PRIVATE screenmap::analysis CLI11::CLI11 fmt::fm
 target_compile_options(screenmap PRIVATE $<$<CONFIG:Release>:-O1>)
 set_target_properties(screenmap PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-if(SCREENMAP_PYTHON)
+if(SCREENMAP_PYTHON OR SKBUILD)
   add_subdirectory(python)
 endif()
 include(install/install.cmake)

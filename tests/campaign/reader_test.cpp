@@ -50,6 +50,7 @@ TEST_F(CampaignFile, SobolPointsFillEveryStratumOnce) {
 
 TEST_F(CampaignFile, EncodingsAndSpellingsGiveTheSamePoints) {
   const std::string clean = "parameters:\n  alpha_B: -1e-5\n  delta_c: {from: 1, to: 10, count: 10}\n";
+  const std::string merged = "delta_c: {<<: [{from: 1}, {to: 10}], count: 10}}";
   const std::string range = "delta_c: {from: 1, to: 10, count: 10}}";
   for (const std::string& text : std::vector<std::string>{
            clean,
@@ -71,8 +72,7 @@ TEST_F(CampaignFile, EncodingsAndSpellingsGiveTheSamePoints) {
            "parameters: {alpha_B: \u22121e\u22125, " + range,
            "parameters: {alpha_B: '-1e-5', delta_c: {from: \"1\", to: 10, count: '10'}}",
            "parameters: {alpha_B: -1e-5, delta_c: {from: 1, to: &ten 10, count: *ten}}",
-           "parameters: {<<: {alpha_B: 7}, alpha_B: -1e-5, delta_c: {<<: [{from: 1}, {to: 10}], count: "
-           "10}}"}) {
+           "parameters: {<<: {alpha_B: 7}, alpha_B: -1e-5, " + merged}) {
     SCOPED_TRACE(text);
     const Campaign campaign = read(text);
     ASSERT_EQ(campaign.size(), 10U);

@@ -41,7 +41,7 @@ TEST(Properties, NoPointFails) {
 
 TEST(Properties, PointsWithEqualGroupsAgree) {
   Solver solver;
-  for_random_points(12, 300, [&](Point first, Dice& dice) {
+  for_random_points(12, 300, [&](const Point& first, Dice& dice) {
     const Groups groups = random_groups(dice);
     Point second = first;
     second.R = dice.decades(-15, 2);
