@@ -86,12 +86,13 @@ class Benchmark:
         report("peak memory of any rank at 1e5, 1e6 and 1e7 points", ", ".join(f"{x:.0f} MB" for x in peaks))
 
     def master(self, grid: float) -> None:
-        for name, ending in (("with", ""), ("without", campaigns.NO_PROFILES)):
-            rate = campaigns.GRID_POINTS / timing.master_seconds(self.write(campaigns.GRID + ending))
-            report(
-                f"the master alone, {name} profiles",
-                f"{rate:.2g} points a second, or {rate * grid:.0f} workers",
-            )
+        for name, text, points in (
+            ("1e5 points with profiles", campaigns.GRID, campaigns.GRID_POINTS),
+            ("1e5 points without", campaigns.GRID + campaigns.NO_PROFILES, campaigns.GRID_POINTS),
+            ("1e7 points without", campaigns.mostly_unstable(10**7), 10**7),
+        ):
+            rate = points / timing.master_seconds(self.write(text))
+            report(f"the master alone, {name}", f"{rate:.2g} points a second, or {rate * grid:.0f} workers")
 
 
 def main() -> None:
