@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.20)
-project(screenmap VERSION 1.0.0 DESCRIPTION "Surveys of screening in luminal Horndeski gravity" LANGUAGES C CXX)
+file(STRINGS pyproject.toml version REGEX "^version = ")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(screenmap VERSION ${version} DESCRIPTION "Surveys of screening in luminal Horndeski gravity" LANGUAGES C CXX)
 
 option(SCREENMAP_TESTS "Build the tests and the benchmark's tools" OFF)
 option(SCREENMAP_PYTHON "Build the Python package, which needs nanobind" OFF)

@@ -22,6 +22,7 @@ screenmap_module(analysis USES screenmap::survey)
 
 # The solver reads neither errno nor the floating-point flags.
 target_compile_options(screenmap_solver PRIVATE $<$<CONFIG:Release>:-O3> -fno-math-errno -fno-trapping-math -ffp-contract=fast)
+target_compile_definitions(screenmap_solver PRIVATE EIGEN_DONT_VECTORIZE EIGEN_MAX_ALIGN_BYTES=32)  # see eigen_vector.cpp
 
 find_package(Git QUIET)
 if(GIT_FOUND AND EXISTS ${PROJECT_SOURCE_DIR}/.git)

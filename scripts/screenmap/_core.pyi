@@ -3,7 +3,11 @@ from os import PathLike
 from typing import Any, NoReturn
 
 version: str
+hubble_distance: float
+least_mass2: float
 input_names: list[str]
+equation_input_names: list[str]
+status_words: list[str]
 profile_names: list[str]
 
 class InputError(ValueError): ...

@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from screenmap import _core
 
-HUBBLE_DISTANCE = 2997.92458  # Mpc/h
 APPENDIX_DEFAULTS = {"A": 1.0, "B": 0.0, "C": 0.0, "D": 0.0, "E": 0.0, "F": 0.0}
 # The inputs that still have a meaning beside the appendix's coefficients, and the outputs that do.
 SHAPE_INPUTS = ("source", "epsilon", "concentration", "hsw_scale", "probe", "tolerance")
@@ -101,10 +100,10 @@ def _solve_appendix(radii: list[float] | None, inputs: Mapping[str, Any]) -> Sol
     solution = _solve(radii, shape | {
         "Gamma": given["A"], "M2": -given["B"], "M_nl2": -given["C"], "kappa_minus": given["D"],
         "kappa_plus": given["E"], "alpha_B": 2 * given["F"] - b, "alpha_M": b - given["F"],
-        "R": HUBBLE_DISTANCE, "Omega_m": 2 / 3, "delta_c": given["S"] / b,
+        "R": _core.hubble_distance, "Omega_m": 2 / 3, "delta_c": given["S"] / b,
     })  # fmt: skip
     outputs = {name: solution[name] for name in APPENDIX_OUTPUTS}
-    outputs |= {name: solution[name] / HUBBLE_DISTANCE for name in RADIUS_OUTPUTS}
+    outputs |= {name: solution[name] / _core.hubble_distance for name in RADIUS_OUTPUTS}
     outputs["S_crit"] = solution["delta_crit"] * b
     profile = {name: values for name, values in solution.profile.items() if name != "force_ratio"}
     return Solution(given, outputs, profile)

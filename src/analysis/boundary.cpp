@@ -127,7 +127,6 @@ class Bisector {
   }
 
   void bisect(const Pair& pair, Csv& csv) {
-    solver_.forget();
     ends_ = {campaign_.independent(pair.index[0]), campaign_.independent(pair.index[1])};
     const Side first{ends_[0].*along_.member, pair.state[0]};
     const Side last{ends_[1].*along_.member, pair.state[1]};

@@ -26,10 +26,10 @@ struct Sorting {
 
   [[nodiscard]] std::string reasons() const {
     std::vector<std::string> parts;
-    for (const auto& [count, why] : {std::pair{pending, "pending"},
+    for (const auto& [count, why] : {std::pair{pending, std::string("pending")},
                                      {unsolved, "not solved"},
                                      {unscreened, "with no screening radius"},
-                                     {too_close, "with r_star under 10 R"}}) {
+                                     {too_close, fmt::format("with r_star under {} R", kWellOutside)}}) {
       if (count > 0) parts.push_back(fmt::format("{} {}", count, why));
     }
     return fmt::format("{}", fmt::join(parts, ", "));

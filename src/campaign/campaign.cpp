@@ -12,6 +12,10 @@ bool is_same(double one, double other) {
   return one == other || std::abs(one - other) <= 1e-14 * std::abs(one);
 }
 
+bool are_same(const std::vector<double>& one, const std::vector<double>& other) {
+  return std::ranges::equal(one, other, [](double a, double b) { return is_same(a, b); });
+}
+
 /// Tables are the same if their numbers are, wherever they were read from.
 bool is_same(const SourceChoice& one, const SourceChoice& other) {
   return one.kind == other.kind &&
@@ -111,10 +115,15 @@ std::vector<const Input*> Campaign::inputs_in_use() const {
   return used;
 }
 
+const Input& Campaign::origin_of(const Input& input) const {
+  const Input* origin = &input;
+  while (const Link* link = link_to(*origin)) origin = link->origin;
+  return *origin;
+}
+
 bool Campaign::varies(const Input& input) const {
-  const Input* root = &input;
-  while (const Link* link = link_to(*root)) root = link->origin;
-  return is_derived(*root) || axis_of(*root);
+  const Input& origin = origin_of(input);
+  return is_derived(origin) || axis_of(origin);
 }
 
 std::vector<Campaign::TextColumn> Campaign::text_columns() const {
@@ -147,9 +156,7 @@ std::optional<std::string> first_difference(const Campaign& one, const Campaign&
   if (one.theory.kind() != other.theory.kind()) return "theory";
   if (const Background* history = one.theory.background(); history != nullptr) {
     for (const auto& [name, column] : kBackgroundColumns) {
-      const auto is_close = [](double a, double b) { return is_same(a, b); };
-      if (!std::ranges::equal(history->*column, other.theory.background()->*column, is_close))
-        return "theory";
+      if (!are_same(history->*column, other.theory.background()->*column)) return "theory";
     }
   }
   // An input that became an axis, or ceased to be one, shifts the others: it is the one to name.
@@ -173,9 +180,7 @@ std::optional<std::string> first_difference(const Campaign& one, const Campaign&
     if (one.axes[i].size != other.axes[i].size) return one.axes[i].name;
   }
   if (one.settings.tolerance != other.settings.tolerance) return "solver.tolerance";
-  const auto is_close = [](double a, double b) { return is_same(a, b); };
-  if (!std::ranges::equal(one.settings.profile_radii, other.settings.profile_radii, is_close))
-    return "profiles";
+  if (!are_same(one.settings.profile_radii, other.settings.profile_radii)) return "profiles";
   return std::nullopt;
 }
 

@@ -1,7 +1,6 @@
 #include "screenmap/campaign/packing.hpp"
 
 #include <bit>
-#include <cstring>
 #include <nlohmann/json.hpp>
 #include <unordered_map>
 
@@ -21,18 +20,9 @@ void require(bool holds) {
   if (!holds) throw InputError("the stored campaign is damaged");
 }
 
-json to_bytes(const std::vector<double>& values) {
-  std::vector<std::uint8_t> bytes(values.size() * sizeof(double));
-  if (!values.empty()) std::memcpy(bytes.data(), values.data(), bytes.size());
-  return json::binary(std::move(bytes));
-}
+json pack_numbers(const std::vector<double>& values) { return json::binary(to_bytes<double>(values)); }
 
-std::vector<double> from_bytes(const json& stored) {
-  const auto& bytes = stored.get_binary();
-  std::vector<double> values(bytes.size() / sizeof(double));
-  if (!values.empty()) std::memcpy(values.data(), bytes.data(), values.size() * sizeof(double));
-  return values;
-}
+std::vector<double> unpack_numbers(const json& stored) { return from_bytes<double>(stored.get_binary()); }
 
 const Input* input_of(const json& name) {
   const Input* input = find_input(name.get<std::string>());
@@ -51,12 +41,16 @@ json pack_axis(const Axis& axis, const TableNumbers& numbers) {
   std::vector<double> sources;
   sources.reserve(axis.sources.size());
   for (const SourceChoice& source : axis.sources) sources.push_back(number_of(source, numbers));
-  json packed{{"name", axis.name},           {"kind", axis.kind},        {"size", axis.size},
-              {"seed", axis.seed},           {"columns", json::array()}, {"labels", json::array()},
-              {"sources", to_bytes(sources)}};
+  json packed{{"name", axis.name},
+              {"kind", axis.kind},
+              {"size", axis.size},
+              {"seed", axis.seed},
+              {"columns", json::array()},
+              {"labels", json::array()},
+              {"sources", pack_numbers(sources)}};
   for (const auto& [input, values, span] : axis.columns) {
     packed["columns"].push_back({{"input", input->name},
-                                 {"values", to_bytes(values)},
+                                 {"values", pack_numbers(values)},
                                  {"from", span.from},
                                  {"to", span.to},
                                  {"log", span.is_log}});
@@ -76,7 +70,7 @@ Axis unpack_axis(const json& packed, const std::vector<SourceChoice>& sources) {
   const bool has_formulas = axis.kind == AxisKind::range || axis.kind == AxisKind::sobol;
   for (const json& column : packed.at("columns")) {
     axis.columns.push_back({input_of(column.at("input")),
-                            from_bytes(column.at("values")),
+                            unpack_numbers(column.at("values")),
                             {column.at("from"), column.at("to"), column.at("log")}});
     require(has_formulas || axis.columns.back().values.size() == axis.size);
   }
@@ -84,7 +78,7 @@ Axis unpack_axis(const json& packed, const std::vector<SourceChoice>& sources) {
     axis.labels.push_back({label.at("name"), label.at("values")});
     require(axis.labels.back().values.size() == axis.size);
   }
-  for (const double number : from_bytes(packed.at("sources")))
+  for (const double number : unpack_numbers(packed.at("sources")))
     axis.sources.push_back(source_of(number, sources));
   require(axis.size > 0 && (axis.sources.empty() || axis.sources.size() == axis.size));
   return axis;
@@ -96,7 +90,7 @@ Theory unpack_theory(const json& packed) {
   if (kind != TheoryKind::hi_class) return Theory(kind);
   Background background;
   for (const auto& [name, column] : kBackgroundColumns) {
-    background.*column = from_bytes(packed.at("background").at(std::string(name)));
+    background.*column = unpack_numbers(packed.at("background").at(std::string(name)));
     require((background.*column).size() >= 4 && (background.*column).size() == background.log_a.size());
   }
   return Theory(std::move(background));
@@ -105,7 +99,7 @@ Theory unpack_theory(const json& packed) {
 Campaign unpack_json(const json& packed) {
   std::vector<SourceChoice> sources{{SourceKind::top_hat}, {SourceKind::nfw}, {SourceKind::hsw}};
   for (const json& table : packed.at("density_tables")) {
-    DensityTable read{table.at("name"), from_bytes(table.at("x")), from_bytes(table.at("s"))};
+    DensityTable read{table.at("name"), unpack_numbers(table.at("x")), unpack_numbers(table.at("s"))};
     require(!read.x.empty() && read.x.size() == read.s.size());
     sources.push_back({SourceKind::table, std::make_shared<const DensityTable>(std::move(read))});
   }
@@ -122,25 +116,25 @@ Campaign unpack_json(const json& packed) {
   }
   campaign.theory = unpack_theory(packed);
   campaign.keeps_own_M2 = packed.at("keeps_own_M2");
-  campaign.settings = {packed.at("tolerance"), from_bytes(packed.at("profile_radii"))};
+  campaign.settings = {packed.at("tolerance"), unpack_numbers(packed.at("profile_radii"))};
   return campaign;
 }
 
 }  // namespace
 
-std::vector<std::uint8_t> pack(const Campaign& campaign) {
+Bytes pack(const Campaign& campaign) {
   json packed{{"axes", json::array()},
               {"links", json::array()},
               {"density_tables", json::array()},
               {"theory", campaign.theory.kind()},
               {"keeps_own_M2", campaign.keeps_own_M2},
               {"tolerance", campaign.settings.tolerance},
-              {"profile_radii", to_bytes(campaign.settings.profile_radii)}};
+              {"profile_radii", pack_numbers(campaign.settings.profile_radii)}};
   TableNumbers numbers;
   for (const auto& table : campaign.density_tables()) {
     numbers.emplace(table.get(), kFirstTable + numbers.size());
     packed["density_tables"].push_back(
-        {{"name", table->name}, {"x", to_bytes(table->x)}, {"s", to_bytes(table->s)}});
+        {{"name", table->name}, {"x", pack_numbers(table->x)}, {"s", pack_numbers(table->s)}});
   }
   for (const Input& input : inputs()) packed["fixed"][std::string(input.name)] = campaign.fixed.*input.member;
   packed["source"] = number_of(campaign.fixed.source, numbers);
@@ -151,7 +145,7 @@ std::vector<std::uint8_t> pack(const Campaign& campaign) {
   }
   if (const Background* background = campaign.theory.background()) {
     for (const auto& [name, column] : kBackgroundColumns)
-      packed["background"][std::string(name)] = to_bytes(background->*column);
+      packed["background"][std::string(name)] = pack_numbers(background->*column);
   }
   return json::to_cbor(packed);
 }

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "screenmap/campaign/sheet.hpp"
 
@@ -84,10 +85,25 @@ class TableBuilder {
 
   Axis finish(const Place& place) {
     if (axis_.size == 0) refuse(place, "the table is an empty axis: give it at least one row.");
+    if (ends_in_totals())
+      refuse(place, "the last row holds the totals of the others, and is no point: remove it, or rename it.");
     return std::move(axis_);
   }
 
  private:
+  /// Whether the last row is called a total, as in a spreadsheet, and is one in some column.
+  [[nodiscard]] bool ends_in_totals() const {
+    const auto is_called_total = [](const Axis::Label& label) {
+      const std::string word = lower_case(label.values.back());
+      return word.starts_with("total") || word == "sum";
+    };
+    const auto is_sum = [](const Axis::Column& column) {
+      const double sum = std::accumulate(column.values.begin(), column.values.end() - 1, 0.0);
+      return sum != 0 && std::abs(column.values.back() - sum) <= 1e-3 * std::abs(sum);
+    };
+    return std::ranges::any_of(axis_.labels, is_called_total) && std::ranges::any_of(axis_.columns, is_sum);
+  }
+
   Slot label_slot(const std::string& name, const Place& place) {
     const auto found = std::ranges::find(axis_.labels, name, &Axis::Label::name);
     const auto index = static_cast<std::size_t>(found - axis_.labels.begin());

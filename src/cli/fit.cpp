@@ -25,9 +25,7 @@ class Writer {
   Writer(const Campaign& campaign, const Input& varied) : campaign_(campaign) {
     const std::optional<std::size_t> axis = campaign.axis_of(varied);
     for (const Input* input : campaign.inputs_in_use()) {
-      const Input* root = input;
-      while (const Link* link = campaign.link_to(*root)) root = link->origin;
-      if (root != &varied) shared_.push_back(input);
+      if (&campaign.origin_of(*input) != &varied) shared_.push_back(input);
     }
     for (const Campaign::TextColumn& column : campaign.text_columns()) {
       if (column.axis != axis) texts_.push_back(column);

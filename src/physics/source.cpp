@@ -10,6 +10,10 @@ namespace {
 
 /// This many edge widths from x = 1, the edge differs from 1 or 0 by less than a rounding error.
 constexpr double kEdgeReach = 20;
+/// The steep part of the edge ends this many widths from x = 1, and the ridge of the void profile at this x.
+constexpr double kEdgeCore = 1.2;
+constexpr double kHswCore = 3;
+
 /// This many widths outside, it is close to underflow.
 constexpr double kUnderflow = 300;
 /// The void profile is two terms of a series inside the first of these radii and outside the second.
@@ -45,6 +49,8 @@ Shape Shape::of(const Point& point) {
 bool hsw_mass_converges(double scale) { return hsw_beta(scale) - hsw_alpha(scale) > 3; }
 
 Source::Source(Shape shape) : shape_(std::move(shape)) {
+  core_radius_ = has_edge() ? 1 + kEdgeCore * shape_.epsilon : kHswCore;
+  if (shape_.choice.table) core_radius_ = support();
   if (has_cusp()) nfw_norm_ = 1 / (3 * nfw_mass(shape_.concentration));
   if (shape_.choice.kind == SourceKind::hsw) {
     hsw_alpha_ = hsw_alpha(shape_.hsw_scale);
@@ -151,11 +157,6 @@ Source::Enclosed Source::enclosed(double x) const {
 
 double Source::support() const { return shape_.choice.table ? shape_.choice.table->x.back() : kInfinity; }
 
-double Source::core_radius() const {
-  if (has_edge()) return 1 + 1.2 * shape_.epsilon;
-  return shape_.choice.table ? support() : 3;
-}
-
 double Source::decay_rate(double x) const {
   if (has_edge()) return 2 / shape_.epsilon;
   return shape_.choice.table ? kInfinity : (hsw_beta_ - hsw_alpha_) / x;
@@ -170,7 +171,7 @@ void Source::knots(double tolerance, std::vector<double>& log_radii) const {
   } else if (has_edge()) {
     // Beyond `reach` widths, the edge holds too little mass to matter even if an element straddles it.
     const double reach = 1 - 0.5 * std::log(tolerance);
-    for (const double z : {-reach, -1.2, 1.2, reach}) {
+    for (const double z : {-reach, -kEdgeCore, kEdgeCore, reach}) {
       if (z * shape_.epsilon > -0.6) log_radii.push_back(std::log1p(z * shape_.epsilon));
     }
   } else {

@@ -10,8 +10,6 @@
 namespace screenmap {
 namespace {
 
-/// The quasi-static limit drops masses of Hubble size, so a derived |M²|/Γ under this is zero.
-constexpr double kLeastMass2 = 100;
 constexpr std::size_t kMostCachedEpochs = 4096;
 
 constexpr std::array kCoefficients{&Point::alpha_B, &Point::alpha_M, &Point::alpha_K, &Point::Gamma,

@@ -11,6 +11,7 @@
 #include "screenmap/campaign/reader.hpp"
 #include "screenmap/campaign/values.hpp"
 #include "screenmap/physics/errors.hpp"
+#include "screenmap/physics/scaling.hpp"
 #include "screenmap/solver/solver.hpp"
 
 namespace screenmap {
@@ -87,6 +88,13 @@ NB_MODULE(_core, module) {
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   module.attr("version") = SCREENMAP_VERSION;
   module.attr("input_names") = names_of(inputs());
+  module.attr("hubble_distance") = kHubbleDistance;
+  module.attr("least_mass2") = kLeastMass2;
+  std::vector<Input> of_equation(inputs().begin(), inputs().end());
+  std::erase_if(of_equation, [](const Input& input) { return input.use != Use::equation; });
+  module.attr("equation_input_names") = names_of(of_equation);
+  module.attr("status_words") =
+      std::vector(code_output("status").words.begin(), code_output("status").words.end());
   module.attr("profile_names") = names_of(profile_outputs());
   module.def("solve", solve_words, nb::arg("words"), nb::arg("radii").none());
   module.def("parse_number", parse_number);

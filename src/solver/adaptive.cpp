@@ -11,10 +11,31 @@ constexpr int kStepsPerRun = 5;
 /// Newton's share of the tolerance, and its tolerance on a first mesh that is sure to be replaced.
 constexpr double kNewtonShare = 0.05;
 constexpr double kRoughNewton = 1e-2;
+/// A field that a run of steps moves by less than this many tolerances stands still.
+constexpr double kStill = 20;
+
 /// A margin this negative is not an artefact of a coarse mesh.
 constexpr double kWrongRoot = -0.1;
+/// On one mesh, for each kind of Guess.
+constexpr std::array kMostSteps{30, 20, 10};
+
 constexpr int kMostMeshes = 80;
 constexpr int kMostElements = 1000;
+
+/// The greatest difference between two fields on one mesh, over the peak of the first.
+double distance(const Field& one, const Field& other) {
+  double q = one.outer();
+  double difference = q - other.outer();
+  double peak = std::abs(q);
+  double greatest = std::abs(difference);
+  for (int e = one.elements() - 1; e >= 0; --e) {
+    q += one.rise(e, 0);
+    difference += one.rise(e, 0) - other.rise(e, 0);
+    peak = std::max(peak, std::abs(q));
+    greatest = std::max(greatest, std::abs(difference));
+  }
+  return greatest / peak;
+}
 
 /// Where 1 + d q < 0, a q′ of either sign can carry the same small flux, and only one sign is the field's.
 /// Returns whether any element had to be turned.
@@ -54,7 +75,9 @@ bool AdaptiveSolver::converge(const Accuracy& accuracy, double tolerance, int mo
       if (equations_.problem().source->is_monotone() && equations_.nodes().at(0, 0).q < 0) return false;
       newton_error_ = norm * tolerance;
       // A residual that has stopped falling is rounding, and is borne up to five times the tolerance.
-      has_stalled_ = norm > 2 && norm <= 5 / kNewtonShare && norm > 0.7 * last_norm;
+      // Just beyond a turning point it stops too, but then the field wanders.
+      has_stalled_ = norm > 2 && norm <= 5 / kNewtonShare && norm > 0.7 * last_norm &&
+                     distance(field, before_run_) < kStill * accuracy.tolerance;
       if (norm <= 2 || has_stalled_) {
         equations_.expand();
         return true;
@@ -62,6 +85,7 @@ bool AdaptiveSolver::converge(const Accuracy& accuracy, double tolerance, int mo
       last_norm = norm;
       if (steps >= most_steps || work_.is_spent()) return false;
     }
+    if (steps > 0) before_run_ = field;
     const NewtonKrylov::Run run = newton_.improve(*this, field.unknowns, weights, kStepsPerRun);
     work_.newton_steps += std::max(1, run.steps);
     steps += std::max(1, run.steps);
@@ -71,13 +95,9 @@ bool AdaptiveSolver::converge(const Accuracy& accuracy, double tolerance, int mo
 
 bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Guess guess, Field& field,
                            std::optional<double> pinned_break) {
-  Control control{pinned_break, field.amplitude()};
-  if (pinned_break) {
-    control.value = field.outer();
-    for (int e = field.elements() - 1; e >= 0 && field.breaks[e] >= *pinned_break; --e)
-      control.value += field.rise(e, 0);
-  }
-  const int most_elements = 2 * field.elements() + (guess == Guess::close ? 60 : kMostElements);
+  const Control control{pinned_break,
+                        pinned_break ? field.at_break(field.break_at(*pinned_break)) : field.amplitude()};
+  const int most_elements = 2 * field.elements() + (guess == Guess::crude ? kMostElements : 60);
 
   Remesher::Request request{Remesher::Mode::refine, pinned_break};
   std::size_t added = 0;
@@ -85,7 +105,7 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
   const long steps_before = work_.newton_steps;
   for (int mesh = 0; mesh < kMostMeshes && field.elements() <= most_elements; ++mesh) {
     const bool is_rough = mesh == 0 && guess == Guess::crude;
-    const int most_steps = mesh == 0 && guess == Guess::close ? 20 : 30;
+    const int most_steps = kMostSteps.at(mesh == 0 ? static_cast<std::size_t>(guess) : 0);
     equations_.place(problem, field, control);
     if (!converge(accuracy, is_rough ? kRoughNewton : kNewtonShare * accuracy.tolerance, most_steps, field)) {
       // A long extension or a bold redistribution may have been too rough a guess: go back and take less.

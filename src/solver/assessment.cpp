@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "screenmap/solver/centre.hpp"
+
 namespace screenmap {
 namespace {
 
@@ -94,72 +96,13 @@ SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups&
 
 double energy(const Sample& at) { return at.x * at.x * std::abs(at.p * at.q); }
 
-/// Under a Vainshtein term the first node stands in for Z_r at the centre. Near a fold it must be close
-/// enough to do so. The result is over 1 if it is not.
-double central_unevenness(const Discretisation& equations, double margin) {
-  const Groups& g = equations.problem().groups;
-  if (margin > 0.3 || g.f == 0 || equations.problem().source->has_cusp()) return 0;
-  const auto z = [&](int j) {
-    const Sample at = rectified(equations.nodes().at(0, j), equations.known_sign(0));
-    return z_radial(g, 1 / at.x, at.q, at.p);
-  };
-  return std::pow(std::min(5.0, 10 * std::abs(z(2) / z(1) - 1)), 4);
-}
-
-/// Toward a cusp, q′ may climb far above what the central element shows. This is a bound on |q′| there,
-/// or zero if the element is already near it.
-double hidden_slope(const Discretisation& equations) {
-  const auto& [g, source] = equations.problem();
-  if (!source->has_cusp() || g.k == 0) return 0;
-  const Sample first = equations.nodes().at(0, 1);
-  const double flux_over_x2 = 0.5 * equations.amplitude() * first.x * source->density(first.x);
-  const double steepest = std::min(flux_over_x2 / std::max(1e-3, 1 + g.d * first.q),
-                                   std::sqrt(flux_over_x2 * first.x / (2 * g.f)));
-  return steepest > 1.5 * std::abs(first.p) ? steepest : 0;
-}
-
-/// Whether K-mouflage of the wrong sign could lower Z_r there by enough to matter.
-bool cusp_may_hide_fold(const Discretisation& equations, const Accuracy& accuracy) {
-  const Groups& g = equations.problem().groups;
-  const double steepest = g.k < 0 ? hidden_slope(equations) : 0;
-  if (steepest == 0) return false;
-  const Sample first = equations.nodes().at(0, 1);
-  const double kept = ellipticity_margin(g, 1 / first.x, first.q, -steepest) /
-                      ellipticity_margin(g, 1 / first.x, first.q, first.p);
-  return 1 - kept > (accuracy.is_final ? accuracy.tolerance : 0.1);
-}
-
-/// Roughly the least of the three screening radii, for the sources that can put one close to the centre.
-double innermost_screening_radius(const Discretisation& equations) {
-  const auto& [g, source] = equations.problem();
-  const Nodes& nodes = equations.nodes();
-  if (source->shape().choice.kind == SourceKind::top_hat && g.k == 0) return kInfinity;
-  std::array<double, 3> radii{};
-  for (int e = 0; e < nodes.elements(); ++e) {
-    for (int j = 1; j < kNodes; ++j) {
-      const Sample at = nodes.at(e, j);
-      const auto [vainshtein, phaedrus, kmouflage] = strengths(g, 1 / at.x, at.q, at.p);
-      radii = {vainshtein >= 1 ? at.x : radii[0], phaedrus >= 1 ? at.x : radii[1],
-               kmouflage >= 1 ? at.x : radii[2]};
-    }
-  }
-  // Toward a cusp the Vainshtein term always wins in the end.
-  if (source->has_cusp() && g.f > 0 && radii[0] == 0)
-    radii[0] = std::max(2 * g.f * std::abs(nodes.at(0, 1).p), 1 / kHorizon);
-  if (radii[2] == 0 && std::abs(g.k) * std::pow(hidden_slope(equations), 2) > 1) radii[2] = nodes.at(0, 1).x;
-  double least = kInfinity;
-  for (const double radius : radii) least = radius > 0 ? std::min(least, radius) : least;
-  return least;
-}
-
 int find_overrun(const Discretisation& equations, std::span<const Grade> grades) {
   const Nodes& nodes = equations.nodes();
   const auto& [g, source] = equations.problem();
-  const double core = source->core_radius() * (1 - 1e-12);
   for (int e = 2; e < nodes.elements(); ++e) {
     const Sample inner = nodes.at(e, 0);
     const Sample outer = nodes.at(e, kDegree);
-    if (inner.x < core || outer.q / inner.q > 0.3 || equations.known_sign(e) == 0 ||
+    if (!source->is_past_core(inner.x) || outer.q / inner.q > 0.3 || equations.known_sign(e) == 0 ||
         kinetic_error(g, inner) < 1)
       continue;
     if (is_absorbing(g, inner)) continue;
@@ -196,7 +139,7 @@ void Assessment::grade(const Discretisation& equations, const Field& field, cons
   least_margin_ = 1;
   for (int e = 0; e < field.elements(); ++e) {
     Grade& grade = grades_[e];
-    grade.noise = measure(&Measures::noise, e);
+    grade.noise = accuracy.rounding * measure(&Measures::noise, e);
     grade.peak_flux = measure(&Measures::peak_flux, e);
     grade.roughness = slope_errors_[e] / (measure(&Measures::greatest_slope, e) + kTiny);
     grade.is_firm = grade.is_resolved() || slope_errors_[e] < 0.01 * measure(&Measures::fold_slope, e);
@@ -257,8 +200,8 @@ void Assessment::set_scales(const Discretisation& equations, const Field& field,
   test.peak_flux = test.peak_energy = 0;
   int summit = 0;
   double inner_flux = 0;
-  const double core = equations.problem().source->core_radius() * (1 - 1e-12);
-  for (int e = 0; e < elements && nodes.get(&NodeBlock::x, e, 0) < core; ++e) {
+  const Source& source = *equations.problem().source;
+  for (int e = 0; e < elements && !source.is_past_core(nodes.get(&NodeBlock::x, e, 0)); ++e) {
     if (grades_[e].peak_flux > test.peak_flux) summit = e;
     test.peak_flux = std::max(test.peak_flux, grades_[e].peak_flux);
     test.peak_energy = std::max(test.peak_energy, energy(nodes.at(e, kDegree)));
@@ -295,7 +238,7 @@ void Assessment::set_scales(const Discretisation& equations, const Field& field,
     }
     // However little flux there is near the centre, q itself may hang on it.
     if (e <= summit) scale = std::min(scale, std::max(std::abs(nodes.at(e, 0).q), greatest));
-    scale = std::min(scale, 5 * measure(&Measures::fold_slope, e));
+    scale = std::min(scale, (accuracy.is_final ? 2 : 5) * measure(&Measures::fold_slope, e));
     grade.scale = std::max({scale, ringing * to_slope, grade.noise / accuracy.tolerance, kTiny});
     grade.error = slope_errors_[e] / grade.scale;
     // If diffusion is not resolved at the source of that flow, nothing fixes q there, however smooth it

@@ -5,24 +5,24 @@
 namespace screenmap {
 namespace {
 
-/// An end counts as located once it is this near in ln λ, and its indicator is this small.
-constexpr double kEndGap = 3e-5;
 /// Where no step can be taken from this near, the extrapolation alone is still good to 1e-4.
 constexpr double kStubbornGap = 3e-4;
 /// Where rounding blurs Z_r itself, the end is given from as far as this, with the error that it then has.
 constexpr double kBlurredGap = 3e-3;
 /// What the meshes on the way add to the error of an end.
 constexpr double kPathError = 1e-5;
-constexpr double kFoldMargin = 0.02;
-constexpr double kTurnLength = 1e-3;
+/// The bound on rounding errors is cautious: this share of it covers the scatter of the folds that it blurs.
+constexpr double kBlurShare = 0.08;
+
 /// A target that lies within this of an end, in ln λ, cannot be told from it.
 constexpr double kInseparable = 1e-7;
 
+/// Up to these, a way is not doubtful.
+constexpr int kRoutineSetbacks = 2;
+constexpr double kRoutineError = 5e-5;
+
 constexpr double kFirstStep = 1.5;
-constexpr double kLongestStep = 4.6;
 constexpr double kShortestStep = 1e-11;
-/// The fraction of the way to an extrapolated end that one step covers.
-constexpr double kApproach = 0.88;
 
 }  // namespace
 
@@ -42,14 +42,25 @@ bool Branch::advance(const Problem& problem, double length, int failures) {
       here_.sensitivity > approach_.holds_from && (failures % 3 != 2 || here_.sensitivity > 1e3);
   const auto pinned = holds_field ? std::optional(other_.field.breaks[here_.steepest_break]) : std::nullopt;
   solver_.redistribute(accuracy, mode, pinned, other_.field);
-  if (!solver_.solve(problem, accuracy, AdaptiveSolver::Guess::close, other_.field, pinned)) return false;
+  const bool is_bold = failures < 2 && here_.is_precarious();
+  const auto guess = is_bold ? AdaptiveSolver::Guess::bold : AdaptiveSolver::Guess::close;
+  if (!solver_.solve(problem, accuracy, guess, other_.field, pinned)) return false;
   if (!other_.survey(solver_, accuracy)) return false;
 
   if (here_.is_steep() && other_.is_steep() && here_.is_rising != other_.is_rising) return false;
-  // A field far from its prediction may lie on another sheet.
+  turn_gap_ = pinned ? std::optional(other_.rise_to_turn(here_, *pinned)) : std::nullopt;
+
+  const double risen = std::log(other_.field.amplitude() / here_.field.amplitude());
+  return risen < 2 * rise + 0.1 && risen > -10 * Lookout::kNear && is_on_same_sheet(rise);
+}
+
+/// A field that has grown far more than was predicted, or than the tangents at both ends of the step allow
+/// for, may have jumped across a pair of turning points.
+bool Branch::is_on_same_sheet(double rise) const {
   const double grown = std::log(other_.peak / here_.peak);
   const double risen = std::log(other_.field.amplitude() / here_.field.amplitude());
-  return grown < rise * here_.sensitivity + 0.7 && risen < 2 * rise + 0.1 && risen > -10 * kEndGap;
+  const double steeper = std::max(here_.sensitivity, other_.sensitivity);
+  return grown < rise * here_.sensitivity + 0.7 && grown < 1.3 * steeper * std::abs(risen) + 0.1;
 }
 
 bool Branch::land(const Problem& problem, double target, const Accuracy& accuracy, Field& result) {
@@ -61,77 +72,28 @@ bool Branch::land(const Problem& problem, double target, const Accuracy& accurac
   if (!solver_.solve(problem, accuracy, AdaptiveSolver::Guess::crude, result)) return false;
   other_.field = result;
   return other_.survey(solver_, accuracy) && other_.log_radius <= std::log(kHorizon) &&
-         std::log(other_.peak / here_.peak) < rise * here_.sensitivity + 0.7;
+         is_on_same_sheet(rise);
 }
 
-Branch::Outlook Branch::look_ahead(double last_length) const {
-  Outlook outlook;
-  // Z_r vanishes as the square root of the distance in λ, or linearly in q. Other powers show in the trend.
-  const double gap = here_.fold_gap * here_.stretch();
-  double closing = here_.is_steep() ? 0.5 : 1;
-  if (last_length > 0 && std::isfinite(before_.fold_gap) && here_.margin < 0.5) {
-    closing = std::clamp((before_.fold_gap - gap) / last_length, 0.5, 4.0);
-  }
-  outlook.fold = gap / closing;
-  if (last_length == 0) return outlook;
+bool Branch::ends_before(const Problem& problem, double target, double near, Arrival& arrival) const {
+  const std::optional<Sighting> end = lookout_.end_ahead(problem.groups, here_, near);
+  if (!end) return false;
 
-  // In a run toward an unbounded end dλ/dq falls too, but exponentially, while the screening radius grows.
-  const bool is_spreading =
-      here_.log_radius > 3 &&
-      here_.log_radius > before_.log_radius + 0.5 * std::log(here_.sensitivity / before_.sensitivity);
-  if (here_.is_steep() && here_.sensitivity > before_.sensitivity && !is_spreading) {
-    outlook.turn = last_length / (here_.sensitivity / before_.sensitivity - 1);
-  }
-  const double room = std::log(kHorizon) - here_.log_radius;
-  if (here_.log_radius > std::max(before_.log_radius, 10.0) && std::isfinite(before_.log_radius)) {
-    outlook.horizon = last_length * room / (here_.log_radius - before_.log_radius);
-  }
-  return outlook;
-}
-
-std::optional<Arrival> Branch::end_ahead(const Problem& problem, const Outlook& outlook, double target,
-                                         double near) const {
+  // A target that may yet lie before the end calls for a closer look.
   const double amplitude = here_.field.amplitude();
-  const auto arrive = [&](BranchEnd end, double gap) -> std::optional<Arrival> {
-    // A target that may yet lie before the end calls for a closer look.
-    if (gap > kInseparable && std::log(target / amplitude) < (end == BranchEnd::unbounded ? 1.01 : 2) * gap)
-      return std::nullopt;
-    return Arrival{Status::no_solution, end, amplitude * std::exp(gap),
-                   kPathError + gap * (gap > kStubbornGap ? 1 : 0.3)};
-  };
-  const double turn_gap = 0.5 * outlook.turn / here_.stretch();
-  if (here_.margin < kFoldMargin && here_.fold_gap < near && outlook.fold < 3 * outlook.turn) {
-    return arrive(BranchEnd::fold, here_.is_steep() ? here_.fold_gap : outlook.fold);
+  if (end->gap > kInseparable) {
+    const double doubt =
+        end->kind == BranchEnd::unbounded ? 0.01 * end->gap : 2 * end->error + 0.1 * end->gap;
+    const double clear = amplitude * std::exp(end->gap + doubt);
+    arrival.reach = std::max(arrival.reach, clear);
+    if (target <= clear) return false;
   }
-  if (outlook.turn < kTurnLength * near / kEndGap && turn_gap < kEndGap && outlook.fold > 3 * outlook.turn) {
-    return arrive(BranchEnd::turning_point, turn_gap);
-  }
-
-  if (here_.charge_gap < near) {
-    return arrive(problem.groups.potential.m2 > 0 ? BranchEnd::turning_point : BranchEnd::unbounded,
-                  here_.charge_gap);
-  }
-
-  // Only a mass, or a Phaedrus term that weakens, can halt a screening radius that is running away.
-  const Groups& g = problem.groups;
-  const double horizon_gap = outlook.horizon / here_.stretch();
-  const bool is_unchecked = g.potential == Potential{} && g.d >= 0 && here_.log_radius > 10;
-  const bool is_at_horizon = std::abs(std::log(kHorizon) - here_.log_radius) < 0.01;
-  if ((is_unchecked && horizon_gap < kEndGap) || (is_at_horizon && std::isfinite(horizon_gap))) {
-    return arrive(BranchEnd::unbounded, horizon_gap);
-  }
-  return std::nullopt;
-}
-
-double Branch::longest_step(const Outlook& outlook, double last_length) const {
-  double length = here_.margin < 0.9 ? 0.5 * kLongestStep : kLongestStep;
-  if (here_.runaway > 0) length = std::min(length, 0.7 + std::max(0.0, std::log(0.1 / here_.runaway)));
-  if (here_.is_steep()) length = std::min(length, 0.7);
-  length =
-      std::min({length, kApproach * outlook.fold, kApproach * outlook.turn, outlook.horizon,
-                kApproach * here_.charge_gap * here_.stretch(), 0.4 * here_.drift_gap * here_.stretch()});
-  const double spread = here_.log_radius - std::max(before_.log_radius, 0.0);
-  return last_length > 0 && spread > 0 ? std::min(length, 3 * last_length / spread) : length;
+  arrival.status = Status::no_solution;
+  arrival.end = end->kind;
+  arrival.is_doubtful = !end->is_plain && !problem.source->is_monotone();
+  arrival.end_amplitude = amplitude * std::exp(end->gap);
+  arrival.end_error = kPathError + end->error + (end->kind == BranchEnd::fold ? kBlurShare * here_.blur : 0);
+  return true;
 }
 
 bool Branch::start_at(const Field& start, const Approach& approach) {
@@ -143,43 +105,50 @@ bool Branch::start_at(const Field& start, const Approach& approach) {
 
 Arrival Branch::follow(const Problem& problem, double target, const Accuracy& accuracy, Field& result) {
   solver_is_here_ = true;
-  before_ = {here_.sensitivity, kInfinity, here_.log_radius};
-  double last_length = 0;
+  lookout_.start(here_);
+  Arrival arrival;
+  const auto has_landed = [&](double amplitude) {
+    arrival.reach = std::max(arrival.reach, amplitude);
+    if (target <= amplitude && land(problem, target, accuracy, result)) arrival.status = Status::solved;
+    return arrival.status == Status::solved;
+  };
+
   double pace = kFirstStep;
-  int failures = 0;
-
-  while (!solver_.work().is_spent()) {
-    const Outlook outlook = look_ahead(last_length);
-    const double longest = longest_step(outlook, last_length);
-    if (const auto arrival =
-            end_ahead(problem, outlook, target, pace > 0.05 * longest ? kEndGap : kStubbornGap))
-      return *arrival;
+  int setbacks = 0;
+  int precarious_setbacks = 0;
+  for (int failures = 0; !solver_.work().is_spent();) {
+    const double longest = approach_.stride * lookout_.longest_step(here_);
+    if (ends_before(problem, target, pace > 0.05 * longest ? Lookout::kNear : kStubbornGap, arrival)) break;
     const double length = std::min(pace, longest);
-    if (!(length > kShortestStep))
-      return approach_.accepts_blur ? end_ahead(problem, outlook, target, kBlurredGap).value_or(Arrival{})
-                                    : Arrival{};
+    if (!(length > kShortestStep)) {
+      if (approach_.accepts_blur) static_cast<void>(ends_before(problem, target, kBlurredGap, arrival));
+      break;
+    }
 
-    const bool is_in_reach = std::log(target / here_.field.amplitude()) * here_.stretch() <= length;
-    if (is_in_reach && land(problem, target, accuracy, result)) return {.status = Status::solved};
-
+    const double within_step = here_.field.amplitude() * std::exp(length / here_.stretch());
+    if (has_landed(within_step)) break;
     const bool advanced = advance(problem, length, failures);
-    const bool passed_target = advanced && other_.field.amplitude() > target;
-    if (passed_target && !is_in_reach && land(problem, target, accuracy, result))
-      return {.status = Status::solved};
-    if (!advanced || passed_target || other_.log_radius > std::log(kHorizon) + 0.01) {
+    const double reached = advanced ? other_.field.amplitude() : 0;
+    if (target > within_step && has_landed(reached)) break;
+    if (!advanced || reached >= target || other_.log_radius > std::log(kHorizon) + 0.01) {
       // A short step is first tried again as it is, on a mesh that has not been coarsened.
       if (advanced || failures > 0 || length > 0.1) pace = 0.35 * length;
       ++failures;
+      ++setbacks;
+      if (here_.is_precarious()) ++precarious_setbacks;
       continue;
     }
+
     failures = 0;
     pace = std::max(length * (solver_.first_steps() <= 10 ? 2 : 1.3), length < pace ? 0.5 * pace : 0);
-    before_ = {here_.sensitivity, here_.fold_gap * here_.stretch(), here_.log_radius};
-    last_length = length;
     std::swap(here_, other_);
+    lookout_.record(here_, length, turn_gap_);
     solver_is_here_ = true;
   }
-  return {};
+  const bool has_ended = arrival.status == Status::no_solution;
+  arrival.is_doubtful = arrival.is_doubtful || arrival.end_error > kRoutineError ||
+                        (has_ended ? setbacks : precarious_setbacks) > kRoutineSetbacks;
+  return arrival;
 }
 
 }  // namespace screenmap

@@ -111,7 +111,7 @@ Curve::Value Curve::at(double t, double x, double shape) const {
         (of_linear + (std::isnormal(far.p) ? x * of_rest / far.p : 0)) / z_radial(g, 1 / x, q, far.p);
     return {far, tail_is_exact_ ? slope : kNaN};
   }
-  const int e = static_cast<int>(std::ranges::lower_bound(field_.breaks, t) - field_.breaks.begin()) - 1;
+  const int e = field_.break_at(t) - 1;
   const double centre_dx = nodes_.get(&NodeBlock::dx, 0, 0);
   const double xi = e == 0 ? x / centre_dx - 1 : field_.coordinate(e, t);
   const double q_xi = nodes_.slope_at(e, xi);
@@ -141,12 +141,16 @@ double Curve::least(double bound, const AtNode& at_node, const Anywhere& anywher
     if (!is_trusted(e)) continue;
     const int first = e == 0 ? 1 : 0;
     NodeArray values{};
-    int j = first;
+    double lowest = kInfinity;
+    double highest = -kInfinity;
     for (int i = first; i < kNodes; ++i) {
       values[i] = at_node(e, i);
-      if (values[i] < values[j]) j = i;
+      lowest = std::min(lowest, values[i]);
+      highest = std::max(highest, values[i]);
     }
-    bound = std::min(bound, values[j]);
+    bound = std::min(bound, lowest);
+    if (!(lowest - 0.5 * (highest - lowest) < bound)) continue;
+    const int j = static_cast<int>(std::find(values.begin() + first, values.end(), lowest) - values.begin());
     // A parabola through the lowest node and its neighbours says whether a lower value lies between them.
     const int middle = std::clamp(j, first + 1, kDegree - 1);
     const NodeArray& xi = reference.xi;
@@ -159,8 +163,9 @@ double Curve::least(double bound, const AtNode& at_node, const Anywhere& anywher
     const Dip dip{e, j, values[j] - 2 * bend * reach * reach};
     if (count < kMostDips) {
       dips[count++] = dip;
-    } else if (auto* highest = std::ranges::max_element(dips, {}, &Dip::floor); dip.floor < highest->floor) {
-      *highest = dip;
+    } else if (auto* shallowest = std::ranges::max_element(dips, {}, &Dip::floor);
+               dip.floor < shallowest->floor) {
+      *shallowest = dip;
     }
   }
   for (const Dip& dip : std::span(dips.data(), count)) {
@@ -243,7 +248,9 @@ double Curve::screening_radius(double Strengths::*which) const {
     if (value > peak.excess) peak = {e, at, value};
     return -value;
   };
-  visit(0, -1 + 1e-3);
+  // Near a regular centre q′/x is better known from the equation than from the polynomial.
+  const double central_strength = 0.5 * std::abs(central_z() - 1 - problem_.groups.d * centre());
+  if (which != &Strengths::vainshtein || central_strength > 1) visit(0, -1 + 1e-3);
   static_cast<void>(least(
       1, [&](int e, int j) { return -excess(node(e, j)); }, visit));
   if (peak.excess < 0) return kNaN;
@@ -314,8 +321,17 @@ double Curve::least_z_angular() const {
   const Sample centre = nodes_.at(0, 0);
   const double at_centre =
       problem_.source->has_cusp() && g.f == 0 ? z_angular(g, 0.0, centre.q, centre.p, 0.0) : central_z();
+
+  // q″ jumps where a table ends, and the mesh may end there too.
+  double beyond = 1;
+  if (const Sample end = node(elements_ - 1, kDegree);
+      end.x < problem_.source->support() * (1 + 1e-9) && std::isfinite(problem_.source->support())) {
+    const double laplacian =
+        laplacian_times_z(g, 1 / end.x, end.q, end.p, 0.0) / z_radial(g, 1 / end.x, end.q, end.p);
+    beyond = z_angular(g, 1 / end.x, end.q, end.p, laplacian);
+  }
   return least(
-      std::min(1.0, at_centre), [&](int e, int j) { return nodal[e / kLanes][j][e % kLanes]; },
+      std::min({1.0, at_centre, beyond}), [&](int e, int j) { return nodal[e / kLanes][j][e % kLanes]; },
       [&](int e, double xi) {
         const Sample at = sample(e, xi);
         return z(e, xi, at, density(e, xi, at.x));

@@ -69,11 +69,7 @@ void Discretisation::place(const Problem& problem, const Field& field, const Con
   problem_ = problem;
   control_ = control;
   breaks_ = field.breaks;
-  pinned_element_ = -1;
-  if (control.pinned_break) {
-    pinned_element_ = static_cast<int>(std::ranges::lower_bound(field.breaks, *control.pinned_break) -
-                                       field.breaks.begin());
-  }
+  pinned_element_ = control.pinned_break ? field.break_at(*control.pinned_break) : -1;
   nodes_.place(field, *problem.source);
   choices_.resize(nodes_.blocks().size());
   evaluated_.clear();
@@ -99,11 +95,10 @@ void Discretisation::choose(std::span<const double> unknowns) {
   // A field is monotone everywhere if its source is, and otherwise where the mass drains it far faster than
   // the source feeds it. So is the ringing beyond a front that is not resolved.
   const Source& source = *problem_.source;
-  const double core = source.core_radius() * (1 - 1e-12);
   double sign = source.is_monotone() ? 1 : 0;
   double level = 0;
   for (int e = 0; e < nodes_.elements(); ++e) {
-    if (const auto [x, q, p] = nodes_.at(e, 0); !source.is_monotone() && x >= core) {
+    if (const auto [x, q, p] = nodes_.at(e, 0); !source.is_monotone() && source.is_past_core(x)) {
       const bool is_ringing = std::abs(q) < 0.01 * level;
       level = std::max(std::abs(q), 0.01 * level);
       const double feed =

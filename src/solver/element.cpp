@@ -61,7 +61,24 @@ Element make_element() {
   return made;
 }
 
+SCREENMAP_KERNEL void exponentiate(const double* from, double* to) {
+  static_assert(kDegree % kLanes == 0);
+  constexpr double kLimit = 700;
+  SCREENMAP_UNROLL
+  for (int j = 0; j < kDegree; j += kLanes) {
+    const Lanes exponent =
+        lanes::max(lanes::all(-kLimit), lanes::min(lanes::all(kLimit), lanes::load(from + j)));
+    lanes::store(to + j, lanes::exp(exponent));
+  }
+}
+
 }  // namespace
+
+std::array<double, kDegree> exponentials(const std::array<double, kDegree>& exponents) {
+  std::array<double, kDegree> values{};
+  exponentiate(exponents.data(), values.data());
+  return values;
+}
 
 // Kernels inline all that they call, and would each take a copy of make_element.
 [[gnu::noinline]] const Element& element() {

@@ -10,15 +10,29 @@ namespace {
 /// A branch is followed from where the operators that can end it have at most this strength.
 constexpr double kWeak = 0.2;
 constexpr int kMostRetreats = 40;
-constexpr std::array kApproaches{Approach{5e-5, Station::kSteep},
-                                 Approach{8e-6, 100},
-                                 Approach{1.5e-4, 30},
-                                 Approach{1e-6, Station::kSteep, true},
-                                 Approach{1e-5, Station::kSteep, false, 1.07, 1e-6, 3},
-                                 Approach{3e-6, Station::kSteep, false, 3, 1e-12, 3}};
-/// A remembered end answers only for targets beyond it by this factor, for which the search is the same.
-constexpr double kClearlyBeyond = 1.001;
-constexpr std::size_t kMostKnownEnds = 256;
+constexpr std::array kApproaches{
+    Approach{.tolerance = 5e-5},
+    Approach{.tolerance = 6e-6, .stride = 0.7},
+    Approach{.tolerance = 1e-6, .accepts_blur = true, .rounding = 0.03, .stride = 0.8},
+    Approach{.tolerance = 1e-5, .retreat = 1.07, .floor = 1e-6, .reach = 3},
+    Approach{.tolerance = 8e-6, .holds_from = 100, .rounding = 0.03},
+    Approach{.tolerance = 3e-6, .retreat = 3, .floor = 1e-12, .reach = 3},
+    Approach{.tolerance = 1.5e-4, .holds_from = 30},
+    Approach{.tolerance = 1e-7, .holds_from = 0.3, .accepts_blur = true, .stride = 0.5},
+};
+
+/// Two ways bear each other out if they end within this of each other, in ln λ.
+constexpr double kAgreement = 5e-5;
+
+constexpr std::size_t kMostKnownEnds = 1 << 14;
+
+/// How far apart two ways toward `target` have ended, in ln λ. One that is solved has come at least that far.
+double disagreement(const Arrival& one, const Arrival& other, double target) {
+  const auto end = [&](const Arrival& way) {
+    return way.status == Status::solved ? target : way.end_amplitude;
+  };
+  return std::abs(std::log(end(one) / end(other)));
+}
 
 /// The groups that can end a branch. The others are zero.
 Groups adverse(const Problem& problem) {
@@ -44,7 +58,13 @@ std::optional<BranchEnd> immediate_end(const Problem& problem) {
   return std::nullopt;
 }
 
-void FieldFinder::forget() { ends_.clear(); }
+FieldFinder::Key FieldFinder::key_of(const Problem& problem) {
+  const Groups& g = problem.groups;
+  const Shape& shape = problem.source->shape();
+  return {{g.d, g.e, g.f, g.k, g.potential.m2, g.potential.c, shape.epsilon, shape.concentration,
+           shape.hsw_scale},
+          shape.choice.table};
+}
 
 bool FieldFinder::solve_directly(const Problem& problem, double amplitude, const Accuracy& accuracy) {
   // A source that is not monotone is solved directly only where it is nearly linear.
@@ -84,31 +104,81 @@ std::optional<double> FieldFinder::weak_amplitude(const Problem& problem, const 
                    2 * std::abs(watched.potential.c) * linear_->q * range2});
 }
 
-Arrival FieldFinder::find(const Problem& problem, double amplitude, const Accuracy& accuracy, Start start) {
+Arrival FieldFinder::find(const Problem& problem, double amplitude, const Accuracy& accuracy) {
   solver_.work() = {};
   if (const auto end = immediate_end(problem)) return {Status::no_solution, *end, 0, 0};
-  for (const KnownEnd& known : ends_) {
-    const bool is_same = known.groups == problem.groups && known.shape == problem.source->shape();
-    if (is_same && amplitude > kClearlyBeyond * known.arrival.end_amplitude) return known.arrival;
-  }
+  const Key key = key_of(problem);
+  if (const auto known = ends_.find(key); known != ends_.end() && amplitude > known->second.reach)
+    return known->second;
 
+  // The source is compared too, because the solver still points to it.
+  const std::tuple asked(key, amplitude, accuracy);
+  if (last_solved_ == asked && solver_.equations().problem().source == problem.source)
+    return {.status = Status::solved};
+
+  last_solved_.reset();
+  const Arrival arrival = search(problem, amplitude, accuracy);
+  if (arrival.status == Status::solved) last_solved_ = asked;
+  if (arrival.status == Status::no_solution && amplitude > arrival.reach) {
+    if (ends_.size() == kMostKnownEnds) ends_.clear();
+    ends_.emplace(key, arrival);
+  }
+  return arrival;
+}
+
+Arrival FieldFinder::search(const Problem& problem, double amplitude, const Accuracy& accuracy) {
   const std::optional<double> weak =
-      weak_amplitude(problem, start == Start::linear ? problem.groups : adverse(problem));
+      weak_amplitude(problem, manner_ == Manner::from_linear ? problem.groups : adverse(problem));
   if (!weak) return {};
   solver_.work() = {};
   if (amplitude <= *weak && solve_directly(problem, amplitude, accuracy)) return {.status = Status::solved};
+  return follow_until_sure(problem, *weak, amplitude, accuracy);
+}
 
-  Arrival arrival;
+Arrival FieldFinder::follow_until_sure(const Problem& problem, double weak, double target,
+                                       const Accuracy& accuracy) {
+  double reach = weak;
+  const auto follow = [&](Approach approach) {
+    if (manner_ == Manner::careful) {
+      approach.tolerance *= 0.1;
+      approach.stride *= 0.4;
+    }
+    Arrival way =
+        follow_from(problem, target <= weak ? target / approach.retreat : weak, target, approach, accuracy);
+    way.reach = reach = std::max(reach, way.reach);
+    return way;
+  };
+
+  std::vector<std::pair<const Approach*, Arrival>> ways;
   for (const Approach& approach : kApproaches) {
-    arrival = follow_from(problem, amplitude <= *weak ? amplitude / approach.retreat : *weak, amplitude,
-                          approach, accuracy);
-    if (arrival.status != Status::failed) break;
+    Arrival way = follow(approach);
+    if (way.status == Status::failed) continue;
+    if (ways.empty() && !way.is_doubtful) return way;
+    for (const auto& [earlier_approach, earlier] : ways) {
+      const double apart = disagreement(way, earlier, target);
+      if (apart > kAgreement || way.end_error > kAgreement) continue;
+      way.end_error = std::max(way.end_error, apart);
+      return way;
+    }
+    ways.emplace_back(&approach, way);
   }
-  if (*weak < arrival.end_amplitude && amplitude > kClearlyBeyond * arrival.end_amplitude) {
-    if (ends_.size() == kMostKnownEnds) ends_.clear();
-    ends_.push_back({problem.groups, problem.source->shape(), arrival});
+  if (ways.empty()) return {};
+
+  // No two agree. If all share a verdict, the way that comes nearest to another stands, with that as its
+  // error.
+  for (auto& [approach, way] : ways) {
+    double nearest = ways.size() > 1 ? kInfinity : 0;
+    for (const auto& [other_approach, other] : ways) {
+      if (other.status != way.status) return {};
+      if (other_approach != approach) nearest = std::min(nearest, disagreement(way, other, target));
+    }
+    way.end_error = std::max(way.end_error, nearest);
+    way.reach = reach;
   }
-  return arrival;
+  const auto& [approach, best] =
+      *std::ranges::min_element(ways, {}, [](const auto& way) { return way.second.end_error; });
+  // The field of a solved way has been overwritten since.
+  return best.status == Status::solved ? follow(*approach) : best;
 }
 
 Arrival FieldFinder::follow_from(const Problem& problem, double from, double target, const Approach& approach,

@@ -174,12 +174,16 @@ void Guesser::fill(Field& field) const {
       fill_from(tail_, e, field);
       continue;
     }
-    NodeArray fall{};  // −dq/dξ
-    for (int j = kDegree; j >= (e == 0 ? 1 : 0); --j) {
+    // ln(−dq/dξ), but for a constant. The inner end is apart, since it is the centre in element 0.
+    const auto log_fall = [&](int j) {
       const double t = field.log_radius(e, reference.xi[j]);
-      fall[j] = e == 0 ? 0.5 * std::exp(log_slope(t) + field.breaks[1])
-                       : 0.5 * (field.breaks[e + 1] - field.breaks[e]) * std::exp(log_slope(t) + t);
-    }
+      return log_slope(t) + (e == 0 ? field.breaks[1] : t);
+    };
+    std::array<double, kDegree> exponents{};
+    for (int j = kDegree; j > 0; --j) exponents[j - 1] = log_fall(j);
+    NodeArray fall{e == 0 ? 0 : std::exp(log_fall(0))};
+    std::ranges::copy(exponentials(exponents), fall.begin() + 1);
+    for (double& value : fall) value *= e == 0 ? 0.5 : 0.5 * (field.breaks[e + 1] - field.breaks[e]);
     field.set_fall(e, fall);
   }
 }

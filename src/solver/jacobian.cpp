@@ -36,38 +36,42 @@ constexpr int node_of(int row) {
   }
 }
 
-/// Each column is `balance` applied to one Lagrange polynomial, or to a constant for the shift.
+/// One column of an element's matrix: `balance` applied to a change of J and of J′ dx/dξ at the nodes.
+[[gnu::always_inline]] inline void fill_column(const Element& reference, const Choices& choices,
+                                               const NodeLanes& fluxes, const NodeLanes& gains, int column,
+                                               Block& block) {
+  const NodeLanes flux_xi = differentiate(reference, fluxes);
+  const auto weighted = [&](int j) { return reference.weight[j] * (gains[j] - flux_xi[j]); };
+  SCREENMAP_UNROLL
+  for (int row = 0; row < kInner; ++row) block.factors[row][column] = weighted(node_of(row));
+  block.factors[kInner][column] = choices.inner_weight * weighted(0) - fluxes[0];
+  block.factors[kShift][column] =
+      choices.outer_weight * weighted(kDegree) + choices.outflow_weight * fluxes[kDegree];
+}
+
+/// The columns are those of the Lagrange polynomials, and of a constant for the shift.
 [[gnu::always_inline]] inline void assemble(const Element& reference, const Choices& choices, Block& block) {
   NodeLanes diffusion;
   for (int j = 0; j < kNodes; ++j) {
     const Lanes least = lanes::abs(block.gain_by_slope[j]) * (1 / kMostPeclet);
     diffusion[j] = lanes::abs(block.flux_by_slope[j]) < least ? least : block.flux_by_slope[j];
   }
-  SCREENMAP_UNROLL
-  for (int column = 0; column < kNodes; ++column) {
+  // Unrolled, this loop outgrows the processor's cache of decoded instructions.
+  SCREENMAP_ROLLED
+  for (int column = 0; column < kShift; ++column) {
+    const int k = node_of(column);
     NodeLanes fluxes;
     NodeLanes gains;
-    const int k = node_of(column);
     SCREENMAP_UNROLL
     for (int j = 0; j < kNodes; ++j) {
-      fluxes[j] = column == kShift ? block.flux_by_q[j] : diffusion[j] * reference.derivative[j][k];
-      gains[j] = column == kShift ? block.gain_by_q[j] : block.gain_by_slope[j] * reference.derivative[j][k];
+      fluxes[j] = diffusion[j] * reference.derivative[j][k];
+      gains[j] = block.gain_by_slope[j] * reference.derivative[j][k];
     }
-    if (column != kShift) {
-      fluxes[k] += block.flux_by_q[k];
-      gains[k] += block.gain_by_q[k];
-    }
-    const NodeLanes flux_xi = differentiate(reference, fluxes);
-    SCREENMAP_UNROLL
-    for (int row = 0; row < kNodes; ++row) {
-      const int j = node_of(row);
-      const Lanes weighted = reference.weight[j] * (gains[j] - flux_xi[j]);
-      block.factors[row][column] =
-          row < kInner    ? weighted
-          : row == kInner ? choices.inner_weight * weighted - fluxes[0]
-                          : choices.outer_weight * weighted + choices.outflow_weight * fluxes[kDegree];
-    }
+    fluxes[k] += block.flux_by_q[k];
+    gains[k] += block.gain_by_q[k];
+    fill_column(reference, choices, fluxes, gains, column, block);
   }
+  fill_column(reference, choices, block.flux_by_q, block.gain_by_q, kShift, block);
 }
 
 /// Gaussian elimination of the inner nodes. Each pivot is replaced by its inverse.

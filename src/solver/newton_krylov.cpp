@@ -4,7 +4,10 @@
 #include <sundials/sundials_config.h>
 #include <sunlinsol/sunlinsol_spfgmr.h>
 
+#include <algorithm>
+#include <cmath>
 #include <exception>
+#include <limits>
 #include <stdexcept>
 #include <utility>
 
@@ -46,11 +49,6 @@ struct KinsolDeleter {
   void operator()(void* memory) const { KINFree(&memory); }
 };
 
-std::span<double> span_of(N_Vector vector) {
-  auto map = values(vector);
-  return {map.data(), static_cast<std::size_t>(map.size())};
-}
-
 /// What KINSOL hands back to its callbacks.
 struct Call {
   NonlinearSystem* system = nullptr;
@@ -71,8 +69,8 @@ int guarded(void* data, const Body& body) {
 
 int residual(N_Vector u, N_Vector rows, void* data) {
   return guarded(data, [&](NonlinearSystem& system) {
-    system.residual(span_of(u), span_of(rows));
-    return std::isfinite(values(rows).sum());
+    system.residual(values(u), values(rows));
+    return std::isfinite(N_VL1Norm(rows));
   });
 }
 
@@ -86,14 +84,14 @@ int linearise(N_Vector /*u*/, N_Vector /*u_scale*/, N_Vector /*rows*/, N_Vector 
 int precondition(N_Vector /*u*/, N_Vector /*u_scale*/, N_Vector /*rows*/, N_Vector /*weights*/,
                  N_Vector vector, void* data) {
   return guarded(data, [&](NonlinearSystem& system) {
-    system.precondition(span_of(vector));
+    system.precondition(values(vector));
     return true;
   });
 }
 
 int multiply(N_Vector change, N_Vector rows, N_Vector /*u*/, sunbooleantype* /*is_new*/, void* data) {
   return guarded(data, [&](NonlinearSystem& system) {
-    system.multiply(span_of(change), span_of(rows));
+    system.multiply(values(change), values(rows));
     return true;
   });
 }
@@ -101,7 +99,7 @@ int multiply(N_Vector change, N_Vector rows, N_Vector /*u*/, sunbooleantype* /*i
 }  // namespace
 
 struct NewtonKrylov::State {
-  Eigen::Index length = 1;
+  std::size_t length = 1;
   Call call;
   std::unique_ptr<std::remove_pointer_t<SUNContext>, ContextDeleter> context;
   OwnedVector u;
@@ -145,11 +143,11 @@ NewtonKrylov::~NewtonKrylov() = default;
 NewtonKrylov::Run NewtonKrylov::improve(NonlinearSystem& system, std::span<double> u,
                                         std::span<const double> weights, int most_steps) {
   State& s = *state_;
-  s.length = static_cast<Eigen::Index>(u.size());
+  s.length = u.size();
   s.call.system = &system;
-  std::ranges::copy(u, span_of(s.u.get()).begin());
-  std::ranges::copy(weights, span_of(s.weights.get()).begin());
-  values(s.u_scale.get()).setOnes();
+  std::ranges::copy(u, values(s.u.get()).begin());
+  std::ranges::copy(weights, values(s.weights.get()).begin());
+  N_VConst(1, s.u_scale.get());
 
   KINSetNumMaxIters(s.kinsol.get(), most_steps);
   const int flag = KINSol(s.kinsol.get(), s.u.get(), KIN_NONE, s.u_scale.get(), s.weights.get());
@@ -157,7 +155,7 @@ NewtonKrylov::Run NewtonKrylov::improve(NonlinearSystem& system, std::span<doubl
 
   long steps = 0;
   KINGetNumNonlinSolvIters(s.kinsol.get(), &steps);
-  std::ranges::copy(span_of(s.u.get()), u.begin());
+  std::ranges::copy(values(s.u.get()), u.begin());
   return {static_cast<int>(steps), flag < 0 && flag != KIN_MAXITER_REACHED};
 }
 

@@ -95,13 +95,18 @@ Tail slaved_part(const OuterRadius& outer, const Tail& free) {
   return {free.t, x, 2 * density / (potential.m2 + root), is_power ? slowed * x : 0, is_power ? 0 : slowed};
 }
 
-/// The step in ln x over which one element follows `tail` through `length` e-folds.
-double step_for(const Tail& tail, double length) {
-  double step = length / std::max(1.0, tail.power);
-  // e^(−m x) is doubly exponential in ln x, which costs an element about as much as two more e-folds of x.
+/// The step in ln x over which one element follows `tail` through `length` e-folds. The nonlinear terms, of
+/// relative size `admixture`, fall faster than the tail does, and so set the step while they last.
+double step_for(const Tail& tail, double length, double admixture) {
+  static_assert(kDegree == 8);
+  const double weight = std::sqrt(std::sqrt(std::sqrt(std::min(admixture, 1.0))));
+  const double power = std::max(1.0, tail.power);
+  double step = length / power;
   for (int pass = 0; pass < 2 && tail.mass > 0; ++pass) {
     const double mx = tail.mass * tail.x * std::exp(0.5 * step);
-    step = length / (std::max(1.0, tail.power) + mx + 2 * std::pow(std::min(mx, 1.0), 0.15));
+    // e^(−m x) is doubly exponential in ln x, which costs an element up to two more e-folds of x.
+    const double cautious = power + mx + 2 * std::sqrt(std::sqrt(std::sqrt(std::min(mx, 1.0))));
+    step = length / std::min(cautious, std::max(power + 0.9 * mx, weight * (3.5 * power + 1.6 * mx)));
   }
   return step;
 }
@@ -219,7 +224,9 @@ void OuterRadius::extend(double t, double q, double known_error, std::vector<Pie
         std::min(is_strong && free.mass * x > 0.1 ? std::min(folds, 1.2) : folds, 0.3 + std::log(excess));
     const bool has_settled = std::abs(free.q) < 0.1 * std::abs(slaved.q);
     if (has_settled) pieces.back() = {{t, x, q, slaved.power, slaved.mass}, {}};
-    double step = std::max(step_for(pieces.back().free, length), 0.003 * accuracy.tolerance);
+    const bool is_plain = accuracy.is_final && !is_strong && slaved.q == 0 && problem.source->is_monotone();
+    const double admixture = is_plain ? kinetic_error(g, end) + chameleon_error(g.potential, end, x) : 1;
+    double step = std::max(step_for(pieces.back().free, length, admixture), 0.003 * accuracy.tolerance);
     if (is_strong && free.mass * x > 1 && !has_settled) {
       // The midpoint rule.
       const double middle_x = std::exp(t + 0.5 * step);
@@ -257,15 +264,28 @@ double rise_on(const std::vector<Piece>& pieces, double inner, double outer) {
 }
 
 void fill_from(const std::vector<Piece>& pieces, int e, Field& field) {
+  std::array<double, kDegree> t{field.breaks[e]};
+  for (int j = 1; j < kDegree; ++j) t[j] = field.log_radius(e, element().xi[j]);
+  const std::array<double, kDegree> x = exponentials(t);
+
+  std::array<const Piece*, kDegree> on{};
+  std::array<double, kDegree> exponents{};
+  auto piece = piece_at(pieces, t[0]);
+  for (int j = 0; j < kDegree; ++j) {
+    while (std::next(piece) != pieces.end() && std::next(piece)->free.t <= t[j]) ++piece;
+    on[j] = &*piece;
+    exponents[j] = piece->free.log_fall(t[j], x[j]);
+  }
+  std::array<double, kDegree> q = exponentials(exponents);
+  for (int j = 0; j < kDegree; ++j)
+    q[j] = on[j]->free.q * q[j] + (on[j]->slaved.q == 0 ? 0 : on[j]->slaved.value(t[j], x[j]));
+
   double outer = field.breaks[e + 1];
   const double end = value_on(pieces, outer);
-  const bool is_level = std::abs(value_on(pieces, field.breaks[e]) - end) < 1e-3 * std::abs(end);
+  const bool is_level = std::abs(q[0] - end) < 1e-3 * std::abs(end);
   double rise = 0;
-  for (int j = kDegree - 1; j >= 0; --j) {
-    const double inner = j == 0 ? field.breaks[e] : field.log_radius(e, element().xi[j]);
-    field.rise(e, j) = rise = is_level ? rise + rise_on(pieces, inner, outer) : value_on(pieces, inner) - end;
-    outer = inner;
-  }
+  for (int j = kDegree - 1; j >= 0; outer = t[j--])
+    field.rise(e, j) = rise = is_level ? rise + rise_on(pieces, t[j], outer) : q[j] - end;
 }
 
 }  // namespace screenmap

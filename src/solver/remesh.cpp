@@ -16,6 +16,9 @@ constexpr double kMostCentralShrinkage = 30;
 /// In ln x, the length of an element that follows a flux ∝ x³, per e-fold that an element can follow.
 constexpr double kCentralSpacing = 0.5;
 
+/// The elements in ln x that replace a regular central one, over the number that its error asks for.
+constexpr double kSeriesSpacing = 1.3;
+
 /// The number of elements that an old one deserves, given that the error falls as the 8th power of the width.
 double deserved(const Grade& grade, const Accuracy& accuracy, Remesher::Mode mode) {
   static_assert(kDegree == 8);
@@ -46,20 +49,20 @@ struct Cut {
 
 /// Keeps as little as leaves a Tail that is good enough, and stops short of any front that is not resolved.
 Cut choose_cut(const Nodes& nodes, int overrun, const OuterRadius& outer, Remesher::Mode mode) {
-  const double core = outer.problem.source->core_radius() * (1 - 1e-12);
+  const auto is_outside = [&](int e) { return outer.problem.source->is_past_core(nodes.at(e, 0).x); };
   if (overrun >= 0) {
     // A field that dives to zero with flux to spare is dropped back to where it still looks like a tail.
     const auto dives = [&](const Sample& at) {
       return -at.x * at.p / at.q > 2 + 2 * Tail::strong(outer.problem.groups, 0, at.x, at.q).exponent(at.x);
     };
-    while (overrun > 2 && nodes.at(overrun - 1, 0).x >= core && dives(nodes.at(overrun, 0))) --overrun;
+    while (overrun > 2 && is_outside(overrun - 1) && dives(nodes.at(overrun, 0))) --overrun;
     Cut cut{overrun + 1, 1};
     while (cut.node + 2 < kDegree && nodes.at(overrun, cut.node + 1).q / nodes.at(overrun, 0).q > 0.3)
       ++cut.node;
     return cut;
   }
   int kept = nodes.elements();
-  while (mode == Remesher::Mode::redistribute && kept > 2 && nodes.at(kept - 1, 0).x >= core &&
+  while (mode == Remesher::Mode::redistribute && kept > 2 && is_outside(kept - 1) &&
          outer.error(nodes.at(kept - 1, 0)) < 0.1 * outer.accuracy.tolerance)
     --kept;
   return {kept, kDegree};
@@ -88,7 +91,12 @@ std::size_t Remesher::remesh(const Discretisation& equations, const Assessment& 
                        (is_solved || kinetic_error(equations.problem().groups, end) < 1 ||
                         std::abs(end.x * end.p / end.q) < 1);
 
-  plan_centre(grades, accuracy, mode, field, kept);
+  const Groups& g = equations.problem().groups;
+  const bool is_regular = accuracy.is_final && source.is_monotone() && !source.has_cusp() &&
+                          grades[0].roughness < 1e-3 &&
+                          std::abs(g.k) * std::pow(nodes.at(0, kDegree).p, 2) < 0.1 &&
+                          equations.peclet(0) < 3 && assessment.least_margin() > 0.5;
+  plan_centre(grades, accuracy, mode, field, kept, is_regular);
   for (int e = 1; e < (is_cut_short ? kept - 1 : kept); ++e) {
     // A wrong outer condition leaves a layer at the end of the mesh, which goes when the mesh is extended.
     const bool is_provisional = e == kept - 1 && tail_error > 0.01;
@@ -113,9 +121,23 @@ std::size_t Remesher::remesh(const Discretisation& equations, const Assessment& 
 }
 
 void Remesher::plan_centre(std::span<const Grade> grades, const Accuracy& accuracy, Mode mode,
-                           const Field& field, int kept) {
+                           const Field& field, int kept, bool is_regular) {
   const double count = deserved(grades[0], accuracy, mode);
   double first = field.breaks[1];
+  if (count > 1 && is_regular && grades[0].is_resolved()) {
+    // The field is a series in x, whose terms grow outward: the elements should be even in x, not in ln x.
+    const double outer = first;
+    plan_.start(outer - std::log(1.2 * count), knots_);
+    const double start = plan_.end();
+    for (int part = 1; part <= 3; ++part) {
+      const double from = plan_.end();
+      const double to = part == 3 ? outer : std::lerp(start, outer, part / 3.0);
+      const double of_series = kSeriesSpacing * count * (std::exp(to - outer) - std::exp(from - outer));
+      plan_.add(to, std::max(of_series, (to - from) / (kCentralSpacing * accuracy.folds_per_element())),
+                part == 3 && mode == Mode::refine);
+    }
+    return;
+  }
   if (count > 1) {
     first -=
         std::log(std::min(kMostCentralShrinkage, grades[0].is_resolved() ? 1.1 * count * count : kInfinity));
@@ -192,6 +214,14 @@ void Remesher::transfer(const Nodes& nodes, const Field& from, int kept, const P
     const double start = height(next_.breaks[e + 1]);
     if (e > 0 && next_.breaks[e] == from.breaks[old] && next_.breaks[e + 1] == from.breaks[old + 1]) {
       for (int j = 0; j < kDegree; ++j) next_.rise(e, j) = from.rise(old, j);
+      continue;
+    }
+    if (old > 0 && next_.breaks[e] >= from.breaks[old] && next_.breaks[e + 1] <= from.breaks[old + 1]) {
+      const Series series = nodes.series(old);
+      const double inner = from.coordinate(old, next_.breaks[e]);
+      const double half_width = 0.5 * (from.coordinate(old, next_.breaks[e + 1]) - inner);
+      for (int j = 0; j < kDegree; ++j)
+        next_.rise(e, j) = series.rise(inner + (1 + reference.xi[j]) * half_width) - start;
       continue;
     }
     base = -start;

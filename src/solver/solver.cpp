@@ -42,7 +42,6 @@ class Solver::Workspace {
     if (!profiles.empty() && profiles.size() != settings_.profile_radii.size() * profile_outputs().size()) {
       throw std::invalid_argument("the profile buffer does not fit the radii of the settings");
     }
-    newton_steps_ = 0;
     const Classified classified = classify(point);
     if (classified.status == Status::solved)
       return observe_without_scalar(point, known(point).source, profiles);
@@ -54,9 +53,6 @@ class Solver::Workspace {
     if (outputs.status != Status::failed && outputs.status != Status::invalid) outputs.viable = Viable::no;
     return outputs;
   }
-
-  void forget() { finder_.forget(); }
-  [[nodiscard]] long newton_steps() const { return newton_steps_; }
 
  private:
   static void cover(double x, Accuracy& accuracy) {
@@ -95,7 +91,6 @@ class Solver::Workspace {
     Accuracy accuracy = accuracy_;
     cover(point.probe, accuracy);
     const Arrival arrival = finder_.find({scaled.groups, &shape.source}, scaled.amplitude, accuracy);
-    newton_steps_ = finder_.solver().work().newton_steps;
     Outputs outputs{.status = arrival.status, .branch_end = arrival.end};
     if (arrival.status == Status::no_solution) {
       outputs.delta_crit = point.delta_inf + scaled.sign * arrival.end_amplitude;
@@ -127,7 +122,6 @@ class Solver::Workspace {
   FieldFinder finder_;
   FieldFinder reference_finder_;  ///< for the linear solution that `charge_ratio` compares with
   std::list<KnownShape> shapes_;  ///< the latest first
-  long newton_steps_ = 0;
 };
 
 Solver::Solver(Settings settings) : workspace_(std::make_unique<Workspace>(std::move(settings))) {}
@@ -138,8 +132,6 @@ Solver::~Solver() = default;
 Outputs Solver::solve(const Point& point, std::span<double> profiles) {
   return workspace_->solve(point, profiles);
 }
-void Solver::forget() { workspace_->forget(); }
-long Solver::newton_steps() const { return workspace_->newton_steps(); }
 
 std::string Solver::library_versions() {
   return fmt::format("SUNDIALS {}, Eigen {}.{}.{}", NewtonKrylov::library_version(), EIGEN_WORLD_VERSION,

@@ -7,9 +7,6 @@
 namespace screenmap {
 namespace {
 
-/// In ln x.
-constexpr double kThinLayer = 0.03;
-
 /// The terms of Z_r that add to 1 and those that take from it, and their derivatives by ln λ.
 struct Balance {
   double helping = 1;
@@ -65,63 +62,27 @@ void Station::watch_fold(const Groups& g, const Sample& at, const Sample& change
   }
 }
 
-void Station::track_layers(const Nodes& nodes, const Source& source, const Accuracy& accuracy) {
-  drift_.clear();
-  drift_gap = kInfinity;
-  if (source.is_monotone()) return;
-  const Element& reference = element();
-  const std::vector<double>& breaks = field.breaks;
-  source.knots(accuracy.tolerance, knots_);
-  knots_.insert(knots_.begin(), std::min(breaks[1], knots_.front()));
-  knots_.push_back(std::max(breaks.back(), knots_.back()));
-
-  for (int e = 1; e < field.elements(); ++e) {
-    const double width = breaks[e + 1] - breaks[e];
-    if (width > kThinLayer || nodes.at(e, 0).p * nodes.at(e, kDegree).p > 0) continue;
-    // The shift that best explains the change of q′.
-    double along = 0;
-    double size = 0;
-    for (int j = 0; j < kNodes; ++j) {
-      const double bend = nodes.interpolate(&NodeBlock::q_xi, e, reference.derivative[j]);
-      along += reference.weight[j] * bend * change_.get(&NodeBlock::q_xi, e, j);
-      size += reference.weight[j] * bend * bend;
-    }
-    const double speed = -0.5 * width * along / size;
-    const double middle = breaks[e] + 0.5 * width;
-    const auto after = std::ranges::upper_bound(knots_, middle);
-    const double room = speed > 0 ? *after - middle : middle - *std::prev(after);
-    if (!std::isfinite(speed) || room < 5 * width) continue;
-    drift_gap = std::min(drift_gap, room / std::abs(speed));
-    drift_.resize(breaks.size());
-    for (std::size_t i = 1; i < breaks.size(); ++i) {
-      const double anchor = breaks[i] < middle ? *std::prev(after) : *after;
-      drift_[i] += speed * std::max(0.0, (breaks[i] - anchor) / (middle - anchor));
-    }
-  }
-
-  // The tangent becomes the derivative that follows the moving nodes.
-  for (int e = 1; e < field.elements() && !drift_.empty(); ++e) {
-    const auto carried = [&](int j) {
-      const double speed = std::lerp(drift_[e], drift_[e + 1], 0.5 * (1 + reference.xi[j]));
-      return 2 * speed * nodes.get(&NodeBlock::q_xi, e, j) / (breaks[e + 1] - breaks[e]);
-    };
-    for (int j = 0; j < kDegree; ++j) tangent.rise(e, j) += carried(j) - carried(kDegree);
-  }
-}
-
 bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
   tangent.breaks = field.breaks;
   if (!solver.tangent(tangent.unknowns)) return false;
   const Nodes& nodes = solver.equations().nodes();
   const Groups& g = solver.equations().problem().groups;
   const Source& source = *solver.equations().problem().source;
+
+  // K-mouflage would carry a field past 1 + d q = 0 as a cone, but Z_r has then touched zero at the centre.
+  const Sample first = rectified(nodes.at(0, 1), solver.equations().known_sign(0));
+  if (!source.has_cusp() && g.f * first.p >= 0 && g.d * nodes.at(0, 0).q <= -1) return false;
+
   change_ = nodes;
   change_.evaluate(tangent.unknowns);
+  drift.extract(field, nodes, change_, source, accuracy, tangent);
+  if (drift.is_moving()) change_.evaluate(tangent.unknowns);
 
   const Curve curve(solver, field, accuracy);
   peak = curve.peak_field();
-  sensitivity = runaway = fold_growth_ = 0;
+  sensitivity = blur = runaway = fold_growth_ = 0;
   fold_gap = kInfinity;
+  may_be_propped = false;
   margin = solver.assessment().least_margin();
   const bool looks_closely = margin < 1 || g.potential.c != 0 || !source.is_monotone();
   for (int e = 0; e < field.elements(); ++e) {
@@ -139,7 +100,15 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
       if (at.q != raw.q) change.q = -change.q;
       if (at.p != raw.p) change.p = -change.p;
       if (at.x == 0 && !source.has_cusp()) at.p = 0;
+      const double gap_elsewhere = fold_gap;
       watch_fold(g, at, change);
+      if (g.d * at.q < -0.9 && (g.f * at.p < 0 || (g.k > 0 && source.has_cusp()))) may_be_propped = true;
+      if (fold_gap < gap_elsewhere && at.x > 0) {
+        const double of_slope =
+            solver.assessment().grades()[e].noise * nodes.get(&NodeBlock::inverse_dx, e, j);
+        blur = of_slope * (std::abs(4 * g.f / at.x) + std::abs(6 * g.k * at.p)) /
+               balance_at(g, at, change).helping;
+      }
       if (g.potential.c * at.q >= 0) continue;
 
       const double pull =
@@ -165,7 +134,6 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
     if (fold_growth_ > 0) fold_gap = std::min(fold_gap, -std::log1p(-margin) / (2 * fold_growth_));
   }
 
-  track_layers(nodes, source, accuracy);
   charge_gap = rise_to_lose_charge(solver.equations(), change_.outermost());
   const double radius = std::fmax(
       std::fmax(curve.screening_radius(&Strengths::vainshtein), curve.screening_radius(&Strengths::phaedrus)),
@@ -178,11 +146,19 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
   return std::isfinite(sensitivity) && margin > 0 && charge_gap > 0 && (is_rising || !source.is_monotone());
 }
 
+double Station::rise_to_turn(const Station& before, double pinned) const {
+  const int index = field.break_at(pinned);
+  const double rate = tangent.at_break(index);
+  const double growth = rate / before.tangent.at_break(before.steepest_break);
+  const double rise = (field.at_break(index) - before.field.at_break(before.steepest_break)) / rate;
+  return growth > 1 && rise > 0 ? 0.5 * rise / (growth - 1) : kInfinity;
+}
+
 void Station::predict(double rise, Field& prediction) const {
   // Each element grows as its own power of λ, and changes shape linearly as far as that can be trusted.
   prediction = field;
   prediction.amplitude() *= std::exp(rise);
-  for (std::size_t i = 1; i < drift_.size(); ++i) prediction.breaks[i] += rise * drift_[i];
+  drift.move(rise, prediction.breaks);
   // Near a front, growth that is faster than the bulk's is a power of the distance, not an exponential.
   const double bulk = rise * sensitivity;
   const auto tempered = [&](double rate) {

@@ -88,9 +88,9 @@ std::uint64_t copy_shard(const ResultsFile& shard, ResultsWriter& writer) {
     for (std::uint64_t done = 0; finished[number] && done < batch.size; done += most_rows) {
       Block block = shard.block(batch.first_row + done, std::min(most_rows, batch.size - done), true);
       block.move_to(batch.first_point + done);
-      writer.write(block);
-      writer.tick();
       copied += block.rows();
+      writer.write(std::move(block));
+      writer.tick();
     }
   }
   return copied;

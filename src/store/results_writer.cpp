@@ -1,11 +1,13 @@
 #include "screenmap/store/results_writer.hpp"
 
+#include <algorithm>
 #include <utility>
 
 namespace screenmap {
 namespace {
 
 constexpr std::chrono::seconds kCommitInterval{1};
+constexpr std::size_t kMostHeldBytes = 1 << 20;
 constexpr std::string_view kStatusPath = "/points/status";
 
 }  // namespace
@@ -27,16 +29,41 @@ ResultsWriter::~ResultsWriter() {
   }
 }
 
-void ResultsWriter::write(const Block& block) {
-  Statuses statuses{block.first_row(), {}};
-  std::span<const std::uint8_t> rest = block.data();
+void ResultsWriter::write(Block block) {
+  held_bytes_ += block.data().size();
+  held_.push_back(std::move(block));
+  if (held_bytes_ > kMostHeldBytes) write_held();
+}
+
+void ResultsWriter::write_held() {
+  std::vector<Block> blocks = std::exchange(held_, {});
+  held_bytes_ = 0;
+  std::ranges::sort(blocks, {}, &Block::first_row);
+  for (auto first = blocks.begin(); first != blocks.end();) {
+    auto last = std::adjacent_find(first, blocks.end(), [](const Block& one, const Block& next) {
+      return one.first_row() + one.rows() != next.first_row();
+    });
+    if (last != blocks.end()) ++last;
+    write_run({std::exchange(first, last), last});
+  }
+}
+
+void ResultsWriter::write_run(std::span<const Block> run) {
+  const std::uint64_t first_row = run.front().first_row();
+  Statuses statuses{first_row, {}};
+  std::size_t earlier_bytes = 0;  // of one row, in the columns so far
   for (std::size_t i = 0; i < columns_.size(); ++i) {
-    const std::span<const std::uint8_t> part = rest.first(block.rows() * columns_[i].row_bytes);
-    rest = rest.subspan(part.size());
+    const std::size_t row_bytes = columns_[i].row_bytes;
+    joined_.clear();
+    for (const Block& block : run) {
+      const auto part = block.data().subspan(block.rows() * earlier_bytes, block.rows() * row_bytes);
+      joined_.insert(joined_.end(), part.begin(), part.end());
+    }
+    earlier_bytes += row_bytes;
     if (offsets_[i] == status_offset_) {
-      statuses.codes.assign(part.begin(), part.end());
+      statuses.codes = joined_;
     } else {
-      file_.write(offsets_[i] + block.first_row() * columns_[i].row_bytes, std::as_bytes(part));
+      file_.write(offsets_[i] + first_row * row_bytes, std::as_bytes(std::span(joined_)));
     }
   }
   uncommitted_.push_back(std::move(statuses));
@@ -61,13 +88,16 @@ void ResultsWriter::tick() {
     finish_committing();
   }
   const auto now = std::chrono::steady_clock::now();
-  if (uncommitted_.empty() || now - last_commit_ < kCommitInterval) return;
+  if (now - last_commit_ < kCommitInterval) return;
+  write_held();
+  if (uncommitted_.empty()) return;
   last_commit_ = now;
   committing_ = std::async(std::launch::async,
                            [this, statuses = std::exchange(uncommitted_, {})] { mark_done(statuses); });
 }
 
 void ResultsWriter::commit() {
+  write_held();
   if (!committing_.valid() && uncommitted_.empty()) return;
   if (committing_.valid()) finish_committing();
   mark_done(std::exchange(uncommitted_, {}));

@@ -72,7 +72,7 @@ void write_root(const Handle& file, const Campaign& campaign, const Layout& layo
 /// All that is needed to solve a point again.
 void write_inputs(const Handle& file, const Campaign& campaign) {
   const Handle group = h5::create_group(file, "inputs");
-  const std::vector<std::uint8_t> packed = pack(campaign);
+  const Bytes packed = pack(campaign);
   h5::write(h5::create_dataset(group, "campaign_cbor", H5T_NATIVE_UINT8, {packed.size()}), {0, packed.size()},
             std::as_bytes(std::span(packed)));
   std::size_t number = 0;

@@ -106,10 +106,10 @@ class Aggregator {
     return to_bytes(std::span(&batch, 1));
   }
 
-  void accept(const Block& block) {
+  void accept(Block block) {
     if (!writer_) return;
-    writer_->write(block);
     done_ += block.rows();
+    writer_->write(std::move(block));
   }
 
   bool carry_on() {
@@ -145,7 +145,6 @@ Task solving_task(const Campaign& campaign) {
     std::vector<Outputs> outputs;
     std::vector<double> profiles;
     Clock::time_point held_since = Clock::now();
-    solver->forget();
     for (std::uint64_t done = 0; done < batch.size;) {
       profiles.resize(profiles.size() + per_point);
       outputs.push_back(

@@ -58,6 +58,7 @@ TEST_F(TableFile, EachMistakeAmongPointsIsNamedWithItsLine) {
                 {"R;delta_c\n1,5;1.000\n", "a decimal or a thousand"},
                 {"name,delta_c\n\"open,1\n", "never closed"},
                 {"name,delta_c\n" + std::string(257, 'a') + ",1\n", "over 256 bytes"},
+                {"name,delta_c\na,1\nb,2\nTotal,3\n", "the totals of the others"},
                 {"R,delta_c\n", "empty axis"},
                 {"1,2\n", "no line names the columns"},
                 {"", "the table is empty"},

@@ -1,3 +1,4 @@
+import itertools
 import json
 from pathlib import Path
 
@@ -82,6 +83,17 @@ def test_a_scattered_sample_has_a_marker_for_each_point():
     alpha_b, gamma = markers.get_offsets().T
     assert alpha_b.size == 32
     np.testing.assert_allclose(markers.get_array(), alpha_b**2 / (2 * gamma))
+
+
+def test_a_table_of_models_at_several_redshifts_is_mapped_as_a_grid_at_the_latest():
+    rows = [
+        {"label_a": a, "label_b": b, "z": z, "alpha_B": a + b + z}
+        for a, b, z in itertools.product([1, 2, 3], [10, 20], [1, 0])
+    ]
+    path = program.survey(json.dumps({"parameters": {"delta_c": 1}, "tables": [rows]}))
+    figure = plot.parameter_map(path, "force_ratio_linear")
+    np.testing.assert_allclose(top_layer(figure), np.array([[11, 12, 13], [21, 22, 23]]) ** 2 / 2)
+    assert "at $z$ = $0$" in figure.axes[0].get_title()
 
 
 def test_words_and_infinite_limits_become_ticks():

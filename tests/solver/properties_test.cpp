@@ -64,7 +64,6 @@ TEST(Properties, BranchEndsWithinOnePercentOfDeltaCrit) {
   for_random_points(13, 150, [&](Point point, Dice&) {
     const double limit = solver.solve(point).delta_crit;
     if (std::isnan(limit) || limit == 0 || limit < -0.99) return false;
-    solver.forget();
     point.delta_c = 0.99 * limit;
     EXPECT_EQ(word(solver.solve(point).status), "solved");
     point.delta_c = 1.01 * limit;
@@ -73,43 +72,15 @@ TEST(Properties, BranchEndsWithinOnePercentOfDeltaCrit) {
   });
 }
 
-TEST(Properties, ALongStepDoesNotLandOnAFieldWithANode) {
-  // Such fields outlast the physical one, so a landing shows as a later end for some edges and not for
-  // others.
-  const Groups groups{.d = 1.4e8, .e = 4.1e8, .potential = {2.2e-10, -71}};
-  const double limit = Solver().solve(top_hat(groups, 100, 1e-4)).delta_crit;
-  for (int edge = 1; edge <= 30; ++edge) {
-    EXPECT_TRUE(agrees(Solver().solve(top_hat(groups, 100, 1e-4 + 5e-6 * edge)).delta_crit, limit, 2e-4));
+TEST(Properties, FinerAndMoreCarefulSolvesMoveResultsByNoMoreThanPromised) {
+  CrossCheck cross_check;
+  for (const Sources sources : {Sources::edged, Sources::voids, Sources::tables}) {
+    Dice dice(14);
+    for (int trial = 0; trial < (sources == Sources::edged ? 600 : 100); ++trial) {
+      SCOPED_TRACE(trial);
+      EXPECT_TRUE(keeps_its_promises(cross_check, random_point(dice, sources)));
+    }
   }
-}
-
-TEST(Properties, AFrontJustOutsideTheSourceIsResolved) {
-  // With d of about m⁴ and e < 0, the strong field ends abruptly, where it is already faint.
-  Dice dice(4);
-  for (int trial = 0; trial < 3; ++trial) {
-    const double epsilon = dice.decades(-5, -2);
-    const double d = dice.decades(10, 12);
-    const Groups groups{
-        .d = d, .e = d * dice.uniform(-0.3, -0.15), .potential = {std::sqrt(d) * dice.decades(-0.5, 0.1), 0}};
-    const Point point = top_hat(groups, 1, epsilon);
-    const double centre = solved(point, 1e-6).Q_center / field_unit(point);
-    EXPECT_GT(centre, 0);
-    EXPECT_LT(centre * groups.potential.m2, 1);
-  }
-}
-
-TEST(Properties, TighterToleranceMovesResultsByNoMoreThanPromised) {
-  Solver loose;
-  Solver tight({.tolerance = 1e-9});
-  for_random_points(14, 400, [&](const Point& point, Dice&) {
-    const Outputs ours = loose.solve(point);
-    if (ours.status != Status::solved) return false;
-    const Outputs theirs = tight.solve(point);
-    expect_same_field(ours, theirs, 1e-5);
-    EXPECT_TRUE(agrees(ours.Q_center, theirs.Q_center, 1e-5));
-    EXPECT_TRUE(agrees(ours.r_star, theirs.r_star, 1e-5));
-    return true;
-  });
 }
 
 TEST(Properties, StartingNearTheAnswerAndFromZeroAgree) {
@@ -117,15 +88,15 @@ TEST(Properties, StartingNearTheAnswerAndFromZeroAgree) {
     const Scaled scaled = classify(point).scaled.value();
     const Source source(Shape::of(point));
     const Accuracy accuracy{.tolerance = 1e-6};
-    const auto centre = [&](FieldFinder::Start start) {
-      FieldFinder finder;
-      const Arrival arrival = finder.find({scaled.groups, &source}, scaled.amplitude, accuracy, start);
+    const auto centre = [&](FieldFinder::Manner manner) {
+      FieldFinder finder(manner);
+      const Arrival arrival = finder.find({scaled.groups, &source}, scaled.amplitude, accuracy);
       EXPECT_NE(arrival.status, Status::failed);
       return arrival.status == Status::solved ? Curve(finder.solver(), finder.field(), accuracy).centre()
                                               : kNaN;
     };
-    const double near = centre(FieldFinder::Start::best);
-    EXPECT_TRUE(agrees(centre(FieldFinder::Start::linear), near, 1e-5));
+    const double near = centre(FieldFinder::Manner::best);
+    EXPECT_TRUE(agrees(centre(FieldFinder::Manner::from_linear), near, 1e-5));
     return !std::isnan(near);
   });
 }
@@ -133,7 +104,10 @@ TEST(Properties, StartingNearTheAnswerAndFromZeroAgree) {
 TEST(Properties, EarlierPointsLeaveNoTraceInAResult) {
   Solver used;
   for_random_points(16, 200, [&](Point point, Dice&) {
-    for (int deeper = 0; deeper < 2; ++deeper, point.delta_c *= 0.7) {
+    // The second point shares its field with the first, and the third its branch.
+    for (const double factor : {1.0, 1.0, 0.7}) {
+      point.delta_c *= factor;
+      point.probe *= 1.5;
       const Outputs ours = used.solve(point);
       const Outputs fresh = Solver().solve(point);
       for (const NumberOutput& output : number_outputs()) {

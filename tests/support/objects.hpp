@@ -6,6 +6,7 @@
 #include <cmath>
 
 #include "screenmap/solver/solver.hpp"
+#include "support/cross_check.hpp"
 #include "support/random_points.hpp"
 
 namespace screenmap::testing {
@@ -31,6 +32,13 @@ inline double screening(const Outputs& outputs) { return outputs.force_ratio / o
 inline double field_unit(const Point& p) {
   return 1.5 * (p.alpha_B + 2 * p.alpha_M) * p.Omega_m * p.delta_c * std::pow(p.E * p.R / 2997.92458, 2) /
          p.Gamma;
+}
+
+inline ::testing::AssertionResult keeps_its_promises(CrossCheck& cross_check, const Point& point) {
+  const std::vector<Breach> breaches = cross_check.check(point);
+  if (breaches.empty()) return ::testing::AssertionSuccess();
+  return ::testing::AssertionFailure()
+         << breaches.front().what << ", by a factor of " << breaches.front().excess;
 }
 
 /// Agreement to a relative tolerance. NaN agrees with NaN alone.

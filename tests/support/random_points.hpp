@@ -2,8 +2,10 @@
 
 /// Seeded random points over the whole range that the solver promises.
 
+#include <array>
 #include <cmath>
 #include <random>
+#include <stdexcept>
 
 #include "screenmap/physics/scaling.hpp"
 
@@ -80,14 +82,47 @@ inline Point random_object(Dice& dice) {
 
 enum class Sources : std::int8_t {
   edged,  ///< top_hat, and nfw one time in four
-  voids   ///< hsw, over all its scales
+  voids,  ///< hsw, over all its scales
+  tables  ///< see random_table
 };
+
+inline Sources sources_named(std::string_view name) {
+  if (name == "edged") return Sources::edged;
+  if (name == "voids") return Sources::voids;
+  if (name == "tables") return Sources::tables;
+  throw std::invalid_argument("unknown sources");
+}
+
+/// One of `kRandomTables` shapes, each of 3 to 12 rows that wander from s = 1 and may change sign. Half end
+/// in a step.
+inline constexpr int kRandomTables = 32;
+inline SourceChoice random_table(int number) {
+  static const auto tables = [] {
+    std::array<std::shared_ptr<const DensityTable>, kRandomTables> made;
+    Dice dice(kRandomTables);
+    for (int i = 0; i < kRandomTables; ++i) {
+      DensityTable table{
+          "shape-" + std::to_string(i) + ".csv", {dice.chance(0.5) ? 0 : dice.uniform(0.05, 0.3)}, {1}};
+      const int rows = 3 + i % 10;
+      for (int row = 1; row < rows; ++row) {
+        table.x.push_back(table.x.back() + dice.uniform(0.3, 2.5) / rows);
+        table.s.push_back(table.s.back() + dice.uniform(-3, 0.8) / rows);
+      }
+      if (dice.chance(0.5)) table.s.back() = 0;
+      made.at(i) = std::make_shared<const DensityTable>(std::move(table));
+    }
+    return made;
+  }();
+  return {SourceKind::table, tables.at(number)};
+}
 
 inline Point random_point(Dice& dice, Sources sources = Sources::edged) {
   Point point = random_object(dice);
   if (sources == Sources::voids) {
     point.source.kind = SourceKind::hsw;
     point.hsw_scale = dice.uniform(0.7, 1.45);
+  } else if (sources == Sources::tables) {
+    point.source = random_table(static_cast<int>(dice.uniform(0, kRandomTables)));
   } else if (dice.chance(0.25)) {
     point.source.kind = SourceKind::nfw;
     point.concentration = dice.decades(0, 1.6);

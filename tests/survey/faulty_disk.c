@@ -1,5 +1,6 @@
 // Preloaded into the program, this makes its disk misbehave while a file of the fault's name stands in
-// the folder $DISK_FAULTS: slow, full, cannot_sync or cannot_lock.
+// the folder $DISK_FAULTS: slow, full, cannot_sync or cannot_lock. A slow disk holds up KINSOL too,
+// since results are written in too few pieces for the disk alone to keep a job running.
 
 #define _GNU_SOURCE
 #include <dlfcn.h>
@@ -34,6 +35,11 @@ ssize_t pwrite64(int file, const void* bytes, size_t size, off64_t offset) {
 int fdatasync(int file) {
   if (has_fault("cannot_sync")) return fail(EIO);
   return ((__typeof__(&fdatasync))dlsym(RTLD_NEXT, "fdatasync"))(file);
+}
+
+int KINSol(void* memory, void* u, int strategy, void* u_scale, void* f_scale) {
+  if (has_fault("slow")) usleep(25 * atoi(getenv("DISK_MICROSECONDS")));
+  return ((__typeof__(&KINSol))dlsym(RTLD_NEXT, "KINSol"))(memory, u, strategy, u_scale, f_scale);
 }
 
 int flock(int file, int operation) {

@@ -11,7 +11,7 @@ import h5py
 import numpy as np
 from support.program import assert_same_results, command, read_group, screenmap
 
-# Enough points for batches of several, so that warm starts would show any change in their bounds.
+# Enough points for batches of several. The voids share branch ends, which must leave no trace in a result.
 CAMPAIGN = """\
 parameters:
   alpha_B: {from: 0.1, to: 1.0, count: 10}

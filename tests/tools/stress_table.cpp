@@ -1,8 +1,9 @@
-/// Prints a table of seeded random points for scripts/stress.
+/// Prints a table of seeded random points for scripts/stress, and writes the density tables that it names.
 ///
-///     stress_table COUNT SEED edged|voids
+///     stress_table COUNT SEED edged|voids|tables
 
 #include <fmt/format.h>
+#include <fmt/os.h>
 
 #include <array>
 #include <string>
@@ -15,7 +16,13 @@ int main(int argc, char** argv) try {
   const std::vector<std::string> words(argv, argv + argc);
   const auto count = static_cast<std::uint64_t>(std::stod(words.at(1)));
   testing::Dice dice(std::stoull(words.at(2)));
-  const testing::Sources sources = words.at(3) == "voids" ? testing::Sources::voids : testing::Sources::edged;
+  const testing::Sources sources = testing::sources_named(words.at(3));
+  for (int number = 0; sources == testing::Sources::tables && number < testing::kRandomTables; ++number) {
+    const DensityTable& table = *testing::random_table(number).table;
+    auto file = fmt::output_file(table.name);
+    file.print("x,s\n");
+    for (std::size_t row = 0; row < table.x.size(); ++row) file.print("{},{}\n", table.x[row], table.s[row]);
+  }
   fmt::print(
       "source,alpha_B,alpha_M,Gamma,kappa_minus,kappa_plus,kappa_K,M2,M_nl2,delta_c,R,epsilon,concentration,"
       "hsw_scale\n");
@@ -28,6 +35,6 @@ int main(int argc, char** argv) try {
   }
   return 0;
 } catch (const std::exception&) {
-  std::fputs("usage: stress_table COUNT SEED edged|voids\n", stderr);
+  std::fputs("usage: stress_table COUNT SEED edged|voids|tables\n", stderr);
   return 2;
 }

@@ -46,6 +46,8 @@ struct Campaign {
 
   [[nodiscard]] std::optional<std::size_t> axis_of(const Input& input) const;
   [[nodiscard]] const Link* link_to(const Input& input) const;
+  /// The input at the head of a chain of links; the input itself if it follows none.
+  [[nodiscard]] const Input& origin_of(const Input& input) const;
   [[nodiscard]] bool is_derived(const Input& input) const;
 
   /// The inputs that bear on the points, or that a table carries.

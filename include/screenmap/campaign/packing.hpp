@@ -3,15 +3,12 @@
 /// A whole campaign as bytes, tables included: for the other ranks, and for the results file.
 /// The bytes are CBOR. They are part of the results format, so every version must go on reading them.
 
-#include <cstdint>
-#include <span>
-#include <vector>
-
+#include "screenmap/campaign/bytes.hpp"
 #include "screenmap/campaign/campaign.hpp"
 
 namespace screenmap {
 
-[[nodiscard]] std::vector<std::uint8_t> pack(const Campaign& campaign);
+[[nodiscard]] Bytes pack(const Campaign& campaign);
 
 /// Throws an InputError if the bytes are damaged.
 [[nodiscard]] Campaign unpack_campaign(std::span<const std::uint8_t> bytes);

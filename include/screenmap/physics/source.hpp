@@ -55,8 +55,12 @@ class Source {
   /// The radius beyond which s is zero; infinite except for a table.
   [[nodiscard]] double support() const;
 
-  /// The radius beyond which s only decays, and the rate −d ln|s|/dx at which it does so.
-  [[nodiscard]] double core_radius() const;
+  /// The radius beyond which s only decays. A break of a mesh that was laid there is past it, whatever its
+  /// rounding.
+  [[nodiscard]] double core_radius() const { return core_radius_; }
+  [[nodiscard]] bool is_past_core(double x) const { return x >= core_radius_ * (1 - 1e-12); }
+
+  /// −d ln|s|/dx beyond that radius.
   [[nodiscard]] double decay_rate(double x) const;
 
   /// Values of ln x at which a mesh must break, so that no feature larger than `tolerance` is stepped over.
@@ -71,6 +75,7 @@ class Source {
   void lay_panels();
 
   Shape shape_;
+  double core_radius_ = 0;
   double nfw_norm_ = 0;
   double hsw_alpha_ = 0;
   double hsw_beta_ = 0;

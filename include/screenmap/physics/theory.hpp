@@ -11,6 +11,9 @@
 
 namespace screenmap {
 
+/// The quasi-static limit drops masses of Hubble size, so a derived |M²|/Γ under this is zero.
+inline constexpr double kLeastMass2 = 100;
+
 /// The history of a theory, as an Einstein–Boltzmann code tabulates it. Rows run from the past to today.
 struct Background {
   std::vector<double> log_a, E, alpha_B, alpha_M, alpha_K, Gamma, Omega_m;

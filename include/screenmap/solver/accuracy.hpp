@@ -16,9 +16,12 @@ struct Accuracy {
   double inner = 0.01;      ///< the least x at which outputs are read
   double reach = 1e4;       ///< the greatest such x
   bool is_final = true;     ///< else the tail need only be right as far as it bears on the interior
+  double rounding = 1;      ///< the share of the cautious bound on rounding errors that is allowed for
 
   /// The number of e-folds of an exponential that one element follows to this tolerance.
   [[nodiscard]] double folds_per_element() const { return 9.5 * std::pow(tolerance, 1.0 / kDegree); }
+
+  bool operator==(const Accuracy&) const = default;
 };
 
 }  // namespace screenmap

@@ -26,7 +26,8 @@ class AdaptiveSolver : private NonlinearSystem {
   /// How far a guess may be from the solution.
   enum class Guess : std::int8_t {
     crude,  ///< its mesh and values are both rough
-    close   ///< a prediction along a branch: give up early, since a shorter step is cheaper
+    close,  ///< a prediction along a branch: give up early, since a shorter step is cheaper
+    bold    ///< the same, but perhaps beyond an end: give up earlier still
   };
 
   /// Returns whether `field` now meets `accuracy` with Z_r > 0. If so, the accessors below describe it.
@@ -69,6 +70,7 @@ class AdaptiveSolver : private NonlinearSystem {
   Assessment assessment_;
   Remesher remesher_;
   Field last_good_;
+  Field before_run_;
   std::vector<double> rows_;
   double error_ = 0;
   double newton_error_ = 0;

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "screenmap/physics/outputs.hpp"
-#include "screenmap/solver/guess.hpp"
-#include "screenmap/solver/station.hpp"
+#include "screenmap/solver/lookout.hpp"
 
 namespace screenmap {
 
@@ -12,31 +10,40 @@ struct Arrival {
   BranchEnd end = BranchEnd::undefined;
   double end_amplitude = kNaN;
   double end_error = kNaN;  ///< relative
+
+  /// The greatest target that would have changed the way. Every target beyond it arrives here, to the bit.
+  double reach = 0;
+
+  /// Whether the way was so rough that a step may have crossed to another solution, or an end is ill-defined.
+  bool is_doubtful = false;
 };
 
 /// One way of following a branch. If it fails, another goes by other meshes and steps.
 struct Approach {
-  double tolerance;           ///< of the stations on the way
-  double holds_from;          ///< the sensitivity above which q is held instead of λ
-  bool accepts_blur = false;  ///< an end that rounding blurs is given, with its error
-  double retreat =
-      300;             ///< a start that cannot be solved for at once is tried at an amplitude this much lower
-  double floor = 0.3;  ///< see Accuracy; lower, it resolves fronts in a faint tail
-  double reach = 1;
+  double tolerance;                     ///< of the stations on the way
+  double holds_from = Station::kSteep;  ///< the sensitivity above which q is held instead of λ
+  bool accepts_blur = false;            ///< an end that rounding blurs is given, with its error
+  double retreat = 300;  ///< a start that cannot be solved for at once is tried this much lower
+  double floor = 0.3;    ///< see Accuracy; lower, it resolves fronts in a faint tail
+  double reach = 1;      ///< see Accuracy
+  double rounding = 1;   ///< see Accuracy
+  double stride = 1;     ///< the fraction of the longest safe step that is taken
 
   [[nodiscard]] Accuracy accuracy() const {
-    return {.tolerance = tolerance, .floor = floor, .inner = 0.05, .reach = reach, .is_final = false};
+    return {.tolerance = tolerance,
+            .floor = floor,
+            .inner = 0.05,
+            .reach = reach,
+            .is_final = false,
+            .rounding = rounding};
   }
 };
 
 /// Follows the solution that grows from zero as the source is turned up.
 ///
-/// A failure of Newton's method only ever shortens the next step. The branch is said to end when stable,
-/// resolved solutions have been followed to within 3e-5 of where Z_r, or dλ/dq, extrapolates to zero, or
-/// until the screening radius is bound to pass kHorizon. Where no step can be taken so near, a longer
-/// extrapolation is accepted, and its uncertainty is reported with the end.
-///
-/// The stations do not depend on the target, so every target beyond an end finds that end to the same bit.
+/// A failure of Newton's method only ever shortens the next step. The branch ends where the Lookout sights an
+/// end from stable, resolved stations. Where no step can be taken near enough, a longer extrapolation is
+/// accepted, and its uncertainty is reported with the end.
 class Branch {
  public:
   explicit Branch(AdaptiveSolver& solver) : solver_(solver) {}
@@ -50,29 +57,19 @@ class Branch {
                                Field& result);
 
  private:
-  /// The distances along the branch to each kind of end, by extrapolation from the last two stations.
-  struct Outlook {
-    double fold = kInfinity;
-    double turn = kInfinity;
-    double horizon = kInfinity;
-  };
-
   [[nodiscard]] bool advance(const Problem& problem, double length, int failures);
   [[nodiscard]] bool land(const Problem& problem, double target, const Accuracy& accuracy, Field& result);
-  [[nodiscard]] Outlook look_ahead(double last_length) const;
-  [[nodiscard]] std::optional<Arrival> end_ahead(const Problem& problem, const Outlook& outlook,
-                                                 double target, double near) const;
-  [[nodiscard]] double longest_step(const Outlook& outlook, double last_length) const;
+  [[nodiscard]] bool ends_before(const Problem& problem, double target, double near, Arrival& arrival) const;
+  [[nodiscard]] bool is_on_same_sheet(double rise) const;
   void return_to_station(const Problem& problem);
 
   AdaptiveSolver& solver_;
   Approach approach_{};
   Accuracy path_;
+  Lookout lookout_;
   Station here_;
-  Station other_;  ///< the station before, or the trial of the next
-  struct {
-    double sensitivity, fold_gap, log_radius;
-  } before_{};
+  Station other_;                   ///< the trial of the next station
+  std::optional<double> turn_gap_;  ///< as that trial measured it
   bool solver_is_here_ = false;
 };
 

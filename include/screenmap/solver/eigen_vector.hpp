@@ -2,8 +2,8 @@
 
 #include <sundials/sundials_nvector.h>
 
-#include <Eigen/Core>
 #include <memory>
+#include <span>
 
 namespace screenmap {
 
@@ -16,8 +16,8 @@ using OwnedVector = std::unique_ptr<std::remove_pointer_t<N_Vector>, VectorDelet
 ///
 /// The vector and all its clones are as long as `length` is at the time, so KINSOL's workspace follows the
 /// mesh without being made anew. `length` must outlive them.
-[[nodiscard]] OwnedVector make_eigen_vector(const Eigen::Index& length, SUNContext context);
+[[nodiscard]] OwnedVector make_eigen_vector(const std::size_t& length, SUNContext context);
 
-[[nodiscard]] Eigen::Map<Eigen::ArrayXd, Eigen::AlignedMax> values(N_Vector vector);
+[[nodiscard]] std::span<double> values(N_Vector vector);
 
 }  // namespace screenmap

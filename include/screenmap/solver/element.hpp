@@ -50,6 +50,9 @@ struct Element {
   for (int j = 0; j < kNodes; ++j) to[j] = from[j];
 }
 
+/// eᵃ at all the nodes of an element but its outer end. Very negative exponents give 1e-304, not zero.
+[[nodiscard]] std::array<double, kDegree> exponentials(const std::array<double, kDegree>& exponents);
+
 /// d/dξ of nodal values.
 [[nodiscard, gnu::always_inline]] inline NodeLanes differentiate(const Element& reference,
                                                                  const NodeLanes& values) {

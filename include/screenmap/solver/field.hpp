@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <vector>
@@ -37,6 +38,16 @@ struct Field {
   [[nodiscard]] double outer() const { return unknowns[unknowns.size() - 2]; }
   [[nodiscard]] double& amplitude() { return unknowns.back(); }
   [[nodiscard]] double amplitude() const { return unknowns.back(); }
+
+  /// The first break at or beyond ln x = `t`, and q at a break.
+  [[nodiscard]] int break_at(double t) const {
+    return static_cast<int>(std::ranges::lower_bound(breaks, t) - breaks.begin());
+  }
+  [[nodiscard]] double at_break(int index) const {
+    double q = outer();
+    for (int e = elements() - 1; e >= index; --e) q += rise(e, 0);
+    return q;
+  }
 
   /// Sets the rises of element `e` from −dq/dξ at its nodes.
   void set_fall(int e, const NodeArray& fall) {

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <map>
 #include <optional>
+#include <tuple>
 
 #include "screenmap/solver/branch.hpp"
+#include "screenmap/solver/guess.hpp"
 
 namespace screenmap {
 
@@ -12,20 +15,20 @@ namespace screenmap {
 /// branch is followed from an amplitude at which those operators are still weak.
 class FieldFinder {
  public:
-  enum class Start : std::int8_t {
-    best,   ///< as near to the target as is safe
-    linear  ///< from the linear regime, whatever the signs: slower, and a check on the other
+  /// The manners other than the best are slower, and serve to check it.
+  enum class Manner : std::int8_t {
+    best,         ///< from as near to the target as is safe
+    from_linear,  ///< from the linear regime, whatever the signs
+    careful       ///< on meshes ten times as accurate, in steps less than half as long
   };
 
-  [[nodiscard]] Arrival find(const Problem& problem, double amplitude, const Accuracy& accuracy,
-                             Start start = Start::best);
+  explicit FieldFinder(Manner manner = Manner::best) : manner_(manner) {}
+
+  [[nodiscard]] Arrival find(const Problem& problem, double amplitude, const Accuracy& accuracy);
 
   /// After `find` has succeeded.
   [[nodiscard]] const Field& field() const { return field_; }
   [[nodiscard]] AdaptiveSolver& solver() { return solver_; }
-
-  /// Drops what was remembered of earlier problems.
-  void forget();
 
  private:
   /// The greatest |q|, |p| and |p/x| of the linear solution at unit amplitude.
@@ -35,23 +38,29 @@ class FieldFinder {
     double q, p, p_over_x;
     Field field;
   };
-  struct KnownEnd {
-    Groups groups;
-    Shape shape;
-    Arrival arrival;
-  };
+  /// All that fixes a branch: the groups and the numbers of the shape, and its table.
+  using Key = std::pair<std::array<double, 9>, std::shared_ptr<const DensityTable>>;
+  [[nodiscard]] static Key key_of(const Problem& problem);
 
+  [[nodiscard]] Arrival search(const Problem& problem, double amplitude, const Accuracy& accuracy);
   [[nodiscard]] bool solve_directly(const Problem& problem, double amplitude, const Accuracy& accuracy);
+  /// Follows the branch by one approach after another, until a way is beyond doubt or two agree.
+  [[nodiscard]] Arrival follow_until_sure(const Problem& problem, double weak, double target,
+                                          const Accuracy& accuracy);
   [[nodiscard]] Arrival follow_from(const Problem& problem, double from, double target,
                                     const Approach& approach, const Accuracy& accuracy);
   [[nodiscard]] std::optional<double> weak_amplitude(const Problem& problem, const Groups& watched);
 
+  Manner manner_;
   AdaptiveSolver solver_;
   Guesser guesser_;
   Branch branch_{solver_};
   Field field_;
   std::optional<LinearScales> linear_;
-  std::vector<KnownEnd> ends_;
+
+  // What spares later points their work. It changes no bit of a result.
+  std::map<Key, Arrival> ends_;
+  std::optional<std::tuple<Key, double, Accuracy>> last_solved_;
 };
 
 /// The end of a branch that exists at no amplitude, if this problem has one: a cusp under a Vainshtein term

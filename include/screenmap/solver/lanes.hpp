@@ -15,6 +15,7 @@
 #endif
 
 #define SCREENMAP_UNROLL _Pragma("GCC unroll 16")
+#define SCREENMAP_ROLLED _Pragma("GCC unroll 1")
 
 namespace screenmap {
 
@@ -48,9 +49,18 @@ SCREENMAP_LANES Lanes exp(const Lanes& a) {
   const Lanes shifted = a * std::numbers::log2e + kRounder;
   const Lanes twos = shifted - kRounder;
   const Lanes rest = a - twos * kLn2High - twos * kLn2Low;
-  Lanes series = all(1);
+  // The Taylor series, with its even and odd terms summed side by side.
+  const Lanes square = rest * rest;
+  double factorial = 479001600;  // 12!
+  Lanes even = all(1 / factorial);
+  Lanes odd = all(1 / (13 * factorial));
   SCREENMAP_UNROLL
-  for (int n = 13; n >= 1; --n) series = 1.0 + rest * (1.0 / n) * series;
+  for (int n = 12; n > 2; n -= 2) {
+    odd = odd * square + n / factorial;
+    factorial /= n * (n - 1);
+    even = even * square + 1 / factorial;
+  }
+  const Lanes series = 1.0 + (rest + square * (even + rest * odd));
   return series * __builtin_bit_cast(Lanes, (__builtin_bit_cast(Bits, shifted) + 1023) << 52);
 }
 

@@ -26,6 +26,22 @@ struct Sample {
   double p;
 };
 
+/// The rise of q from the outer end of one element, in powers of ξ.
+struct Series {
+  NodeArray c;
+
+  [[nodiscard]] double rise(double xi) const {
+    const double xi2 = xi * xi;
+    return c[0] + xi2 * (c[2] + xi2 * (c[4] + xi2 * (c[6] + xi2 * c[8]))) +
+           xi * (c[1] + xi2 * (c[3] + xi2 * (c[5] + xi2 * c[7])));
+  }
+  [[nodiscard]] double slope(double xi) const {
+    const double xi2 = xi * xi;
+    return c[1] + xi2 * (3 * c[3] + xi2 * (5 * c[5] + xi2 * (7 * c[7]))) +
+           xi * (2 * c[2] + xi2 * (4 * c[4] + xi2 * (6 * c[6] + xi2 * (8 * c[8]))));
+  }
+};
+
 /// Where the nodes of a mesh lie, and what a field is there.
 class Nodes {
  public:
@@ -39,17 +55,13 @@ class Nodes {
   void expand(std::span<const double> unknowns);
 
   /// q at ξ less q at the outer end of element `e`, and dq/dξ.
-  [[nodiscard]] double rise_at(int e, double xi) const {
-    const auto c = [&](int n) { return get(&NodeBlock::series, e, n); };
-    const double xi2 = xi * xi;
-    return c(0) + xi2 * (c(2) + xi2 * (c(4) + xi2 * (c(6) + xi2 * c(8)))) +
-           xi * (c(1) + xi2 * (c(3) + xi2 * (c(5) + xi2 * c(7))));
-  }
-  [[nodiscard]] double slope_at(int e, double xi) const {
-    const auto c = [&](int n) { return n * get(&NodeBlock::series, e, n); };
-    const double xi2 = xi * xi;
-    return c(1) + xi2 * (c(3) + xi2 * (c(5) + xi2 * c(7))) +
-           xi * (c(2) + xi2 * (c(4) + xi2 * (c(6) + xi2 * c(8))));
+  [[nodiscard]] double rise_at(int e, double xi) const { return series(e).rise(xi); }
+  [[nodiscard]] double slope_at(int e, double xi) const { return series(e).slope(xi); }
+  [[nodiscard]] Series series(int e) const {
+    Series series{};
+    SCREENMAP_UNROLL
+    for (int n = 0; n < kNodes; ++n) series.c[n] = get(&NodeBlock::series, e, n);
+    return series;
   }
 
   [[nodiscard]] int elements() const { return static_cast<int>(blocks_.size()) * kLanes; }

@@ -30,7 +30,7 @@ class Remesher {
 
  private:
   void plan_centre(std::span<const Grade> grades, const Accuracy& accuracy, Mode mode, const Field& field,
-                   int kept);
+                   int kept, bool is_regular);
   void plan_element(std::span<const Grade> grades, const Field& field, int e, double count, bool keep);
   void transfer(const Nodes& nodes, const Field& from, int kept, const Problem& problem);
 

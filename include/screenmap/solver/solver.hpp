@@ -28,12 +28,6 @@ class Solver {
   /// They are NaN unless the point is solved.
   [[nodiscard]] Outputs solve(const Point& point, std::span<double> profiles = {});
 
-  /// Drops the branch ends that were remembered to spare later points the search.
-  void forget();
-
-  /// The Newton steps that the last point took.
-  [[nodiscard]] long newton_steps() const;
-
   [[nodiscard]] static std::string library_versions();
 
  private:

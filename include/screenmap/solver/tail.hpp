@@ -34,9 +34,10 @@ struct Tail {
 
   [[nodiscard]] double exponent(double at_x) const { return power + mass * at_x; }
   [[nodiscard]] Sample start() const { return {x, q, -q * exponent(x) / x}; }
-  [[nodiscard]] double value(double at_t, double at_x) const {
-    return q * std::exp(-power * (at_t - t) - mass * (at_x - x));
+  [[nodiscard]] double log_fall(double at_t, double at_x) const {
+    return -power * (at_t - t) - mass * (at_x - x);
   }
+  [[nodiscard]] double value(double at_t, double at_x) const { return q * std::exp(log_fall(at_t, at_x)); }
 };
 
 /// Whether e q′² soaks up the flux so fast that the field has no front, and a strong Tail does not describe

@@ -5,11 +5,10 @@
 #include <string>
 #include <vector>
 
+#include "screenmap/campaign/bytes.hpp"
 #include "screenmap/physics/outputs.hpp"
 
 namespace screenmap {
-
-using Bytes = std::vector<std::uint8_t>;
 
 /// A dataset that a survey fills in.
 struct OutputColumn {

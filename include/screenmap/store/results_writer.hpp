@@ -12,7 +12,8 @@ namespace screenmap {
 /// Fills in the rows of a results file, in such an order that a kill at any moment leaves it true.
 ///
 /// A row's `status` is written only after the rest of the row is on the disk. That wait happens about once
-/// a second, on another thread, so that solving goes on.
+/// a second, on another thread, so that solving goes on. Blocks are held back until then, or until there is
+/// a megabyte of them, so that neighbours go to the file in one write for each dataset.
 class ResultsWriter {
  public:
   explicit ResultsWriter(const ResultsFile& file);
@@ -21,7 +22,7 @@ class ResultsWriter {
   /// Saves what it can, without throwing.
   ~ResultsWriter();
 
-  void write(const Block& block);
+  void write(Block block);
 
   /// Starts a commit if one is due, and throws if the last has failed.
   void tick();
@@ -34,6 +35,8 @@ class ResultsWriter {
     std::uint64_t first_row;
     Bytes codes;
   };
+  void write_held();
+  void write_run(std::span<const Block> run);
   void mark_done(const std::vector<Statuses>& statuses) const;
   void finish_committing();
 
@@ -41,6 +44,9 @@ class ResultsWriter {
   std::vector<OutputColumn> columns_;
   std::vector<std::uint64_t> offsets_;
   std::uint64_t status_offset_ = 0;
+  std::vector<Block> held_;
+  std::size_t held_bytes_ = 0;
+  Bytes joined_;
   std::vector<Statuses> uncommitted_;
   std::chrono::steady_clock::time_point last_commit_ = std::chrono::steady_clock::now();
   std::future<void> committing_;

@@ -7,7 +7,7 @@
 #include <optional>
 #include <string>
 
-#include "screenmap/store/block.hpp"
+#include "screenmap/campaign/bytes.hpp"
 
 namespace screenmap {
 

@@ -7,13 +7,13 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from screenmap._core import least_mass2
 from screenmap.derive.background import Background, Singular
 from screenmap.derive.lagrangian import Lagrangian, State, Undefined
 from screenmap.derive.model import Cosmology, Model
 from screenmap.derive.tuning import tune
 
-# The quasi-static limit drops masses of Hubble size. These are in units of |Γ| H².
-LEAST_MASS2 = 100
+# Where a mass of Hubble size is dropped, so is a nonlinear one under this, in units of |Γ| H².
 LEAST_NONLINEAR_MASS2 = 1e4
 
 
@@ -61,7 +61,7 @@ def _row(
         row = lagrangian.coefficients(state, constants)
     except Undefined:
         raise Singular(f"at z = {z:.4g}, a coefficient has no finite, real value") from None
-    if abs(row["M2"]) < LEAST_MASS2 * abs(row["Gamma"]):
+    if abs(row["M2"]) < least_mass2 * abs(row["Gamma"]):
         row["M2"] = 0
         if abs(row["M_nl2"]) < LEAST_NONLINEAR_MASS2 * abs(row["Gamma"]):
             row["M_nl2"] = 0

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from screenmap._core import InputError
+from screenmap._core import InputError, status_words
 from screenmap.plot import style
 from screenmap.plot.selection import Selection
 
 CODE_REDUCTIONS = ("all", "any")
 NUMBER_REDUCTIONS = ("min", "max", "mean")
 NUMBER = -1  # the category of a cell that has a number
-PENDING, SOLVED, FAILED = 0, 1, 6
+PENDING, SOLVED, FAILED = map(status_words.index, ("pending", "solved", "failed"))
+UNSTABLE = [status_words.index(word) for word in ("gradient_unstable", "ghost", "tachyonic", "invalid")]
 
 
 @dataclass
@@ -41,7 +42,7 @@ def _viability(selection: Selection, cells: Cells, over: list[str], reduce: str)
     cells.mark(~viable & (cells.category == SOLVED), "not viable")
     if objects is not None and reduce == "all":
         # An unstable theory is so for every object, and no object is to blame.
-        is_stable = ~selection.data["status"].isin([3, 4, 5, 7]).any(over)
+        is_stable = ~selection.data["status"].isin(UNSTABLE).any(over)
         for step in reversed(range(selection.data.sizes[objects])):
             fails = ~passes.isel({objects: step}, drop=True).all([dim for dim in over if dim != objects])
             cells.mark(fails & is_stable, f"ruled out by {selection.describe_step(objects, step)}")

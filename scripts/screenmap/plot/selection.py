@@ -17,7 +17,6 @@ from screenmap.plot import style
 
 Source = str | os.PathLike[str] | xr.Dataset
 At = Mapping[str, float | str]
-THEORY_INPUTS = ("z", "c_B", "c_M", "c_K", "power", "Omega_m0", "w0", "wa")
 
 
 def opened(source: Source) -> xr.Dataset:
@@ -66,6 +65,10 @@ class Selection:
     def labels(self, dim: str) -> list[str]:
         return [name for name in self.columns([dim]) if name.startswith(("name", "label_"))]
 
+    def coordinates(self, dim: str) -> list[str]:
+        """What tells the rows of a table apart, as `derive` writes it: the labels and the redshift."""
+        return [*self.labels(dim), *(["z"] if "z" in self.columns([dim]) else [])]
+
     def is_objects(self, dim: str) -> bool:
         """Whether an axis is a table of objects, rather than of theories."""
         columns = set(self.data[dim].attrs.get("columns", []))
@@ -102,8 +105,7 @@ class Selection:
         return f"{style.symbol(name)} = {style.number(float(as_number))} {unit}".strip()
 
     def describe_step(self, dim: str, step: int) -> str:
-        columns = self.columns([dim])
-        names = [*self.labels(dim), *(["z"] if "z" in columns and self.labels(dim) else [])] or columns[:3]
+        names = self.coordinates(dim) if self.labels(dim) else self.columns([dim])[:3]
         return ", ".join(self.describe(name, self.data[name].values[step]) for name in names)
 
     def slice_all_but(self, kept: Collection[str]) -> None:
@@ -113,6 +115,21 @@ class Selection:
                 middle = self.data.sizes[dim] // 2
                 self.notes.append(self.describe_step(dim, middle))
                 self.data = self.data.isel({dim: [middle]})
+
+    def slice_table(self, dim: str, shown: Collection[str]) -> None:
+        """Fixes further coordinates of a table while its rows would hide one another on a map of `shown`.
+
+        The redshift is fixed first, at its least value, and then each label at its middle one.
+        """
+        sides = [name for name in shown if self.data[name].dims == (dim,)]
+        coordinates = self.coordinates(dim) if dim.startswith("table_") else []
+        if not set(sides) <= set(coordinates):
+            return
+        for name in sorted(coordinates, key=lambda name: name != "z"):
+            places = set(zip(*(self.data[side].values for side in sides), strict=True))
+            if name not in shown and name in self.columns([dim]) and len(places) < self.data.sizes[dim]:
+                values = list(dict.fromkeys(self.data[name].values))
+                self.take(name, min(values) if name == "z" else values[len(values) // 2])
 
     def groups(self, dims: list[str]) -> Iterator[tuple[str, xr.Dataset]]:
         """Each combination of steps along `dims`, with its description."""
@@ -132,6 +149,4 @@ def input_value(point: xr.Dataset, name: str) -> Any:
 
 def equation_inputs(point: xr.Dataset) -> dict[str, Any]:
     """The keywords with which `solve` gives this point again."""
-    return {
-        name: input_value(point, name) for name in [*_core.input_names, "source"] if name not in THEORY_INPUTS
-    }
+    return {name: input_value(point, name) for name in [*_core.equation_input_names, "source"]}

@@ -1,0 +1,135 @@
+/// One point of each kind that can mislead the search for the end of a branch, or the mesh.
+
+#include <boost/math/tools/minima.hpp>
+#include <boost/numeric/odeint/stepper/runge_kutta4.hpp>
+
+#include "support/objects.hpp"
+
+namespace screenmap::testing {
+namespace {
+
+Point with_source(Point point, SourceKind kind, double shape) {
+  point.source.kind = kind;
+  (kind == SourceKind::nfw ? point.concentration : point.hsw_scale) = shape;
+  return point;
+}
+
+void expect_promises_kept(const Point& point, Status status) {
+  CrossCheck cross_check;
+  EXPECT_TRUE(keeps_its_promises(cross_check, point));
+  EXPECT_EQ(word(cross_check.status()), word(status));
+}
+
+TEST(HardPoints, AChameleonVoidTurnsWhereShootingSaysItDoes) {
+  // Scaling q by c leaves ∇²u = m² u − u² − a s. The amplitude a is shot for at each u(0), and then
+  // maximised.
+  constexpr double kEdge = 0.1;
+  constexpr double kStep = 0.01;
+  const auto falls_through = [](double centre, double amplitude) {
+    using State = std::array<double, 2>;  // x u and its derivative
+    const auto rates = [&](const State& y, State& rate, double x) {
+      const double source = 0.5 * amplitude * (1 - std::tanh((x - 1) / kEdge));
+      rate = {y[1], y[0] - (x > 0 ? y[0] * y[0] / x : 0) - x * source};
+    };
+    State y{0, centre};
+    boost::numeric::odeint::runge_kutta4<State> stepper;
+    for (int step = 0; step < 1500 && y[0] >= 0 && (step < 500 || y[1] < 0); ++step)
+      stepper.do_step(rates, y, step * kStep, kStep);
+    return y[0] < 0;
+  };
+  const auto negated_amplitude = [&](double centre) {
+    double low = 0;
+    double high = 20;
+    for (int halving = 0; halving < 30; ++halving)
+      (falls_through(centre, (low + high) / 2) ? high : low) = (low + high) / 2;
+    return -low;
+  };
+  const double limit = -boost::math::tools::brent_find_minima(negated_amplitude, 2.0, 3.0, 12).second;
+  const Outputs outputs = Solver().solve(top_hat({.potential = {1, -30}}, -1, kEdge));
+  EXPECT_EQ(outputs.branch_end, BranchEnd::turning_point);
+  EXPECT_TRUE(agrees(outputs.delta_crit, -limit / 30, 1e-4));
+}
+
+TEST(HardPoints, ASensitivityThatJumpsIsNoTurningPoint) {
+  expect_promises_kept(top_hat({20, 150, 1.8, 0, {0.15, -1.7}}, 1, 0.05), Status::no_solution);
+  expect_promises_kept(top_hat({29, 2900, 0, 6.3, {0.012, -0.026}}, 1, 0.004), Status::no_solution);
+  expect_promises_kept(with_source(top_hat({-0.061, 0, 0, 0, {1.4e-6, 450}}), SourceKind::hsw, 1.25),
+                       Status::no_solution);
+  expect_promises_kept(with_source(top_hat({0, 2.4e7, 0.012, 2.8e4, {1.3e-4, 0}}), SourceKind::hsw, 0.704),
+                       Status::solved);
+}
+
+TEST(HardPoints, NewtonStalledBeyondATurningPointIsNoSolution) {
+  expect_promises_kept(top_hat({0, -1400, -0.077, -0.044, {0.66, -2700}}, 1, 0.06), Status::no_solution);
+}
+
+TEST(HardPoints, ANoisyTangentIsNoFold) {
+  // The mass pins q to 1/m² inside, so 1 + d q is gone at an amplitude of m²/|d|.
+  const Groups groups{.d = -6.7e11, .f = 7.4e16, .k = 140, .potential = {2.1e7, 0}};
+  EXPECT_TRUE(agrees(Solver().solve(top_hat(groups, 1, 7e-4)).delta_crit, 2.1e7 / 6.7e11, 1e-2));
+  expect_promises_kept(top_hat(groups, 1, 7e-4), Status::no_solution);
+}
+
+TEST(HardPoints, ASourceJustPastATurningPointDoesNotLandOnTheSheetBeyond) {
+  const Groups groups{-68.2862, 957240, 0, 7292.16, {53.6885, 198686}};
+  expect_promises_kept(with_source(top_hat(groups, 1, 2.81e-6), SourceKind::nfw, 1.639), Status::no_solution);
+}
+
+TEST(HardPoints, AFoldThatKmouflageAvertsIsPassed) {
+  const Groups groups{-832.038, 398.508, 5.22289e-8, 4.21613e6, {0.0685744, 8.90235e-10}};
+  const Point point = with_source(top_hat(groups, 1, 2.78e-4), SourceKind::nfw, 5);
+  EXPECT_EQ(Solver().solve(point).branch_end, BranchEnd::turning_point);
+  expect_promises_kept(point, Status::no_solution);
+}
+
+TEST(HardPoints, KmouflageFoldsAtTheVeryCentreOfACusp) {
+  // There q′ + k q′³ = −A/2, where s → A/x. Z_r vanishes at |q′| = 1/√(3|k|), where the left side is 2/3 of
+  // it.
+  constexpr double kGroup = -1e11;
+  const double cusp = 25 / (3 * (std::log(6) - 5.0 / 6));
+  for (const double f : {0.0, 1e-8}) {
+    const Point point = with_source(top_hat({.f = f, .k = kGroup}, 1, 1e-3), SourceKind::nfw, 5);
+    EXPECT_TRUE(agrees(Solver().solve(point).delta_crit, 4 / (3 * cusp * std::sqrt(-3 * kGroup)), 1e-4));
+  }
+}
+
+TEST(HardPoints, AMovingShockIsFollowed) {
+  expect_promises_kept(
+      with_source(top_hat({22, 1e9, -8700, 1.9e11, {2.5e5, 8.9e11}}), SourceKind::hsw, 0.799),
+      Status::no_solution);
+}
+
+TEST(HardPoints, AngularMarginSeesTheStepAtTheEndOfATable) {
+  // A heavy field follows s/m², so just outside a step of height s it has q″ = s/2.
+  Point point = top_hat({.f = 0.15, .potential = {3.7e9, 0}});
+  point.source = {SourceKind::table, std::make_shared<DensityTable>(DensityTable{"step", {1, 2}, {1, 0.05}})};
+  EXPECT_NEAR(solved(point, 1e-6).min_Z_angular, 1 - 0.15 * 0.05, 1e-5);
+}
+
+TEST(HardPoints, ALongStepDoesNotLandOnAFieldWithANode) {
+  // Such fields outlast the physical one, so a landing shows as a later end for some edges and not for
+  // others.
+  const Groups groups{.d = 1.4e8, .e = 4.1e8, .potential = {2.2e-10, -71}};
+  const double limit = Solver().solve(top_hat(groups, 100, 1e-4)).delta_crit;
+  for (int edge = 1; edge <= 30; ++edge) {
+    EXPECT_TRUE(agrees(Solver().solve(top_hat(groups, 100, 1e-4 + 5e-6 * edge)).delta_crit, limit, 2e-4));
+  }
+}
+
+TEST(HardPoints, AFrontJustOutsideTheSourceIsResolved) {
+  // With d of about m⁴ and e < 0, the strong field ends abruptly, where it is already faint.
+  Dice dice(4);
+  for (int trial = 0; trial < 3; ++trial) {
+    const double epsilon = dice.decades(-5, -2);
+    const double d = dice.decades(10, 12);
+    const Groups groups{
+        .d = d, .e = d * dice.uniform(-0.3, -0.15), .potential = {std::sqrt(d) * dice.decades(-0.5, 0.1), 0}};
+    const Point point = top_hat(groups, 1, epsilon);
+    const double centre = solved(point, 1e-6).Q_center / field_unit(point);
+    EXPECT_GT(centre, 0);
+    EXPECT_LT(centre * groups.potential.m2, 1);
+  }
+}
+
+}  // namespace
+}  // namespace screenmap::testing

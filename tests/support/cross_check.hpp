@@ -1,0 +1,98 @@
+#pragma once
+
+/// Holds the result at a point against results that were found in other ways.
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "screenmap/physics/scaling.hpp"
+#include "screenmap/solver/field_finder.hpp"
+#include "screenmap/solver/solver.hpp"
+
+namespace screenmap::testing {
+
+/// A promise that a point does not keep, and by what factor.
+struct Breach {
+  std::string what;
+  double excess;
+};
+
+class CrossCheck {
+ public:
+  /// `tolerance` is that of the results under test. Those that they are held against have a thousandth of it.
+  explicit CrossCheck(double tolerance = kDefaultTolerance)
+      : tolerance_(tolerance),
+        solver_({.tolerance = tolerance}),
+        finer_({.tolerance = std::max(kToleranceRange.low, tolerance / 1000)}) {}
+
+  [[nodiscard]] Status status() const { return outputs_.status; }
+
+  [[nodiscard]] std::vector<Breach> check(const Point& point) {
+    breaches_.clear();
+    outputs_ = solver_.solve(point);
+    if (outputs_.status == Status::failed) breaches_.push_back({"failed", kInfinity});
+    if (outputs_.status == Status::solved) check_outputs(point);
+    if (outputs_.status == Status::no_solution && outputs_.delta_crit != 0) check_end(point);
+    return breaches_;
+  }
+
+ private:
+  static constexpr double kEndTolerance = 1e-4;
+  static constexpr double kBeside = 2e-3;
+
+  void compare(std::string_view what, double value, double expected, double allowed) {
+    if (value == expected || (std::isnan(value) && std::isnan(expected))) return;
+    const double excess = std::abs(value - expected) / allowed;
+    if (!(excess <= 1)) breaches_.push_back({std::string(what), excess});
+  }
+
+  /// Every output is within ten times the tolerance, relative down to 1e-12 of its peak. The slope and Z_θ
+  /// pass through zero, so they are measured against 1 at least.
+  void check_outputs(const Point& point) {
+    const Outputs finer = finer_.solve(point);
+    if (finer.status != Status::solved)
+      return breaches_.push_back({"status at a finer tolerance", kInfinity});
+    for (const NumberOutput& output : number_outputs()) {
+      const auto member = output.member;
+      const double expected = finer.*member;
+      double scale = std::abs(expected);
+      if (member == &Outputs::force_ratio)
+        scale = std::max(scale, 1e-12 * finer.force_ratio_linear * finer.charge_ratio);
+      if (member == &Outputs::slope || member == &Outputs::min_Z_angular) scale = std::max(scale, 1.0);
+
+      // The first two are multiples of force_ratio. A slope is NaN where it would be only noise.
+      const bool is_apart = member == &Outputs::lensing_ratio || member == &Outputs::slip ||
+                            member == &Outputs::error ||
+                            (member == &Outputs::slope && std::isnan(outputs_.slope + expected));
+      if (!is_apart) compare(output.name, outputs_.*member, expected, 10 * tolerance_ * scale);
+    }
+  }
+
+  /// The end is where a more careful search puts it, and sources just inside and outside it agree with that.
+  void check_end(Point point) {
+    const Scaled scaled = classify(point).scaled.value();
+    const Source source(Shape::of(point));
+    const double limit = outputs_.delta_crit;
+    const Arrival careful =
+        careful_.find({scaled.groups, &source}, scaled.amplitude, {.tolerance = tolerance_});
+    if (careful.status != Status::failed)
+      compare("delta_crit", std::abs(limit), careful.end_amplitude, kEndTolerance * std::abs(limit));
+    compare("error of delta_crit", outputs_.error, 0, kEndTolerance);
+
+    point.delta_c = limit * (1 - kBeside);
+    if (solver_.solve(point).status != Status::solved) breaches_.push_back({"status just inside", kInfinity});
+    point.delta_c = std::max(-1.0, limit * (1 + kBeside));
+    compare("delta_crit just outside", solver_.solve(point).delta_crit, limit,
+            kEndTolerance * std::abs(limit));
+  }
+
+  double tolerance_;
+  Solver solver_;
+  Solver finer_;
+  FieldFinder careful_{FieldFinder::Manner::careful};
+  Outputs outputs_;
+  std::vector<Breach> breaches_;
+};
+
+}  // namespace screenmap::testing
