@@ -40,14 +40,15 @@ bool Branch::advance(const Problem& problem, double length, int failures) {
   here_.predict(rise, other_.field);
   const bool holds_field =
       here_.sensitivity > approach_.holds_from && (failures % 3 != 2 || here_.sensitivity > 1e3);
-  const auto pinned = holds_field ? std::optional(other_.field.breaks[here_.steepest_break]) : std::nullopt;
+  const double steepest = other_.field.breaks[here_.steepest_break];
+  const auto pinned = holds_field ? std::optional(steepest) : std::nullopt;
   solver_.redistribute(accuracy, mode, pinned, other_.field);
   const bool is_bold = failures < 2 && here_.is_precarious();
   const auto guess = is_bold ? AdaptiveSolver::Guess::bold : AdaptiveSolver::Guess::close;
   if (!solver_.solve(problem, accuracy, guess, other_.field, pinned)) return false;
   if (!other_.survey(solver_, accuracy)) return false;
 
-  if (here_.is_steep() && other_.is_steep() && here_.is_rising != other_.is_rising) return false;
+  if (here_.is_steep() && other_.is_steep() && other_.is_rising_at(steepest) != here_.is_rising) return false;
   turn_gap_ = pinned ? std::optional(other_.rise_to_turn(here_, *pinned)) : std::nullopt;
 
   const double risen = std::log(other_.field.amplitude() / here_.field.amplitude());

@@ -24,6 +24,7 @@ constexpr std::array kApproaches{
 /// Two ways bear each other out if they end within this of each other, in ln λ.
 constexpr double kAgreement = 5e-5;
 
+constexpr double kFinestPath = 1e-9;
 constexpr std::size_t kMostKnownEnds = 1 << 14;
 
 /// How far apart two ways toward `target` have ended, in ln λ. One that is solved has come at least that far.
@@ -32,6 +33,14 @@ double disagreement(const Arrival& one, const Arrival& other, double target) {
     return way.status == Status::solved ? target : way.end_amplitude;
   };
   return std::abs(std::log(end(one) / end(other)));
+}
+
+/// A light field with a term c q² ends when it loses its charge. If the source is nearly compensated, that
+/// charge is a small difference, and the way must be the more accurate by this factor.
+double net_share(const Problem& problem) {
+  const Potential& potential = problem.groups.potential;
+  if (potential.c == 0 || potential.m2 > 1) return 1;
+  return std::clamp(std::abs(problem.source->total_mass()) / problem.source->peak_mass(), 1e-3, 1.0);
 }
 
 /// The groups that can end a branch. The others are zero.
@@ -139,6 +148,7 @@ Arrival FieldFinder::follow_until_sure(const Problem& problem, double weak, doub
                                        const Accuracy& accuracy) {
   double reach = weak;
   const auto follow = [&](Approach approach) {
+    approach.tolerance = std::max(kFinestPath, approach.tolerance * net_share(problem));
     if (manner_ == Manner::careful) {
       approach.tolerance *= 0.1;
       approach.stride *= 0.4;

@@ -40,6 +40,15 @@ double source_flux(const OuterRadius& outer, double x) {
   return outer.amplitude * std::abs(source.density(x)) * x * x / rate;
 }
 
+/// |q|, or more where the source beyond is about to carry q through zero.
+double envelope(const OuterRadius& outer, const Sample& at) {
+  const Source& source = *outer.problem.source;
+  if (source.is_monotone() || source_has_ended(outer, at.x)) return std::abs(at.q);
+  const double rate = std::sqrt(outer.problem.groups.potential.m2) + source.decay_rate(at.x);
+  const double driven = outer.amplitude * std::abs(source.density(at.x)) / (rate * rate);
+  return std::max(std::abs(at.q), std::min(driven, std::abs(at.p) / rate));
+}
+
 /// Whether the source falls off more slowly than a free field, so that it rules the tail in the end.
 bool source_outlasts_field(const OuterRadius& outer, double x) {
   const double rate = outer.problem.source->decay_rate(std::max(x, outer.accuracy.reach));
@@ -157,14 +166,14 @@ double OuterRadius::error(const Sample& end) const {
     return 0;
 
   const double flux = end.x * end.x * std::abs(end.p);
-  const double lowest = floor(end.x, end.q);
+  const double size = envelope(*this, end);
+  const double lowest = floor(end.x, std::copysign(size, end.q));
   const double share = flux / std::max(flux, lowest);
   // An error made beyond the last output matters only as much as the field there adds to it, unless the
   // flux has yet to reach its peak.
   const bool sets_peak = accuracy.is_final && flux > 0.9 * peak_flux && end.x < kHorizon &&
                          source_flux(*this, end.x) > 0.1 * accuracy.tolerance * flux;
-  const double influence =
-      !sets_peak && reach_q > std::abs(end.q) && g.potential.c * end.q >= 0 ? std::abs(end.q) / reach_q : 1;
+  const double influence = !sets_peak && reach_q > size && g.potential.c * end.q >= 0 ? size / reach_q : 1;
   const double of_source =
       source_flux(*this, end.x) / (source_outlasts_field(*this, end.x) ? lowest : std::max(flux, lowest));
   // A front that is nearer than the tolerance on its own radius is located well enough.

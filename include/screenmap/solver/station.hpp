@@ -32,6 +32,8 @@ struct Station {
   /// Whether steps from here should hold q instead of λ.
   [[nodiscard]] bool is_steep() const { return sensitivity > kSteep; }
 
+  [[nodiscard]] bool is_rising_at(double t) const { return tangent.at_break(field.break_at(t)) > 0; }
+
   /// Whether a step that fails from here may well have overshot an end.
   [[nodiscard]] bool is_precarious() const { return sensitivity > 1.2 || margin < 0.5 || runaway > 0.3; }
 
