@@ -148,6 +148,7 @@ Arrival Branch::follow(const Problem& problem, double target, const Accuracy& ac
   }
   const bool has_ended = arrival.status == Status::no_solution;
   arrival.is_doubtful = arrival.is_doubtful || arrival.end_error > kRoutineError ||
+                        lookout_.has_passed_near_turn() ||
                         (has_ended ? setbacks : precarious_setbacks) > kRoutineSetbacks;
   return arrival;
 }

@@ -1,6 +1,7 @@
 #include "screenmap/solver/curve.hpp"
 
 #include <algorithm>
+#include <boost/math/quadrature/gauss.hpp>
 #include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 
@@ -36,6 +37,14 @@ SCREENMAP_KERNEL void tabulate_z_angular(const Discretisation& equations, std::s
       values[b][j] = z_angular(g, inverse_x, q, p, laplacian);
     }
   }
+}
+
+/// Z_θ = J/(x² q′) − 2 f q″, with q″ from the equation. Given J, no terms of this cancel.
+double z_angular_by_flux(const Groups& g, const Sample& at, double flux, double density) {
+  const double u = at.p / at.x;
+  const double conductance = flux / (at.x * at.x * at.p);
+  const double bend = g.potential.slope(at.q) - density - g.e * at.p * at.p - 2 * u * (conductance + g.f * u);
+  return conductance - 2 * g.f * bend / z_radial(g, 1 / at.x, at.q, at.p);
 }
 
 }  // namespace
@@ -310,13 +319,43 @@ double Curve::least_margin() const {
       [&](int e, double xi) { return margin(sample(e, xi)); });
 }
 
+double Curve::flux_gained(int e, double xi) const {
+  const double half_width = 0.5 * (field_.breaks[e + 1] - field_.breaks[e]);
+  const auto gain = [&](double inside) {
+    const Sample at = sample(e, inside);
+    const double dx = e == 0 ? nodes_.get(&NodeBlock::dx, 0, 0) : half_width * at.x;
+    return at.x * at.x * dx * (self_source(problem_.groups, at.q, at.p) - density(e, inside, at.x));
+  };
+  return boost::math::quadrature::gauss<double, 15>::integrate(gain, -1.0, xi);
+}
+
+std::vector<double> Curve::cone_fluxes() const {
+  const Groups& g = problem_.groups;
+  std::vector<double> fluxes;
+  double flux = 0;
+  for (int e = 0; e < elements_ && g.k > 0; ++e) {
+    const Sample end = node(e, kDegree);
+    if (std::max(g.d * node(e, 0).q, g.d * end.q) > -1 || is_stiff(e, end)) break;
+    fluxes.push_back(flux);
+    flux += flux_gained(e, 1);
+  }
+  return fluxes;
+}
+
 double Curve::least_z_angular() const {
   const Groups& g = problem_.groups;
   if (g.f == 0 && g.k >= 0 && g.d >= 0 && problem_.source->is_monotone()) return 1;
   std::vector<NodeLanes> nodal(nodes_.blocks().size());
   tabulate_z_angular(equations_, nodal);
-  const auto z = [&](int e, double xi, const Sample& at, double density) {
-    return z_angular(g, 1 / at.x, at.q, at.p, g.f == 0 ? 0 : laplacian(e, xi, at, density));
+  const std::vector<double> cone = cone_fluxes();
+  const auto anywhere = [&](int e, double xi) {
+    const Sample at = sample(e, xi);
+    const double source = density(e, xi, at.x);
+    if (e < std::ssize(cone)) return z_angular_by_flux(g, at, cone[e] + flux_gained(e, xi), source);
+    return z_angular(g, 1 / at.x, at.q, at.p, g.f == 0 ? 0 : laplacian(e, xi, at, source));
+  };
+  const auto at_node = [&](int e, int j) {
+    return e < std::ssize(cone) ? anywhere(e, element().xi[j]) : nodal[e / kLanes][j][e % kLanes];
   };
   const Sample centre = nodes_.at(0, 0);
   const double at_centre =
@@ -330,12 +369,7 @@ double Curve::least_z_angular() const {
         laplacian_times_z(g, 1 / end.x, end.q, end.p, 0.0) / z_radial(g, 1 / end.x, end.q, end.p);
     beyond = z_angular(g, 1 / end.x, end.q, end.p, laplacian);
   }
-  return least(
-      std::min({1.0, at_centre, beyond}), [&](int e, int j) { return nodal[e / kLanes][j][e % kLanes]; },
-      [&](int e, double xi) {
-        const Sample at = sample(e, xi);
-        return z(e, xi, at, density(e, xi, at.x));
-      });
+  return least(std::min({1.0, at_centre, beyond}), at_node, anywhere);
 }
 
 }  // namespace screenmap

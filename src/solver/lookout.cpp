@@ -22,6 +22,9 @@ constexpr double kClearFall = 1.7;
 /// Along the branch. An inflection that passed for a turn from so near would be flat to 1e-6.
 constexpr double kTurnLength = 1e-3;
 
+/// A sensitivity that falls from above this, with no fold about, marks a near turn.
+constexpr double kNearTurn = 6;
+
 constexpr double kLongestStep = 4.6;
 
 /// The fraction of the way to an extrapolated end that one step covers.
@@ -117,6 +120,12 @@ double Lookout::longest_step(const Station& here) const {
                      kApproach * here.charge_gap * here.stretch(), 0.4 * here.drift.room() * here.stretch()});
   const double spread = last_length_ > 0 ? here.log_radius - std::max(before().log_radius, 0.0) : 0;
   return spread > 0 ? std::min(length, 3 * last_length_ / spread) : length;
+}
+
+bool Lookout::has_passed_near_turn() const {
+  return std::ranges::adjacent_find(marks_, [](const Mark& one, const Mark& next) {
+           return one.sensitivity > std::max(kNearTurn, next.sensitivity) && one.margin > kFarFoldMargin;
+         }) != marks_.end();
 }
 
 std::optional<Sighting> Lookout::end_ahead(const Groups& groups, const Station& here, double near) const {

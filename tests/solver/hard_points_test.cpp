@@ -75,6 +75,21 @@ TEST(HardPoints, ASourceJustPastATurningPointDoesNotLandOnTheSheetBeyond) {
   expect_promises_kept(with_source(top_hat(groups, 1, 2.81e-6), SourceKind::nfw, 1.639), Status::no_solution);
 }
 
+TEST(HardPoints, AStepDoesNotJumpTwoTurningPoints) {
+  const Point point = top_hat({-1.31164, 6.30783, 0, 0.0321352, {0.789029, 0}}, 1, 3.36e-4);
+  EXPECT_EQ(Solver().solve(point).branch_end, BranchEnd::turning_point);
+  expect_promises_kept(point, Status::no_solution);
+}
+
+TEST(HardPoints, AngularMarginKeepsItsSignInACone) {
+  // There Z_θ is J/(x² q′) − 2 f q″. Both terms are positive, and are tiny between the tip and the source's
+  // edge.
+  const Outputs outputs =
+      solved(top_hat({-24119.4, 0, 1.2629e-12, 7.73665e10, {1095.48, 0}}, 1, 2.32e-4), 1e-6);
+  EXPECT_GT(outputs.min_Z_angular, 0);
+  EXPECT_LT(outputs.min_Z_angular, 1e-5);
+}
+
 TEST(HardPoints, AFoldThatKmouflageAvertsIsPassed) {
   const Groups groups{-832.038, 398.508, 5.22289e-8, 4.21613e6, {0.0685744, 8.90235e-10}};
   const Point point = with_source(top_hat(groups, 1, 2.78e-4), SourceKind::nfw, 5);

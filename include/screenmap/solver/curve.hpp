@@ -47,6 +47,13 @@ class Curve {
   [[nodiscard]] bool is_trusted(int e) const;
   [[nodiscard]] double central_z() const;
 
+  /// The rise of J from the inner end of element `e` to `xi`, by integrating its sources.
+  [[nodiscard]] double flux_gained(int e, double xi) const;
+
+  /// Where 1 + d q is negative about the centre, K-mouflage holds the field as a cone, in which the terms of
+  /// Z_θ all but cancel. This is J at the inner end of each element of that cone.
+  [[nodiscard]] std::vector<double> cone_fluxes() const;
+
   /// The least of a quantity, given at the nodes by `at_node(e, j)` and anywhere by `anywhere(e, ξ)`, if that
   /// is less than `bound`; else `bound`.
   template <class AtNode, class Anywhere>

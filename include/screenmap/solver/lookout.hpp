@@ -34,6 +34,10 @@ class Lookout {
   /// The longest step from the last station that should stay short of any end.
   [[nodiscard]] double longest_step(const Station& here) const;
 
+  /// Whether the branch has come near to turning and drawn back. A step may then have jumped two turning
+  /// points.
+  [[nodiscard]] bool has_passed_near_turn() const;
+
   /// The end that lies within `near` of the last station, if one does.
   [[nodiscard]] std::optional<Sighting> end_ahead(const Groups& groups, const Station& here,
                                                   double near) const;
