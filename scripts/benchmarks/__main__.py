@@ -5,7 +5,9 @@ from __future__ import annotations
 import argparse
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from statistics import mean
 
 import h5py
 import numpy as np
@@ -76,10 +78,18 @@ class Benchmark:
                 f"{share_of(NO_SOLUTION, self.campaign):.0%} no_solution",
             )
 
-    def two_ranks(self, grid: float) -> None:
-        one = grid * campaigns.GRID_POINTS - self.seconds(campaigns.ONE_POINT)
+    def two_ranks(self) -> None:
+        """Two busy cores may each be slower than one alone, so two separate runs at once give the ceiling."""
+        one = self.seconds(campaigns.GRID) - (start_up := self.seconds(campaigns.ONE_POINT))
         two = self.seconds(campaigns.GRID, 2) - self.seconds(campaigns.ONE_POINT, 2)
-        report("two ranks against one process, less start-up", f"{one / two:.2f}x")
+        twin = self.campaign.with_stem("twin")
+        twin.write_text(campaigns.GRID, encoding="utf-8")
+        with ThreadPoolExecutor() as pool:
+            apart = mean(cost.seconds for cost in pool.map(timing.run, (self.write(campaigns.GRID), twin)))
+        report(
+            "two ranks against one process, less start-up",
+            f"{one / two:.2f}x, where two separate runs at once reach {2 * one / (apart - start_up):.2f}x",
+        )
 
     def memory(self) -> None:
         peaks = [timing.run(self.write(campaigns.mostly_unstable(10**n)), 2).megabytes for n in (5, 6, 7)]
@@ -89,7 +99,7 @@ class Benchmark:
         for name, text, points in (
             ("1e5 points with profiles", campaigns.GRID, campaigns.GRID_POINTS),
             ("1e5 points without", campaigns.GRID + campaigns.NO_PROFILES, campaigns.GRID_POINTS),
-            ("1e7 points without", campaigns.mostly_unstable(10**7), 10**7),
+            ("1e6 points without", campaigns.mostly_unstable(10**6), 10**6),
         ):
             rate = points / timing.master_seconds(self.write(text))
             report(f"the master alone, {name}", f"{rate:.2g} points a second, or {rate * grid:.0f} workers")
@@ -104,7 +114,7 @@ def main() -> None:
         benchmark = Benchmark(Path(folder), options.repeats, options.sample)
         print("| figure | measured |\n| --- | --- |")
         grid = benchmark.against_scipy("the grid", campaigns.GRID, campaigns.GRID_POINTS)
-        benchmark.two_ranks(grid)
+        benchmark.two_ranks()
         benchmark.against_scipy("Sobol points", campaigns.SOBOL, campaigns.SOBOL_POINTS)
         benchmark.void_maps(grid)
         benchmark.master(grid)

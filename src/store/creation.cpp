@@ -15,7 +15,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::uint64_t kMetadataBytes = 100'000;
-constexpr std::uint64_t kBytesPerWrite = 8 << 20;
+constexpr std::uint64_t kBytesPerWrite = 2 << 20;
+constexpr std::uint64_t kMostRowsPerWrite = 1 << 13;
 
 void require_room(const fs::path& path, std::uint64_t needed) {
   const auto refuse = [&](std::string_view limit) {
@@ -34,12 +35,11 @@ void require_room(const fs::path& path, std::uint64_t needed) {
   }
 }
 
-/// Writes the inputs of every row, and marks all its outputs as undefined.
-void fill_rows(const fs::path& path, const std::function<void()>& checkpoint) {
-  const ResultsFile file(path);
+using Checkpoint = std::function<void()>;
+
+void write_inputs(const ResultsFile& file, const RawFile& raw, const Checkpoint& checkpoint) {
   const Campaign& campaign = file.campaign();
   const Layout& layout = file.layout();
-  const RawFile raw(path, RawFile::Mode::existing);
   const auto put = [&](const std::string& dataset, std::uint64_t first, std::size_t row_bytes,
                        const auto& values) {
     raw.write(file.offset(dataset) + first * row_bytes, std::as_bytes(std::span(values)));
@@ -49,20 +49,17 @@ void fill_rows(const fs::path& path, const std::function<void()>& checkpoint) {
     if (column.axis) text_columns.emplace_back(column, text_bytes(campaign, column));
   }
 
-  const std::size_t radii = campaign.settings.profile_radii.size();
-  const std::uint64_t most_rows = std::clamp<std::uint64_t>(
-      kBytesPerWrite / (1 + radii * profile_outputs().size() * sizeof(double)), 1, 1 << 13);
-  std::optional<Block> undefined;
-  for (std::uint64_t first = 0; first < layout.rows(); first += most_rows) {
+  for (std::uint64_t first = 0; first < layout.rows(); first += kMostRowsPerWrite) {
     checkpoint();
-    const std::uint64_t rows = std::min(most_rows, layout.rows() - first);
+    const std::uint64_t rows = std::min(kMostRowsPerWrite, layout.rows() - first);
     std::vector<std::uint64_t> indices(rows);
     std::vector<Point> points;
     points.reserve(rows);
     for (std::uint64_t i = 0; i < rows; ++i)
       points.push_back(campaign.point(indices[i] = layout.point(first + i)));
     put("/points/point", first, sizeof(std::int64_t), indices);
-    if (radii > 0) put("/profiles/point", first, sizeof(std::int64_t), indices);
+    if (!campaign.settings.profile_radii.empty())
+      put("/profiles/point", first, sizeof(std::int64_t), indices);
 
     std::vector<double> values(rows);
     for (const Input* input : campaign.inputs_in_use()) {
@@ -76,18 +73,36 @@ void fill_rows(const fs::path& path, const std::function<void()>& checkpoint) {
         campaign.text_at(column, indices[i]).copy(&texts[i * width], width);
       put("/points/" + column.name, first, width, texts);
     }
+  }
+}
 
-    if (!undefined || undefined->rows() != rows) {
-      undefined.emplace(first, std::vector<Outputs>(rows),
-                        std::vector<double>(rows * radii * profile_outputs().size(), kNaN), radii);
-    }
-    std::span<const std::uint8_t> data = undefined->data();
+void write_undefined_outputs(const ResultsFile& file, const RawFile& raw, const Checkpoint& checkpoint) {
+  const std::uint64_t all_rows = file.layout().rows();
+  const std::size_t radii = file.campaign().settings.profile_radii.size();
+  const std::size_t per_point = radii * profile_outputs().size();
+  const std::uint64_t most_rows =
+      std::clamp<std::uint64_t>(kBytesPerWrite / (1 + per_point * sizeof(double)), 1, kMostRowsPerWrite);
+  const Block undefined(0, std::vector<Outputs>(most_rows), std::vector<double>(most_rows * per_point, kNaN),
+                        radii);
+  for (std::uint64_t first = 0; first < all_rows; first += most_rows) {
+    checkpoint();
+    const std::uint64_t rows = std::min(most_rows, all_rows - first);
+    std::span<const std::byte> data = std::as_bytes(undefined.data());
     for (const OutputColumn& column : output_columns(radii)) {
-      put(column.path, first, column.row_bytes, data.first(rows * column.row_bytes));
-      data = data.subspan(rows * column.row_bytes);
+      raw.write(file.offset(column.path) + first * column.row_bytes, data.first(rows * column.row_bytes));
+      data = data.subspan(most_rows * column.row_bytes);
     }
   }
+}
+
+void fill_rows(const fs::path& path, const Checkpoint& checkpoint) {
+  const ResultsFile file(path);
+  const RawFile raw(path, RawFile::Mode::existing);
+  write_inputs(file, raw, checkpoint);
   raw.sync();
+  // These reach the disk with the first results, while the workers solve. If they never do, the rows read as
+  // zeros, whose status is `pending` all the same.
+  write_undefined_outputs(file, raw, checkpoint);
 }
 
 }  // namespace
