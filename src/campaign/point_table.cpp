@@ -71,6 +71,8 @@ class TableBuilder {
     if (text.size() > kMostLabelBytes)
       refuse(place,
              fmt::format("a label is over {} bytes, which is the limit: shorten it.", kMostLabelBytes));
+    if (text.find(kUndecoded) != std::string::npos)
+      refuse(place, "a label is in a code page that cannot be told: save the file as UTF-8.");
     axis_.labels[slot.index].values.back() = text;
   }
 

@@ -45,16 +45,22 @@ class Converter {
   std::unique_ptr<void, int (*)(iconv_t)> handle_;
 };
 
-/// UTF-8 in which any other byte is Windows-1252, as when a number is pasted into an old file.
+/// UTF-8 in which any other byte is Windows-1252, as when a number is pasted into an old file. Three such
+/// bytes in a row are no Western text, but some other code page, which cannot be told.
 std::string from_narrow(std::span<char> bytes) {
   const Converter utf8("UTF-8");
   const Converter legacy("WINDOWS-1252");
   std::string text;
-  for (utf8.take(bytes, text); !bytes.empty(); utf8.take(bytes, text)) {
+  utf8.take(bytes, text);
+  for (int in_a_row = 1; !bytes.empty();) {
     std::span<char> stray = bytes.first(1);
-    legacy.take(stray, text);
-    if (!stray.empty()) text += "\uFFFD";
+    const bool is_space = stray[0] == '\xA0';
+    if (in_a_row < 3 || is_space) legacy.take(stray, text);
+    if (!stray.empty()) text += kUndecoded;
     bytes = bytes.subspan(1);
+    const std::size_t left = bytes.size();
+    utf8.take(bytes, text);
+    in_a_row = bytes.size() == left && !is_space ? in_a_row + 1 : 1;
   }
   return text;
 }

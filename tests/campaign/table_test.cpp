@@ -17,8 +17,8 @@ TEST_F(TableFile, PointsReadTheSameHoweverTheyWereSaved) {
   const std::string clean = "alpha_B,delta_c\n-0.5,200\n1.25,1e-5\n";
   for (const std::string& text : std::vector<std::string>{
            clean, "\xEF\xBB\xBF" + clean, "\xFF\xFE" + utf16(clean), "# caf\xE9\n" + clean,
-           "Theories, with delta_c from \"the paper\n\n" + clean, "alpha_B,delta_c\r\n-0.5,200\r\n1.25,1e-5",
-           "alpha_B\tdelta_c\n-0.5\t200\n1.25\t1e-5\n",
+           "# \xC2\xEE\xE9\xE4\n" + clean, "Theories, with delta_c from \"the paper\n\n" + clean,
+           "alpha_B,delta_c\r\n-0.5,200\r\n1.25,1e-5", "alpha_B\tdelta_c\n-0.5\t200\n1.25\t1e-5\n",
            "  alpha_B   delta_c\n  -0.5  200 # first\n  1.25  1e-5\n",
            "alpha_B , delta_c\n-0.5 , 200\n1.25 , 1e-5\n", "alpha_B;delta_c\n-0,5;200\n1,25;1,0E-05\n",
            "sep=;\nalpha_B;delta_c;;\n-0,5;200;;\n;;;\n1,25;1e-5;;\n",
@@ -59,6 +59,7 @@ TEST_F(TableFile, EachMistakeAmongPointsIsNamedWithItsLine) {
                 {"name,delta_c\n\"open,1\n", "never closed"},
                 {"name,delta_c\n" + std::string(257, 'a') + ",1\n", "over 256 bytes"},
                 {"name,delta_c\na,1\nb,2\nTotal,3\n", "the totals of the others"},
+                {"name,delta_c\n\xC2\xEE\xE9\xE4,1\n", "save the file as UTF-8"},
                 {"R,delta_c\n", "empty axis"},
                 {"1,2\n", "no line names the columns"},
                 {"", "the table is empty"},

@@ -25,6 +25,9 @@ struct Place {
 /// Opens an input file, or refuses it with the cause. `asked_at` is where it was named.
 [[nodiscard]] std::ifstream open_input(const std::filesystem::path& path, const Place& asked_at);
 
+/// Stands for bytes of an unknown code page. They do no harm in a comment.
+inline constexpr std::string_view kUndecoded = "\uFFFD";
+
 /// The bytes of a text file as UTF-8 with plain line ends. UTF-16 and UTF-32 are recognised, and what is not
 /// valid UTF-8 is taken as Windows-1252, which holds Latin-1.
 [[nodiscard]] std::string decode(std::string bytes, const Place& place);
