@@ -25,6 +25,9 @@ constexpr double kTurnLength = 1e-3;
 /// A sensitivity that falls from above this, with no fold about, marks a near turn.
 constexpr double kNearTurn = 6;
 
+/// No step toward a turn raises the sensitivity by this factor.
+constexpr double kLeap = 1e4;
+
 constexpr double kLongestStep = 4.6;
 
 /// The fraction of the way to an extrapolated end that one step covers.
@@ -99,7 +102,8 @@ void Lookout::look_for_turn(const Station& here, std::optional<double> turn_gap)
   if (turn_gap) {
     to_turn_ = 2 * *turn_gap * here.stretch();
   } else if (growth > 1) {
-    to_turn_ = last_length_ / (growth - 1);
+    // A leap means that the mesh has reached a new place, where the trend has yet to be measured.
+    to_turn_ = growth > kLeap ? kTurnLength : last_length_ / (growth - 1);
   }
 }
 

@@ -108,6 +108,11 @@ TEST(HardPoints, KmouflageFoldsAtTheVeryCentreOfACusp) {
   }
 }
 
+TEST(HardPoints, ATurnInATailThatTheMeshHasOnlyJustReachedIsFound) {
+  const Groups groups{2.34932e-11, 1.07692e-10, 101.886, 19172.5, {1.96712e-12, 3397.77}};
+  expect_promises_kept(with_source(top_hat(groups), SourceKind::hsw, 1.149), Status::no_solution);
+}
+
 TEST(HardPoints, AMovingShockIsFollowed) {
   expect_promises_kept(
       with_source(top_hat({22, 1e9, -8700, 1.9e11, {2.5e5, 8.9e11}}), SourceKind::hsw, 0.799),
