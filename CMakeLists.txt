@@ -1,6 +1,7 @@
 cmake_minimum_required(VERSION 3.20)
 file(STRINGS pyproject.toml version REGEX "^version = ")
 string(REGEX MATCH "[0-9.]+" version "${version}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS pyproject.toml)
 project(screenmap VERSION ${version} DESCRIPTION "Surveys of screening in luminal Horndeski gravity" LANGUAGES C CXX)
 
 option(SCREENMAP_TESTS "Build the tests and the benchmark's tools" OFF)

@@ -5,9 +5,7 @@ from __future__ import annotations
 import argparse
 import tempfile
 import time
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from statistics import mean
 
 import h5py
 import numpy as np
@@ -79,17 +77,10 @@ class Benchmark:
             )
 
     def two_ranks(self) -> None:
-        """Two busy cores may each be slower than one alone, so two separate runs at once give the ceiling."""
-        one = self.seconds(campaigns.GRID) - (start_up := self.seconds(campaigns.ONE_POINT))
-        two = self.seconds(campaigns.GRID, 2) - self.seconds(campaigns.ONE_POINT, 2)
-        twin = self.campaign.with_stem("twin")
-        twin.write_text(campaigns.GRID, encoding="utf-8")
-        with ThreadPoolExecutor() as pool:
-            apart = mean(cost.seconds for cost in pool.map(timing.run, (self.write(campaigns.GRID), twin)))
-        report(
-            "two ranks against one process, less start-up",
-            f"{one / two:.2f}x, where two separate runs at once reach {2 * one / (apart - start_up):.2f}x",
+        one, two = (
+            self.seconds(campaigns.GRID, ranks) - self.seconds(campaigns.ONE_POINT, ranks) for ranks in (1, 2)
         )
+        report("two ranks against one process, less start-up", f"{one / two:.2f}x")
 
     def memory(self) -> None:
         peaks = [timing.run(self.write(campaigns.mostly_unstable(10**n)), 2).megabytes for n in (5, 6, 7)]
