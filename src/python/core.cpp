@@ -48,6 +48,7 @@ nb::dict solve_words(const std::vector<std::string>& words, std::optional<std::v
 template <class Table>
 std::vector<std::string_view> names_of(const Table& table) {
   std::vector<std::string_view> names;
+  names.reserve(table.size());
   for (const auto& entry : table) names.push_back(entry.name);
   return names;
 }
