@@ -118,9 +118,14 @@ class Job:
         wait_until(lambda: saved() > before or self.launcher.poll() is not None, "points are saved")
         assert self.launcher.poll() is None, self.log.read_text()
 
+    def launcher_is_stuck(self):
+        """Open MPI's mpirun can hang, after all ranks have ended, if one died while it was connecting."""
+        return self.processes() == [self.launcher.pid] and "PMIX ERROR: UNREACHABLE" in self.log.read_text()
+
     def wait(self):
         """The exit code, once no process of the job is left."""
-        wait_until(lambda: not self.processes(), "the whole job has ended")
+        wait_until(lambda: not self.processes() or self.launcher_is_stuck(), "the whole job has ended")
+        self.kill()
         return self.launcher.wait()
 
     def kill(self):
