@@ -30,11 +30,11 @@ def baseline(campaign: Path, sample: int) -> tuple[float, int]:
     seconds = []
     with h5py.File(campaign.with_suffix(".h5")) as file:
         points = file["points"]
+        fixed = {
+            name: float(value) for name, value in points.attrs.items() if name in scipy_baseline.DEFAULTS
+        }
         for row in np.random.default_rng(1).choice(len(points["status"]), sample, replace=False):
             point = {name: float(points[name][row]) for name in scipy_baseline.DEFAULTS if name in points}
-            fixed = {
-                name: float(value) for name, value in points.attrs.items() if name in scipy_baseline.DEFAULTS
-            }
             start = time.perf_counter()
             theirs = scipy_baseline.force_ratio(fixed | point)
             elapsed = time.perf_counter() - start

@@ -67,10 +67,13 @@ bool Curve::is_trusted(int e) const {
   return grades_[e].roughness < std::max(1e-4, 10 * accuracy_.tolerance);
 }
 
+double Curve::dx_at(int e, double x) const {
+  return e == 0 ? nodes_.get(&NodeBlock::dx, 0, 0) : 0.5 * (field_.breaks[e + 1] - field_.breaks[e]) * x;
+}
+
 Sample Curve::sample(int e, double xi) const {
-  const double half_width = 0.5 * (field_.breaks[e + 1] - field_.breaks[e]);
   const double x = e == 0 ? (1 + xi) * nodes_.get(&NodeBlock::dx, 0, 0) : std::exp(field_.log_radius(e, xi));
-  const double dx = e == 0 ? nodes_.get(&NodeBlock::dx, 0, 0) : half_width * x;
+  const double dx = dx_at(e, x);
   return rectified(
       {x, nodes_.get(&NodeBlock::q, e, kDegree) + nodes_.rise_at(e, xi), nodes_.slope_at(e, xi) / dx},
       equations_.known_sign(e));
@@ -101,8 +104,7 @@ double Curve::laplacian(int e, double xi, const Sample& at, double density) cons
   double q_xi_xi = 0;
   for (int i = 0; i < kNodes; ++i)
     q_xi_xi += basis[i] * nodes_.interpolate(&NodeBlock::q_xi, e, reference.derivative[i]);
-  const double dx =
-      e == 0 ? nodes_.get(&NodeBlock::dx, 0, 0) : 0.5 * (field_.breaks[e + 1] - field_.breaks[e]) * at.x;
+  const double dx = dx_at(e, at.x);
   return q_xi_xi / (dx * dx) + (e == 0 ? 2 : 1) * at.p * inverse_x;
 }
 
@@ -121,10 +123,9 @@ Curve::Value Curve::at(double t, double x, double shape) const {
     return {far, tail_is_exact_ ? slope : kNaN};
   }
   const int e = field_.break_at(t) - 1;
-  const double centre_dx = nodes_.get(&NodeBlock::dx, 0, 0);
-  const double xi = e == 0 ? x / centre_dx - 1 : field_.coordinate(e, t);
+  const double dx = dx_at(e, x);
+  const double xi = e == 0 ? x / dx - 1 : field_.coordinate(e, t);
   const double q_xi = nodes_.slope_at(e, xi);
-  const double dx = e == 0 ? centre_dx : 0.5 * (field_.breaks[e + 1] - field_.breaks[e]) * x;
   const Sample here{x, nodes_.get(&NodeBlock::q, e, kDegree) + nodes_.rise_at(e, xi), q_xi / dx};
   const Grade& grade = grades_[e];
   const bool is_noise = std::max(grade.error * grade.scale, grade.noise) >
@@ -320,10 +321,9 @@ double Curve::least_margin() const {
 }
 
 double Curve::flux_gained(int e, double xi) const {
-  const double half_width = 0.5 * (field_.breaks[e + 1] - field_.breaks[e]);
   const auto gain = [&](double inside) {
     const Sample at = sample(e, inside);
-    const double dx = e == 0 ? nodes_.get(&NodeBlock::dx, 0, 0) : half_width * at.x;
+    const double dx = dx_at(e, at.x);
     return at.x * at.x * dx * (self_source(problem_.groups, at.q, at.p) - density(e, inside, at.x));
   };
   return boost::math::quadrature::gauss<double, 15>::integrate(gain, -1.0, xi);

@@ -37,7 +37,7 @@ void require_room(const fs::path& path, std::uint64_t needed) {
 
 using Checkpoint = std::function<void()>;
 
-void write_inputs(const ResultsFile& file, const RawFile& raw, const Checkpoint& checkpoint) {
+void write_input_columns(const ResultsFile& file, const RawFile& raw, const Checkpoint& checkpoint) {
   const Campaign& campaign = file.campaign();
   const Layout& layout = file.layout();
   const auto put = [&](const std::string& dataset, std::uint64_t first, std::size_t row_bytes,
@@ -98,7 +98,7 @@ void write_undefined_outputs(const ResultsFile& file, const RawFile& raw, const 
 void fill_rows(const fs::path& path, const Checkpoint& checkpoint) {
   const ResultsFile file(path);
   const RawFile raw(path, RawFile::Mode::existing);
-  write_inputs(file, raw, checkpoint);
+  write_input_columns(file, raw, checkpoint);
   raw.sync();
   // These reach the disk with the first results, while the workers solve. If they never do, the rows read as
   // zeros, whose status is `pending` all the same.

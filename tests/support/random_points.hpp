@@ -6,6 +6,8 @@
 #include <cmath>
 #include <random>
 #include <stdexcept>
+#include <string>
+#include <vector>
 
 #include "screenmap/physics/scaling.hpp"
 
@@ -91,6 +93,18 @@ inline Sources sources_named(std::string_view name) {
   if (name == "voids") return Sources::voids;
   if (name == "tables") return Sources::tables;
   throw std::invalid_argument("unknown sources");
+}
+
+/// The points that a tool is asked for by its arguments COUNT SEED edged|voids|tables.
+struct Draw {
+  std::uint64_t count;
+  Dice dice;
+  Sources sources;
+};
+
+inline Draw draw_named(const std::vector<std::string>& words) {
+  return {static_cast<std::uint64_t>(std::stod(words.at(1))), Dice(std::stoull(words.at(2))),
+          sources_named(words.at(3))};
 }
 
 /// One of `kRandomTables` shapes, each of 3 to 12 rows that wander from s = 1 and may change sign. Half end

@@ -12,9 +12,7 @@
 int main(int argc, char** argv) try {
   using namespace screenmap;
   const std::vector<std::string> words(argv, argv + argc);
-  const auto count = static_cast<std::uint64_t>(std::stod(words.at(1)));
-  testing::Dice dice(std::stoull(words.at(2)));
-  const testing::Sources sources = testing::sources_named(words.at(3));
+  auto [count, dice, sources] = testing::draw_named(words);
   testing::CrossCheck cross_check(std::stod(words.at(4)));
 
   std::map<std::string, std::uint64_t> tally;

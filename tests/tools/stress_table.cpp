@@ -14,9 +14,7 @@
 int main(int argc, char** argv) try {
   using namespace screenmap;
   const std::vector<std::string> words(argv, argv + argc);
-  const auto count = static_cast<std::uint64_t>(std::stod(words.at(1)));
-  testing::Dice dice(std::stoull(words.at(2)));
-  const testing::Sources sources = testing::sources_named(words.at(3));
+  auto [count, dice, sources] = testing::draw_named(words);
   for (int number = 0; sources == testing::Sources::tables && number < testing::kRandomTables; ++number) {
     const DensityTable& table = *testing::random_table(number).table;
     auto file = fmt::output_file(table.name);

@@ -40,6 +40,8 @@ class Curve {
   [[nodiscard]] Sample node(int e, int j) const {
     return rectified(nodes_.at(e, j), equations_.known_sign(e));
   }
+  /// dx/dξ at radius `x` in element `e`.
+  [[nodiscard]] double dx_at(int e, double x) const;
   [[nodiscard]] Sample sample(int e, double xi) const;
   [[nodiscard]] double density(int e, double xi, double x) const;
   [[nodiscard]] double laplacian(int e, double xi, const Sample& at, double density) const;
