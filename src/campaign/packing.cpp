@@ -1,7 +1,9 @@
 #include "screenmap/campaign/packing.hpp"
 
+#include <array>
 #include <bit>
 #include <nlohmann/json.hpp>
+#include <stdexcept>
 #include <unordered_map>
 
 #include "screenmap/physics/errors.hpp"
@@ -13,8 +15,11 @@ using nlohmann::json;
 
 static_assert(std::endian::native == std::endian::little, "arrays are stored as little-endian doubles");
 
-/// A source is stored as a number: its kind, or that of `table` plus its place among the density tables.
-constexpr auto kFirstTable = static_cast<std::size_t>(SourceKind::table);
+/// A source is stored as a number, whose meaning may never change. The density tables of a campaign count up
+/// from `kFirstTable` without end, so a new built-in source takes a negative number.
+constexpr std::array<std::pair<SourceKind, double>, 3> kStoredSources{
+    {{SourceKind::top_hat, 0}, {SourceKind::nfw, 1}, {SourceKind::hsw, 2}}};
+constexpr std::size_t kFirstTable = 3;
 
 void require(bool holds) {
   if (!holds) throw InputError("the stored campaign is damaged");
@@ -33,8 +38,11 @@ const Input* input_of(const json& name) {
 using TableNumbers = std::unordered_map<const DensityTable*, std::size_t>;
 
 double number_of(const SourceChoice& source, const TableNumbers& numbers) {
-  return static_cast<double>(source.table ? numbers.at(source.table.get())
-                                          : static_cast<std::size_t>(source.kind));
+  if (source.table) return static_cast<double>(numbers.at(source.table.get()));
+  for (const auto& [kind, number] : kStoredSources) {
+    if (kind == source.kind) return number;
+  }
+  throw std::logic_error("a built-in source has no number under which to store it");
 }
 
 json pack_axis(const Axis& axis, const TableNumbers& numbers) {
@@ -60,12 +68,15 @@ json pack_axis(const Axis& axis, const TableNumbers& numbers) {
   return packed;
 }
 
-const SourceChoice& source_of(double number, const std::vector<SourceChoice>& sources) {
-  require(number >= 0 && number < static_cast<double>(sources.size()));
-  return sources[static_cast<std::size_t>(number)];
+SourceChoice source_of(double number, const std::vector<SourceChoice>& tables) {
+  for (const auto& [kind, stored] : kStoredSources) {
+    if (stored == number) return {kind};
+  }
+  require(number >= kFirstTable && number < static_cast<double>(kFirstTable + tables.size()));
+  return tables[static_cast<std::size_t>(number) - kFirstTable];
 }
 
-Axis unpack_axis(const json& packed, const std::vector<SourceChoice>& sources) {
+Axis unpack_axis(const json& packed, const std::vector<SourceChoice>& tables) {
   Axis axis{packed.at("name"), packed.at("kind"), packed.at("size"), packed.at("seed")};
   const bool has_formulas = axis.kind == AxisKind::range || axis.kind == AxisKind::sobol;
   for (const json& column : packed.at("columns")) {
@@ -79,7 +90,7 @@ Axis unpack_axis(const json& packed, const std::vector<SourceChoice>& sources) {
     require(axis.labels.back().values.size() == axis.size);
   }
   for (const double number : unpack_numbers(packed.at("sources")))
-    axis.sources.push_back(source_of(number, sources));
+    axis.sources.push_back(source_of(number, tables));
   require(axis.size > 0 && (axis.sources.empty() || axis.sources.size() == axis.size));
   return axis;
 }
@@ -97,16 +108,16 @@ Theory unpack_theory(const json& packed) {
 }
 
 Campaign unpack_json(const json& packed) {
-  std::vector<SourceChoice> sources{{SourceKind::top_hat}, {SourceKind::nfw}, {SourceKind::hsw}};
+  std::vector<SourceChoice> tables;
   for (const json& table : packed.at("density_tables")) {
     DensityTable read{table.at("name"), unpack_numbers(table.at("x")), unpack_numbers(table.at("s"))};
     require(!read.x.empty() && read.x.size() == read.s.size());
-    sources.push_back({SourceKind::table, std::make_shared<const DensityTable>(std::move(read))});
+    tables.push_back({SourceKind::table, std::make_shared<const DensityTable>(std::move(read))});
   }
   Campaign campaign;
   for (const auto& [name, value] : packed.at("fixed").items()) campaign.fixed.*input_of(name)->member = value;
-  campaign.fixed.source = source_of(packed.at("source"), sources);
-  for (const json& axis : packed.at("axes")) campaign.axes.push_back(unpack_axis(axis, sources));
+  campaign.fixed.source = source_of(packed.at("source"), tables);
+  for (const json& axis : packed.at("axes")) campaign.axes.push_back(unpack_axis(axis, tables));
   for (const json& link : packed.at("links")) {
     const Link read{input_of(link.at("target")), input_of(link.at("origin")), link.at("times")};
     // In their stored order no link sets what an earlier one used, so they cannot form a cycle.
