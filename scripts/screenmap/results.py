@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from pathlib import Path
 from typing import Any
 
 import h5py
@@ -13,9 +12,8 @@ from numpy.typing import NDArray
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from screenmap._core import InputError
+from screenmap.live_file import LiveFile
 
-FORMAT_VERSION = 1
 SCALE_ATTRIBUTES = {"CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST"}
 MOST_VALUES_PER_READ = 1 << 22
 
@@ -23,14 +21,15 @@ MOST_VALUES_PER_READ = 1 << 22
 class _Reshaped(BackendArray):
     """A dataset with a row for each point, indexed by the axes and read only where it is asked for."""
 
-    def __init__(self, dataset: h5py.Dataset, axes: tuple[int, ...]) -> None:
-        self.dataset = dataset
+    def __init__(self, file: LiveFile, dataset: h5py.Dataset, axes: tuple[int, ...]) -> None:
+        self.file = file
+        self.name = dataset.name
         self.axes = axes
         self.shape = axes + dataset.shape[1:]
         self.dtype = dataset.dtype
 
     def __deepcopy__(self, memo: Any) -> _Reshaped:
-        return self  # it is read-only, and an open file cannot be copied
+        return self  # it is read-only
 
     def __getitem__(self, key: Any) -> Any:
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._read)
@@ -41,11 +40,12 @@ class _Reshaped(BackendArray):
             rows = np.add.outer(rows * size, np.arange(size)[picked])
         wanted, places = np.unique(rows, return_inverse=True)
         # Each read takes the rows that are wanted from one window of the file.
-        window = max(1, MOST_VALUES_PER_READ // int(np.prod(self.dataset.shape[1:])))
-        rest = key[len(self.axes) :]
-        parts = [self.dataset[0:0][(slice(None), *rest)]]
-        for run in np.split(wanted, np.flatnonzero(np.diff(wanted // window)) + 1) if wanted.size else []:
-            parts.append(self.dataset[run[0] : run[-1] + 1][run - run[0]][(slice(None), *rest)])
+        window = max(1, MOST_VALUES_PER_READ // int(np.prod(self.shape[len(self.axes) :])))
+        runs = np.split(wanted, np.flatnonzero(np.diff(wanted // window)) + 1) if wanted.size else []
+        rest = (slice(None), *key[len(self.axes) :])
+        with self.file.view() as file:
+            dataset = file[self.name]
+            parts = [dataset[0:0][rest], *(dataset[run[0] : run[-1] + 1][run - run[0]][rest] for run in runs)]
         values: NDArray[Any] = np.asarray(np.concatenate(parts)[places.reshape(rows.shape)])
         return values
 
@@ -59,32 +59,22 @@ def _values(dataset: h5py.Dataset) -> NDArray[Any]:
     return np.char.decode(values, "utf-8") if values.dtype.kind == "S" else values
 
 
-def _open_file(path: str | os.PathLike[str]) -> h5py.File:
-    if not Path(path).is_file():
-        raise InputError(f"cannot open '{path}': there is no such file. Check the path.")
-    try:
-        file = h5py.File(path, "r", locking=False)
-    except OSError as error:
-        if "truncated" in str(error):
-            raise InputError(f"{path}: the results file is truncated: copy it again.") from None
-        if "locking" not in str(error):
-            raise InputError(f"{path}: this is not a results file of screenmap: name the .h5 file.") from None
-        file = h5py.File(path, "r")  # this process has it open already, with locks
-    if file.attrs.get("format") != "screenmap":
-        raise InputError(f"{path}: this is not a results file of screenmap: name the file that it wrote.")
-    if file.attrs["format_version"] > FORMAT_VERSION:
-        raise InputError(f"{path}: the file has a newer format than this screenmap reads: upgrade screenmap.")
-    return file
-
-
 def open(path: str | os.PathLike[str]) -> xr.Dataset:
-    """Opens a results file, finished or not. Values are read only when they are used.
+    """Opens a results file, finished or not. Values are read when they are used, as they are then.
 
     Each axis is a dimension. A table or a Sobol sample is one dimension, with its columns as coordinates.
     Profiles have the further dimension `x`, and two of them are renamed `slope_profile` and
     `force_ratio_profile`. Fixed inputs are attributes. A shard has the one dimension `point`.
     """
-    file = _open_file(path)
+    live = LiveFile(path)
+    with live.view() as file:
+        results = _dataset_of(file, live)
+    results.encoding["source"] = os.fspath(path)
+    results.set_close(live.close)
+    return results
+
+
+def _dataset_of(file: h5py.File, live: LiveFile) -> xr.Dataset:
     axes, points = file["axes"], file["points"]
     if file.attrs["shard_count"] > 1:
         dims: tuple[str, ...] = ("point",)
@@ -101,10 +91,12 @@ def open(path: str | os.PathLike[str]) -> xr.Dataset:
     def lazy(dataset: h5py.Dataset) -> xr.Variable:
         if dataset.dtype.kind == "S":
             return xr.Variable(dims, _values(dataset).reshape(shape), _attributes(dataset))
-        array = indexing.LazilyIndexedArray(_Reshaped(dataset, shape))
+        array = indexing.LazilyIndexedArray(_Reshaped(live, dataset, shape))
         return xr.Variable(dims + ("x",) * (dataset.ndim - 1), array, _attributes(dataset))
 
-    variables = {name: lazy(dataset) for name, dataset in points.items() if name not in {*coords, "point"}}
+    # A job writes `status` last, so `load` must read it first, or a solved row could lack its values.
+    names = sorted(points.keys() - {*coords, "point"}, key=lambda name: (name != "status", name))
+    variables = {name: lazy(points[name]) for name in names}
     for name, dataset in file.get("profiles", {}).items():
         if name == "x":
             coords[name] = xr.Variable(name, dataset[()], _attributes(dataset))
@@ -113,8 +105,6 @@ def open(path: str | os.PathLike[str]) -> xr.Dataset:
 
     results = xr.Dataset(variables, coords, _attributes(file) | _attributes(points))
     results.attrs["axes"] = list(dims)
-    results.encoding["source"] = os.fspath(path)
-    results.set_close(file.close)
     return results
 
 

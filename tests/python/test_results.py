@@ -1,8 +1,12 @@
+import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
+import xarray
 from support import program
 
 import screenmap
@@ -66,6 +70,58 @@ def test_a_shard_keeps_the_indices_of_its_points():
     shard = screenmap.open(program.survey(text, "shard", "--shard", "1/2"))
     assert 0 < shard.sizes["point"] < 5000
     np.testing.assert_allclose(shard.delta_c, shard.point)
+
+
+def edit_in_another_process(path, statement):
+    script = f"import h5py\nwith h5py.File('{path}', 'r+', locking=False) as file: {statement}"
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize("is_held_by_h5py", [False, True])
+def test_a_file_is_shown_as_it_is_now(is_held_by_h5py):
+    path = program.survey(GRID)
+    edit_in_another_process(
+        path, "file['points/status'][:] = 0; file['points/force_ratio'][:] = float('nan')"
+    )
+    held = h5py.File(path) if is_held_by_h5py else None
+    assert held is None or np.isnan(held["points/force_ratio"][3])
+    before = screenmap.open(path)
+    assert before.force_ratio.isnull().all()
+    program.screenmap("run", "campaign.yaml")
+    for results in (screenmap.open(path).sel(Gamma=[1, 2]), before.sel(Gamma=[1, 2])):
+        assert (results.status == 1).all()
+        np.testing.assert_allclose(results.force_ratio, vainshtein_force_ratio(results, 2), rtol=1e-5)
+
+
+def test_status_is_loaded_before_the_values_that_it_vouches_for():
+    assert next(iter(screenmap.open(program.survey(GRID)).data_vars)) == "status"
+
+
+def test_h5py_and_xarray_open_the_file_afterwards():
+    path = program.survey(GRID)
+    results = screenmap.open(path)
+    mass = results.mass.values.ravel()
+    with h5py.File(path) as file, xarray.open_dataset(path, group="points", engine="h5netcdf") as points:
+        np.testing.assert_array_equal(file["points/mass"], mass)
+        np.testing.assert_array_equal(points.mass, mass)
+
+
+def test_a_pickle_reads_the_same_file_from_anywhere(monkeypatch):
+    results = screenmap.open(program.survey(GRID))
+    pickled, loaded = pickle.dumps(results), results.compute()
+    results.close()
+    Path("elsewhere").mkdir()
+    monkeypatch.chdir("elsewhere")
+    xarray.testing.assert_identical(pickle.loads(pickled), loaded)
+
+
+def test_a_replaced_file_is_never_taken_for_the_one_that_was_opened():
+    results = screenmap.open(program.survey(GRID))
+    pickled, mass = pickle.dumps(results), results.mass.values
+    program.survey(GRID.replace("R: 2", "R: 3"), "campaign", "--force")
+    np.testing.assert_array_equal(results.mass, mass)
+    with pytest.raises(screenmap.InputError, match="another campaign"):
+        pickle.loads(pickled).mass.load()
 
 
 def test_other_files_are_refused_with_the_cause():
