@@ -106,14 +106,8 @@ def profiles(
     panels[-1].set_xlabel("$x = r/R$")
     style.tidy_ticks(panels[-1].xaxis)
     if len(curves) > 1:
-        figure.legend(
-            [line for line in panels[0].lines if line.get_linestyle() == "-"],
-            [title for title, _ in curves],
-            loc="outside lower center",
-            ncols=min(4, len(curves)) if len(curves[0][0]) < 30 else 2,
-            frameon=False,
-            fontsize=9,
-        )
+        lines = [line for line in panels[0].lines if line.get_linestyle() == "-"]
+        style.legend_below(figure, lines, [title for title, _ in curves])
     marks = ["shaded: the source", *([r"dashed: $r_*$"] if has_radius else [])]
     marks += ["dotted: no screening"] if has_linear else []
     marks += [f"{len(every) - len(curves)} not solved"] if len(curves) < len(every) else []
@@ -163,7 +157,8 @@ def scaling(source: Source, vary: str | None = None, at: At | None = None) -> Fi
     panel.set(
         xscale="log", yscale="log", xlabel=r"$|\mu|$ [Mpc$/h$]", ylabel=style.axis_label("r_star", "Mpc/h")
     )
-    panel.legend(list(entries), list(entries.values()), frameon=False, fontsize=8)
+    labels = [style.wrapped(label, style.LINE_LENGTH) for label in entries.values()]
+    panel.legend(list(entries), labels, frameon=False, fontsize=8)
     how = rf"$r_* \propto |\mu|^p$ as {style.symbol(vary)} varies; filled points are fitted"
     panel.set_title(selection.caption(how), fontsize=9)
     return figure

@@ -19,7 +19,7 @@ from screenmap.plot.paint import (
     paint_line,
     paint_sample,
 )
-from screenmap.plot.selection import At, Selection, Source
+from screenmap.plot.selection import At, Selection, Source, is_table
 
 
 def _criterion(data: xr.Dataset) -> str:
@@ -42,7 +42,7 @@ def default_directions(selection: Selection) -> list[str]:
         selection.axes, key=lambda dim: (selection.is_objects(dim), -selection.data.sizes[dim])
     ):
         columns = selection.columns([dim])
-        if dim.startswith("table_"):
+        if is_table(dim):
             columns = [] if selection.is_objects(dim) and names else selection.coordinates(dim) or columns
         names += columns
     order = selection.columns(selection.axes)
@@ -123,7 +123,7 @@ def parameter_map(
         for index, colour in palette.items()
     ]
     if handles:
-        figure.legend(handles=handles, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+        style.legend_below(figure, handles, [cells.names[index] for index in palette], most_columns=3)
     panel.set_title(selection.caption("; ".join(note for note in notes if note)), fontsize=9)
     return figure
 

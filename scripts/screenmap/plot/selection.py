@@ -23,6 +23,10 @@ def opened(source: Source) -> xr.Dataset:
     return source if isinstance(source, xr.Dataset) else results.open(source)
 
 
+def is_table(dim: str) -> bool:
+    return dim.startswith("table_") or dim == "stacks"
+
+
 def numeric(values: NDArray[Any]) -> NDArray[np.float64] | None:
     """Values as numbers, which labels such as those of scanned constants may also be."""
     try:
@@ -60,7 +64,9 @@ class Selection:
         """The inputs and labels that change along `dims`, in the campaign's order."""
         names = [name for dim in dims for name in self.data[dim].attrs.get("columns", [dim])]
         names += [name for name in _core.input_names if "point" in dims and name in self.data.variables]
-        return [name for name in names if name != "point" and np.unique(self.data[name]).size > 1]
+        return [
+            name for name in names if name not in ("point", "weight") and np.unique(self.data[name]).size > 1
+        ]
 
     def labels(self, dim: str) -> list[str]:
         return [name for name in self.columns([dim]) if name.startswith(("name", "label_"))]
@@ -72,7 +78,9 @@ class Selection:
     def is_objects(self, dim: str) -> bool:
         """Whether an axis is a table of objects, rather than of theories."""
         columns = set(self.data[dim].attrs.get("columns", []))
-        return dim.startswith("table_") and "delta_c" in columns and not columns & {"alpha_B", "Gamma", "c_B"}
+        # A measured profile sets delta_c itself.
+        has_contrasts = "delta_c" in columns or ("source" in columns and "delta_c" in self.data.data_vars)
+        return is_table(dim) and has_contrasts and not columns & {"alpha_B", "Gamma", "c_B"}
 
     def take(self, name: str, wanted: float | str) -> None:
         """Keeps the points at which `name` is `wanted`, or nearest to it."""
@@ -122,7 +130,7 @@ class Selection:
         The redshift is fixed first, at its least value, and then each label at its middle one.
         """
         sides = [name for name in shown if self.data[name].dims == (dim,)]
-        coordinates = self.coordinates(dim) if dim.startswith("table_") else []
+        coordinates = self.coordinates(dim) if is_table(dim) else []
         if not set(sides) <= set(coordinates):
             return
         for name in sorted(coordinates, key=lambda name: name != "z"):
@@ -138,7 +146,7 @@ class Selection:
             yield title, self.data.isel(dict(zip(dims, steps, strict=True))).squeeze()
 
     def caption(self, how: str = "") -> str:
-        sliced = "at " + "; ".join(self.notes) if self.notes else ""
+        sliced = style.wrapped("at " + "; ".join(self.notes), style.LINE_LENGTH) if self.notes else ""
         return "\n".join(part for part in (sliced, how) if part)
 
 

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
 from matplotlib import ticker
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
@@ -44,6 +47,11 @@ PROPER_NAMES = {
     "kmouflage": "K-mouflage",
     "yukawa": "Yukawa",
 }
+# This many common letters fit across a figure, and half as many of the widest.
+LINE_LENGTH = 80
+LEGEND_LINE_LENGTHS = (LINE_LENGTH, 3 * LINE_LENGTH // 4, LINE_LENGTH // 2)
+# The inches that a figure has to spare for its legend.
+LEGEND_ROOM = 0.6
 
 
 def plain(text: str) -> str:
@@ -102,3 +110,40 @@ def new_figure(
     for panel in panels:
         panel.tick_params(which="both", direction="in", top=True, right=True)
     return figure, panels
+
+
+def wrapped(text: str, width: int) -> str:
+    """Breaks a long label into lines, but never inside mathematics."""
+    lines = [""]
+    for word in re.findall(rf"(?:\\\$|\$[^$]*\$|\S){{1,{width}}}", text):
+        shown = len(re.sub(r"\\[a-zA-Z]+|[${}^_\\]", "", f"{lines[-1]} {word}"))
+        if lines[-1] and shown > width:
+            lines.append("")
+        lines[-1] = f"{lines[-1]} {word}".lstrip()
+    return "\n".join(lines)
+
+
+def legend_below(
+    figure: Figure, handles: Sequence[Artist], labels: Sequence[str], most_columns: int = 4
+) -> None:
+    """A legend under the panels, in as many columns as fit, with labels wrapped if even one does not."""
+    layouts = [(columns, 0) for columns in range(min(most_columns, len(labels)), 0, -1)]
+    for columns, width in [*layouts, *((1, width) for width in LEGEND_LINE_LENGTHS)]:
+        if figure.legends:
+            figure.legends[-1].remove()
+        # Matplotlib hides a label that starts with an underscore, unless it is set afterwards.
+        legend = figure.legend(
+            handles,
+            ["label"] * len(labels),
+            loc="outside lower center",
+            ncols=columns,
+            frameon=False,
+            fontsize=9,
+        )
+        for text, label in zip(legend.get_texts(), labels, strict=True):
+            text.set_text(wrapped(label, width) if width else label)
+        if legend.get_window_extent().width <= figure.bbox.width:
+            break
+    # The figure grows with a tall legend, so that the panels keep their size.
+    excess = legend.get_window_extent().height / figure.dpi - LEGEND_ROOM
+    figure.set_figheight(figure.get_figheight() + max(0.0, excess))
