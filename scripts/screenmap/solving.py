@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import warnings
 from collections.abc import Iterator, Mapping
@@ -54,7 +55,8 @@ class Solution(Mapping[str, Any]):
 def solve(x: ArrayLike | None = None, **inputs: Any) -> Solution:
     """Solves one point, such as `solve(alpha_B=1.2, Gamma=0.9, delta_c=200, R=2)`.
 
-    The keywords are those of `screenmap solve`. `x` gives the radii of the profiles, in r/R.
+    The keywords are those of `screenmap solve`. `x` gives the radii of the profiles, in r/R. `source` may be
+    a dict, such as `{"file": "void.txt", "r": 1, "delta": 2}`.
 
     If `S` is given, the keywords A, B, C, D, E, F and S are instead the coefficients of the paper's appendix:
 
@@ -68,7 +70,17 @@ def solve(x: ArrayLike | None = None, **inputs: Any) -> Solution:
     return _solve(radii, inputs)
 
 
+def _as_yaml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{_as_yaml(key)}: {_as_yaml(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(_as_yaml, value)) + "]"
+    return json.dumps(str(value), ensure_ascii=False)
+
+
 def _spell(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return _as_yaml(value)
     is_number = np.ndim(value) == 0 and np.asarray(value).dtype.kind in "fiu"
     return repr(float(value)) if is_number else str(value)
 

@@ -1,6 +1,7 @@
 #include "screenmap/analysis/lines.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -11,8 +12,13 @@ namespace {
 
 constexpr std::uint64_t kTilePoints = 1 << 18;
 
-/// A Sobol sample of several inputs has no neighbours along any one of them.
-bool can_be_followed(const Axis& axis) { return axis.kind != AxisKind::sobol && axis.size > 1; }
+/// A Sobol sample, or a chain of several inputs, has no neighbours along any one of them.
+bool can_be_followed(const Axis& axis, const Axis::Column& column) {
+  const bool is_chain =
+      axis.column_of(*find_input("weight")) && axis.columns.size() > 2 && axis.labels.empty();
+  return axis.kind != AxisKind::sobol && !is_chain && axis.size > 1 && column.input->use != Use::sample &&
+         !column.has_gaps();
+}
 
 }  // namespace
 
@@ -26,7 +32,7 @@ std::size_t axis_along(const ResultsFile& file, std::string_view input) {
   std::vector<std::string_view> choices;
   for (std::size_t index = 0; index < campaign.axes.size(); ++index) {
     for (const Axis::Column& column : campaign.axes[index].columns) {
-      if (!can_be_followed(campaign.axes[index])) continue;
+      if (!can_be_followed(campaign.axes[index], column)) continue;
       if (column.input->name == input) return index;
       choices.push_back(column.input->name);
     }

@@ -59,7 +59,11 @@ std::string shell_word(std::string_view word) {
 std::string solve_command(const Point& point, double tolerance) {
   std::string command = "screenmap solve";
   for (const Input& input : inputs()) {
-    if (input.use == Use::equation && point.*input.member != input.fallback)
+    const DensityTable* table = point.source.table.get();
+    if (table != nullptr && table->sets_amplitude() && input.member == &Point::delta_c) continue;
+    const bool has_other_default = table != nullptr && table->has_radii() && input.member == &Point::R;
+    if ((input.use == Use::equation || input.use == Use::units) &&
+        (point.*input.member != input.fallback || has_other_default))
       command += fmt::format(" {}={}", input.name, point.*input.member);
   }
   if (point.source.kind != SourceKind::top_hat)

@@ -63,6 +63,10 @@ double Span::at(std::uint64_t index, std::uint64_t count) const {
   return std::abs(value) < 4e-16 * std::min(std::abs(from), std::abs(to)) ? 0 : value;
 }
 
+bool Axis::Column::has_gaps() const {
+  return std::ranges::any_of(values, [](double value) { return std::isnan(value); });
+}
+
 double Axis::value(std::size_t column, std::uint64_t step) const {
   const Column& of = columns[column];
   if (kind == AxisKind::range) return of.span.at(step, size);

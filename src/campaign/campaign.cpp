@@ -4,12 +4,19 @@
 #include <cmath>
 #include <set>
 
+#include "screenmap/physics/measured.hpp"
+
 namespace screenmap {
 namespace {
 
 /// Equal, but for the rounding by which two machines, or a list and a range, may differ.
 bool is_same(double one, double other) {
-  return one == other || std::abs(one - other) <= 1e-14 * std::abs(one);
+  return one == other || std::abs(one - other) <= 1e-14 * std::abs(one) ||
+         (std::isnan(one) && std::isnan(other));
+}
+
+bool is_same(const Measure& one, const Measure& other) {
+  return is_same(one.value, other.value) && one.h_power == other.h_power;
 }
 
 bool are_same(const std::vector<double>& one, const std::vector<double>& other) {
@@ -18,8 +25,11 @@ bool are_same(const std::vector<double>& one, const std::vector<double>& other) 
 
 /// Tables are the same if their numbers are, wherever they were read from.
 bool is_same(const SourceChoice& one, const SourceChoice& other) {
-  return one.kind == other.kind &&
-         (!one.table || (one.table->x == other.table->x && one.table->s == other.table->s));
+  if (one.kind != other.kind || !one.table) return one.kind == other.kind;
+  const DensityTable& a = *one.table;
+  const DensityTable& b = *other.table;
+  return a.x == b.x && a.s == b.s && a.quantity == b.quantity && is_same(a.amplitude, b.amplitude) &&
+         is_same(a.last_radius, b.last_radius);
 }
 
 bool are_same(const std::vector<SourceChoice>& one, const std::vector<SourceChoice>& other) {
@@ -37,7 +47,10 @@ bool is_set_alike(const Campaign& one, const Campaign& other, const Input& input
   if (one.is_derived(input) != other.is_derived(input)) return false;
   const std::optional<std::size_t> index = one.axis_of(input);
   if (index != other.axis_of(input)) return false;
-  if (!index) return one.fixed.*input.member == other.fixed.*input.member;
+  if (!index) {
+    return one.fixed.*input.member == other.fixed.*input.member ||
+           (one.is_left_to_profile(input) && other.is_left_to_profile(input));
+  }
 
   const Axis& axis = one.axes[*index];
   const Axis& other_axis = other.axes[*index];
@@ -79,11 +92,13 @@ void Campaign::complete(Point& point) const {
       point.*link.target->member = link.times * (point.*link.origin->member) + 0.0;
   };
   follow();
-  if (theory.kind() == TheoryKind::none) return;
-  const double own_M2 = point.M2;
-  theory.apply(point);
-  if (keeps_own_M2) point.M2 = own_M2;
-  follow();
+  if (theory.kind() != TheoryKind::none) {
+    const double own_M2 = point.M2;
+    theory.apply(point);
+    if (keeps_own_M2) point.M2 = own_M2;
+    follow();
+  }
+  apply_measured_profile(point);
 }
 
 Point Campaign::point(std::uint64_t index) const {
@@ -107,10 +122,19 @@ bool Campaign::is_derived(const Input& input) const {
   return theory.sets(input) && !(keeps_own_M2 && input.member == &Point::M2);
 }
 
+bool Campaign::is_left_to_profile(const Input& input) const {
+  if (const std::optional<std::size_t> index = axis_of(input))
+    return axes[*index].columns[axes[*index].column_of(input).value_or(0)].has_gaps();
+  return link_to(input) == nullptr && std::isnan(fixed.*input.member);
+}
+
 std::vector<const Input*> Campaign::inputs_in_use() const {
   std::vector<const Input*> used;
   for (const Input& input : inputs()) {
-    if (input.use == Use::equation || theory.reads(input) || axis_of(input)) used.push_back(&input);
+    const bool is_unit_in_use = input.use == Use::units && (needs_h || link_to(input) != nullptr ||
+                                                            fixed.*input.member != input.fallback);
+    if (input.use == Use::equation || theory.reads(input) || axis_of(input) || is_unit_in_use)
+      used.push_back(&input);
   }
   return used;
 }
@@ -123,7 +147,7 @@ const Input& Campaign::origin_of(const Input& input) const {
 
 bool Campaign::varies(const Input& input) const {
   const Input& origin = origin_of(input);
-  return is_derived(origin) || axis_of(origin);
+  return is_derived(origin) || axis_of(origin) || is_left_to_profile(origin);
 }
 
 std::vector<Campaign::TextColumn> Campaign::text_columns() const {

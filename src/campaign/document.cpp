@@ -1,6 +1,7 @@
 #include "screenmap/campaign/document.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>
@@ -138,8 +139,23 @@ class Builder : public YAML::EventHandler {
   Node::Pointer root_;
 };
 
-/// yaml-cpp takes some tab indents for part of a name, and blames others on something else.
-void refuse_tab_indents(std::string_view text, const std::string& file) {
+/// PyYAML's `dump` writes an object that it does not know as the recipe for making it again.
+void refuse_python_object(std::string_view line, Place place) {
+  const std::size_t tag = line.substr(0, line.find('#')).find("!!python/object");
+  if (tag == std::string_view::npos) return;
+  place.column = tag + 1;
+  if (line.find("numpy", tag) == std::string_view::npos)
+    refuse(place,
+           "this is a Python object, dumped as it is in memory: convert it to a dict, a list or a float() "
+           "first.");
+  refuse(place, line.find("scalar", tag) != std::string_view::npos
+                    ? "this is a NumPy scalar, dumped as a Python object: convert it with float() first."
+                    : "this is a NumPy array, dumped as a Python object: convert it with .tolist() first, "
+                      "and a scalar with float().");
+}
+
+/// Faults that yaml-cpp would blame on something else. It even takes some tab indents for part of a name.
+void refuse_faulty_lines(std::string_view text, const std::string& file) {
   std::size_t line = 1;
   for (std::size_t start = 0; start < text.size(); ++line) {
     const std::size_t end = std::min(text.find('\n', start), text.size());
@@ -149,6 +165,7 @@ void refuse_tab_indents(std::string_view text, const std::string& file) {
       refuse({file, line, content.find('\t') + 1},
              "the line is indented with a tab, which YAML forbids: indent with spaces.");
     }
+    refuse_python_object(content, {file, line});
     start = end + 1;
   }
 }
@@ -169,9 +186,7 @@ const Node* Node::find(std::string_view key) const {
 
 double Node::number(std::string_view what) const {
   const std::optional<double> value = kind == Kind::scalar ? parse_number(text) : std::nullopt;
-  if (!value)
-    refuse(place, fmt::format("{} is {}, which is not a number: write one such as 0.5 or 1e-5.", what,
-                              describe(*this)));
+  if (!value) refuse(place, not_a_number(what, describe(*this)));
   if (std::isnan(*value)) refuse(place, fmt::format("{} is NaN: give it a number.", what));
   return *value;
 }
@@ -205,7 +220,7 @@ void Node::expect_map(std::string_view what, std::span<const std::string_view> k
 }
 
 Node::Pointer parse_document(const std::string& text, const std::string& file) {
-  refuse_tab_indents(text, file);
+  refuse_faulty_lines(text, file);
   std::istringstream stream(text);
   Builder builder(file);
   Node::Pointer root = std::make_shared<const Node>(Node{Node::Kind::null, {file}});

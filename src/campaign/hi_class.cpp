@@ -1,14 +1,15 @@
 #include "screenmap/campaign/hi_class.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <sstream>
 #include <utility>
 
-#include "screenmap/campaign/text.hpp"
+#include "screenmap/campaign/line_reader.hpp"
+#include "screenmap/physics/scaling.hpp"
 
 namespace screenmap {
 namespace {
@@ -18,9 +19,6 @@ constexpr double kLuminal = 1e-12;
 /// In f(R), α_B + α_M stays under this fraction of α_B at every redshift below the next.
 constexpr double kNoiseFraction = 1e-4;
 constexpr double kQuietRedshift = 10;
-constexpr std::size_t kLongestLine = std::size_t{1} << 20;
-constexpr std::size_t kSniffedBytes = 4096;
-constexpr std::streamsize kMostDecodedBytes = std::streamsize{1} << 30;
 
 /// The positions of the columns, from a header of "N:title" pairs whose titles may hold spaces.
 class Titles {
@@ -36,12 +34,26 @@ class Titles {
     if (!find("z") || !find("H [1/Mpc]")) {
       refuse(place_,
              "this is not a background file of hi_class or mochi_class, whose header names '1:z' and "
-             "'H [1/Mpc]': run the code with 'write_background = yes', and name its file that ends in "
+             "'H [1/Mpc]': run the code with 'write background = yes', and name its file that ends in "
              "background.dat, as it was written.");
     }
   }
 
   [[nodiscard]] std::size_t count() const { return count_; }
+  [[nodiscard]] const Place& place() const { return place_; }
+
+  /// The X of each column `(.)rho_X`, in the order of the file.
+  [[nodiscard]] std::vector<std::string> species() const {
+    constexpr std::string_view kPrefix = "(.)rho_";
+    std::map<std::size_t, std::string> found;
+    for (const auto& [title, position] : positions_) {
+      if (title.starts_with(kPrefix)) found[position] = title.substr(kPrefix.size());
+    }
+    std::vector<std::string> names;
+    names.reserve(found.size());
+    for (const auto& [position, name] : found) names.push_back(name);
+    return names;
+  }
 
   [[nodiscard]] std::optional<std::size_t> find(const std::string& title) const {
     const auto found = positions_.find(title);
@@ -61,13 +73,56 @@ class Titles {
   std::size_t count_ = 0;
 };
 
+/// A species that counts as matter, by ρ − 3p.
+struct Matter {
+  std::string name;
+  std::size_t density;
+  std::optional<std::size_t> pressure;
+};
+
+/// The species that CLASS's background_functions adds to its rho_m, but for a second scalar field, whose ρ −
+/// 3p is four times its density while it acts as dark energy.
+std::vector<Matter> find_matter(const Titles& titles, Notes& notes) {
+  static constexpr std::array kPressureless{"cdm", "idm", "idm_dr", "dcdm"};
+  static constexpr std::array kNotMatter{"g", "ur", "dr", "idr", "lambda", "fld", "smg", "crit", "tot"};
+  std::vector<Matter> matter{{"b", titles.at("(.)rho_b")}};
+  for (const std::string& name : titles.species()) {
+    if (name == "b" || std::ranges::count(kNotMatter, name) > 0) continue;
+    const std::size_t density = titles.at("(.)rho_" + name);
+    const std::optional<std::size_t> pressure = titles.find("(.)p_" + name);
+    if (std::ranges::count(kPressureless, name) > 0) {
+      matter.push_back({name, density});
+    } else if (name.starts_with("ncdm") && pressure) {
+      matter.push_back({name, density, pressure});
+      notes.warn(titles.place(),
+                 "Omega_m counts rho_ncdm - 3 p_ncdm, the part of the massive neutrinos that hi_class "
+                 "counts as matter, so delta is the contrast of all matter, theirs included.");
+    } else {
+      notes.warn(titles.place(), fmt::format("rho_{} is left out of Omega_m, since {}. If it clusters, give "
+                                             "the coefficients in a table instead.",
+                                             name,
+                                             name.starts_with("ncdm") ? "the file lacks its pressure"
+                                                                      : "it is not known to be matter"));
+    }
+  }
+  return matter;
+}
+
 class RowReader {
  public:
-  explicit RowReader(const Titles& titles) : titles_(titles) {}
+  RowReader(const Titles& titles, Notes& notes) : titles_(titles), matter_(find_matter(titles, notes)) {}
+
+  [[nodiscard]] std::string describe_matter() const {
+    std::vector<std::string> terms;
+    terms.reserve(matter_.size());
+    for (const Matter& species : matter_)
+      terms.push_back("rho_" + species.name + (species.pressure ? " - 3 p_" + species.name : ""));
+    return fmt::format("{}", fmt::join(terms, " + "));
+  }
 
   /// Adds a row to `background`. A row that is not finite discards the early rows before it.
   void read(std::string_view line, bool has_line_end, const Place& place, Background& background) {
-    split(line);
+    split_words(line, cells_);
     // Columns have a fixed width, so a cut inside the file's last number shows in its length.
     const std::size_t digits = cells_.back().size() - (cells_.back().starts_with('-') ? 1 : 0);
     if (digits < std::exchange(last_digits_, digits) && !has_line_end)
@@ -96,14 +151,16 @@ class RowReader {
       }
     }
     const double hubble = number(hubble_);
+    double matter = 0;
+    for (const Matter& species : matter_)
+      matter += number(species.density) - (species.pressure ? 3 * number(*species.pressure) : 0);
     const std::array row{-std::log1p(number(z_)),
                          hubble,
                          number(braiding_),
                          number(running_),
                          number(kineticity_),
                          number(kinetic_) * number(sound_),
-                         (number(baryons_) + (dark_matter_ ? number(*dark_matter_) : 0)) /
-                             (hubble * hubble * number(planck_mass_))};
+                         matter / (hubble * hubble * number(planck_mass_))};
     if (!std::ranges::all_of(row, [](double value) { return std::isfinite(value); }) || hubble <= 0) {
       background = {};
       return;
@@ -119,15 +176,6 @@ class RowReader {
   }
 
  private:
-  void split(std::string_view line) {
-    cells_.clear();
-    for (std::size_t start = line.find_first_not_of(" \t"); start != std::string_view::npos;) {
-      const std::size_t end = line.find_first_of(" \t", start);
-      cells_.push_back(line.substr(start, end - start));
-      start = line.find_first_not_of(" \t", end);
-    }
-  }
-
   const Titles& titles_;
   std::size_t z_ = titles_.at("z");
   std::size_t hubble_ = titles_.at("H [1/Mpc]");
@@ -137,8 +185,7 @@ class RowReader {
   std::size_t kinetic_ = titles_.at("kin (D)");
   std::size_t sound_ = titles_.at("c_s^2");
   std::size_t planck_mass_ = titles_.at("M*^2_smg");
-  std::size_t baryons_ = titles_.at("(.)rho_b");
-  std::optional<std::size_t> dark_matter_ = titles_.find("(.)rho_cdm");
+  std::vector<Matter> matter_;
   std::map<std::string_view, std::optional<std::size_t>> must_vanish_{
       {"tensor_excess_smg", titles_.find("tensor_excess_smg")},
       {"beyond_horndeski_smg", titles_.find("beyond_horndeski_smg")}};
@@ -158,50 +205,23 @@ bool remove_vainshtein_noise(Background& background) {
   return true;
 }
 
-/// Whether the file was saved again as UTF-16 or with lone carriage returns. Leaves the stream at its start.
-bool needs_decoding(std::istream& stream) {
-  if (stream.tellg() < 0) return false;  // a pipe can be read only once
-  std::string head(kSniffedBytes, ' ');
-  stream.read(head.data(), static_cast<std::streamsize>(head.size()));
-  stream.clear();
-  stream.seekg(0);
-  const auto holds = [&](char byte) { return head.find(byte) != std::string::npos; };
-  return holds('\0') || (holds('\r') && !holds('\n'));
-}
+}  // namespace
 
-std::istringstream decoded(std::istream& stream, const Place& place) {
-  const std::streamsize size = stream.seekg(0, std::ios::end).tellg();
-  if (size < 0 || size > kMostDecodedBytes)
-    refuse(place,
-           "the file is not plain text, and is over the limit of 1 GB for decoding: save it as UTF-8.");
-  std::string bytes(static_cast<std::size_t>(size), ' ');
-  stream.seekg(0).read(bytes.data(), size);
-  return std::istringstream(decode(std::move(bytes), place));
-}
-
-HiClassFile parse_lines(std::istream& stream, const std::string& file) {
+HiClassFile parse_hi_class(std::istream& stream, const std::string& file, Notes& notes) {
   std::string header;
   std::optional<Titles> titles;
   std::optional<RowReader> rows;
   Background background;
-  Place place{file};
-  std::vector<char> buffer(kLongestLine);
-  while (stream.getline(buffer.data(), static_cast<std::streamsize>(buffer.size()))) {
-    std::string_view line = trim(buffer.data());
-    if (++place.line == 1 && line.starts_with("\uFEFF")) line.remove_prefix(3);
-    if (line.starts_with('#') && !rows) header = line;
-    if (line.empty() || line.starts_with('#')) continue;
-    if (!rows) rows.emplace(titles.emplace(header, Place{file}));
-    rows->read(line, !stream.eof(), place, background);
-  }
-  if (!stream.eof()) {
-    ++place.line;
-    refuse(place,
-           "the line is over 1 MB or cannot be read, so this is not a file as hi_class wrote it: copy it "
-           "again.");
+  std::size_t row_count = 0;
+  for (LineReader lines(stream, file); lines.next();) {
+    if (lines.is_comment() && !rows) header = lines.line();
+    if (lines.is_comment()) continue;
+    if (!rows) rows.emplace(titles.emplace(header, Place{file}), notes);
+    rows->read(lines.line(), !lines.ends_abruptly(), lines.place(), background);
+    ++row_count;
   }
   if (!rows) titles.emplace(header, Place{file});
-  if (background.log_a.size() < 4 || background.log_a.back() < -1e-6) {
+  if (!titles || !rows || background.log_a.size() < 4 || background.log_a.back() < -1e-6) {
     const std::string reached = background.log_a.empty()
                                     ? "has no finite last row"
                                     : fmt::format("ends at z = {:.4g}", std::expm1(-background.log_a.back()));
@@ -214,15 +234,20 @@ HiClassFile parse_lines(std::istream& stream, const std::string& file) {
   const double today = Spline(background.log_a, background.E)(0).value;
   for (double& E : background.E) E /= today;
   const bool lost_noise = remove_vainshtein_noise(background);
-  return {std::move(background), lost_noise};
-}
-
-}  // namespace
-
-HiClassFile parse_hi_class(std::istream& stream, const std::string& file) {
-  if (!needs_decoding(stream)) return parse_lines(stream, file);
-  std::istringstream text = decoded(stream, {file});
-  return parse_lines(text, file);
+  const std::size_t kept = background.log_a.size();
+  notes.files.push_back(
+      {file,
+       {{"separator", "spaces or tabs"},
+        {"rows",
+         fmt::format("{}, from z = {:.4g} to 0{}", kept, std::expm1(-background.log_a.front()),
+                     kept < row_count
+                         ? fmt::format("; {} more are repeated, or not later than one that is not finite",
+                                       row_count - kept)
+                         : "")},
+        {"columns", fmt::format("{}, found by title", titles->count())},
+        {"matter", rows->describe_matter()},
+        {"units", fmt::format("H in 1/Mpc, so h = {:.5g}", today * kHubbleDistance)}}});
+  return {std::move(background), lost_noise, today * kHubbleDistance};
 }
 
 }  // namespace screenmap

@@ -35,6 +35,27 @@ const Input* input_of(const json& name) {
   return input;
 }
 
+json pack_table(const DensityTable& table) {
+  json packed{{"name", table.name}, {"x", pack_numbers(table.x)}, {"s", pack_numbers(table.s)}};
+  if (table.sets_amplitude() || table.has_radii()) {
+    packed["quantity"] = table.quantity;
+    packed["amplitude"] = {table.amplitude.value, table.amplitude.h_power};
+    packed["last_radius"] = {table.last_radius.value, table.last_radius.h_power};
+  }
+  return packed;
+}
+
+DensityTable unpack_table(const json& packed) {
+  DensityTable table{packed.at("name"), unpack_numbers(packed.at("x")), unpack_numbers(packed.at("s"))};
+  require(!table.x.empty() && table.x.size() == table.s.size());
+  if (!packed.contains("quantity")) return table;
+  table.quantity = packed.at("quantity");
+  require(table.quantity >= Tabulated::shape && table.quantity <= Tabulated::density);
+  table.amplitude = {packed.at("amplitude").at(0), packed.at("amplitude").at(1)};
+  table.last_radius = {packed.at("last_radius").at(0), packed.at("last_radius").at(1)};
+  return table;
+}
+
 using TableNumbers = std::unordered_map<const DensityTable*, std::size_t>;
 
 double number_of(const SourceChoice& source, const TableNumbers& numbers) {
@@ -109,11 +130,8 @@ Theory unpack_theory(const json& packed) {
 
 Campaign unpack_json(const json& packed) {
   std::vector<SourceChoice> tables;
-  for (const json& table : packed.at("density_tables")) {
-    DensityTable read{table.at("name"), unpack_numbers(table.at("x")), unpack_numbers(table.at("s"))};
-    require(!read.x.empty() && read.x.size() == read.s.size());
-    tables.push_back({SourceKind::table, std::make_shared<const DensityTable>(std::move(read))});
-  }
+  for (const json& table : packed.at("density_tables"))
+    tables.push_back({SourceKind::table, std::make_shared<const DensityTable>(unpack_table(table))});
   Campaign campaign;
   for (const auto& [name, value] : packed.at("fixed").items()) campaign.fixed.*input_of(name)->member = value;
   campaign.fixed.source = source_of(packed.at("source"), tables);
@@ -127,6 +145,7 @@ Campaign unpack_json(const json& packed) {
   }
   campaign.theory = unpack_theory(packed);
   campaign.keeps_own_M2 = packed.at("keeps_own_M2");
+  campaign.needs_h = packed.value("needs_h", false);
   campaign.settings = {packed.at("tolerance"), unpack_numbers(packed.at("profile_radii"))};
   return campaign;
 }
@@ -139,15 +158,18 @@ Bytes pack(const Campaign& campaign) {
               {"density_tables", json::array()},
               {"theory", campaign.theory.kind()},
               {"keeps_own_M2", campaign.keeps_own_M2},
+              {"needs_h", campaign.needs_h},
               {"tolerance", campaign.settings.tolerance},
               {"profile_radii", pack_numbers(campaign.settings.profile_radii)}};
   TableNumbers numbers;
   for (const auto& table : campaign.density_tables()) {
     numbers.emplace(table.get(), kFirstTable + numbers.size());
-    packed["density_tables"].push_back(
-        {{"name", table->name}, {"x", pack_numbers(table->x)}, {"s", pack_numbers(table->s)}});
+    packed["density_tables"].push_back(pack_table(*table));
   }
-  for (const Input& input : inputs()) packed["fixed"][std::string(input.name)] = campaign.fixed.*input.member;
+  // The other inputs have their defaults. Without them, an earlier release can read a campaign that uses
+  // nothing new.
+  for (const Input* input : campaign.inputs_in_use())
+    packed["fixed"][std::string(input->name)] = campaign.fixed.*input->member;
   packed["source"] = number_of(campaign.fixed.source, numbers);
   for (const Axis& axis : campaign.axes) packed["axes"].push_back(pack_axis(axis, numbers));
   for (const Link& link : campaign.links) {

@@ -1,12 +1,17 @@
 #include "screenmap/campaign/point_table.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
+#include "screenmap/campaign/chain.hpp"
+#include "screenmap/campaign/chain_files.hpp"
 #include "screenmap/campaign/sheet.hpp"
+#include "screenmap/campaign/source_review.hpp"
+#include "screenmap/campaign/values.hpp"
 
 namespace screenmap {
 namespace {
@@ -22,6 +27,9 @@ const Input* input_in_any_case(const std::string& lower) {
       std::ranges::find(inputs(), lower, [](const Input& input) { return lower_case(input.name); });
   return found == inputs().end() ? nullptr : &*found;
 }
+
+/// The default of R depends on the source, which may not be known yet.
+double unset_value(const Input& input) { return input.member == &Point::R ? kNaN : input.fallback; }
 
 /// Fills an axis a cell at a time. What a row leaves out takes its default.
 class TableBuilder {
@@ -46,13 +54,13 @@ class TableBuilder {
     const Input* found = input_in_any_case(lower);
     const Input& input = found != nullptr ? *found : input_named(name, "column", place);
     if (!axis_.column_of(input))
-      axis_.columns.push_back({&input, std::vector<double>(axis_.size, input.fallback), {}});
+      axis_.columns.push_back({&input, std::vector<double>(axis_.size, unset_value(input)), {}});
     return {Kind::number, axis_.column_of(input).value_or(0)};
   }
 
   void start_row() {
     ++axis_.size;
-    for (Axis::Column& column : axis_.columns) column.values.push_back(column.input->fallback);
+    for (Axis::Column& column : axis_.columns) column.values.push_back(unset_value(*column.input));
     for (Axis::Label& label : axis_.labels) label.values.emplace_back();
     if (has_sources_) axis_.sources.emplace_back();
   }
@@ -63,11 +71,13 @@ class TableBuilder {
     column.values.back() = value;
   }
 
-  void set_text(const Slot& slot, const std::string& text, const Place& place) {
+  void set_text(const Slot& slot, const Node& value, std::string_view name) {
     if (slot.kind == Kind::source) {
-      axis_.sources.back() = shelf_.find(text, place);
+      axis_.sources.back() = shelf_.find(value);
       return;
     }
+    const std::string& text = value.word(name);
+    const Place& place = value.place;
     if (text.size() > kMostLabelBytes)
       refuse(place,
              fmt::format("a label is over {} bytes, which is the limit: shorten it.", kMostLabelBytes));
@@ -79,7 +89,11 @@ class TableBuilder {
   void end_row(const Place& place) {
     const Input& required = *find_input("delta_c");
     const std::optional<std::size_t> column = axis_.column_of(required);
-    if (!first_gap_ && (!column || std::isnan(axis_.columns[*column].values.back()))) first_gap_ = place;
+    const bool has_amplitude = column && !std::isnan(axis_.columns[*column].values.back());
+    const DensityTable* table = has_sources_ ? axis_.sources.back().table.get() : nullptr;
+    const bool is_measured = table != nullptr && table->sets_amplitude();
+    if (has_amplitude && is_measured) refuse(place, amplitude_set_twice(*table));
+    if (!first_gap_ && !has_amplitude && !is_measured) first_gap_ = place;
     if (first_gap_ && column)
       refuse(*first_gap_,
              "this row has no delta_c, which has no default: give it one, as the other rows have.");
@@ -100,7 +114,9 @@ class TableBuilder {
       return word.starts_with("total") || word == "sum";
     };
     const auto is_sum = [](const Axis::Column& column) {
-      const double sum = std::accumulate(column.values.begin(), column.values.end() - 1, 0.0);
+      const double sum = std::accumulate(
+          column.values.begin(), column.values.end() - 1, 0.0,
+          [](double so_far, double value) { return so_far + (std::isnan(value) ? 0 : value); });
       return sum != 0 && std::abs(column.values.back() - sum) <= 1e-3 * std::abs(sum);
     };
     return std::ranges::any_of(axis_.labels, is_called_total) && std::ranges::any_of(axis_.columns, is_sum);
@@ -126,28 +142,64 @@ class TableBuilder {
   std::optional<Place> first_gap_;
 };
 
-Axis read_file(const Node& entry, SourceShelf& shelf) {
+/// The first column with a name. Those before it are indices, as pandas writes them.
+std::size_t first_named_column(const Sheet& sheet) {
+  const Cells& header = sheet.layout().header;
+  const auto first = std::ranges::find_if_not(header, is_index_name);
+  for (auto name = first; name != header.end(); ++name) {
+    if (is_index_name(*name))
+      refuse(sheet.place(),
+             fmt::format("column {} has no name: name it or remove it.", name - header.begin() + 1));
+    if (std::ranges::find(first, name, lower_case(*name), lower_case) != name)
+      refuse(sheet.place(), fmt::format("the column {} stands twice: remove one.", quoted_briefly(*name)));
+  }
+  return static_cast<std::size_t>(first - header.begin());
+}
+
+FileReport report_on(const Sheet& sheet, const Axis& axis) {
+  Cells names = sheet.layout().header;
+  std::ranges::replace_if(names, is_index_name, "(an index)");
+  FileReport report = sheet.report();
+  report.facts.emplace_back("columns", fmt::format("{}", fmt::join(names, ", ")));
+  report.facts.emplace_back("units", describe_units(axis.columns));
+  return report;
+}
+
+Axis read_file(const Node& entry, SourceShelf& shelf, Notes& notes) {
   const std::filesystem::path path = shelf.folder() / entry.word("a table");
-  Sheet sheet(read_text(path, kMostTableBytes, entry.place), path.string(), [](const std::string& lower) {
+  if (looks_like_chain(path)) {
+    refuse(entry.place,
+           fmt::format("{0} looks like a chain: to read it as one, write {{chain: {0}}} in its place, with "
+                       "'columns: {{INPUT: COLUMN}}' for columns that are not named as inputs.",
+                       entry.text));
+  }
+  const auto is_known = [](const std::string& lower) {
     return lower == kSourceInput || is_label(lower) || input_in_any_case(lower) != nullptr;
-  });
+  };
+  Sheet sheet(read_text(path, kMostTableBytes, entry.place), path.string(), {is_known}, notes);
+  const std::size_t first = first_named_column(sheet);
   TableBuilder builder(shelf);
   std::vector<TableBuilder::Slot> slots;
-  for (const std::string& name : sheet.header()) slots.push_back(builder.slot(name, sheet.place()));
+  for (std::size_t column = first; column < sheet.layout().width; ++column)
+    slots.push_back(builder.slot(sheet.name(column), sheet.place()));
   while (sheet.next()) {
     const Place place = sheet.place();
     builder.start_row();
-    for (std::size_t column = 0; column < slots.size(); ++column) {
-      if (sheet.text(column).empty()) continue;
-      if (slots[column].kind == TableBuilder::Kind::number) {
-        builder.set_number(slots[column], sheet.number(column), place);
+    for (std::size_t column = first; column < sheet.layout().width; ++column) {
+      const TableBuilder::Slot& slot = slots[column - first];
+      const std::string& cell = sheet.cells()[column];
+      if (cell.empty()) continue;
+      if (slot.kind == TableBuilder::Kind::number) {
+        builder.set_number(slot, sheet.number(column), place);
       } else {
-        builder.set_text(slots[column], sheet.text(column), place);
+        builder.set_text(slot, {Node::Kind::scalar, place, cell}, sheet.layout().header[column]);
       }
     }
     builder.end_row(place);
   }
-  return builder.finish({path.string()});
+  Axis axis = builder.finish({path.string()});
+  notes.files.push_back(report_on(sheet, axis));
+  return axis;
 }
 
 Axis read_rows(const Node& entry, SourceShelf& shelf) {
@@ -165,7 +217,7 @@ Axis read_rows(const Node& entry, SourceShelf& shelf) {
       if (slot.kind == TableBuilder::Kind::number) {
         builder.set_number(slot, value->number(key->text), value->place);
       } else {
-        builder.set_text(slot, value->word(key->text), value->place);
+        builder.set_text(slot, *value, key->text);
       }
     }
     builder.end_row(row->place);
@@ -175,13 +227,27 @@ Axis read_rows(const Node& entry, SourceShelf& shelf) {
 
 }  // namespace
 
-Axis read_point_table(const Node& entry, SourceShelf& shelf) {
-  if (entry.kind == Node::Kind::map) {
+Axis read_point_table(const Node& entry, SourceShelf& shelf, Notes& notes) {
+  const bool is_chain =
+      entry.find("chain") != nullptr || entry.find("columns") != nullptr || entry.find("burn_in") != nullptr;
+  if (entry.kind == Node::Kind::map && !is_chain) {
     refuse(
         entry.place,
-        "this row is not inside a table: 'tables' is a list of tables, so start the first row with '- - '.");
+        "this row is not inside a table: 'tables' is a list of tables, so start the first row with '- - '. "
+        "A chain is written {chain: FILE}.");
   }
-  return entry.kind == Node::Kind::list ? read_rows(entry, shelf) : read_file(entry, shelf);
+  Axis axis = is_chain                         ? read_chain(entry, shelf.folder(), notes)
+              : entry.kind == Node::Kind::list ? read_rows(entry, shelf)
+                                               : read_file(entry, shelf, notes);
+  const auto is_weight = [](const Axis::Column& column) { return column.input->use == Use::sample; };
+  if (axis.sources.empty() && std::ranges::all_of(axis.columns, is_weight)) {
+    notes.warn(entry.place,
+               fmt::format("this {} sets no input, so all its rows are the same point: {}.",
+                           is_chain ? "chain" : "table",
+                           is_chain ? "say which columns are inputs, as in 'columns: {c_B: COLUMN}'"
+                                    : "name its columns as 'screenmap parameters' lists the inputs"));
+  }
+  return axis;
 }
 
 }  // namespace screenmap

@@ -3,10 +3,13 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "screenmap/campaign/hi_class.hpp"
 #include "screenmap/campaign/point_table.hpp"
 #include "screenmap/campaign/review.hpp"
+#include "screenmap/campaign/source_review.hpp"
+#include "screenmap/campaign/values.hpp"
 
 namespace screenmap {
 namespace {
@@ -15,10 +18,14 @@ using namespace std::string_view_literals;
 
 constexpr std::array kSections{"parameters"sv, "tables"sv, "sobol"sv, "theory"sv, "solver"sv, "profiles"sv};
 
+/// A file's h is the campaign's if they differ by less than this, which is the rounding of four digits.
+constexpr double kSameHubble = 1e-4;
+
 /// Reads the sections of one document into a campaign.
 class CampaignReader {
  public:
-  explicit CampaignReader(std::filesystem::path folder) : shelf_(std::move(folder)) {}
+  explicit CampaignReader(std::filesystem::path folder, bool is_one_point = false)
+      : shelf_(std::move(folder), notes_), is_one_point_(is_one_point) {}
 
   Reading read(const Node& root) {
     check_sections(root);
@@ -27,22 +34,40 @@ class CampaignReader {
     if (const Node* tables = root.find("tables")) read_tables(*tables);
     read_sobol(root.find("sobol"));
     campaign_.settings = read_settings(root);
-    if (!places_.contains("delta_c"))
-      refuse({root.place.file}, "delta_c is not set, and has no default: give it a value.");
+    settle_sources(campaign_, places_, root.place.file);
     order_links(campaign_, places_);
     check_combinations(campaign_, places_);
 
     if (has_noisy_alphas_ &&
         extremes(campaign_, *find_input("z")).value_or(std::pair(0.0, 0.0)).second > kNoisyRedshift) {
-      warnings_.push_back(
+      notes_.warn(
+          {},
           fmt::format("the alphas of this f(R) file are noisy above z = {}, by several per cent near z = 70.",
                       kNoisyRedshift));
     }
-    std::ranges::move(physics_warnings(campaign_), std::back_inserter(warnings_));
-    return {std::move(campaign_), std::move(warnings_)};
+    warn_of_h();
+    warn_of_densities(campaign_, notes_);
+    std::ranges::move(physics_warnings(campaign_), std::back_inserter(notes_.warnings));
+    return {std::move(campaign_), std::move(notes_.warnings), std::move(notes_.files)};
   }
 
  private:
+  void warn_of_h() {
+    const auto given = places_.find("h");
+    if (given != places_.end() && !campaign_.needs_h && !campaign_.axis_of(*find_input("h")))
+      notes_.warn(
+          given->second,
+          "h has no effect, since no source is in physical units: R is in Mpc/h, and mass in Msun/h.");
+    if (given == places_.end() && campaign_.needs_h && file_h_ &&
+        std::abs(*file_h_ - campaign_.fixed.h) > kSameHubble) {
+      notes_.warn(
+          {}, fmt::format(
+                  "the physical units of the source are converted with the default h = {}, but the hi_class "
+                  "file has h = {:.4g}: set h.",
+                  campaign_.fixed.h, *file_h_));
+    }
+  }
+
   static void check_sections(const Node& root) {
     if (root.kind == Node::Kind::null)
       refuse(root.place, "the campaign is empty: start it with 'parameters: {delta_c: 200}'.");
@@ -73,43 +98,62 @@ class CampaignReader {
     if (name == nullptr) refuse(node.place, "theory names no file: write {hi_class: FILE}.");
     const std::filesystem::path path = shelf_.folder() / name->word("hi_class");
     std::ifstream stream = open_input(path, name->place);
-    HiClassFile file = parse_hi_class(stream, path.string());
+    HiClassFile file = parse_hi_class(stream, path.string(), notes_);
+    file_h_ = file.h;
     campaign_.theory = Theory(std::move(file.background));
     has_noisy_alphas_ = file.lost_vainshtein_noise;
     if (has_noisy_alphas_) {
-      warnings_.push_back(fmt::format(
-          "in {}, alpha_B + alpha_M is only noise, as in f(R), so alpha_M is set to -alpha_B throughout.",
-          path.string()));
+      notes_.warn(
+          {},
+          fmt::format(
+              "in {}, alpha_B + alpha_M is only noise, as in f(R), so alpha_M is set to -alpha_B throughout.",
+              path.string()));
     }
   }
 
   /// Notes that `name` is set at `place`, which it may be only once.
-  void claim(std::string_view name, const Place& place) {
+  void claim(std::string_view name, const Place& place, std::string_view advice = "") {
     if (const auto [first, is_new] = places_.try_emplace(std::string(name), place); !is_new) {
-      refuse(place, fmt::format(
-                        "{} is set twice{}: remove one of the two.", name,
-                        first->second.line > 0 ? fmt::format(", first on line {}", first->second.line) : ""));
+      refuse(place,
+             fmt::format("{} is set twice{}: remove one of the two.{}", name,
+                         first->second.line > 0 ? fmt::format(", first on line {}", first->second.line) : "",
+                         advice));
     }
   }
 
-  /// A table may carry `z` with no theory, as the coordinate of coefficients that were derived elsewhere.
-  void claim(const Input& input, const Place& place, bool in_table) {
-    claim(input.name, place);
+  /// `advice` ends a refusal.
+  void claim(const Input& input, const Place& place, bool in_table, std::string_view advice = "") {
+    claim(input.name, place, advice);
     const Theory& theory = campaign_.theory;
     if (input.member == &Point::M2) {
       campaign_.keeps_own_M2 = theory.sets(input);
     } else if (theory.sets(input)) {
       refuse(place,
-             fmt::format("{} is set twice, here and by the theory {}: remove it, or remove the theory.",
-                         input.name, theory.name()));
+             fmt::format("{} is set twice, here and by the theory {}: remove it, or remove the theory.{}",
+                         input.name, theory.name(), advice));
     }
-    if (input.use != Use::equation && !theory.reads(input) && !(in_table && input.use == Use::epoch)) {
-      refuse(place,
-             theory.kind() == TheoryKind::none
-                 ? fmt::format("{} has no effect without a theory: add one, such as 'theory: propto_omega'.",
-                               input.name)
-                 : fmt::format("{} has no effect on the theory {}: remove it.", input.name, theory.name()));
+    if (input.use == Use::sample && !in_table)
+      refuse(place, fmt::format("{} belongs to the rows of a chain or a table: make it a column of one.",
+                                input.name));
+    // A table may carry `z` with no theory, as the coordinate of coefficients that were derived elsewhere.
+    if (is_of_theory(input) && !theory.reads(input) && !(in_table && input.use == Use::epoch)) {
+      refuse(place, theory.kind() == TheoryKind::none
+                        ? fmt::format(
+                              "{} has no effect without a theory: add one, such as 'theory: propto_omega'.{}",
+                              input.name, advice)
+                        : fmt::format("{} has no effect on the theory {}: remove it.{}", input.name,
+                                      theory.name(), advice));
     }
+  }
+
+  /// A chain's columns cannot simply be removed.
+  static std::string advice_on_chain(const Input& input) {
+    if (input.use == Use::sample)
+      return " The files of one chain go in one entry, as in {chain: [FILE, FILE]}.";
+    return fmt::format(
+        " To pass over this column of the chain, add 'ignore: [{0}]', or to use it for another input, "
+        "'columns: {{INPUT: {0}}}'.",
+        input.name);
   }
 
   void add_axis(Axis axis, const Place& place) {
@@ -142,14 +186,18 @@ class CampaignReader {
   }
 
   void read_sources(const Node& node) {
-    if (node.kind != Node::Kind::list) {
-      campaign_.fixed.source = shelf_.find(node.word(kSourceInput), node.place);
-      return;
+    if (node.kind == Node::Kind::list) {
+      Axis axis{std::string(kSourceInput), AxisKind::list};
+      for (const Node::Pointer& item : node.items)
+        std::ranges::copy(shelf_.find_all(*item).sources, std::back_inserter(axis.sources));
+      axis.size = axis.sources.size();
+      add_axis(std::move(axis), node.place);
+    } else if (const auto& [sources, labels] = shelf_.find_all(node); !labels.empty() && !is_one_point_) {
+      for (const Axis::Label& label : labels) claim(label.name, node.place);
+      add_axis({"stacks", AxisKind::table, sources.size(), 0, {}, sources, labels}, node.place);
+    } else {
+      campaign_.fixed.source = shelf_.find(node);
     }
-    Axis axis{std::string(kSourceInput), AxisKind::list, node.items.size()};
-    for (const Node::Pointer& item : node.items)
-      axis.sources.push_back(shelf_.find(item->word(kSourceInput), item->place));
-    add_axis(std::move(axis), node.place);
   }
 
   void read_parameter(const Input& input, const Node& node) {
@@ -194,9 +242,11 @@ class CampaignReader {
       refuse(tables.place, "tables must be a list, such as 'tables: [theories.csv]'.");
     for (std::size_t i = 0; i < tables.items.size(); ++i) {
       const Node& entry = *tables.items[i];
-      Axis axis = read_point_table(entry, shelf_);
+      Axis axis = read_point_table(entry, shelf_, notes_);
       axis.name = fmt::format("table_{}", i + 1);
-      for (const Axis::Column& column : axis.columns) claim(*column.input, entry.place, true);
+      for (const Axis::Column& column : axis.columns)
+        claim(*column.input, entry.place, true,
+              entry.kind == Node::Kind::map ? advice_on_chain(*column.input) : "");
       if (!axis.sources.empty()) claim(kSourceInput, entry.place);
       for (Axis::Label& label : axis.labels) {
         // Tables of theories and of objects both have names. The first keeps the plain one.
@@ -231,10 +281,12 @@ class CampaignReader {
   }
 
   Campaign campaign_;
+  Notes notes_;
   SourceShelf shelf_;
+  bool is_one_point_;
   Places places_;
   std::vector<Axis::Column> sampled_;
-  std::vector<std::string> warnings_;
+  std::optional<double> file_h_;
   bool has_noisy_alphas_ = false;
 };
 
@@ -276,7 +328,7 @@ Reading parse_assignments(const std::vector<std::string>& words) {
     root.entries.push_back({scalar(section), name == "theory" ? entry.value : map({entry})});
   }
   root.entries.push_back({scalar("parameters"), map(std::move(parameters))});
-  return CampaignReader({}).read(root);
+  return CampaignReader({}, true).read(root);
 }
 
 }  // namespace screenmap

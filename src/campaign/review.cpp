@@ -1,6 +1,7 @@
 #include "screenmap/campaign/review.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <numbers>
@@ -11,8 +12,6 @@
 
 namespace screenmap {
 namespace {
-
-constexpr std::uint64_t kReviewedPoints = 2000;
 
 const Place& place_of(const Places& places, std::string_view name) { return places.find(name)->second; }
 
@@ -81,7 +80,7 @@ std::optional<std::pair<double, double>> extremes(const Campaign& campaign, cons
     times *= link->times;
     root = link->origin;
   }
-  if (campaign.is_derived(*root)) return std::nullopt;
+  if (campaign.is_derived(*root) || campaign.is_left_to_profile(*root)) return std::nullopt;
   std::vector<double> ends{campaign.fixed.*root->member};
   if (const auto index = campaign.axis_of(*root)) {
     const Axis& axis = campaign.axes[*index];

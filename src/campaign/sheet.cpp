@@ -3,18 +3,10 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 #include <utility>
 
 namespace screenmap {
 namespace {
-
-constexpr std::array kDelimiters{',', ';', '\t', ' '};
-/// The header is looked for in this many lines that are not comments.
-constexpr int kMostLeadingLines = 100;
-constexpr std::size_t kMostColumns = 1000;
-
-bool is_index_name(const std::string& name) { return name.empty() || name.starts_with("Unnamed: "); }
 
 /// Whether `text` could be a whole number with `mark` between its thousands.
 bool looks_grouped(std::string_view text, char mark) {
@@ -24,196 +16,123 @@ bool looks_grouped(std::string_view text, char mark) {
          text.find_first_of("eEdD") == std::string_view::npos;
 }
 
-bool is_number(std::string cell) {
-  std::ranges::replace(cell, ',', '.');
-  return parse_number(cell).has_value();
+std::string_view separator_name(char separator) {
+  if (separator == ',') return "commas";
+  if (separator == ';') return "semicolons";
+  return separator == '\t' ? "tabs" : "spaces or tabs";
 }
-
-/// A row may begin with a spreadsheet's error, which must not pass for a comment.
-bool starts_comment(std::string_view line) {
-  static constexpr std::array kErrors{"#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#NULL!"};
-  line.remove_prefix(std::min(line.find_first_not_of(' '), line.size()));
-  return line.starts_with('#') &&
-         std::ranges::none_of(kErrors, [&](const char* error) { return line.starts_with(error); });
-}
-
-/// One reading of one line as the header.
-struct Candidate {
-  std::size_t position = 0;
-  std::size_t line = 0;
-  char delimiter = ',';
-  double score = 0;
-};
 
 }  // namespace
 
-Sheet::Sheet(std::string text, std::string file, const std::function<bool(const std::string&)>& is_known,
-             std::vector<std::string> assumed)
-    : text_(std::move(text)), file_(std::move(file)) {
-  find_header(is_known, std::move(assumed));
-}
-
-bool Sheet::split(char delimiter) {
-  const auto is_padding = [&](char c) { return c == ' ' || (c == '\t' && delimiter != '\t'); };
-  const auto ends_cell = [&](char c) {
-    return c == '\n' || c == delimiter || (delimiter == ' ' && c == '\t');
-  };
-  const std::size_t size = text_.size();
-  std::size_t& at = position_;
-  cells_.clear();
-  line_ = next_line_;
-  for (bool has_more = true; has_more;) {
-    while (at < size && is_padding(text_[at])) ++at;
-    if (delimiter == ' ' && (at == size || text_[at] == '\n' || (text_[at] == '#' && !cells_.empty()))) {
-      at = std::min(text_.find('\n', at), size - 1) + 1;
-      break;
-    }
-    std::string cell;
-    if (at < size && text_[at] == '"') {
-      for (++at; at < size && (text_[at] != '"' || text_[at + 1] == '"'); ++at) {
-        at += text_[at] == '"' ? 1 : 0;
-        next_line_ += text_[at] == '\n' ? 1 : 0;
-        cell += text_[at];
-      }
-      if (at++ == size) return false;
-    }
-    const std::size_t start = at;
-    while (at < size && !ends_cell(text_[at])) ++at;
-    cell += trim(std::string_view(text_).substr(start, at - start));
-    if (cells_.size() <= kMostColumns) cells_.push_back(std::move(cell));
-    has_more = at < size && text_[at] != '\n';
-    at = std::min(at + 1, size);
+Sheet::Sheet(std::string text, std::string file, Vocabulary vocabulary, Notes& notes)
+    : text_(std::move(text)), file_(std::move(file)), vocabulary_(std::move(vocabulary)), notes_(notes) {
+  if (trim(text_).empty()) refuse({file_}, "the table is empty: give it a header and rows.");
+  std::optional<SheetLayout> layout = find_layout(text_, file_, vocabulary_, notes_);
+  if (!layout) {
+    refuse({file_},
+           vocabulary_.is_profile
+               ? "no line near the top holds a radius and a density: write them in two columns, under a "
+                 "header such as 'x,s' or 'r,delta'."
+               : "no line names the columns: start the table with a header such as 'alpha_B,delta_c'. If "
+                 "it is a chain, write {chain: FILE, columns: {INPUT: NUMBER}} in its place.");
   }
-  ++next_line_;
-  return true;
-}
-
-void Sheet::find_header(const std::function<bool(const std::string&)>& is_known,
-                        std::vector<std::string> assumed) {
-  Candidate best;
-  std::optional<Candidate> first_data;
-  std::size_t start = 0;
-  for (std::size_t line = 1, tried = 0;
-       start < text_.size() && tried < kMostLeadingLines && !first_data && best.score < 1; ++line) {
-    const std::size_t end = std::min(text_.find('\n', start), text_.size());
-    const std::size_t first = std::min(text_.find_first_not_of("# ", start), end);
-    const bool is_comment = starts_comment(std::string_view(text_).substr(start, end - start));
-    tried += is_comment || first == end ? 0 : 1;
-    // A line is tried by itself, so that a stray quote in a title cannot reach into the rest.
-    std::string whole = std::exchange(text_, text_.substr(first, end - first));
-    for (const char delimiter : kDelimiters) {
-      position_ = 0;
-      if (!split(delimiter)) continue;
-      std::erase_if(cells_, is_index_name);
-      const auto known =
-          std::ranges::count_if(cells_, [&](const std::string& cell) { return is_known(lower_case(cell)); });
-      // A line of names that is not a comment outranks the same behind a `#`.
-      const double score = static_cast<double>(known) /
-                           static_cast<double>(std::max<std::size_t>(1, cells_.size())) *
-                           (is_comment ? 0.99 : 1);
-      const bool is_prose = is_comment && 2 * static_cast<std::size_t>(known) < cells_.size();
-      if (known > 0 && !is_prose && (score > best.score || (score == best.score && line > best.line)))
-        best = {first, line, delimiter, score};
-      if (!is_comment && cells_.size() > 1 && std::ranges::all_of(cells_, is_number))
-        first_data = {start, line, delimiter};
-    }
-    text_ = std::move(whole);
-    start = end + 1;
-  }
-
-  // A line of text that is not a comment may be a header of other names, which would not be safe to ignore.
-  const bool has_no_header = best.score < 0.5 && !assumed.empty() && first_data && [&] {
-    position_ = 0;
-    next_line_ = 1;
-    while (next_line_ < first_data->line && split(first_data->delimiter)) {
-      if (cells_.size() == assumed.size() && !starts_comment(cells_.front())) return false;
-    }
-    return true;
-  }();
-  if (best.score == 0 && !has_no_header) {
-    refuse(
-        {file_},
-        trim(text_).empty()
-            ? "the table is empty: give it a header and rows."
-            : fmt::format("no line names the columns: start the table with a header such as '{}'.",
-                          assumed.empty() ? "alpha_B,delta_c" : fmt::format("{}", fmt::join(assumed, ","))));
-  }
-  if (has_no_header) best = *first_data;
-  position_ = best.position;
-  line_ = next_line_ = best.line;
-  delimiter_ = best.delimiter;
-  if (!has_no_header && split(delimiter_)) assumed = cells_;
-  adopt_header(assumed);
-}
-
-void Sheet::adopt_header(const std::vector<std::string>& cells) {
-  width_ = cells.size();
-  while (cells[width_ - 1].empty()) --width_;
-  if (width_ > kMostColumns)
+  layout_ = std::move(*layout);
+  cursor_ = layout_.first_row;
+  line_ = layout_.header.empty() ? cursor_.line : layout_.header_line.start.line;
+  if (layout_.width > kMostColumns)
     refuse(place(), fmt::format("the table has over {} columns, which is the limit.", kMostColumns));
-  for (std::size_t i = 0; i < width_; ++i) {
-    if (is_index_name(cells[i])) {
-      if (!header_.empty())
-        refuse(place(), fmt::format("column {} has no name: name it or remove it.", i + 1));
-      continue;
-    }
-    if (std::ranges::find(header_, lower_case(cells[i]), lower_case) != header_.end()) {
-      refuse(place(), fmt::format("the column {} stands twice: remove one.", quoted_briefly(cells[i])));
-    }
-    header_.push_back(cells[i]);
-    positions_.push_back(i);
+}
+
+std::string Sheet::name(std::size_t column) const {
+  const bool is_named = !layout_.header.empty() && !layout_.header[column].empty();
+  return is_named ? layout_.header[column] : fmt::format("column {}", column + 1);
+}
+
+void Sheet::pass_comment() {
+  const std::size_t end = std::min(text_.find('\n', cursor_.position), text_.size());
+  const std::string_view line =
+      trim(std::string_view(text_).substr(cursor_.position, end - cursor_.position));
+  cursor_ = {end + 1, cursor_.line + 1};
+  ++comments_;
+  const Cells cells = split_header(line, layout_.separator);
+  if (cells.size() != layout_.width) return;
+  if (rows_ > 0 && cells.size() > 1 && vocabulary_.count_known(cells) == cells.size() &&
+      !std::ranges::equal(cells, layout_.header, {}, lower_case, lower_case)) {
+    refuse(place(),
+           "this is a second header, with other columns than the rows above: split the file, or remove the "
+           "line.");
+  }
+  // A name such as #1 makes its row a comment.
+  const std::string first = lower_case(name(0));
+  if ((first == "name" || first.starts_with("label_")) && line.find_first_of("# ", 1) != 1 &&
+      cells != layout_.header && !std::exchange(has_doubted_comment_, true)) {
+    notes_.warn(place(),
+                "the line is a comment, but looks like a row: if it is one, put quotes around its first "
+                "cell, and if not, a space after the '#'.");
   }
 }
 
 bool Sheet::next() {
-  while (position_ < text_.size()) {
-    if (starts_comment(std::string_view(text_).substr(position_))) {
-      position_ = std::min(text_.find('\n', position_), text_.size() - 1) + 1;
-      ++next_line_;
+  const std::size_t width = layout_.width;
+  while (cursor_.position < text_.size()) {
+    line_ = cursor_.line;
+    if (is_comment(std::string_view(text_).substr(cursor_.position))) {
+      pass_comment();
       continue;
     }
-    if (!split(delimiter_))
+    if (!split_record(text_, layout_.separator, cursor_, cells_))
       refuse(place(), "a quote is opened and never closed: close it, or write it as \"\".");
     if (std::ranges::all_of(cells_, &std::string::empty)) continue;
-    while (cells_.size() > width_ && cells_.back().empty()) cells_.pop_back();
-    if (cells_.size() < width_) {
+    while (cells_.size() > width && cells_.back().empty()) cells_.pop_back();
+    if (cells_.size() < width) {
       refuse(place(), fmt::format("the row is short, with {} of {} cells: fill it in, or remove it.",
-                                  cells_.size(), width_));
+                                  cells_.size(), width));
     }
-    if (cells_.size() > width_) {
-      refuse(
-          place(),
-          fmt::format("the row has {} cells but the header has {}: put quotes around a cell that holds the "
-                      "separator, and write decimals with a point.",
-                      cells_.size(), width_));
+    if (cells_.size() > width) {
+      refuse(place(),
+             fmt::format("the row has {} cells but the {} {}: start a note with '#', put quotes around a "
+                         "cell that holds the "
+                         "separator, and write decimals with a point.",
+                         cells_.size(), layout_.header.empty() ? "others have" : "header has", width));
     }
+    ++rows_;
     return true;
   }
   return false;
 }
 
 double Sheet::number(std::size_t column) {
-  std::string cell = text(column);
+  const std::string& cell = cells_[column];
   const auto ambiguous = [&](const Place& where, std::string_view what) {
     refuse(where, fmt::format("{} could be a decimal or a thousand: write decimals with a point, and no mark "
                               "between thousands.",
                               what));
   };
   if (cell.find(',') != std::string::npos) {
-    if (delimiter_ != ';' && !has_decimal_comma_ && looks_grouped(cell, ','))
+    if (layout_.separator != ';' && !has_decimal_comma_ && looks_grouped(cell, ','))
       ambiguous(place(), quoted_briefly(cell));
     has_decimal_comma_ = true;
-    std::ranges::replace(cell, ',', '.');
   } else if (!grouped_point_ && looks_grouped(cell, '.')) {
     grouped_point_ = place();
   }
-  const std::optional<double> value = parse_number(cell);
-  if (!value)
-    refuse(place(), fmt::format("{} is {}, which is not a number: write one such as 0.5 or 1e-5.",
-                                header_[column], quoted_briefly(text(column))));
+  const std::optional<double> value = cell_number(cell);
+  if (!value) refuse(place(), not_a_number(name(column), quoted_briefly(cell)));
   if (has_decimal_comma_ && grouped_point_)
     ambiguous(*grouped_point_, "in a table with decimal commas, a number with a point");
   return *value;
+}
+
+FileReport Sheet::report() const {
+  const auto titles = std::ranges::count(layout_.preamble, false, &SheetLayout::Line::is_comment);
+  std::string rows = std::to_string(rows_);
+  if (titles > 0) rows += fmt::format("; title lines passed over: {}", titles);
+  if (comments_ > 0) rows += fmt::format("; comments among them: {}", comments_);
+  return {
+      file_,
+      {{"separator", fmt::format("{}{}", separator_name(layout_.separator),
+                                 has_decimal_comma_ ? ", with decimal commas" : "")},
+       {"header", layout_.header.empty() ? "none" : fmt::format("line {}", layout_.header_line.start.line)},
+       {"rows", rows}}};
 }
 
 }  // namespace screenmap

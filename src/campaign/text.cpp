@@ -75,7 +75,19 @@ const char* wide_encoding(std::string_view bytes) {
   return nullptr;
 }
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
+/// Fortran drops the E to make room for an exponent of three digits. Only that very form gets it back, with
+/// one digit before the point and three or more after it, so that a range such as 0.5-100 stays an error.
+void restore_exponent_letter(std::string& text) {
+  constexpr std::size_t kExponentLength = 4;
+  constexpr std::size_t kLeastDecimals = 3;
+  const std::size_t point = text.find('.');
+  if (point > (text.starts_with('-') ? 2U : 1U) || text.size() < point + 1 + kLeastDecimals + kExponentLength)
+    return;
+  const std::size_t sign = text.size() - kExponentLength;
+  if (text.find_first_not_of("0123456789", point + 1) == sign && (text[sign] == '-' || text[sign] == '+') &&
+      text[sign + 1] != '0')
+    text.insert(sign, "e");
+}
 
 std::size_t edit_distance(std::string_view one, std::string_view other) {
   std::vector<std::size_t> row(other.size() + 1);
@@ -99,12 +111,14 @@ std::optional<double> parse_plain(std::string_view text) {
 
 }  // namespace
 
-void refuse(const Place& place, std::string_view message) {
+std::string located(const Place& place, std::string_view message) {
   std::string where = place.file;
   if (place.line > 0) where += fmt::format(":{}", place.line);
   if (place.column > 0) where += fmt::format(":{}", place.column);
-  throw InputError(fmt::format("{}{}{}", where, where.empty() ? "" : ": ", message));
+  return fmt::format("{}{}{}", where, where.empty() ? "" : ": ", message);
 }
+
+void refuse(const Place& place, std::string_view message) { throw InputError(located(place, message)); }
 
 std::ifstream open_input(const std::filesystem::path& path, const Place& asked_at) {
   std::error_code ignored;
@@ -197,7 +211,14 @@ std::optional<double> parse_number(std::string_view text) {
     if (spelt[i] == 'd' && (is_digit(spelt[i - 1]) || spelt[i - 1] == '.')) spelt[i] = 'e';
     if (spelt[i] == '_' && is_digit(spelt[i - 1]) && is_digit(spelt[i + 1])) spelt.erase(i, 1);
   }
+  restore_exponent_letter(spelt);
   return parse_plain(spelt);
+}
+
+std::string not_a_number(std::string_view what, std::string_view shown) {
+  return fmt::format("{} is {}, which is not a number: {}.", what, shown,
+                     shown.starts_with("'np.") ? "convert a NumPy scalar with float() before writing it"
+                                               : "write one such as 0.5 or 1e-5");
 }
 
 std::string suggestion(std::string_view word, std::span<const std::string_view> known,

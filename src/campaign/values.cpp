@@ -1,14 +1,13 @@
 #include "screenmap/campaign/values.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 
 #include "screenmap/campaign/campaign.hpp"
-#include "screenmap/campaign/density_table.hpp"
-#include "screenmap/campaign/sheet.hpp"
 
 namespace screenmap {
 namespace {
@@ -60,6 +59,15 @@ double read_value(const Input& input, const Node& node) {
   const double value = node.number(input.name);
   check_value(input, value, node.place);
   return value;
+}
+
+std::string describe_units(std::span<const Axis::Column> columns) {
+  std::vector<std::string> units;
+  for (const Axis::Column& column : columns) {
+    if (column.input->unit != "1")
+      units.push_back(fmt::format("{} in {}", column.input->name, column.input->unit));
+  }
+  return units.empty() ? "none" : fmt::format("{}", fmt::join(units, "; "));
 }
 
 WrittenRange read_range(const Node& node, std::string_view what) {
@@ -153,25 +161,6 @@ Settings read_settings(const Node& root) {
     }
   }
   return settings;
-}
-
-const SourceChoice& SourceShelf::find(const std::string& written, const Place& place) {
-  if (const auto found = known_.find(written); found != known_.end()) return found->second;
-  if (const auto built_in = SourceChoice::built_in(lower_case(written))) return known_[written] = *built_in;
-
-  const std::filesystem::path path = folder_ / written;
-  if (std::error_code ignored; !std::filesystem::exists(path, ignored)) {
-    refuse(
-        place,
-        fmt::format(
-            "the source {} is neither built in nor a file.{}", quoted_briefly(written),
-            suggestion(written, std::array{"top_hat"sv, "nfw"sv, "hsw"sv},
-                       fmt::format(" Write top_hat, nfw, hsw, or the path of a table; '{}' does not exist.",
-                                   path.string()))));
-  }
-  DensityTable table = parse_density_table(read_text(path, kMostTableBytes, place), path.string());
-  table.name = written;
-  return known_[written] = {SourceKind::table, std::make_shared<const DensityTable>(std::move(table))};
 }
 
 }  // namespace screenmap

@@ -13,7 +13,9 @@ int check(const std::string& path) {
   using Clock = std::chrono::steady_clock;
   constexpr std::uint64_t kMostTimed = 1000;
   constexpr std::chrono::seconds kLongestTiming{1};
-  const Campaign campaign = heed(read_campaign(path));
+  Reading reading = read_campaign(path);
+  const std::string files = describe_files(reading.files);
+  const Campaign campaign = heed(std::move(reading));
 
   Solver solver(campaign.settings);
   std::vector<double> profiles(campaign.settings.profile_radii.size() * profile_outputs().size());
@@ -27,7 +29,7 @@ int check(const std::string& path) {
   const double each =
       std::chrono::duration<double>(Clock::now() - start).count() / static_cast<double>(timed);
 
-  print(fmt::format("{} is valid.\n{}{}", path, campaign.axes.empty() ? "" : "Axes, slowest first\n",
+  print(fmt::format("{} is valid.\n{}{}{}", path, files, campaign.axes.empty() ? "" : "Axes, slowest first\n",
                     describe_axes(campaign)));
   print(fmt::format(
       "Points      {}\nFile size   {}, with {} profile radii\nTime        about {} on one core ({} a point, "

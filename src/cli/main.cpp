@@ -73,7 +73,8 @@ class Arguments {
     running.add_option("--max-time", run_.max_time, "Stop cleanly after this long")->type_name("HH:MM:SS");
     running.add_option("--shard", run_.shard, "Do only part I of N, counting from 0")->type_name("I/N");
 
-    command("check", "Validate a campaign; show its axes, size and time", [this] { return check(path_); })
+    command("check", "Validate a campaign; show how its files were read, its axes, size and time",
+            [this] { return check(path_); })
         .add_option("campaign", path_, "The campaign")
         ->required()
         ->type_name("CAMPAIGN.yaml");

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
@@ -16,7 +17,7 @@ int parameters() {
   };
   const auto input_rows = [&](bool of_theories) {
     for (const Input& input : inputs()) {
-      if ((input.use != Use::equation) != of_theories) continue;
+      if (is_of_theory(input) != of_theories) continue;
       row(input.name, input.unit, std::isnan(input.fallback) ? "required" : fmt::format("{}", input.fallback),
           std::isinf(input.range.low) ? std::string(input.meaning)
                                       : fmt::format("{} ({})", input.meaning, describe_range(input)));

@@ -1,6 +1,9 @@
 #include "screenmap/cli/reports.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <boost/algorithm/string/replace.hpp>
 
 #include "screenmap/analysis/summary.hpp"
 #include "screenmap/cli/console.hpp"
@@ -39,6 +42,19 @@ std::string breakdown(std::string_view code, std::span<const std::uint64_t> coun
 }
 
 }  // namespace
+
+std::string describe_files(const std::vector<FileReport>& files) {
+  constexpr int kNameWidth = 16;
+  const std::string line_break = "\n    " + std::string(kNameWidth, ' ');
+  std::string text = files.empty() ? "" : "Files, as they were read\n";
+  for (const auto& [file, facts] : files) {
+    text += fmt::format("  {}\n", file);
+    for (const auto& [name, value] : facts)
+      text +=
+          fmt::format("    {:<{}}{}\n", name, kNameWidth, boost::replace_all_copy(value, "; ", line_break));
+  }
+  return text;
+}
 
 std::string describe_axes(const Campaign& campaign) {
   std::string text;

@@ -56,6 +56,8 @@ std::string as_text(const Campaign& campaign, const Point& point, const Outputs&
   for (const Input& input : inputs()) {
     if (campaign.is_derived(input))
       line(input.name, with_unit(point.*input.member, input.unit), "from the theory");
+    if (campaign.is_left_to_profile(input))
+      line(input.name, with_unit(point.*input.member, input.unit), "from the profile");
   }
   return text;
 }

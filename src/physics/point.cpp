@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include "screenmap/physics/measured.hpp"
 #include "screenmap/physics/source.hpp"
 
 namespace screenmap {
@@ -46,11 +47,21 @@ constexpr std::array kInputs{
     Input{"Omega_m0", &Point::Omega_m0, 0.3, {0, 1}, "1", "matter fraction today", Use::parametrised},
     Input{"w0", &Point::w0, -1, kFinite, "1", "dark-energy equation of state today", Use::parametrised},
     Input{"wa", &Point::wa, 0, kFinite, "1", "its slope, in w = w0 + wa (1 - a)", Use::parametrised},
+    Input{"h", &Point::h, 0.7, {0, 10}, "1", "H0 over 100 km/s/Mpc, for physical units", Use::units},
+    Input{"weight",
+          &Point::weight,
+          1,
+          {.low = 0, .low_allowed = true},
+          "1",
+          "weight of a row of a chain or table; only carried",
+          Use::sample},
 };
 
 constexpr std::array<std::string_view, 3> kBuiltInSources{"top_hat", "nfw", "hsw"};
 
 }  // namespace
+
+double Measure::at(double h) const { return value * std::pow(h, h_power); }
 
 std::string_view SourceChoice::name() const {
   return table ? std::string_view(table->name) : kBuiltInSources.at(static_cast<std::size_t>(kind));
@@ -102,6 +113,12 @@ std::optional<std::string> objection(const Point& point) {
     return fmt::format(
         "the mass of an hsw void diverges at hsw_scale = {}: keep 0.693 <= hsw_scale <= 1.461.",
         point.hsw_scale);
+  }
+  if (const double stretch = table_stretch(point); !kStretchRange.contains(stretch)) {
+    return fmt::format(
+        "the profile ends at {:.3g} R, which is not from {:g} to {:g} R: leave R out, and it is "
+        "the last radius.",
+        stretch, kStretchRange.low, kStretchRange.high);
   }
   return std::nullopt;
 }

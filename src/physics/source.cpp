@@ -5,6 +5,8 @@
 #include <cmath>
 #include <functional>
 
+#include "screenmap/physics/measured.hpp"
+
 namespace screenmap {
 namespace {
 
@@ -19,6 +21,11 @@ constexpr double kUnderflow = 300;
 /// The void profile is two terms of a series inside the first of these radii and outside the second.
 constexpr double kHswInner = 1e-4;
 constexpr double kHswOuter = 1e4;
+
+/// Neighbouring elements share a node, which can hold only one side of a jump. So a jump gets an element of
+/// its own, this far to either side in ln x: well over the rounding of x, and too thin to hold a mass that
+/// matters at the tightest tolerance.
+constexpr double kJumpHalfWidth = 2e-13;
 
 double hsw_alpha(double scale) { return 4 - 2 * scale; }
 double hsw_beta(double scale) { return scale < 0.91 ? 17.5 * scale - 6.5 : 18.4 - 9.8 * scale; }
@@ -43,14 +50,13 @@ Shape Shape::of(const Point& point) {
   const SourceKind kind = point.source.kind;
   const bool has_edge = kind == SourceKind::top_hat || kind == SourceKind::nfw;
   return {point.source, has_edge ? point.epsilon : 0, kind == SourceKind::nfw ? point.concentration : 0,
-          kind == SourceKind::hsw ? point.hsw_scale : 0};
+          kind == SourceKind::hsw ? point.hsw_scale : 0, point.source.table ? table_stretch(point) : 0};
 }
 
 bool hsw_mass_converges(double scale) { return hsw_beta(scale) - hsw_alpha(scale) > 3; }
 
 Source::Source(Shape shape) : shape_(std::move(shape)) {
   core_radius_ = has_edge() ? 1 + kEdgeCore * shape_.epsilon : kHswCore;
-  if (shape_.choice.table) core_radius_ = support();
   if (has_cusp()) nfw_norm_ = 1 / (3 * nfw_mass(shape_.concentration));
   if (shape_.choice.kind == SourceKind::hsw) {
     hsw_alpha_ = hsw_alpha(shape_.hsw_scale);
@@ -58,7 +64,9 @@ Source::Source(Shape shape) : shape_(std::move(shape)) {
     monotone_ = false;
   }
   if (const auto& table = shape_.choice.table) {
-    monotone_ = std::ranges::is_sorted(table->s, std::greater<>()) && table->s.back() >= 0;
+    take_rows(*table);
+    core_radius_ = support();
+    monotone_ = std::ranges::is_sorted(s_, std::greater<>()) && s_.back() >= 0;
   }
 
   lay_panels();
@@ -73,6 +81,18 @@ Source::Source(Shape shape) : shape_(std::move(shape)) {
   for (const Enclosed& at : enclosed_) peak_mass_ = std::max(peak_mass_, std::abs(at.mass));
 }
 
+void Source::take_rows(const DensityTable& table) {
+  const std::size_t rows = table.x.size();
+  const std::size_t first = rows > 1 && table.x[1] == 0 ? 1 : 0;
+  const std::size_t end = rows > 1 && table.x[rows - 2] == table.x.back() ? rows - 1 : rows;
+  const double stretch = shape_.stretch > 0 ? shape_.stretch : 1;
+  for (std::size_t i = first; i < end; ++i) {
+    if (i > first && table.x[i] == table.x[i - 1] && table.s[i] == table.s[i - 1]) continue;
+    x_.push_back(stretch * table.x[i]);
+    s_.push_back(table.s[i]);
+  }
+}
+
 void Source::lay_panels() {
   if (has_edge()) {
     for (int z = -static_cast<int>(kEdgeReach); z <= kEdgeReach; z += 2) {
@@ -80,13 +100,11 @@ void Source::lay_panels() {
     }
     // The poles of nfw, at x = 0 and −1/C, call for panels that shrink toward the centre.
     if (has_cusp()) append_geometric(panels_, std::max(panels_.front(), 0.1 / shape_.concentration), 1, 2);
-  } else if (const auto& table = shape_.choice.table) {
-    panels_ = table->x;
-    for (std::size_t i = 1; i < table->x.size(); ++i) {
-      const double before = table->s[i - 1];
-      const double after = table->s[i];
-      if (before * after < 0)
-        panels_.push_back(std::lerp(table->x[i - 1], table->x[i], before / (before - after)));
+  } else if (shape_.choice.table) {
+    panels_ = x_;
+    for (std::size_t i = 1; i < x_.size(); ++i) {
+      if (s_[i - 1] * s_[i] < 0)
+        panels_.push_back(std::lerp(x_[i - 1], x_[i], s_[i - 1] / (s_[i - 1] - s_[i])));
     }
   } else {
     append_geometric(panels_, kHswInner, kHswOuter, 1.5);
@@ -116,18 +134,16 @@ std::optional<double> Source::level_between(double inner, double outer) const {
 }
 
 double Source::table_density(double x) const {
-  const DensityTable& table = *shape_.choice.table;
-  if (x <= table.x.front()) return table.s.front();
-  if (x > table.x.back()) return 0;
-  const auto row = static_cast<std::size_t>(std::ranges::lower_bound(table.x, x) - table.x.begin());
-  return std::lerp(table.s[row - 1], table.s[row],
-                   (x - table.x[row - 1]) / (table.x[row] - table.x[row - 1]));
+  if (x <= x_.front()) return s_.front();
+  if (x > x_.back()) return 0;
+  const auto row = static_cast<std::size_t>(std::ranges::lower_bound(x_, x) - x_.begin());
+  return std::lerp(s_[row - 1], s_[row], (x - x_[row - 1]) / (x_[row] - x_[row - 1]));
 }
 
 double Source::inner_mass(double x) const {
   if (has_cusp()) return nfw_norm_ * nfw_mass(shape_.concentration * x);
   if (has_edge()) return x * x * x / 3;
-  if (shape_.choice.table) return shape_.choice.table->s.front() * x * x * x / 3;
+  if (shape_.choice.table) return s_.front() * x * x * x / 3;
   return x * x * x * (1.0 / 3 - std::pow(x / shape_.hsw_scale, hsw_alpha_) / (3 + hsw_alpha_));
 }
 
@@ -155,7 +171,7 @@ Source::Enclosed Source::enclosed(double x) const {
   return {enclosed_[panel].mass + rest, enclosed_[panel].gross + std::abs(rest)};
 }
 
-double Source::support() const { return shape_.choice.table ? shape_.choice.table->x.back() : kInfinity; }
+double Source::support() const { return shape_.choice.table ? x_.back() : kInfinity; }
 
 double Source::decay_rate(double x) const {
   if (has_edge()) return 2 / shape_.epsilon;
@@ -164,10 +180,16 @@ double Source::decay_rate(double x) const {
 
 void Source::knots(double tolerance, std::vector<double>& log_radii) const {
   log_radii.clear();
-  if (const auto& table = shape_.choice.table) {
-    for (const double x : table->x) {
-      if (x > 0) log_radii.push_back(std::log(x));
+  if (shape_.choice.table) {
+    for (std::size_t i = x_.front() > 0 ? 0 : 1; i < x_.size(); ++i) {
+      log_radii.push_back(std::log(x_[i]));
+      if (i == 0 || x_[i] > x_[i - 1]) continue;
+      const double half_width = kJumpHalfWidth * std::max(1.0, std::abs(log_radii.back()));
+      log_radii.back() += half_width;
+      log_radii[log_radii.size() - 2] -= half_width;
     }
+    // Rows may be closer to a jump than its own element is wide.
+    if (!std::ranges::is_sorted(log_radii)) std::ranges::sort(log_radii);
   } else if (has_edge()) {
     // Beyond `reach` widths, the edge holds too little mass to matter even if an element straddles it.
     const double reach = 1 - 0.5 * std::log(tolerance);

@@ -20,7 +20,7 @@ namespace {
 namespace nb = nanobind;
 
 nb::dict solve_words(const std::vector<std::string>& words, std::optional<std::vector<double>> radii) {
-  auto [campaign, warnings] = parse_assignments(words);
+  auto [campaign, warnings, files] = parse_assignments(words);
   if (radii) campaign.settings.profile_radii = checked_radii(std::move(*radii), {});
   const Point point = campaign.point(0);
   std::vector<double> profiles(campaign.settings.profile_radii.size() * profile_outputs().size());

@@ -2,6 +2,7 @@
 
 #include <fmt/chrono.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 
@@ -69,6 +70,11 @@ void write_root(const Handle& file, const Campaign& campaign, const Layout& layo
   h5::set_attribute(file, "shard_count", static_cast<std::int64_t>(layout.shard().count));
 }
 
+void put_measure(const Handle& group, const std::string& name, const Measure& measure) {
+  h5::set_attribute(group, name.c_str(), measure.value);
+  h5::set_attribute(group, (name + "_h_power").c_str(), std::int64_t{measure.h_power});
+}
+
 /// All that is needed to solve a point again.
 void write_inputs(const Handle& file, const Campaign& campaign) {
   const Handle group = h5::create_group(file, "inputs");
@@ -79,6 +85,9 @@ void write_inputs(const Handle& file, const Campaign& campaign) {
   for (const auto& table : campaign.density_tables()) {
     const Handle source = h5::create_group(group, fmt::format("source_{}", ++number));
     h5::set_attribute(source, "name", table->name);
+    if (table->sets_amplitude())
+      put_measure(source, table->quantity == Tabulated::density ? "rho" : "delta", table->amplitude);
+    if (table->has_radii()) put_measure(source, "last_radius", table->last_radius);
     put_numbers(source, "x", table->x);
     put_numbers(source, "s", table->s);
   }
@@ -93,6 +102,8 @@ void write_axis(const Handle& group, const Campaign& campaign, std::size_t index
   std::vector<Handle> columns;
   std::vector<std::string> names;
   for (std::size_t i = 0; i < axis.columns.size(); ++i) {
+    // What a measured profile sets may depend on the other axes, so such a column is only in /points.
+    if (axis.columns[i].has_gaps()) continue;
     const Input& input = *axis.columns[i].input;
     names.emplace_back(input.name);
     columns.push_back(put_numbers(group, prefix + names.back(), axis.size,

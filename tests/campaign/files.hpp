@@ -28,6 +28,8 @@ class InputFiles : public ::testing::Test {
     return folder_ / name;
   }
 
+  [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
+
   Campaign read(const std::string& bytes) { return read_campaign(write("campaign.yaml", bytes)).campaign; }
 
   /// Expects the campaign to be refused, with a message that holds `cause`.
@@ -38,6 +40,13 @@ class InputFiles : public ::testing::Test {
     } catch (const InputError& error) {
       EXPECT_NE(std::string(error.what()).find(cause), std::string::npos) << error.what() << "\n" << cause;
     }
+  }
+
+  /// Expects the campaign to be read, with one warning that holds `cause`.
+  void expect_warning(const std::string& bytes, const std::string& cause) {
+    const std::vector<std::string> warnings = read_campaign(write("campaign.yaml", bytes)).warnings;
+    ASSERT_EQ(warnings.size(), 1U) << cause;
+    EXPECT_NE(warnings.front().find(cause), std::string::npos) << warnings.front() << "\n" << cause;
   }
 
  private:

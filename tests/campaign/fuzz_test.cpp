@@ -81,13 +81,26 @@ TEST_F(Fuzz, PointTablesAreReadOrRefused) {
   }
 }
 
+TEST_F(Fuzz, ChainsAreReadOrRefused) {
+  const std::filesystem::path campaign = write("campaign.yaml", "tables: [{chain: run.txt, burn_in: 0.3}]");
+  fuzz("# weight minuslogpost delta_c R\n2 10.1 200 1.5\n1 9.7 -0.8 20\n# note\n3 9.9 5 2\n",
+       [&](const std::string& text) {
+         std::filesystem::remove(campaign.parent_path() / "run.txt");
+         write("run.txt", text);
+         expect_valid_inputs(read_campaign(campaign).campaign);
+       });
+}
+
 TEST_F(Fuzz, DensityTablesAreReadOrRefused) {
-  for (const char* sample : {"# A void\nx;s\n0,3;1\n0,7;0,6\n1,2;-0,25\n", "2.2 0\n1.2 -0.25\n0.3 1\n"}) {
+  for (const char* sample : {"# A void\nx;s\n0,3;1\n0,7;0,6\n1,2;-0,25\n", "2.2 0\n1.2 -0.25\n0.3 1\n",
+                             "r [km]  rho [g/cm3]  error\n0 9 1\n3 8 1\n3 4 1\n6 2 1\n"}) {
     fuzz(sample, [](const std::string& text) {
-      const DensityTable table = parse_density_table(decode(text, {}), "density.csv");
+      Notes notes;
+      const Stacks stacks = parse_density_tables(decode(text, {}), "density.csv", {"density.csv"}, notes);
+      const DensityTable& table = *stacks.sources.at(0).table;
       ASSERT_EQ(table.x.size(), table.s.size());
       EXPECT_GE(table.x.at(0), 0);
-      EXPECT_EQ(std::ranges::adjacent_find(table.x, std::greater_equal{}), table.x.end());
+      EXPECT_TRUE(std::ranges::is_sorted(table.x));
       EXPECT_TRUE(std::ranges::all_of(table.s, [](double s) { return std::isfinite(s); }));
     });
   }

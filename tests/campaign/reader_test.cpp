@@ -112,6 +112,11 @@ TEST_F(CampaignFile, EachMistakeIsNamedWithItsPlace) {
            {"parameters: {delta_c: [1, 2}", "not valid YAML"},
            {",", "not valid YAML"},
            {"parameters: &all {delta_c: *all}", "inside its own anchor"},
+           {"parameters: {delta_c: np.float64(2.0)}", "NumPy scalar with float()"},
+           {"parameters:\n  R: !!python/object/apply:numpy._core.multiarray._reconstruct",
+            ":2:6: this is a NumPy array"},
+           {"parameters: {delta_c: 1, weight: 2}", "rows of a chain or a table"},
+           {"parameters: {delta_c: 1, h: 70}", "keep 0 < h < 10"},
            {"# nothing\n", "the campaign is empty"},
            {std::string("\x89HDF\r\n\0\0", 8), "not a text file"}}) {
     expect_refusal(text, cause);

@@ -85,18 +85,69 @@ TEST_F(TableFile, DensitiesReadTheSameHoweverTheyWereSaved) {
 }
 
 TEST_F(TableFile, EachMistakeAmongDensitiesIsNamedWithItsLine) {
-  for (const auto& [text, cause] : Mistakes{{"x,s\n1,1\n3,1\n2,0\n", "table.csv:4: x = 2 is repeated or out"},
-                                            {"x,s\n1,1\n1,0\n", "table.csv:3: x = 1 is repeated"},
-                                            {"x,s\n1,nan\n", "s is NaN"},
-                                            {"x,s\n-1,1\n", "x is -1"},
-                                            {"x,s\n#DIV/0!,1\n2,0\n", "table.csv:2: x is '#DIV/0!'"},
-                                            {"x,s\n1,1\n2\n", "table.csv:3: the row is short"},
-                                            {"x,s,error\n1,1,1\n", "just two"},
-                                            {"r,rho\n1,1\n2,0\n", "a header such as 'x,s'"},
-                                            {"x,s\n1,0\n", "zero in every row"}}) {
+  for (const auto& [text, cause] :
+       Mistakes{{"x,s\n1,1\n3,1\n2,0\n", "table.csv:4: x = 2 is out of order"},
+                {"x,s\n1,1\n1,0\n1,2\n", "table.csv:4: x = 1 is out of order, or stands a third time"},
+                {"x,s\n1,nan\n", "s is NaN"},
+                {"x,s\n-1,1\n", "x is -1"},
+                {"x,s\n#DIV/0!,1\n2,0\n", "table.csv:2: x is '#DIV/0!'"},
+                {"x,s\n1,1\n2\n", "table.csv:3: the row is short"},
+                {"x,s,delta\n1,1,1\n", "more than one is called delta, rho or s"},
+                {"radius,shape\n1,1\n2,0\n", "choose the columns"},
+                {"0.3 1O\n1 0\n", "table.csv:1: column 2 is '1O'"},
+                {"x s\n1 0.5-100\n", "not a number"},
+                {"r [arcmin],delta\n1,1\n", "not a known unit of length"},
+                {"r [kg],delta\n1,1\n", "not a unit of length"},
+                {"x [Mpc/h],s\n1,1\n", "choose the column as r"},
+                {"r,delta [%]\n1,1\n", "delta is a pure number"},
+                {"# x s\n1 1\n# s x\n2 2\n", "table.csv:3: this is a second header"},
+                {"r,rho\n1,1\n2,0\n", "rho has no unit"},
+                {"x,s\n1,0\n", "zero in every row"}}) {
     write("my table.csv", text);
     expect_refusal(kWithDensity, cause);
   }
+}
+
+TEST_F(TableFile, NoLineOfDataOrOfNamesIsPassedOverInSilence) {
+  const std::string with_points = "{tables: [my table.csv], parameters: {delta_c: 1}}";
+  for (const auto& [text, cause] : Mistakes{
+           {"a,0.3\nname,alpha_B\nb,0.4\n", "table.csv:1: 'a,0.3' holds numbers"},
+           {"name,alpha_B\n#1,0.3\nb,0.4\n", "table.csv:2: the line is a comment, but looks like a row"},
+           {"# alpha_B Gamma\n# alpha_M Gama\n1 2\n", "table.csv:2: this line could name the columns too"},
+           {"name,label_note\na,b\n", "sets no input"}}) {
+    write("my table.csv", text);
+    expect_warning(with_points, cause);
+  }
+  for (const auto& [text, cause] :
+       Mistakes{{"2\n0.5 1\n1 0\n", "table.csv:1: '2' holds numbers"},
+                {"# delta against r\n0.5 1\n1 0\n", "taken as x, s"},
+                {"# r s\n0.5 1\n1 0\n", "r is read in Mpc/h"},
+                {"x s\n1 1\n1 0.8\n2 0.5\n2 0.3\n", "every radius stands twice"}}) {
+    write("my table.csv", text);
+    expect_warning(kWithDensity, cause);
+  }
+  for (const auto& [text, cause] :
+       Mistakes{{"# radii in kpc\n# r delta\n1 -0.5\n", "names another unit"},
+                {"r Delta\n1 -0.5\n", "the mean contrast inside r"},
+                {"r delta\n1 -0.5\n2 -1.1\n", "table.csv:3: delta is -1.1, so the density is negative"},
+                {"r rho[g/cm3]\n1 5\n", "rho has a unit but r has none"},
+                {"r[Mpc] rho[Msun/Mpc3]\n20 1e10\n", "added to the cosmic mean"}}) {
+    write("my table.csv", text);
+    expect_warning("parameters: {source: my table.csv}", cause);
+  }
+}
+
+TEST_F(TableFile, AHeaderThatNumpyWroteMayHaveASeparatorOfItsOwn) {
+  for (const char* text : {"# R, delta_c\n2 300\n", "# R delta_c\n2,300\n", "#\tR\tdelta_c\n2\t300\n"}) {
+    write("my table.csv", text);
+    EXPECT_EQ(read(kWithPoints).point(0).R, 2) << text;
+    EXPECT_EQ(read(kWithPoints).point(0).delta_c, 300) << text;
+  }
+}
+
+TEST_F(TableFile, AHeaderThatStandsAgainLosesNoRows) {
+  write("my table.csv", "# name delta_c\na 1\n# name delta_c\nb 2\n");
+  EXPECT_EQ(read(kWithPoints).axes.at(0).columns.at(0).values, (std::vector<double>{1, 2}));
 }
 
 TEST_F(TableFile, AMillionRowsAreRead) {
@@ -106,8 +157,14 @@ TEST_F(TableFile, AMillionRowsAreRead) {
   const Campaign campaign = read(kWithPoints);
   ASSERT_EQ(campaign.size(), 1'000'000U);
   EXPECT_EQ(campaign.point(999'999).R, 1e6);
-  write("my table.csv", "x,s\n" + rows);
-  EXPECT_EQ(read(kWithDensity).fixed.source.table->x.size(), 1'000'000U);
+  // A profile of so many rows is refused where there is not the memory to solve it, so these are ten.
+  std::string stacks = "x,s,stack\n";
+  for (int i = 0; i < 1'000'000; ++i)
+    stacks += std::to_string(i + 1) + ",0.5," + std::to_string(i / 100'000) + "\n";
+  write("my table.csv", stacks);
+  const Campaign profiles = read("parameters: {delta_c: 1, source: {file: my table.csv, each: stack}}");
+  ASSERT_EQ(profiles.size(), 10U);
+  EXPECT_EQ(profiles.point(9).source.table->x.size(), 100'000U);
 }
 
 TEST_F(TableFile, AnOversizedFileIsRefusedUnread) {

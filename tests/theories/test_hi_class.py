@@ -89,6 +89,34 @@ def test_a_theory_beyond_luminal_horndeski_is_refused(title):
     assert f"{title} is" in refusal(THEORY)
 
 
+@pytest.mark.parametrize("species", ["dcdm", "idm", "idm_dr"])
+def test_every_kind_of_dark_matter_is_matter(species):
+    values = galileon(redshifts())
+    values["(.)rho_cdm"] = values[f"(.)rho_{species}"] = values["(.)rho_cdm"] / 2
+    write_background(values | {"(.)rho_dr": values["(.)rho_b"], "(.)rho_crit": values["H [1/Mpc]"] ** 2})
+    assert empty_voids(THEORY, "z: 0")["Omega_m"][0] == pytest.approx(0.27974, rel=1e-9)
+    done = screenmap("check", "campaign.yaml")
+    assert f"rho_b + rho_cdm + rho_{species}\n" in done.stdout
+    assert not done.stderr
+
+
+def test_massive_neutrinos_count_by_rho_minus_3p_and_what_is_left_out_is_named():
+    values = galileon(redshifts())
+    today = values["H [1/Mpc]"][-1] ** 2 * (1 + values["z"]) ** 3
+    for name, share in {"rho_ncdm[0]": 0.01, "p_ncdm[0]": 0.001, "rho_ncdm[1]": 0.02, "rho_scf": 0.1}.items():
+        values[f"(.){name}"] = share * today
+    write_background(values)
+    assert empty_voids(THEORY, "z: 0")["Omega_m"][0] == pytest.approx(0.27974 + 0.007, rel=1e-9)
+    warnings = screenmap("check", "campaign.yaml").stderr
+    for words in ("counts rho_ncdm - 3 p_ncdm", "rho_ncdm[1] is left out", "rho_scf is left out"):
+        assert words in warnings
+
+
+def test_another_file_is_refused_with_the_setting_that_every_version_reads():
+    write_background({"a": redshifts(), "b": redshifts()})
+    assert "'write background = yes'" in refusal(THEORY)
+
+
 def test_a_file_without_the_alphas_names_the_setting():
     write_background({title: x for title, x in galileon(redshifts()).items() if "smg" not in title})
     assert "output_background_smg" in refusal(THEORY)

@@ -31,6 +31,9 @@ struct Axis {
     const Input* input = nullptr;
     std::vector<double> values;
     Span span;
+
+    /// Whether some rows leave the input to a measured profile. They hold NaN.
+    [[nodiscard]] bool has_gaps() const;
   };
   /// A column of text that is only carried into the results.
   struct Label {

@@ -28,6 +28,7 @@ struct Campaign {
   std::vector<Link> links;  ///< each after the link that it follows
   Theory theory;
   bool keeps_own_M2 = false;  ///< the campaign's `M2` overrides the theory's
+  bool needs_h = false;       ///< a source is in physical units
   Settings settings;
   std::string text;  ///< as it was written; no part of its meaning
 
@@ -49,6 +50,8 @@ struct Campaign {
   /// The input at the head of a chain of links; the input itself if it follows none.
   [[nodiscard]] const Input& origin_of(const Input& input) const;
   [[nodiscard]] bool is_derived(const Input& input) const;
+  /// Whether a measured profile sets the input at some points. It is NaN there until the point is completed.
+  [[nodiscard]] bool is_left_to_profile(const Input& input) const;
 
   /// The inputs that bear on the points, or that a table carries.
   [[nodiscard]] std::vector<const Input*> inputs_in_use() const;

@@ -1,14 +1,19 @@
 #pragma once
 
-#include "screenmap/campaign/text.hpp"
-#include "screenmap/physics/point.hpp"
+#include "screenmap/campaign/axis.hpp"
+#include "screenmap/campaign/notes.hpp"
+#include "screenmap/campaign/source_map.hpp"
 
 namespace screenmap {
 
-/// Every row is a break of the mesh, so a point takes time in proportion.
-inline constexpr std::size_t kMostDensityRows = 2'000'000;
+/// The profiles that a map picks from a file: one, unless it has `each`.
+struct Stacks {
+  std::vector<SourceChoice> sources;
+  std::vector<Axis::Label> labels;  ///< the columns of `each`, with a value for each source
+};
 
-/// Parses columns x and s, in ascending or descending order. The table is left without a name.
-[[nodiscard]] DensityTable parse_density_table(std::string text, const std::string& file);
+/// `file` names the text in messages.
+[[nodiscard]] Stacks parse_density_tables(std::string text, const std::string& file, const SourceMap& map,
+                                          Notes& notes);
 
 }  // namespace screenmap

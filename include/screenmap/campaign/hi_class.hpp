@@ -3,6 +3,7 @@
 #include <istream>
 #include <string>
 
+#include "screenmap/campaign/notes.hpp"
 #include "screenmap/physics/theory.hpp"
 
 namespace screenmap {
@@ -11,12 +12,13 @@ struct HiClassFile {
   Background background;
   /// α_B + α_M was only noise, as in f(R), and has been set to zero.
   bool lost_vainshtein_noise = false;
+  double h = 0;
 };
 
 /// Above this redshift the α's of such a file are themselves noisy.
 inline constexpr double kNoisyRedshift = 20;
 
 /// Reads the background output of hi_class 2 or 3 or of mochi_class, a line at a time.
-[[nodiscard]] HiClassFile parse_hi_class(std::istream& stream, const std::string& file);
+[[nodiscard]] HiClassFile parse_hi_class(std::istream& stream, const std::string& file, Notes& notes);
 
 }  // namespace screenmap

@@ -1,12 +1,13 @@
 #pragma once
 
-#include "screenmap/campaign/values.hpp"
+#include "screenmap/campaign/source_shelf.hpp"
 
 namespace screenmap {
 
 inline constexpr std::size_t kMostLabelBytes = 256;
 
-/// One entry of `tables`: the path of a file, or a list of rows. The axis is left without a name.
-[[nodiscard]] Axis read_point_table(const Node& entry, SourceShelf& shelf);
+/// One entry of `tables`: the path of a file, a list of rows, or a chain. The axis is left without a name.
+/// Where a row leaves out `delta_c` or `R`, which a measured profile may set, its value is NaN.
+[[nodiscard]] Axis read_point_table(const Node& entry, SourceShelf& shelf, Notes& notes);
 
 }  // namespace screenmap

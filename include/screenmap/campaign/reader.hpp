@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "screenmap/campaign/campaign.hpp"
+#include "screenmap/campaign/notes.hpp"
 
 namespace screenmap {
 
@@ -12,6 +13,7 @@ namespace screenmap {
 struct Reading {
   Campaign campaign;
   std::vector<std::string> warnings;
+  std::vector<FileReport> files;
 };
 
 /// These throw an InputError that names the place, the cause and the remedy.

@@ -9,6 +9,9 @@
 
 namespace screenmap {
 
+/// The warnings come from a sample of this many points.
+inline constexpr std::uint64_t kReviewedPoints = 2000;
+
 /// Where each input is set, by name.
 using Places = std::map<std::string, Place, std::less<>>;
 
@@ -18,7 +21,7 @@ void order_links(Campaign& campaign, const Places& places);
 /// Refuses values that are wrong only together with others.
 void check_combinations(const Campaign& campaign, const Places& places);
 
-/// The least and greatest values of an input; nothing if a theory derives it.
+/// The least and greatest values of an input; nothing if a theory or a measured profile sets it.
 [[nodiscard]] std::optional<std::pair<double, double>> extremes(const Campaign& campaign, const Input& input);
 
 /// Surprises that a sample of the points has in store.

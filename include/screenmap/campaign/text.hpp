@@ -19,7 +19,10 @@ struct Place {
   std::size_t column = 0;
 };
 
-/// Throws an InputError that begins "file:line:column: ".
+/// The message after "file:line:column: ".
+[[nodiscard]] std::string located(const Place& place, std::string_view message);
+
+/// Throws an InputError with that text.
 [[noreturn]] void refuse(const Place& place, std::string_view message);
 
 /// Opens an input file, or refuses it with the cause. `asked_at` is where it was named.
@@ -35,15 +38,21 @@ inline constexpr std::string_view kUndecoded = "\uFFFD";
 [[nodiscard]] std::string read_text(const std::filesystem::path& path, std::size_t most_bytes,
                                     const Place& asked_at);
 
+[[nodiscard]] constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
+[[nodiscard]] constexpr bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+
 [[nodiscard]] std::string_view trim(std::string_view text);
 [[nodiscard]] std::string lower_case(std::string_view text);
 
 /// `text` in quotes for a message, cut short if it is long.
 [[nodiscard]] std::string quoted_briefly(std::string_view text);
 
-/// A decimal number, also as `1d-5`, `010`, `1_000`, `.inf` or with a Unicode minus. NaN is a number here, so
-/// that the caller can name it.
+/// A decimal number, also as `1d-5`, Fortran's `0.1234-101`, `010`, `1_000`, `.inf` or with a Unicode minus.
+/// NaN is a number here, so that the caller can name it.
 [[nodiscard]] std::optional<double> parse_number(std::string_view text);
+
+/// The refusal of a value that `parse_number` cannot read. `shown` describes it.
+[[nodiscard]] std::string not_a_number(std::string_view what, std::string_view shown);
 
 /// " Did you mean 'x'?" if one of `known` is close to `word`; else `otherwise`.
 [[nodiscard]] std::string suggestion(std::string_view word, std::span<const std::string_view> known,

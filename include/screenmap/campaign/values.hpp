@@ -1,9 +1,6 @@
 #pragma once
 
-/// The names, numbers, ranges and sources that stand in several parts of a campaign.
-
-#include <filesystem>
-#include <map>
+/// The names, numbers and ranges that stand in several parts of a campaign.
 
 #include "screenmap/campaign/axis.hpp"
 #include "screenmap/campaign/document.hpp"
@@ -16,6 +13,9 @@ namespace screenmap {
 
 void check_value(const Input& input, double value, const Place& place);
 [[nodiscard]] double read_value(const Input& input, const Node& node);
+
+/// The units in which the inputs of a file are read, for its report.
+[[nodiscard]] std::string describe_units(std::span<const Axis::Column> columns);
 
 /// A map with `from`, `to`, and perhaps `count` and `scale`.
 struct WrittenRange {
@@ -32,18 +32,5 @@ struct WrittenRange {
 
 /// The keys `solver` and `profiles` of a campaign.
 [[nodiscard]] Settings read_settings(const Node& root);
-
-/// Turns the values of `source` into sources, reading each density table once.
-class SourceShelf {
- public:
-  explicit SourceShelf(std::filesystem::path folder) : folder_(std::move(folder)) {}
-
-  [[nodiscard]] const SourceChoice& find(const std::string& written, const Place& place);
-  [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
-
- private:
-  std::filesystem::path folder_;
-  std::map<std::string, SourceChoice> known_;
-};
 
 }  // namespace screenmap

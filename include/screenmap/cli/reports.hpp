@@ -2,9 +2,13 @@
 
 #include <string>
 
+#include "screenmap/campaign/notes.hpp"
 #include "screenmap/store/results_file.hpp"
 
 namespace screenmap::cli {
+
+/// How each file of a campaign was read.
+[[nodiscard]] std::string describe_files(const std::vector<FileReport>& files);
 
 /// A line for each axis.
 [[nodiscard]] std::string describe_axes(const Campaign& campaign);

@@ -14,11 +14,29 @@ namespace screenmap {
 inline constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
+/// A quantity in the program's units, Mpc/h and M☉/h. It depends on h if it was given in others.
+struct Measure {
+  double value = 0;  ///< for h = 1
+  int h_power = 0;
+
+  [[nodiscard]] double at(double h) const;
+  bool operator==(const Measure&) const = default;
+};
+
+/// What the file of a density table held: s itself, δ, or ρ. The numbers are stored in results files.
+enum class Tabulated : std::int8_t { shape = 0, contrast = 1, density = 2 };
+
 /// A density shape s(x): linear between rows, constant before the first and zero after the last.
 struct DensityTable {
   std::string name;       ///< as the user wrote it
-  std::vector<double> x;  ///< non-negative and strictly ascending
+  std::vector<double> x;  ///< non-negative and ascending; a value that stands twice is a jump
   std::vector<double> s;
+  Tabulated quantity = Tabulated::shape;
+  Measure amplitude{};    ///< δ or ρ where s = 1, unless the table is a mere shape
+  Measure last_radius{};  ///< if the file held r, then x is r over this; if it held r/R, this is zero
+
+  [[nodiscard]] bool sets_amplitude() const { return quantity != Tabulated::shape; }
+  [[nodiscard]] bool has_radii() const { return last_radius.value > 0; }
 };
 
 enum class SourceKind : std::int8_t { top_hat, nfw, hsw, table };
@@ -43,6 +61,7 @@ struct Point {
   double probe{}, max_force_ratio{}, max_slip{};
   double z{}, c_B{}, c_M{}, c_K{}, power{}, Omega_m0{}, w0{}, wa{};
   SourceChoice source;
+  double h{}, weight{};
 };
 
 /// The values that an input may take. NaN is never one of them.
@@ -60,9 +79,11 @@ struct Range {
 
 /// Who reads an input.
 enum class Use : std::int8_t {
-  equation,     ///< the solver
-  epoch,        ///< every theory
-  parametrised  ///< the parametrised theories
+  equation,      ///< the solver
+  epoch,         ///< every theory
+  parametrised,  ///< the parametrised theories
+  units,         ///< a source in physical units
+  sample         ///< whoever averages over the rows of a table
 };
 
 /// The one declaration of a numeric input. The parser, the help, the results file and Python all read it.
@@ -76,8 +97,13 @@ struct Input {
   Use use = Use::equation;
 };
 
+[[nodiscard]] inline bool is_of_theory(const Input& input) {
+  return input.use == Use::epoch || input.use == Use::parametrised;
+}
+
 inline constexpr std::string_view kSourceInput = "source";
-inline constexpr std::string_view kSourceMeaning = "density shape: top_hat, nfw, hsw, or the path of a table";
+inline constexpr std::string_view kSourceMeaning =
+    "density shape: top_hat, nfw, hsw, the path of a table, or {file: PATH, ...}";
 
 [[nodiscard]] std::span<const Input> inputs();
 [[nodiscard]] const Input* find_input(std::string_view name);

@@ -12,6 +12,7 @@ struct Shape {
   double epsilon = 0;
   double concentration = 0;
   double hsw_scale = 0;
+  double stretch = 0;  ///< r/R over the x of a table
 
   [[nodiscard]] static Shape of(const Point& point);
   bool operator==(const Shape&) const = default;
@@ -72,6 +73,7 @@ class Source {
   [[nodiscard]] double inner_mass(double x) const;
   [[nodiscard]] double outer_mass(double x) const;
   [[nodiscard]] double panel_mass(double from, double to) const;
+  void take_rows(const DensityTable& table);
   void lay_panels();
 
   Shape shape_;
@@ -85,6 +87,9 @@ class Source {
   std::vector<Enclosed> enclosed_;
   double total_mass_ = 0;
   double peak_mass_ = 0;
+  /// The rows of a table against r/R, without the far side of a jump at the centre or at the last radius.
+  std::vector<double> x_;
+  std::vector<double> s_;
 };
 
 }  // namespace screenmap
