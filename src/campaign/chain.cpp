@@ -126,6 +126,7 @@ class ChainFile {
   ChainHead read_head(const std::filesystem::path& path) {
     std::vector<std::pair<std::string, std::size_t>> above;
     std::optional<Place> plain;
+    std::size_t unfit = 0;  // a line that starts as a header does
     ChainHead head{path};
     while (head.width == 0 && lines_.next()) {
       split_words(lines_.line(), words_);
@@ -139,8 +140,10 @@ class ChainFile {
     }
     for (const auto& [line, number] : above) {
       split_words(std::string_view(line).substr(std::min(line.find_first_not_of('#'), line.size())), words_);
-      if (std::ranges::any_of(words_, [](std::string_view word) { return parse_number(word).has_value(); }))
-        continue;
+      const bool has_number =
+          std::ranges::any_of(words_, [](std::string_view word) { return parse_number(word).has_value(); });
+      if (!words_.empty() && words_[0] == "weight") unfit = number;
+      if (has_number) continue;
       // Cobaya's header says how wide the rows are, even if the first is cut off.
       const bool is_cobayas = words_.size() > 1 && words_[0] == "weight" && words_[1] == "minuslogpost";
       if (is_cobayas && head.width > 0) head.width = words_.size();
@@ -150,6 +153,13 @@ class ChainFile {
       if (is_cobayas) break;
     }
     if (plain && plain->line != head.header_line) refuse_text(*plain);
+    if (head.width > 0 && head.header.empty() && unfit > 0) {
+      notes_.warn(
+          {path.string(), unfit},
+          fmt::format(
+              "the line is not read as the header, which would have one word for each of the {} columns.",
+              head.width));
+    }
     return head;
   }
 

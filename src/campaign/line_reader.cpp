@@ -1,5 +1,7 @@
 #include "screenmap/campaign/line_reader.hpp"
 
+#include <algorithm>
+
 namespace screenmap {
 namespace {
 
@@ -41,6 +43,11 @@ bool LineReader::next() {
   while (stream_->getline(buffer_.data(), static_cast<std::streamsize>(buffer_.size()))) {
     std::string_view whole = buffer_.data();
     if (++place_.line == 1 && whole.starts_with("\uFEFF")) whole.remove_prefix(3);
+    constexpr std::string_view kNoBreakSpace = "\u00A0";
+    for (std::size_t at = whole.find(kNoBreakSpace); at != std::string_view::npos;
+         at = whole.find(kNoBreakSpace, at))
+      std::fill_n(buffer_.begin() + (whole.data() - buffer_.data()) + static_cast<std::ptrdiff_t>(at),
+                  kNoBreakSpace.size(), ' ');
     line_ = trim(whole);
     if (line_.empty()) continue;
     ends_abruptly_ = stream_->eof() && whole.back() == line_.back();

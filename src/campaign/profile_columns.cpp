@@ -172,7 +172,7 @@ void settle_density_unit(ProfileColumn& column, const Sheet& sheet, const Source
   if (!take_unit(column, map.rho_unit, kDensity, sheet, notes)) {
     refuse(sheet.place(),
            fmt::format("rho has no unit: give it one, as in 'source: {{file: {}, rho_unit: g/cm3}}', or in "
-                       "the header, as in 'rho [kg/m3]'.",
+                       "the header, as in 'rho [kg/m3]'. If it is only a shape, call it s.",
                        map.file));
   }
   if (!map.rho_unit && are_alike(column.unit, read_unit("g/m3", kDensity, "", {}))) {

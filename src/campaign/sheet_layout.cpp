@@ -52,7 +52,9 @@ std::vector<Line> leading_lines(std::string_view text) {
 /// it is given, so behind a `#` that need not be the separator of the names.
 std::optional<char> fitting_separator(const Line& header, const Cells& names, char own, const Line& row) {
   const auto fits = [&](char separator) {
-    const Cells cells = split_line(row.text, separator);
+    Cells cells;
+    if (Cursor cursor; !split_record(row.text, separator, cursor, cells)) return false;
+    while (cells.size() > names.size() && cells.back().empty()) cells.pop_back();
     return cells.size() == names.size() && count_numbers(cells) > 0;
   };
   if (fits(own)) return own;
@@ -76,17 +78,22 @@ struct HeaderReading {
 
 /// "delta against r" has three words, but does not name three columns.
 bool is_sentence(const Cells& words) {
-  static constexpr std::array kLinkingWords{"against", "and", "as",  "at",     "for", "from", "in",
-                                            "is",      "of",  "the", "versus", "vs",  "vs.",  "with"};
+  static constexpr std::array kLinkingWords{"=",  "against", "and", "as",     "at", "for", "from", "in",
+                                            "is", "of",      "the", "versus", "vs", "vs.", "with"};
   return std::ranges::any_of(words, [](const std::string& word) {
     return std::ranges::find(kLinkingWords, lower_case(word)) != kLinkingWords.end();
   });
 }
 
-bool could_be_header(const HeaderReading& reading, const Line& line, const Vocabulary& vocabulary) {
+bool could_be_header(const HeaderReading& reading, const Line& line, const Line* next_row,
+                     const Vocabulary& vocabulary) {
   if (vocabulary.is_profile) {
+    // A header with a row of units under it must not pass for a title, or its names would be lost.
+    const bool has_words_below = !line.is_comment && next_row != nullptr &&
+                                 split_line(next_row->text, reading.separator).size() == reading.names.size();
     return reading.known >= 2 &&
-           (reading.known == reading.named || (reading.fits_next_row && !is_sentence(reading.names)));
+           (reading.known == reading.named ||
+            ((reading.fits_next_row || has_words_below) && !is_sentence(reading.names)));
   }
   return reading.known > 0 && (!line.is_comment || 2 * reading.known >= reading.named);
 }
@@ -94,11 +101,14 @@ bool could_be_header(const HeaderReading& reading, const Line& line, const Vocab
 std::optional<HeaderReading> best_reading(std::span<const Line> lines, std::size_t index,
                                           const Line* next_row, const Vocabulary& vocabulary) {
   std::optional<HeaderReading> best;
-  // A line that starts with `label_` is a known name as a whole, so any sign of several columns outranks
-  // that.
   const auto rank = [](const HeaderReading& reading) {
-    const bool has_columns = reading.named > 1 && (reading.known > 1 || reading.fits_next_row);
-    return std::tuple(has_columns, reading.known_fraction(), reading.fits_next_row, reading.known);
+    // A line that starts with `label_` is a known name as a whole. That reading yields to one of several
+    // columns, if they are known or the next row has as many.
+    const bool is_whole_line =
+        reading.names.size() == 1 && reading.names[0].find_first_of(",;\t ") != std::string::npos;
+    const bool is_plausible = reading.named == 1 || reading.known > 1 || reading.fits_next_row;
+    return std::tuple(is_plausible && !is_whole_line, reading.known_fraction(), reading.fits_next_row,
+                      reading.known);
   };
   for (const char separator : kSeparators) {
     HeaderReading reading{index, split_header(lines[index].text, separator), separator};
@@ -111,7 +121,8 @@ std::optional<HeaderReading> best_reading(std::span<const Line> lines, std::size
       reading.separator = *fit;
       reading.fits_next_row = true;
     }
-    if (could_be_header(reading, lines[index], vocabulary) && (!best || rank(reading) > rank(*best)))
+    if (could_be_header(reading, lines[index], next_row, vocabulary) &&
+        (!best || rank(reading) > rank(*best)))
       best = std::move(reading);
   }
   return best;

@@ -34,11 +34,16 @@ void check_amplitudes(const Campaign& campaign, const Places& places, const std:
   const auto given = places.find(contrast.name);
   if (given != places.end() && measured != sources.end())
     refuse(given->second, fmt::format("{}{}", amplitude_set_twice(*measured->table), mixing));
-  if (given == places.end() && !are_all_measured) {
-    refuse({file},
-           fmt::format("delta_c is not set, and has no default: give it a value.{}",
-                       mixing.empty() ? "" : fmt::format(" A measured profile takes none.{}", mixing)));
+  if (given != places.end() || are_all_measured) return;
+  std::string hint;
+  if (!mixing.empty()) {
+    hint = fmt::format(" A measured profile takes none.{}", mixing);
+  } else if (sources.front().table) {
+    hint = fmt::format(
+        " {} was read as a shape s. If it holds delta or rho, say so in its header or in the source's map.",
+        sources.front().name());
   }
+  refuse({file}, "delta_c is not set, and has no default: give it a value." + hint);
 }
 
 /// What the warnings need to know of a shape.

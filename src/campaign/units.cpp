@@ -58,6 +58,9 @@ std::string plain_unit(std::string_view written) {
                                      {"\u00B7", " "},
                                      {"**", "^"}})
     boost::replace_all(text, fancy, plain);
+  // A header in capitals may have G/CM3, but M or G alone is more likely a mass or a constant.
+  if (text.size() > 1 && std::ranges::none_of(text, [](char c) { return c >= 'a' && c <= 'z'; }))
+    text = lower_case(text);
   std::erase_if(text, [](char c) { return std::string_view("${}_\\").find(c) != std::string_view::npos; });
   return text;
 }

@@ -75,7 +75,7 @@ TEST_F(TableFile, DensitiesReadTheSameHoweverTheyWereSaved) {
            "0.5 1\n1 -0.25\n2 0\n", "# from a simulation\n0.5,1\n1,-0.25\n2,0\n",
            "x,s\n2,0\n1,-0.25\n0.5,1\n", "S\tX\r\n1\t0.5\r\n\u22120.25\t1\r\n0\t2\r\n",
            "A stacked void\nx;s\n0,5;1\n\n1;-0,25\n2;0\n", ",x,s\n0,0.5,1\n1,1,-0.25\n2,2,0\n",
-           "\xFF\xFE" + utf16("x,s\n0.5,1\n1,-0.25\n2,0\n")}) {
+           "s,x,note\n1,0.5,\n-0.25,1,ridge\n0,2,\n", "\xFF\xFE" + utf16("x,s\n0.5,1\n1,-0.25\n2,0\n")}) {
     SCOPED_TRACE(text);
     write("my table.csv", text);
     const auto table = read(kWithDensity).fixed.source.table;
@@ -88,6 +88,7 @@ TEST_F(TableFile, EachMistakeAmongDensitiesIsNamedWithItsLine) {
   for (const auto& [text, cause] :
        Mistakes{{"x,s\n1,1\n3,1\n2,0\n", "table.csv:4: x = 2 is out of order"},
                 {"x,s\n1,1\n1,0\n1,2\n", "table.csv:4: x = 1 is out of order, or stands a third time"},
+                {"r,delta,error\nkpc,-,-\n1,1,1\n", "table.csv:2: r is 'kpc'"},
                 {"x,s\n1,nan\n", "s is NaN"},
                 {"x,s\n-1,1\n", "x is -1"},
                 {"x,s\n#DIV/0!,1\n2,0\n", "table.csv:2: x is '#DIV/0!'"},
