@@ -30,7 +30,7 @@ TEST(Properties, NoPointFails) {
   Solver solver;
   for_random_points(11, 3000, [&](const Point& point, Dice&) {
     const Outputs outputs = solver.solve(point);
-    EXPECT_TRUE(outputs.status == Status::solved || outputs.status == Status::no_solution);
+    EXPECT_TRUE(is_settled(outputs.status));
     if (outputs.status == Status::no_solution) {
       EXPECT_NE(outputs.branch_end, BranchEnd::undefined);
       EXPECT_LE(outputs.delta_crit / point.delta_c, 1 + 1e-4);
@@ -49,12 +49,13 @@ TEST(Properties, PointsWithEqualGroupsAgree) {
     second.delta_c = dice.decades(-3, 30);
     const Outputs ours = solver.solve(with_groups(first, groups));
     const Outputs theirs = solver.solve(with_groups(second, groups, -1));
+    EXPECT_TRUE(is_settled(theirs.status));
     if (theirs.status != Status::solved) {
       EXPECT_TRUE(agrees(ours.delta_crit / first.delta_c, theirs.delta_crit / second.delta_c, 2e-4));
       return true;
     }
     expect_same_field(ours, theirs, 2e-5);
-    EXPECT_TRUE(agrees(ours.r_star / first.R, theirs.r_star / second.R, 2e-5));
+    EXPECT_TRUE(agrees_where_defined(ours.r_star / first.R, theirs.r_star / second.R, 2e-5));
     return true;
   });
 }
@@ -91,12 +92,12 @@ TEST(Properties, StartingNearTheAnswerAndFromZeroAgree) {
     const auto centre = [&](FieldFinder::Manner manner) {
       FieldFinder finder(manner);
       const Arrival arrival = finder.find({scaled.groups, &source}, scaled.amplitude, accuracy);
-      EXPECT_NE(arrival.status, Status::failed);
+      EXPECT_TRUE(is_settled(arrival.status));
       return arrival.status == Status::solved ? Curve(finder.solver(), finder.field(), accuracy).centre()
                                               : kNaN;
     };
     const double near = centre(FieldFinder::Manner::best);
-    EXPECT_TRUE(agrees(centre(FieldFinder::Manner::from_linear), near, 1e-5));
+    EXPECT_TRUE(agrees_where_defined(centre(FieldFinder::Manner::from_linear), near, 1e-5));
     return !std::isnan(near);
   });
 }
@@ -110,8 +111,10 @@ TEST(Properties, EarlierPointsLeaveNoTraceInAResult) {
       point.probe *= 1.5;
       const Outputs ours = used.solve(point);
       const Outputs fresh = Solver().solve(point);
+      EXPECT_TRUE(is_settled(fresh.status));
+      EXPECT_EQ(word(ours.status), word(fresh.status));
       for (const NumberOutput& output : number_outputs()) {
-        EXPECT_TRUE(agrees(ours.*output.member, fresh.*output.member, 0)) << output.name;
+        EXPECT_TRUE(agrees_where_defined(ours.*output.member, fresh.*output.member, 0)) << output.name;
       }
     }
     return true;

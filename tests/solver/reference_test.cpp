@@ -36,11 +36,11 @@ TEST(Reference, EveryCaseIsReproducedAtTheDefaultTolerance) {
     }
     const Outputs outputs = solver.solve(point);
     EXPECT_EQ(word(outputs.status), row.at("status"));
-    EXPECT_TRUE(agrees(outputs.delta_crit, number("delta_crit"), 1e-3));
+    EXPECT_TRUE(agrees_where_defined(outputs.delta_crit, number("delta_crit"), 1e-3));
     if (outputs.status != Status::solved) continue;
     EXPECT_TRUE(agrees(outputs.mu, number("mu"), 2e-5));
     EXPECT_TRUE(agrees(outputs.Q_center, number("Q_center"), 2e-5));
-    EXPECT_TRUE(agrees(outputs.r_star, number("r_star"), 2e-5));
+    EXPECT_TRUE(agrees_where_defined(outputs.r_star, number("r_star"), 2e-5));
     EXPECT_TRUE(agrees(outputs.force_ratio, number("force_ratio"), 2e-5));
     EXPECT_TRUE(agrees(outputs.charge_ratio, number("charge_ratio"), 2e-5));
     EXPECT_NEAR(outputs.slope, number("slope"), 1e-4);

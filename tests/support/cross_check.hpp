@@ -76,8 +76,11 @@ class CrossCheck {
     const double limit = outputs_.delta_crit;
     const Arrival careful =
         careful_.find({scaled.groups, &source}, scaled.amplitude, {.tolerance = tolerance_});
-    if (careful.status != Status::failed)
+    if (careful.status == Status::no_solution) {
       compare("delta_crit", std::abs(limit), careful.end_amplitude, kEndTolerance * std::abs(limit));
+    } else {
+      breaches_.push_back({"status of a careful search", kInfinity});
+    }
     compare("error of delta_crit", outputs_.error, 0, kEndTolerance);
 
     point.delta_c = limit * (1 - kBeside);

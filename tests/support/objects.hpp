@@ -41,14 +41,23 @@ inline ::testing::AssertionResult keeps_its_promises(CrossCheck& cross_check, co
          << breaches.front().what << ", by a factor of " << breaches.front().excess;
 }
 
-/// Agreement to a relative tolerance. NaN agrees with NaN alone.
+/// Agreement to a relative tolerance. NaN agrees with nothing, since every output of a failed solve is NaN.
 inline ::testing::AssertionResult agrees(double value, double expected, double tolerance) {
-  if (std::isnan(expected) ? std::isnan(value)
-                           : std::abs(value - expected) <= tolerance * std::abs(expected)) {
-    return ::testing::AssertionSuccess();
-  }
+  if (std::abs(value - expected) <= tolerance * std::abs(expected)) return ::testing::AssertionSuccess();
   return ::testing::AssertionFailure()
          << value << " is not " << expected << ": off by " << value / expected - 1;
+}
+
+/// The same for an output that some points lack, such as `r_star`. The caller must check the status as well.
+inline ::testing::AssertionResult agrees_where_defined(double value, double expected, double tolerance) {
+  return std::isnan(value) && std::isnan(expected) ? ::testing::AssertionSuccess()
+                                                   : agrees(value, expected, tolerance);
+}
+
+/// Whether the solver has reached a verdict, one way or the other.
+inline ::testing::AssertionResult is_settled(Status status) {
+  if (status == Status::solved || status == Status::no_solution) return ::testing::AssertionSuccess();
+  return ::testing::AssertionFailure() << "the status is " << word(status);
 }
 
 }  // namespace screenmap::testing
