@@ -1,3 +1,5 @@
+#include <boost/math/quadrature/gauss.hpp>
+#include <boost/math/tools/roots.hpp>
 #include <limits>
 
 #include "screenmap/solver/adaptive.hpp"
@@ -6,12 +8,8 @@
 namespace screenmap::testing {
 namespace {
 
-/// The relative error of q(0) for a massive field and a uniform ball, on a mesh that is even in ln x on each
-/// side of the surface.
-double error_on_even_mesh(int elements) {
-  constexpr double kMass = 3;
-  const auto ball = std::make_shared<DensityTable>(DensityTable{"ball", {0, 1}, {1, 1}});
-  const Source source(Shape{.choice = {SourceKind::table, ball}});
+/// A rough field on a mesh that is even in ln x on each side of the surface, out to x = e².
+Field on_even_mesh(int elements) {
   Field field;
   field.breaks = {-std::numeric_limits<double>::infinity()};
   const int inside = elements / 2;
@@ -23,19 +21,64 @@ double error_on_even_mesh(int elements) {
   }
   field.outer() = 1e-3;
   field.amplitude() = 1;
+  return field;
+}
+
+/// q at the centre of a uniform ball, and at the end of that mesh.
+struct Ends {
+  double centre;
+  double outer;
+};
+
+Ends solve_on_even_mesh(const Groups& groups, int elements) {
+  const auto ball = std::make_shared<DensityTable>(DensityTable{"ball", {0, 1}, {1, 1}});
+  const Source source(Shape{.choice = {SourceKind::table, ball}});
+  Field field = on_even_mesh(elements);
   AdaptiveSolver solver;
-  EXPECT_TRUE(
-      solver.solve_on_mesh({{.potential = {kMass * kMass, 0}}, &source}, {.tolerance = 1e-10}, field));
-  const double exact = (1 - (1 + kMass) * std::exp(-kMass)) / (kMass * kMass);
-  return std::abs(solver.equations().nodes().at(0, 0).q / exact - 1);
+  EXPECT_TRUE(solver.solve_on_mesh({groups, &source}, {.tolerance = 1e-11}, field));
+  return {field.at_break(0), field.outer()};
+}
+
+/// `error` gives the relative error of a solution.
+template <class Error>
+void expect_order(double order, const Groups& groups, int elements, const Error& error) {
+  const double coarse = std::abs(error(solve_on_even_mesh(groups, elements)));
+  const double fine = std::abs(error(solve_on_even_mesh(groups, 2 * elements)));
+  ::testing::Test::RecordProperty("order", std::to_string(std::log2(coarse / fine)));
+  EXPECT_LT(coarse, 1e-3);
+  EXPECT_GT(std::log2(coarse / fine), order) << coarse << " to " << fine;
 }
 
 TEST(Convergence, HalvingTheElementsGainsAtLeastTheNinthPowerOfTwo) {
-  const double coarse = error_on_even_mesh(4);
-  const double fine = error_on_even_mesh(8);
-  RecordProperty("order", std::to_string(std::log2(coarse / fine)));
-  EXPECT_LT(coarse, 1e-3);
-  EXPECT_GT(std::log2(coarse / fine), 9) << coarse << " to " << fine;
+  constexpr double kMass = 3;
+  const double exact = (1 - (1 + kMass) * std::exp(-kMass)) / (kMass * kMass);
+  expect_order(9, {.potential = {kMass * kMass, 0}}, 4,
+               [&](const Ends& ends) { return ends.centre / exact - 1; });
+}
+
+// The next two measure the fall of the field across the mesh, which the outer condition cannot change.
+TEST(Convergence, TheOrderHoldsUnderAStrongPhaedrusTerm) {
+  // q + d q²/2 is the Newtonian potential.
+  constexpr double kGroup = 10;
+  const double exact = 0.5 - std::exp(-2) / 3;
+  expect_order(8, {.d = kGroup, .e = kGroup}, 4, [&](const Ends& ends) {
+    return (ends.centre - ends.outer) * (1 + 0.5 * kGroup * (ends.centre + ends.outer)) / exact - 1;
+  });
+}
+
+TEST(Convergence, TheOrderHoldsUnderVainshteinAndKmouflageTerms) {
+  // Gauss's law is then a cubic for g = −q′ at each radius.
+  const Groups groups{.f = 3, .k = 40};
+  const auto gradient = [&](double x) {
+    const double newtonian = std::min(x, 1 / (x * x)) / 3;
+    const auto excess = [&](double g) {
+      return g * (1 + 2 * groups.f * g / x + groups.k * g * g) - newtonian;
+    };
+    return boost::math::tools::bisect(excess, 0.0, 1.0, boost::math::tools::eps_tolerance<double>()).first;
+  };
+  using Rule = boost::math::quadrature::gauss<double, 100>;
+  const double exact = Rule::integrate(gradient, 0, 1) + Rule::integrate(gradient, 1, std::exp(2));
+  expect_order(8, groups, 4, [&](const Ends& ends) { return (ends.centre - ends.outer) / exact - 1; });
 }
 
 TEST(Convergence, TrueErrorFollowsTheTolerance) {
