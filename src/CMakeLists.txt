@@ -1,7 +1,7 @@
 # One library for each module, so that a dependency that points the wrong way does not link.
 function(screenmap_module name)
   cmake_parse_arguments(MODULE "" "" "USES;HIDES" ${ARGN})
-  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
   add_library(screenmap_${name} STATIC ${sources})
   add_library(screenmap::${name} ALIAS screenmap_${name})
   set_target_properties(screenmap_${name} PROPERTIES EXPORT_NAME ${name})
@@ -22,7 +22,7 @@ screenmap_module(analysis USES screenmap::survey)
 
 # The solver reads neither errno nor the floating-point flags.
 target_compile_options(screenmap_solver PRIVATE $<$<CONFIG:Release>:-O3> -fno-math-errno -fno-trapping-math -ffp-contract=fast)
-target_compile_definitions(screenmap_solver PRIVATE EIGEN_DONT_VECTORIZE EIGEN_MAX_ALIGN_BYTES=32)  # see eigen_vector.cpp
+target_compile_definitions(screenmap_solver PRIVATE EIGEN_DONT_VECTORIZE EIGEN_MAX_ALIGN_BYTES=32)  # see newton/eigen_vector.cpp
 
 find_package(Git QUIET)
 if(GIT_FOUND AND EXISTS ${PROJECT_SOURCE_DIR}/.git)

@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <unordered_map>
 
-#include "screenmap/solver/field_finder.hpp"
+#include "screenmap/solver/continuation/branch_solver.hpp"
 #include "screenmap/solver/observables.hpp"
 
 namespace screenmap {

@@ -2,7 +2,7 @@
 #include <boost/math/tools/roots.hpp>
 #include <limits>
 
-#include "screenmap/solver/adaptive.hpp"
+#include "screenmap/solver/adapt/adaptive_solver.hpp"
 #include "support/objects.hpp"
 
 namespace screenmap::testing {

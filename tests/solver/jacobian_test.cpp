@@ -1,6 +1,6 @@
 /// The analytic Jacobian against central differences of the residual, and its factors against the Jacobian.
 
-#include "screenmap/solver/jacobian.hpp"
+#include "screenmap/solver/bvp/jacobian.hpp"
 
 #include "support/objects.hpp"
 

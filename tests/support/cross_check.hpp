@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "screenmap/physics/scaling.hpp"
-#include "screenmap/solver/field_finder.hpp"
+#include "screenmap/solver/continuation/branch_solver.hpp"
 #include "screenmap/solver/solver.hpp"
 
 namespace screenmap::testing {

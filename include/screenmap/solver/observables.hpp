@@ -3,7 +3,7 @@
 #include <span>
 
 #include "screenmap/physics/scaling.hpp"
-#include "screenmap/solver/curve.hpp"
+#include "screenmap/solver/adapt/interpolant.hpp"
 
 namespace screenmap {
 

@@ -1,0 +1,76 @@
+#pragma once
+
+#include "screenmap/solver/adapt/adaptive_solver.hpp"
+
+namespace screenmap {
+
+/// A solved field as a function of radius, from the centre to infinity.
+class Curve {
+ public:
+  /// `solver` must describe `field`, and both must outlive the curve unchanged.
+  Curve(const AdaptiveSolver& solver, const Field& field, const Accuracy& accuracy);
+
+  struct Value {
+    Sample sample;
+    double slope;  ///< n; NaN where it would be only noise
+  };
+
+  /// The field at radius `x`, where t = ln x and the density shape is `shape`.
+  [[nodiscard]] Value at(double t, double x, double shape) const;
+
+  [[nodiscard]] double centre() const { return nodes_.at(0, 0).q; }
+  [[nodiscard]] double peak_field() const;
+  [[nodiscard]] double peak_flux() const;
+
+  /// The outermost x at which one of the Strengths is 1; NaN if there is none.
+  [[nodiscard]] double screening_radius(double Strengths::*which) const;
+
+  /// The least Z_r and Z_θ over all radii.
+  [[nodiscard]] double least_z_radial() const;
+  [[nodiscard]] double least_z_angular() const;
+
+  /// K-mouflage lets q′ leap through the value at which Z_r is least, leaving no trace at the nodes. This is
+  /// that place, if it lies between nodes `j` and `j` + 1 of element `e`.
+  [[nodiscard]] std::optional<std::pair<double, Sample>> soft_spot(int e, int j) const;
+
+  /// Assessment::least_margin, between the nodes too.
+  [[nodiscard]] double least_margin() const;
+
+ private:
+  [[nodiscard]] Sample node(int e, int j) const {
+    return rectified(nodes_.at(e, j), equations_.known_sign(e));
+  }
+  /// dx/dξ at radius `x` in element `e`.
+  [[nodiscard]] double dx_at(int e, double x) const;
+  [[nodiscard]] Sample sample(int e, double xi) const;
+  [[nodiscard]] double density(int e, double xi, double x) const;
+  [[nodiscard]] double laplacian(int e, double xi, const Sample& at, double density) const;
+  [[nodiscard]] bool is_stiff(int e, const Sample& at) const;
+  [[nodiscard]] bool is_trusted(int e) const;
+  [[nodiscard]] double central_z() const;
+
+  /// The rise of J from the inner end of element `e` to `xi`, by integrating its sources.
+  [[nodiscard]] double flux_gained(int e, double xi) const;
+
+  /// Where 1 + d q is negative about the centre, K-mouflage holds the field as a cone, in which the terms of
+  /// Z_θ all but cancel. This is J at the inner end of each element of that cone.
+  [[nodiscard]] std::vector<double> cone_fluxes() const;
+
+  /// The least of a quantity, given at the nodes by `at_node(e, j)` and anywhere by `anywhere(e, ξ)`, if that
+  /// is less than `bound`; else `bound`.
+  template <class AtNode, class Anywhere>
+  [[nodiscard]] double least(double bound, const AtNode& at_node, const Anywhere& anywhere) const;
+
+  const Field& field_;
+  const Discretisation& equations_;
+  const Nodes& nodes_;
+  const Problem& problem_;
+  std::span<const Grade> grades_;
+  Accuracy accuracy_;
+  int elements_;
+  int summit_;  ///< the element of the greatest flux
+  Tail tail_;
+  bool tail_is_exact_;
+};
+
+}  // namespace screenmap

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "screenmap/solver/adapt/error_estimator.hpp"
+#include "screenmap/solver/mesh/mesh_plan.hpp"
+
+namespace screenmap {
+
+/// Moves a field onto a mesh that suits it, out to the radius that it needs.
+class Remesher {
+ public:
+  enum class Mode : std::int8_t {
+    redistribute,  ///< spread the error evenly, coarsening where it is small
+    refine         ///< only split elements, which always makes progress
+  };
+
+  struct Request {
+    Mode mode;
+    std::optional<double> pinned_break;  ///< ln x of a break that must stay
+    bool is_solved = true;               ///< else the field is only a prediction
+    std::size_t most_added = 48;         ///< elements beyond the old outer radius
+  };
+
+  /// `equations` and `assessment` describe `field`, which is replaced. Returns the number of elements added
+  /// beyond the old outer radius.
+  std::size_t remesh(const Discretisation& equations, const Assessment& assessment, const Accuracy& accuracy,
+                     const Request& request, Field& field);
+
+ private:
+  void plan_centre(std::span<const Grade> grades, const Accuracy& accuracy, Mode mode, const Field& field,
+                   int kept, bool is_regular);
+  void plan_element(std::span<const Grade> grades, const Field& field, int e, double count, bool keep);
+  void transfer(const Nodes& nodes, const Field& from, int kept, const Problem& problem);
+
+  MeshPlan plan_;
+  std::vector<double> knots_;
+  std::vector<Piece> tail_;
+  Field next_;
+};
+
+}  // namespace screenmap

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <vector>
+
+#include "screenmap/solver/asymptotics/outer_radius.hpp"
+#include "screenmap/solver/mesh/mesh_plan.hpp"
+
+namespace screenmap {
+
+/// Makes a first field and a first mesh from nothing but the equation.
+///
+/// The source is taken as a sharp sphere. Outside it the decaying solution is shot inward, which is its
+/// stable direction, in a few coarse steps. Its amplitude is set by a local balance with the interior.
+/// Operators of the sign that can end a branch are left out.
+class Guesser {
+ public:
+  /// Returns false where that picture does not hold, as when a shell is thinner than the edge of the source.
+  /// It always holds for a linear equation.
+  [[nodiscard]] bool guess(const Problem& problem, double amplitude, const Accuracy& accuracy, Field& field);
+
+ private:
+  /// The field at one step, in logarithms.
+  struct Mark {
+    double t;
+    double log_q;
+    double log_p;  ///< ln |p|
+  };
+  struct Sphere {
+    Groups groups;
+    double radius;
+    double density;
+  };
+
+  [[nodiscard]] double shoot(double aim);
+  [[nodiscard]] bool match();
+  void march_inside(const Problem& problem, const Accuracy& accuracy);
+  void fill(Field& field) const;
+
+  Sphere sphere_{};
+  double shell_rate_ = 0;    ///< the inverse depth to which the interior is active
+  std::vector<Mark> marks_;  ///< from outside inward
+  std::vector<Piece> tail_;
+  std::vector<double> knots_;
+  MeshPlan plan_;
+};
+
+}  // namespace screenmap

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <tuple>
+
+#include "screenmap/solver/asymptotics/initial_guess.hpp"
+#include "screenmap/solver/continuation/stepper.hpp"
+
+namespace screenmap {
+
+/// Finds the physical solution of one scaled problem, or the end of its branch.
+///
+/// Where no operator can end the branch the solution is unique, and is solved for at once. Otherwise the
+/// branch is followed from an amplitude at which those operators are still weak.
+class FieldFinder {
+ public:
+  /// The manners other than the best are slower, and serve to check it.
+  enum class Manner : std::int8_t {
+    best,         ///< from as near to the target as is safe
+    from_linear,  ///< from the linear regime, whatever the signs
+    careful       ///< on meshes ten times as accurate, in steps less than half as long
+  };
+
+  explicit FieldFinder(Manner manner = Manner::best) : manner_(manner) {}
+
+  [[nodiscard]] Arrival find(const Problem& problem, double amplitude, const Accuracy& accuracy);
+
+  /// After `find` has succeeded.
+  [[nodiscard]] const Field& field() const { return field_; }
+  [[nodiscard]] AdaptiveSolver& solver() { return solver_; }
+
+ private:
+  /// The greatest |q|, |p| and |p/x| of the linear solution at unit amplitude.
+  struct LinearScales {
+    double m2;
+    Shape shape;
+    double q, p, p_over_x;
+    Field field;
+  };
+  /// All that fixes a branch: the groups and the numbers of the shape, and its table.
+  using Key = std::pair<std::array<double, 9>, std::shared_ptr<const DensityTable>>;
+  [[nodiscard]] static Key key_of(const Problem& problem);
+
+  [[nodiscard]] Arrival search(const Problem& problem, double amplitude, const Accuracy& accuracy);
+  [[nodiscard]] bool solve_directly(const Problem& problem, double amplitude, const Accuracy& accuracy);
+  /// Follows the branch by one approach after another, until a way is beyond doubt or two agree.
+  [[nodiscard]] Arrival follow_until_sure(const Problem& problem, double weak, double target,
+                                          const Accuracy& accuracy);
+  [[nodiscard]] Arrival follow_from(const Problem& problem, double from, double target,
+                                    const Approach& approach, const Accuracy& accuracy);
+  [[nodiscard]] std::optional<double> weak_amplitude(const Problem& problem, const Groups& watched);
+
+  Manner manner_;
+  AdaptiveSolver solver_;
+  Guesser guesser_;
+  Branch branch_{solver_};
+  Field field_;
+  std::optional<LinearScales> linear_;
+
+  // What spares later points their work. It changes no bit of a result.
+  std::map<Key, Arrival> ends_;
+  std::optional<std::tuple<Key, double, Accuracy>> last_solved_;
+};
+
+/// The end of a branch that exists at no amplitude, if this problem has one: a cusp under a Vainshtein term
+/// of the wrong sign, or a massless field whose potential falls away in the direction in which it is driven.
+[[nodiscard]] std::optional<BranchEnd> immediate_end(const Problem& problem);
+
+}  // namespace screenmap

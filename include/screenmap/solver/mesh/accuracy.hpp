@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cmath>
+
+#include "screenmap/solver/basis/element.hpp"
+
+namespace screenmap {
+
+/// A screened region that passes this many source radii counts as unbounded.
+inline constexpr double kHorizon = 1e30;
+
+/// How well, and where, a field must be known.
+struct Accuracy {
+  double tolerance = 1e-6;  ///< on q and q′, relative
+  double floor = 1e-12;     ///< the fraction of its peak below which the flux is held only absolutely
+  double inner = 0.01;      ///< the least x at which outputs are read
+  double reach = 1e4;       ///< the greatest such x
+  bool is_final = true;     ///< else the tail need only be right as far as it bears on the interior
+  double rounding = 1;      ///< the share of the cautious bound on rounding errors that is allowed for
+
+  /// The number of e-folds of an exponential that one element follows to this tolerance.
+  [[nodiscard]] double folds_per_element() const { return 9.5 * std::pow(tolerance, 1.0 / kDegree); }
+
+  bool operator==(const Accuracy&) const = default;
+};
+
+}  // namespace screenmap

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <vector>
+
+#include "screenmap/physics/equation.hpp"
+#include "screenmap/physics/source.hpp"
+#include "screenmap/solver/basis/element.hpp"
+
+namespace screenmap {
+
+/// One scaled equation with one source shape. The amplitude λ belongs to the field that solves it.
+struct Problem {
+  Groups groups;
+  const Source* source = nullptr;
+};
+
+/// A piecewise polynomial q(x), with the source amplitude that it answers.
+///
+/// Element 0 is polynomial in x and the others in ln x. Their number is a multiple of the lanes.
+/// The unknowns are the rise of q from the outer end of each element to its other nodes, then q at the
+/// outer radius, then λ. Rises keep all their digits where q is almost constant, as across the edge of
+/// a star deep in its Vainshtein radius, and summing them from outside keeps the digits of a faint tail.
+struct Field {
+  std::vector<double> breaks;  ///< ln x at the ends of the elements; the first is −∞
+  std::vector<double> unknowns;
+
+  [[nodiscard]] int elements() const { return static_cast<int>(breaks.size()) - 1; }
+  void fit_unknowns() { unknowns.resize(static_cast<std::size_t>(elements()) * kDegree + 2); }
+
+  /// Where node `j` < kDegree of element `e` stands, among unknowns and among equations.
+  [[nodiscard]] static int index(int e, int j) { return (e / kLanes * kDegree + j) * kLanes + e % kLanes; }
+  [[nodiscard]] double& rise(int e, int j) { return unknowns[index(e, j)]; }
+  [[nodiscard]] double rise(int e, int j) const { return unknowns[index(e, j)]; }
+  [[nodiscard]] double& outer() { return unknowns[unknowns.size() - 2]; }
+  [[nodiscard]] double outer() const { return unknowns[unknowns.size() - 2]; }
+  [[nodiscard]] double& amplitude() { return unknowns.back(); }
+  [[nodiscard]] double amplitude() const { return unknowns.back(); }
+
+  /// The first break at or beyond ln x = `t`, and q at a break.
+  [[nodiscard]] int break_at(double t) const {
+    return static_cast<int>(std::ranges::lower_bound(breaks, t) - breaks.begin());
+  }
+  [[nodiscard]] double at_break(int index) const {
+    double q = outer();
+    for (int e = elements() - 1; e >= index; --e) q += rise(e, 0);
+    return q;
+  }
+
+  /// Sets the rises of element `e` from −dq/dξ at its nodes.
+  void set_fall(int e, const NodeArray& fall) {
+    for (int j = 0; j < kDegree; ++j)
+      rise(e, j) = std::inner_product(fall.begin(), fall.end(), element().to_the_end[j].begin(), 0.0);
+  }
+
+  /// ln x at ξ in element `e`, and the reverse.
+  [[nodiscard]] double log_radius(int e, double xi) const {
+    return e == 0 ? breaks[1] + std::log(0.5 * (1 + xi))
+                  : breaks[e + 1] - 0.5 * (1 - xi) * (breaks[e + 1] - breaks[e]);
+  }
+  [[nodiscard]] double coordinate(int e, double t) const {
+    return e == 0 ? 2 * std::exp(t - breaks[1]) - 1
+                  : 1 - 2 * (breaks[e + 1] - t) / (breaks[e + 1] - breaks[e]);
+  }
+};
+
+/// x − 1 to full precision, given x and t = ln x.
+[[nodiscard]] inline double offset_from_edge(double x, double t) {
+  constexpr double kNear = 1e-3;
+  return std::abs(t) > kNear ? x - 1 : t * (1 + t / 2 * (1 + t / 3 * (1 + t / 4 * (1 + t / 5))));
+}
+
+}  // namespace screenmap

@@ -1,0 +1,295 @@
+#include "screenmap/solver/adapt/error_estimator.hpp"
+
+#include <algorithm>
+
+#include "screenmap/solver/adapt/centre.hpp"
+
+namespace screenmap {
+namespace {
+
+using Measures = Assessment::Measures;
+
+/// The relative rounding error of a residual, with room for the sums that make it.
+constexpr double kRounding = 4e-15;
+/// Within one element the scale is at least this fraction of the greatest slope, since q′ may pass through
+/// zero.
+constexpr double kLeastFraction = 0.01;
+/// Newton's method need do no better than this on any element, however coarse.
+constexpr double kLoosestNewton = 1e-3;
+constexpr double kTiny = 1e-290;
+
+/// The next Legendre coefficient of dq/dξ, from the rate at which the last four fall.
+[[gnu::always_inline]] inline Lanes next_coefficient(const Element& reference, const NodeLanes& q_xi) {
+  std::array<Lanes, 4> last{};
+  for (int n = 0; n < 4; ++n) {
+    for (int j = 0; j < kNodes; ++j) last[n] += reference.to_legendre[kDegree - 1 - n][j] * q_xi[j];
+    last[n] = lanes::abs(last[n]);
+  }
+  const Lanes fall = lanes::min((last[0] + last[1]) / (last[2] + last[3] + kTiny), lanes::all(1));
+  return lanes::max(last[0] * lanes::sqrt(fall), last[1] * fall);
+}
+
+/// `adverse` holds the sizes of the groups that can lower Z_r.
+SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups& adverse,
+                                  std::span<Measures> all) {
+  const Element& reference = element();
+  const bool has_cusp = equations.problem().source->has_cusp();
+  const bool can_fold = adverse.d > 0 || adverse.f > 0 || adverse.k > 0;
+  for (std::size_t b = 0; b < all.size(); ++b) {
+    const NodeBlock& block = equations.nodes().blocks()[b];
+    Measures& out = all[b];
+    out.truncation = next_coefficient(reference, block.q_xi);
+    out.least_slope = out.fold_slope = lanes::all(kInfinity);
+    out.greatest_slope = out.peak_flux = Lanes{};
+    out.margin = lanes::all(1);
+    const Lanes inward = equations.choices()[b].sign != 0 ? equations.choices()[b].sign : -block.q_xi[1];
+    Lanes all_terms{};
+    Lanes all_stiffness{};
+    for (int j = 0; j < kNodes; ++j) {
+      const Lanes q = block.q[j];
+      const Lanes x2 = block.x[j] * block.x[j];
+      const Lanes p = j > 0 || has_cusp ? block.q_xi[j] * block.inverse_dx[j]
+                                        : (x2 > 0 ? block.q_xi[j] * block.inverse_dx[j] : 0);
+      const GroupsOf<Lanes> g = local_groups(equations.problem().groups, equations.choices()[b].sign, q, p);
+      const Lanes z = z_radial(g, block.inverse_x[j], q, p);
+      const Lanes gross_z = 1.0 + lanes::abs(g.d * q) + lanes::abs(4.0 * g.f * p * block.inverse_x[j]) +
+                            lanes::abs(3.0 * g.k * p * p);
+      const Lanes width = reference.weight[j] * block.dx[j];
+      const Lanes firm_z = lanes::max(lanes::abs(z), 1e-6 * gross_z);
+
+      out.stiffness[j] =
+          x2 * block.inverse_dx[j] *
+          (firm_z + width * (lanes::abs(2.0 * g.e * p) + width * lanes::abs(g.potential.curvature(q))));
+      all_stiffness += out.stiffness[j];
+      if (j == kDegree / 2)
+        out.cancellation = block.dx[j] *
+                           (lanes::abs(2.0 * g.e * p) + block.dx[j] * lanes::abs(g.potential.curvature(q))) /
+                           firm_z;
+      all_terms += x2 * (lanes::abs(p) * gross_z +
+                         width * (lanes::abs(g.potential.m2 * q) + lanes::abs(g.potential.c * q * q) +
+                                  lanes::abs((g.e - g.d) * p * p))) +
+                   reference.weight[j] * equations.amplitude() * lanes::abs(block.load[j]);
+      out.least_slope = lanes::min(out.least_slope, lanes::abs(block.q_xi[j]));
+      out.greatest_slope = lanes::max(out.greatest_slope, lanes::abs(block.q_xi[j]));
+      out.peak_flux = lanes::max(out.peak_flux, x2 * lanes::abs(p));
+      if (can_fold) {
+        // The slope that would use up Z_r, through q′ or through q.
+        // Once 1 + d q is gone, the other terms are all that holds Z_r up, whatever their sign.
+        const auto is_propped = g.d * q < -1 && 3 * z < gross_z;
+        const Lanes f = is_propped ? lanes::abs(g.f) : adverse.f;
+        const Lanes k = is_propped ? lanes::abs(g.k) : adverse.k;
+        const Lanes by_slope =
+            (4 * f * block.inverse_x[j] + lanes::sqrt(k * firm_z) + 6 * k * lanes::abs(p)) *
+            block.inverse_dx[j];
+        // At the centre itself, Z_r lacks its Vainshtein term here, so it is only a bound if that term lowers
+        // it.
+        const auto counts = x2 > 0 || equations.problem().groups.f * inward <= 0;
+        out.fold_slope =
+            counts ? lanes::min(out.fold_slope, firm_z / (by_slope + 0.2 * adverse.d)) : out.fold_slope;
+        out.margin = counts ? lanes::min(out.margin, 2.0 * z / (gross_z + z)) : out.margin;
+      }
+    }
+    // Where the source alone sets q, the rounding of the source is differentiated too.
+    out.noise = kRounding * all_terms / all_stiffness * lanes::min(1 + out.cancellation / 30, lanes::all(30));
+  }
+}
+
+double energy(const Sample& at) { return at.x * at.x * std::abs(at.p * at.q); }
+
+int find_overrun(const Discretisation& equations, std::span<const Grade> grades) {
+  const Nodes& nodes = equations.nodes();
+  const auto& [g, source] = equations.problem();
+  for (int e = 2; e < nodes.elements(); ++e) {
+    const Sample inner = nodes.at(e, 0);
+    const Sample outer = nodes.at(e, kDegree);
+    if (!source->is_past_core(inner.x) || outer.q / inner.q > 0.3 || equations.known_sign(e) == 0 ||
+        kinetic_error(g, inner) < 1)
+      continue;
+    if (is_absorbing(g, inner)) continue;
+    if (outer.q / inner.q < 0.01 && (grades[e].roughness > 1e-3 || outer.q * inner.q <= 0)) return e;
+    const bool steepens = outer.p / outer.q < 2 * inner.p / inner.q;
+    if (steepens && (source->is_monotone() || std::isfinite(source->support())) &&
+        -outer.x * outer.p / outer.q > 4 + 4 * Tail::strong(g, 0, outer.x, outer.q).exponent(outer.x)) {
+      return e;
+    }
+  }
+  return -1;
+}
+
+Groups adverse_groups(const Problem& problem) {
+  const auto size = [&](double group) {
+    return group < 0 || !problem.source->is_monotone() ? std::abs(group) : 0;
+  };
+  const Groups& g = problem.groups;
+  return {.d = size(g.d), .f = size(g.f), .k = std::max(0.0, -g.k)};
+}
+
+SCREENMAP_KERNEL void invert(std::span<double> values) {
+  for (double& value : values) value = 1 / (value + kTiny);
+}
+
+}  // namespace
+
+void Assessment::grade(const Discretisation& equations, const Field& field, const Accuracy& accuracy) {
+  measures_.resize(equations.choices().size());
+  grades_.resize(static_cast<std::size_t>(field.elements()));
+  measure_all(equations, adverse_groups(equations.problem()), measures_);
+  add_jumps(equations);
+
+  least_margin_ = 1;
+  for (int e = 0; e < field.elements(); ++e) {
+    Grade& grade = grades_[e];
+    grade.noise = accuracy.rounding * measure(&Measures::noise, e);
+    grade.peak_flux = measure(&Measures::peak_flux, e);
+    grade.roughness = slope_errors_[e] / (measure(&Measures::greatest_slope, e) + kTiny);
+    grade.is_firm = grade.is_resolved() || slope_errors_[e] < 0.01 * measure(&Measures::fold_slope, e);
+    if (grade.is_firm) least_margin_ = std::min(least_margin_, measure(&Measures::margin, e));
+  }
+  find_peak_and_reach(equations, accuracy);
+  overrun_ = find_overrun(equations, grades_);
+  set_scales(equations, field, accuracy);
+}
+
+void Assessment::add_jumps(const Discretisation& equations) {
+  const Nodes& nodes = equations.nodes();
+  slope_errors_.resize(grades_.size());
+  for (int e = 0; e < nodes.elements(); ++e) slope_errors_[e] = 0.7 * measure(&Measures::truncation, e);
+  if (!equations.problem().source->has_cusp()) {
+    slope_errors_[0] = std::max(slope_errors_[0], std::abs(nodes.get(&NodeBlock::q_xi, 0, 0)));
+  }
+  for (int e = 1; e < nodes.elements(); ++e) {
+    const double inside = measure(&Measures::truncation, e - 1);
+    const double outside = measure(&Measures::truncation, e);
+    const double inside_dx = nodes.get(&NodeBlock::dx, e - 1, kDegree);
+    const double outside_dx = nodes.get(&NodeBlock::dx, e, 0);
+    const double jump = std::abs(nodes.at(e, 0).p - nodes.at(e - 1, kDegree).p);
+    grades_[e].jump = jump;
+    const double excess = 0.5 * jump / (inside / inside_dx + outside / outside_dx + kTiny);
+    slope_errors_[e - 1] = std::max(slope_errors_[e - 1], excess * inside);
+    slope_errors_[e] = std::max(slope_errors_[e], excess * outside);
+  }
+}
+
+void Assessment::find_peak_and_reach(const Discretisation& equations, const Accuracy& accuracy) {
+  const Nodes& nodes = equations.nodes();
+  peak_flux_ = 0;
+  peak_energy_ = 0;
+  reach_q_ = 0;
+  for (int e = 0; e < nodes.elements(); ++e) {
+    peak_flux_ = std::max(peak_flux_, grades_[e].peak_flux);
+    const Sample end = nodes.at(e, kDegree);
+    peak_energy_ = std::max(peak_energy_, energy(end));
+    if (reach_q_ == 0 && end.x >= accuracy.reach &&
+        strengths(equations.problem().groups, 1 / end.x, end.q, end.p).largest() < 1) {
+      reach_q_ = std::abs(end.q);
+    }
+  }
+}
+
+void Assessment::set_scales(const Discretisation& equations, const Field& field, const Accuracy& accuracy) {
+  const Nodes& nodes = equations.nodes();
+  const int elements = field.elements();
+  const auto outer_x = [&](int e) { return nodes.get(&NodeBlock::x, e, kDegree); };
+
+  const double innermost_radius = accuracy.is_final ? innermost_screening_radius(equations) : kInfinity;
+  const double inner = std::min(accuracy.inner, 0.3 * innermost_radius);
+
+  // The flux may grow outward by many decades, and all of that growth hangs on the flux at the source.
+  // So the floor is a fraction of the peak so far, or of the peak within the source.
+  OuterRadius test = outer_radius(equations, accuracy);
+  test.peak_flux = test.peak_energy = 0;
+  int summit = 0;
+  double inner_flux = 0;
+  const Source& source = *equations.problem().source;
+  for (int e = 0; e < elements && !source.is_past_core(nodes.get(&NodeBlock::x, e, 0)); ++e) {
+    if (grades_[e].peak_flux > test.peak_flux) summit = e;
+    test.peak_flux = std::max(test.peak_flux, grades_[e].peak_flux);
+    test.peak_energy = std::max(test.peak_energy, energy(nodes.at(e, kDegree)));
+    if (outer_x(e) <= inner) inner_flux = outer_x(e) * outer_x(e) * std::abs(nodes.at(e, kDegree).p);
+  }
+
+  // Past an element that is not resolved, such as one that holds a front, the field is only ringing.
+  double ringing = 0;
+  const auto set_scale = [&](int e, double floor) {
+    Grade& grade = grades_[e];
+    const double x = outer_x(e);
+    // Where e q′² carries information outward, all that lies beyond hangs on this element, however faint.
+    const double peclet = equations.peclet(e);
+    const bool is_upstream =
+        e <= summit && peclet > 0.3 &&
+        equations.problem().groups.e * rectified(nodes.at(e, kDegree / 2), equations.known_sign(e)).p < 0;
+    if (is_upstream) floor = 0;
+    const double to_slope = nodes.get(&NodeBlock::dx, e, kDegree) / (x * x);
+    const double greatest = measure(&Measures::greatest_slope, e);
+    double scale =
+        std::max({measure(&Measures::least_slope, e), kLeastFraction * greatest, floor * to_slope});
+    if (e == 0) scale = std::max(greatest * std::min(1.0, inner / x), floor * to_slope);
+    // Where the terms of the equation cancel, the slope n loses digits that q′ keeps.
+    if (accuracy.is_final) scale /= std::clamp(measure(&Measures::cancellation, e) / 3, 1.0, 10.0);
+    if (x <= inner && !is_upstream) {
+      // No output is read here, so the element matters only through q and through the flux that it passes on.
+      scale = std::max(scale, std::min(inner_flux * to_slope, 0.1 * std::abs(nodes.at(e, 0).q)));
+    }
+    // On the way along a branch q is what matters. Holding q′ too would chase the kink that K-mouflage makes
+    // wherever q′ changes sign.
+    if (!accuracy.is_final && equations.known_sign(e) == 0 && !(is_upstream && e == 0)) {
+      const double q = std::max(std::abs(nodes.at(e, 0).q), std::abs(nodes.at(e, kDegree).q));
+      scale = std::max(scale, 0.3 * std::min(q, greatest / peclet));
+    }
+    // However little flux there is near the centre, q itself may hang on it.
+    if (e <= summit) scale = std::min(scale, std::max(std::abs(nodes.at(e, 0).q), greatest));
+    scale = std::min(scale, (accuracy.is_final ? 2 : 5) * measure(&Measures::fold_slope, e));
+    grade.scale = std::max({scale, ringing * to_slope, grade.noise / accuracy.tolerance, kTiny});
+    grade.error = slope_errors_[e] / grade.scale;
+    // If diffusion is not resolved at the source of that flow, nothing fixes q there, however smooth it
+    // looks.
+    if (is_upstream && e == 0)
+      grade.error = std::max(grade.error, accuracy.tolerance * std::pow(0.5 * peclet, 4));
+    if (e == 0 && (cusp_may_hide_fold(equations, accuracy) ||
+                   (innermost_radius < std::min(x, accuracy.inner) && x > 1 / kHorizon))) {
+      grade.error = std::max(grade.error, 1e5 * accuracy.tolerance);
+    }
+    if (e == 0 && grade.noise < 1e-3 * measure(&Measures::fold_slope, 0))
+      grade.error = std::max(
+          grade.error, accuracy.tolerance * central_unevenness(equations, measure(&Measures::margin, 0)));
+    if (!grade.is_resolved() && grade.error > accuracy.tolerance)
+      ringing = std::max(ringing, kLeastFraction * grade.peak_flux);
+  };
+  const double inner_floor = accuracy.floor * test.peak_flux;
+  for (int e = summit; e >= 0; --e)
+    set_scale(e, nodes.at(e, 0).x <= innermost_radius && innermost_radius < accuracy.inner ? 0 : inner_floor);
+
+  ringing = 0;
+  for (int e = summit; e < elements; ++e) {
+    const double q = std::max(std::abs(nodes.at(e, 0).q), std::abs(nodes.at(e, kDegree).q));
+    test.peak_flux = std::max(test.peak_flux, grades_[e].peak_flux);
+    test.peak_energy = std::max(test.peak_energy, energy(nodes.at(e, kDegree)));
+    const bool is_clear =
+        accuracy.is_final && kLeastFraction * grades_[e].peak_flux > 1e3 * accuracy.floor * test.peak_flux;
+    set_scale(e, is_clear ? 0 : test.floor(outer_x(e), std::copysign(q, nodes.at(e, kDegree / 2).q)));
+  }
+  worst_error_ = 0;
+  for (const Grade& grade : grades_) worst_error_ = grade.error <= worst_error_ ? worst_error_ : grade.error;
+}
+
+std::span<const double> Assessment::weigh(const Discretisation& equations, double tolerance) {
+  const int elements = static_cast<int>(grades_.size());
+  weights_.resize(grades_.size() * kDegree + 2);
+  double carry = 0;
+  for (int e = 0; e < elements; ++e) {
+    const Grade& grade = grades_[e];
+    const double relative = std::max(tolerance, std::min(kLoosestNewton, 0.01 * grade.error));
+    const double allowed = std::max(relative * grade.scale, grade.noise);
+    const NodeLanes& stiffness = measures_[e / kLanes].stiffness;
+    for (int j = 0; j < kDegree; ++j) weights_[Field::index(e, j)] = allowed * stiffness[j][e % kLanes];
+    weights_[Field::index(e, 0)] += carry;
+    carry = allowed * stiffness[kDegree][e % kLanes];
+  }
+  weights_[0] = weights_[Field::index(0, 1)];
+  weights_[weights_.size() - 2] = carry;
+  weights_.back() = tolerance * std::abs(equations.control().value);
+  invert(weights_);
+  return weights_;
+}
+
+}  // namespace screenmap

@@ -1,0 +1,238 @@
+#include "screenmap/solver/asymptotics/initial_guess.hpp"
+
+#include <algorithm>
+
+namespace screenmap {
+namespace {
+
+/// A shot starts where the strongest kinetic operator has this strength.
+constexpr double kStartStrength = 0.2;
+constexpr int kMostStepsPerShot = 150;
+constexpr int kMostShots = 24;
+/// The mismatch of a shot that has run away, and the mismatch that is good enough; both are logarithms.
+constexpr double kOvershoot = 30;
+constexpr double kMatched = 0.15;
+/// The first mesh need only show where the final one should be fine.
+constexpr double kCoarsestTolerance = 1e-4;
+
+/// d ln q/dt, d ln|p|/dt and the fastest rate of change, outside the source.
+struct Rates {
+  double of_q;
+  double of_p;
+  double fastest;
+};
+
+Rates rates(const Groups& g, double x, double q, double p) {
+  const double per_z = x / z_radial(g, 1 / x, q, p);
+  const double of_q = x * p / q;
+  const double of_p = laplacian_times_z(g, 1 / x, q, p, 0.0) * per_z / p - 2;
+  return {of_q, of_p, std::max({-of_q, 0.5 * std::abs(of_p), std::abs(g.e * p * per_z)})};
+}
+
+/// |p| for a flux |J|, to a few per cent: each term alone gives an upper bound, and Newton's method improves
+/// it.
+double slope_for_flux(const Groups& g, double x, double q, double size) {
+  const double linear = x * x * (1 + g.d * q);
+  double p = 2 * size / (linear + std::sqrt(linear * linear + 8 * g.f * x * size));
+  if (g.k == 0) return p;
+  p = std::min(p, std::cbrt(size / (g.k * x * x)));
+  for (int pass = 0; pass < 2; ++pass) p += (size + flux(g, x, q, -p)) / (x * x * z_radial(g, 1 / x, q, -p));
+  return p;
+}
+
+/// The q at which a tail through `x` has the starting strength, or `most` if that is less.
+double starting_field(const Groups& g, double x, double most) {
+  const double rate = 1 / x + std::sqrt(g.potential.m2);
+  const double sensitivity =
+      std::max({g.d, std::abs(g.e), 2 * g.f * rate / x, std::sqrt(g.k * kStartStrength) * rate});
+  return std::min(most, kStartStrength / sensitivity);
+}
+
+}  // namespace
+
+/// A positive `aim` is the number of e-folds outside the sphere at which the shot starts. A negative one
+/// lowers ln q at the surface instead. Returns ln of the density that the shot needs, over the density that
+/// there is.
+double Guesser::shoot(double aim) {
+  const auto& [g, radius, density] = sphere_;
+  const double surface = std::log(radius);
+  double x = radius * std::exp(std::max(0.0, aim));
+  double q = starting_field(g, x, density * radius * radius) * std::exp(std::min(0.0, aim));
+  double p = -q * decay_exponent(g.potential, x, q) / x;
+  Mark mark{surface + std::max(0.0, aim), std::log(q), std::log(-p)};
+  marks_.assign(1, mark);
+
+  while (mark.t > surface) {
+    const Rates start = rates(g, x, q, p);
+    const double step = std::min({mark.t - surface, 1.0, 0.7 / start.fastest});
+    const double shrink = std::exp(-0.5 * step);
+    const Rates middle =
+        rates(g, x * shrink, q * std::exp(-0.5 * step * start.of_q), p * std::exp(-0.5 * step * start.of_p));
+    mark = {step == mark.t - surface ? surface : mark.t - step, mark.log_q - step * middle.of_q,
+            mark.log_p - step * middle.of_p};
+    marks_.push_back(mark);
+    x *= shrink * shrink;
+    q = std::exp(mark.log_q);
+    p = -std::exp(mark.log_p);
+    const bool ran_away = !(g.potential.slope(q) < 1e3 * density) || marks_.size() > kMostStepsPerShot;
+    if (ran_away && mark.t > surface) return kOvershoot;
+  }
+
+  // A uniform sphere with a linear mass term gives out J = (ρ − V′(q)) R³/√(9 + (m R)²), to 5%.
+  const double size = -flux(g, x, q, p);
+  const double stiffness = g.potential.m2 + g.potential.c * q +
+                           std::sqrt(0.25 * g.potential.m2 * g.potential.m2 + g.potential.c * density) -
+                           0.5 * g.potential.m2;
+  shell_rate_ = std::sqrt(9 / (x * x) - stiffness * x * x * p / size);
+  const double of_gradient = 0.6 * (g.e - g.d) * p * p;
+  const double needed = size * shell_rate_ / (x * x) + g.potential.slope(q) + std::max(0.0, -of_gradient);
+  const double mismatch = std::log(needed / (density + std::max(0.0, of_gradient)));
+  return mismatch < kOvershoot ? mismatch : kOvershoot;
+}
+
+bool Guesser::match() {
+  const auto& [g, radius, density] = sphere_;
+  // Start from the radius that each operator would screen alone, cut short by the masses.
+  const double charge = density * radius * radius * radius / 3;
+  const double screened =
+      std::max({std::cbrt(2 * g.f * charge / kStartStrength), std::max(g.d, g.e) * charge / kStartStrength,
+                std::sqrt(std::sqrt(g.k / kStartStrength) * charge)});
+  const double range =
+      3 / std::sqrt(g.potential.m2 + g.potential.c * starting_field(g, screened, charge / radius) / 2);
+  double aim = std::log(screened > radius ? std::min(screened, radius + range) / radius
+                                          : std::max(screened / radius, 1.0 / 3));
+  if (screened <= radius)
+    aim = std::log(charge / radius / starting_field(g, radius, density * radius * radius));
+  aim = screened <= radius ? std::min(0.0, aim) : aim;
+
+  struct Shot {
+    double aim;
+    double mismatch;
+  };
+  Shot low{-kInfinity, 0};
+  Shot high{kInfinity, 0};
+  Shot last{kNaN, kNaN};
+  for (int shot = 0; shot < kMostShots; ++shot) {
+    const Shot now{aim, shoot(aim)};
+    if (std::abs(now.mismatch) < kMatched) return true;
+    (now.mismatch < 0 ? low : high) = now;
+    double gain = (now.mismatch - last.mismatch) / (now.aim - last.aim);
+    if (!(gain > 0.1) || last.mismatch == kOvershoot)
+      gain = aim > 0 ? 2 + 2 * std::sqrt(g.potential.m2) * radius * std::exp(aim) / (1 + aim) : 1;
+    last = now;
+    aim -= now.mismatch == kOvershoot ? std::max(0.5 * aim, aim > 0.01 ? 0.0 : 1.0) : now.mismatch / gain;
+    if (!(aim > low.aim && aim < high.aim)) aim = 0.5 * (low.aim + high.aim);
+    if (!(aim < std::log(kHorizon))) return false;
+  }
+  return false;
+}
+
+void Guesser::march_inside(const Problem& problem, const Accuracy& accuracy) {
+  const auto& [g, radius, density] = sphere_;
+  const Source& source = *problem.source;
+  const Mark surface = marks_.back();
+  double q = std::exp(surface.log_q);
+  double p = std::exp(surface.log_p);
+  const double surface_flux = -flux(g, radius, q, -p);
+  const double fade = std::max(shell_rate_ - 3 / radius, 1e-3 / radius);
+  // A uniform interior is one polynomial, unless a cusp or K-mouflage gives it a fractional power.
+  const bool is_singular = source.has_cusp() || g.k * p * p > 0.1;
+  const double innermost = radius * (is_singular ? 0.3 * accuracy.inner : 0.3);
+
+  for (double x = radius; x > innermost;) {
+    const double depth = radius - x;
+    const double next = std::max(0.5 * x, x - std::max(2 / fade, depth * fade > 8 ? depth : 0));
+    const double share =
+        source.has_cusp() ? source.enclosed(next).mass / source.total_mass() : std::pow(next / radius, 3);
+    const double size = surface_flux * share * std::exp(-std::min(100.0, fade * (radius - next)));
+    const double next_p = slope_for_flux(g, next, q + (x - next) * p * 0.5, size);
+    q += (x - next) * std::sqrt(p * next_p);
+    p = next_p;
+    x = next;
+    marks_.push_back({std::log(x), std::log(q), std::log(p)});
+    if (fade * (radius - x) > 100) break;
+  }
+}
+
+void Guesser::fill(Field& field) const {
+  const Element& reference = element();
+  field.fit_unknowns();
+  field.outer() = value_on(tail_, field.breaks.back());
+  std::size_t mark = 1;
+  const auto log_slope = [&](double t) {
+    while (mark + 1 < marks_.size() && marks_[mark].t > t) ++mark;
+    const Mark& inner = marks_[mark];
+    const Mark& outer = marks_[mark - 1];
+    if (t < inner.t)
+      return inner.log_p +
+             (t - inner.t) * std::clamp((outer.log_p - inner.log_p) / (outer.t - inner.t), 0.0, 1.0);
+    return inner.log_p + (outer.log_p - inner.log_p) * (t - inner.t) / (outer.t - inner.t);
+  };
+
+  for (int e = field.elements() - 1; e >= 0; --e) {
+    if (field.breaks[e] >= marks_.front().t) {
+      fill_from(tail_, e, field);
+      continue;
+    }
+    // ln(−dq/dξ), but for a constant. The inner end is apart, since it is the centre in element 0.
+    const auto log_fall = [&](int j) {
+      const double t = field.log_radius(e, reference.xi[j]);
+      return log_slope(t) + (e == 0 ? field.breaks[1] : t);
+    };
+    std::array<double, kDegree> exponents{};
+    for (int j = kDegree; j > 0; --j) exponents[j - 1] = log_fall(j);
+    NodeArray fall{e == 0 ? 0 : std::exp(log_fall(0))};
+    std::ranges::copy(exponentials(exponents), fall.begin() + 1);
+    for (double& value : fall) value *= e == 0 ? 0.5 : 0.5 * (field.breaks[e + 1] - field.breaks[e]);
+    field.set_fall(e, fall);
+  }
+}
+
+bool Guesser::guess(const Problem& problem, double amplitude, const Accuracy& accuracy, Field& field) {
+  const Source& source = *problem.source;
+  const double radius = std::isfinite(source.support()) ? source.support() : 1;
+  sphere_ = {favourable(problem.groups), radius,
+             3 * amplitude * source.peak_mass() / (radius * radius * radius)};
+  if (!match()) return false;
+  const Groups& g = sphere_.groups;
+  const double surface_q = std::exp(marks_.back().log_q);
+  const bool has_thin_shell = shell_rate_ * source.shape().epsilon > 2;
+  const bool is_eikonal = -g.e * std::exp(marks_.back().log_p) * radius > 3 * (1 + g.d * surface_q);
+  const bool is_weak = strengths(g, 1 / radius, surface_q, std::exp(marks_.back().log_p)).largest() < 1 &&
+                       g.potential.c * surface_q < 1 + g.potential.m2;
+  if (is_eikonal || (has_thin_shell && !is_weak)) return false;
+  march_inside(problem, accuracy);
+
+  Accuracy coarse = accuracy;
+  coarse.tolerance = std::max(accuracy.tolerance, kCoarsestTolerance);
+  double peak_flux = 0;
+  for (const Mark& mark : marks_)
+    peak_flux = std::max(peak_flux, mark.log_p + 2 * mark.t - marks_.front().log_p - 2 * marks_.front().t);
+  peak_flux = std::exp(peak_flux + marks_.front().log_p + 2 * marks_.front().t);
+  const Problem shot{g, &source};
+  const OuterRadius test{shot, amplitude, coarse, peak_flux, peak_flux * std::exp(marks_.front().log_q), 0};
+  test.extend(marks_.front().t, std::exp(marks_.front().log_q), 0, tail_);
+
+  source.knots(accuracy.tolerance, knots_);
+  const double folds = coarse.folds_per_element();
+  const bool is_plain = marks_.back().t > std::log(0.1 * radius) && shell_rate_ * radius < 5;
+  plan_.start(is_plain ? knots_.front() : marks_.back().t, knots_);
+  for (std::size_t i = marks_.size(); i-- > 0;) {
+    const Mark& inner = marks_[std::min(i + 1, marks_.size() - 1)];
+    const double length = marks_[i].t - plan_.end();
+    const double rate =
+        i + 1 < marks_.size() ? std::abs(1 + (marks_[i].log_p - inner.log_p) / (marks_[i].t - inner.t)) : 0;
+    const double faintness =
+        marks_[i].t < std::log(radius) ? std::exp(marks_[i].log_p + 2 * marks_[i].t) / peak_flux : 1;
+    plan_.add(marks_[i].t, std::min(length * std::max(rate, 1.5) / folds, faintness < 1e-5 ? 0.7 : kInfinity),
+              i == 0);
+  }
+  for (const Piece& piece : tail_) plan_.add(piece.free.t, 1);
+  plan_.add(std::log(source.core_radius()), 1);
+  plan_.build(field.breaks);
+  fill(field);
+  field.amplitude() = amplitude;
+  return true;
+}
+
+}  // namespace screenmap

@@ -1,0 +1,295 @@
+#include "screenmap/solver/bvp/jacobian.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace screenmap {
+namespace {
+
+using Block = Jacobian::Block;
+
+constexpr int kInner = kDegree - 1;  ///< the number of inner nodes, and the row and column of the inner end
+constexpr int kShift = kDegree;      ///< the row of the outer end, and the column of the shift
+
+/// Elimination without pivoting loses digits as the square of the cell Péclet number. The factors are
+/// therefore those of a matrix with enough diffusion to keep it under this, and GMRES makes up the
+/// difference.
+constexpr double kMostPeclet = 1e5;
+constexpr double kRefinedPeclet = 1e3;
+
+/// The node behind each row of an element's matrix.
+constexpr int node_of(int row) {
+  if (row < kInner) return row + 1;
+  return row == kInner ? 0 : kDegree;
+}
+
+[[gnu::always_inline]] inline void differentiate_terms(const Groups& groups, const NodeBlock& nodes,
+                                                       const Choices& choices, Block& block) {
+  for (int j = 0; j < kNodes; ++j) {
+    const Lanes x2 = nodes.x[j] * nodes.x[j];
+    const Lanes p = nodes.q_xi[j] * nodes.inverse_dx[j];
+    const GroupsOf<Lanes> g = local_groups(groups, choices.sign, nodes.q[j], p);
+    block.flux_by_q[j] = x2 * g.d * p;
+    block.flux_by_slope[j] = x2 * z_radial(g, nodes.inverse_x[j], nodes.q[j], p) * nodes.inverse_dx[j];
+    block.gain_by_q[j] = x2 * nodes.dx[j] * g.potential.curvature(nodes.q[j]);
+    block.gain_by_slope[j] = -2.0 * x2 * (g.e - g.d) * p;
+  }
+}
+
+/// One column of an element's matrix: `balance` applied to a change of J and of J′ dx/dξ at the nodes.
+[[gnu::always_inline]] inline void fill_column(const Element& reference, const Choices& choices,
+                                               const NodeLanes& fluxes, const NodeLanes& gains, int column,
+                                               Block& block) {
+  const NodeLanes flux_xi = differentiate(reference, fluxes);
+  const auto weighted = [&](int j) { return reference.weight[j] * (gains[j] - flux_xi[j]); };
+  SCREENMAP_UNROLL
+  for (int row = 0; row < kInner; ++row) block.factors[row][column] = weighted(node_of(row));
+  block.factors[kInner][column] = choices.inner_weight * weighted(0) - fluxes[0];
+  block.factors[kShift][column] =
+      choices.outer_weight * weighted(kDegree) + choices.outflow_weight * fluxes[kDegree];
+}
+
+/// The columns are those of the Lagrange polynomials, and of a constant for the shift.
+[[gnu::always_inline]] inline void assemble(const Element& reference, const Choices& choices, Block& block) {
+  NodeLanes diffusion;
+  for (int j = 0; j < kNodes; ++j) {
+    const Lanes least = lanes::abs(block.gain_by_slope[j]) * (1 / kMostPeclet);
+    diffusion[j] = lanes::abs(block.flux_by_slope[j]) < least ? least : block.flux_by_slope[j];
+  }
+  // Unrolled, this loop outgrows the processor's cache of decoded instructions.
+  SCREENMAP_ROLLED
+  for (int column = 0; column < kShift; ++column) {
+    const int k = node_of(column);
+    NodeLanes fluxes;
+    NodeLanes gains;
+    SCREENMAP_UNROLL
+    for (int j = 0; j < kNodes; ++j) {
+      fluxes[j] = diffusion[j] * reference.derivative[j][k];
+      gains[j] = block.gain_by_slope[j] * reference.derivative[j][k];
+    }
+    fluxes[k] += block.flux_by_q[k];
+    gains[k] += block.gain_by_q[k];
+    fill_column(reference, choices, fluxes, gains, column, block);
+  }
+  fill_column(reference, choices, block.flux_by_q, block.gain_by_q, kShift, block);
+}
+
+/// Gaussian elimination of the inner nodes. Each pivot is replaced by its inverse.
+[[gnu::always_inline]] inline void eliminate(std::array<NodeLanes, kNodes>& a) {
+  SCREENMAP_UNROLL
+  for (int k = 0; k < kInner; ++k) {
+    a[k][k] = 1.0 / a[k][k];
+    SCREENMAP_UNROLL
+    for (int row = k + 1; row < kNodes; ++row) {
+      const Lanes multiple = a[row][k] *= a[k][k];
+      SCREENMAP_UNROLL
+      for (int column = k + 1; column < kNodes; ++column) a[row][column] -= multiple * a[k][column];
+    }
+  }
+}
+
+SCREENMAP_KERNEL void factorise(const Discretisation& equations, std::span<Block> blocks) {
+  const Element& reference = element();
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    differentiate_terms(equations.problem().groups, equations.nodes().blocks()[b], equations.choices()[b],
+                        blocks[b]);
+    assemble(reference, equations.choices()[b], blocks[b]);
+    eliminate(blocks[b].factors);
+  }
+}
+
+SCREENMAP_KERNEL void reduce(std::span<const double> rows, std::span<Block> blocks) {
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    NodeLanes work;
+    work[kShift] = Lanes{};
+    SCREENMAP_UNROLL
+    for (int row = 0; row < kShift; ++row)
+      work[row] = lanes::load(&rows[b * kBlockSize] + std::ptrdiff_t{kLanes} * node_of(row));
+    SCREENMAP_UNROLL
+    for (int k = 0; k < kInner; ++k) {
+      SCREENMAP_UNROLL
+      for (int row = k + 1; row < kNodes; ++row) work[row] -= blocks[b].factors[row][k] * work[k];
+    }
+    copy(work, blocks[b].work);
+  }
+}
+
+/// Finds the inner rises, once the sweep has put the other two unknowns of each element into `work`.
+SCREENMAP_KERNEL void expand(std::span<const Block> blocks, std::span<double> rises) {
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    NodeLanes work;
+    copy(blocks[b].work, work);
+    SCREENMAP_UNROLL
+    for (int row = kInner - 1; row >= 0; --row) {
+      SCREENMAP_UNROLL
+      for (int column = kShift; column > row; --column)
+        work[row] -= blocks[b].factors[row][column] * work[column];
+      work[row] *= blocks[b].factors[row][row];
+    }
+    SCREENMAP_UNROLL
+    for (int row = 0; row < kShift; ++row)
+      lanes::store(&rises[b * kBlockSize] + std::ptrdiff_t{kLanes} * node_of(row), work[row]);
+  }
+}
+
+SCREENMAP_KERNEL void apply(const Discretisation& equations, std::span<Block> blocks,
+                            std::span<const double> change, std::span<double> rows) {
+  const Element& reference = element();
+  double outer = change[change.size() - 2];
+  // The field is summed from outside, so each block's share of the next one's first row is added afterward.
+  for (std::size_t b = blocks.size(); b-- > 0;) {
+    const Block& block = blocks[b];
+    NodeLanes q;
+    NodeLanes q_xi;
+    unpack(reference, &change[b * kBlockSize], outer, q, q_xi);
+    NodeLanes fluxes;
+    NodeLanes gains;
+    for (int j = 0; j < kNodes; ++j) {
+      fluxes[j] = block.flux_by_q[j] * q[j] + block.flux_by_slope[j] * q_xi[j];
+      gains[j] = block.gain_by_q[j] * q[j] + block.gain_by_slope[j] * q_xi[j] -
+                 change.back() * equations.nodes().blocks()[b].load[j];
+    }
+    double carry = 0;
+    balance(reference, equations.choices()[b], fluxes, gains, carry, &rows[b * kBlockSize]);
+    rows[(b + 1) * kBlockSize] += carry;
+  }
+}
+
+SCREENMAP_KERNEL void amplitude_rows(const Discretisation& equations, std::span<double> rows) {
+  double carry = 0;
+  for (std::size_t b = 0; b < equations.choices().size(); ++b) {
+    balance(element(), equations.choices()[b], NodeLanes{}, equations.nodes().blocks()[b].load, carry,
+            &rows[b * kBlockSize]);
+  }
+  rows[rows.size() - 2] = carry;
+  rows.back() = 0;
+}
+
+}  // namespace
+
+double Jacobian::factor(int e, int row, int column) const {
+  const auto index = static_cast<unsigned>(e);
+  return blocks_[index / kLanes].factors[row][column][index % kLanes];
+}
+
+void Jacobian::update(const Discretisation& equations) {
+  equations_ = &equations;
+  blocks_.resize(equations.choices().size());
+  steps_.resize(blocks_.size() * kLanes);
+  factorise(equations, blocks_);
+  outflow_ = equations.outflow();
+  double peclet = 0;
+  for (int e = 0; e < static_cast<int>(steps_.size()); ++e) peclet = std::max(peclet, equations.peclet(e));
+  // Each pass gains about five digits, and e q says how far below q the rises may lie.
+  const double depth = std::abs(equations.problem().groups.e * equations.nodes().at(0, 0).q);
+  refinements_ = peclet > kRefinedPeclet ? std::clamp(static_cast<int>(std::log10(1 + depth) / 5), 2, 8) : 0;
+  pinned_ = equations.pinned_element();
+  sweep(pinned_);
+  if (pinned_ < 0) return;
+  fill_amplitude_rows(response_);
+  response_shortfall_ = substitute(response_, pinned_, 0);
+  response_.back() = 1;
+}
+
+void Jacobian::sweep(int pinned) {
+  double conductance = 0;
+  for (int e = 0; e < static_cast<int>(steps_.size()); ++e) {
+    Step& step = steps_[e];
+    step.inner_conductance = conductance;
+    step.inverse_pivot = 1 / (factor(e, kInner, kInner) + conductance);
+    step.gain = e == pinned ? 1 : (factor(e, kInner, kShift) + conductance) * step.inverse_pivot;
+    conductance = factor(e, kShift, kShift) - factor(e, kShift, kInner) * step.gain;
+  }
+  last_pivot_ = conductance + outflow_.by_q;
+}
+
+double Jacobian::substitute(std::span<double> vector, int pinned, double pinned_change) {
+  reduce(vector, blocks_);
+  const int elements = static_cast<int>(steps_.size());
+  double drive = 0;
+  double shortfall = 0;
+  for (int e = 0; e < elements; ++e) {
+    const NodeLanes& work = blocks_[e / kLanes].work;
+    drive += work[kInner][e % kLanes];
+    if (e == pinned) shortfall = drive;
+    steps_[e].offset = e == pinned ? pinned_change : drive * steps_[e].inverse_pivot;
+    drive = work[kShift][e % kLanes] - factor(e, kShift, kInner) * steps_[e].offset;
+  }
+  double q = vector[vector.size() - 2] = (vector[vector.size() - 2] + drive) / last_pivot_;
+  for (int e = elements - 1; e >= 0; --e) {
+    NodeLanes& work = blocks_[e / kLanes].work;
+    const double rise = steps_[e].offset - steps_[e].gain * q;
+    work[kInner][e % kLanes] = rise;
+    work[kShift][e % kLanes] = q;
+    if (e == pinned) {
+      shortfall -= steps_[e].inner_conductance * pinned_change + factor(e, kInner, kInner) * rise +
+                   factor(e, kInner, kShift) * q;
+    }
+    q += rise;
+  }
+  expand(blocks_, vector);
+  return shortfall;
+}
+
+void Jacobian::fill_amplitude_rows(std::vector<double>& rows) const {
+  rows.resize(blocks_.size() * kBlockSize + 2);
+  amplitude_rows(*equations_, rows);
+  rows[rows.size() - 2] -= outflow_.by_amplitude;
+}
+
+void Jacobian::solve_once(std::span<double> vector) {
+  // At fixed amplitude the last equation only says by how much λ changes, and that is always zero.
+  const double shortfall = substitute(vector, pinned_, vector.back());
+  if (pinned_ < 0) return;
+  vector.back() = 0;
+  const double amplitude_change = -shortfall / response_shortfall_;
+  for (std::size_t i = 0; i < vector.size(); ++i) vector[i] += amplitude_change * response_[i];
+}
+
+void Jacobian::solve(std::span<double> vector) {
+  if (refinements_ > 0) wanted_.assign(vector.begin(), vector.end());
+  solve_once(vector);
+  // Strong one-way flow leaves the factors inexact, and the rises below the rounding of q. Refinement repairs
+  // both.
+  for (int pass = 0; pass < refinements_; ++pass) {
+    correction_.resize(vector.size());
+    multiply(vector, correction_);
+    for (std::size_t i = 0; i < vector.size(); ++i) correction_[i] = wanted_[i] - correction_[i];
+    solve_once(correction_);
+    for (std::size_t i = 0; i < vector.size(); ++i) vector[i] += correction_[i];
+  }
+}
+
+void Jacobian::multiply(std::span<const double> change, std::span<double> rows) {
+  const std::size_t outer = rows.size() - 2;
+  rows[outer] = outflow_.by_q * change[outer] + outflow_.by_amplitude * change.back();
+  apply(*equations_, blocks_, change, rows);
+  rows.back() = change.back();
+  if (pinned_ >= 0) {
+    rows.back() = change[outer];
+    for (int e = static_cast<int>(steps_.size()) - 1; e >= pinned_; --e)
+      rows.back() += change[Field::index(e, 0)];
+  }
+}
+
+bool Jacobian::tangent(std::vector<double>& slope) {
+  if (std::exchange(pinned_, -1) >= 0) sweep(-1);
+  fill_amplitude_rows(slope);
+  solve(slope);
+  slope.back() = 1;
+  for (double& value : slope) value *= equations_->amplitude();
+
+  const auto is_one_way = [&](int e) { return equations_->peclet(e) > 1; };
+  const int elements = static_cast<int>(steps_.size());
+  // An element that does not resolve its diffusion breaks the Sturm sequence.
+  bool is_sturm = true;
+  for (int e = 0; e < elements; ++e) {
+    is_sturm = is_sturm && !is_one_way(e);
+    bool is_stable = steps_[e].inverse_pivot > 0 || !is_sturm;
+    for (int k = 0; k < kInner && !is_one_way(e); ++k) is_stable = is_stable && factor(e, k, k) > 0;
+    if (!is_stable) return false;
+  }
+  return last_pivot_ > 0 || !is_sturm;
+}
+
+}  // namespace screenmap

@@ -1,0 +1,195 @@
+#include "screenmap/solver/continuation/state.hpp"
+
+#include <algorithm>
+
+#include "screenmap/solver/adapt/interpolant.hpp"
+
+namespace screenmap {
+namespace {
+
+/// The terms of Z_r that add to 1 and those that take from it, and their derivatives by ln λ.
+struct Balance {
+  double helping = 1;
+  double opposing = 0;
+  double helping_rate = 0;
+  double opposing_rate = 0;
+
+  void add(double term, double rate) {
+    (term > 0 ? helping : opposing) += std::abs(term);
+    (term > 0 ? helping_rate : opposing_rate) += term > 0 ? rate : -rate;
+  }
+};
+
+Balance balance_at(const Groups& g, const Sample& at, const Sample& change) {
+  const double inverse_x = at.x > 0 ? 1 / at.x : 0;
+  Balance balance;
+  balance.add(g.d * at.q, g.d * change.q);
+  balance.add(-4 * g.f * at.p * inverse_x, -4 * g.f * change.p * inverse_x);
+  balance.add(3 * g.k * at.p * at.p, 6 * g.k * at.p * change.p);
+  return balance;
+}
+
+/// A source of both signs can lose its charge A, the limit of x q, as it is turned up. A light field cannot
+/// decay once c A is below about −m. Returns the rise of ln λ that would bring that about.
+double rise_to_lose_charge(const Discretisation& equations, const Sample& change) {
+  const auto& [g, source] = equations.problem();
+  const Sample end = equations.nodes().outermost();
+  const double mass = std::sqrt(g.potential.m2);
+  const double c = g.potential.c;
+  const bool is_held = std::max(std::abs(g.d), std::abs(g.e)) * g.potential.m2 > std::abs(c);
+  if (source->is_monotone() || c == 0 || is_held || mass * end.x > 0.01 || kinetic_error(g, end) > 0.1)
+    return kInfinity;
+  const double power = end.x * source->decay_rate(end.x);
+  const double of_source = std::isfinite(power) ? equations.amplitude() * source->density(end.x) *
+                                                      std::pow(end.x, 3) / ((power - 2) * (power - 3))
+                                                : 0;
+  const double spare = c * (end.x * end.q + of_source) + mass;
+  const double loss = -c * (end.x * change.q + of_source);
+  return loss > 0 || spare < 0 ? spare / std::abs(loss) : kInfinity;
+}
+
+}  // namespace
+
+void Station::watch_fold(const Groups& g, const Sample& at, const Sample& change) {
+  const Balance balance = balance_at(g, at, change);
+  const double ratio = balance.opposing / balance.helping;
+  margin = std::min(margin, 1 - ratio);
+  if (ratio <= 0.01 * (1 - margin) || ratio < 1e-4 || ratio >= 1) return;
+  const double growth = balance.opposing_rate / balance.opposing - balance.helping_rate / balance.helping;
+  if (2 * growth * fold_gap > 1 - ratio && -std::log(ratio) < 2 * growth * fold_gap) {
+    fold_gap = -std::log(ratio) / (2 * growth);
+    fold_growth_ = growth;
+  }
+}
+
+bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
+  tangent.breaks = field.breaks;
+  if (!solver.tangent(tangent.unknowns)) return false;
+  const Nodes& nodes = solver.equations().nodes();
+  const Groups& g = solver.equations().problem().groups;
+  const Source& source = *solver.equations().problem().source;
+
+  // K-mouflage would carry a field past 1 + d q = 0 as a cone, but Z_r has then touched zero at the centre.
+  const Sample first = rectified(nodes.at(0, 1), solver.equations().known_sign(0));
+  if (!source.has_cusp() && g.f * first.p >= 0 && g.d * nodes.at(0, 0).q <= -1) return false;
+
+  change_ = nodes;
+  change_.evaluate(tangent.unknowns);
+  drift.extract(field, nodes, change_, source, accuracy, tangent);
+  if (drift.is_moving()) change_.evaluate(tangent.unknowns);
+
+  const Curve curve(solver, field, accuracy);
+  peak = curve.peak_field();
+  sensitivity = blur = runaway = fold_growth_ = 0;
+  fold_gap = kInfinity;
+  may_be_propped = false;
+  margin = solver.assessment().least_margin();
+  const bool looks_closely = margin < 1 || g.potential.c != 0 || !source.is_monotone();
+  for (int e = 0; e < field.elements(); ++e) {
+    double size = peak;
+    for (int j = e == 0 && g.f * rectified(nodes.at(0, 1), solver.equations().known_sign(0)).p >= 0 ? 0 : 1;
+         j < kNodes && looks_closely; ++j) {
+      if (const auto spot = j > 0 ? curve.soft_spot(e, j - 1) : std::nullopt) {
+        watch_fold(g, spot->second,
+                   {0, change_.interpolate(&NodeBlock::q, e, element().basis(spot->first)), 0});
+      }
+      if (!solver.assessment().grades()[e].is_firm) continue;
+      const Sample raw = nodes.at(e, j);
+      Sample at = rectified(raw, solver.equations().known_sign(e));
+      Sample change = change_.at(e, j);
+      if (at.q != raw.q) change.q = -change.q;
+      if (at.p != raw.p) change.p = -change.p;
+      if (at.x == 0 && !source.has_cusp()) at.p = 0;
+      const double gap_elsewhere = fold_gap;
+      watch_fold(g, at, change);
+      if (g.d * at.q < -0.9 && (g.f * at.p < 0 || (g.k > 0 && source.has_cusp()))) may_be_propped = true;
+      if (fold_gap < gap_elsewhere && at.x > 0) {
+        const double of_slope =
+            solver.assessment().grades()[e].noise * nodes.get(&NodeBlock::inverse_dx, e, j);
+        blur = of_slope * (std::abs(4 * g.f / at.x) + std::abs(6 * g.k * at.p)) /
+               balance_at(g, at, change).helping;
+      }
+      if (g.potential.c * at.q >= 0) continue;
+
+      const double pull =
+          -2 * g.potential.c * at.q / (balance_at(g, at, change).helping / (at.x * at.x) + g.potential.m2);
+      // The odd continuation of c q² has solutions with nodes, on which a long step can land.
+      if (pull > 0.05 && at.q != raw.q) return false;
+      runaway = std::max(runaway, pull);
+      // A faint tail that is close to rolling away matters as much as the peak.
+      if (pull > 0.05 && solver.equations().peclet(e) < 1)
+        size = std::min(size, std::max(std::abs(at.q), std::abs(nodes.at(e, 0).q)));
+    }
+    // In the midst of one-way flow q only follows what is upstream, and cannot be held.
+    if (e > 0 && std::min(solver.equations().peclet(e - 1), solver.equations().peclet(e)) > 2) continue;
+    if (const double change = change_.at(e, 0).q; std::abs(change) > 1.2 * sensitivity * size) {
+      sensitivity = std::abs(change) / size;
+      steepest_break = e;
+      is_rising = change > 0;
+    }
+  }
+  // Where a mass pins the field, Z_r may dip to zero between two nodes without any kink to show it.
+  if (margin < 0.1) {
+    margin = std::min(margin, curve.least_margin());
+    if (fold_growth_ > 0) fold_gap = std::min(fold_gap, -std::log1p(-margin) / (2 * fold_growth_));
+  }
+
+  charge_gap = rise_to_lose_charge(solver.equations(), change_.outermost());
+  const double radius = std::fmax(
+      std::fmax(curve.screening_radius(&Strengths::vainshtein), curve.screening_radius(&Strengths::phaedrus)),
+      curve.screening_radius(&Strengths::kmouflage));
+  log_radius = std::isnan(radius) ? -kInfinity : std::log(radius);
+  // On the way, a mesh may end short of a front.
+  if (const Sample end = nodes.outermost(); kinetic_error(g, end) > 2)
+    log_radius = std::log(end.x + 2 * std::abs(end.q / end.p));
+  // A stable field grows with a source of one sign.
+  return std::isfinite(sensitivity) && margin > 0 && charge_gap > 0 && (is_rising || !source.is_monotone());
+}
+
+double Station::rise_to_turn(const Station& before, double pinned) const {
+  const int index = field.break_at(pinned);
+  const double rate = tangent.at_break(index);
+  const double growth = rate / before.tangent.at_break(before.steepest_break);
+  const double rise = (field.at_break(index) - before.field.at_break(before.steepest_break)) / rate;
+  return growth > 1 && rise > 0 ? 0.5 * rise / (growth - 1) : kInfinity;
+}
+
+void Station::predict(double rise, Field& prediction) const {
+  // Each element grows as its own power of λ, and changes shape linearly as far as that can be trusted.
+  prediction = field;
+  prediction.amplitude() *= std::exp(rise);
+  drift.move(rise, prediction.breaks);
+  // Near a front, growth that is faster than the bulk's is a power of the distance, not an exponential.
+  const double bulk = rise * sensitivity;
+  const auto tempered = [&](double rate) {
+    return rate > bulk ? bulk + 3 * std::log1p((rate - bulk) / 3) : std::max(rate, -1 - rise);
+  };
+  double growth = 0;
+  for (int e = 0; e < field.elements(); ++e) {
+    const double unit = 1 / (std::abs(field.rise(e, 0)) + std::abs(field.rise(e, kDegree / 2)) + 1e-300);
+    double size = 0;
+    double along = 0;
+    double speed = 0;
+    for (int j = 0; j < kDegree; ++j) {
+      const double value = unit * field.rise(e, j);
+      const double change = unit * rise * tangent.rise(e, j);
+      size += value * value;
+      along += value * change;
+      speed += change * change;
+    }
+    if (!(size > 0 && std::isfinite(speed))) continue;
+    const double rate = along / size;
+    const double turn = std::sqrt(std::max(0.0, speed / size - rate * rate));
+    growth = tempered(rate);
+    const double factor = std::exp(growth);
+    const double trust = std::min(1.0, 0.2 / turn);
+    for (int j = 0; j < kDegree; ++j) {
+      prediction.rise(e, j) =
+          factor * (field.rise(e, j) + trust * (rise * tangent.rise(e, j) - rate * field.rise(e, j)));
+    }
+  }
+  const double outer_rate = rise * tangent.outer() / field.outer();
+  prediction.outer() *= std::exp(std::isfinite(outer_rate) ? tempered(outer_rate) : growth);
+}
+
+}  // namespace screenmap

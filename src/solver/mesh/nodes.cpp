@@ -1,0 +1,75 @@
+#include "screenmap/solver/mesh/nodes.hpp"
+
+#include <algorithm>
+
+namespace screenmap {
+namespace {
+
+SCREENMAP_KERNEL void unpack_all(std::span<const double> unknowns, std::span<NodeBlock> blocks) {
+  const Element& reference = element();
+  double outer = unknowns[unknowns.size() - 2];
+  for (std::size_t b = blocks.size(); b-- > 0;) {
+    unpack(reference, &unknowns[b * kDegree * kLanes], outer, blocks[b].q, blocks[b].q_xi);
+  }
+}
+
+SCREENMAP_KERNEL void expand_all(std::span<const double> unknowns, std::span<NodeBlock> blocks) {
+  const Element& reference = element();
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    for (int n = 0; n < kNodes; ++n) {
+      Lanes sum{};
+      SCREENMAP_UNROLL
+      for (int j = 0; j < kDegree; ++j)
+        sum += reference.to_powers[n][j] * lanes::load(&unknowns[(b * kDegree + j) * kLanes]);
+      blocks[b].series[n] = sum;
+    }
+  }
+}
+
+/// Fills in the geometry, and the load of a source of unit density.
+SCREENMAP_KERNEL void lay_out(std::span<const double> breaks, std::span<NodeBlock> blocks) {
+  const Element& reference = element();
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    NodeBlock& block = blocks[b];
+    const Lanes inner = lanes::load(&breaks[b * kLanes]);
+    const Lanes outer = lanes::load(&breaks[b * kLanes + 1]);
+    const auto is_central = inner == -kInfinity;
+    const Lanes half_width = is_central ? 0 : 0.5 * (outer - inner);
+    for (int j = 0; j < kNodes; ++j) {
+      const Lanes on_log = lanes::exp(j == 0 && b > 0 ? inner : outer - (1 - reference.xi[j]) * half_width);
+      const Lanes x = is_central ? 0.5 * (1 + reference.xi[j]) * on_log : on_log;
+      block.x[j] = x;
+      block.dx[j] = is_central ? 0.5 * on_log : half_width * on_log;
+      block.inverse_x[j] = x > 0 ? 1.0 / x : 0;
+      block.inverse_dx[j] = 1.0 / block.dx[j];
+      block.load[j] = x * x * block.dx[j];
+    }
+  }
+}
+
+}  // namespace
+
+void Nodes::place(const Field& field, const Source& source) {
+  blocks_.resize(static_cast<std::size_t>(field.elements() / kLanes));
+  lay_out(field.breaks, blocks_);
+  const NodeArray& xi = element().xi;
+  const double support = source.support();
+  for (int e = 0; e < field.elements(); ++e) {
+    NodeBlock& block = blocks_[e / kLanes];
+    const int lane = e % kLanes;
+    const std::optional<double> level = source.level_between(block.x[0][lane], block.x[kDegree][lane]);
+    for (int j = e == 0 ? 1 : 0; j < kNodes; ++j) {
+      const double x = block.x[j][lane];
+      block.load[j][lane] *=
+          level ? *level
+                : source.density(std::min(x, support),
+                                 e == 0 ? x - 1 : offset_from_edge(x, field.log_radius(e, xi[j])));
+    }
+  }
+}
+
+void Nodes::expand(std::span<const double> unknowns) { expand_all(unknowns, blocks_); }
+
+void Nodes::evaluate(std::span<const double> unknowns) { unpack_all(unknowns, blocks_); }
+
+}  // namespace screenmap

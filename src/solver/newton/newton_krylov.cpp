@@ -1,0 +1,164 @@
+#include "screenmap/solver/newton/newton_krylov.hpp"
+
+#include <kinsol/kinsol.h>
+#include <sundials/sundials_config.h>
+#include <sunlinsol/sunlinsol_spfgmr.h>
+
+#include <algorithm>
+#include <cmath>
+#include <exception>
+#include <limits>
+#include <stdexcept>
+#include <utility>
+
+#include "screenmap/solver/newton/eigen_vector.hpp"
+
+namespace screenmap {
+namespace {
+
+/// The preconditioner is the exact inverse but for rounding, so one Krylov step is nearly always enough. More
+/// are needed where convection swamps the pivots. KINSOL never asks for a weighted residual under 0.01.
+constexpr int kKrylovSteps = 5;
+constexpr double kKrylovTolerance = 1e-11;
+constexpr int kRecoverable = 1;
+constexpr int kFatal = -1;
+
+void require(bool succeeded, const char* what) {
+  if (!succeeded) throw std::runtime_error(std::string("SUNDIALS could not ") + what);
+}
+
+// All that differs between SUNDIALS 6 and 7. Failures to converge are routine, so KINSOL must not print them.
+#if SUNDIALS_VERSION_MAJOR >= 7
+int create_context(SUNContext* context) { return SUNContext_Create(SUN_COMM_NULL, context); }
+int silence(SUNContext context, void* /*kinsol*/) { return SUNContext_ClearErrHandlers(context); }
+#else
+int create_context(SUNContext* context) { return SUNContext_Create(nullptr, context); }
+int silence(SUNContext /*context*/, void* kinsol) {
+  return KINSetErrHandlerFn(
+      kinsol, [](int, const char*, const char*, char*, void*) {}, nullptr);
+}
+#endif
+
+struct ContextDeleter {
+  void operator()(SUNContext context) const { SUNContext_Free(&context); }
+};
+struct LinearSolverDeleter {
+  void operator()(SUNLinearSolver solver) const { SUNLinSolFree(solver); }
+};
+struct KinsolDeleter {
+  void operator()(void* memory) const { KINFree(&memory); }
+};
+
+/// What KINSOL hands back to its callbacks.
+struct Call {
+  NonlinearSystem* system = nullptr;
+  std::exception_ptr thrown;
+};
+
+/// Runs a callback. An exception must not unwind through C, so it is kept and thrown again afterward.
+template <class Body>
+int guarded(void* data, const Body& body) {
+  auto& call = *static_cast<Call*>(data);
+  try {
+    return body(*call.system) ? 0 : kRecoverable;
+  } catch (...) {
+    call.thrown = std::current_exception();
+    return kFatal;
+  }
+}
+
+int residual(N_Vector u, N_Vector rows, void* data) {
+  return guarded(data, [&](NonlinearSystem& system) {
+    system.residual(values(u), values(rows));
+    return std::isfinite(N_VL1Norm(rows));
+  });
+}
+
+int linearise(N_Vector /*u*/, N_Vector /*u_scale*/, N_Vector /*rows*/, N_Vector /*weights*/, void* data) {
+  return guarded(data, [](NonlinearSystem& system) {
+    system.linearise();
+    return true;
+  });
+}
+
+int precondition(N_Vector /*u*/, N_Vector /*u_scale*/, N_Vector /*rows*/, N_Vector /*weights*/,
+                 N_Vector vector, void* data) {
+  return guarded(data, [&](NonlinearSystem& system) {
+    system.precondition(values(vector));
+    return true;
+  });
+}
+
+int multiply(N_Vector change, N_Vector rows, N_Vector /*u*/, sunbooleantype* /*is_new*/, void* data) {
+  return guarded(data, [&](NonlinearSystem& system) {
+    system.multiply(values(change), values(rows));
+    return true;
+  });
+}
+
+}  // namespace
+
+struct NewtonKrylov::State {
+  std::size_t length = 1;
+  Call call;
+  std::unique_ptr<std::remove_pointer_t<SUNContext>, ContextDeleter> context;
+  OwnedVector u;
+  OwnedVector u_scale;
+  OwnedVector weights;
+  std::unique_ptr<std::remove_pointer_t<SUNLinearSolver>, LinearSolverDeleter> krylov;
+  std::unique_ptr<void, KinsolDeleter> kinsol;
+};
+
+NewtonKrylov::NewtonKrylov() : state_(std::make_unique<State>()) {
+  State& s = *state_;
+  SUNContext context = nullptr;
+  require(create_context(&context) == 0, "create a context");
+  s.context.reset(context);
+  s.u = make_eigen_vector(s.length, context);
+  s.u_scale = make_eigen_vector(s.length, context);
+  s.weights = make_eigen_vector(s.length, context);
+  s.krylov.reset(SUNLinSol_SPFGMR(s.u.get(), SUN_PREC_RIGHT, kKrylovSteps, context));
+  s.kinsol.reset(KINCreate(context));
+  void* kinsol = s.kinsol.get();
+  require(s.krylov && s.kinsol, "create a solver");
+
+  // Convergence is judged by the residual alone. A short step may be a stall, and no step is too long.
+  const std::initializer_list<int> flags{silence(context, kinsol),
+                                         KINInit(kinsol, residual, s.u.get()),
+                                         KINSetUserData(kinsol, &s.call),
+                                         KINSetLinearSolver(kinsol, s.krylov.get(), nullptr),
+                                         KINSetPreconditioner(kinsol, linearise, precondition),
+                                         KINSetJacTimesVecFn(kinsol, multiply),
+                                         KINSetMaxSetupCalls(kinsol, 1),
+                                         KINSetEtaForm(kinsol, KIN_ETACONSTANT),
+                                         KINSetEtaConstValue(kinsol, kKrylovTolerance),
+                                         KINSetFuncNormTol(kinsol, 1),
+                                         KINSetScaledStepTol(kinsol, std::numeric_limits<double>::min()),
+                                         KINSetMaxNewtonStep(kinsol, std::numeric_limits<double>::max())};
+  for (const int flag : flags) require(flag == 0, "set up KINSOL");
+}
+
+NewtonKrylov::~NewtonKrylov() = default;
+
+NewtonKrylov::Run NewtonKrylov::improve(NonlinearSystem& system, std::span<double> u,
+                                        std::span<const double> weights, int most_steps) {
+  State& s = *state_;
+  s.length = u.size();
+  s.call.system = &system;
+  std::ranges::copy(u, values(s.u.get()).begin());
+  std::ranges::copy(weights, values(s.weights.get()).begin());
+  N_VConst(1, s.u_scale.get());
+
+  KINSetNumMaxIters(s.kinsol.get(), most_steps);
+  const int flag = KINSol(s.kinsol.get(), s.u.get(), KIN_NONE, s.u_scale.get(), s.weights.get());
+  if (s.call.thrown) std::rethrow_exception(std::exchange(s.call.thrown, nullptr));
+
+  long steps = 0;
+  KINGetNumNonlinSolvIters(s.kinsol.get(), &steps);
+  std::ranges::copy(values(s.u.get()), u.begin());
+  return {static_cast<int>(steps), flag < 0 && flag != KIN_MAXITER_REACHED};
+}
+
+std::string NewtonKrylov::library_version() { return SUNDIALS_VERSION; }
+
+}  // namespace screenmap
