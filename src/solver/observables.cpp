@@ -12,7 +12,7 @@ constexpr double kStrongPotential = 0.01;
 constexpr double kStrongScalar = 0.1;
 
 /// Q′ over its value in the massless linear theory.
-double screening_factor(const Solution& solution, const Readout& at, const Sample& field) {
+double screening_factor(const Solution& solution, const OutputRadius& at, const Sample& field) {
   return -at.x * at.x * field.p / (solution.scaled.amplitude * at.mass);
 }
 
@@ -51,20 +51,20 @@ void add_verdicts(const Point& point, double peak_Q, Outputs& out) {
 
 }  // namespace
 
-Readout Readout::at(const Source& source, double x, double tolerance) {
+OutputRadius OutputRadius::at(const Source& source, double x, double tolerance) {
   const auto [mass, gross] = source.enclosed(x);
   return {x, std::log(x), source.density(x), std::abs(mass) > tolerance * gross ? mass : kNaN};
 }
 
-Outputs observe(const Solution& solution, const Readout& probe, double linear_peak) {
-  const auto& [point, scaled, source, curve] = solution;
+Outputs observe(const Solution& solution, const OutputRadius& probe, double linear_peak) {
+  const auto& [point, scaled, source, interpolant] = solution;
   const double b = matter_coupling(point);
   const double v = vainshtein_coupling(point);
   Outputs out;
   add_mass(point, source, out);
-  out.Q_center = scaled.field_unit * curve.centre();
+  out.Q_center = scaled.field_unit * interpolant.centre();
 
-  const auto [field, slope] = curve.at(probe.t, probe.x, probe.shape);
+  const auto [field, slope] = interpolant.at(probe.t, probe.x, probe.shape);
   const double factor = screening_factor(solution, probe, field);
   out.force_ratio_linear = linear_force_ratio(point, scaled);
   out.force_ratio = out.force_ratio_linear * factor;
@@ -73,27 +73,29 @@ Outputs observe(const Solution& solution, const Readout& probe, double linear_pe
   out.slope = slope;
   out.mechanism = strongest(scaled.groups, field);
 
-  out.r_vainshtein = point.R * curve.screening_radius(&Strengths::vainshtein);
-  out.r_phaedrus = point.R * curve.screening_radius(&Strengths::phaedrus);
-  out.r_kmouflage = point.R * curve.screening_radius(&Strengths::kmouflage);
+  out.r_vainshtein = point.R * interpolant.screening_radius(&Strengths::vainshtein);
+  out.r_phaedrus = point.R * interpolant.screening_radius(&Strengths::phaedrus);
+  out.r_kmouflage = point.R * interpolant.screening_radius(&Strengths::kmouflage);
   out.r_star = std::fmax(std::fmax(out.r_vainshtein, out.r_phaedrus), out.r_kmouflage);
   const double charge = b * out.mu / (scaled.Gamma * scaled.Gamma);
   out.r_V = std::cbrt(positive_or_nan(4 * v * charge / std::pow(hubble_rate(point), 2)));
   out.r_P = point.kappa_plus == point.kappa_minus ? positive_or_nan(2 * point.kappa_plus * charge) : kNaN;
 
-  out.charge_ratio = is_nonlinear(scaled.groups) ? curve.peak_flux() / (scaled.amplitude * linear_peak) : 1;
-  out.min_Z_radial = curve.least_z_radial();
-  out.min_Z_angular = curve.least_z_angular();
-  add_verdicts(point, std::abs(scaled.field_unit) * curve.peak_field(), out);
+  out.charge_ratio =
+      is_nonlinear(scaled.groups) ? interpolant.peak_flux() / (scaled.amplitude * linear_peak) : 1;
+  out.min_Z_radial = interpolant.least_z_radial();
+  out.min_Z_angular = interpolant.least_z_angular();
+  add_verdicts(point, std::abs(scaled.field_unit) * interpolant.peak_field(), out);
   return out;
 }
 
-void fill_profiles(const Solution& solution, std::span<const Readout> radii, std::span<double> profiles) {
+void fill_profiles(const Solution& solution, std::span<const OutputRadius> radii,
+                   std::span<double> profiles) {
   const std::size_t count = radii.size();
   const double beta = linear_force_ratio(solution.point, solution.scaled);
   for (std::size_t i = 0; i < count; ++i) {
-    const Readout& at = radii[i];
-    const auto [field, slope] = solution.curve.at(at.t, at.x, at.shape);
+    const OutputRadius& at = radii[i];
+    const auto [field, slope] = solution.interpolant.at(at.t, at.x, at.shape);
     profiles[i] = solution.scaled.field_unit * field.q;
     profiles[count + i] = solution.scaled.field_unit * at.x * at.x * field.p;
     profiles[2 * count + i] = slope;

@@ -22,8 +22,8 @@ constexpr double kLoosestTolerance = 1e-4;
 /// What points with one source shape share.
 struct KnownShape {
   Source source;
-  std::vector<Readout> radii;
-  std::optional<Readout> probe;
+  std::vector<OutputRadius> radii;
+  std::optional<OutputRadius> probe;
   std::unordered_map<double, double> linear_peaks;  ///< by m²
 };
 
@@ -79,9 +79,9 @@ class Solver::Workspace {
     if (shape.linear_peaks.size() == kMostMasses) shape.linear_peaks.clear();
     const auto [entry, is_new] = shape.linear_peaks.try_emplace(m2, kNaN);
     const Accuracy accuracy{.tolerance = accuracy_.tolerance, .floor = 1, .inner = 0.5, .reach = 1};
-    if (is_new && reference_finder_.find({{.potential = {m2, 0}}, &shape.source}, 1, accuracy).status ==
-                      Status::solved) {
-      entry->second = Curve(reference_finder_.solver(), reference_finder_.field(), accuracy).peak_flux();
+    if (is_new &&
+        linear_solver_.find({{.potential = {m2, 0}}, &shape.source}, 1, accuracy).status == Status::solved) {
+      entry->second = Interpolant(linear_solver_.solver(), linear_solver_.field(), accuracy).peak_flux();
     }
     return entry->second;
   }
@@ -90,28 +90,29 @@ class Solver::Workspace {
     KnownShape& shape = known(point);
     Accuracy accuracy = accuracy_;
     cover(point.probe, accuracy);
-    const Arrival arrival = finder_.find({scaled.groups, &shape.source}, scaled.amplitude, accuracy);
-    Outputs outputs{.status = arrival.status, .branch_end = arrival.end};
-    if (arrival.status == Status::no_solution) {
-      outputs.delta_crit = point.delta_inf + scaled.sign * arrival.end_amplitude;
-      outputs.error = arrival.end_error;
+    const ContinuationResult outcome =
+        branch_solver_.find({scaled.groups, &shape.source}, scaled.amplitude, accuracy);
+    Outputs outputs{.status = outcome.status, .branch_end = outcome.end};
+    if (outcome.status == Status::no_solution) {
+      outputs.delta_crit = point.delta_inf + scaled.sign * outcome.end_amplitude;
+      outputs.error = outcome.end_error;
       outputs.force_ratio_linear = linear_force_ratio(point, scaled);
     }
-    if (arrival.status != Status::solved) return outputs;
+    if (outcome.status != Status::solved) return outputs;
 
     const double peak = is_nonlinear(scaled.groups) ? linear_peak(shape, scaled.groups.potential.m2) : 1;
     if (std::isnan(peak)) return {.status = Status::failed};
     if (!shape.probe || shape.probe->x != point.probe)
-      shape.probe = Readout::at(shape.source, point.probe, settings_.tolerance);
-    const Curve curve(finder_.solver(), finder_.field(), accuracy);
-    const Solution solution{point, scaled, shape.source, curve};
+      shape.probe = OutputRadius::at(shape.source, point.probe, settings_.tolerance);
+    const Interpolant interpolant(branch_solver_.solver(), branch_solver_.field(), accuracy);
+    const Solution solution{point, scaled, shape.source, interpolant};
     outputs = observe(solution, *shape.probe, peak);
-    outputs.error = finder_.solver().error();
+    outputs.error = branch_solver_.solver().error();
     if (profiles.empty()) return outputs;
 
     if (shape.radii.empty()) {
       for (const double x : settings_.profile_radii)
-        shape.radii.push_back(Readout::at(shape.source, x, settings_.tolerance));
+        shape.radii.push_back(OutputRadius::at(shape.source, x, settings_.tolerance));
     }
     fill_profiles(solution, shape.radii, profiles);
     return outputs;
@@ -119,8 +120,8 @@ class Solver::Workspace {
 
   Settings settings_;
   Accuracy accuracy_;
-  FieldFinder finder_;
-  FieldFinder reference_finder_;  ///< for the linear solution that `charge_ratio` compares with
+  BranchSolver branch_solver_;
+  BranchSolver linear_solver_;    ///< for the linear solution that `charge_ratio` compares with
   std::list<KnownShape> shapes_;  ///< the latest first
 };
 

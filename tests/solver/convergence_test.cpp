@@ -17,7 +17,7 @@ Field on_even_mesh(int elements) {
     field.breaks.push_back(e < inside ? 8.0 * (e - inside) / inside : 2.0 * (e - inside) / inside);
   field.fit_unknowns();
   for (int e = 0; e < elements; ++e) {
-    for (int j = 0; j < kDegree; ++j) field.rise(e, j) = 0.01 * (kDegree - j) / kDegree / elements;
+    for (int j = 0; j < kDegree; ++j) field.increment(e, j) = 0.01 * (kDegree - j) / kDegree / elements;
   }
   field.outer() = 1e-3;
   field.amplitude() = 1;

@@ -16,7 +16,7 @@ Field trial_field(double wave) {
   const auto q = [&](double t) { return std::cos(wave * std::exp(t)) / (2 + std::exp(2 * t)); };
   for (int e = 0; e < field.elements(); ++e) {
     for (int j = 0; j < kDegree; ++j)
-      field.rise(e, j) = q(field.log_radius(e, element().xi[j])) - q(field.breaks[e + 1]);
+      field.increment(e, j) = q(field.log_radius(e, element().xi[j])) - q(field.breaks[e + 1]);
   }
   field.outer() = q(field.breaks.back());
   field.amplitude() = 1.3;
@@ -27,11 +27,12 @@ double largest(const Vector& values) {
   return std::abs(std::ranges::max(values, {}, [](double v) { return std::abs(v); }));
 }
 
-void expect_consistent_jacobian(const Problem& problem, const Field& field, const Control& control) {
+void expect_consistent_jacobian(const Problem& problem, const Field& field,
+                                const Parametrisation& parametrisation) {
   constexpr double kStep = 1e-7;
   const std::size_t size = field.unknowns.size();
   Discretisation equations;
-  equations.place(problem, field, control);
+  equations.place(problem, field, parametrisation);
   equations.choose(field.unknowns);
   Jacobian jacobian;
   jacobian.update(equations);
@@ -52,7 +53,7 @@ void expect_consistent_jacobian(const Problem& problem, const Field& field, cons
       ASSERT_NEAR(analytic[row], (above[row] - below[row]) / (2 * kStep), 1e-6 * largest(analytic)) << row;
 
     // At fixed amplitude the factors are never asked to change λ.
-    if (column + 1 == size && !control.pinned_break) continue;
+    if (column + 1 == size && !parametrisation.pinned_break) continue;
     Vector solution = analytic;
     Vector restored(size);
     jacobian.solve(solution);

@@ -89,15 +89,16 @@ TEST(Properties, StartingNearTheAnswerAndFromZeroAgree) {
     const Scaled scaled = classify(point).scaled.value();
     const Source source(Shape::of(point));
     const Accuracy accuracy{.tolerance = 1e-6};
-    const auto centre = [&](FieldFinder::Manner manner) {
-      FieldFinder finder(manner);
-      const Arrival arrival = finder.find({scaled.groups, &source}, scaled.amplitude, accuracy);
-      EXPECT_TRUE(is_settled(arrival.status));
-      return arrival.status == Status::solved ? Curve(finder.solver(), finder.field(), accuracy).centre()
-                                              : kNaN;
+    const auto centre = [&](BranchSolver::Strategy strategy) {
+      BranchSolver finder(strategy);
+      const ContinuationResult outcome = finder.find({scaled.groups, &source}, scaled.amplitude, accuracy);
+      EXPECT_TRUE(is_settled(outcome.status));
+      return outcome.status == Status::solved
+                 ? Interpolant(finder.solver(), finder.field(), accuracy).centre()
+                 : kNaN;
     };
-    const double near = centre(FieldFinder::Manner::best);
-    EXPECT_TRUE(agrees_where_defined(centre(FieldFinder::Manner::from_linear), near, 1e-5));
+    const double near = centre(BranchSolver::Strategy::best);
+    EXPECT_TRUE(agrees_where_defined(centre(BranchSolver::Strategy::from_linear), near, 1e-5));
     return !std::isnan(near);
   });
 }

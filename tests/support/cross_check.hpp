@@ -74,7 +74,7 @@ class CrossCheck {
     const Scaled scaled = classify(point).scaled.value();
     const Source source(Shape::of(point));
     const double limit = outputs_.delta_crit;
-    const Arrival careful =
+    const ContinuationResult careful =
         careful_.find({scaled.groups, &source}, scaled.amplitude, {.tolerance = tolerance_});
     if (careful.status == Status::no_solution) {
       compare("delta_crit", std::abs(limit), careful.end_amplitude, kEndTolerance * std::abs(limit));
@@ -93,7 +93,7 @@ class CrossCheck {
   double tolerance_;
   Solver solver_;
   Solver finer_;
-  FieldFinder careful_{FieldFinder::Manner::careful};
+  BranchSolver careful_{BranchSolver::Strategy::careful};
   Outputs outputs_;
   std::vector<Breach> breaches_;
 };

@@ -29,8 +29,8 @@ double distance(const Field& one, const Field& other) {
   double peak = std::abs(q);
   double greatest = std::abs(difference);
   for (int e = one.elements() - 1; e >= 0; --e) {
-    q += one.rise(e, 0);
-    difference += one.rise(e, 0) - other.rise(e, 0);
+    q += one.increment(e, 0);
+    difference += one.increment(e, 0) - other.increment(e, 0);
     peak = std::max(peak, std::abs(q));
     greatest = std::max(greatest, std::abs(difference));
   }
@@ -51,7 +51,7 @@ bool turn_slopes_downhill(const Discretisation& equations, Field& field) {
       fall[j] = std::abs(nodes.get(&NodeBlock::q_xi, e, j));
       rises = rises || (nodes.at(e, j).x > 0 && nodes.at(e, j).p > 0);
     }
-    if (rises) field.set_fall(e, fall);
+    if (rises) field.set_descent(e, fall);
     has_turned = has_turned || rises;
   }
   return has_turned;
@@ -65,13 +65,13 @@ bool AdaptiveSolver::converge(const Accuracy& accuracy, double tolerance, int mo
   for (int steps = 0;;) {
     equations_.choose(field.unknowns);
     if (turn_slopes_downhill(equations_, field)) equations_.choose(field.unknowns);
-    assessment_.grade(equations_, field, accuracy);
-    const std::span<const double> weights = assessment_.weigh(equations_, tolerance);
+    estimator_.estimate(equations_, field, accuracy);
+    const std::span<const double> weights = estimator_.weigh(equations_, tolerance);
     if (steps > 0) {
       equations_.residual(field.unknowns, rows_);
       double norm = 0;
       for (std::size_t i = 0; i < rows_.size(); ++i) norm = std::max(norm, std::abs(rows_[i] * weights[i]));
-      if (!std::isfinite(assessment_.worst_error()) || assessment_.least_margin() < kWrongRoot) return false;
+      if (!std::isfinite(estimator_.worst_error()) || estimator_.least_margin() < kWrongRoot) return false;
       if (equations_.problem().source->is_monotone() && equations_.nodes().at(0, 0).q < 0) return false;
       newton_error_ = norm * tolerance;
       // A residual that has stopped falling is rounding, and is borne up to five times the tolerance.
@@ -95,8 +95,8 @@ bool AdaptiveSolver::converge(const Accuracy& accuracy, double tolerance, int mo
 
 bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Guess guess, Field& field,
                            std::optional<double> pinned_break) {
-  const Control control{pinned_break,
-                        pinned_break ? field.at_break(field.break_at(*pinned_break)) : field.amplitude()};
+  const Parametrisation parametrisation{
+      pinned_break, pinned_break ? field.at_break(field.break_at(*pinned_break)) : field.amplitude()};
   const int most_elements = 2 * field.elements() + (guess == Guess::crude ? kMostElements : 60);
 
   Remesher::Request request{Remesher::Mode::refine, pinned_break};
@@ -106,7 +106,7 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
   for (int mesh = 0; mesh < kMostMeshes && field.elements() <= most_elements; ++mesh) {
     const bool is_rough = mesh == 0 && guess == Guess::crude;
     const int most_steps = kMostSteps.at(mesh == 0 ? static_cast<std::size_t>(guess) : 0);
-    equations_.place(problem, field, control);
+    equations_.place(problem, field, parametrisation);
     if (!converge(accuracy, is_rough ? kRoughNewton : kNewtonShare * accuracy.tolerance, most_steps, field)) {
       // A long extension or a bold redistribution may have been too rough a guess: go back and take less.
       if (mesh == 0 || (added < 2 && request.mode == Remesher::Mode::refine) || work_.is_spent())
@@ -114,28 +114,29 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
       field = last_good_;
       inspect(problem, accuracy, field);
       request = {Remesher::Mode::refine, pinned_break, true, std::max<std::size_t>(1, added / 4)};
-      added = remesher_.remesh(equations_, assessment_, accuracy, request, field);
+      added = remesher_.remesh(equations_, estimator_, accuracy, request, field);
       continue;
     }
 
     if (mesh == 0) first_steps_ = work_.newton_steps - steps_before;
-    const OuterRadius outer = assessment_.outer_radius(equations_, accuracy);
-    double tail_error = outer.error(equations_.nodes().outermost());
+    const OuterRadius outer = estimator_.outer_radius(equations_, accuracy);
+    double far_field_error = outer.error(equations_.nodes().outermost());
     // On the way, an overrun may be left for the next mesh to cut if it is too faint to matter.
-    if (const int e = assessment_.overrun(); e >= 0)
-      tail_error = accuracy.is_final || mesh < 2 ? 1 : outer.error(equations_.nodes().at(e, 0)) * 0.1;
-    error_ = std::max({assessment_.worst_error(), tail_error, newton_error_});
+    if (const int e = estimator_.overrun(); e >= 0)
+      far_field_error = accuracy.is_final || mesh < 2 ? 1 : outer.error(equations_.nodes().at(e, 0)) * 0.1;
+    error_ = std::max({estimator_.worst_error(), far_field_error, newton_error_});
     const bool has_converged =
         newton_error_ <= 2 * kNewtonShare * accuracy.tolerance || (has_stalled_ && !is_rough);
     // An error that refinement does not lower is rounding, and is borne up to eight times the tolerance.
-    const double worst = assessment_.worst_error();
+    const double worst = estimator_.worst_error();
     const bool is_rounding =
         mesh > 2 && worst <= 8 * accuracy.tolerance && worst > 0.8 * std::exchange(last_worst, worst);
-    if (has_converged && (worst <= accuracy.tolerance || is_rounding) && tail_error <= accuracy.tolerance)
-      return assessment_.least_margin() > 0;
+    if (has_converged && (worst <= accuracy.tolerance || is_rounding) &&
+        far_field_error <= accuracy.tolerance)
+      return estimator_.least_margin() > 0;
     last_good_ = field;
     request.mode = is_rough ? Remesher::Mode::redistribute : Remesher::Mode::refine;
-    added = remesher_.remesh(equations_, assessment_, accuracy, request, field);
+    added = remesher_.remesh(equations_, estimator_, accuracy, request, field);
     request.most_added *= added == request.most_added ? 2 : 1;
   }
   return false;
@@ -150,7 +151,7 @@ void AdaptiveSolver::inspect(const Problem& problem, const Accuracy& accuracy, c
   equations_.place(problem, field, {std::nullopt, field.amplitude()});
   equations_.choose(field.unknowns);
   equations_.expand();
-  assessment_.grade(equations_, field, accuracy);
+  estimator_.estimate(equations_, field, accuracy);
 }
 
 void AdaptiveSolver::redistribute(const Accuracy& accuracy, Remesher::Mode mode,
@@ -158,7 +159,7 @@ void AdaptiveSolver::redistribute(const Accuracy& accuracy, Remesher::Mode mode,
   if (!equations_.is_placed_on(field)) equations_.place(Problem(equations_.problem()), field, {});
   equations_.choose(field.unknowns);
   equations_.expand();
-  remesher_.remesh(equations_, assessment_, accuracy, {mode, pinned_break, false}, field);
+  remesher_.remesh(equations_, estimator_, accuracy, {mode, pinned_break, false}, field);
 }
 
 bool AdaptiveSolver::tangent(std::vector<double>& slope) {

@@ -7,7 +7,7 @@
 namespace screenmap {
 namespace {
 
-using Measures = Assessment::Measures;
+using Measures = ErrorEstimator::Measures;
 
 /// The relative rounding error of a residual, with room for the sums that make it.
 constexpr double kRounding = 4e-15;
@@ -42,7 +42,8 @@ SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups&
     out.least_slope = out.fold_slope = lanes::all(kInfinity);
     out.greatest_slope = out.peak_flux = Lanes{};
     out.margin = lanes::all(1);
-    const Lanes inward = equations.choices()[b].sign != 0 ? equations.choices()[b].sign : -block.q_xi[1];
+    const Lanes inward =
+        equations.stabilisation()[b].sign != 0 ? equations.stabilisation()[b].sign : -block.q_xi[1];
     Lanes all_terms{};
     Lanes all_stiffness{};
     for (int j = 0; j < kNodes; ++j) {
@@ -50,7 +51,8 @@ SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups&
       const Lanes x2 = block.x[j] * block.x[j];
       const Lanes p = j > 0 || has_cusp ? block.q_xi[j] * block.inverse_dx[j]
                                         : (x2 > 0 ? block.q_xi[j] * block.inverse_dx[j] : 0);
-      const GroupsOf<Lanes> g = local_groups(equations.problem().groups, equations.choices()[b].sign, q, p);
+      const GroupsOf<Lanes> g =
+          local_groups(equations.problem().groups, equations.stabilisation()[b].sign, q, p);
       const Lanes z = z_radial(g, block.inverse_x[j], q, p);
       const Lanes gross_z = 1.0 + lanes::abs(g.d * q) + lanes::abs(4.0 * g.f * p * block.inverse_x[j]) +
                             lanes::abs(3.0 * g.k * p * p);
@@ -75,9 +77,9 @@ SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups&
       if (can_fold) {
         // The slope that would use up Z_r, through q′ or through q.
         // Once 1 + d q is gone, the other terms are all that holds Z_r up, whatever their sign.
-        const auto is_propped = g.d * q < -1 && 3 * z < gross_z;
-        const Lanes f = is_propped ? lanes::abs(g.f) : adverse.f;
-        const Lanes k = is_propped ? lanes::abs(g.k) : adverse.k;
+        const auto is_degenerate = g.d * q < -1 && 3 * z < gross_z;
+        const Lanes f = is_degenerate ? lanes::abs(g.f) : adverse.f;
+        const Lanes k = is_degenerate ? lanes::abs(g.k) : adverse.k;
         const Lanes by_slope =
             (4 * f * block.inverse_x[j] + lanes::sqrt(k * firm_z) + 6 * k * lanes::abs(p)) *
             block.inverse_dx[j];
@@ -96,7 +98,7 @@ SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups&
 
 double energy(const Sample& at) { return at.x * at.x * std::abs(at.p * at.q); }
 
-int find_overrun(const Discretisation& equations, std::span<const Grade> grades) {
+int find_overrun(const Discretisation& equations, std::span<const ErrorIndicator> indicators) {
   const Nodes& nodes = equations.nodes();
   const auto& [g, source] = equations.problem();
   for (int e = 2; e < nodes.elements(); ++e) {
@@ -106,10 +108,10 @@ int find_overrun(const Discretisation& equations, std::span<const Grade> grades)
         kinetic_error(g, inner) < 1)
       continue;
     if (is_absorbing(g, inner)) continue;
-    if (outer.q / inner.q < 0.01 && (grades[e].roughness > 1e-3 || outer.q * inner.q <= 0)) return e;
+    if (outer.q / inner.q < 0.01 && (indicators[e].roughness > 1e-3 || outer.q * inner.q <= 0)) return e;
     const bool steepens = outer.p / outer.q < 2 * inner.p / inner.q;
     if (steepens && (source->is_monotone() || std::isfinite(source->support())) &&
-        -outer.x * outer.p / outer.q > 4 + 4 * Tail::strong(g, 0, outer.x, outer.q).exponent(outer.x)) {
+        -outer.x * outer.p / outer.q > 4 + 4 * FarField::strong(g, 0, outer.x, outer.q).exponent(outer.x)) {
       return e;
     }
   }
@@ -130,29 +132,30 @@ SCREENMAP_KERNEL void invert(std::span<double> values) {
 
 }  // namespace
 
-void Assessment::grade(const Discretisation& equations, const Field& field, const Accuracy& accuracy) {
-  measures_.resize(equations.choices().size());
-  grades_.resize(static_cast<std::size_t>(field.elements()));
+void ErrorEstimator::estimate(const Discretisation& equations, const Field& field, const Accuracy& accuracy) {
+  measures_.resize(equations.stabilisation().size());
+  indicators_.resize(static_cast<std::size_t>(field.elements()));
   measure_all(equations, adverse_groups(equations.problem()), measures_);
   add_jumps(equations);
 
   least_margin_ = 1;
   for (int e = 0; e < field.elements(); ++e) {
-    Grade& grade = grades_[e];
-    grade.noise = accuracy.rounding * measure(&Measures::noise, e);
-    grade.peak_flux = measure(&Measures::peak_flux, e);
-    grade.roughness = slope_errors_[e] / (measure(&Measures::greatest_slope, e) + kTiny);
-    grade.is_firm = grade.is_resolved() || slope_errors_[e] < 0.01 * measure(&Measures::fold_slope, e);
-    if (grade.is_firm) least_margin_ = std::min(least_margin_, measure(&Measures::margin, e));
+    ErrorIndicator& indicator = indicators_[e];
+    indicator.noise = accuracy.rounding * measure(&Measures::noise, e);
+    indicator.peak_flux = measure(&Measures::peak_flux, e);
+    indicator.roughness = slope_errors_[e] / (measure(&Measures::greatest_slope, e) + kTiny);
+    indicator.is_firm =
+        indicator.is_resolved() || slope_errors_[e] < 0.01 * measure(&Measures::fold_slope, e);
+    if (indicator.is_firm) least_margin_ = std::min(least_margin_, measure(&Measures::margin, e));
   }
   find_peak_and_reach(equations, accuracy);
-  overrun_ = find_overrun(equations, grades_);
+  overrun_ = find_overrun(equations, indicators_);
   set_scales(equations, field, accuracy);
 }
 
-void Assessment::add_jumps(const Discretisation& equations) {
+void ErrorEstimator::add_jumps(const Discretisation& equations) {
   const Nodes& nodes = equations.nodes();
-  slope_errors_.resize(grades_.size());
+  slope_errors_.resize(indicators_.size());
   for (int e = 0; e < nodes.elements(); ++e) slope_errors_[e] = 0.7 * measure(&Measures::truncation, e);
   if (!equations.problem().source->has_cusp()) {
     slope_errors_[0] = std::max(slope_errors_[0], std::abs(nodes.get(&NodeBlock::q_xi, 0, 0)));
@@ -163,20 +166,20 @@ void Assessment::add_jumps(const Discretisation& equations) {
     const double inside_dx = nodes.get(&NodeBlock::dx, e - 1, kDegree);
     const double outside_dx = nodes.get(&NodeBlock::dx, e, 0);
     const double jump = std::abs(nodes.at(e, 0).p - nodes.at(e - 1, kDegree).p);
-    grades_[e].jump = jump;
+    indicators_[e].jump = jump;
     const double excess = 0.5 * jump / (inside / inside_dx + outside / outside_dx + kTiny);
     slope_errors_[e - 1] = std::max(slope_errors_[e - 1], excess * inside);
     slope_errors_[e] = std::max(slope_errors_[e], excess * outside);
   }
 }
 
-void Assessment::find_peak_and_reach(const Discretisation& equations, const Accuracy& accuracy) {
+void ErrorEstimator::find_peak_and_reach(const Discretisation& equations, const Accuracy& accuracy) {
   const Nodes& nodes = equations.nodes();
   peak_flux_ = 0;
   peak_energy_ = 0;
   reach_q_ = 0;
   for (int e = 0; e < nodes.elements(); ++e) {
-    peak_flux_ = std::max(peak_flux_, grades_[e].peak_flux);
+    peak_flux_ = std::max(peak_flux_, indicators_[e].peak_flux);
     const Sample end = nodes.at(e, kDegree);
     peak_energy_ = std::max(peak_energy_, energy(end));
     if (reach_q_ == 0 && end.x >= accuracy.reach &&
@@ -186,7 +189,8 @@ void Assessment::find_peak_and_reach(const Discretisation& equations, const Accu
   }
 }
 
-void Assessment::set_scales(const Discretisation& equations, const Field& field, const Accuracy& accuracy) {
+void ErrorEstimator::set_scales(const Discretisation& equations, const Field& field,
+                                const Accuracy& accuracy) {
   const Nodes& nodes = equations.nodes();
   const int elements = field.elements();
   const auto outer_x = [&](int e) { return nodes.get(&NodeBlock::x, e, kDegree); };
@@ -198,12 +202,12 @@ void Assessment::set_scales(const Discretisation& equations, const Field& field,
   // So the floor is a fraction of the peak so far, or of the peak within the source.
   OuterRadius test = outer_radius(equations, accuracy);
   test.peak_flux = test.peak_energy = 0;
-  int summit = 0;
+  int peak_element = 0;
   double inner_flux = 0;
   const Source& source = *equations.problem().source;
   for (int e = 0; e < elements && !source.is_past_core(nodes.get(&NodeBlock::x, e, 0)); ++e) {
-    if (grades_[e].peak_flux > test.peak_flux) summit = e;
-    test.peak_flux = std::max(test.peak_flux, grades_[e].peak_flux);
+    if (indicators_[e].peak_flux > test.peak_flux) peak_element = e;
+    test.peak_flux = std::max(test.peak_flux, indicators_[e].peak_flux);
     test.peak_energy = std::max(test.peak_energy, energy(nodes.at(e, kDegree)));
     if (outer_x(e) <= inner) inner_flux = outer_x(e) * outer_x(e) * std::abs(nodes.at(e, kDegree).p);
   }
@@ -211,12 +215,12 @@ void Assessment::set_scales(const Discretisation& equations, const Field& field,
   // Past an element that is not resolved, such as one that holds a front, the field is only ringing.
   double ringing = 0;
   const auto set_scale = [&](int e, double floor) {
-    Grade& grade = grades_[e];
+    ErrorIndicator& indicator = indicators_[e];
     const double x = outer_x(e);
     // Where e q′² carries information outward, all that lies beyond hangs on this element, however faint.
     const double peclet = equations.peclet(e);
     const bool is_upstream =
-        e <= summit && peclet > 0.3 &&
+        e <= peak_element && peclet > 0.3 &&
         equations.problem().groups.e * rectified(nodes.at(e, kDegree / 2), equations.known_sign(e)).p < 0;
     if (is_upstream) floor = 0;
     const double to_slope = nodes.get(&NodeBlock::dx, e, kDegree) / (x * x);
@@ -237,49 +241,50 @@ void Assessment::set_scales(const Discretisation& equations, const Field& field,
       scale = std::max(scale, 0.3 * std::min(q, greatest / peclet));
     }
     // However little flux there is near the centre, q itself may hang on it.
-    if (e <= summit) scale = std::min(scale, std::max(std::abs(nodes.at(e, 0).q), greatest));
+    if (e <= peak_element) scale = std::min(scale, std::max(std::abs(nodes.at(e, 0).q), greatest));
     scale = std::min(scale, (accuracy.is_final ? 2 : 5) * measure(&Measures::fold_slope, e));
-    grade.scale = std::max({scale, ringing * to_slope, grade.noise / accuracy.tolerance, kTiny});
-    grade.error = slope_errors_[e] / grade.scale;
+    indicator.scale = std::max({scale, ringing * to_slope, indicator.noise / accuracy.tolerance, kTiny});
+    indicator.error = slope_errors_[e] / indicator.scale;
     // If diffusion is not resolved at the source of that flow, nothing fixes q there, however smooth it
     // looks.
     if (is_upstream && e == 0)
-      grade.error = std::max(grade.error, accuracy.tolerance * std::pow(0.5 * peclet, 4));
+      indicator.error = std::max(indicator.error, accuracy.tolerance * std::pow(0.5 * peclet, 4));
     if (e == 0 && (cusp_may_hide_fold(equations, accuracy) ||
                    (innermost_radius < std::min(x, accuracy.inner) && x > 1 / kHorizon))) {
-      grade.error = std::max(grade.error, 1e5 * accuracy.tolerance);
+      indicator.error = std::max(indicator.error, 1e5 * accuracy.tolerance);
     }
-    if (e == 0 && grade.noise < 1e-3 * measure(&Measures::fold_slope, 0))
-      grade.error = std::max(
-          grade.error, accuracy.tolerance * central_unevenness(equations, measure(&Measures::margin, 0)));
-    if (!grade.is_resolved() && grade.error > accuracy.tolerance)
-      ringing = std::max(ringing, kLeastFraction * grade.peak_flux);
+    if (e == 0 && indicator.noise < 1e-3 * measure(&Measures::fold_slope, 0))
+      indicator.error = std::max(
+          indicator.error, accuracy.tolerance * central_unevenness(equations, measure(&Measures::margin, 0)));
+    if (!indicator.is_resolved() && indicator.error > accuracy.tolerance)
+      ringing = std::max(ringing, kLeastFraction * indicator.peak_flux);
   };
   const double inner_floor = accuracy.floor * test.peak_flux;
-  for (int e = summit; e >= 0; --e)
+  for (int e = peak_element; e >= 0; --e)
     set_scale(e, nodes.at(e, 0).x <= innermost_radius && innermost_radius < accuracy.inner ? 0 : inner_floor);
 
   ringing = 0;
-  for (int e = summit; e < elements; ++e) {
+  for (int e = peak_element; e < elements; ++e) {
     const double q = std::max(std::abs(nodes.at(e, 0).q), std::abs(nodes.at(e, kDegree).q));
-    test.peak_flux = std::max(test.peak_flux, grades_[e].peak_flux);
+    test.peak_flux = std::max(test.peak_flux, indicators_[e].peak_flux);
     test.peak_energy = std::max(test.peak_energy, energy(nodes.at(e, kDegree)));
-    const bool is_clear =
-        accuracy.is_final && kLeastFraction * grades_[e].peak_flux > 1e3 * accuracy.floor * test.peak_flux;
+    const bool is_clear = accuracy.is_final &&
+                          kLeastFraction * indicators_[e].peak_flux > 1e3 * accuracy.floor * test.peak_flux;
     set_scale(e, is_clear ? 0 : test.floor(outer_x(e), std::copysign(q, nodes.at(e, kDegree / 2).q)));
   }
   worst_error_ = 0;
-  for (const Grade& grade : grades_) worst_error_ = grade.error <= worst_error_ ? worst_error_ : grade.error;
+  for (const ErrorIndicator& indicator : indicators_)
+    worst_error_ = indicator.error <= worst_error_ ? worst_error_ : indicator.error;
 }
 
-std::span<const double> Assessment::weigh(const Discretisation& equations, double tolerance) {
-  const int elements = static_cast<int>(grades_.size());
-  weights_.resize(grades_.size() * kDegree + 2);
+std::span<const double> ErrorEstimator::weigh(const Discretisation& equations, double tolerance) {
+  const int elements = static_cast<int>(indicators_.size());
+  weights_.resize(indicators_.size() * kDegree + 2);
   double carry = 0;
   for (int e = 0; e < elements; ++e) {
-    const Grade& grade = grades_[e];
-    const double relative = std::max(tolerance, std::min(kLoosestNewton, 0.01 * grade.error));
-    const double allowed = std::max(relative * grade.scale, grade.noise);
+    const ErrorIndicator& indicator = indicators_[e];
+    const double relative = std::max(tolerance, std::min(kLoosestNewton, 0.01 * indicator.error));
+    const double allowed = std::max(relative * indicator.scale, indicator.noise);
     const NodeLanes& stiffness = measures_[e / kLanes].stiffness;
     for (int j = 0; j < kDegree; ++j) weights_[Field::index(e, j)] = allowed * stiffness[j][e % kLanes];
     weights_[Field::index(e, 0)] += carry;
@@ -287,7 +292,7 @@ std::span<const double> Assessment::weigh(const Discretisation& equations, doubl
   }
   weights_[0] = weights_[Field::index(0, 1)];
   weights_[weights_.size() - 2] = carry;
-  weights_.back() = tolerance * std::abs(equations.control().value);
+  weights_.back() = tolerance * std::abs(equations.parametrisation().value);
   invert(weights_);
   return weights_;
 }

@@ -15,7 +15,7 @@ constexpr std::uintmax_t kMostEvaluations = 40;
 
 int digits_of(double tolerance) { return static_cast<int>(-std::log2(tolerance)); }
 
-/// Z_θ at every node, by the rule of Curve::laplacian.
+/// Z_θ at every node, by the rule of Interpolant::laplacian.
 SCREENMAP_KERNEL void tabulate_z_angular(const Discretisation& equations, std::span<NodeLanes> values) {
   for (std::size_t b = 0; b < values.size(); ++b) {
     const NodeBlock& block = equations.nodes().blocks()[b];
@@ -26,7 +26,8 @@ SCREENMAP_KERNEL void tabulate_z_angular(const Discretisation& equations, std::s
       const Lanes q = block.q[j];
       const Lanes p = block.q_xi[j] * block.inverse_dx[j];
       const Lanes inverse_x = block.inverse_x[j];
-      const GroupsOf<Lanes> g = local_groups(equations.problem().groups, equations.choices()[b].sign, q, p);
+      const GroupsOf<Lanes> g =
+          local_groups(equations.problem().groups, equations.stabilisation()[b].sign, q, p);
       const Lanes z = z_radial(g, inverse_x, q, p);
       const Lanes density =
           equations.amplitude() * block.load[j] * inverse_x * inverse_x * block.inverse_dx[j];
@@ -49,51 +50,53 @@ double z_angular_by_flux(const Groups& g, const Sample& at, double flux, double 
 
 }  // namespace
 
-Curve::Curve(const AdaptiveSolver& solver, const Field& field, const Accuracy& accuracy)
+Interpolant::Interpolant(const AdaptiveSolver& solver, const Field& field, const Accuracy& accuracy)
     : field_(field),
       equations_(solver.equations()),
       nodes_(solver.equations().nodes()),
       problem_(solver.equations().problem()),
-      grades_(solver.assessment().grades()),
+      indicators_(solver.estimator().indicators()),
       accuracy_(accuracy),
       elements_(field.elements()),
-      summit_(static_cast<int>(std::ranges::max_element(grades_, {}, &Grade::peak_flux) - grades_.begin())),
-      tail_(Tail::weak(problem_.groups.potential, field.breaks.back(), nodes_.outermost().x, field.outer())),
-      tail_is_exact_(
+      peak_element_(static_cast<int>(std::ranges::max_element(indicators_, {}, &ErrorIndicator::peak_flux) -
+                                     indicators_.begin())),
+      far_field_(FarField::weak(problem_.groups.potential, field.breaks.back(), nodes_.outermost().x,
+                                field.outer())),
+      far_field_is_exact_(
           is_trusted(elements_ - 1) &&
-          solver.assessment().outer_radius(solver.equations(), accuracy_).is_exact(nodes_.outermost())) {}
+          solver.estimator().outer_radius(solver.equations(), accuracy_).is_exact(nodes_.outermost())) {}
 
-bool Curve::is_trusted(int e) const {
-  return grades_[e].roughness < std::max(1e-4, 10 * accuracy_.tolerance);
+bool Interpolant::is_trusted(int e) const {
+  return indicators_[e].roughness < std::max(1e-4, 10 * accuracy_.tolerance);
 }
 
-double Curve::dx_at(int e, double x) const {
+double Interpolant::dx_at(int e, double x) const {
   return e == 0 ? nodes_.get(&NodeBlock::dx, 0, 0) : 0.5 * (field_.breaks[e + 1] - field_.breaks[e]) * x;
 }
 
-Sample Curve::sample(int e, double xi) const {
+Sample Interpolant::sample(int e, double xi) const {
   const double x = e == 0 ? (1 + xi) * nodes_.get(&NodeBlock::dx, 0, 0) : std::exp(field_.log_radius(e, xi));
   const double dx = dx_at(e, x);
   return rectified(
-      {x, nodes_.get(&NodeBlock::q, e, kDegree) + nodes_.rise_at(e, xi), nodes_.slope_at(e, xi) / dx},
+      {x, nodes_.get(&NodeBlock::q, e, kDegree) + nodes_.increment_at(e, xi), nodes_.slope_at(e, xi) / dx},
       equations_.known_sign(e));
 }
 
-double Curve::density(int e, double xi, double x) const {
+double Interpolant::density(int e, double xi, double x) const {
   const Source& source = *problem_.source;
   if (nodes_.get(&NodeBlock::load, e, 1) == 0 && nodes_.get(&NodeBlock::load, e, kDegree - 1) == 0) return 0;
   return field_.amplitude() * source.density(std::min(x, source.support()),
                                              e == 0 ? x - 1 : offset_from_edge(x, field_.log_radius(e, xi)));
 }
 
-bool Curve::is_stiff(int e, const Sample& at) const {
+bool Interpolant::is_stiff(int e, const Sample& at) const {
   const double dx = nodes_.get(&NodeBlock::dx, e, kDegree / 2);
   const Groups& g = problem_.groups;
   return (g.potential.curvature(at.q) * dx + std::abs(2 * g.e * at.p)) * dx >
          kStiff * z_radial(g, at.x > 0 ? 1 / at.x : 0, at.q, at.p);
 }
 
-double Curve::laplacian(int e, double xi, const Sample& at, double density) const {
+double Interpolant::laplacian(int e, double xi, const Sample& at, double density) const {
   const double inverse_x = 1 / at.x;
   if (!is_stiff(e, at)) {
     return laplacian_times_z(problem_.groups, inverse_x, at.q, at.p, density) /
@@ -108,10 +111,10 @@ double Curve::laplacian(int e, double xi, const Sample& at, double density) cons
   return q_xi_xi / (dx * dx) + (e == 0 ? 2 : 1) * at.p * inverse_x;
 }
 
-Curve::Value Curve::at(double t, double x, double shape) const {
-  if (t > tail_.t) {
-    const double q = tail_.value(t, x);
-    const double exponent = tail_.exponent(x);
+Interpolant::Value Interpolant::at(double t, double x, double shape) const {
+  if (t > far_field_.t) {
+    const double q = far_field_.value(t, x);
+    const double exponent = far_field_.exponent(x);
     const Sample far{x, q, -q * exponent / x};
     // The slope of the equation, with q divided out so that it survives the underflow of q.
     const Groups& g = problem_.groups;
@@ -120,24 +123,24 @@ Curve::Value Curve::at(double t, double x, double shape) const {
         laplacian_times_z<double>({g.d, g.e, g.f, g.k, {}}, 1 / x, q, far.p, field_.amplitude() * shape);
     const double slope =
         (of_linear + (std::isnormal(far.p) ? x * of_rest / far.p : 0)) / z_radial(g, 1 / x, q, far.p);
-    return {far, tail_is_exact_ ? slope : kNaN};
+    return {far, far_field_is_exact_ ? slope : kNaN};
   }
   const int e = field_.break_at(t) - 1;
   const double dx = dx_at(e, x);
   const double xi = e == 0 ? x / dx - 1 : field_.coordinate(e, t);
   const double q_xi = nodes_.slope_at(e, xi);
-  const Sample here{x, nodes_.get(&NodeBlock::q, e, kDegree) + nodes_.rise_at(e, xi), q_xi / dx};
-  const Grade& grade = grades_[e];
-  const bool is_noise = std::max(grade.error * grade.scale, grade.noise) >
+  const Sample here{x, nodes_.get(&NodeBlock::q, e, kDegree) + nodes_.increment_at(e, xi), q_xi / dx};
+  const ErrorIndicator& indicator = indicators_[e];
+  const bool is_noise = std::max(indicator.error * indicator.scale, indicator.noise) >
                         std::max(1e-8, 3 * accuracy_.tolerance) * std::abs(q_xi);
-  const bool is_faint = e > summit_ && !tail_is_exact_ &&
-                        x * x * std::abs(here.p) < accuracy_.floor * grades_[summit_].peak_flux;
+  const bool is_faint = e > peak_element_ && !far_field_is_exact_ &&
+                        x * x * std::abs(here.p) < accuracy_.floor * indicators_[peak_element_].peak_flux;
   return {here,
           is_noise || is_faint ? kNaN : x * laplacian(e, xi, here, field_.amplitude() * shape) / here.p};
 }
 
 template <class AtNode, class Anywhere>
-double Curve::least(double bound, const AtNode& at_node, const Anywhere& anywhere) const {
+double Interpolant::least(double bound, const AtNode& at_node, const Anywhere& anywhere) const {
   const Element& reference = element();
   struct Dip {
     int e;
@@ -189,7 +192,7 @@ double Curve::least(double bound, const AtNode& at_node, const Anywhere& anywher
   return bound;
 }
 
-double Curve::peak_field() const {
+double Interpolant::peak_field() const {
   if (problem_.source->is_monotone()) return centre();
   double peak = 0;
   for (int e = 0; e < elements_; ++e) {
@@ -198,21 +201,22 @@ double Curve::peak_field() const {
   return peak;
 }
 
-double Curve::peak_flux() const {
+double Interpolant::peak_flux() const {
   const auto depth = [](const Sample& at) { return -at.x * at.x * std::abs(at.p); };
-  double highest = grades_[summit_].peak_flux;
+  double highest = indicators_[peak_element_].peak_flux;
   // The mass of a void may converge so slowly that the flux is still growing where any mesh must end.
-  if (tail_.x > kHorizon && problem_.groups.potential == Potential{}) {
-    const double rest = problem_.source->total_mass() - problem_.source->enclosed(tail_.x).mass;
-    highest =
-        std::max(highest, std::abs(tail_.x * tail_.x * nodes_.outermost().p - field_.amplitude() * rest));
+  if (far_field_.x > kHorizon && problem_.groups.potential == Potential{}) {
+    const double rest = problem_.source->total_mass() - problem_.source->enclosed(far_field_.x).mass;
+    highest = std::max(
+        highest, std::abs(far_field_.x * far_field_.x * nodes_.outermost().p - field_.amplitude() * rest));
   }
   return -least(
-      -highest, [&](int e, int j) { return grades_[e].peak_flux < 0.8 * highest ? 0 : depth(node(e, j)); },
+      -highest,
+      [&](int e, int j) { return indicators_[e].peak_flux < 0.8 * highest ? 0 : depth(node(e, j)); },
       [&](int e, double xi) { return depth(sample(e, xi)); });
 }
 
-double Curve::screening_radius(double Strengths::*which) const {
+double Interpolant::screening_radius(double Strengths::*which) const {
   const auto excess = [&](const Sample& at) {
     return strengths(problem_.groups, 1 / at.x, at.q, at.p).*which - 1;
   };
@@ -226,7 +230,7 @@ double Curve::screening_radius(double Strengths::*which) const {
     return sample(e, 0.5 * (low + high)).x;
   };
 
-  if (excess(nodes_.at(elements_ - 1, kDegree)) >= 0) return tail_.x;
+  if (excess(nodes_.at(elements_ - 1, kDegree)) >= 0) return far_field_.x;
   const NodeArray& xi = element().xi;
   double highest = -1;
   for (int e = elements_ - 1; e >= 0; --e) {
@@ -268,7 +272,7 @@ double Curve::screening_radius(double Strengths::*which) const {
 }
 
 /// Z_r and Z_θ are equal at a regular centre.
-double Curve::central_z() const {
+double Interpolant::central_z() const {
   const Groups& g = problem_.groups;
   const Sample centre = nodes_.at(0, 0);
   const double linear = 1 + g.d * centre.q;
@@ -283,7 +287,7 @@ double Curve::central_z() const {
   return is_rounding ? linear : std::sqrt(linear * linear + 8 * g.f * drive / 3);
 }
 
-double Curve::least_z_radial() const {
+double Interpolant::least_z_radial() const {
   const Groups& g = problem_.groups;
   if (problem_.source->is_monotone() && g.d >= 0 && g.f >= 0 && g.k >= 0) return 1;
   const auto z = [&](const Sample& at) { return z_radial(g, 1 / at.x, at.q, at.p); };
@@ -295,7 +299,7 @@ double Curve::least_z_radial() const {
       [&](int e, double xi) { return z(sample(e, xi)); });
 }
 
-std::optional<std::pair<double, Sample>> Curve::soft_spot(int e, int j) const {
+std::optional<std::pair<double, Sample>> Interpolant::flux_inflection(int e, int j) const {
   const Groups& g = problem_.groups;
   if (g.k <= 0 || equations_.known_sign(e) != 0 || (e == 0 && j == 0)) return std::nullopt;
   const auto beyond = [&](const Sample& at) { return at.p - 2 * g.f / (3 * g.k * at.x); };
@@ -311,7 +315,7 @@ std::optional<std::pair<double, Sample>> Curve::soft_spot(int e, int j) const {
   return std::pair(low, spot);
 }
 
-double Curve::least_margin() const {
+double Interpolant::least_margin() const {
   const auto margin = [&](const Sample& at) {
     return ellipticity_margin(problem_.groups, 1 / at.x, at.q, at.p);
   };
@@ -320,7 +324,7 @@ double Curve::least_margin() const {
       [&](int e, double xi) { return margin(sample(e, xi)); });
 }
 
-double Curve::flux_gained(int e, double xi) const {
+double Interpolant::flux_gained(int e, double xi) const {
   const auto gain = [&](double inside) {
     const Sample at = sample(e, inside);
     const double dx = dx_at(e, at.x);
@@ -329,7 +333,7 @@ double Curve::flux_gained(int e, double xi) const {
   return boost::math::quadrature::gauss<double, 15>::integrate(gain, -1.0, xi);
 }
 
-std::vector<double> Curve::cone_fluxes() const {
+std::vector<double> Interpolant::cone_fluxes() const {
   const Groups& g = problem_.groups;
   std::vector<double> fluxes;
   double flux = 0;
@@ -342,7 +346,7 @@ std::vector<double> Curve::cone_fluxes() const {
   return fluxes;
 }
 
-double Curve::least_z_angular() const {
+double Interpolant::least_z_angular() const {
   const Groups& g = problem_.groups;
   if (g.f == 0 && g.k >= 0 && g.d >= 0 && problem_.source->is_monotone()) return 1;
   std::vector<NodeLanes> nodal(nodes_.blocks().size());

@@ -20,17 +20,17 @@ constexpr double kCentralSpacing = 0.5;
 constexpr double kSeriesSpacing = 1.3;
 
 /// The number of elements that an old one deserves, given that the error falls as the 8th power of the width.
-double deserved(const Grade& grade, const Accuracy& accuracy, Remesher::Mode mode) {
+double needed(const ErrorIndicator& indicator, const Accuracy& accuracy, Remesher::Mode mode) {
   static_assert(kDegree == 8);
-  const double count = std::sqrt(std::sqrt(std::sqrt(grade.error / (kAim * accuracy.tolerance))));
-  if (mode == Remesher::Mode::refine && grade.error < 0.7 * accuracy.tolerance)
+  const double count = std::sqrt(std::sqrt(std::sqrt(indicator.error / (kAim * accuracy.tolerance))));
+  if (mode == Remesher::Mode::refine && indicator.error < 0.7 * accuracy.tolerance)
     return std::clamp(count, 0.1, 1.0);
-  return std::min(std::max(count, 0.3 + 0.55 * count), grade.is_resolved() ? 8.0 : 4.0);
+  return std::min(std::max(count, 0.3 + 0.55 * count), indicator.is_resolved() ? 8.0 : 4.0);
 }
 
 /// q at `x` less q at `first`, which is near a regular centre: a parabola, or steeper where Z_r would be
 /// negative.
-double rise_toward_centre(const Groups& groups, const Sample& first, double x) {
+double increment_toward_centre(const Groups& groups, const Sample& first, double x) {
   const double deficit = -1 - groups.d * first.q;
   if (deficit <= 0) return 0.5 * first.p * (x - first.x) * (x + first.x) / first.x;
   const Groups g = favourable(groups, -first.p);
@@ -47,13 +47,15 @@ struct Cut {
   int node;      ///< of that last element
 };
 
-/// Keeps as little as leaves a Tail that is good enough, and stops short of any front that is not resolved.
+/// Keeps as little as leaves a FarField that is good enough, and stops short of any front that is not
+/// resolved.
 Cut choose_cut(const Nodes& nodes, int overrun, const OuterRadius& outer, Remesher::Mode mode) {
   const auto is_outside = [&](int e) { return outer.problem.source->is_past_core(nodes.at(e, 0).x); };
   if (overrun >= 0) {
     // A field that dives to zero with flux to spare is dropped back to where it still looks like a tail.
     const auto dives = [&](const Sample& at) {
-      return -at.x * at.p / at.q > 2 + 2 * Tail::strong(outer.problem.groups, 0, at.x, at.q).exponent(at.x);
+      return -at.x * at.p / at.q >
+             2 + 2 * FarField::strong(outer.problem.groups, 0, at.x, at.q).exponent(at.x);
     };
     while (overrun > 2 && is_outside(overrun - 1) && dives(nodes.at(overrun, 0))) --overrun;
     Cut cut{overrun + 1, 1};
@@ -70,61 +72,62 @@ Cut choose_cut(const Nodes& nodes, int overrun, const OuterRadius& outer, Remesh
 
 }  // namespace
 
-std::size_t Remesher::remesh(const Discretisation& equations, const Assessment& assessment,
+std::size_t Remesher::remesh(const Discretisation& equations, const ErrorEstimator& estimator,
                              const Accuracy& accuracy, const Request& request, Field& field) {
   const auto& [mode, pinned, is_solved, most_added] = request;
   const Nodes& nodes = equations.nodes();
-  const std::span<const Grade> grades = assessment.grades();
+  const std::span<const ErrorIndicator> indicators = estimator.indicators();
   const Source& source = *equations.problem().source;
   source.knots(accuracy.tolerance, knots_);
   if (pinned && std::isfinite(*pinned)) {
     knots_.insert(std::ranges::upper_bound(knots_, *pinned), *pinned);
   }
 
-  const OuterRadius test = assessment.outer_radius(equations, accuracy);
-  const auto [kept, last_node] = choose_cut(nodes, assessment.overrun(), test, mode);
+  const OuterRadius test = estimator.outer_radius(equations, accuracy);
+  const auto [kept, last_node] = choose_cut(nodes, estimator.overrun(), test, mode);
   const bool is_cut_short = last_node < kDegree;
   const Sample end = nodes.at(kept - 1, kDegree);
-  const double tail_error = is_cut_short ? 0 : test.error(end);
+  const double far_field_error = is_cut_short ? 0 : test.error(end);
   // How far it is to a front cannot be told from a mere prediction.
-  const bool extends = tail_error > 0.5 * accuracy.tolerance &&
+  const bool extends = far_field_error > 0.5 * accuracy.tolerance &&
                        (is_solved || kinetic_error(equations.problem().groups, end) < 1 ||
                         std::abs(end.x * end.p / end.q) < 1);
 
   const Groups& g = equations.problem().groups;
   const bool is_regular = accuracy.is_final && source.is_monotone() && !source.has_cusp() &&
-                          grades[0].roughness < 1e-3 &&
+                          indicators[0].roughness < 1e-3 &&
                           std::abs(g.k) * std::pow(nodes.at(0, kDegree).p, 2) < 0.1 &&
-                          equations.peclet(0) < 3 && assessment.least_margin() > 0.5;
-  plan_centre(grades, accuracy, mode, field, kept, is_regular);
+                          equations.peclet(0) < 3 && estimator.least_margin() > 0.5;
+  plan_centre(indicators, accuracy, mode, field, kept, is_regular);
   for (int e = 1; e < (is_cut_short ? kept - 1 : kept); ++e) {
     // A wrong outer condition leaves a layer at the end of the mesh, which goes when the mesh is extended.
-    const bool is_provisional = e == kept - 1 && tail_error > 0.01;
+    const bool is_provisional = e == kept - 1 && far_field_error > 0.01;
     const bool has_layer =
-        is_provisional && extends && e == nodes.elements() - 1 && grades[e].error < tail_error;
-    plan_element(grades, field, e, has_layer ? 1 : deserved(grades[e], accuracy, mode),
+        is_provisional && extends && e == nodes.elements() - 1 && indicators[e].error < far_field_error;
+    plan_element(indicators, field, e, has_layer ? 1 : needed(indicators[e], accuracy, mode),
                  mode == Mode::refine || is_provisional);
   }
 
-  tail_.assign(1, {Tail::weak(equations.problem().groups.potential, field.breaks[kept], end.x, end.q), {}});
-  if (extends) test.extend(field.breaks[kept], end.q, tail_error, tail_);
-  tail_.resize(std::min(tail_.size(), most_added + 1));
+  far_field_.assign(
+      1, {FarField::weak(equations.problem().groups.potential, field.breaks[kept], end.x, end.q), {}});
+  if (extends) test.extend(field.breaks[kept], end.q, far_field_error, far_field_);
+  far_field_.resize(std::min(far_field_.size(), most_added + 1));
   if (is_cut_short) {
     plan_.add(field.log_radius(kept - 1, element().xi[last_node]), 2);
   } else {
-    for (const Piece& piece : tail_) plan_.add(piece.free.t, 1);
+    for (const FarFieldSegment& segment : far_field_) plan_.add(segment.free.t, 1);
   }
   plan_.build(next_.breaks);
   transfer(nodes, field, kept, equations.problem());
   std::swap(field, next_);
-  return tail_.size() - 1;
+  return far_field_.size() - 1;
 }
 
-void Remesher::plan_centre(std::span<const Grade> grades, const Accuracy& accuracy, Mode mode,
+void Remesher::plan_centre(std::span<const ErrorIndicator> indicators, const Accuracy& accuracy, Mode mode,
                            const Field& field, int kept, bool is_regular) {
-  const double count = deserved(grades[0], accuracy, mode);
+  const double count = needed(indicators[0], accuracy, mode);
   double first = field.breaks[1];
-  if (count > 1 && is_regular && grades[0].is_resolved()) {
+  if (count > 1 && is_regular && indicators[0].is_resolved()) {
     // The field is a series in x, whose terms grow outward: the elements should be even in x, not in ln x.
     const double outer = first;
     plan_.start(outer - std::log(1.2 * count), knots_);
@@ -139,21 +142,21 @@ void Remesher::plan_centre(std::span<const Grade> grades, const Accuracy& accura
     return;
   }
   if (count > 1) {
-    first -=
-        std::log(std::min(kMostCentralShrinkage, grades[0].is_resolved() ? 1.1 * count * count : kInfinity));
+    first -= std::log(
+        std::min(kMostCentralShrinkage, indicators[0].is_resolved() ? 1.1 * count * count : kInfinity));
   } else if (mode == Mode::redistribute && kept > 2 && count < 0.6 &&
-             deserved(grades[1], accuracy, mode) < 0.6 && field.breaks[2] - first > 0.2) {
+             needed(indicators[1], accuracy, mode) < 0.6 && field.breaks[2] - first > 0.2) {
     first += std::min(0.5 * (field.breaks[2] - first), 1.0);
   }
   plan_.start(first, knots_);
   const double length = field.breaks[1] - plan_.end();
   if (length > 0)
-    plan_element(grades, field, 0, length / (kCentralSpacing * accuracy.folds_per_element()),
+    plan_element(indicators, field, 0, length / (kCentralSpacing * accuracy.folds_per_element()),
                  mode == Mode::refine);
 }
 
-void Remesher::plan_element(std::span<const Grade> grades, const Field& field, int e, double count,
-                            bool keep) {
+void Remesher::plan_element(std::span<const ErrorIndicator> indicators, const Field& field, int e,
+                            double count, bool keep) {
   const double from = plan_.end();
   const double to = field.breaks[e + 1];
   if (!(to > from)) return;
@@ -166,9 +169,9 @@ void Remesher::plan_element(std::span<const Grade> grades, const Field& field, i
     return i > 0 && i < field.elements() ? field.breaks[i + 1] - field.breaks[i] : kInfinity;
   };
   const double spacing = (to - from) / std::max(count, 1.0);
-  const double inner_jump = e > 0 ? grades[e].jump : 0;
-  const double outer_jump = e + 1 < field.elements() ? grades[e + 1].jump : 0;
-  const bool is_poor = grades[e].error > 0 && (e == 0 || count > 1.5) && grades[e].roughness > 1e-3;
+  const double inner_jump = e > 0 ? indicators[e].jump : 0;
+  const double outer_jump = e + 1 < field.elements() ? indicators[e + 1].jump : 0;
+  const bool is_poor = indicators[e].error > 0 && (e == 0 || count > 1.5) && indicators[e].roughness > 1e-3;
   const double inner_step = is_poor && inner_jump > 0.5 * outer_jump ? kGrading * width(e - 1) : kInfinity;
   const double outer_step = is_poor && outer_jump > 0.5 * inner_jump ? kGrading * width(e + 1) : kInfinity;
 
@@ -195,25 +198,25 @@ void Remesher::transfer(const Nodes& nodes, const Field& from, int kept, const P
   int old = kept - 1;
   double base = 0;
   const auto height = [&](double t) {
-    if (t > old_end) return -rise_on(tail_, old_end, t);
-    for (; old > 0 && t <= from.breaks[old]; --old) base += from.rise(old, 0);
+    if (t > old_end) return -increment_on(far_field_, old_end, t);
+    for (; old > 0 && t <= from.breaks[old]; --old) base += from.increment(old, 0);
     // Inside its first node the old polynomial need not be level at the centre, and q′/x would then blow up.
     if (old == 0 && t < first_t && !problem.source->has_cusp()) {
-      return from.rise(0, 1) + rise_toward_centre(problem.groups, first, std::exp(t));
+      return from.increment(0, 1) + increment_toward_centre(problem.groups, first, std::exp(t));
     }
-    return nodes.rise_at(old, from.coordinate(old, t));
+    return nodes.increment_at(old, from.coordinate(old, t));
   };
 
-  next_.outer() = next_.breaks.back() > old_end ? value_on(tail_, next_.breaks.back())
+  next_.outer() = next_.breaks.back() > old_end ? value_on(far_field_, next_.breaks.back())
                                                 : old_outer + height(next_.breaks.back());
   for (int e = next_.elements() - 1; e >= 0; --e) {
     if (next_.breaks[e] >= old_end) {
-      fill_from(tail_, e, next_);
+      fill_from(far_field_, e, next_);
       continue;
     }
     const double start = height(next_.breaks[e + 1]);
     if (e > 0 && next_.breaks[e] == from.breaks[old] && next_.breaks[e + 1] == from.breaks[old + 1]) {
-      for (int j = 0; j < kDegree; ++j) next_.rise(e, j) = from.rise(old, j);
+      for (int j = 0; j < kDegree; ++j) next_.increment(e, j) = from.increment(old, j);
       continue;
     }
     if (old > 0 && next_.breaks[e] >= from.breaks[old] && next_.breaks[e + 1] <= from.breaks[old + 1]) {
@@ -221,13 +224,13 @@ void Remesher::transfer(const Nodes& nodes, const Field& from, int kept, const P
       const double inner = from.coordinate(old, next_.breaks[e]);
       const double half_width = 0.5 * (from.coordinate(old, next_.breaks[e + 1]) - inner);
       for (int j = 0; j < kDegree; ++j)
-        next_.rise(e, j) = series.rise(inner + (1 + reference.xi[j]) * half_width) - start;
+        next_.increment(e, j) = series.increment(inner + (1 + reference.xi[j]) * half_width) - start;
       continue;
     }
     base = -start;
     for (int j = kDegree - 1; j >= 0; --j) {
       const double rise = height(j == 0 ? next_.breaks[e] : next_.log_radius(e, reference.xi[j]));
-      next_.rise(e, j) = base + rise;
+      next_.increment(e, j) = base + rise;
     }
   }
 }

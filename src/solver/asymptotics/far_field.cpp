@@ -52,14 +52,14 @@ Groups favourable(const Groups& g, double q) {
           {g.potential.m2, kept(sign * g.potential.c)}};
 }
 
-Tail Tail::weak(const Potential& potential, double t, double x, double q) {
+FarField FarField::weak(const Potential& potential, double t, double x, double q) {
   const double mass = std::sqrt(potential.m2);
   const double chameleon = std::max(0.0, potential.c * q) * x * x;
   // decay_exponent − m x, without the cancellation.
   return {t, x, q, 1 + chameleon / (decay_exponent(potential, x, q) + mass * x), mass};
 }
 
-Tail Tail::strong(const Groups& groups, double t, double x, double q) {
+FarField FarField::strong(const Groups& groups, double t, double x, double q) {
   const Groups g = favourable(groups, q);
   const double size = std::abs(q);
   // The exponent without masses follows each operator's exact solution at both its ends.

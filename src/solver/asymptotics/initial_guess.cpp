@@ -53,7 +53,7 @@ double starting_field(const Groups& g, double x, double most) {
 /// A positive `aim` is the number of e-folds outside the sphere at which the shot starts. A negative one
 /// lowers ln q at the surface instead. Returns ln of the density that the shot needs, over the density that
 /// there is.
-double Guesser::shoot(double aim) {
+double InitialGuess::shoot(double aim) {
   const auto& [g, radius, density] = sphere_;
   const double surface = std::log(radius);
   double x = radius * std::exp(std::max(0.0, aim));
@@ -90,7 +90,7 @@ double Guesser::shoot(double aim) {
   return mismatch < kOvershoot ? mismatch : kOvershoot;
 }
 
-bool Guesser::match() {
+bool InitialGuess::match() {
   const auto& [g, radius, density] = sphere_;
   // Start from the radius that each operator would screen alone, cut short by the masses.
   const double charge = density * radius * radius * radius / 3;
@@ -127,7 +127,7 @@ bool Guesser::match() {
   return false;
 }
 
-void Guesser::march_inside(const Problem& problem, const Accuracy& accuracy) {
+void InitialGuess::march_inside(const Problem& problem, const Accuracy& accuracy) {
   const auto& [g, radius, density] = sphere_;
   const Source& source = *problem.source;
   const Mark surface = marks_.back();
@@ -154,10 +154,10 @@ void Guesser::march_inside(const Problem& problem, const Accuracy& accuracy) {
   }
 }
 
-void Guesser::fill(Field& field) const {
+void InitialGuess::fill(Field& field) const {
   const Element& reference = element();
   field.fit_unknowns();
-  field.outer() = value_on(tail_, field.breaks.back());
+  field.outer() = value_on(far_field_, field.breaks.back());
   std::size_t mark = 1;
   const auto log_slope = [&](double t) {
     while (mark + 1 < marks_.size() && marks_[mark].t > t) ++mark;
@@ -171,7 +171,7 @@ void Guesser::fill(Field& field) const {
 
   for (int e = field.elements() - 1; e >= 0; --e) {
     if (field.breaks[e] >= marks_.front().t) {
-      fill_from(tail_, e, field);
+      fill_from(far_field_, e, field);
       continue;
     }
     // ln(−dq/dξ), but for a constant. The inner end is apart, since it is the centre in element 0.
@@ -184,11 +184,11 @@ void Guesser::fill(Field& field) const {
     NodeArray fall{e == 0 ? 0 : std::exp(log_fall(0))};
     std::ranges::copy(exponentials(exponents), fall.begin() + 1);
     for (double& value : fall) value *= e == 0 ? 0.5 : 0.5 * (field.breaks[e + 1] - field.breaks[e]);
-    field.set_fall(e, fall);
+    field.set_descent(e, fall);
   }
 }
 
-bool Guesser::guess(const Problem& problem, double amplitude, const Accuracy& accuracy, Field& field) {
+bool InitialGuess::guess(const Problem& problem, double amplitude, const Accuracy& accuracy, Field& field) {
   const Source& source = *problem.source;
   const double radius = std::isfinite(source.support()) ? source.support() : 1;
   sphere_ = {favourable(problem.groups), radius,
@@ -211,7 +211,7 @@ bool Guesser::guess(const Problem& problem, double amplitude, const Accuracy& ac
   peak_flux = std::exp(peak_flux + marks_.front().log_p + 2 * marks_.front().t);
   const Problem shot{g, &source};
   const OuterRadius test{shot, amplitude, coarse, peak_flux, peak_flux * std::exp(marks_.front().log_q), 0};
-  test.extend(marks_.front().t, std::exp(marks_.front().log_q), 0, tail_);
+  test.extend(marks_.front().t, std::exp(marks_.front().log_q), 0, far_field_);
 
   source.knots(accuracy.tolerance, knots_);
   const double folds = coarse.folds_per_element();
@@ -227,7 +227,7 @@ bool Guesser::guess(const Problem& problem, double amplitude, const Accuracy& ac
     plan_.add(marks_[i].t, std::min(length * std::max(rate, 1.5) / folds, faintness < 1e-5 ? 0.7 : kInfinity),
               i == 0);
   }
-  for (const Piece& piece : tail_) plan_.add(piece.free.t, 1);
+  for (const FarFieldSegment& segment : far_field_) plan_.add(segment.free.t, 1);
   plan_.add(std::log(source.core_radius()), 1);
   plan_.build(field.breaks);
   fill(field);

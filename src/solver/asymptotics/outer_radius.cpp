@@ -8,8 +8,8 @@ namespace {
 /// An extension stops here however wrong the tail is, since the field is then unbounded.
 constexpr double kFarthest = kHorizon * 1e14;
 constexpr std::size_t kMostPieces = 48;
-/// The relative error of a strong Tail.
-constexpr double kRoughTail = 0.3;
+/// The relative error of a strong FarField.
+constexpr double kRoughFarField = 0.3;
 
 /// A Péclet number at which an error at the outer radius dies out within the last element.
 constexpr double kOneWay = 300;
@@ -70,7 +70,7 @@ bool source_may_overturn(const OuterRadius& outer, double x) {
 bool may_fold_below(const Groups& g, double x, double q) {
   if (g.f * q >= 0 && g.k >= 0 && g.d * q >= 0) return false;
   for (int level = 0; level < 40; ++level, q /= 10) {
-    const Sample at = Tail::strong(g, 0, x, q).start();
+    const Sample at = FarField::strong(g, 0, x, q).start();
     if (ellipticity_margin(g, 1 / x, at.q, at.p) < 0.8) return true;
     if (kinetic_error(g, at) < 0.1) break;
   }
@@ -89,7 +89,7 @@ bool source_may_fold(const OuterRadius& outer, const Sample& end) {
 
 /// The field that balances the source through V′(q) = λ s, where `free` would fall faster than that; else
 /// zero.
-Tail slaved_part(const OuterRadius& outer, const Tail& free) {
+FarField slaved_part(const OuterRadius& outer, const FarField& free) {
   const Source& source = *outer.problem.source;
   const double x = free.x;
   const double rate = source.decay_rate(x);
@@ -106,7 +106,7 @@ Tail slaved_part(const OuterRadius& outer, const Tail& free) {
 
 /// The step in ln x over which one element follows `tail` through `length` e-folds. The nonlinear terms, of
 /// relative size `admixture`, fall faster than the tail does, and so set the step while they last.
-double step_for(const Tail& tail, double length, double admixture) {
+double step_for(const FarField& tail, double length, double admixture) {
   static_assert(kDegree == 8);
   const double weight = std::sqrt(std::sqrt(std::sqrt(std::min(admixture, 1.0))));
   const double power = std::max(1.0, tail.power);
@@ -120,9 +120,11 @@ double step_for(const Tail& tail, double length, double admixture) {
   return step;
 }
 
-std::vector<Piece>::const_iterator piece_at(const std::vector<Piece>& pieces, double t) {
-  const auto after = std::ranges::upper_bound(pieces, t, {}, [](const Piece& piece) { return piece.free.t; });
-  return after == pieces.begin() ? after : std::prev(after);
+std::vector<FarFieldSegment>::const_iterator segment_at(const std::vector<FarFieldSegment>& segments,
+                                                        double t) {
+  const auto after = std::ranges::upper_bound(segments, t, {},
+                                              [](const FarFieldSegment& segment) { return segment.free.t; });
+  return after == segments.begin() ? after : std::prev(after);
 }
 
 }  // namespace
@@ -178,9 +180,9 @@ double OuterRadius::error(const Sample& end) const {
       source_flux(*this, end.x) / (source_outlasts_field(*this, end.x) ? lowest : std::max(flux, lowest));
   // A front that is nearer than the tolerance on its own radius is located well enough.
   if (kinetic > 1 && 30 * std::abs(end.q) < accuracy.tolerance * std::abs(end.x * end.p)) return of_source;
-  return std::min(kinetic, kRoughTail) * share +
-         influence *
-             (of_source + std::min(kRoughTail, chameleon_error(g.potential, end, accuracy.reach)) * share);
+  return std::min(kinetic, kRoughFarField) * share +
+         influence * (of_source +
+                      std::min(kRoughFarField, chameleon_error(g.potential, end, accuracy.reach)) * share);
 }
 
 bool OuterRadius::is_exact(const Sample& end) const {
@@ -191,38 +193,39 @@ bool OuterRadius::is_exact(const Sample& end) const {
          10 * accuracy.tolerance;
 }
 
-void OuterRadius::extend(double t, double q, double known_error, std::vector<Piece>& pieces) const {
+void OuterRadius::extend(double t, double q, double known_error,
+                         std::vector<FarFieldSegment>& segments) const {
   OuterRadius outer = *this;
   const Groups& g = problem.groups;
   const double folds = accuracy.folds_per_element();
   double steepest = kInfinity;
   double faintest = 0;
-  pieces.clear();
+  segments.clear();
   for (double x = std::exp(t);;) {
     const auto is_strong_at = [&](double size) {
-      return kinetic_error(g, Tail::weak(g.potential, t, x, size).start()) > 0.3;
+      return kinetic_error(g, FarField::weak(g.potential, t, x, size).start()) > 0.3;
     };
     const auto tail_of = [&](double size) {
-      return is_strong_at(size) ? Tail::strong(g, t, x, size) : Tail::weak(g.potential, t, x, size);
+      return is_strong_at(size) ? FarField::strong(g, t, x, size) : FarField::weak(g.potential, t, x, size);
     };
-    Tail free = tail_of(q);
-    const Tail slaved = slaved_part(outer, free);
+    FarField free = tail_of(q);
+    const FarField slaved = slaved_part(outer, free);
     if (slaved.q * q < 0) free = tail_of(q - slaved.q);
     const bool is_strong = is_strong_at(free.q);
     free.q = q - slaved.q;
-    pieces.push_back({free, slaved});
+    segments.push_back({free, slaved});
 
     const Sample end{x, q, free.start().p + slaved.start().p};
     outer.peak_flux = std::max(outer.peak_flux, x * x * std::abs(end.p));
     outer.peak_energy = std::max(outer.peak_energy, x * x * std::abs(end.p * q));
     const double excess =
-        std::max(outer.error(end), pieces.size() == 1 ? known_error : 0) / (0.5 * accuracy.tolerance);
-    if (!(excess > 1) || x > kFarthest || pieces.size() > kMostPieces) return;
+        std::max(outer.error(end), segments.size() == 1 ? known_error : 0) / (0.5 * accuracy.tolerance);
+    if (!(excess > 1) || x > kFarthest || segments.size() > kMostPieces) return;
     if (outer.reach_q == 0 && x > accuracy.reach && !is_strong) outer.reach_q = std::abs(q);
 
     // Toward a front the exponent grows without bound. Stop well short, since the distance to it is rough.
     const double exponent = free.exponent(x);
-    if (pieces.size() == 1 && is_strong) {
+    if (segments.size() == 1 && is_strong) {
       steepest = std::max(exponent, 1.0) * std::clamp(exponent / 4, 2.0, 6.0);
       faintest = 1e-4 * std::abs(q);
     }
@@ -232,38 +235,39 @@ void OuterRadius::extend(double t, double q, double known_error, std::vector<Pie
     const double length =
         std::min(is_strong && free.mass * x > 0.1 ? std::min(folds, 1.2) : folds, 0.3 + std::log(excess));
     const bool has_settled = std::abs(free.q) < 0.1 * std::abs(slaved.q);
-    if (has_settled) pieces.back() = {{t, x, q, slaved.power, slaved.mass}, {}};
+    if (has_settled) segments.back() = {{t, x, q, slaved.power, slaved.mass}, {}};
     const bool is_plain = accuracy.is_final && !is_strong && slaved.q == 0 && problem.source->is_monotone();
     const double admixture = is_plain ? kinetic_error(g, end) + chameleon_error(g.potential, end, x) : 1;
-    double step = std::max(step_for(pieces.back().free, length, admixture), 0.003 * accuracy.tolerance);
+    double step = std::max(step_for(segments.back().free, length, admixture), 0.003 * accuracy.tolerance);
     if (is_strong && free.mass * x > 1 && !has_settled) {
       // The midpoint rule.
       const double middle_x = std::exp(t + 0.5 * step);
-      const Tail middle = Tail::strong(
+      const FarField middle = FarField::strong(
           g, t, middle_x,
-          slaved.q * q < 0 ? free.value(t + 0.5 * step, middle_x) : value_on(pieces, t + 0.5 * step));
+          slaved.q * q < 0 ? free.value(t + 0.5 * step, middle_x) : value_on(segments, t + 0.5 * step));
       step *= std::min(1.0, exponent / middle.exponent(middle_x));
-      pieces.back().free.mass = middle.mass;
+      segments.back().free.mass = middle.mass;
     }
     t += step;
     x = std::exp(t);
-    q = value_on(pieces, t);
+    q = value_on(segments, t);
   }
 }
 
-double value_on(const std::vector<Piece>& pieces, double t) {
-  const Piece& piece = *piece_at(pieces, t);
+double value_on(const std::vector<FarFieldSegment>& segments, double t) {
+  const FarFieldSegment& segment = *segment_at(segments, t);
   const double x = std::exp(t);
-  return piece.free.value(t, x) + (piece.slaved.q == 0 ? 0 : piece.slaved.value(t, x));
+  return segment.free.value(t, x) + (segment.slaved.q == 0 ? 0 : segment.slaved.value(t, x));
 }
 
-double rise_on(const std::vector<Piece>& pieces, double inner, double outer) {
+double increment_on(const std::vector<FarFieldSegment>& segments, double inner, double outer) {
   double rise = 0;
-  for (auto piece = piece_at(pieces, inner); inner < outer; ++piece) {
-    const double end = std::next(piece) == pieces.end() ? outer : std::min(outer, std::next(piece)->free.t);
+  for (auto segment = segment_at(segments, inner); inner < outer; ++segment) {
+    const double end =
+        std::next(segment) == segments.end() ? outer : std::min(outer, std::next(segment)->free.t);
     const double x = std::exp(inner);
     const double length = x * std::expm1(end - inner);
-    for (const Tail* part : {&piece->free, &piece->slaved}) {
+    for (const FarField* part : {&segment->free, &segment->slaved}) {
       if (part->q != 0)
         rise -= part->value(inner, x) * std::expm1(-part->power * (end - inner) - part->mass * length);
     }
@@ -272,29 +276,29 @@ double rise_on(const std::vector<Piece>& pieces, double inner, double outer) {
   return rise;
 }
 
-void fill_from(const std::vector<Piece>& pieces, int e, Field& field) {
+void fill_from(const std::vector<FarFieldSegment>& segments, int e, Field& field) {
   std::array<double, kDegree> t{field.breaks[e]};
   for (int j = 1; j < kDegree; ++j) t[j] = field.log_radius(e, element().xi[j]);
   const std::array<double, kDegree> x = exponentials(t);
 
-  std::array<const Piece*, kDegree> on{};
+  std::array<const FarFieldSegment*, kDegree> on{};
   std::array<double, kDegree> exponents{};
-  auto piece = piece_at(pieces, t[0]);
+  auto segment = segment_at(segments, t[0]);
   for (int j = 0; j < kDegree; ++j) {
-    while (std::next(piece) != pieces.end() && std::next(piece)->free.t <= t[j]) ++piece;
-    on[j] = &*piece;
-    exponents[j] = piece->free.log_fall(t[j], x[j]);
+    while (std::next(segment) != segments.end() && std::next(segment)->free.t <= t[j]) ++segment;
+    on[j] = &*segment;
+    exponents[j] = segment->free.log_fall(t[j], x[j]);
   }
   std::array<double, kDegree> q = exponentials(exponents);
   for (int j = 0; j < kDegree; ++j)
     q[j] = on[j]->free.q * q[j] + (on[j]->slaved.q == 0 ? 0 : on[j]->slaved.value(t[j], x[j]));
 
   double outer = field.breaks[e + 1];
-  const double end = value_on(pieces, outer);
+  const double end = value_on(segments, outer);
   const bool is_level = std::abs(q[0] - end) < 1e-3 * std::abs(end);
   double rise = 0;
   for (int j = kDegree - 1; j >= 0; outer = t[j--])
-    field.rise(e, j) = rise = is_level ? rise + rise_on(pieces, t[j], outer) : q[j] - end;
+    field.increment(e, j) = rise = is_level ? rise + increment_on(segments, t[j], outer) : q[j] - end;
 }
 
 }  // namespace screenmap

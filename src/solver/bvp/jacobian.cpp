@@ -24,11 +24,11 @@ constexpr int node_of(int row) {
 }
 
 [[gnu::always_inline]] inline void differentiate_terms(const Groups& groups, const NodeBlock& nodes,
-                                                       const Choices& choices, Block& block) {
+                                                       const Stabilisation& stabilisation, Block& block) {
   for (int j = 0; j < kNodes; ++j) {
     const Lanes x2 = nodes.x[j] * nodes.x[j];
     const Lanes p = nodes.q_xi[j] * nodes.inverse_dx[j];
-    const GroupsOf<Lanes> g = local_groups(groups, choices.sign, nodes.q[j], p);
+    const GroupsOf<Lanes> g = local_groups(groups, stabilisation.sign, nodes.q[j], p);
     block.flux_by_q[j] = x2 * g.d * p;
     block.flux_by_slope[j] = x2 * z_radial(g, nodes.inverse_x[j], nodes.q[j], p) * nodes.inverse_dx[j];
     block.gain_by_q[j] = x2 * nodes.dx[j] * g.potential.curvature(nodes.q[j]);
@@ -37,20 +37,21 @@ constexpr int node_of(int row) {
 }
 
 /// One column of an element's matrix: `balance` applied to a change of J and of J′ dx/dξ at the nodes.
-[[gnu::always_inline]] inline void fill_column(const Element& reference, const Choices& choices,
+[[gnu::always_inline]] inline void fill_column(const Element& reference, const Stabilisation& stabilisation,
                                                const NodeLanes& fluxes, const NodeLanes& gains, int column,
                                                Block& block) {
   const NodeLanes flux_xi = differentiate(reference, fluxes);
   const auto weighted = [&](int j) { return reference.weight[j] * (gains[j] - flux_xi[j]); };
   SCREENMAP_UNROLL
   for (int row = 0; row < kInner; ++row) block.factors[row][column] = weighted(node_of(row));
-  block.factors[kInner][column] = choices.inner_weight * weighted(0) - fluxes[0];
+  block.factors[kInner][column] = stabilisation.inner_weight * weighted(0) - fluxes[0];
   block.factors[kShift][column] =
-      choices.outer_weight * weighted(kDegree) + choices.outflow_weight * fluxes[kDegree];
+      stabilisation.outer_weight * weighted(kDegree) + stabilisation.outflow_weight * fluxes[kDegree];
 }
 
 /// The columns are those of the Lagrange polynomials, and of a constant for the shift.
-[[gnu::always_inline]] inline void assemble(const Element& reference, const Choices& choices, Block& block) {
+[[gnu::always_inline]] inline void assemble(const Element& reference, const Stabilisation& stabilisation,
+                                            Block& block) {
   NodeLanes diffusion;
   for (int j = 0; j < kNodes; ++j) {
     const Lanes least = lanes::abs(block.gain_by_slope[j]) * (1 / kMostPeclet);
@@ -69,9 +70,9 @@ constexpr int node_of(int row) {
     }
     fluxes[k] += block.flux_by_q[k];
     gains[k] += block.gain_by_q[k];
-    fill_column(reference, choices, fluxes, gains, column, block);
+    fill_column(reference, stabilisation, fluxes, gains, column, block);
   }
-  fill_column(reference, choices, block.flux_by_q, block.gain_by_q, kShift, block);
+  fill_column(reference, stabilisation, block.flux_by_q, block.gain_by_q, kShift, block);
 }
 
 /// Gaussian elimination of the inner nodes. Each pivot is replaced by its inverse.
@@ -91,9 +92,9 @@ constexpr int node_of(int row) {
 SCREENMAP_KERNEL void factorise(const Discretisation& equations, std::span<Block> blocks) {
   const Element& reference = element();
   for (std::size_t b = 0; b < blocks.size(); ++b) {
-    differentiate_terms(equations.problem().groups, equations.nodes().blocks()[b], equations.choices()[b],
-                        blocks[b]);
-    assemble(reference, equations.choices()[b], blocks[b]);
+    differentiate_terms(equations.problem().groups, equations.nodes().blocks()[b],
+                        equations.stabilisation()[b], blocks[b]);
+    assemble(reference, equations.stabilisation()[b], blocks[b]);
     eliminate(blocks[b].factors);
   }
 }
@@ -114,8 +115,8 @@ SCREENMAP_KERNEL void reduce(std::span<const double> rows, std::span<Block> bloc
   }
 }
 
-/// Finds the inner rises, once the sweep has put the other two unknowns of each element into `work`.
-SCREENMAP_KERNEL void expand(std::span<const Block> blocks, std::span<double> rises) {
+/// Finds the inner increments, once the sweep has put the other two unknowns of each element into `work`.
+SCREENMAP_KERNEL void expand(std::span<const Block> blocks, std::span<double> increments) {
   for (std::size_t b = 0; b < blocks.size(); ++b) {
     NodeLanes work;
     copy(blocks[b].work, work);
@@ -128,7 +129,7 @@ SCREENMAP_KERNEL void expand(std::span<const Block> blocks, std::span<double> ri
     }
     SCREENMAP_UNROLL
     for (int row = 0; row < kShift; ++row)
-      lanes::store(&rises[b * kBlockSize] + std::ptrdiff_t{kLanes} * node_of(row), work[row]);
+      lanes::store(&increments[b * kBlockSize] + std::ptrdiff_t{kLanes} * node_of(row), work[row]);
   }
 }
 
@@ -150,15 +151,15 @@ SCREENMAP_KERNEL void apply(const Discretisation& equations, std::span<Block> bl
                  change.back() * equations.nodes().blocks()[b].load[j];
     }
     double carry = 0;
-    balance(reference, equations.choices()[b], fluxes, gains, carry, &rows[b * kBlockSize]);
+    balance(reference, equations.stabilisation()[b], fluxes, gains, carry, &rows[b * kBlockSize]);
     rows[(b + 1) * kBlockSize] += carry;
   }
 }
 
 SCREENMAP_KERNEL void amplitude_rows(const Discretisation& equations, std::span<double> rows) {
   double carry = 0;
-  for (std::size_t b = 0; b < equations.choices().size(); ++b) {
-    balance(element(), equations.choices()[b], NodeLanes{}, equations.nodes().blocks()[b].load, carry,
+  for (std::size_t b = 0; b < equations.stabilisation().size(); ++b) {
+    balance(element(), equations.stabilisation()[b], NodeLanes{}, equations.nodes().blocks()[b].load, carry,
             &rows[b * kBlockSize]);
   }
   rows[rows.size() - 2] = carry;
@@ -174,13 +175,13 @@ double Jacobian::factor(int e, int row, int column) const {
 
 void Jacobian::update(const Discretisation& equations) {
   equations_ = &equations;
-  blocks_.resize(equations.choices().size());
+  blocks_.resize(equations.stabilisation().size());
   steps_.resize(blocks_.size() * kLanes);
   factorise(equations, blocks_);
-  outflow_ = equations.outflow();
+  robin_ = equations.robin_condition();
   double peclet = 0;
   for (int e = 0; e < static_cast<int>(steps_.size()); ++e) peclet = std::max(peclet, equations.peclet(e));
-  // Each pass gains about five digits, and e q says how far below q the rises may lie.
+  // Each pass gains about five digits, and e q says how far below q the increments may lie.
   const double depth = std::abs(equations.problem().groups.e * equations.nodes().at(0, 0).q);
   refinements_ = peclet > kRefinedPeclet ? std::clamp(static_cast<int>(std::log10(1 + depth) / 5), 2, 8) : 0;
   pinned_ = equations.pinned_element();
@@ -200,7 +201,7 @@ void Jacobian::sweep(int pinned) {
     step.gain = e == pinned ? 1 : (factor(e, kInner, kShift) + conductance) * step.inverse_pivot;
     conductance = factor(e, kShift, kShift) - factor(e, kShift, kInner) * step.gain;
   }
-  last_pivot_ = conductance + outflow_.by_q;
+  last_pivot_ = conductance + robin_.by_q;
 }
 
 double Jacobian::substitute(std::span<double> vector, int pinned, double pinned_change) {
@@ -234,7 +235,7 @@ double Jacobian::substitute(std::span<double> vector, int pinned, double pinned_
 void Jacobian::fill_amplitude_rows(std::vector<double>& rows) const {
   rows.resize(blocks_.size() * kBlockSize + 2);
   amplitude_rows(*equations_, rows);
-  rows[rows.size() - 2] -= outflow_.by_amplitude;
+  rows[rows.size() - 2] -= robin_.by_amplitude;
 }
 
 void Jacobian::solve_once(std::span<double> vector) {
@@ -249,8 +250,8 @@ void Jacobian::solve_once(std::span<double> vector) {
 void Jacobian::solve(std::span<double> vector) {
   if (refinements_ > 0) wanted_.assign(vector.begin(), vector.end());
   solve_once(vector);
-  // Strong one-way flow leaves the factors inexact, and the rises below the rounding of q. Refinement repairs
-  // both.
+  // Strong one-way flow leaves the factors inexact, and the increments below the rounding of q. Refinement
+  // repairs both.
   for (int pass = 0; pass < refinements_; ++pass) {
     correction_.resize(vector.size());
     multiply(vector, correction_);
@@ -262,7 +263,7 @@ void Jacobian::solve(std::span<double> vector) {
 
 void Jacobian::multiply(std::span<const double> change, std::span<double> rows) {
   const std::size_t outer = rows.size() - 2;
-  rows[outer] = outflow_.by_q * change[outer] + outflow_.by_amplitude * change.back();
+  rows[outer] = robin_.by_q * change[outer] + robin_.by_amplitude * change.back();
   apply(*equations_, blocks_, change, rows);
   rows.back() = change.back();
   if (pinned_ >= 0) {

@@ -10,15 +10,15 @@ namespace {
 /// A branch is followed from where the operators that can end it have at most this strength.
 constexpr double kWeak = 0.2;
 constexpr int kMostRetreats = 40;
-constexpr std::array kApproaches{
-    Approach{.tolerance = 5e-5},
-    Approach{.tolerance = 6e-6, .stride = 0.7},
-    Approach{.tolerance = 1e-6, .accepts_blur = true, .rounding = 0.03, .stride = 0.8},
-    Approach{.tolerance = 1e-5, .retreat = 1.07, .floor = 1e-6, .reach = 3},
-    Approach{.tolerance = 8e-6, .holds_from = 100, .rounding = 0.03},
-    Approach{.tolerance = 3e-6, .retreat = 3, .floor = 1e-12, .reach = 3},
-    Approach{.tolerance = 1.5e-4, .holds_from = 30},
-    Approach{.tolerance = 1e-7, .holds_from = 0.3, .accepts_blur = true, .stride = 0.5},
+constexpr std::array kAttempts{
+    ContinuationOptions{.tolerance = 5e-5},
+    ContinuationOptions{.tolerance = 6e-6, .step_factor = 0.7},
+    ContinuationOptions{.tolerance = 1e-6, .accepts_noisy_fold = true, .rounding = 0.03, .step_factor = 0.8},
+    ContinuationOptions{.tolerance = 1e-5, .retreat = 1.07, .floor = 1e-6, .reach = 3},
+    ContinuationOptions{.tolerance = 8e-6, .pins_from = 100, .rounding = 0.03},
+    ContinuationOptions{.tolerance = 3e-6, .retreat = 3, .floor = 1e-12, .reach = 3},
+    ContinuationOptions{.tolerance = 1.5e-4, .pins_from = 30},
+    ContinuationOptions{.tolerance = 1e-7, .pins_from = 0.3, .accepts_noisy_fold = true, .step_factor = 0.5},
 };
 
 /// Two ways bear each other out if they end within this of each other, in ln λ.
@@ -28,8 +28,8 @@ constexpr double kFinestPath = 1e-9;
 constexpr std::size_t kMostKnownEnds = 1 << 14;
 
 /// How far apart two ways toward `target` have ended, in ln λ. One that is solved has come at least that far.
-double disagreement(const Arrival& one, const Arrival& other, double target) {
-  const auto end = [&](const Arrival& way) {
+double disagreement(const ContinuationResult& one, const ContinuationResult& other, double target) {
+  const auto end = [&](const ContinuationResult& way) {
     return way.status == Status::solved ? target : way.end_amplitude;
   };
   return std::abs(std::log(end(one) / end(other)));
@@ -67,7 +67,7 @@ std::optional<BranchEnd> immediate_end(const Problem& problem) {
   return std::nullopt;
 }
 
-FieldFinder::Key FieldFinder::key_of(const Problem& problem) {
+BranchSolver::Key BranchSolver::key_of(const Problem& problem) {
   const Groups& g = problem.groups;
   const Shape& shape = problem.source->shape();
   return {{g.d, g.e, g.f, g.k, g.potential.m2, g.potential.c, shape.epsilon, shape.concentration,
@@ -75,24 +75,24 @@ FieldFinder::Key FieldFinder::key_of(const Problem& problem) {
           shape.choice.table};
 }
 
-bool FieldFinder::solve_directly(const Problem& problem, double amplitude, const Accuracy& accuracy) {
+bool BranchSolver::solve_directly(const Problem& problem, double amplitude, const Accuracy& accuracy) {
   // A source that is not monotone is solved directly only where it is nearly linear.
   if (!problem.source->is_monotone() && is_nonlinear(problem.groups)) {
     field_ = linear_->field;
     for (double& unknown : field_.unknowns) unknown *= amplitude;
-  } else if (!guesser_.guess(problem, amplitude, accuracy, field_)) {
+  } else if (!initial_guess_.guess(problem, amplitude, accuracy, field_)) {
     return false;
   }
   return solver_.solve(problem, accuracy, AdaptiveSolver::Guess::crude, field_) &&
          (field_.breaks.back() < std::log(kHorizon) ||
-          !(Curve(solver_, field_, accuracy).screening_radius(&Strengths::phaedrus) > kHorizon));
+          !(Interpolant(solver_, field_, accuracy).screening_radius(&Strengths::phaedrus) > kHorizon));
 }
 
-std::optional<double> FieldFinder::weak_amplitude(const Problem& problem, const Groups& watched) {
+std::optional<double> BranchSolver::weak_amplitude(const Problem& problem, const Groups& watched) {
   if (!is_nonlinear(watched)) return kInfinity;
   const double m2 = problem.groups.potential.m2;
   if (!linear_ || linear_->m2 != m2 || linear_->shape != problem.source->shape()) {
-    if (!solve_directly({{.potential = {m2, 0}}, problem.source}, 1, kApproaches[0].accuracy()))
+    if (!solve_directly({{.potential = {m2, 0}}, problem.source}, 1, kAttempts[0].accuracy()))
       return std::nullopt;
     linear_ = {m2, problem.source->shape(), 0, 0, 0, field_};
     for (int e = 0; e < field_.elements(); ++e) {
@@ -113,7 +113,7 @@ std::optional<double> FieldFinder::weak_amplitude(const Problem& problem, const 
                    2 * std::abs(watched.potential.c) * linear_->q * range2});
 }
 
-Arrival FieldFinder::find(const Problem& problem, double amplitude, const Accuracy& accuracy) {
+ContinuationResult BranchSolver::find(const Problem& problem, double amplitude, const Accuracy& accuracy) {
   solver_.work() = {};
   if (const auto end = immediate_end(problem)) return {Status::no_solution, *end, 0, 0};
   const Key key = key_of(problem);
@@ -126,42 +126,42 @@ Arrival FieldFinder::find(const Problem& problem, double amplitude, const Accura
     return {.status = Status::solved};
 
   last_solved_.reset();
-  const Arrival arrival = search(problem, amplitude, accuracy);
-  if (arrival.status == Status::solved) last_solved_ = asked;
-  if (arrival.status == Status::no_solution && amplitude > arrival.reach) {
+  const ContinuationResult outcome = search(problem, amplitude, accuracy);
+  if (outcome.status == Status::solved) last_solved_ = asked;
+  if (outcome.status == Status::no_solution && amplitude > outcome.reach) {
     if (ends_.size() == kMostKnownEnds) ends_.clear();
-    ends_.emplace(key, arrival);
+    ends_.emplace(key, outcome);
   }
-  return arrival;
+  return outcome;
 }
 
-Arrival FieldFinder::search(const Problem& problem, double amplitude, const Accuracy& accuracy) {
+ContinuationResult BranchSolver::search(const Problem& problem, double amplitude, const Accuracy& accuracy) {
   const std::optional<double> weak =
-      weak_amplitude(problem, manner_ == Manner::from_linear ? problem.groups : adverse(problem));
+      weak_amplitude(problem, strategy_ == Strategy::from_linear ? problem.groups : adverse(problem));
   if (!weak) return {};
   solver_.work() = {};
   if (amplitude <= *weak && solve_directly(problem, amplitude, accuracy)) return {.status = Status::solved};
   return follow_until_sure(problem, *weak, amplitude, accuracy);
 }
 
-Arrival FieldFinder::follow_until_sure(const Problem& problem, double weak, double target,
-                                       const Accuracy& accuracy) {
+ContinuationResult BranchSolver::follow_until_sure(const Problem& problem, double weak, double target,
+                                                   const Accuracy& accuracy) {
   double reach = weak;
-  const auto follow = [&](Approach approach) {
-    approach.tolerance = std::max(kFinestPath, approach.tolerance * net_share(problem));
-    if (manner_ == Manner::careful) {
-      approach.tolerance *= 0.1;
-      approach.stride *= 0.4;
+  const auto follow = [&](ContinuationOptions options) {
+    options.tolerance = std::max(kFinestPath, options.tolerance * net_share(problem));
+    if (strategy_ == Strategy::careful) {
+      options.tolerance *= 0.1;
+      options.step_factor *= 0.4;
     }
-    Arrival way =
-        follow_from(problem, target <= weak ? target / approach.retreat : weak, target, approach, accuracy);
+    ContinuationResult way =
+        follow_from(problem, target <= weak ? target / options.retreat : weak, target, options, accuracy);
     way.reach = reach = std::max(reach, way.reach);
     return way;
   };
 
-  std::vector<std::pair<const Approach*, Arrival>> ways;
-  for (const Approach& approach : kApproaches) {
-    Arrival way = follow(approach);
+  std::vector<std::pair<const ContinuationOptions*, ContinuationResult>> ways;
+  for (const ContinuationOptions& options : kAttempts) {
+    ContinuationResult way = follow(options);
     if (way.status == Status::failed) continue;
     if (ways.empty() && !way.is_doubtful) return way;
     for (const auto& [earlier_approach, earlier] : ways) {
@@ -170,34 +170,34 @@ Arrival FieldFinder::follow_until_sure(const Problem& problem, double weak, doub
       way.end_error = std::max(way.end_error, apart);
       return way;
     }
-    ways.emplace_back(&approach, way);
+    ways.emplace_back(&options, way);
   }
   if (ways.empty()) return {};
 
   // No two agree. If all share a verdict, the way that comes nearest to another stands, with that as its
   // error.
-  for (auto& [approach, way] : ways) {
+  for (auto& [options, way] : ways) {
     double nearest = ways.size() > 1 ? kInfinity : 0;
     for (const auto& [other_approach, other] : ways) {
       if (other.status != way.status) return {};
-      if (other_approach != approach) nearest = std::min(nearest, disagreement(way, other, target));
+      if (other_approach != options) nearest = std::min(nearest, disagreement(way, other, target));
     }
     way.end_error = std::max(way.end_error, nearest);
     way.reach = reach;
   }
-  const auto& [approach, best] =
+  const auto& [options, best] =
       *std::ranges::min_element(ways, {}, [](const auto& way) { return way.second.end_error; });
   // The field of a solved way has been overwritten since.
-  return best.status == Status::solved ? follow(*approach) : best;
+  return best.status == Status::solved ? follow(*options) : best;
 }
 
-Arrival FieldFinder::follow_from(const Problem& problem, double from, double target, const Approach& approach,
-                                 const Accuracy& accuracy) {
+ContinuationResult BranchSolver::follow_from(const Problem& problem, double from, double target,
+                                             const ContinuationOptions& options, const Accuracy& accuracy) {
   solver_.work().renew();
   for (int retreat = 0; retreat < kMostRetreats && !solver_.work().is_spent();
-       ++retreat, from /= approach.retreat) {
-    if (solve_directly(problem, from, approach.accuracy()) && branch_.start_at(field_, approach))
-      return branch_.follow(problem, target, accuracy, field_);
+       ++retreat, from /= options.retreat) {
+    if (solve_directly(problem, from, options.accuracy()) && stepper_.start_at(field_, options))
+      return stepper_.follow(problem, target, accuracy, field_);
   }
   return {};
 }

@@ -34,18 +34,18 @@ void smooth_over(int layer, const Field& field, Field& change) {
   int last = layer;
   while (first > 1 && breaks[layer] - breaks[first] < reach) --first;
   while (last + 1 < field.elements() && breaks[last] - breaks[layer + 1] < reach) ++last;
-  const double inner = change.rise(first, 0) / field.rise(first, 0);
-  const double outer = change.rise(last, 0) / field.rise(last, 0);
+  const double inner = change.increment(first, 0) / field.increment(first, 0);
+  const double outer = change.increment(last, 0) / field.increment(last, 0);
   for (int e = first + 1; e < last; ++e) {
     const double rate = std::lerp(inner, outer, 0.5 + 0.5 * std::clamp(e - layer, -1, 1));
-    for (int j = 0; j < kDegree; ++j) change.rise(e, j) = rate * field.rise(e, j);
+    for (int j = 0; j < kDegree; ++j) change.increment(e, j) = rate * field.increment(e, j);
   }
 }
 
 }  // namespace
 
-void Drift::extract(const Field& field, const Nodes& nodes, const Nodes& changed, const Source& source,
-                    const Accuracy& accuracy, Field& change) {
+void MovingMesh::extract(const Field& field, const Nodes& nodes, const Nodes& changed, const Source& source,
+                         const Accuracy& accuracy, Field& change) {
   shifts_.clear();
   room_ = kInfinity;
   if (source.is_monotone()) return;
@@ -78,12 +78,12 @@ void Drift::extract(const Field& field, const Nodes& nodes, const Nodes& changed
       const double shift = std::lerp(shifts_[e], shifts_[e + 1], 0.5 * (1 + element().xi[j]));
       return 2 * shift * nodes.get(&NodeBlock::q_xi, e, j) / (breaks[e + 1] - breaks[e]);
     };
-    for (int j = 0; j < kDegree; ++j) change.rise(e, j) += carried(j) - carried(kDegree);
+    for (int j = 0; j < kDegree; ++j) change.increment(e, j) += carried(j) - carried(kDegree);
   }
   for (const int layer : layers) smooth_over(layer, field, change);
 }
 
-void Drift::move(double multiple, std::vector<double>& breaks) const {
+void MovingMesh::move(double multiple, std::vector<double>& breaks) const {
   for (std::size_t i = 1; i < shifts_.size(); ++i) breaks[i] += multiple * shifts_[i];
 }
 

@@ -31,7 +31,7 @@ Balance balance_at(const Groups& g, const Sample& at, const Sample& change) {
 
 /// A source of both signs can lose its charge A, the limit of x q, as it is turned up. A light field cannot
 /// decay once c A is below about −m. Returns the rise of ln λ that would bring that about.
-double rise_to_lose_charge(const Discretisation& equations, const Sample& change) {
+double log_step_to_lose_charge(const Discretisation& equations, const Sample& change) {
   const auto& [g, source] = equations.problem();
   const Sample end = equations.nodes().outermost();
   const double mass = std::sqrt(g.potential.m2);
@@ -50,7 +50,7 @@ double rise_to_lose_charge(const Discretisation& equations, const Sample& change
 
 }  // namespace
 
-void Station::watch_fold(const Groups& g, const Sample& at, const Sample& change) {
+void ContinuationState::test_ellipticity(const Groups& g, const Sample& at, const Sample& change) {
   const Balance balance = balance_at(g, at, change);
   const double ratio = balance.opposing / balance.helping;
   margin = std::min(margin, 1 - ratio);
@@ -62,7 +62,7 @@ void Station::watch_fold(const Groups& g, const Sample& at, const Sample& change
   }
 }
 
-bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
+bool ContinuationState::linearise(AdaptiveSolver& solver, const Accuracy& accuracy) {
   tangent.breaks = field.breaks;
   if (!solver.tangent(tangent.unknowns)) return false;
   const Nodes& nodes = solver.equations().nodes();
@@ -75,25 +75,25 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
 
   change_ = nodes;
   change_.evaluate(tangent.unknowns);
-  drift.extract(field, nodes, change_, source, accuracy, tangent);
-  if (drift.is_moving()) change_.evaluate(tangent.unknowns);
+  moving_mesh.extract(field, nodes, change_, source, accuracy, tangent);
+  if (moving_mesh.is_moving()) change_.evaluate(tangent.unknowns);
 
-  const Curve curve(solver, field, accuracy);
-  peak = curve.peak_field();
-  sensitivity = blur = runaway = fold_growth_ = 0;
+  const Interpolant interpolant(solver, field, accuracy);
+  peak = interpolant.peak_field();
+  sensitivity = margin_noise = instability = fold_growth_ = 0;
   fold_gap = kInfinity;
-  may_be_propped = false;
-  margin = solver.assessment().least_margin();
+  may_avert_fold = false;
+  margin = solver.estimator().least_margin();
   const bool looks_closely = margin < 1 || g.potential.c != 0 || !source.is_monotone();
   for (int e = 0; e < field.elements(); ++e) {
     double size = peak;
     for (int j = e == 0 && g.f * rectified(nodes.at(0, 1), solver.equations().known_sign(0)).p >= 0 ? 0 : 1;
          j < kNodes && looks_closely; ++j) {
-      if (const auto spot = j > 0 ? curve.soft_spot(e, j - 1) : std::nullopt) {
-        watch_fold(g, spot->second,
-                   {0, change_.interpolate(&NodeBlock::q, e, element().basis(spot->first)), 0});
+      if (const auto spot = j > 0 ? interpolant.flux_inflection(e, j - 1) : std::nullopt) {
+        test_ellipticity(g, spot->second,
+                         {0, change_.interpolate(&NodeBlock::q, e, element().basis(spot->first)), 0});
       }
-      if (!solver.assessment().grades()[e].is_firm) continue;
+      if (!solver.estimator().indicators()[e].is_firm) continue;
       const Sample raw = nodes.at(e, j);
       Sample at = rectified(raw, solver.equations().known_sign(e));
       Sample change = change_.at(e, j);
@@ -101,13 +101,13 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
       if (at.p != raw.p) change.p = -change.p;
       if (at.x == 0 && !source.has_cusp()) at.p = 0;
       const double gap_elsewhere = fold_gap;
-      watch_fold(g, at, change);
-      if (g.d * at.q < -0.9 && (g.f * at.p < 0 || (g.k > 0 && source.has_cusp()))) may_be_propped = true;
+      test_ellipticity(g, at, change);
+      if (g.d * at.q < -0.9 && (g.f * at.p < 0 || (g.k > 0 && source.has_cusp()))) may_avert_fold = true;
       if (fold_gap < gap_elsewhere && at.x > 0) {
         const double of_slope =
-            solver.assessment().grades()[e].noise * nodes.get(&NodeBlock::inverse_dx, e, j);
-        blur = of_slope * (std::abs(4 * g.f / at.x) + std::abs(6 * g.k * at.p)) /
-               balance_at(g, at, change).helping;
+            solver.estimator().indicators()[e].noise * nodes.get(&NodeBlock::inverse_dx, e, j);
+        margin_noise = of_slope * (std::abs(4 * g.f / at.x) + std::abs(6 * g.k * at.p)) /
+                       balance_at(g, at, change).helping;
       }
       if (g.potential.c * at.q >= 0) continue;
 
@@ -115,7 +115,7 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
           -2 * g.potential.c * at.q / (balance_at(g, at, change).helping / (at.x * at.x) + g.potential.m2);
       // The odd continuation of c q² has solutions with nodes, on which a long step can land.
       if (pull > 0.05 && at.q != raw.q) return false;
-      runaway = std::max(runaway, pull);
+      instability = std::max(instability, pull);
       // A faint tail that is close to rolling away matters as much as the peak.
       if (pull > 0.05 && solver.equations().peclet(e) < 1)
         size = std::min(size, std::max(std::abs(at.q), std::abs(nodes.at(e, 0).q)));
@@ -130,14 +130,14 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
   }
   // Where a mass pins the field, Z_r may dip to zero between two nodes without any kink to show it.
   if (margin < 0.1) {
-    margin = std::min(margin, curve.least_margin());
+    margin = std::min(margin, interpolant.least_margin());
     if (fold_growth_ > 0) fold_gap = std::min(fold_gap, -std::log1p(-margin) / (2 * fold_growth_));
   }
 
-  charge_gap = rise_to_lose_charge(solver.equations(), change_.outermost());
-  const double radius = std::fmax(
-      std::fmax(curve.screening_radius(&Strengths::vainshtein), curve.screening_radius(&Strengths::phaedrus)),
-      curve.screening_radius(&Strengths::kmouflage));
+  charge_gap = log_step_to_lose_charge(solver.equations(), change_.outermost());
+  const double radius = std::fmax(std::fmax(interpolant.screening_radius(&Strengths::vainshtein),
+                                            interpolant.screening_radius(&Strengths::phaedrus)),
+                                  interpolant.screening_radius(&Strengths::kmouflage));
   log_radius = std::isnan(radius) ? -kInfinity : std::log(radius);
   // On the way, a mesh may end short of a front.
   if (const Sample end = nodes.outermost(); kinetic_error(g, end) > 2)
@@ -146,33 +146,34 @@ bool Station::survey(AdaptiveSolver& solver, const Accuracy& accuracy) {
   return std::isfinite(sensitivity) && margin > 0 && charge_gap > 0 && (is_rising || !source.is_monotone());
 }
 
-double Station::rise_to_turn(const Station& before, double pinned) const {
+double ContinuationState::log_step_to_turn(const ContinuationState& before, double pinned) const {
   const int index = field.break_at(pinned);
   const double rate = tangent.at_break(index);
   const double growth = rate / before.tangent.at_break(before.steepest_break);
-  const double rise = (field.at_break(index) - before.field.at_break(before.steepest_break)) / rate;
-  return growth > 1 && rise > 0 ? 0.5 * rise / (growth - 1) : kInfinity;
+  const double log_step = (field.at_break(index) - before.field.at_break(before.steepest_break)) / rate;
+  return growth > 1 && log_step > 0 ? 0.5 * log_step / (growth - 1) : kInfinity;
 }
 
-void Station::predict(double rise, Field& prediction) const {
+void ContinuationState::predict(double log_step, Field& prediction) const {
   // Each element grows as its own power of λ, and changes shape linearly as far as that can be trusted.
   prediction = field;
-  prediction.amplitude() *= std::exp(rise);
-  drift.move(rise, prediction.breaks);
+  prediction.amplitude() *= std::exp(log_step);
+  moving_mesh.move(log_step, prediction.breaks);
   // Near a front, growth that is faster than the bulk's is a power of the distance, not an exponential.
-  const double bulk = rise * sensitivity;
+  const double bulk = log_step * sensitivity;
   const auto tempered = [&](double rate) {
-    return rate > bulk ? bulk + 3 * std::log1p((rate - bulk) / 3) : std::max(rate, -1 - rise);
+    return rate > bulk ? bulk + 3 * std::log1p((rate - bulk) / 3) : std::max(rate, -1 - log_step);
   };
   double growth = 0;
   for (int e = 0; e < field.elements(); ++e) {
-    const double unit = 1 / (std::abs(field.rise(e, 0)) + std::abs(field.rise(e, kDegree / 2)) + 1e-300);
+    const double unit =
+        1 / (std::abs(field.increment(e, 0)) + std::abs(field.increment(e, kDegree / 2)) + 1e-300);
     double size = 0;
     double along = 0;
     double speed = 0;
     for (int j = 0; j < kDegree; ++j) {
-      const double value = unit * field.rise(e, j);
-      const double change = unit * rise * tangent.rise(e, j);
+      const double value = unit * field.increment(e, j);
+      const double change = unit * log_step * tangent.increment(e, j);
       size += value * value;
       along += value * change;
       speed += change * change;
@@ -184,11 +185,12 @@ void Station::predict(double rise, Field& prediction) const {
     const double factor = std::exp(growth);
     const double trust = std::min(1.0, 0.2 / turn);
     for (int j = 0; j < kDegree; ++j) {
-      prediction.rise(e, j) =
-          factor * (field.rise(e, j) + trust * (rise * tangent.rise(e, j) - rate * field.rise(e, j)));
+      prediction.increment(e, j) =
+          factor * (field.increment(e, j) +
+                    trust * (log_step * tangent.increment(e, j) - rate * field.increment(e, j)));
     }
   }
-  const double outer_rate = rise * tangent.outer() / field.outer();
+  const double outer_rate = log_step * tangent.outer() / field.outer();
   prediction.outer() *= std::exp(std::isfinite(outer_rate) ? tempered(outer_rate) : growth);
 }
 

@@ -54,14 +54,14 @@ void MeshPlan::gather_runs() {
   runs_.clear();
   Run run{1, 1, 0, 0};
   for (std::size_t i = 1; i < stretches_.size(); ++i) {
-    run.deserved += stretches_[i].elements;
+    run.needed += stretches_[i].elements;
     if (i + 1 < stretches_.size() && !stretches_[i].keep) {
       const double ratio = spacing(i + 1) / spacing(i);
       const bool is_abrupt = ratio > kAbruptRatio || ratio < 1 / kAbruptRatio;
-      if (!is_abrupt || run.deserved < 0.3) continue;
+      if (!is_abrupt || run.needed < 0.3) continue;
     }
     run.last = i;
-    run.elements = std::max(1, static_cast<int>(std::ceil(run.deserved - 0.02)));
+    run.elements = std::max(1, static_cast<int>(std::ceil(run.needed - 0.02)));
     runs_.push_back(run);
     run = {i + 1, i + 1, 0, 0};
   }
@@ -72,9 +72,7 @@ void MeshPlan::build(std::vector<double>& breaks) {
   int total = 1;
   for (const Run& run : runs_) total += run.elements;
   for (; total % kLanes != 0; ++total) {
-    ++std::ranges::max_element(runs_, {}, [](const Run& run) {
-        return run.deserved / run.elements;
-      })->elements;
+    ++std::ranges::max_element(runs_, {}, [](const Run& run) { return run.needed / run.elements; })->elements;
   }
 
   breaks.assign({-kInfinity, stretches_.front().to});
@@ -82,7 +80,7 @@ void MeshPlan::build(std::vector<double>& breaks) {
     std::size_t i = run.first;
     double passed = 0;
     for (int k = 1; k < run.elements; ++k) {
-      const double wanted = run.deserved * k / run.elements;
+      const double wanted = run.needed * k / run.elements;
       while (i < run.last && passed + stretches_[i].elements < wanted) passed += stretches_[i++].elements;
       breaks.push_back(
           std::lerp(stretches_[i - 1].to, stretches_[i].to, (wanted - passed) / stretches_[i].elements));

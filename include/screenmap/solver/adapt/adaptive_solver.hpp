@@ -48,7 +48,7 @@ class AdaptiveSolver : private NonlinearSystem {
   [[nodiscard]] bool tangent(std::vector<double>& slope);
 
   [[nodiscard]] const Discretisation& equations() const { return equations_; }
-  [[nodiscard]] const Assessment& assessment() const { return assessment_; }
+  [[nodiscard]] const ErrorEstimator& estimator() const { return estimator_; }
   [[nodiscard]] double error() const { return error_; }
   /// The Newton steps that the guess took on its own mesh, a measure of how good it was.
   [[nodiscard]] long first_steps() const { return first_steps_; }
@@ -67,7 +67,7 @@ class AdaptiveSolver : private NonlinearSystem {
   Discretisation equations_;
   Jacobian jacobian_;
   NewtonKrylov newton_;
-  Assessment assessment_;
+  ErrorEstimator estimator_;
   Remesher remesher_;
   Field last_good_;
   Field before_run_;

@@ -10,7 +10,7 @@
 namespace screenmap {
 
 /// How good a field is on one element.
-struct Grade {
+struct ErrorIndicator {
   double error;      ///< of q′, relative to the scale that the Accuracy sets there
   double roughness;  ///< the same error, relative to the element's own greatest q′
   double scale;      ///< that scale, as a dq/dξ
@@ -27,16 +27,16 @@ struct Grade {
 ///
 /// The error of q′ is the larger of two estimates: the next term of its Legendre series, and the element's
 /// share of the jump of q′ at its ends.
-class Assessment {
+class ErrorEstimator {
  public:
   /// Grades the field that `equations` last evaluated.
-  void grade(const Discretisation& equations, const Field& field, const Accuracy& accuracy);
+  void estimate(const Discretisation& equations, const Field& field, const Accuracy& accuracy);
 
   /// Weights under which a residual of 1 is a relative error of `tolerance`, or a small fraction of the error
   /// of the mesh where that is larger.
   [[nodiscard]] std::span<const double> weigh(const Discretisation& equations, double tolerance);
 
-  [[nodiscard]] std::span<const Grade> grades() const { return grades_; }
+  [[nodiscard]] std::span<const ErrorIndicator> indicators() const { return indicators_; }
   [[nodiscard]] double worst_error() const { return worst_error_; }
 
   /// The least Z_r over the sum of its positive terms, on resolved elements: 1 when no operator works against
@@ -67,7 +67,7 @@ class Assessment {
   }
 
   std::vector<Measures> measures_;
-  std::vector<Grade> grades_;
+  std::vector<ErrorIndicator> indicators_;
   std::vector<double> slope_errors_;
   std::vector<double> weights_;
   double worst_error_ = 0;

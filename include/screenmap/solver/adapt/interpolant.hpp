@@ -5,10 +5,10 @@
 namespace screenmap {
 
 /// A solved field as a function of radius, from the centre to infinity.
-class Curve {
+class Interpolant {
  public:
   /// `solver` must describe `field`, and both must outlive the curve unchanged.
-  Curve(const AdaptiveSolver& solver, const Field& field, const Accuracy& accuracy);
+  Interpolant(const AdaptiveSolver& solver, const Field& field, const Accuracy& accuracy);
 
   struct Value {
     Sample sample;
@@ -31,9 +31,9 @@ class Curve {
 
   /// K-mouflage lets q′ leap through the value at which Z_r is least, leaving no trace at the nodes. This is
   /// that place, if it lies between nodes `j` and `j` + 1 of element `e`.
-  [[nodiscard]] std::optional<std::pair<double, Sample>> soft_spot(int e, int j) const;
+  [[nodiscard]] std::optional<std::pair<double, Sample>> flux_inflection(int e, int j) const;
 
-  /// Assessment::least_margin, between the nodes too.
+  /// ErrorEstimator::least_margin, between the nodes too.
   [[nodiscard]] double least_margin() const;
 
  private:
@@ -65,12 +65,12 @@ class Curve {
   const Discretisation& equations_;
   const Nodes& nodes_;
   const Problem& problem_;
-  std::span<const Grade> grades_;
+  std::span<const ErrorIndicator> indicators_;
   Accuracy accuracy_;
   int elements_;
-  int summit_;  ///< the element of the greatest flux
-  Tail tail_;
-  bool tail_is_exact_;
+  int peak_element_;  ///< the element of the greatest flux
+  FarField far_field_;
+  bool far_field_is_exact_;
 };
 
 }  // namespace screenmap

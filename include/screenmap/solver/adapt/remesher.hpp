@@ -25,18 +25,19 @@ class Remesher {
 
   /// `equations` and `assessment` describe `field`, which is replaced. Returns the number of elements added
   /// beyond the old outer radius.
-  std::size_t remesh(const Discretisation& equations, const Assessment& assessment, const Accuracy& accuracy,
-                     const Request& request, Field& field);
+  std::size_t remesh(const Discretisation& equations, const ErrorEstimator& estimator,
+                     const Accuracy& accuracy, const Request& request, Field& field);
 
  private:
-  void plan_centre(std::span<const Grade> grades, const Accuracy& accuracy, Mode mode, const Field& field,
-                   int kept, bool is_regular);
-  void plan_element(std::span<const Grade> grades, const Field& field, int e, double count, bool keep);
+  void plan_centre(std::span<const ErrorIndicator> indicators, const Accuracy& accuracy, Mode mode,
+                   const Field& field, int kept, bool is_regular);
+  void plan_element(std::span<const ErrorIndicator> indicators, const Field& field, int e, double count,
+                    bool keep);
   void transfer(const Nodes& nodes, const Field& from, int kept, const Problem& problem);
 
   MeshPlan plan_;
   std::vector<double> knots_;
-  std::vector<Piece> tail_;
+  std::vector<FarFieldSegment> far_field_;
   Field next_;
 };
 

@@ -15,7 +15,7 @@ namespace screenmap {
 [[nodiscard]] Groups favourable(const Groups& g, double q = 1);
 
 /// q ∝ x^(−power) e^(−mass x), through a given point.
-struct Tail {
+struct FarField {
   double t;  ///< ln x at that point
   double x;
   double q;
@@ -23,14 +23,14 @@ struct Tail {
   double mass;
 
   /// The tail where the kinetic operators have died out.
-  [[nodiscard]] static Tail weak(const Potential& potential, double t, double x, double q);
+  [[nodiscard]] static FarField weak(const Potential& potential, double t, double x, double q);
 
   /// A rough tail where they have not.
   ///
   /// A mass brings a screened field down to nothing at a finite radius, as a power of the distance to it, and
   /// only the last sliver of that front is a Yukawa tail. This estimate becomes exact toward the front, so a
   /// mesh can close in on one without ever holding it unresolved.
-  [[nodiscard]] static Tail strong(const Groups& groups, double t, double x, double q);
+  [[nodiscard]] static FarField strong(const Groups& groups, double t, double x, double q);
 
   [[nodiscard]] double exponent(double at_x) const { return power + mass * at_x; }
   [[nodiscard]] Sample start() const { return {x, q, -q * exponent(x) / x}; }
@@ -40,13 +40,13 @@ struct Tail {
   [[nodiscard]] double value(double at_t, double at_x) const { return q * std::exp(log_fall(at_t, at_x)); }
 };
 
-/// Whether e q′² soaks up the flux so fast that the field has no front, and a strong Tail does not describe
-/// it.
+/// Whether e q′² soaks up the flux so fast that the field has no front, and a strong FarField does not
+/// describe it.
 [[nodiscard]] inline bool is_absorbing(const Groups& g, const Sample& at) {
   return -g.e * at.q > 0.3 * z_radial(g, 1 / at.x, at.q, at.p);
 }
 
-/// The relative change that the kinetic operators make to a weak Tail.
+/// The relative change that the kinetic operators make to a weak FarField.
 [[nodiscard]] double kinetic_error(const Groups& g, const Sample& at);
 
 }  // namespace screenmap

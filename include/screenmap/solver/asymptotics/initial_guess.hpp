@@ -12,7 +12,7 @@ namespace screenmap {
 /// The source is taken as a sharp sphere. Outside it the decaying solution is shot inward, which is its
 /// stable direction, in a few coarse steps. Its amplitude is set by a local balance with the interior.
 /// Operators of the sign that can end a branch are left out.
-class Guesser {
+class InitialGuess {
  public:
   /// Returns false where that picture does not hold, as when a shell is thinner than the edge of the source.
   /// It always holds for a linear equation.
@@ -39,7 +39,7 @@ class Guesser {
   Sphere sphere_{};
   double shell_rate_ = 0;    ///< the inverse depth to which the interior is active
   std::vector<Mark> marks_;  ///< from outside inward
-  std::vector<Piece> tail_;
+  std::vector<FarFieldSegment> far_field_;
   std::vector<double> knots_;
   MeshPlan plan_;
 };

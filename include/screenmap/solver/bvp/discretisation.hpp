@@ -10,13 +10,14 @@ namespace screenmap {
 
 /// What is held while a field is solved for: its amplitude, or else q at one break of the mesh. Holding q
 /// keeps the problem regular where the field is steep in the amplitude, as at a turning point.
-struct Control {
+struct Parametrisation {
   std::optional<double> pinned_break;  ///< ln x of that break
   double value = 0;
 };
 
-/// Choices that are made for four elements from one iterate, and then held through a run of Newton steps.
-struct alignas(sizeof(Lanes)) Choices {
+/// Stabilisation that are made for four elements from one iterate, and then held through a run of Newton
+/// steps.
+struct alignas(sizeof(Lanes)) Stabilisation {
   /// ±1 where q is known to have that sign and to fall outward in size; else 0. See `local_groups`.
   Lanes sign;
   /// The weights of an element's residual at its two ends. They are 1, which is Galerkin's method, except
@@ -51,15 +52,15 @@ struct alignas(sizeof(Lanes)) Choices {
 }
 
 /// The spectral-element equations: collocation at the inner Lobatto nodes of each element, and a balance of
-/// flux at each break. No flux leaves the centre, and the flux at the outer radius is that of the Tail.
-/// Equations stand in the order of the unknowns of a Field; the last one is the Control.
+/// flux at each break. No flux leaves the centre, and the flux at the outer radius is that of the FarField.
+/// Equations stand in the order of the unknowns of a Field; the last one is the Parametrisation.
 class Discretisation {
  public:
-  void place(const Problem& problem, const Field& field, const Control& control);
+  void place(const Problem& problem, const Field& field, const Parametrisation& parametrisation);
 
   [[nodiscard]] bool is_placed_on(const Field& field) const { return field.breaks == breaks_; }
 
-  /// Evaluates the field on the nodes, and makes the Choices from it.
+  /// Evaluates the field on the nodes, and makes the Stabilisation from it.
   void choose(std::span<const double> unknowns);
 
   /// See Nodes::expand.
@@ -70,53 +71,54 @@ class Discretisation {
 
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const Nodes& nodes() const { return nodes_; }
-  [[nodiscard]] std::span<const Choices> choices() const { return choices_; }
+  [[nodiscard]] std::span<const Stabilisation> stabilisation() const { return stabilisation_; }
   [[nodiscard]] double amplitude() const { return amplitude_; }
-  [[nodiscard]] const Control& control() const { return control_; }
+  [[nodiscard]] const Parametrisation& parametrisation() const { return parametrisation_; }
 
-  /// Choices::peclet and Choices::sign of one element.
-  [[nodiscard]] double peclet(int e) const { return choices_[e / kLanes].peclet[e % kLanes]; }
-  [[nodiscard]] double known_sign(int e) const { return choices_[e / kLanes].sign[e % kLanes]; }
+  /// Stabilisation::peclet and Stabilisation::sign of one element.
+  [[nodiscard]] double peclet(int e) const { return stabilisation_[e / kLanes].peclet[e % kLanes]; }
+  [[nodiscard]] double known_sign(int e) const { return stabilisation_[e / kLanes].sign[e % kLanes]; }
 
   /// The element whose inner end is pinned, or −1.
   [[nodiscard]] int pinned_element() const { return pinned_element_; }
 
   /// The flux that leaves through the outer radius, negated, and its derivatives by q there and by λ.
-  struct Outflow {
+  struct RobinCondition {
     double value;
     double by_q;
     double by_amplitude;
   };
-  [[nodiscard]] Outflow outflow() const;
+  [[nodiscard]] RobinCondition robin_condition() const;
 
  private:
   void evaluate(std::span<const double> unknowns);
-  [[nodiscard]] Outflow outflow_at(double q) const;
+  [[nodiscard]] RobinCondition robin_condition_at(double q) const;
 
   Problem problem_;
-  Control control_;
+  Parametrisation parametrisation_;
   int pinned_element_ = -1;
   double amplitude_ = 0;
-  bool has_strong_tail_ = false;
+  bool has_strong_far_field_ = false;
   double outer_density_ = 0;  ///< s just beyond the mesh
   double outer_decay_ = 0;    ///< −d ln|x² s|/d ln x there
   std::vector<double> breaks_;
   Nodes nodes_;
-  std::vector<Choices> choices_;
+  std::vector<Stabilisation> stabilisation_;
   std::vector<double> evaluated_;  ///< the unknowns that `nodes_` holds
 };
 
 /// Adds the equations of one block to `rows`, from nodal values of the flux J and of J′ dx/dξ.
 /// `carry` is the part of the block's first equation that comes from the block before, and is updated.
-[[gnu::always_inline]] inline void balance(const Element& reference, const Choices& choices,
+[[gnu::always_inline]] inline void balance(const Element& reference, const Stabilisation& stabilisation,
                                            const NodeLanes& flux, const NodeLanes& gain, double& carry,
                                            double* rows) {
   const NodeLanes flux_xi = differentiate(reference, flux);
   const auto weighted = [&](int j) { return reference.weight[j] * (gain[j] - flux_xi[j]); };
-  const Lanes outer = choices.outer_weight * weighted(kDegree) + choices.outflow_weight * flux[kDegree];
+  const Lanes outer =
+      stabilisation.outer_weight * weighted(kDegree) + stabilisation.outflow_weight * flux[kDegree];
   const Lanes from_inside{carry, outer[0], outer[1], outer[2]};
   carry = outer[kLanes - 1];
-  lanes::store(rows, choices.inner_weight * weighted(0) - flux[0] + from_inside);
+  lanes::store(rows, stabilisation.inner_weight * weighted(0) - flux[0] + from_inside);
   SCREENMAP_UNROLL
   for (int j = 1; j < kDegree; ++j) lanes::store(rows + static_cast<std::ptrdiff_t>(j) * kLanes, weighted(j));
 }

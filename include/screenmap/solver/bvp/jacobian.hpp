@@ -27,8 +27,8 @@ class Jacobian {
   [[nodiscard]] bool tangent(std::vector<double>& slope);
 
   /// Nodal derivatives of J and of J′ dx/dξ, by q and by dq/dξ; then the factors of the element's matrix.
-  /// Its rows are the inner nodes and then both ends. Its columns are the rises at the inner nodes and at the
-  /// inner end, and then a shift of the whole element.
+  /// Its rows are the inner nodes and then both ends. Its columns are the increments at the inner nodes and
+  /// at the inner end, and then a shift of the whole element.
   struct Block {
     NodeLanes flux_by_q, flux_by_slope, gain_by_q, gain_by_slope;
     std::array<NodeLanes, kNodes> factors;
@@ -56,7 +56,7 @@ class Jacobian {
   const Discretisation* equations_ = nullptr;
   std::vector<Block> blocks_;
   std::vector<Step> steps_;
-  Discretisation::Outflow outflow_{};
+  Discretisation::RobinCondition robin_{};
   int pinned_ = -1;
   int refinements_ = 0;
   std::vector<double> wanted_;

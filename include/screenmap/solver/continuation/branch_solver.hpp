@@ -13,18 +13,18 @@ namespace screenmap {
 ///
 /// Where no operator can end the branch the solution is unique, and is solved for at once. Otherwise the
 /// branch is followed from an amplitude at which those operators are still weak.
-class FieldFinder {
+class BranchSolver {
  public:
   /// The manners other than the best are slower, and serve to check it.
-  enum class Manner : std::int8_t {
+  enum class Strategy : std::int8_t {
     best,         ///< from as near to the target as is safe
     from_linear,  ///< from the linear regime, whatever the signs
     careful       ///< on meshes ten times as accurate, in steps less than half as long
   };
 
-  explicit FieldFinder(Manner manner = Manner::best) : manner_(manner) {}
+  explicit BranchSolver(Strategy strategy = Strategy::best) : strategy_(strategy) {}
 
-  [[nodiscard]] Arrival find(const Problem& problem, double amplitude, const Accuracy& accuracy);
+  [[nodiscard]] ContinuationResult find(const Problem& problem, double amplitude, const Accuracy& accuracy);
 
   /// After `find` has succeeded.
   [[nodiscard]] const Field& field() const { return field_; }
@@ -42,24 +42,24 @@ class FieldFinder {
   using Key = std::pair<std::array<double, 9>, std::shared_ptr<const DensityTable>>;
   [[nodiscard]] static Key key_of(const Problem& problem);
 
-  [[nodiscard]] Arrival search(const Problem& problem, double amplitude, const Accuracy& accuracy);
+  [[nodiscard]] ContinuationResult search(const Problem& problem, double amplitude, const Accuracy& accuracy);
   [[nodiscard]] bool solve_directly(const Problem& problem, double amplitude, const Accuracy& accuracy);
   /// Follows the branch by one approach after another, until a way is beyond doubt or two agree.
-  [[nodiscard]] Arrival follow_until_sure(const Problem& problem, double weak, double target,
-                                          const Accuracy& accuracy);
-  [[nodiscard]] Arrival follow_from(const Problem& problem, double from, double target,
-                                    const Approach& approach, const Accuracy& accuracy);
+  [[nodiscard]] ContinuationResult follow_until_sure(const Problem& problem, double weak, double target,
+                                                     const Accuracy& accuracy);
+  [[nodiscard]] ContinuationResult follow_from(const Problem& problem, double from, double target,
+                                               const ContinuationOptions& options, const Accuracy& accuracy);
   [[nodiscard]] std::optional<double> weak_amplitude(const Problem& problem, const Groups& watched);
 
-  Manner manner_;
+  Strategy strategy_;
   AdaptiveSolver solver_;
-  Guesser guesser_;
-  Branch branch_{solver_};
+  InitialGuess initial_guess_;
+  ContinuationStepper stepper_{solver_};
   Field field_;
   std::optional<LinearScales> linear_;
 
   // What spares later points their work. It changes no bit of a result.
-  std::map<Key, Arrival> ends_;
+  std::map<Key, ContinuationResult> ends_;
   std::optional<std::tuple<Key, double, Accuracy>> last_solved_;
 };
 

@@ -11,7 +11,7 @@ namespace screenmap {
 ///
 /// A change of the field that moves such a layer is linear only over the layer's own width. As a move of the
 /// mesh it is linear over any distance.
-class Drift {
+class MovingMesh {
  public:
   /// Finds how far `change` moves each layer of `field`, and makes `change` that which follows the moving
   /// nodes. `nodes` and `changed` hold the two as they were.

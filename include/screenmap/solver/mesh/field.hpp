@@ -32,8 +32,8 @@ struct Field {
 
   /// Where node `j` < kDegree of element `e` stands, among unknowns and among equations.
   [[nodiscard]] static int index(int e, int j) { return (e / kLanes * kDegree + j) * kLanes + e % kLanes; }
-  [[nodiscard]] double& rise(int e, int j) { return unknowns[index(e, j)]; }
-  [[nodiscard]] double rise(int e, int j) const { return unknowns[index(e, j)]; }
+  [[nodiscard]] double& increment(int e, int j) { return unknowns[index(e, j)]; }
+  [[nodiscard]] double increment(int e, int j) const { return unknowns[index(e, j)]; }
   [[nodiscard]] double& outer() { return unknowns[unknowns.size() - 2]; }
   [[nodiscard]] double outer() const { return unknowns[unknowns.size() - 2]; }
   [[nodiscard]] double& amplitude() { return unknowns.back(); }
@@ -45,14 +45,14 @@ struct Field {
   }
   [[nodiscard]] double at_break(int index) const {
     double q = outer();
-    for (int e = elements() - 1; e >= index; --e) q += rise(e, 0);
+    for (int e = elements() - 1; e >= index; --e) q += increment(e, 0);
     return q;
   }
 
-  /// Sets the rises of element `e` from −dq/dξ at its nodes.
-  void set_fall(int e, const NodeArray& fall) {
+  /// Sets the increments of element `e` from −dq/dξ at its nodes.
+  void set_descent(int e, const NodeArray& fall) {
     for (int j = 0; j < kDegree; ++j)
-      rise(e, j) = std::inner_product(fall.begin(), fall.end(), element().to_the_end[j].begin(), 0.0);
+      increment(e, j) = std::inner_product(fall.begin(), fall.end(), element().to_the_end[j].begin(), 0.0);
   }
 
   /// ln x at ξ in element `e`, and the reverse.

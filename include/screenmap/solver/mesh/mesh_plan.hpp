@@ -31,7 +31,7 @@ class MeshPlan {
   struct Run {
     std::size_t first;
     std::size_t last;
-    double deserved;
+    double needed;
     int elements;
   };
 

@@ -30,7 +30,7 @@ struct Sample {
 struct Series {
   NodeArray c;
 
-  [[nodiscard]] double rise(double xi) const {
+  [[nodiscard]] double increment(double xi) const {
     const double xi2 = xi * xi;
     return c[0] + xi2 * (c[2] + xi2 * (c[4] + xi2 * (c[6] + xi2 * c[8]))) +
            xi * (c[1] + xi2 * (c[3] + xi2 * (c[5] + xi2 * c[7])));
@@ -55,7 +55,7 @@ class Nodes {
   void expand(std::span<const double> unknowns);
 
   /// q at ξ less q at the outer end of element `e`, and dq/dξ.
-  [[nodiscard]] double rise_at(int e, double xi) const { return series(e).rise(xi); }
+  [[nodiscard]] double increment_at(int e, double xi) const { return series(e).increment(xi); }
   [[nodiscard]] double slope_at(int e, double xi) const { return series(e).slope(xi); }
   [[nodiscard]] Series series(int e) const {
     Series series{};
@@ -90,17 +90,18 @@ class Nodes {
 
 /// Turns unknowns into the values of q and dq/dξ on one block. `outer` is q at the outer end of the block,
 /// and becomes q at its inner end.
-[[gnu::always_inline]] inline void unpack(const Element& reference, const double* rises, double& outer,
+[[gnu::always_inline]] inline void unpack(const Element& reference, const double* increments, double& outer,
                                           NodeLanes& q, NodeLanes& q_xi) {
   Lanes ends{};
   for (int lane = kLanes - 1; lane >= 0; --lane) {
     ends[lane] = outer;
-    outer += rises[lane];
+    outer += increments[lane];
   }
   NodeLanes rise;
   rise[kDegree] = Lanes{};
   SCREENMAP_UNROLL
-  for (int j = 0; j < kDegree; ++j) rise[j] = lanes::load(rises + static_cast<std::ptrdiff_t>(j) * kLanes);
+  for (int j = 0; j < kDegree; ++j)
+    rise[j] = lanes::load(increments + static_cast<std::ptrdiff_t>(j) * kLanes);
   copy(differentiate(reference, rise), q_xi);
   SCREENMAP_UNROLL
   for (int j = 0; j < kNodes; ++j) q[j] = ends + rise[j];
