@@ -8,9 +8,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 # A folder may include itself and those before it. The files beside the folders come last.
-LAYERS = ("basis", "newton", "model", "mesh", "asymptotics", "bvp", "adapt", "continuation", "")
+LAYERS = ("basis", "newton", "mesh", "model", "asymptotics", "bvp", "adapt", "continuation", "")
 FOLDERS = ("include/screenmap/solver", "src/solver")
 INCLUDE = re.compile(r'#include ["<]screenmap/solver/(?:(\w+)/)?\w+\.hpp[">]')
+
+
+COEFFICIENTS = re.compile(r"\b(Groups(Of)?|groups|Potential(Of)?|QuadraticOperators)\b")
 
 
 def faults_of(path: Path, layer: str) -> Iterator[str]:
@@ -21,6 +24,8 @@ def faults_of(path: Path, layer: str) -> Iterator[str]:
         included = INCLUDE.match(line)
         if included and (included[1] or "") not in LAYERS[: LAYERS.index(layer) + 1]:
             yield f"{path}:{number}: '{layer}' includes a later layer: move what it needs down."
+        if layer != "model" and COEFFICIENTS.search(line.partition("//")[0]):
+            yield f"{path}:{number}: only a model may read the equation's coefficients: ask Model instead."
 
 
 def faults(root: Path) -> Iterator[str]:

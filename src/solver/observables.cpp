@@ -18,14 +18,14 @@ double screening_factor(const Solution& solution, const OutputRadius& at, const 
 
 double positive_or_nan(double value) { return value > 0 ? value : kNaN; }
 
-Mechanism strongest(const Groups& g, const Sample& at) {
-  const Strengths kinetic = strengths(g, 1 / at.x, at.q, at.p);
+Mechanism strongest(const Model& model, const Sample& at) {
+  const Strengths kinetic = model.operators(at).strengths();
   const std::array<double, 6> of{1,
                                  kinetic.vainshtein,
                                  kinetic.phaedrus,
                                  kinetic.kmouflage,
-                                 std::abs(g.potential.c * at.q) * at.x * at.x,
-                                 g.potential.m2 * at.x * at.x};
+                                 std::abs(model.self_interaction(at.q)) * at.x * at.x,
+                                 model.mass2() * at.x * at.x};
   const auto* largest = std::max_element(of.begin() + 1, of.end());
   return *largest < 1 ? Mechanism::none : static_cast<Mechanism>(largest - of.begin());
 }
@@ -57,7 +57,7 @@ OutputRadius OutputRadius::at(const Source& source, double x, double tolerance) 
 }
 
 Outputs observe(const Solution& solution, const OutputRadius& probe, double linear_peak) {
-  const auto& [point, scaled, source, interpolant] = solution;
+  const auto& [point, scaled, model, source, interpolant] = solution;
   const double b = matter_coupling(point);
   const double v = vainshtein_coupling(point);
   Outputs out;
@@ -71,7 +71,7 @@ Outputs observe(const Solution& solution, const OutputRadius& probe, double line
   out.lensing_ratio = 0 + v * b / (2 * scaled.Gamma) * factor;
   out.slip = 0 - point.alpha_M * b / scaled.Gamma * factor / (1 + out.force_ratio);
   out.slope = slope;
-  out.mechanism = strongest(scaled.groups, field);
+  out.mechanism = strongest(model, field);
 
   out.r_vainshtein = point.R * interpolant.screening_radius(&Strengths::vainshtein);
   out.r_phaedrus = point.R * interpolant.screening_radius(&Strengths::phaedrus);
@@ -81,8 +81,7 @@ Outputs observe(const Solution& solution, const OutputRadius& probe, double line
   out.r_V = std::cbrt(positive_or_nan(4 * v * charge / std::pow(hubble_rate(point), 2)));
   out.r_P = point.kappa_plus == point.kappa_minus ? positive_or_nan(2 * point.kappa_plus * charge) : kNaN;
 
-  out.charge_ratio =
-      is_nonlinear(scaled.groups) ? interpolant.peak_flux() / (scaled.amplitude * linear_peak) : 1;
+  out.charge_ratio = model.is_nonlinear() ? interpolant.peak_flux() / (scaled.amplitude * linear_peak) : 1;
   out.min_Z_radial = interpolant.least_z_radial();
   out.min_Z_angular = interpolant.least_z_angular();
   add_verdicts(point, std::abs(scaled.field_unit) * interpolant.peak_field(), out);

@@ -9,6 +9,7 @@
 #include <unordered_map>
 
 #include "screenmap/solver/continuation/branch_solver.hpp"
+#include "screenmap/solver/model/second_order.hpp"
 #include "screenmap/solver/observables.hpp"
 
 namespace screenmap {
@@ -80,7 +81,7 @@ class Solver::Workspace {
     const auto [entry, is_new] = shape.linear_peaks.try_emplace(m2, kNaN);
     const Accuracy accuracy{.tolerance = accuracy_.tolerance, .floor = 1, .inner = 0.5, .reach = 1};
     if (is_new &&
-        linear_solver_.find({{.potential = {m2, 0}}, &shape.source}, 1, accuracy).status == Status::solved) {
+        linear_solver_.find({linear_model(m2), &shape.source}, 1, accuracy).status == Status::solved) {
       entry->second = Interpolant(linear_solver_.solver(), linear_solver_.field(), accuracy).peak_flux();
     }
     return entry->second;
@@ -90,8 +91,9 @@ class Solver::Workspace {
     KnownShape& shape = known(point);
     Accuracy accuracy = accuracy_;
     cover(point.probe, accuracy);
+    const Model model = model_of(scaled);
     const ContinuationResult outcome =
-        branch_solver_.find({scaled.groups, &shape.source}, scaled.amplitude, accuracy);
+        branch_solver_.find({model, &shape.source}, scaled.amplitude, accuracy);
     Outputs outputs{.status = outcome.status, .branch_end = outcome.end};
     if (outcome.status == Status::no_solution) {
       outputs.delta_crit = point.delta_inf + scaled.sign * outcome.end_amplitude;
@@ -100,12 +102,12 @@ class Solver::Workspace {
     }
     if (outcome.status != Status::solved) return outputs;
 
-    const double peak = is_nonlinear(scaled.groups) ? linear_peak(shape, scaled.groups.potential.m2) : 1;
+    const double peak = model.is_nonlinear() ? linear_peak(shape, model.mass2()) : 1;
     if (std::isnan(peak)) return {.status = Status::failed};
     if (!shape.probe || shape.probe->x != point.probe)
       shape.probe = OutputRadius::at(shape.source, point.probe, settings_.tolerance);
     const Interpolant interpolant(branch_solver_.solver(), branch_solver_.field(), accuracy);
-    const Solution solution{point, scaled, shape.source, interpolant};
+    const Solution solution{point, scaled, model, shape.source, interpolant};
     outputs = observe(solution, *shape.probe, peak);
     outputs.error = branch_solver_.solver().error();
     if (profiles.empty()) return outputs;

@@ -35,7 +35,7 @@ Ends solve_on_even_mesh(const Groups& groups, int elements) {
   const Source source(Shape{.choice = {SourceKind::table, ball}});
   Field field = on_even_mesh(elements);
   AdaptiveSolver solver;
-  EXPECT_TRUE(solver.solve_on_mesh({groups, &source}, {.tolerance = 1e-11}, field));
+  EXPECT_TRUE(solver.solve_on_mesh({second_order_model(groups), &source}, {.tolerance = 1e-11}, field));
   return {field.at_break(0), field.outer()};
 }
 

@@ -2,6 +2,7 @@
 
 #include "screenmap/solver/bvp/jacobian.hpp"
 
+#include "support/models.hpp"
 #include "support/objects.hpp"
 
 namespace screenmap::testing {
@@ -71,17 +72,20 @@ TEST(Jacobian, AgreesWithFiniteDifferencesForEveryOperatorAndSource) {
                               Groups{.k = 5},
                               Groups{.potential = {2, 7}},
                               Groups{-0.4, 1.5, 0.1, 3, {0.3, -0.2}}};
+  std::vector<Model> models{model_from({0.5, 1, 0.2}, PoleKinetic{3}, WallPotential{2, 0.6}),
+                            model_from({}, PlainKmouflage{}, RunningCoupling{-3})};
+  std::ranges::transform(all_groups, std::back_inserter(models), second_order_model);
   for (const SourceKind kind : {SourceKind::top_hat, SourceKind::nfw, SourceKind::hsw}) {
     Point point;
     point.source.kind = kind;
     point.epsilon = 0.1;
     const Source source(Shape::of(point));
-    for (std::size_t i = 0; i < all_groups.size(); ++i) {
+    for (std::size_t i = 0; i < models.size(); ++i) {
       for (const double wave : {0.0, 0.4}) {
-        SCOPED_TRACE(::testing::Message() << point.source.name() << ", groups " << i << ", wave " << wave);
+        SCOPED_TRACE(::testing::Message() << point.source.name() << ", model " << i << ", wave " << wave);
         const Field field = trial_field(wave);
-        expect_consistent_jacobian({all_groups[i], &source}, field, {std::nullopt, field.amplitude()});
-        expect_consistent_jacobian({all_groups[i], &source}, field, {-0.3, 0.4});
+        expect_consistent_jacobian({models[i], &source}, field, {std::nullopt, field.amplitude()});
+        expect_consistent_jacobian({models[i], &source}, field, {-0.3, 0.4});
       }
     }
   }

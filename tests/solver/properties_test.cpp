@@ -91,7 +91,7 @@ TEST(Properties, StartingNearTheAnswerAndFromZeroAgree) {
     const Accuracy accuracy{.tolerance = 1e-6};
     const auto centre = [&](BranchSolver::Strategy strategy) {
       BranchSolver finder(strategy);
-      const ContinuationResult outcome = finder.find({scaled.groups, &source}, scaled.amplitude, accuracy);
+      const ContinuationResult outcome = finder.find({model_of(scaled), &source}, scaled.amplitude, accuracy);
       EXPECT_TRUE(is_settled(outcome.status));
       return outcome.status == Status::solved
                  ? Interpolant(finder.solver(), finder.field(), accuracy).centre()

@@ -8,6 +8,7 @@
 
 #include "screenmap/physics/scaling.hpp"
 #include "screenmap/solver/continuation/branch_solver.hpp"
+#include "screenmap/solver/model/second_order.hpp"
 #include "screenmap/solver/solver.hpp"
 
 namespace screenmap::testing {
@@ -75,7 +76,7 @@ class CrossCheck {
     const Source source(Shape::of(point));
     const double limit = outputs_.delta_crit;
     const ContinuationResult careful =
-        careful_.find({scaled.groups, &source}, scaled.amplitude, {.tolerance = tolerance_});
+        careful_.find({model_of(scaled), &source}, scaled.amplitude, {.tolerance = tolerance_});
     if (careful.status == Status::no_solution) {
       compare("delta_crit", std::abs(limit), careful.end_amplitude, kEndTolerance * std::abs(limit));
     } else {

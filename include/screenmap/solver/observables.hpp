@@ -21,6 +21,7 @@ struct OutputRadius {
 struct Solution {
   const Point& point;
   const Scaled& scaled;
+  const Model& model;
   const Source& source;
   const Interpolant& interpolant;
 };

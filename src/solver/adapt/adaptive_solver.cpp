@@ -43,7 +43,7 @@ bool turn_slopes_downhill(const Discretisation& equations, Field& field) {
   const Nodes& nodes = equations.nodes();
   bool has_turned = false;
   for (int e = 0; e < field.elements() && equations.known_sign(e) > 0 &&
-                  equations.problem().groups.d * nodes.at(e, 0).q < -1;
+                  equations.problem().model.at_rest(nodes.at(e, 0).q).z_at_rest() < 0;
        ++e) {
     NodeArray fall{};
     bool rises = false;
@@ -61,6 +61,7 @@ bool turn_slopes_downhill(const Discretisation& equations, Field& field) {
 
 bool AdaptiveSolver::converge(const Accuracy& accuracy, double tolerance, int most_steps, Field& field) {
   rows_.resize(field.unknowns.size());
+  equations_.pull_inside(field.unknowns);
   double last_norm = kInfinity;
   for (int steps = 0;;) {
     equations_.choose(field.unknowns);

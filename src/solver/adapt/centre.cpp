@@ -8,33 +8,33 @@ namespace {
 /// Toward a cusp, q′ may climb far above what the central element shows. This is a bound on |q′| there,
 /// or zero if the element is already near it.
 double hidden_slope(const Discretisation& equations) {
-  const auto& [g, source] = equations.problem();
-  if (!source->has_cusp() || g.k == 0) return 0;
+  const auto& [model, source] = equations.problem();
+  if (!source->has_cusp() || model.scales().kinetic == 0) return 0;
   const Sample first = equations.nodes().at(0, 1);
   const double flux_over_x2 = 0.5 * equations.amplitude() * first.x * source->density(first.x);
-  const double steepest = std::min(flux_over_x2 / std::max(1e-3, 1 + g.d * first.q),
-                                   std::sqrt(flux_over_x2 * first.x / (2 * g.f)));
+  const double steepest = std::min(flux_over_x2 / std::max(1e-3, model.at_rest(first.q).z_at_rest()),
+                                   std::sqrt(flux_over_x2 * first.x / model.scales().vainshtein));
   return steepest > 1.5 * std::abs(first.p) ? steepest : 0;
 }
 
 }  // namespace
 
 double central_unevenness(const Discretisation& equations, double margin) {
-  const Groups& g = equations.problem().groups;
-  if (margin > 0.3 || g.f == 0 || equations.problem().source->has_cusp()) return 0;
+  const Model& model = equations.problem().model;
+  if (margin > 0.3 || model.scales().vainshtein == 0 || equations.problem().source->has_cusp()) return 0;
   const auto z = [&](int j) {
     const Sample at = rectified(equations.nodes().at(0, j), equations.known_sign(0));
-    return z_radial(g, 1 / at.x, at.q, at.p);
+    return model.operators(at).z_radial();
   };
   return std::pow(std::min(5.0, 10 * std::abs(z(2) / z(1) - 1)), 4);
 }
 
 bool cusp_may_hide_fold(const Discretisation& equations, const Accuracy& accuracy) {
-  const Groups& g = equations.problem().groups;
-  if (g.k >= 0 || !equations.problem().source->has_cusp()) return false;
+  const Model& model = equations.problem().model;
+  if (model.adverse_scales().kinetic == 0 || !equations.problem().source->has_cusp()) return false;
   const auto margin = [&](int j, double slope) {
     const Sample at = equations.nodes().at(0, j);
-    return ellipticity_margin(g, 1 / at.x, at.q, slope == 0 ? at.p : -slope);
+    return model.operators({at.x, at.q, slope == 0 ? at.p : -slope}).margin();
   };
   // The margin may drop at a steeper slope that is hidden, or be falling still at the first node.
   const double first = margin(1, 0);
@@ -43,16 +43,16 @@ bool cusp_may_hide_fold(const Discretisation& equations, const Accuracy& accurac
 }
 
 double innermost_screening_radius(const Discretisation& equations) {
-  const auto& [g, source] = equations.problem();
+  const auto& [model, source] = equations.problem();
   const Nodes& nodes = equations.nodes();
-  if (source->shape().choice.kind == SourceKind::top_hat && g.k == 0) return kInfinity;
+  if (source->shape().choice.kind == SourceKind::top_hat && model.scales().kinetic == 0) return kInfinity;
   // An operator that only comes near to unit strength at the nodes may reach it between them.
   std::array<double, 3> radii{};
   double nearly_vainshtein = 0;
   for (int e = 0; e < nodes.elements(); ++e) {
     for (int j = 1; j < kNodes; ++j) {
       const Sample at = nodes.at(e, j);
-      const auto [vainshtein, phaedrus, kmouflage] = strengths(g, 1 / at.x, at.q, at.p);
+      const auto [vainshtein, phaedrus, kmouflage] = model.operators(at).strengths();
       radii = {vainshtein >= 1 ? at.x : radii[0], phaedrus >= 1 ? at.x : radii[1],
                kmouflage >= 1 ? at.x : radii[2]};
       if (vainshtein >= 0.5) nearly_vainshtein = at.x;
@@ -63,9 +63,9 @@ double innermost_screening_radius(const Discretisation& equations) {
   // Toward a cusp the Vainshtein term always wins in the end.
   // So it may where a table slopes at the centre, for as long as q′ is not seen to level off there.
   const bool is_kinked = source->shape().choice.table && nodes.at(0, 0).p / nodes.at(0, 1).p > 0.5;
-  if (((source->has_cusp() && g.f > 0) || (is_kinked && g.f != 0)) && radii[0] == 0)
-    radii[0] = std::max(2 * std::abs(g.f) * std::abs(nodes.at(0, 1).p), 1 / kHorizon);
-  if (radii[2] == 0 && std::abs(g.k) * std::pow(hidden_slope(equations), 2) > 1) radii[2] = nodes.at(0, 1).x;
+  if ((source->has_cusp() || is_kinked) && model.scales().vainshtein > 0 && radii[0] == 0)
+    radii[0] = std::max(model.scales().vainshtein * std::abs(nodes.at(0, 1).p), 1 / kHorizon);
+  if (radii[2] == 0 && model.scales().kinetic * hidden_slope(equations) > 1) radii[2] = nodes.at(0, 1).x;
   double least = kInfinity;
   for (const double radius : radii) least = radius > 0 ? std::min(least, radius) : least;
   return least;

@@ -29,65 +29,63 @@ constexpr double kTiny = 1e-290;
   return lanes::max(last[0] * lanes::sqrt(fall), last[1] * fall);
 }
 
-/// `adverse` holds the sizes of the groups that can lower Z_r.
-SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Groups& adverse,
+/// `adverse` holds the scales of the operators that can lower Z_r.
+SCREENMAP_KERNEL void measure_all(const Discretisation& equations, const Scales& adverse,
                                   std::span<Measures> all) {
   const Element& reference = element();
   const bool has_cusp = equations.problem().source->has_cusp();
-  const bool can_fold = adverse.d > 0 || adverse.f > 0 || adverse.k > 0;
+  const Model& model = equations.problem().model;
+  const Scales scales = model.scales();
+  const bool can_fold = adverse.any();
   for (std::size_t b = 0; b < all.size(); ++b) {
     const NodeBlock& block = equations.nodes().blocks()[b];
+    const TermBlock& terms = equations.terms()[b];
+    const NodeLanes& load = model.load(block, terms);
     Measures& out = all[b];
     out.truncation = next_coefficient(reference, block.q_xi);
     out.least_slope = out.fold_slope = lanes::all(kInfinity);
     out.greatest_slope = out.peak_flux = Lanes{};
     out.margin = lanes::all(1);
-    const Lanes inward =
-        equations.stabilisation()[b].sign != 0 ? equations.stabilisation()[b].sign : -block.q_xi[1];
+    // At the centre itself Z_r lacks its Vainshtein term, so it is only a bound if that term lowers it.
+    const auto centre_counts = model.operators(block, terms, 1).z_vainshtein() <= 0;
     Lanes all_terms{};
     Lanes all_stiffness{};
     for (int j = 0; j < kNodes; ++j) {
-      const Lanes q = block.q[j];
       const Lanes x2 = block.x[j] * block.x[j];
-      const Lanes p = j > 0 || has_cusp ? block.q_xi[j] * block.inverse_dx[j]
-                                        : (x2 > 0 ? block.q_xi[j] * block.inverse_dx[j] : 0);
-      const GroupsOf<Lanes> g =
-          local_groups(equations.problem().groups, equations.stabilisation()[b].sign, q, p);
-      const Lanes z = z_radial(g, block.inverse_x[j], q, p);
-      const Lanes gross_z = 1.0 + lanes::abs(g.d * q) + lanes::abs(4.0 * g.f * p * block.inverse_x[j]) +
-                            lanes::abs(3.0 * g.k * p * p);
+      const auto operators = model.operators(block, terms, j);
+      // At a regular centre the gradient is known to vanish.
+      const auto is_level = j > 0 || has_cusp ? x2 < 0 : x2 == 0;
+      const Lanes p = is_level ? 0 : terms.p[j];
+      const Lanes z = is_level ? operators.z_at_rest() : operators.z_radial();
+      const Lanes gross_z = is_level ? 1.0 + lanes::abs(operators.z_phaedrus()) : operators.gross_z();
+      const Lanes advection = is_level ? 0 : lanes::abs(operators.advection());
+      const Lanes curvature = lanes::abs(terms.curvature[j]);
       const Lanes width = reference.weight[j] * block.dx[j];
       const Lanes firm_z = lanes::max(lanes::abs(z), 1e-6 * gross_z);
 
-      out.stiffness[j] =
-          x2 * block.inverse_dx[j] *
-          (firm_z + width * (lanes::abs(2.0 * g.e * p) + width * lanes::abs(g.potential.curvature(q))));
+      out.stiffness[j] = x2 * block.inverse_dx[j] * (firm_z + width * (advection + width * curvature));
       all_stiffness += out.stiffness[j];
-      if (j == kDegree / 2)
-        out.cancellation = block.dx[j] *
-                           (lanes::abs(2.0 * g.e * p) + block.dx[j] * lanes::abs(g.potential.curvature(q))) /
-                           firm_z;
+      if (j == kDegree / 2) out.cancellation = block.dx[j] * (advection + block.dx[j] * curvature) / firm_z;
+      const Lanes mass_term = model.mass2() * block.q[j];
       all_terms += x2 * (lanes::abs(p) * gross_z +
-                         width * (lanes::abs(g.potential.m2 * q) + lanes::abs(g.potential.c * q * q) +
-                                  lanes::abs((g.e - g.d) * p * p))) +
-                   reference.weight[j] * equations.amplitude() * lanes::abs(block.load[j]);
+                         width * (lanes::abs(mass_term) + lanes::abs(terms.restoring[j] - mass_term) +
+                                  lanes::abs(operators.gradient_source() * p))) +
+                   reference.weight[j] * equations.amplitude() * lanes::abs(load[j]);
       out.least_slope = lanes::min(out.least_slope, lanes::abs(block.q_xi[j]));
       out.greatest_slope = lanes::max(out.greatest_slope, lanes::abs(block.q_xi[j]));
       out.peak_flux = lanes::max(out.peak_flux, x2 * lanes::abs(p));
       if (can_fold) {
         // The slope that would use up Z_r, through q′ or through q.
         // Once 1 + d q is gone, the other terms are all that holds Z_r up, whatever their sign.
-        const auto is_degenerate = g.d * q < -1 && 3 * z < gross_z;
-        const Lanes f = is_degenerate ? lanes::abs(g.f) : adverse.f;
-        const Lanes k = is_degenerate ? lanes::abs(g.k) : adverse.k;
-        const Lanes by_slope =
-            (4 * f * block.inverse_x[j] + lanes::sqrt(k * firm_z) + 6 * k * lanes::abs(p)) *
-            block.inverse_dx[j];
-        // At the centre itself, Z_r lacks its Vainshtein term here, so it is only a bound if that term lowers
-        // it.
-        const auto counts = x2 > 0 || equations.problem().groups.f * inward <= 0;
-        out.fold_slope =
-            counts ? lanes::min(out.fold_slope, firm_z / (by_slope + 0.2 * adverse.d)) : out.fold_slope;
+        const auto is_degenerate = operators.z_at_rest() < 0 && 3 * z < gross_z;
+        const Lanes vainshtein = is_degenerate ? scales.vainshtein : adverse.vainshtein;
+        const Lanes kinetic = is_degenerate ? scales.kinetic : adverse.kinetic;
+        const Lanes by_slope = (2 * vainshtein * block.inverse_x[j] +
+                                kinetic * (lanes::sqrt(firm_z) + 6 * kinetic * lanes::abs(p))) *
+                               block.inverse_dx[j];
+        const auto counts = x2 > 0 || centre_counts;
+        out.fold_slope = counts ? lanes::min(out.fold_slope, firm_z / (by_slope + 0.2 * adverse.phaedrus))
+                                : out.fold_slope;
         out.margin = counts ? lanes::min(out.margin, 2.0 * z / (gross_z + z)) : out.margin;
       }
     }
@@ -100,30 +98,30 @@ double energy(const Sample& at) { return at.x * at.x * std::abs(at.p * at.q); }
 
 int find_overrun(const Discretisation& equations, std::span<const ErrorIndicator> indicators) {
   const Nodes& nodes = equations.nodes();
-  const auto& [g, source] = equations.problem();
+  const auto& [model, source] = equations.problem();
   for (int e = 2; e < nodes.elements(); ++e) {
     const Sample inner = nodes.at(e, 0);
     const Sample outer = nodes.at(e, kDegree);
     if (!source->is_past_core(inner.x) || outer.q / inner.q > 0.3 || equations.known_sign(e) == 0 ||
-        kinetic_error(g, inner) < 1)
+        kinetic_error(model, inner) < 1)
       continue;
-    if (is_absorbing(g, inner)) continue;
+    if (is_absorbing(model, inner)) continue;
     if (outer.q / inner.q < 0.01 && (indicators[e].roughness > 1e-3 || outer.q * inner.q <= 0)) return e;
     const bool steepens = outer.p / outer.q < 2 * inner.p / inner.q;
     if (steepens && (source->is_monotone() || std::isfinite(source->support())) &&
-        -outer.x * outer.p / outer.q > 4 + 4 * FarField::strong(g, 0, outer.x, outer.q).exponent(outer.x)) {
+        -outer.x * outer.p / outer.q >
+            4 + 4 * FarField::strong(model, 0, outer.x, outer.q).exponent(outer.x)) {
       return e;
     }
   }
   return -1;
 }
 
-Groups adverse_groups(const Problem& problem) {
-  const auto size = [&](double group) {
-    return group < 0 || !problem.source->is_monotone() ? std::abs(group) : 0;
-  };
-  const Groups& g = problem.groups;
-  return {.d = size(g.d), .f = size(g.f), .k = std::max(0.0, -g.k)};
+/// A source that is not monotone may give the field and its gradient either sign.
+Scales adverse_scales(const Problem& problem) {
+  const Scales adverse = problem.model.adverse_scales();
+  const Scales all = problem.model.scales();
+  return problem.source->is_monotone() ? adverse : Scales{all.phaedrus, 0, all.vainshtein, adverse.kinetic};
 }
 
 SCREENMAP_KERNEL void invert(std::span<double> values) {
@@ -135,7 +133,7 @@ SCREENMAP_KERNEL void invert(std::span<double> values) {
 void ErrorEstimator::estimate(const Discretisation& equations, const Field& field, const Accuracy& accuracy) {
   measures_.resize(equations.stabilisation().size());
   indicators_.resize(static_cast<std::size_t>(field.elements()));
-  measure_all(equations, adverse_groups(equations.problem()), measures_);
+  measure_all(equations, adverse_scales(equations.problem()), measures_);
   add_jumps(equations);
 
   least_margin_ = 1;
@@ -183,7 +181,7 @@ void ErrorEstimator::find_peak_and_reach(const Discretisation& equations, const 
     const Sample end = nodes.at(e, kDegree);
     peak_energy_ = std::max(peak_energy_, energy(end));
     if (reach_q_ == 0 && end.x >= accuracy.reach &&
-        strengths(equations.problem().groups, 1 / end.x, end.q, end.p).largest() < 1) {
+        equations.problem().model.operators(end).strengths().largest() < 1) {
       reach_q_ = std::abs(end.q);
     }
   }
@@ -221,7 +219,9 @@ void ErrorEstimator::set_scales(const Discretisation& equations, const Field& fi
     const double peclet = equations.peclet(e);
     const bool is_upstream =
         e <= peak_element && peclet > 0.3 &&
-        equations.problem().groups.e * rectified(nodes.at(e, kDegree / 2), equations.known_sign(e)).p < 0;
+        equations.problem()
+                .model.operators(rectified(nodes.at(e, kDegree / 2), equations.known_sign(e)))
+                .advection() > 0;
     if (is_upstream) floor = 0;
     const double to_slope = nodes.get(&NodeBlock::dx, e, kDegree) / (x * x);
     const double greatest = measure(&Measures::greatest_slope, e);

@@ -17,35 +17,27 @@ int digits_of(double tolerance) { return static_cast<int>(-std::log2(tolerance))
 
 /// Z_θ at every node, by the rule of Interpolant::laplacian.
 SCREENMAP_KERNEL void tabulate_z_angular(const Discretisation& equations, std::span<NodeLanes> values) {
+  const Model& model = equations.problem().model;
   for (std::size_t b = 0; b < values.size(); ++b) {
     const NodeBlock& block = equations.nodes().blocks()[b];
     const NodeLanes q_xi_xi = differentiate(element(), block.q_xi);
     const Lanes dx = block.dx[kDegree / 2];
     const Lanes bend = block.x[0] > 0 ? lanes::all(1) : lanes::all(2);
+    const TermBlock& terms = equations.terms()[b];
+    const NodeLanes& load = model.load(block, terms);
     for (int j = 0; j < kNodes; ++j) {
-      const Lanes q = block.q[j];
-      const Lanes p = block.q_xi[j] * block.inverse_dx[j];
       const Lanes inverse_x = block.inverse_x[j];
-      const GroupsOf<Lanes> g =
-          local_groups(equations.problem().groups, equations.stabilisation()[b].sign, q, p);
-      const Lanes z = z_radial(g, inverse_x, q, p);
-      const Lanes density =
-          equations.amplitude() * block.load[j] * inverse_x * inverse_x * block.inverse_dx[j];
-      const Lanes laplacian =
-          (g.potential.curvature(q) * dx + lanes::abs(2.0 * g.e * p)) * dx > kStiff * z
-              ? q_xi_xi[j] * block.inverse_dx[j] * block.inverse_dx[j] + bend * p * inverse_x
-              : laplacian_times_z(g, inverse_x, q, p, density) / z;
-      values[b][j] = z_angular(g, inverse_x, q, p, laplacian);
+      const Lanes inverse_dx = block.inverse_dx[j];
+      const auto operators = model.operators(block, terms, j);
+      const Lanes z = operators.z_radial();
+      const Lanes drive =
+          terms.restoring[j] - equations.amplitude() * load[j] * inverse_x * inverse_x * inverse_dx;
+      const Lanes laplacian = (terms.curvature[j] * dx + lanes::abs(operators.advection())) * dx > kStiff * z
+                                  ? (q_xi_xi[j] * inverse_dx + bend * block.q_xi[j] * inverse_x) * inverse_dx
+                                  : operators.laplacian_times_z(drive) / z;
+      values[b][j] = operators.z_angular(laplacian);
     }
   }
-}
-
-/// Z_θ = J/(x² q′) − 2 f q″, with q″ from the equation. Given J, no terms of this cancel.
-double z_angular_by_flux(const Groups& g, const Sample& at, double flux, double density) {
-  const double u = at.p / at.x;
-  const double conductance = flux / (at.x * at.x * at.p);
-  const double bend = g.potential.slope(at.q) - density - g.e * at.p * at.p - 2 * u * (conductance + g.f * u);
-  return conductance - 2 * g.f * bend / z_radial(g, 1 / at.x, at.q, at.p);
 }
 
 }  // namespace
@@ -60,8 +52,7 @@ Interpolant::Interpolant(const AdaptiveSolver& solver, const Field& field, const
       elements_(field.elements()),
       peak_element_(static_cast<int>(std::ranges::max_element(indicators_, {}, &ErrorIndicator::peak_flux) -
                                      indicators_.begin())),
-      far_field_(FarField::weak(problem_.groups.potential, field.breaks.back(), nodes_.outermost().x,
-                                field.outer())),
+      far_field_(FarField::weak(problem_.model, field.breaks.back(), nodes_.outermost().x, field.outer())),
       far_field_is_exact_(
           is_trusted(elements_ - 1) &&
           solver.estimator().outer_radius(solver.equations(), accuracy_).is_exact(nodes_.outermost())) {}
@@ -91,16 +82,16 @@ double Interpolant::density(int e, double xi, double x) const {
 
 bool Interpolant::is_stiff(int e, const Sample& at) const {
   const double dx = nodes_.get(&NodeBlock::dx, e, kDegree / 2);
-  const Groups& g = problem_.groups;
-  return (g.potential.curvature(at.q) * dx + std::abs(2 * g.e * at.p)) * dx >
-         kStiff * z_radial(g, at.x > 0 ? 1 / at.x : 0, at.q, at.p);
+  const Operators operators = problem_.model.operators(at);
+  return (problem_.model.potential_slope(at.q).first * dx + std::abs(operators.advection())) * dx >
+         kStiff * operators.z_radial();
 }
 
 double Interpolant::laplacian(int e, double xi, const Sample& at, double density) const {
   const double inverse_x = 1 / at.x;
   if (!is_stiff(e, at)) {
-    return laplacian_times_z(problem_.groups, inverse_x, at.q, at.p, density) /
-           z_radial(problem_.groups, inverse_x, at.q, at.p);
+    const Operators operators = problem_.model.operators(at);
+    return operators.laplacian_times_z(problem_.model.drive(at.q, density)) / operators.z_radial();
   }
   const Element& reference = element();
   const NodeArray basis = reference.basis(xi);
@@ -117,12 +108,12 @@ Interpolant::Value Interpolant::at(double t, double x, double shape) const {
     const double exponent = far_field_.exponent(x);
     const Sample far{x, q, -q * exponent / x};
     // The slope of the equation, with q divided out so that it survives the underflow of q.
-    const Groups& g = problem_.groups;
-    const double of_linear = x * x * (g.potential.m2 + g.potential.c * q) / -exponent;
-    const double of_rest =
-        laplacian_times_z<double>({g.d, g.e, g.f, g.k, {}}, 1 / x, q, far.p, field_.amplitude() * shape);
+    const Model& model = problem_.model;
+    const Operators operators = model.operators(far);
+    const double of_linear = x * x * (model.mass2() + model.self_interaction(q)) / -exponent;
+    const double of_rest = operators.laplacian_times_z(-field_.amplitude() * shape);
     const double slope =
-        (of_linear + (std::isnormal(far.p) ? x * of_rest / far.p : 0)) / z_radial(g, 1 / x, q, far.p);
+        (of_linear + (std::isnormal(far.p) ? x * of_rest / far.p : 0)) / operators.z_radial();
     return {far, far_field_is_exact_ ? slope : kNaN};
   }
   const int e = field_.break_at(t) - 1;
@@ -205,7 +196,7 @@ double Interpolant::peak_flux() const {
   const auto depth = [](const Sample& at) { return -at.x * at.x * std::abs(at.p); };
   double highest = indicators_[peak_element_].peak_flux;
   // The mass of a void may converge so slowly that the flux is still growing where any mesh must end.
-  if (far_field_.x > kHorizon && problem_.groups.potential == Potential{}) {
+  if (far_field_.x > kHorizon && !problem_.model.has_potential()) {
     const double rest = problem_.source->total_mass() - problem_.source->enclosed(far_field_.x).mass;
     highest = std::max(
         highest, std::abs(far_field_.x * far_field_.x * nodes_.outermost().p - field_.amplitude() * rest));
@@ -217,10 +208,9 @@ double Interpolant::peak_flux() const {
 }
 
 double Interpolant::screening_radius(double Strengths::*which) const {
-  const auto excess = [&](const Sample& at) {
-    return strengths(problem_.groups, 1 / at.x, at.q, at.p).*which - 1;
-  };
-  if (excess({1, 1, 1}) == -1 && excess({1, 1e150, 1e150}) == -1) return kNaN;
+  const auto excess = [&](const Sample& at) { return problem_.model.operators(at).strengths().*which - 1; };
+  const Scales scales = problem_.model.scales();
+  if (Strengths{scales.vainshtein, scales.of_field(), scales.kinetic}.*which == 0) return kNaN;
   const auto crossing = [&](int e, double inside, double outside, double at_inside, double at_outside) {
     std::uintmax_t evaluations = kMostEvaluations;
     const auto [low, high] = boost::math::tools::toms748_solve(
@@ -250,7 +240,7 @@ double Interpolant::screening_radius(double Strengths::*which) const {
   // No node reaches unit strength, but a peak between nodes, or the centre, may.
   // The Vainshtein term wins at a cusp in the end, but the mesh stops short of radii under 1e-30.
   if (problem_.source->has_cusp() && which == &Strengths::vainshtein)
-    return 2 * problem_.groups.f * std::abs(node(0, 1).p);
+    return scales.vainshtein * std::abs(node(0, 1).p);
   if (highest < -0.2) return kNaN;
   struct {
     int e = 0;
@@ -263,7 +253,7 @@ double Interpolant::screening_radius(double Strengths::*which) const {
     return -value;
   };
   // Near a regular centre q′/x is better known from the equation than from the polynomial.
-  const double central_strength = 0.5 * std::abs(central_z() - 1 - problem_.groups.d * centre());
+  const double central_strength = 0.5 * std::abs(central_z() - problem_.model.at_rest(centre()).z_at_rest());
   if (which != &Strengths::vainshtein || central_strength > 1) visit(0, -1 + 1e-3);
   static_cast<void>(least(
       1, [&](int e, int j) { return -excess(node(e, j)); }, visit));
@@ -273,36 +263,42 @@ double Interpolant::screening_radius(double Strengths::*which) const {
 
 /// Z_r and Z_θ are equal at a regular centre.
 double Interpolant::central_z() const {
-  const Groups& g = problem_.groups;
+  const Model& model = problem_.model;
   const Sample centre = nodes_.at(0, 0);
-  const double linear = 1 + g.d * centre.q;
+  const double linear = model.at_rest(centre.q).z_at_rest();
   if (problem_.source->has_cusp()) return kInfinity;
-  if (g.f == 0 || !(is_trusted(0) || !is_stiff(0, centre))) return linear;
+  if (model.scales().vainshtein == 0 || !(is_trusted(0) || !is_stiff(0, centre))) return linear;
   if (is_stiff(0, centre)) {
     const double dx = nodes_.get(&NodeBlock::dx, 0, 0);
-    return linear - 4 * g.f * nodes_.interpolate(&NodeBlock::q_xi, 0, element().derivative[0]) / (dx * dx);
+    // The Vainshtein term is linear in q′/x, which tends to q″.
+    const double bend = nodes_.interpolate(&NodeBlock::q_xi, 0, element().derivative[0]) / (dx * dx);
+    return linear + model.z_slopes({1, centre.q, 0}).vainshtein_by_p * bend;
   }
-  const double drive = field_.amplitude() * problem_.source->density(0) - g.potential.slope(centre.q);
-  const bool is_rounding = std::abs(drive) < 1e-12 * std::abs(g.potential.slope(centre.q));
-  return is_rounding ? linear : std::sqrt(linear * linear + 8 * g.f * drive / 3);
+  const double drive = model.drive(centre.q, field_.amplitude() * problem_.source->density(0));
+  const bool is_rounding = std::abs(drive) < 1e-12 * std::abs(model.potential_slope(centre.q).value);
+  return is_rounding ? linear : model.at_rest(centre.q).central_z(drive);
 }
 
 double Interpolant::least_z_radial() const {
-  const Groups& g = problem_.groups;
-  if (problem_.source->is_monotone() && g.d >= 0 && g.f >= 0 && g.k >= 0) return 1;
-  const auto z = [&](const Sample& at) { return z_radial(g, 1 / at.x, at.q, at.p); };
+  const Model& model = problem_.model;
+  if (problem_.source->is_monotone() && !model.adverse_scales().any()) return 1;
+  const auto z = [&](const Sample& at) { return model.operators(at).z_radial(); };
   const Sample centre = nodes_.at(0, 0);
   const double at_centre =
-      problem_.source->has_cusp() && g.f == 0 ? z_radial(g, 0.0, centre.q, centre.p) : central_z();
+      problem_.source->has_cusp() && model.scales().vainshtein == 0 ? z(centre) : central_z();
   return least(
       std::min(1.0, at_centre), [&](int e, int j) { return z(node(e, j)); },
       [&](int e, double xi) { return z(sample(e, xi)); });
 }
 
 std::optional<std::pair<double, Sample>> Interpolant::flux_inflection(int e, int j) const {
-  const Groups& g = problem_.groups;
-  if (g.k <= 0 || equations_.known_sign(e) != 0 || (e == 0 && j == 0)) return std::nullopt;
-  const auto beyond = [&](const Sample& at) { return at.p - 2 * g.f / (3 * g.k * at.x); };
+  const Model& model = problem_.model;
+  if (!model.has_kinetic_screening() || equations_.known_sign(e) != 0 || (e == 0 && j == 0))
+    return std::nullopt;
+  const auto beyond = [&](const Sample& at) {
+    const ZSlopes slopes = model.z_slopes(at);
+    return slopes.vainshtein_by_p + slopes.kinetic_by_p;
+  };
   const double inside = beyond(node(e, j));
   const double outside = beyond(node(e, j + 1));
   if (!(inside * outside < 0)) return std::nullopt;
@@ -311,14 +307,14 @@ std::optional<std::pair<double, Sample>> Interpolant::flux_inflection(int e, int
       [&](double xi) { return beyond(sample(e, xi)); }, element().xi[j], element().xi[j + 1], inside, outside,
       [](double a, double b) { return b - a < 1e-4; }, evaluations);
   Sample spot = sample(e, low);
-  spot.p -= beyond(spot);
+  // q′ may be so steep that even this bracket spans a range of Z_r, so the last step is one in q′ itself.
+  const Sample across{spot.x, spot.q, sample(e, high).p};
+  if (across.p != spot.p) spot.p -= beyond(spot) * (across.p - spot.p) / (beyond(across) - beyond(spot));
   return std::pair(low, spot);
 }
 
 double Interpolant::least_margin() const {
-  const auto margin = [&](const Sample& at) {
-    return ellipticity_margin(problem_.groups, 1 / at.x, at.q, at.p);
-  };
+  const auto margin = [&](const Sample& at) { return problem_.model.operators(at).margin(); };
   return least(
       1, [&](int e, int j) { return margin(node(e, j)); },
       [&](int e, double xi) { return margin(sample(e, xi)); });
@@ -328,18 +324,22 @@ double Interpolant::flux_gained(int e, double xi) const {
   const auto gain = [&](double inside) {
     const Sample at = sample(e, inside);
     const double dx = dx_at(e, at.x);
-    return at.x * at.x * dx * (self_source(problem_.groups, at.q, at.p) - density(e, inside, at.x));
+    return at.x * at.x * dx *
+           (problem_.model.drive(at.q, density(e, inside, at.x)) +
+            problem_.model.operators(at).gradient_source() * at.p);
   };
   return boost::math::quadrature::gauss<double, 15>::integrate(gain, -1.0, xi);
 }
 
 std::vector<double> Interpolant::cone_fluxes() const {
-  const Groups& g = problem_.groups;
+  const Model& model = problem_.model;
   std::vector<double> fluxes;
   double flux = 0;
-  for (int e = 0; e < elements_ && g.k > 0; ++e) {
+  for (int e = 0; e < elements_ && model.has_kinetic_screening(); ++e) {
     const Sample end = node(e, kDegree);
-    if (std::max(g.d * node(e, 0).q, g.d * end.q) > -1 || is_stiff(e, end)) break;
+    if (std::max(model.at_rest(node(e, 0).q).z_at_rest(), model.at_rest(end.q).z_at_rest()) > 0 ||
+        is_stiff(e, end))
+      break;
     fluxes.push_back(flux);
     flux += flux_gained(e, 1);
   }
@@ -347,31 +347,34 @@ std::vector<double> Interpolant::cone_fluxes() const {
 }
 
 double Interpolant::least_z_angular() const {
-  const Groups& g = problem_.groups;
-  if (g.f == 0 && g.k >= 0 && g.d >= 0 && problem_.source->is_monotone()) return 1;
+  const Model& model = problem_.model;
+  const bool has_vainshtein = model.scales().vainshtein > 0;
+  if (!has_vainshtein && !model.adverse_scales().any() && problem_.source->is_monotone()) return 1;
   std::vector<NodeLanes> nodal(nodes_.blocks().size());
   tabulate_z_angular(equations_, nodal);
   const std::vector<double> cone = cone_fluxes();
   const auto anywhere = [&](int e, double xi) {
     const Sample at = sample(e, xi);
     const double source = density(e, xi, at.x);
-    if (e < std::ssize(cone)) return z_angular_by_flux(g, at, cone[e] + flux_gained(e, xi), source);
-    return z_angular(g, 1 / at.x, at.q, at.p, g.f == 0 ? 0 : laplacian(e, xi, at, source));
+    const Operators operators = model.operators(at);
+    if (e < std::ssize(cone))
+      return operators.z_angular((cone[e] + flux_gained(e, xi)) / (at.x * at.x * at.p),
+                                 model.drive(at.q, source));
+    return operators.z_angular(has_vainshtein ? laplacian(e, xi, at, source) : 0);
   };
   const auto at_node = [&](int e, int j) {
     return e < std::ssize(cone) ? anywhere(e, element().xi[j]) : nodal[e / kLanes][j][e % kLanes];
   };
   const Sample centre = nodes_.at(0, 0);
   const double at_centre =
-      problem_.source->has_cusp() && g.f == 0 ? z_angular(g, 0.0, centre.q, centre.p, 0.0) : central_z();
+      problem_.source->has_cusp() && !has_vainshtein ? model.operators(centre).z_angular(0) : central_z();
 
   // q″ jumps where a table ends, and the mesh may end there too.
   double beyond = 1;
   if (const Sample end = node(elements_ - 1, kDegree);
       end.x < problem_.source->support() * (1 + 1e-9) && std::isfinite(problem_.source->support())) {
-    const double laplacian =
-        laplacian_times_z(g, 1 / end.x, end.q, end.p, 0.0) / z_radial(g, 1 / end.x, end.q, end.p);
-    beyond = z_angular(g, 1 / end.x, end.q, end.p, laplacian);
+    const Operators operators = model.operators(end);
+    beyond = operators.z_angular(operators.laplacian_times_z(model.drive(end.q, 0)) / operators.z_radial());
   }
   return least(std::min({1.0, at_centre, beyond}), at_node, anywhere);
 }

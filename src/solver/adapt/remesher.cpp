@@ -30,12 +30,12 @@ double needed(const ErrorIndicator& indicator, const Accuracy& accuracy, Remeshe
 
 /// q at `x` less q at `first`, which is near a regular centre: a parabola, or steeper where Z_r would be
 /// negative.
-double increment_toward_centre(const Groups& groups, const Sample& first, double x) {
-  const double deficit = -1 - groups.d * first.q;
+double increment_toward_centre(const Model& model, const Sample& first, double x) {
+  const double deficit = -model.at_rest(first.q).z_at_rest();
   if (deficit <= 0) return 0.5 * first.p * (x - first.x) * (x + first.x) / first.x;
-  const Groups g = favourable(groups, -first.p);
+  const Favourable favourable(model, -first.p);
   const auto slope = [&](double at) {
-    const double of_no_flux = deficit / (g.f / at + std::sqrt(g.f * g.f / (at * at) + g.k * deficit));
+    const double of_no_flux = favourable.gradient_for_conductance(at, deficit);
     return std::max(at / first.x, std::min(1.0, of_no_flux / std::abs(first.p)));
   };
   return -first.p * boost::math::quadrature::gauss<double, 20>::integrate(slope, x, first.x);
@@ -55,7 +55,7 @@ Cut choose_cut(const Nodes& nodes, int overrun, const OuterRadius& outer, Remesh
     // A field that dives to zero with flux to spare is dropped back to where it still looks like a tail.
     const auto dives = [&](const Sample& at) {
       return -at.x * at.p / at.q >
-             2 + 2 * FarField::strong(outer.problem.groups, 0, at.x, at.q).exponent(at.x);
+             2 + 2 * FarField::strong(outer.problem.model, 0, at.x, at.q).exponent(at.x);
     };
     while (overrun > 2 && is_outside(overrun - 1) && dives(nodes.at(overrun, 0))) --overrun;
     Cut cut{overrun + 1, 1};
@@ -89,14 +89,14 @@ std::size_t Remesher::remesh(const Discretisation& equations, const ErrorEstimat
   const Sample end = nodes.at(kept - 1, kDegree);
   const double far_field_error = is_cut_short ? 0 : test.error(end);
   // How far it is to a front cannot be told from a mere prediction.
-  const bool extends = far_field_error > 0.5 * accuracy.tolerance &&
-                       (is_solved || kinetic_error(equations.problem().groups, end) < 1 ||
-                        std::abs(end.x * end.p / end.q) < 1);
+  const bool extends =
+      far_field_error > 0.5 * accuracy.tolerance &&
+      (is_solved || kinetic_error(equations.problem().model, end) < 1 || std::abs(end.x * end.p / end.q) < 1);
 
-  const Groups& g = equations.problem().groups;
+  const Model& model = equations.problem().model;
   const bool is_regular = accuracy.is_final && source.is_monotone() && !source.has_cusp() &&
                           indicators[0].roughness < 1e-3 &&
-                          std::abs(g.k) * std::pow(nodes.at(0, kDegree).p, 2) < 0.1 &&
+                          model.operators(nodes.at(0, kDegree)).strengths().kmouflage < 0.1 &&
                           equations.peclet(0) < 3 && estimator.least_margin() > 0.5;
   plan_centre(indicators, accuracy, mode, field, kept, is_regular);
   for (int e = 1; e < (is_cut_short ? kept - 1 : kept); ++e) {
@@ -108,8 +108,7 @@ std::size_t Remesher::remesh(const Discretisation& equations, const ErrorEstimat
                  mode == Mode::refine || is_provisional);
   }
 
-  far_field_.assign(
-      1, {FarField::weak(equations.problem().groups.potential, field.breaks[kept], end.x, end.q), {}});
+  far_field_.assign(1, {FarField::weak(equations.problem().model, field.breaks[kept], end.x, end.q), {}});
   if (extends) test.extend(field.breaks[kept], end.q, far_field_error, far_field_);
   far_field_.resize(std::min(far_field_.size(), most_added + 1));
   if (is_cut_short) {
@@ -202,7 +201,7 @@ void Remesher::transfer(const Nodes& nodes, const Field& from, int kept, const P
     for (; old > 0 && t <= from.breaks[old]; --old) base += from.increment(old, 0);
     // Inside its first node the old polynomial need not be level at the centre, and q′/x would then blow up.
     if (old == 0 && t < first_t && !problem.source->has_cusp()) {
-      return from.increment(0, 1) + increment_toward_centre(problem.groups, first, std::exp(t));
+      return from.increment(0, 1) + increment_toward_centre(problem.model, first, std::exp(t));
     }
     return nodes.increment_at(old, from.coordinate(old, t));
   };

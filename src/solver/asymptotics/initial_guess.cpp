@@ -22,29 +22,20 @@ struct Rates {
   double fastest;
 };
 
-Rates rates(const Groups& g, double x, double q, double p) {
-  const double per_z = x / z_radial(g, 1 / x, q, p);
+Rates rates(const Favourable& model, double x, double q, double p) {
+  const Operators operators = model.operators({x, q, p});
+  const double per_z = x / operators.z_radial();
   const double of_q = x * p / q;
-  const double of_p = laplacian_times_z(g, 1 / x, q, p, 0.0) * per_z / p - 2;
-  return {of_q, of_p, std::max({-of_q, 0.5 * std::abs(of_p), std::abs(g.e * p * per_z)})};
-}
-
-/// |p| for a flux |J|, to a few per cent: each term alone gives an upper bound, and Newton's method improves
-/// it.
-double slope_for_flux(const Groups& g, double x, double q, double size) {
-  const double linear = x * x * (1 + g.d * q);
-  double p = 2 * size / (linear + std::sqrt(linear * linear + 8 * g.f * x * size));
-  if (g.k == 0) return p;
-  p = std::min(p, std::cbrt(size / (g.k * x * x)));
-  for (int pass = 0; pass < 2; ++pass) p += (size + flux(g, x, q, -p)) / (x * x * z_radial(g, 1 / x, q, -p));
-  return p;
+  const double of_p = operators.laplacian_times_z(q * model.stiffness(q)) * per_z / p - 2;
+  return {of_q, of_p, std::max({-of_q, 0.5 * std::abs(of_p), 0.5 * std::abs(operators.advection() * per_z)})};
 }
 
 /// The q at which a tail through `x` has the starting strength, or `most` if that is less.
-double starting_field(const Groups& g, double x, double most) {
-  const double rate = 1 / x + std::sqrt(g.potential.m2);
-  const double sensitivity =
-      std::max({g.d, std::abs(g.e), 2 * g.f * rate / x, std::sqrt(g.k * kStartStrength) * rate});
+double starting_field(const Favourable& model, double x, double most) {
+  const double rate = 1 / x + model.mass();
+  const Scales scales = model.scales();
+  const double sensitivity = std::max(
+      {scales.of_field(), scales.vainshtein * rate / x, scales.kinetic * std::sqrt(kStartStrength) * rate});
   return std::min(most, kStartStrength / sensitivity);
 }
 
@@ -54,55 +45,56 @@ double starting_field(const Groups& g, double x, double most) {
 /// lowers ln q at the surface instead. Returns ln of the density that the shot needs, over the density that
 /// there is.
 double InitialGuess::shoot(double aim) {
-  const auto& [g, radius, density] = sphere_;
+  const auto& [model, radius, density] = *sphere_;
   const double surface = std::log(radius);
   double x = radius * std::exp(std::max(0.0, aim));
-  double q = starting_field(g, x, density * radius * radius) * std::exp(std::min(0.0, aim));
-  double p = -q * decay_exponent(g.potential, x, q) / x;
+  double q = starting_field(model, x, density * radius * radius) * std::exp(std::min(0.0, aim));
+  double p = -q * decay_exponent(model, x, q) / x;
   Mark mark{surface + std::max(0.0, aim), std::log(q), std::log(-p)};
   marks_.assign(1, mark);
 
   while (mark.t > surface) {
-    const Rates start = rates(g, x, q, p);
+    const Rates start = rates(model, x, q, p);
     const double step = std::min({mark.t - surface, 1.0, 0.7 / start.fastest});
     const double shrink = std::exp(-0.5 * step);
-    const Rates middle =
-        rates(g, x * shrink, q * std::exp(-0.5 * step * start.of_q), p * std::exp(-0.5 * step * start.of_p));
+    const Rates middle = rates(model, x * shrink, q * std::exp(-0.5 * step * start.of_q),
+                               p * std::exp(-0.5 * step * start.of_p));
     mark = {step == mark.t - surface ? surface : mark.t - step, mark.log_q - step * middle.of_q,
             mark.log_p - step * middle.of_p};
     marks_.push_back(mark);
     x *= shrink * shrink;
     q = std::exp(mark.log_q);
     p = -std::exp(mark.log_p);
-    const bool ran_away = !(g.potential.slope(q) < 1e3 * density) || marks_.size() > kMostStepsPerShot;
+    const bool ran_away = !(q * model.stiffness(q) < 1e3 * density) || marks_.size() > kMostStepsPerShot;
     if (ran_away && mark.t > surface) return kOvershoot;
   }
 
   // A uniform sphere with a linear mass term gives out J = (ρ − V′(q)) R³/√(9 + (m R)²), to 5%.
-  const double size = -flux(g, x, q, p);
-  const double stiffness = g.potential.m2 + g.potential.c * q +
-                           std::sqrt(0.25 * g.potential.m2 * g.potential.m2 + g.potential.c * density) -
-                           0.5 * g.potential.m2;
+  const double size = -model.flux({x, q, p});
+  const double stiffness =
+      model.stiffness(q) +
+      (model.self_interaction(q) > 0 ? model.self_interaction(model.equilibrium(density)) : 0);
   shell_rate_ = std::sqrt(9 / (x * x) - stiffness * x * x * p / size);
-  const double of_gradient = 0.6 * (g.e - g.d) * p * p;
-  const double needed = size * shell_rate_ / (x * x) + g.potential.slope(q) + std::max(0.0, -of_gradient);
+  const double of_gradient = -0.6 * model.operators({x, q, p}).gradient_source() * p;
+  const double needed = size * shell_rate_ / (x * x) + q * model.stiffness(q) + std::max(0.0, -of_gradient);
   const double mismatch = std::log(needed / (density + std::max(0.0, of_gradient)));
   return mismatch < kOvershoot ? mismatch : kOvershoot;
 }
 
 bool InitialGuess::match() {
-  const auto& [g, radius, density] = sphere_;
+  const auto& [model, radius, density] = *sphere_;
   // Start from the radius that each operator would screen alone, cut short by the masses.
   const double charge = density * radius * radius * radius / 3;
+  const Scales scales = model.scales();
+  const double field_scale = std::max(scales.phaedrus, model.at_rest(1).feedback());
   const double screened =
-      std::max({std::cbrt(2 * g.f * charge / kStartStrength), std::max(g.d, g.e) * charge / kStartStrength,
-                std::sqrt(std::sqrt(g.k / kStartStrength) * charge)});
-  const double range =
-      3 / std::sqrt(g.potential.m2 + g.potential.c * starting_field(g, screened, charge / radius) / 2);
+      std::max({std::cbrt(scales.vainshtein * charge / kStartStrength), field_scale * charge / kStartStrength,
+                std::sqrt(scales.kinetic / std::sqrt(kStartStrength) * charge)});
+  const double range = 3 / std::sqrt(model.stiffness(starting_field(model, screened, charge / radius) / 2));
   double aim = std::log(screened > radius ? std::min(screened, radius + range) / radius
                                           : std::max(screened / radius, 1.0 / 3));
   if (screened <= radius)
-    aim = std::log(charge / radius / starting_field(g, radius, density * radius * radius));
+    aim = std::log(charge / radius / starting_field(model, radius, density * radius * radius));
   aim = screened <= radius ? std::min(0.0, aim) : aim;
 
   struct Shot {
@@ -118,7 +110,7 @@ bool InitialGuess::match() {
     (now.mismatch < 0 ? low : high) = now;
     double gain = (now.mismatch - last.mismatch) / (now.aim - last.aim);
     if (!(gain > 0.1) || last.mismatch == kOvershoot)
-      gain = aim > 0 ? 2 + 2 * std::sqrt(g.potential.m2) * radius * std::exp(aim) / (1 + aim) : 1;
+      gain = aim > 0 ? 2 + 2 * model.mass() * radius * std::exp(aim) / (1 + aim) : 1;
     last = now;
     aim -= now.mismatch == kOvershoot ? std::max(0.5 * aim, aim > 0.01 ? 0.0 : 1.0) : now.mismatch / gain;
     if (!(aim > low.aim && aim < high.aim)) aim = 0.5 * (low.aim + high.aim);
@@ -128,15 +120,15 @@ bool InitialGuess::match() {
 }
 
 void InitialGuess::march_inside(const Problem& problem, const Accuracy& accuracy) {
-  const auto& [g, radius, density] = sphere_;
+  const auto& [model, radius, density] = *sphere_;
   const Source& source = *problem.source;
   const Mark surface = marks_.back();
   double q = std::exp(surface.log_q);
   double p = std::exp(surface.log_p);
-  const double surface_flux = -flux(g, radius, q, -p);
+  const double surface_flux = -model.flux({radius, q, -p});
   const double fade = std::max(shell_rate_ - 3 / radius, 1e-3 / radius);
   // A uniform interior is one polynomial, unless a cusp or K-mouflage gives it a fractional power.
-  const bool is_singular = source.has_cusp() || g.k * p * p > 0.1;
+  const bool is_singular = source.has_cusp() || model.operators({radius, q, -p}).strengths().kmouflage > 0.1;
   const double innermost = radius * (is_singular ? 0.3 * accuracy.inner : 0.3);
 
   for (double x = radius; x > innermost;) {
@@ -145,7 +137,7 @@ void InitialGuess::march_inside(const Problem& problem, const Accuracy& accuracy
     const double share =
         source.has_cusp() ? source.enclosed(next).mass / source.total_mass() : std::pow(next / radius, 3);
     const double size = surface_flux * share * std::exp(-std::min(100.0, fade * (radius - next)));
-    const double next_p = slope_for_flux(g, next, q + (x - next) * p * 0.5, size);
+    const double next_p = model.gradient_for_flux(next, q + (x - next) * p * 0.5, size);
     q += (x - next) * std::sqrt(p * next_p);
     p = next_p;
     x = next;
@@ -191,15 +183,16 @@ void InitialGuess::fill(Field& field) const {
 bool InitialGuess::guess(const Problem& problem, double amplitude, const Accuracy& accuracy, Field& field) {
   const Source& source = *problem.source;
   const double radius = std::isfinite(source.support()) ? source.support() : 1;
-  sphere_ = {favourable(problem.groups), radius,
+  sphere_ = {Favourable(problem.model), radius,
              3 * amplitude * source.peak_mass() / (radius * radius * radius)};
   if (!match()) return false;
-  const Groups& g = sphere_.groups;
+  const Favourable& model = sphere_->model;
   const double surface_q = std::exp(marks_.back().log_q);
   const bool has_thin_shell = shell_rate_ * source.shape().epsilon > 2;
-  const bool is_eikonal = -g.e * std::exp(marks_.back().log_p) * radius > 3 * (1 + g.d * surface_q);
-  const bool is_weak = strengths(g, 1 / radius, surface_q, std::exp(marks_.back().log_p)).largest() < 1 &&
-                       g.potential.c * surface_q < 1 + g.potential.m2;
+  const Operators surface = model.operators({radius, surface_q, -std::exp(marks_.back().log_p)});
+  const bool is_eikonal = -surface.advection() * radius > 6 * surface.z_at_rest();
+  const bool is_weak =
+      surface.strengths().largest() < 1 && model.self_interaction(surface_q) < 1 + model.mass2();
   if (is_eikonal || (has_thin_shell && !is_weak)) return false;
   march_inside(problem, accuracy);
 
@@ -209,8 +202,8 @@ bool InitialGuess::guess(const Problem& problem, double amplitude, const Accurac
   for (const Mark& mark : marks_)
     peak_flux = std::max(peak_flux, mark.log_p + 2 * mark.t - marks_.front().log_p - 2 * marks_.front().t);
   peak_flux = std::exp(peak_flux + marks_.front().log_p + 2 * marks_.front().t);
-  const Problem shot{g, &source};
-  const OuterRadius test{shot, amplitude, coarse, peak_flux, peak_flux * std::exp(marks_.front().log_q), 0};
+  const OuterRadius test{problem, amplitude, coarse, peak_flux, peak_flux * std::exp(marks_.front().log_q),
+                         0};
   test.extend(marks_.front().t, std::exp(marks_.front().log_q), 0, far_field_);
 
   source.knots(accuracy.tolerance, knots_);

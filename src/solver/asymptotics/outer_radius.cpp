@@ -15,16 +15,17 @@ constexpr double kRoughFarField = 0.3;
 constexpr double kOneWay = 300;
 
 /// The distance over which c q² acts on a tail through `x`: out to where the mass, or else `reach`, ends it.
-double chameleon_range2(const Potential& potential, double x, double reach) {
-  const double range = 1 / (std::sqrt(potential.m2) + 1 / std::max(x, reach));
+double chameleon_range2(const Model& model, double x, double reach) {
+  const double range = 1 / (model.mass() + 1 / std::max(x, reach));
   return range * std::min(x, range);
 }
 
 /// The relative change that c q² makes to the tail. Where it can make the tail run away, no distance is too
 /// great.
-double chameleon_error(const Potential& potential, const Sample& at, double reach) {
-  return std::abs(potential.c * at.q) *
-         chameleon_range2(potential, at.x, potential.c * at.q < 0 ? kHorizon : reach);
+double chameleon_error(const Model& model, const Sample& at, double reach) {
+  if (!model.has_self_interaction()) return 0;
+  const double excess = model.self_interaction(at.q);
+  return std::abs(excess) * chameleon_range2(model, at.x, excess < 0 ? kHorizon : reach);
 }
 
 bool source_has_ended(const OuterRadius& outer, double x) {
@@ -35,8 +36,7 @@ bool source_has_ended(const OuterRadius& outer, double x) {
 double source_flux(const OuterRadius& outer, double x) {
   if (source_has_ended(outer, x)) return 0;
   const Source& source = *outer.problem.source;
-  const double rate =
-      std::max(source.decay_rate(x) - 3 / x, 1e-3 / x) + std::sqrt(outer.problem.groups.potential.m2);
+  const double rate = std::max(source.decay_rate(x) - 3 / x, 1e-3 / x) + outer.problem.model.mass();
   return outer.amplitude * std::abs(source.density(x)) * x * x / rate;
 }
 
@@ -44,7 +44,7 @@ double source_flux(const OuterRadius& outer, double x) {
 double envelope(const OuterRadius& outer, const Sample& at) {
   const Source& source = *outer.problem.source;
   if (source.is_monotone() || source_has_ended(outer, at.x)) return std::abs(at.q);
-  const double rate = std::sqrt(outer.problem.groups.potential.m2) + source.decay_rate(at.x);
+  const double rate = outer.problem.model.mass() + source.decay_rate(at.x);
   const double driven = outer.amplitude * std::abs(source.density(at.x)) / (rate * rate);
   return std::max(std::abs(at.q), std::min(driven, std::abs(at.p) / rate));
 }
@@ -52,39 +52,40 @@ double envelope(const OuterRadius& outer, const Sample& at) {
 /// Whether the source falls off more slowly than a free field, so that it rules the tail in the end.
 bool source_outlasts_field(const OuterRadius& outer, double x) {
   const double rate = outer.problem.source->decay_rate(std::max(x, outer.accuracy.reach));
-  return 4 * outer.problem.groups.potential.m2 > rate * rate;
+  return 4 * outer.problem.model.mass2() > rate * rate;
 }
 
 /// Whether the source at `x` or beyond could push the field over the top of its potential.
 bool source_may_overturn(const OuterRadius& outer, double x) {
-  const Potential& potential = outer.problem.groups.potential;
+  const Model& model = outer.problem.model;
   const Source& source = *outer.problem.source;
-  if (potential.c <= 0 || source.is_monotone() || source_has_ended(outer, x) || x > kHorizon) return false;
+  if (!model.softens(-1) || source.is_monotone() || source_has_ended(outer, x) || x > kHorizon) return false;
   const auto danger = [&](double at) {
-    return -outer.amplitude * potential.c * source.density(at) / std::pow(potential.m2 + 1 / (at * at), 2);
+    const double stiffness = model.mass2() + 1 / (at * at);
+    return -model.self_interaction(outer.amplitude * source.density(at) / stiffness) / stiffness;
   };
-  return danger(x) > 0.01 || (potential.m2 > 0 && danger(std::max(x, 1 / std::sqrt(potential.m2))) > 0.01);
+  return danger(x) > 0.01 || (model.mass() > 0 && danger(std::max(x, 1 / model.mass())) > 0.01);
 }
 
 /// Whether an operator of the wrong sign gains on the others as a strong tail falls from `q`.
-bool may_fold_below(const Groups& g, double x, double q) {
-  if (g.f * q >= 0 && g.k >= 0 && g.d * q >= 0) return false;
+bool may_fold_below(const Model& model, double x, double q) {
+  if (!model.adverse_scales(std::copysign(1.0, q)).any()) return false;
   for (int level = 0; level < 40; ++level, q /= 10) {
-    const Sample at = FarField::strong(g, 0, x, q).start();
-    if (ellipticity_margin(g, 1 / x, at.q, at.p) < 0.8) return true;
-    if (kinetic_error(g, at) < 0.1) break;
+    const Sample at = FarField::strong(model, 0, x, q).start();
+    if (model.operators(at).margin() < 0.8) return true;
+    if (kinetic_error(model, at) < 0.1) break;
   }
   return false;
 }
 
 /// Whether the faint field that follows the source beyond a front could be near a fold.
 bool source_may_fold(const OuterRadius& outer, const Sample& end) {
-  const Groups& g = outer.problem.groups;
+  const Model& model = outer.problem.model;
   const Source& source = *outer.problem.source;
-  if (source.is_monotone() || g.potential.m2 == 0 || source_has_ended(outer, end.x)) return false;
-  const double x = std::max(end.x, 1 / std::sqrt(g.potential.m2));
-  const double q = outer.amplitude * source.density(x) / g.potential.m2;
-  return ellipticity_margin(g, 1 / x, q, -q * source.decay_rate(x)) < 0.8;
+  if (source.is_monotone() || model.mass2() == 0 || source_has_ended(outer, end.x)) return false;
+  const double x = std::max(end.x, 1 / model.mass());
+  const double q = outer.amplitude * source.density(x) / model.mass2();
+  return model.operators({x, q, -q * source.decay_rate(x)}).margin() < 0.8;
 }
 
 /// The field that balances the source through V′(q) = λ s, where `free` would fall faster than that; else
@@ -93,15 +94,16 @@ FarField slaved_part(const OuterRadius& outer, const FarField& free) {
   const Source& source = *outer.problem.source;
   const double x = free.x;
   const double rate = source.decay_rate(x);
-  const Potential& potential = outer.problem.groups.potential;
-  const bool is_chameleon = potential.c * free.q > potential.m2;
+  const Model& model = outer.problem.model;
+  const bool is_chameleon = model.self_interaction(free.q) > model.mass2();
   if (!(free.exponent(x) > (is_chameleon ? 0.7 : 1.3) * rate * x)) return {free.t, x, 0, 0, 0};
   const double density = outer.amplitude * source.density(x);
-  const double root = std::sqrt(potential.m2 * potential.m2 + 4 * std::max(0.0, potential.c * density));
-  if (root == 0) return {free.t, x, 0, 0, 0};
-  const double slowed = rate * (potential.m2 + root) / (2 * root);
+  const Favourable favourable(model, density);
+  const double size = favourable.equilibrium(std::abs(density));
+  if (!(size > 0 && size < kInfinity)) return {free.t, x, 0, 0, 0};
+  const double slowed = rate * favourable.stiffness(size) / favourable.curvature(size);
   const bool is_power = source.shape().epsilon == 0;
-  return {free.t, x, 2 * density / (potential.m2 + root), is_power ? slowed * x : 0, is_power ? 0 : slowed};
+  return {free.t, x, std::copysign(size, density), is_power ? slowed * x : 0, is_power ? 0 : slowed};
 }
 
 /// The step in ln x over which one element follows `tail` through `length` e-folds. The nonlinear terms, of
@@ -130,39 +132,41 @@ std::vector<FarFieldSegment>::const_iterator segment_at(const std::vector<FarFie
 }  // namespace
 
 double OuterRadius::floor(double x, double q) const {
-  const Groups& g = problem.groups;
-  const double rate = std::sqrt(g.potential.m2) + 1 / x;
+  const Model& model = problem.model;
+  const double rate = model.mass() + 1 / x;
   // An error of flux in a fainter field than the peak changes the interior that much less.
   // But the charge that a source of both signs is left with may decide whether the field decays at all.
-  const bool all_flux_matters = accuracy.is_final || (g.potential.c != 0 && !problem.source->is_monotone() &&
-                                                      g.potential.m2 * x * x < 1);
+  const bool all_flux_matters =
+      accuracy.is_final ||
+      (model.has_self_interaction() && !problem.source->is_monotone() && model.mass2() * x * x < 1);
   double lowest = accuracy.floor * (all_flux_matters ? peak_flux : peak_energy / std::abs(q));
-  if (g.potential.c * q < 0 || source_may_overturn(*this, x)) {
-    const double reach = g.potential.m2 > 0 ? kHorizon : x;
+  if (model.softens(q) || source_may_overturn(*this, x)) {
+    const double reach = model.mass2() > 0 ? kHorizon : x;
     lowest =
-        std::min(lowest, x * x * rate / (std::abs(g.potential.c) * chameleon_range2(g.potential, x, reach)));
+        std::min(lowest, x * x * rate * model.self_interaction_onset(1 / chameleon_range2(model, x, reach)));
   }
-  if (!accuracy.is_final && !(g.e * q < 0 && std::abs(g.e) > 0.3 * g.d * std::copysign(1.0, q)))
-    return lowest;
+  const Operators at_rest = model.at_rest(q);
+  if (!accuracy.is_final && !(-at_rest.feedback() > std::max(0.0, 0.3 * at_rest.z_phaedrus()))) return lowest;
   // The screening radii are where the operators have unit strength, however faint the field is there.
-  const double sensitivity = std::max(
-      {2 * std::abs(g.f) / x, std::sqrt(std::abs(g.k)), std::max(std::abs(g.d), std::abs(g.e)) / rate});
+  const Scales scales = model.scales();
+  const double sensitivity = std::max({scales.vainshtein / x, scales.kinetic, scales.of_field() / rate});
   return std::min(lowest, x * x / sensitivity);
 }
 
 double OuterRadius::error(const Sample& end) const {
   if (source_may_overturn(*this, end.x)) return 1;
-  const Groups& g = problem.groups;
-  const double kinetic = kinetic_error(g, end);
+  const Model& model = problem.model;
+  const double kinetic = kinetic_error(model, end);
   if (!accuracy.is_final && kinetic > 0.1 &&
-      (may_fold_below(g, end.x, end.q) || may_fold_below(g, end.x + std::abs(end.q / end.p), end.q) ||
+      (may_fold_below(model, end.x, end.q) || may_fold_below(model, end.x + std::abs(end.q / end.p), end.q) ||
        source_may_fold(*this, end)))
     return 1;
 
-  if (!accuracy.is_final && is_absorbing(g, end)) return 1;
+  if (!accuracy.is_final && is_absorbing(model, end)) return 1;
   // Where e q′² carries information outward, nothing beyond bears on the interior.
-  const double peclet = -2 * g.e * end.p * end.x / z_radial(g, 1 / end.x, end.q, end.p) /
-                        std::max(1.0, std::abs(end.x * end.p / end.q));
+  const Operators operators = model.operators(end);
+  const double peclet =
+      operators.advection() * end.x / operators.z_radial() / std::max(1.0, std::abs(end.x * end.p / end.q));
   if (!accuracy.is_final && peclet > kOneWay && end.x > 1.5 * problem.source->core_radius() &&
       end.x < 1e-6 * kHorizon && std::abs(end.q / end.p) < 1e-3 * kHorizon)
     return 0;
@@ -175,38 +179,37 @@ double OuterRadius::error(const Sample& end) const {
   // flux has yet to reach its peak.
   const bool sets_peak = accuracy.is_final && flux > 0.9 * peak_flux && end.x < kHorizon &&
                          source_flux(*this, end.x) > 0.1 * accuracy.tolerance * flux;
-  const double influence = !sets_peak && reach_q > size && g.potential.c * end.q >= 0 ? size / reach_q : 1;
+  const double influence = !sets_peak && reach_q > size && !model.softens(end.q) ? size / reach_q : 1;
   const double of_source =
       source_flux(*this, end.x) / (source_outlasts_field(*this, end.x) ? lowest : std::max(flux, lowest));
   // A front that is nearer than the tolerance on its own radius is located well enough.
   if (kinetic > 1 && 30 * std::abs(end.q) < accuracy.tolerance * std::abs(end.x * end.p)) return of_source;
   return std::min(kinetic, kRoughFarField) * share +
-         influence * (of_source +
-                      std::min(kRoughFarField, chameleon_error(g.potential, end, accuracy.reach)) * share);
+         influence *
+             (of_source + std::min(kRoughFarField, chameleon_error(model, end, accuracy.reach)) * share);
 }
 
 bool OuterRadius::is_exact(const Sample& end) const {
   if (source_outlasts_field(*this, end.x) && !source_has_ended(*this, end.x)) return false;
   const double of_source = source_flux(*this, end.x) / (end.x * end.x * std::abs(end.p));
-  return kinetic_error(problem.groups, end) + chameleon_error(problem.groups.potential, end, accuracy.reach) +
-             of_source <
+  return kinetic_error(problem.model, end) + chameleon_error(problem.model, end, accuracy.reach) + of_source <
          10 * accuracy.tolerance;
 }
 
 void OuterRadius::extend(double t, double q, double known_error,
                          std::vector<FarFieldSegment>& segments) const {
   OuterRadius outer = *this;
-  const Groups& g = problem.groups;
+  const Model& model = problem.model;
   const double folds = accuracy.folds_per_element();
   double steepest = kInfinity;
   double faintest = 0;
   segments.clear();
   for (double x = std::exp(t);;) {
     const auto is_strong_at = [&](double size) {
-      return kinetic_error(g, FarField::weak(g.potential, t, x, size).start()) > 0.3;
+      return kinetic_error(model, FarField::weak(model, t, x, size).start()) > 0.3;
     };
     const auto tail_of = [&](double size) {
-      return is_strong_at(size) ? FarField::strong(g, t, x, size) : FarField::weak(g.potential, t, x, size);
+      return is_strong_at(size) ? FarField::strong(model, t, x, size) : FarField::weak(model, t, x, size);
     };
     FarField free = tail_of(q);
     const FarField slaved = slaved_part(outer, free);
@@ -237,13 +240,13 @@ void OuterRadius::extend(double t, double q, double known_error,
     const bool has_settled = std::abs(free.q) < 0.1 * std::abs(slaved.q);
     if (has_settled) segments.back() = {{t, x, q, slaved.power, slaved.mass}, {}};
     const bool is_plain = accuracy.is_final && !is_strong && slaved.q == 0 && problem.source->is_monotone();
-    const double admixture = is_plain ? kinetic_error(g, end) + chameleon_error(g.potential, end, x) : 1;
+    const double admixture = is_plain ? kinetic_error(model, end) + chameleon_error(model, end, x) : 1;
     double step = std::max(step_for(segments.back().free, length, admixture), 0.003 * accuracy.tolerance);
     if (is_strong && free.mass * x > 1 && !has_settled) {
       // The midpoint rule.
       const double middle_x = std::exp(t + 0.5 * step);
       const FarField middle = FarField::strong(
-          g, t, middle_x,
+          model, t, middle_x,
           slaved.q * q < 0 ? free.value(t + 0.5 * step, middle_x) : value_on(segments, t + 0.5 * step));
       step *= std::min(1.0, exponent / middle.exponent(middle_x));
       segments.back().free.mass = middle.mass;

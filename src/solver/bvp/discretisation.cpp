@@ -1,6 +1,7 @@
 #include "screenmap/solver/bvp/discretisation.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "screenmap/solver/asymptotics/far_field.hpp"
 
@@ -10,7 +11,25 @@ namespace {
 /// Galerkin's weights are kept up to this cell Péclet number, which an element still resolves.
 constexpr double kResolvedPeclet = 4;
 
-SCREENMAP_KERNEL void choose_weights(const Groups& groups, std::span<const NodeBlock> blocks,
+/// The fraction-to-the-boundary rule of interior-point methods (Nocedal and Wright, section 19.2). Their
+/// 0.995 lands so near to a pole that Newton's method needs many steps to come back.
+constexpr double kShareOfWayToBoundary = 0.9;
+/// A field that has left the domain is put back this far inside it: enough to evaluate, and little to undo.
+constexpr double kInsideBoundary = 1 - 1e-3;
+
+/// The least over the nodes of Model::distance_to_boundary. With no `from`, the distance is from zero.
+double distance_to_boundary(const Model& model, const Nodes* from, const Nodes& change) {
+  double least = kInfinity;
+  for (int e = 0; e < change.elements(); ++e) {
+    for (int j = 0; j < kNodes; ++j)
+      least = std::min(
+          least, model.distance_to_boundary(from != nullptr ? from->at(e, j) : Sample{}, change.at(e, j)));
+  }
+  return least;
+}
+
+SCREENMAP_KERNEL void choose_weights(const Model& model, std::span<const NodeBlock> blocks,
+                                     std::span<const TermBlock> terms,
                                      std::span<Stabilisation> stabilisation) {
   for (std::size_t b = 0; b < blocks.size(); ++b) {
     const NodeBlock& block = blocks[b];
@@ -18,12 +37,9 @@ SCREENMAP_KERNEL void choose_weights(const Groups& groups, std::span<const NodeB
     Lanes inward{};
     Lanes leaving{};
     stabilisation[b].peclet = Lanes{};
-    for (int j = 0; j < kNodes && groups.e != 0; j += 2) {
-      const Lanes p = block.q_xi[j] * block.inverse_dx[j];
-      const GroupsOf<Lanes> g = local_groups(groups, stabilisation[b].sign, block.q[j], p);
-      const Lanes sensed = stabilisation[b].sign * p > 0 ? -block.q_xi[j] : block.q_xi[j];
-      const Lanes peclet =
-          -2 * groups.e * sensed / lanes::abs(z_radial(g, block.inverse_x[j], block.q[j], p));
+    for (int j = 0; j < kNodes && model.scales().feedback > 0; j += 2) {
+      const auto operators = model.operators(block, terms[b], j);
+      const Lanes peclet = operators.advection() * block.dx[j] / lanes::abs(operators.z_radial());
       if (j < kDegree / 2) outward = lanes::max(peclet, outward);
       if (j > kDegree / 2) inward = lanes::max(-peclet, inward);
       if (j > kDegree / 2) leaving = lanes::max(peclet, leaving);
@@ -42,24 +58,25 @@ SCREENMAP_KERNEL void choose_weights(const Groups& groups, std::span<const NodeB
   stabilisation[0].inner_weight[0] = 1;
 }
 
-SCREENMAP_KERNEL double element_residuals(const Groups& groups, double amplitude,
-                                          std::span<const NodeBlock> blocks,
-                                          std::span<const Stabilisation> stabilisation,
-                                          std::span<double> rows) {
+SCREENMAP_KERNEL double element_residuals(const Discretisation& equations, std::span<double> rows) {
   const Element& reference = element();
+  const Model& model = equations.problem().model;
   double carry = 0;
-  for (std::size_t b = 0; b < blocks.size(); ++b) {
-    const NodeBlock& block = blocks[b];
+  for (std::size_t b = 0; b < equations.terms().size(); ++b) {
+    const NodeBlock& block = equations.nodes().blocks()[b];
+    const TermBlock& terms = equations.terms()[b];
+    const NodeLanes& load = model.load(block, terms);
     NodeLanes fluxes;
     NodeLanes gains;
     for (int j = 0; j < kNodes; ++j) {
-      const Lanes x = block.x[j];
+      const Lanes x2 = block.x[j] * block.x[j];
       const Lanes p = block.q_xi[j] * block.inverse_dx[j];
-      const GroupsOf<Lanes> g = local_groups(groups, stabilisation[b].sign, block.q[j], p);
-      fluxes[j] = flux(g, x, block.q[j], p);
-      gains[j] = x * x * block.dx[j] * self_source(g, block.q[j], p) - amplitude * block.load[j];
+      const auto operators = model.operators(block, terms, j);
+      fluxes[j] = x2 * p * operators.conductance();
+      gains[j] = x2 * block.dx[j] * (terms.restoring[j] + operators.gradient_source() * p) -
+                 equations.amplitude() * load[j];
     }
-    balance(reference, stabilisation[b], fluxes, gains, carry, &rows[b * kBlockSize]);
+    balance(reference, equations.stabilisation()[b], fluxes, gains, carry, &rows[b * kBlockSize]);
   }
   return carry;
 }
@@ -74,6 +91,7 @@ void Discretisation::place(const Problem& problem, const Field& field,
   pinned_element_ = parametrisation.pinned_break ? field.break_at(*parametrisation.pinned_break) : -1;
   nodes_.place(field, *problem.source);
   stabilisation_.resize(nodes_.blocks().size());
+  terms_.resize(nodes_.blocks().size());
   evaluated_.clear();
   has_strong_far_field_ = false;
   const double x = nodes_.outermost().x;
@@ -90,10 +108,29 @@ void Discretisation::evaluate(std::span<const double> unknowns) {
   evaluated_.assign(unknowns.begin(), unknowns.end());
   nodes_.evaluate(unknowns);
   amplitude_ = unknowns.back();
+  has_terms_ = false;
 }
 
-void Discretisation::choose(std::span<const double> unknowns) {
+void Discretisation::tabulate() {
+  if (!std::exchange(has_terms_, true)) problem_.model.tabulate(nodes_.blocks(), amplitude_, terms_);
+}
+
+double Discretisation::step_to_boundary(std::span<const double> step) {
+  if (!problem_.model.is_bounded()) return 1;
+  step_nodes_ = nodes_;
+  step_nodes_.evaluate(step);
+  return std::min(1.0, kShareOfWayToBoundary * distance_to_boundary(problem_.model, &nodes_, step_nodes_));
+}
+
+void Discretisation::pull_inside(std::span<double> unknowns) {
+  if (!problem_.model.is_bounded()) return;
   evaluate(unknowns);
+  const double room = distance_to_boundary(problem_.model, nullptr, nodes_);
+  if (room > 1) return;
+  for (double& unknown : unknowns.first(unknowns.size() - 1)) unknown *= kInsideBoundary * room;
+}
+
+void Discretisation::choose_signs() {
   // A field is monotone everywhere if its source is, and otherwise where the mass drains it far faster than
   // the source feeds it. So is the ringing beyond a front that is not resolved.
   const Source& source = *problem_.source;
@@ -105,32 +142,39 @@ void Discretisation::choose(std::span<const double> unknowns) {
       level = std::max(std::abs(q), 0.01 * level);
       const double feed =
           amplitude_ * nodes_.get(&NodeBlock::load, e, 0) / (x * x * nodes_.get(&NodeBlock::dx, e, 0));
-      const double drain = std::abs(problem_.groups.potential.slope(std::copysign(level, q)));
+      const double drain = std::abs(problem_.model.potential_slope(std::copysign(level, q)).value);
       const bool is_free = feed == 0 || ((is_ringing || q * p < 0) && 1e3 * std::abs(feed) < drain);
       if (!is_ringing || !is_free) sign = is_free ? std::copysign(1.0, q) : 0;
       if (!is_free) level = 0;
     }
-    stabilisation_[e / kLanes].sign[e % kLanes] = sign;
+    has_terms_ = has_terms_ && known_sign(e) == sign;
+    terms_[e / kLanes].sign[e % kLanes] = sign;
   }
-  choose_weights(problem_.groups, nodes_.blocks(), stabilisation_);
+}
+
+void Discretisation::choose(std::span<const double> unknowns) {
+  evaluate(unknowns);
+  choose_signs();
+  tabulate();
+  choose_weights(problem_.model, nodes_.blocks(), terms_, stabilisation_);
   const auto [x, q, p] = nodes_.outermost();
   has_strong_far_field_ =
       has_strong_far_field_ ||
-      kinetic_error(problem_.groups, FarField::weak(problem_.groups.potential, 0, x, q).start()) > 0.1;
+      kinetic_error(problem_.model, FarField::weak(problem_.model, 0, x, q).start()) > 0.1;
 }
 
 Discretisation::RobinCondition Discretisation::robin_condition_at(double q) const {
   const double x = nodes_.outermost().x;
   const double size = std::abs(q);
-  // The outflow is odd in q where the sign of q is known, as the terms of `local_groups` are.
-  const double known_sign = stabilisation_.back().sign[kLanes - 1];
-  const Groups g = favourable(problem_.groups, known_sign == 0 ? q : known_sign);
+  // The outflow is odd in q where the sign of q is known, as the terms of a TermBlock are.
+  const double sign = known_sign(nodes_.elements() - 1);
+  const Favourable model(problem_.model, sign == 0 ? q : sign);
   const double conductance = has_strong_far_field_ && size > 0
-                                 ? -flux(g, x, size, FarField::strong(g, 0, x, size).start().p) / size
-                                 : x * decay_exponent(g.potential, x, size);
+                                 ? -model.flux(FarField::strong(model, 0, x, size).start()) / size
+                                 : x * decay_exponent(model, x, size);
   // What is left of the source outside adds its own flux. Without it, a tail that follows the source would
   // meet the outer radius in a boundary layer.
-  const double absorption = x * x * x * (g.potential.m2 + g.potential.c * size) / conductance;
+  const double absorption = x * x * x * model.stiffness(size) / conductance;
   const double inflow =
       x * x * x * outer_density_ / (outer_decay_ + absorption + absorption / (1 + absorption));
   const double weight = stabilisation_.back().outflow_weight[kLanes - 1];
@@ -142,7 +186,7 @@ Discretisation::RobinCondition Discretisation::robin_condition() const {
   RobinCondition outflow = robin_condition_at(q);
   // The FarField is itself an estimate, so this one entry of the Jacobian is a difference quotient.
   const double change = 1e-6 * q;
-  if (std::isnormal(change) && (has_strong_far_field_ || problem_.groups.potential.c != 0)) {
+  if (std::isnormal(change) && (has_strong_far_field_ || problem_.model.has_self_interaction())) {
     outflow.by_q =
         (robin_condition_at(q + change).value - robin_condition_at(q - change).value) / (2 * change);
   }
@@ -151,7 +195,8 @@ Discretisation::RobinCondition Discretisation::robin_condition() const {
 
 void Discretisation::residual(std::span<const double> unknowns, std::span<double> rows) {
   evaluate(unknowns);
-  const double carry = element_residuals(problem_.groups, amplitude_, nodes_.blocks(), stabilisation_, rows);
+  tabulate();
+  const double carry = element_residuals(*this, rows);
   rows[rows.size() - 2] = carry + robin_condition_at(nodes_.outermost().q).value;
   rows.back() = (pinned_element_ < 0 ? amplitude_ : nodes_.at(pinned_element_, 0).q) - parametrisation_.value;
 }

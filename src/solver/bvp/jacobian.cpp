@@ -23,17 +23,21 @@ constexpr int node_of(int row) {
   return row == kInner ? 0 : kDegree;
 }
 
-[[gnu::always_inline]] inline void differentiate_terms(const Groups& groups, const NodeBlock& nodes,
-                                                       const Stabilisation& stabilisation, Block& block) {
+[[gnu::always_inline]] inline void differentiate_terms(const Model& model, const NodeBlock& nodes,
+                                                       const TermBlock& terms, Block& block) {
   for (int j = 0; j < kNodes; ++j) {
     const Lanes x2 = nodes.x[j] * nodes.x[j];
     const Lanes p = nodes.q_xi[j] * nodes.inverse_dx[j];
-    const GroupsOf<Lanes> g = local_groups(groups, stabilisation.sign, nodes.q[j], p);
-    block.flux_by_q[j] = x2 * g.d * p;
-    block.flux_by_slope[j] = x2 * z_radial(g, nodes.inverse_x[j], nodes.q[j], p) * nodes.inverse_dx[j];
-    block.gain_by_q[j] = x2 * nodes.dx[j] * g.potential.curvature(nodes.q[j]);
-    block.gain_by_slope[j] = -2.0 * x2 * (g.e - g.d) * p;
+    const auto operators = model.operators(nodes, terms, j);
+    block.flux_by_q[j] = x2 * operators.conductance_by_q() * (terms.q[j] == nodes.q[j] ? p : -p);
+    block.flux_by_slope[j] = x2 * operators.z_radial() * nodes.inverse_dx[j];
+    block.gain_by_q[j] = x2 * nodes.dx[j] * terms.curvature[j];
+    block.gain_by_slope[j] = 2.0 * x2 * operators.gradient_source();
   }
+}
+
+const NodeLanes& load_of(const Discretisation& equations, std::size_t b) {
+  return equations.problem().model.load(equations.nodes().blocks()[b], equations.terms()[b]);
 }
 
 /// One column of an element's matrix: `balance` applied to a change of J and of J′ dx/dξ at the nodes.
@@ -92,8 +96,8 @@ constexpr int node_of(int row) {
 SCREENMAP_KERNEL void factorise(const Discretisation& equations, std::span<Block> blocks) {
   const Element& reference = element();
   for (std::size_t b = 0; b < blocks.size(); ++b) {
-    differentiate_terms(equations.problem().groups, equations.nodes().blocks()[b],
-                        equations.stabilisation()[b], blocks[b]);
+    differentiate_terms(equations.problem().model, equations.nodes().blocks()[b], equations.terms()[b],
+                        blocks[b]);
     assemble(reference, equations.stabilisation()[b], blocks[b]);
     eliminate(blocks[b].factors);
   }
@@ -148,7 +152,7 @@ SCREENMAP_KERNEL void apply(const Discretisation& equations, std::span<Block> bl
     for (int j = 0; j < kNodes; ++j) {
       fluxes[j] = block.flux_by_q[j] * q[j] + block.flux_by_slope[j] * q_xi[j];
       gains[j] = block.gain_by_q[j] * q[j] + block.gain_by_slope[j] * q_xi[j] -
-                 change.back() * equations.nodes().blocks()[b].load[j];
+                 change.back() * load_of(equations, b)[j];
     }
     double carry = 0;
     balance(reference, equations.stabilisation()[b], fluxes, gains, carry, &rows[b * kBlockSize]);
@@ -159,7 +163,7 @@ SCREENMAP_KERNEL void apply(const Discretisation& equations, std::span<Block> bl
 SCREENMAP_KERNEL void amplitude_rows(const Discretisation& equations, std::span<double> rows) {
   double carry = 0;
   for (std::size_t b = 0; b < equations.stabilisation().size(); ++b) {
-    balance(element(), equations.stabilisation()[b], NodeLanes{}, equations.nodes().blocks()[b].load, carry,
+    balance(element(), equations.stabilisation()[b], NodeLanes{}, load_of(equations, b), carry,
             &rows[b * kBlockSize]);
   }
   rows[rows.size() - 2] = carry;
@@ -182,7 +186,7 @@ void Jacobian::update(const Discretisation& equations) {
   double peclet = 0;
   for (int e = 0; e < static_cast<int>(steps_.size()); ++e) peclet = std::max(peclet, equations.peclet(e));
   // Each pass gains about five digits, and e q says how far below q the increments may lie.
-  const double depth = std::abs(equations.problem().groups.e * equations.nodes().at(0, 0).q);
+  const double depth = std::abs(equations.problem().model.at_rest(equations.nodes().at(0, 0).q).feedback());
   refinements_ = peclet > kRefinedPeclet ? std::clamp(static_cast<int>(std::log10(1 + depth) / 5), 2, 8) : 0;
   pinned_ = equations.pinned_element();
   sweep(pinned_);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "screenmap/solver/adapt/interpolant.hpp"
+#include "screenmap/solver/model/second_order.hpp"
 
 namespace screenmap {
 namespace {
@@ -38,46 +39,51 @@ double disagreement(const ContinuationResult& one, const ContinuationResult& oth
 /// A light field with a term c q² ends when it loses its charge. If the source is nearly compensated, that
 /// charge is a small difference, and the way must be the more accurate by this factor.
 double net_share(const Problem& problem) {
-  const Potential& potential = problem.groups.potential;
-  if (potential.c == 0 || potential.m2 > 1) return 1;
+  if (!problem.model.has_self_interaction() || problem.model.mass2() > 1) return 1;
   return std::clamp(std::abs(problem.source->total_mass()) / problem.source->peak_mass(), 1e-3, 1.0);
 }
 
-/// The groups that can end a branch. The others are zero.
-Groups adverse(const Problem& problem) {
-  const Groups& g = problem.groups;
-  if (!problem.source->is_monotone()) return g;
-  const Groups part{
-      std::min(0.0, g.d), 0, std::min(0.0, g.f), std::min(0.0, g.k), {0, std::min(0.0, g.potential.c)}};
+/// The terms that must be weak where a branch is joined.
+struct Watched {
+  Scales scales;
+  bool self_interaction;
+  bool coupling;
+
+  [[nodiscard]] bool any() const { return scales.any() || self_interaction || coupling; }
+};
+
+Watched all_terms(const Model& model) {
+  return {model.scales(), model.has_self_interaction(), model.has_coupling()};
+}
+
+/// The terms that can end a branch.
+Watched adverse_terms(const Problem& problem) {
+  const Model& model = problem.model;
+  if (!problem.source->is_monotone()) return all_terms(model);
+  Watched watched{model.adverse_scales(), model.softens(), model.has_coupling()};
   // The term e q′² feeds the field, and so strengthens the others beyond what the linear solution shows.
-  const bool feeds = g.e > (part.potential.c < 0 ? 0 : std::max(0.0, g.d));
-  return {part.d, is_nonlinear(part) && feeds ? g.e : 0, part.f, part.k, part.potential};
+  const Operators unit = model.at_rest(1);
+  const bool feeds = unit.feedback() > (model.softens() ? 0 : std::max(0.0, unit.z_phaedrus()));
+  if (feeds && watched.any()) watched.scales.feedback = model.scales().feedback;
+  return watched;
 }
 
 }  // namespace
 
 std::optional<BranchEnd> immediate_end(const Problem& problem) {
-  const Groups& g = problem.groups;
-  if (problem.source->has_cusp() && g.f < 0) return BranchEnd::fold;
-  if (g.potential.m2 > 0) return std::nullopt;
+  const Model& model = problem.model;
+  if (problem.source->has_cusp() && model.adverse_scales().vainshtein > 0) return BranchEnd::fold;
+  if (model.mass2() > 0) return std::nullopt;
   // Far away q has the sign of c and is no larger than 2/(c x²), which a source tail of the other sign and
   // shallower than x⁻⁴ would overturn. Only hsw has such a tail, and it is negative.
-  const bool is_overturned = g.potential.c > 0 && kHorizon * problem.source->decay_rate(kHorizon) < 4;
-  if (is_overturned || g.potential.c * problem.source->total_mass() < 0) return BranchEnd::unbounded;
+  const bool is_overturned = model.softens(-1) && kHorizon * problem.source->decay_rate(kHorizon) < 4;
+  if (is_overturned || model.softens(problem.source->total_mass())) return BranchEnd::unbounded;
   return std::nullopt;
-}
-
-BranchSolver::Key BranchSolver::key_of(const Problem& problem) {
-  const Groups& g = problem.groups;
-  const Shape& shape = problem.source->shape();
-  return {{g.d, g.e, g.f, g.k, g.potential.m2, g.potential.c, shape.epsilon, shape.concentration,
-           shape.hsw_scale},
-          shape.choice.table};
 }
 
 bool BranchSolver::solve_directly(const Problem& problem, double amplitude, const Accuracy& accuracy) {
   // A source that is not monotone is solved directly only where it is nearly linear.
-  if (!problem.source->is_monotone() && is_nonlinear(problem.groups)) {
+  if (!problem.source->is_monotone() && problem.model.is_nonlinear()) {
     field_ = linear_->field;
     for (double& unknown : field_.unknowns) unknown *= amplitude;
   } else if (!initial_guess_.guess(problem, amplitude, accuracy, field_)) {
@@ -88,12 +94,13 @@ bool BranchSolver::solve_directly(const Problem& problem, double amplitude, cons
           !(Interpolant(solver_, field_, accuracy).screening_radius(&Strengths::phaedrus) > kHorizon));
 }
 
-std::optional<double> BranchSolver::weak_amplitude(const Problem& problem, const Groups& watched) {
-  if (!is_nonlinear(watched)) return kInfinity;
-  const double m2 = problem.groups.potential.m2;
+std::optional<double> BranchSolver::weak_amplitude(const Problem& problem) {
+  const Model& model = problem.model;
+  const Watched watched = strategy_ == Strategy::from_linear ? all_terms(model) : adverse_terms(problem);
+  if (!watched.any()) return kInfinity;
+  const double m2 = model.mass2();
   if (!linear_ || linear_->m2 != m2 || linear_->shape != problem.source->shape()) {
-    if (!solve_directly({{.potential = {m2, 0}}, problem.source}, 1, kAttempts[0].accuracy()))
-      return std::nullopt;
+    if (!solve_directly({linear_model(m2), problem.source}, 1, kAttempts[0].accuracy())) return std::nullopt;
     linear_ = {m2, problem.source->shape(), 0, 0, 0, field_};
     for (int e = 0; e < field_.elements(); ++e) {
       for (int j = 1; j < kNodes; ++j) {
@@ -107,16 +114,19 @@ std::optional<double> BranchSolver::weak_amplitude(const Problem& problem, const
   // c q² is strongest, against the linear terms, at the Compton radius.
   const double size = std::isfinite(problem.source->support()) ? problem.source->support() : 1;
   const double range2 = m2 > 0 ? size / (std::sqrt(m2) + size * m2) : size * size;
-  return kWeak /
-         std::max({std::abs(watched.d) * linear_->q, std::abs(watched.e) * linear_->q,
-                   3 * std::abs(watched.f) * linear_->p_over_x, std::sqrt(std::abs(watched.k)) * linear_->p,
-                   2 * std::abs(watched.potential.c) * linear_->q * range2});
+  const Scales& scales = watched.scales;
+  const double of_potential =
+      watched.self_interaction ? model.self_interaction_onset(0.5 * kWeak / range2) : kInfinity;
+  return std::min(
+      kWeak / std::max({scales.of_field() * linear_->q, 1.5 * scales.vainshtein * linear_->p_over_x,
+                        scales.kinetic * linear_->p}),
+      std::min(of_potential, model.coupling_onset(kWeak)) / linear_->q);
 }
 
 ContinuationResult BranchSolver::find(const Problem& problem, double amplitude, const Accuracy& accuracy) {
   solver_.work() = {};
   if (const auto end = immediate_end(problem)) return {Status::no_solution, *end, 0, 0};
-  const Key key = key_of(problem);
+  const Key key{problem.model.key(), problem.source->shape()};
   if (const auto known = ends_.find(key); known != ends_.end() && amplitude > known->second.reach)
     return known->second;
 
@@ -136,8 +146,7 @@ ContinuationResult BranchSolver::find(const Problem& problem, double amplitude, 
 }
 
 ContinuationResult BranchSolver::search(const Problem& problem, double amplitude, const Accuracy& accuracy) {
-  const std::optional<double> weak =
-      weak_amplitude(problem, strategy_ == Strategy::from_linear ? problem.groups : adverse(problem));
+  const std::optional<double> weak = weak_amplitude(problem);
   if (!weak) return {};
   solver_.work() = {};
   if (amplitude <= *weak && solve_directly(problem, amplitude, accuracy)) return {.status = Status::solved};

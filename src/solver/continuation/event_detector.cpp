@@ -136,7 +136,7 @@ bool EventDetector::has_passed_near_turn() const {
          }) != marks_.end();
 }
 
-std::optional<EventEstimate> EventDetector::event_within(const Groups& groups, const ContinuationState& state,
+std::optional<EventEstimate> EventDetector::event_within(const Model& model, const ContinuationState& state,
                                                          double near) const {
   const bool fold_is_near = state.margin < kFoldMargin &&
                             fold_.gap < (state.may_avert_fold && near == kNear ? kAvertableNear : near);
@@ -151,12 +151,12 @@ std::optional<EventEstimate> EventDetector::event_within(const Groups& groups, c
     return estimate(BranchEnd::turning_point, turn_gap);
 
   if (state.charge_gap < near)
-    return estimate(groups.potential.m2 > 0 ? BranchEnd::turning_point : BranchEnd::unbounded,
-                    state.charge_gap);
+    return estimate(model.mass2() > 0 ? BranchEnd::turning_point : BranchEnd::unbounded, state.charge_gap);
 
   // Only a mass, or a Phaedrus term that weakens, can halt a screening radius that is running away.
   const double horizon_gap = to_horizon_ / state.arclength_rate();
-  const bool is_unchecked = groups.potential == Potential{} && groups.d >= 0 && state.log_radius > 10;
+  const bool is_unchecked =
+      !model.has_potential() && model.adverse_scales().phaedrus == 0 && state.log_radius > 10;
   const bool is_at_horizon = std::abs(std::log(kHorizon) - state.log_radius) < 0.01;
   if ((is_unchecked && horizon_gap < kNear) || (is_at_horizon && std::isfinite(horizon_gap)))
     return estimate(BranchEnd::unbounded, horizon_gap);

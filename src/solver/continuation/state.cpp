@@ -20,24 +20,25 @@ struct Balance {
   }
 };
 
-Balance balance_at(const Groups& g, const Sample& at, const Sample& change) {
-  const double inverse_x = at.x > 0 ? 1 / at.x : 0;
+Balance balance_at(const Model& model, const Sample& at, const Sample& change) {
+  const Operators operators = model.operators(at);
+  const ZSlopes slopes = model.z_slopes(at);
   Balance balance;
-  balance.add(g.d * at.q, g.d * change.q);
-  balance.add(-4 * g.f * at.p * inverse_x, -4 * g.f * change.p * inverse_x);
-  balance.add(3 * g.k * at.p * at.p, 6 * g.k * at.p * change.p);
+  balance.add(operators.z_phaedrus(), slopes.phaedrus_by_q * change.q);
+  balance.add(operators.z_vainshtein(), slopes.vainshtein_by_p * change.p);
+  balance.add(operators.z_kinetic(), slopes.kinetic_by_p * change.p);
   return balance;
 }
 
 /// A source of both signs can lose its charge A, the limit of x q, as it is turned up. A light field cannot
 /// decay once c A is below about −m. Returns the rise of ln λ that would bring that about.
 double log_step_to_lose_charge(const Discretisation& equations, const Sample& change) {
-  const auto& [g, source] = equations.problem();
+  const auto& [model, source] = equations.problem();
   const Sample end = equations.nodes().outermost();
-  const double mass = std::sqrt(g.potential.m2);
-  const double c = g.potential.c;
-  const bool is_held = std::max(std::abs(g.d), std::abs(g.e)) * g.potential.m2 > std::abs(c);
-  if (source->is_monotone() || c == 0 || is_held || mass * end.x > 0.01 || kinetic_error(g, end) > 0.1)
+  const double mass = model.mass();
+  const double c = model.anharmonicity();
+  const bool is_held = model.scales().of_field() * model.mass2() > std::abs(c);
+  if (source->is_monotone() || c == 0 || is_held || mass * end.x > 0.01 || kinetic_error(model, end) > 0.1)
     return kInfinity;
   const double power = end.x * source->decay_rate(end.x);
   const double of_source = std::isfinite(power) ? equations.amplitude() * source->density(end.x) *
@@ -50,8 +51,8 @@ double log_step_to_lose_charge(const Discretisation& equations, const Sample& ch
 
 }  // namespace
 
-void ContinuationState::test_ellipticity(const Groups& g, const Sample& at, const Sample& change) {
-  const Balance balance = balance_at(g, at, change);
+void ContinuationState::test_ellipticity(const Model& model, const Sample& at, const Sample& change) {
+  const Balance balance = balance_at(model, at, change);
   const double ratio = balance.opposing / balance.helping;
   margin = std::min(margin, 1 - ratio);
   if (ratio <= 0.01 * (1 - margin) || ratio < 1e-4 || ratio >= 1) return;
@@ -66,12 +67,13 @@ bool ContinuationState::linearise(AdaptiveSolver& solver, const Accuracy& accura
   tangent.breaks = field.breaks;
   if (!solver.tangent(tangent.unknowns)) return false;
   const Nodes& nodes = solver.equations().nodes();
-  const Groups& g = solver.equations().problem().groups;
+  const Model& model = solver.equations().problem().model;
   const Source& source = *solver.equations().problem().source;
 
   // K-mouflage would carry a field past 1 + d q = 0 as a cone, but Z_r has then touched zero at the centre.
   const Sample first = rectified(nodes.at(0, 1), solver.equations().known_sign(0));
-  if (!source.has_cusp() && g.f * first.p >= 0 && g.d * nodes.at(0, 0).q <= -1) return false;
+  const bool centre_counts = model.operators(first).z_vainshtein() <= 0;
+  if (!source.has_cusp() && centre_counts && model.at_rest(nodes.at(0, 0).q).z_at_rest() <= 0) return false;
 
   change_ = nodes;
   change_.evaluate(tangent.unknowns);
@@ -84,13 +86,12 @@ bool ContinuationState::linearise(AdaptiveSolver& solver, const Accuracy& accura
   fold_gap = kInfinity;
   may_avert_fold = false;
   margin = solver.estimator().least_margin();
-  const bool looks_closely = margin < 1 || g.potential.c != 0 || !source.is_monotone();
+  const bool looks_closely = margin < 1 || model.has_self_interaction() || !source.is_monotone();
   for (int e = 0; e < field.elements(); ++e) {
     double size = peak;
-    for (int j = e == 0 && g.f * rectified(nodes.at(0, 1), solver.equations().known_sign(0)).p >= 0 ? 0 : 1;
-         j < kNodes && looks_closely; ++j) {
+    for (int j = e == 0 && centre_counts ? 0 : 1; j < kNodes && looks_closely; ++j) {
       if (const auto spot = j > 0 ? interpolant.flux_inflection(e, j - 1) : std::nullopt) {
-        test_ellipticity(g, spot->second,
+        test_ellipticity(model, spot->second,
                          {0, change_.interpolate(&NodeBlock::q, e, element().basis(spot->first)), 0});
       }
       if (!solver.estimator().indicators()[e].is_firm) continue;
@@ -101,18 +102,22 @@ bool ContinuationState::linearise(AdaptiveSolver& solver, const Accuracy& accura
       if (at.p != raw.p) change.p = -change.p;
       if (at.x == 0 && !source.has_cusp()) at.p = 0;
       const double gap_elsewhere = fold_gap;
-      test_ellipticity(g, at, change);
-      if (g.d * at.q < -0.9 && (g.f * at.p < 0 || (g.k > 0 && source.has_cusp()))) may_avert_fold = true;
+      test_ellipticity(model, at, change);
+      if (model.at_rest(at.q).z_at_rest() < 0.1 &&
+          (model.z_slopes({1, at.q, at.p}).vainshtein_by_p * at.p > 0 ||
+           (model.has_kinetic_screening() && source.has_cusp())))
+        may_avert_fold = true;
       if (fold_gap < gap_elsewhere && at.x > 0) {
         const double of_slope =
             solver.estimator().indicators()[e].noise * nodes.get(&NodeBlock::inverse_dx, e, j);
-        margin_noise = of_slope * (std::abs(4 * g.f / at.x) + std::abs(6 * g.k * at.p)) /
-                       balance_at(g, at, change).helping;
+        const ZSlopes slopes = model.z_slopes(at);
+        margin_noise = of_slope * (std::abs(slopes.vainshtein_by_p) + std::abs(slopes.kinetic_by_p)) /
+                       balance_at(model, at, change).helping;
       }
-      if (g.potential.c * at.q >= 0) continue;
+      if (!model.softens(at.q)) continue;
 
-      const double pull =
-          -2 * g.potential.c * at.q / (balance_at(g, at, change).helping / (at.x * at.x) + g.potential.m2);
+      const double pull = (model.mass2() - model.potential_slope(at.q).first) /
+                          (balance_at(model, at, change).helping / (at.x * at.x) + model.mass2());
       // The odd continuation of c q² has solutions with nodes, on which a long step can land.
       if (pull > 0.05 && at.q != raw.q) return false;
       instability = std::max(instability, pull);
@@ -140,7 +145,7 @@ bool ContinuationState::linearise(AdaptiveSolver& solver, const Accuracy& accura
                                   interpolant.screening_radius(&Strengths::kmouflage));
   log_radius = std::isnan(radius) ? -kInfinity : std::log(radius);
   // On the way, a mesh may end short of a front.
-  if (const Sample end = nodes.outermost(); kinetic_error(g, end) > 2)
+  if (const Sample end = nodes.outermost(); kinetic_error(model, end) > 2)
     log_radius = std::log(end.x + 2 * std::abs(end.q / end.p));
   // A stable field grows with a source of one sign.
   return std::isfinite(sensitivity) && margin > 0 && charge_gap > 0 && (is_rising || !source.is_monotone());

@@ -80,7 +80,7 @@ bool ContinuationStepper::final_step(const Problem& problem, double target, cons
 
 bool ContinuationStepper::ends_before(const Problem& problem, double target, double near,
                                       ContinuationResult& outcome) const {
-  const std::optional<EventEstimate> end = events_.event_within(problem.groups, current_, near);
+  const std::optional<EventEstimate> end = events_.event_within(problem.model, current_, near);
   if (!end) return false;
 
   // A target that may yet lie before the end calls for a closer look.

@@ -96,6 +96,20 @@ int multiply(N_Vector change, N_Vector rows, N_Vector /*u*/, sunbooleantype* /*i
   });
 }
 
+/// The call that this thread is in. A linear solver's operations are handed no user data.
+thread_local Call* current_call = nullptr;
+
+/// KINSOL's own constraints are on the signs of the unknowns alone, so the step is shortened where it is
+/// made.
+int solve_and_damp(SUNLinearSolver solver, SUNMatrix matrix, N_Vector step, N_Vector rows, double tolerance) {
+  const int flag = SUNLinSolSolve_SPFGMR(solver, matrix, step, rows, tolerance);
+  const int damped = guarded(current_call, [&](NonlinearSystem& system) {
+    if (const double fraction = system.damping(values(step)); fraction < 1) N_VScale(fraction, step, step);
+    return true;
+  });
+  return damped == 0 ? flag : damped;
+}
+
 }  // namespace
 
 struct NewtonKrylov::State {
@@ -121,6 +135,7 @@ NewtonKrylov::NewtonKrylov() : state_(std::make_unique<State>()) {
   s.kinsol.reset(KINCreate(context));
   void* kinsol = s.kinsol.get();
   require(s.krylov && s.kinsol, "create a solver");
+  s.krylov->ops->solve = solve_and_damp;
 
   // Convergence is judged by the residual alone. A short step may be a stall, and no step is too long.
   const std::initializer_list<int> flags{silence(context, kinsol),
@@ -145,6 +160,7 @@ NewtonKrylov::Run NewtonKrylov::improve(NonlinearSystem& system, std::span<doubl
   State& s = *state_;
   s.length = u.size();
   s.call.system = &system;
+  current_call = &s.call;
   std::ranges::copy(u, values(s.u.get()).begin());
   std::ranges::copy(weights, values(s.weights.get()).begin());
   N_VConst(1, s.u_scale.get());

@@ -63,6 +63,7 @@ class AdaptiveSolver : private NonlinearSystem {
     jacobian_.multiply(change, rows);
   }
   void precondition(std::span<double> vector) override { jacobian_.solve(vector); }
+  double damping(std::span<const double> step) override { return equations_.step_to_boundary(step); }
 
   Discretisation equations_;
   Jacobian jacobian_;

@@ -2,17 +2,13 @@
 
 /// The decaying solution beyond the mesh.
 
-#include "screenmap/solver/mesh/nodes.hpp"
+#include "screenmap/solver/model/favourable.hpp"
 
 namespace screenmap {
 
 /// y = −x q′/q on the decaying solution where the kinetic operators have died out.
 /// It is exact for a Yukawa tail, 1 + m x, and for the massless chameleon's 2/(c x²).
-[[nodiscard]] double decay_exponent(const Potential& potential, double x, double q);
-
-/// The groups without those of the sign that can end a branch, for a field of the sign of `q`, as they act on
-/// |q|.
-[[nodiscard]] Groups favourable(const Groups& g, double q = 1);
+[[nodiscard]] double decay_exponent(const Favourable& model, double x, double q);
 
 /// q ∝ x^(−power) e^(−mass x), through a given point.
 struct FarField {
@@ -23,14 +19,17 @@ struct FarField {
   double mass;
 
   /// The tail where the kinetic operators have died out.
-  [[nodiscard]] static FarField weak(const Potential& potential, double t, double x, double q);
+  [[nodiscard]] static FarField weak(const Model& model, double t, double x, double q);
 
   /// A rough tail where they have not.
   ///
   /// A mass brings a screened field down to nothing at a finite radius, as a power of the distance to it, and
   /// only the last sliver of that front is a Yukawa tail. This estimate becomes exact toward the front, so a
   /// mesh can close in on one without ever holding it unresolved.
-  [[nodiscard]] static FarField strong(const Groups& groups, double t, double x, double q);
+  [[nodiscard]] static FarField strong(const Model& model, double t, double x, double q) {
+    return strong(Favourable(model, q), t, x, q);
+  }
+  [[nodiscard]] static FarField strong(const Favourable& model, double t, double x, double q);
 
   [[nodiscard]] double exponent(double at_x) const { return power + mass * at_x; }
   [[nodiscard]] Sample start() const { return {x, q, -q * exponent(x) / x}; }
@@ -42,11 +41,15 @@ struct FarField {
 
 /// Whether e q′² soaks up the flux so fast that the field has no front, and a strong FarField does not
 /// describe it.
-[[nodiscard]] inline bool is_absorbing(const Groups& g, const Sample& at) {
-  return -g.e * at.q > 0.3 * z_radial(g, 1 / at.x, at.q, at.p);
+[[nodiscard]] inline bool is_absorbing(const Model& model, const Sample& at) {
+  const Operators operators = model.operators(at);
+  return -operators.feedback() > 0.3 * operators.z_radial();
 }
 
 /// The relative change that the kinetic operators make to a weak FarField.
-[[nodiscard]] double kinetic_error(const Groups& g, const Sample& at);
+[[nodiscard]] inline double kinetic_error(const Model& model, const Sample& at) {
+  const Strengths strength = model.operators(at).strengths();
+  return 2 * strength.vainshtein + strength.phaedrus + 2 * strength.kmouflage;
+}
 
 }  // namespace screenmap

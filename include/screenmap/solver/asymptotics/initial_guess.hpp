@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "screenmap/solver/asymptotics/outer_radius.hpp"
@@ -26,7 +27,7 @@ class InitialGuess {
     double log_p;  ///< ln |p|
   };
   struct Sphere {
-    Groups groups;
+    Favourable model;
     double radius;
     double density;
   };
@@ -36,7 +37,7 @@ class InitialGuess {
   void march_inside(const Problem& problem, const Accuracy& accuracy);
   void fill(Field& field) const;
 
-  Sphere sphere_{};
+  std::optional<Sphere> sphere_;
   double shell_rate_ = 0;    ///< the inverse depth to which the interior is active
   std::vector<Mark> marks_;  ///< from outside inward
   std::vector<FarFieldSegment> far_field_;

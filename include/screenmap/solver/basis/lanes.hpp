@@ -35,6 +35,20 @@ SCREENMAP_LANES Lanes min(const Lanes& a, const Lanes& b) { return a < b ? a : b
 SCREENMAP_LANES Lanes max(const Lanes& a, const Lanes& b) { return a > b ? a : b; }
 SCREENMAP_LANES Lanes abs(const Lanes& a) { return max(a, -a); }
 
+SCREENMAP_LANES double abs(double a) { return __builtin_fabs(a); }
+
+/// Applies a function of one number to a number, or to each lane.
+template <class Function>
+SCREENMAP_LANES double each(double a, const Function& function) {
+  return function(a);
+}
+template <class Function>
+SCREENMAP_LANES Lanes each(const Lanes& a, const Function& function) {
+  Lanes result{};
+  for (int lane = 0; lane < kLanes; ++lane) result[lane] = function(a[lane]);
+  return result;
+}
+
 SCREENMAP_LANES Lanes sqrt(const Lanes& a) {
   Lanes root{};
   for (int lane = 0; lane < kLanes; ++lane) root[lane] = __builtin_sqrt(a[lane]);

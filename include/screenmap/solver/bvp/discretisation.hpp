@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "screenmap/solver/mesh/nodes.hpp"
+#include "screenmap/solver/model/model.hpp"
 
 namespace screenmap {
 
@@ -18,8 +18,6 @@ struct Parametrisation {
 /// Stabilisation that are made for four elements from one iterate, and then held through a run of Newton
 /// steps.
 struct alignas(sizeof(Lanes)) Stabilisation {
-  /// ±1 where q is known to have that sign and to fall outward in size; else 0. See `local_groups`.
-  Lanes sign;
   /// The weights of an element's residual at its two ends. They are 1, which is Galerkin's method, except
   /// where the term e q′² carries information one way only. The upstream end then gives way.
   Lanes inner_weight;
@@ -27,24 +25,6 @@ struct alignas(sizeof(Lanes)) Stabilisation {
   Lanes outflow_weight;  ///< of the flux at the outer end: 1, except where the mesh ends downstream
   Lanes peclet;          ///< the greatest cell Péclet number of that term
 };
-
-/// The groups as the discrete equation uses them at a node.
-///
-/// Where the signs of q and q′ are known in advance, each quadratic term is continued as an odd function.
-/// That leaves the solution as it is, but an iterate that overshoots zero in a faint tail is then pushed back
-/// instead of meeting a fold that the true field never comes near.
-[[nodiscard, gnu::always_inline]] inline GroupsOf<Lanes> local_groups(const Groups& g, const Lanes& sign,
-                                                                      const Lanes& q, const Lanes& p) {
-  const Lanes one = lanes::all(1);
-  const Lanes of_q = sign * q < 0 ? -one : one;
-  const Lanes of_p = sign * p > 0 ? -one : one;
-  const Lanes d = g.d * of_q;
-  return {d,
-          d + (g.e - g.d) * of_p,
-          g.f * of_p,
-          lanes::all(g.k),
-          {lanes::all(g.potential.m2), g.potential.c * of_q}};
-}
 
 /// A sample with the signs that it is known to have, which only ringing or rounding can upset.
 [[nodiscard]] inline Sample rectified(const Sample& at, double sign) {
@@ -69,15 +49,22 @@ class Discretisation {
   /// Evaluates the field on the nodes, and the residuals of the equations.
   void residual(std::span<const double> unknowns, std::span<double> rows);
 
+  /// The fraction of `step` that keeps the field last evaluated well inside the domain of the model.
+  [[nodiscard]] double step_to_boundary(std::span<const double> step);
+
+  /// Scales down a field that a prediction or an interpolation has carried out of that domain.
+  void pull_inside(std::span<double> unknowns);
+
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const Nodes& nodes() const { return nodes_; }
   [[nodiscard]] std::span<const Stabilisation> stabilisation() const { return stabilisation_; }
+  [[nodiscard]] std::span<const TermBlock> terms() const { return terms_; }
   [[nodiscard]] double amplitude() const { return amplitude_; }
   [[nodiscard]] const Parametrisation& parametrisation() const { return parametrisation_; }
 
-  /// Stabilisation::peclet and Stabilisation::sign of one element.
+  /// Stabilisation::peclet and TermBlock::sign of one element.
   [[nodiscard]] double peclet(int e) const { return stabilisation_[e / kLanes].peclet[e % kLanes]; }
-  [[nodiscard]] double known_sign(int e) const { return stabilisation_[e / kLanes].sign[e % kLanes]; }
+  [[nodiscard]] double known_sign(int e) const { return terms_[e / kLanes].sign[e % kLanes]; }
 
   /// The element whose inner end is pinned, or −1.
   [[nodiscard]] int pinned_element() const { return pinned_element_; }
@@ -92,6 +79,8 @@ class Discretisation {
 
  private:
   void evaluate(std::span<const double> unknowns);
+  void choose_signs();
+  void tabulate();
   [[nodiscard]] RobinCondition robin_condition_at(double q) const;
 
   Problem problem_;
@@ -103,7 +92,10 @@ class Discretisation {
   double outer_decay_ = 0;    ///< −d ln|x² s|/d ln x there
   std::vector<double> breaks_;
   Nodes nodes_;
+  Nodes step_nodes_;
   std::vector<Stabilisation> stabilisation_;
+  std::vector<TermBlock> terms_;
+  bool has_terms_ = false;         ///< whether `terms_` belongs to `nodes_` and the signs as they are
   std::vector<double> evaluated_;  ///< the unknowns that `nodes_` holds
 };
 

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <map>
 #include <optional>
 #include <tuple>
+#include <unordered_map>
 
 #include "screenmap/solver/asymptotics/initial_guess.hpp"
 #include "screenmap/solver/continuation/stepper.hpp"
@@ -38,9 +38,11 @@ class BranchSolver {
     double q, p, p_over_x;
     Field field;
   };
-  /// All that fixes a branch: the groups and the numbers of the shape, and its table.
-  using Key = std::pair<std::array<double, 9>, std::shared_ptr<const DensityTable>>;
-  [[nodiscard]] static Key key_of(const Problem& problem);
+  /// All that fixes a branch: the whole model, and the whole shape.
+  using Key = std::pair<std::string, Shape>;
+  struct KeyHash {
+    std::size_t operator()(const Key& key) const { return std::hash<std::string>()(key.first); }
+  };
 
   [[nodiscard]] ContinuationResult search(const Problem& problem, double amplitude, const Accuracy& accuracy);
   [[nodiscard]] bool solve_directly(const Problem& problem, double amplitude, const Accuracy& accuracy);
@@ -49,7 +51,7 @@ class BranchSolver {
                                                      const Accuracy& accuracy);
   [[nodiscard]] ContinuationResult follow_from(const Problem& problem, double from, double target,
                                                const ContinuationOptions& options, const Accuracy& accuracy);
-  [[nodiscard]] std::optional<double> weak_amplitude(const Problem& problem, const Groups& watched);
+  [[nodiscard]] std::optional<double> weak_amplitude(const Problem& problem);
 
   Strategy strategy_;
   AdaptiveSolver solver_;
@@ -59,7 +61,7 @@ class BranchSolver {
   std::optional<LinearScales> linear_;
 
   // What spares later points their work. It changes no bit of a result.
-  std::map<Key, ContinuationResult> ends_;
+  std::unordered_map<Key, ContinuationResult, KeyHash> ends_;
   std::optional<std::tuple<Key, double, Accuracy>> last_solved_;
 };
 

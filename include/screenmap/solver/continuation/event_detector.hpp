@@ -40,8 +40,8 @@ class EventDetector {
   [[nodiscard]] bool has_passed_near_turn() const;
 
   /// The end that lies within `near` of the last state, if one does.
-  [[nodiscard]] std::optional<EventEstimate> event_within(const Groups& groups,
-                                                          const ContinuationState& state, double near) const;
+  [[nodiscard]] std::optional<EventEstimate> event_within(const Model& model, const ContinuationState& state,
+                                                          double near) const;
 
  private:
   struct Mark {

@@ -53,7 +53,7 @@ struct ContinuationState {
 
  private:
   /// Takes in how near to a fold the field is at one place.
-  void test_ellipticity(const Groups& g, const Sample& at, const Sample& change);
+  void test_ellipticity(const Model& model, const Sample& at, const Sample& change);
 
   double fold_growth_ = 0;  ///< d ln(opposing/helping)/d ln λ where `fold_gap` is least
   Nodes change_;

@@ -5,17 +5,10 @@
 #include <numeric>
 #include <vector>
 
-#include "screenmap/physics/equation.hpp"
 #include "screenmap/physics/source.hpp"
 #include "screenmap/solver/basis/element.hpp"
 
 namespace screenmap {
-
-/// One scaled equation with one source shape. The amplitude λ belongs to the field that solves it.
-struct Problem {
-  Groups groups;
-  const Source* source = nullptr;
-};
 
 /// A piecewise polynomial q(x), with the source amplitude that it answers.
 ///

@@ -19,6 +19,8 @@ class NonlinearSystem {
   virtual void linearise() = 0;
   virtual void multiply(std::span<const double> change, std::span<double> rows) = 0;
   virtual void precondition(std::span<double> vector) = 0;
+  /// The fraction of a Newton step from that `u` which may be taken. It is 1 unless F has a bounded domain.
+  virtual double damping(std::span<const double> step) = 0;
 };
 
 /// KINSOL with flexible GMRES. One object serves any number of systems, of any size.

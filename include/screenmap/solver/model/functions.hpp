@@ -1,0 +1,86 @@
+#pragma once
+
+/// The free functions of a model, as the solver calls them: the kinetic function G(p), and the potential
+/// V′(q) with the coupling β(q). `adapters.hpp` makes these from a plain struct.
+
+#include <span>
+#include <string>
+
+#include "screenmap/physics/point.hpp"
+#include "screenmap/solver/basis/element.hpp"
+#include "screenmap/solver/basis/jet.hpp"
+
+namespace screenmap {
+
+/// The model on the nodes of four elements.
+///
+/// Where the signs of q and q′ are known in advance, each term is continued as an odd function: it is taken
+/// at `q` and `p`, which have those signs. That leaves the solution as it is, but an iterate that overshoots
+/// zero in a faint tail is then pushed back, instead of meeting a fold that the true field never comes near.
+struct TermBlock {
+  NodeLanes q, p;
+  NodeLanes kinetic, kinetic_slope;    ///< G − 1 and G′
+  NodeLanes restoring;                 ///< V′, with the sign of the iterate
+  NodeLanes curvature;                 ///< V″ − β′ λ s
+  NodeLanes coupling, coupling_slope;  ///< β and β′; not filled in where β = 1
+  NodeLanes load;                      ///< β x² s dx/dξ; likewise
+  Lanes sign;  ///< ±1 where q is known to have that sign and to fall outward in size; else 0
+};
+
+/// G is even, and G(0) = 1. The virtual functions with a body have a general method, which a closed form may
+/// replace.
+class KineticFunction {
+ public:
+  KineticFunction() = default;
+  KineticFunction(const KineticFunction&) = delete;
+  KineticFunction& operator=(const KineticFunction&) = delete;
+  virtual ~KineticFunction() = default;
+
+  /// G − 1.
+  [[nodiscard]] virtual Jet<double> at(double p) const = 0;
+  virtual void tabulate(std::span<TermBlock> blocks) const = 0;
+
+  /// Appends the function's type and every one of its numbers.
+  virtual void identify(std::string& key) const = 0;
+
+  /// The |p| at which G has a pole or ends.
+  [[nodiscard]] virtual double greatest_gradient() const = 0;
+
+  /// About the reciprocal of the |p| at which |G − 1| is 1. It is zero if G = 1, and negative if the function
+  /// lowers Z_r anywhere.
+  [[nodiscard]] virtual double scale() const;
+
+  /// The p > 0 at which p (G − 1) = `flux`, for a function of positive scale.
+  [[nodiscard]] virtual double gradient_for(double flux) const;
+};
+
+/// V′(0) = 0 and β(0) = 1.
+class PotentialFunction {
+ public:
+  PotentialFunction() = default;
+  PotentialFunction(const PotentialFunction&) = delete;
+  PotentialFunction& operator=(const PotentialFunction&) = delete;
+  virtual ~PotentialFunction() = default;
+
+  /// V′ and β.
+  [[nodiscard]] virtual Jet<double> slope(double q) const = 0;
+  [[nodiscard]] virtual Jet<double> coupling(double q) const = 0;
+  [[nodiscard]] virtual bool has_coupling() const = 0;
+  virtual void tabulate(std::span<TermBlock> blocks) const = 0;
+  virtual void identify(std::string& key) const = 0;
+
+  /// The open interval of q on which V′ is defined. It holds zero.
+  [[nodiscard]] virtual Range domain() const = 0;
+
+  /// V′(q)/q − V″(0), which is c q in the paper.
+  [[nodiscard]] virtual double self_interaction(double q) const;
+
+  /// The least |q| of the sign of `sign` at which the self-interaction has this size; infinite if there is
+  /// none.
+  [[nodiscard]] virtual double onset(double sign, double size) const;
+
+  /// The q at which V′(q) = `density`, on a side where the self-interaction is positive.
+  [[nodiscard]] virtual double equilibrium(double density) const;
+};
+
+}  // namespace screenmap

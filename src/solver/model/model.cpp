@@ -1,0 +1,78 @@
+#include "screenmap/solver/model/model.hpp"
+
+namespace screenmap {
+namespace {
+
+SCREENMAP_KERNEL void rectify_all(std::span<const NodeBlock> nodes, std::span<TermBlock> terms) {
+  const Lanes one = lanes::all(1);
+  for (std::size_t b = 0; b < nodes.size(); ++b) {
+    TermBlock& block = terms[b];
+    const Lanes sign = block.sign;
+    for (int j = 0; j < kNodes; ++j) {
+      const Lanes p = nodes[b].q_xi[j] * nodes[b].inverse_dx[j];
+      const Lanes reflection = sign * nodes[b].q[j] < 0 ? -one : one;
+      block.q[j] = reflection * nodes[b].q[j];
+      block.p[j] = sign * p > 0 ? -p : p;
+      block.restoring[j] = reflection;
+    }
+  }
+}
+
+SCREENMAP_KERNEL void couple_all(std::span<const NodeBlock> nodes, double amplitude,
+                                 std::span<TermBlock> terms) {
+  for (std::size_t b = 0; b < nodes.size(); ++b) {
+    const NodeBlock& at = nodes[b];
+    for (int j = 0; j < kNodes; ++j) {
+      const Lanes density = amplitude * at.load[j] * at.inverse_x[j] * at.inverse_x[j] * at.inverse_dx[j];
+      terms[b].load[j] = terms[b].coupling[j] * at.load[j];
+      terms[b].curvature[j] -= terms[b].coupling_slope[j] * density;
+    }
+  }
+}
+
+}  // namespace
+
+Model::Model(const QuadraticOperators& quadratic, std::shared_ptr<const KineticFunction> kinetic,
+             std::shared_ptr<const PotentialFunction> potential)
+    : quadratic_(quadratic),
+      kinetic_(std::move(kinetic)),
+      potential_(std::move(potential)),
+      kinetic_scale_(kinetic_->scale()),
+      mass2_(potential_->slope(0).first),
+      mass_(std::sqrt(mass2_)),
+      anharmonicity_(0.5 * potential_->slope(0).second),
+      has_self_interaction_(anharmonicity_ != 0 || std::isfinite(self_interaction_onset(1 + mass2_))),
+      has_coupling_(potential_->has_coupling()),
+      is_bounded_(std::isfinite(kinetic_->greatest_gradient()) || std::isfinite(potential_->domain().low) ||
+                  std::isfinite(potential_->domain().high)) {}
+
+std::string Model::key() const {
+  std::string key(reinterpret_cast<const char*>(&quadratic_), sizeof quadratic_);
+  kinetic_->identify(key);
+  potential_->identify(key);
+  return key;
+}
+
+ZSlopes Model::z_slopes(const Sample& at) const {
+  const Jet<double> kinetic = kinetic_scale_ == 0 ? Jet<double>{} : kinetic_->at(at.p);
+  return {quadratic_.d, at.x > 0 ? -4 * quadratic_.f / at.x : 0, 2 * kinetic.first + at.p * kinetic.second};
+}
+
+void Model::tabulate(std::span<const NodeBlock> nodes, double amplitude, std::span<TermBlock> terms) const {
+  rectify_all(nodes, terms);
+  kinetic_->tabulate(terms);
+  potential_->tabulate(terms);
+  if (has_coupling_) couple_all(nodes, amplitude, terms);
+}
+
+double Model::distance_to_boundary(const Sample& at, const Sample& change) const {
+  const auto distance = [](double value, double step, double low, double high) {
+    return step == 0 ? kInfinity : ((step > 0 ? high : low) - value) / step;
+  };
+  const Range field = potential_->domain();
+  const double gradient = kinetic_->greatest_gradient();
+  return std::min(distance(at.q, change.q, field.low, field.high),
+                  distance(at.p, change.p, -gradient, gradient));
+}
+
+}  // namespace screenmap
