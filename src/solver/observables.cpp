@@ -7,6 +7,8 @@ namespace {
 
 /// c²/G in M☉/Mpc, from the IAU's nominal G M☉ and parsec.
 constexpr double kSolarMassesPerMpc = 3.0856775814913673e22 * 299792458.0 * 299792458.0 / 1.3271244e20;
+/// The caveats are set where the terms that the equation drops, in (H r)² and in the potentials, reach a per
+/// cent. Q enters those squared.
 constexpr double kHorizonFraction = 0.1;
 constexpr double kStrongPotential = 0.01;
 constexpr double kStrongScalar = 0.1;

@@ -15,6 +15,7 @@
 namespace screenmap {
 namespace {
 
+/// The caches hold the shapes of a table of objects, and the masses of a long axis, in under 2 MB.
 constexpr std::size_t kMostShapes = 16;
 constexpr std::size_t kMostMasses = 4096;
 /// The estimates of error are asymptotic, and need at least this much resolution to be believed.
@@ -55,6 +56,8 @@ class Solver::Workspace {
     return outputs;
   }
 
+  void trace_to(const Trace& trace) { branch_solver_.solver().trace() = trace; }
+
  private:
   static void cover(double x, Accuracy& accuracy) {
     accuracy.inner = std::min(accuracy.inner, x);
@@ -79,6 +82,7 @@ class Solver::Workspace {
     if (m2 == 0) return shape.source.peak_mass();
     if (shape.linear_peaks.size() == kMostMasses) shape.linear_peaks.clear();
     const auto [entry, is_new] = shape.linear_peaks.try_emplace(m2, kNaN);
+    // Only the peak is read, which lies at or beyond the middle of the source.
     const Accuracy accuracy{.tolerance = accuracy_.tolerance, .floor = 1, .inner = 0.5, .reach = 1};
     if (is_new &&
         linear_solver_.find({linear_model(m2), &shape.source}, 1, accuracy).status == Status::solved) {
@@ -134,6 +138,10 @@ Solver::~Solver() = default;
 
 Outputs Solver::solve(const Point& point, std::span<double> profiles) {
   return workspace_->solve(point, profiles);
+}
+
+void Solver::trace_to(std::function<void(std::string_view)> sink) {
+  workspace_->trace_to(Trace(std::move(sink)));
 }
 
 std::string Solver::library_versions() {

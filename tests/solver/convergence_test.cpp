@@ -2,7 +2,7 @@
 #include <boost/math/tools/roots.hpp>
 #include <limits>
 
-#include "screenmap/solver/adapt/adaptive_solver.hpp"
+#include "screenmap/solver/adapt/corrector.hpp"
 #include "support/objects.hpp"
 
 namespace screenmap::testing {
@@ -34,8 +34,9 @@ Ends solve_on_even_mesh(const Groups& groups, int elements) {
   const auto ball = std::make_shared<DensityTable>(DensityTable{"ball", {0, 1}, {1, 1}});
   const Source source(Shape{.choice = {SourceKind::table, ball}});
   Field field = on_even_mesh(elements);
-  AdaptiveSolver solver;
-  EXPECT_TRUE(solver.solve_on_mesh({second_order_model(groups), &source}, {.tolerance = 1e-11}, field));
+  constexpr double kTolerance = 1e-11;
+  EXPECT_TRUE(Corrector().correct({second_order_model(groups), &source}, {std::nullopt, 1},
+                                  {.tolerance = kTolerance}, {kTolerance, 60}, field));
   return {field.at_break(0), field.outer()};
 }
 

@@ -2,9 +2,11 @@
 
 /// The solver's public face: solve(point) → outputs and profiles. It needs no other header of this folder.
 
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include "screenmap/physics/outputs.hpp"
@@ -27,6 +29,9 @@ class Solver {
   /// `profiles` is empty, or has room for each of `profile_outputs()` at each radius of the settings.
   /// They are NaN unless the point is solved.
   [[nodiscard]] Outputs solve(const Point& point, std::span<double> profiles = {});
+
+  /// Hands `sink` a line for each continuation step, mesh and Newton run from now on. The wording may change.
+  void trace_to(std::function<void(std::string_view)> sink);
 
   [[nodiscard]] static std::string library_versions();
 

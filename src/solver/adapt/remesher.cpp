@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <boost/math/quadrature/gauss.hpp>
 
+#include "screenmap/solver/adapt/overrun.hpp"
+
 namespace screenmap {
 namespace {
 
@@ -12,6 +14,11 @@ constexpr double kAim = 0.25;
 constexpr double kWidest = 3.5;
 /// The ratio of the widths of neighbouring elements in a boundary layer.
 constexpr double kGrading = 4;
+/// A layer is graded from a neighbour's width until its steps reach this share of the even spacing.
+constexpr double kGradedShare = 0.4;
+/// An element that needs this many in its place is poor enough to be hiding a layer.
+constexpr double kPoorCount = 1.5;
+/// The centre shrinks by no more than this at once, since the field inside its first node is only a guess.
 constexpr double kMostCentralShrinkage = 30;
 /// In ln x, the length of an element that follows a flux ∝ x³, per e-fold that an element can follow.
 constexpr double kCentralSpacing = 0.5;
@@ -19,13 +26,51 @@ constexpr double kCentralSpacing = 0.5;
 /// The elements in ln x that replace a regular central one, over the number that its error asks for.
 constexpr double kSeriesSpacing = 1.3;
 
-/// The number of elements that an old one deserves, given that the error falls as the 8th power of the width.
+/// The centre shrinks by this much more than its error asks, where it is regular and where it is not.
+constexpr double kRegularCentreSpare = 1.2;
+constexpr double kSingularCentreSpare = 1.1;
+/// A regular centre is one where the kinetic function, advection and adverse terms all leave q a series in x.
+constexpr double kRegularKinetic = 0.1;
+constexpr double kRegularPeclet = 3;
+constexpr double kRegularMargin = 0.5;
+/// The centre grows, by half its neighbour and at most an e-fold, when both need under this many elements and
+/// the neighbour is wider than the next.
+constexpr double kSpareCount = 0.6;
+constexpr double kAbsorbableWidth = 0.2;
+
+/// In refining, an element within this share of the tolerance is not split, and counts for at least the next.
+constexpr double kGoodEnough = 0.7;
+constexpr double kLeastCount = 0.1;
+/// An estimate says little of a wider element, so coarsening is damped toward this line in the count.
+constexpr double kCoarseningIntercept = 0.3;
+constexpr double kCoarseningSlope = 0.55;
+/// The most parts of an element in one round. The rate of convergence is unknown in one that is not resolved.
+constexpr double kMostParts = 8;
+constexpr double kMostUnresolvedParts = 4;
+
+/// The mesh is cut back where the far field's error is under this share of the tolerance. It is extended
+/// above kFarFieldShare of it, and the gap between the two keeps it from going to and fro.
+constexpr double kCutBackShare = 0.1;
+/// A far field that is wrong by more than this leaves a layer in the last element.
+constexpr double kWrongFarField = 0.01;
+
+/// The number of elements needed in place of an old one, given that the error falls as the 8th power of the
+/// width.
 double needed(const ErrorIndicator& indicator, const Accuracy& accuracy, Remesher::Mode mode) {
   static_assert(kDegree == 8);
   const double count = std::sqrt(std::sqrt(std::sqrt(indicator.error / (kAim * accuracy.tolerance))));
-  if (mode == Remesher::Mode::refine && indicator.error < 0.7 * accuracy.tolerance)
-    return std::clamp(count, 0.1, 1.0);
-  return std::min(std::max(count, 0.3 + 0.55 * count), indicator.is_resolved() ? 8.0 : 4.0);
+  if (mode == Remesher::Mode::refine && indicator.error < kGoodEnough * accuracy.tolerance)
+    return std::clamp(count, kLeastCount, 1.0);
+  return std::min(std::max(count, kCoarseningIntercept + kCoarseningSlope * count),
+                  indicator.is_resolved() ? kMostParts : kMostUnresolvedParts);
+}
+
+bool has_regular_centre(const Discretisation& equations, const ErrorEstimator& estimator) {
+  const auto& [model, source] = equations.problem();
+  return source->is_monotone() && !source->has_cusp() &&
+         estimator.indicators()[0].roughness < ErrorIndicator::kSmooth &&
+         model.operators(equations.nodes().at(0, kDegree)).strengths().kmouflage < kRegularKinetic &&
+         equations.peclet(0) < kRegularPeclet && estimator.least_margin() > kRegularMargin;
 }
 
 /// q at `x` less q at `first`, which is near a regular centre: a parabola, or steeper where Z_r would be
@@ -41,31 +86,15 @@ double increment_toward_centre(const Model& model, const Sample& first, double x
   return -first.p * boost::math::quadrature::gauss<double, 20>::integrate(slope, x, first.x);
 }
 
-/// Where the next mesh stops following the old one.
-struct Cut {
-  int elements;  ///< the old elements that it keeps, the last of them perhaps in part
-  int node;      ///< of that last element
-};
-
 /// Keeps as little as leaves a FarField that is good enough, and stops short of any front that is not
 /// resolved.
-Cut choose_cut(const Nodes& nodes, int overrun, const OuterRadius& outer, Remesher::Mode mode) {
+Cut choose_cut(const Discretisation& equations, int overrun, const OuterRadius& outer, Remesher::Mode mode) {
+  if (overrun >= 0) return cut_before_front(equations, overrun);
+  const Nodes& nodes = equations.nodes();
   const auto is_outside = [&](int e) { return outer.problem.source->is_past_core(nodes.at(e, 0).x); };
-  if (overrun >= 0) {
-    // A field that dives to zero with flux to spare is dropped back to where it still looks like a tail.
-    const auto dives = [&](const Sample& at) {
-      return -at.x * at.p / at.q >
-             2 + 2 * FarField::strong(outer.problem.model, 0, at.x, at.q).exponent(at.x);
-    };
-    while (overrun > 2 && is_outside(overrun - 1) && dives(nodes.at(overrun, 0))) --overrun;
-    Cut cut{overrun + 1, 1};
-    while (cut.node + 2 < kDegree && nodes.at(overrun, cut.node + 1).q / nodes.at(overrun, 0).q > 0.3)
-      ++cut.node;
-    return cut;
-  }
   int kept = nodes.elements();
   while (mode == Remesher::Mode::redistribute && kept > 2 && is_outside(kept - 1) &&
-         outer.error(nodes.at(kept - 1, 0)) < 0.1 * outer.accuracy.tolerance)
+         outer.error(nodes.at(kept - 1, 0)) < kCutBackShare * outer.accuracy.tolerance)
     --kept;
   return {kept, kDegree};
 }
@@ -84,24 +113,20 @@ std::size_t Remesher::remesh(const Discretisation& equations, const ErrorEstimat
   }
 
   const OuterRadius test = estimator.outer_radius(equations, accuracy);
-  const auto [kept, last_node] = choose_cut(nodes, estimator.overrun(), test, mode);
+  const auto [kept, last_node] = choose_cut(equations, estimator.overrun(), test, mode);
   const bool is_cut_short = last_node < kDegree;
   const Sample end = nodes.at(kept - 1, kDegree);
   const double far_field_error = is_cut_short ? 0 : test.error(end);
   // How far it is to a front cannot be told from a mere prediction.
   const bool extends =
-      far_field_error > 0.5 * accuracy.tolerance &&
+      far_field_error > kFarFieldShare * accuracy.tolerance &&
       (is_solved || kinetic_error(equations.problem().model, end) < 1 || std::abs(end.x * end.p / end.q) < 1);
 
-  const Model& model = equations.problem().model;
-  const bool is_regular = accuracy.is_final && source.is_monotone() && !source.has_cusp() &&
-                          indicators[0].roughness < 1e-3 &&
-                          model.operators(nodes.at(0, kDegree)).strengths().kmouflage < 0.1 &&
-                          equations.peclet(0) < 3 && estimator.least_margin() > 0.5;
+  const bool is_regular = accuracy.is_final && has_regular_centre(equations, estimator);
   plan_centre(indicators, accuracy, mode, field, kept, is_regular);
   for (int e = 1; e < (is_cut_short ? kept - 1 : kept); ++e) {
     // A wrong outer condition leaves a layer at the end of the mesh, which goes when the mesh is extended.
-    const bool is_provisional = e == kept - 1 && far_field_error > 0.01;
+    const bool is_provisional = e == kept - 1 && far_field_error > kWrongFarField;
     const bool has_layer =
         is_provisional && extends && e == nodes.elements() - 1 && indicators[e].error < far_field_error;
     plan_element(indicators, field, e, has_layer ? 1 : needed(indicators[e], accuracy, mode),
@@ -109,7 +134,7 @@ std::size_t Remesher::remesh(const Discretisation& equations, const ErrorEstimat
   }
 
   far_field_.assign(1, {FarField::weak(equations.problem().model, field.breaks[kept], end.x, end.q), {}});
-  if (extends) test.extend(field.breaks[kept], end.q, far_field_error, far_field_);
+  if (extends) extend(test, field.breaks[kept], end.q, far_field_error, far_field_);
   far_field_.resize(std::min(far_field_.size(), most_added + 1));
   if (is_cut_short) {
     plan_.add(field.log_radius(kept - 1, element().xi[last_node]), 2);
@@ -129,22 +154,25 @@ void Remesher::plan_centre(std::span<const ErrorIndicator> indicators, const Acc
   if (count > 1 && is_regular && indicators[0].is_resolved()) {
     // The field is a series in x, whose terms grow outward: the elements should be even in x, not in ln x.
     const double outer = first;
-    plan_.start(outer - std::log(1.2 * count), knots_);
+    plan_.start(outer - std::log(kRegularCentreSpare * count), knots_);
     const double start = plan_.end();
-    for (int part = 1; part <= 3; ++part) {
+    constexpr int kParts = 3;  // enough to follow the density of elements, which is exponential in ln x
+    for (int part = 1; part <= kParts; ++part) {
       const double from = plan_.end();
-      const double to = part == 3 ? outer : std::lerp(start, outer, part / 3.0);
+      const double to = part == kParts ? outer : std::lerp(start, outer, static_cast<double>(part) / kParts);
       const double of_series = kSeriesSpacing * count * (std::exp(to - outer) - std::exp(from - outer));
       plan_.add(to, std::max(of_series, (to - from) / (kCentralSpacing * accuracy.folds_per_element())),
-                part == 3 && mode == Mode::refine);
+                part == kParts && mode == Mode::refine);
     }
     return;
   }
   if (count > 1) {
-    first -= std::log(
-        std::min(kMostCentralShrinkage, indicators[0].is_resolved() ? 1.1 * count * count : kInfinity));
-  } else if (mode == Mode::redistribute && kept > 2 && count < 0.6 &&
-             needed(indicators[1], accuracy, mode) < 0.6 && field.breaks[2] - first > 0.2) {
+    first -=
+        std::log(std::min(kMostCentralShrinkage,
+                          indicators[0].is_resolved() ? kSingularCentreSpare * count * count : kInfinity));
+  } else if (mode == Mode::redistribute && kept > 2 && count < kSpareCount &&
+             needed(indicators[1], accuracy, mode) < kSpareCount &&
+             field.breaks[2] - first > kAbsorbableWidth) {
     first += std::min(0.5 * (field.breaks[2] - first), 1.0);
   }
   plan_.start(first, knots_);
@@ -170,14 +198,16 @@ void Remesher::plan_element(std::span<const ErrorIndicator> indicators, const Fi
   const double spacing = (to - from) / std::max(count, 1.0);
   const double inner_jump = e > 0 ? indicators[e].jump : 0;
   const double outer_jump = e + 1 < field.elements() ? indicators[e + 1].jump : 0;
-  const bool is_poor = indicators[e].error > 0 && (e == 0 || count > 1.5) && indicators[e].roughness > 1e-3;
+  const bool is_poor = indicators[e].error > 0 && (e == 0 || count > kPoorCount) &&
+                       indicators[e].roughness > ErrorIndicator::kSmooth;
   const double inner_step = is_poor && inner_jump > 0.5 * outer_jump ? kGrading * width(e - 1) : kInfinity;
   const double outer_step = is_poor && outer_jump > 0.5 * inner_jump ? kGrading * width(e + 1) : kInfinity;
 
-  for (double step = inner_step; step < 0.4 * spacing; step *= kGrading) plan_.add(from + step, 1, true);
+  for (double step = inner_step; step < kGradedShare * spacing; step *= kGrading)
+    plan_.add(from + step, 1, true);
   double step = outer_step;
-  while (step * kGrading < 0.4 * spacing) step *= kGrading;
-  for (; step >= 0.99 * outer_step && step < 0.4 * spacing; step /= kGrading) {
+  while (step * kGrading < kGradedShare * spacing) step *= kGrading;
+  for (; step >= outer_step && step < kGradedShare * spacing; step /= kGrading) {
     plan_.add(to - step, std::max(1.0, (to - step - plan_.end()) / spacing), true);
   }
   plan_.add(to, plan_.end() == from ? count : std::max(1.0, (to - plan_.end()) / spacing), keep);
@@ -188,8 +218,8 @@ void Remesher::transfer(const Nodes& nodes, const Field& from, int kept, const P
   next_.fit_unknowns();
   next_.amplitude() = from.amplitude();
 
-  // Walking inward, q is held as `base` + a rise within one old element, with `base` counted from the outer
-  // end of the new element. No difference of two large values is then ever taken.
+  // Walking inward, q is held as `base` + an increment within one old element, with `base` counted from the
+  // outer end of the new element. No difference of two large values is then ever taken.
   const double old_end = from.breaks[kept];
   const double old_outer = nodes.at(kept - 1, kDegree).q;
   const Sample first = nodes.at(0, 1);

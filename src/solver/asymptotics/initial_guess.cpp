@@ -5,15 +5,56 @@
 namespace screenmap {
 namespace {
 
-/// A shot starts where the strongest kinetic operator has this strength.
+/// A shot starts where the strongest kinetic operator has this strength, so that a weak far field still
+/// holds.
 constexpr double kStartStrength = 0.2;
+/// The midpoint rule takes steps of this many e-folds of the fastest quantity, which is good to a few per
+/// cent.
+constexpr double kShotStep = 0.7;
+/// A shot that spans 30 decades needs fewer steps than this, and a secant search that converges fewer shots.
 constexpr int kMostStepsPerShot = 150;
 constexpr int kMostShots = 24;
+/// A shot has run away once V′ is this many times the density.
+constexpr double kRunAway = 1e3;
 /// The mismatch of a shot that has run away, and the mismatch that is good enough; both are logarithms.
 constexpr double kOvershoot = 30;
 constexpr double kMatched = 0.15;
 /// The first mesh need only show where the final one should be fine.
 constexpr double kCoarsestTolerance = 1e-4;
+
+/// The mean of q′² over a uniform sphere, over its value at the surface.
+constexpr double kMeanSquareGradient = 0.6;
+/// A mass ends the screened region within about this many Compton lengths.
+constexpr double kComptonLengths = 3;
+/// A secant flatter than this is noise. After a runaway, an aim under the next is as good as zero.
+constexpr double kLeastGain = 0.1;
+constexpr double kLeastAim = 0.01;
+
+/// The flux inside fades at no less than this rate, which keeps the steps finite, and is followed for at most
+/// the next many e-folds. Steps span 2 e-folds until the last many are passed, and then double.
+constexpr double kLeastFade = 1e-3;
+constexpr double kMostFade = 100;
+constexpr double kResolvedFade = 8;
+/// The interior is followed to this share of the radius, or of the innermost output if its centre is
+/// singular.
+constexpr double kInnermostShare = 0.3;
+/// From this strength on, K-mouflage gives the interior a fractional power.
+constexpr double kSingularKinetic = 0.1;
+
+/// The sharp sphere is no guide once the shell is thinner than half the edge, or advection across the sphere
+/// has this Péclet number.
+constexpr double kShellsPerEdge = 2;
+constexpr double kEikonalPeclet = 6;
+
+/// One element holds the interior if that was followed no deeper than this share of the radius, and spans
+/// under the next many depths of the shell.
+constexpr double kPlainDepth = 0.1;
+constexpr double kPlainShells = 5;
+/// The least e-folds per unit of ln x that a stretch is meshed for: a power law still needs elements.
+constexpr double kLeastRate = 1.5;
+/// A stretch with under this share of the peak flux gets at most the next many elements.
+constexpr double kFaintFlux = 1e-5;
+constexpr double kElementsWhenFaint = 0.7;
 
 /// d ln q/dt, d ln|p|/dt and the fastest rate of change, outside the source.
 struct Rates {
@@ -45,7 +86,7 @@ double starting_field(const Favourable& model, double x, double most) {
 /// lowers ln q at the surface instead. Returns ln of the density that the shot needs, over the density that
 /// there is.
 double InitialGuess::shoot(double aim) {
-  const auto& [model, radius, density] = *sphere_;
+  const auto& [model, radius, density] = sphere_;
   const double surface = std::log(radius);
   double x = radius * std::exp(std::max(0.0, aim));
   double q = starting_field(model, x, density * radius * radius) * std::exp(std::min(0.0, aim));
@@ -55,7 +96,7 @@ double InitialGuess::shoot(double aim) {
 
   while (mark.t > surface) {
     const Rates start = rates(model, x, q, p);
-    const double step = std::min({mark.t - surface, 1.0, 0.7 / start.fastest});
+    const double step = std::min({mark.t - surface, 1.0, kShotStep / start.fastest});
     const double shrink = std::exp(-0.5 * step);
     const Rates middle = rates(model, x * shrink, q * std::exp(-0.5 * step * start.of_q),
                                p * std::exp(-0.5 * step * start.of_p));
@@ -65,7 +106,7 @@ double InitialGuess::shoot(double aim) {
     x *= shrink * shrink;
     q = std::exp(mark.log_q);
     p = -std::exp(mark.log_p);
-    const bool ran_away = !(q * model.stiffness(q) < 1e3 * density) || marks_.size() > kMostStepsPerShot;
+    const bool ran_away = !(q * model.stiffness(q) < kRunAway * density) || marks_.size() > kMostStepsPerShot;
     if (ran_away && mark.t > surface) return kOvershoot;
   }
 
@@ -75,28 +116,32 @@ double InitialGuess::shoot(double aim) {
       model.stiffness(q) +
       (model.self_interaction(q) > 0 ? model.self_interaction(model.equilibrium(density)) : 0);
   shell_rate_ = std::sqrt(9 / (x * x) - stiffness * x * x * p / size);
-  const double of_gradient = -0.6 * model.operators({x, q, p}).gradient_source() * p;
+  const double of_gradient = -kMeanSquareGradient * model.operators({x, q, p}).gradient_source() * p;
   const double needed = size * shell_rate_ / (x * x) + q * model.stiffness(q) + std::max(0.0, -of_gradient);
   const double mismatch = std::log(needed / (density + std::max(0.0, of_gradient)));
   return mismatch < kOvershoot ? mismatch : kOvershoot;
 }
 
-bool InitialGuess::match() {
-  const auto& [model, radius, density] = *sphere_;
-  // Start from the radius that each operator would screen alone, cut short by the masses.
+/// The radius that each operator would screen alone, cut short by the masses.
+double InitialGuess::first_aim() const {
+  const auto& [model, radius, density] = sphere_;
   const double charge = density * radius * radius * radius / 3;
   const Scales scales = model.scales();
   const double field_scale = std::max(scales.phaedrus, model.at_rest(1).feedback());
   const double screened =
       std::max({std::cbrt(scales.vainshtein * charge / kStartStrength), field_scale * charge / kStartStrength,
                 std::sqrt(scales.kinetic / std::sqrt(kStartStrength) * charge)});
-  const double range = 3 / std::sqrt(model.stiffness(starting_field(model, screened, charge / radius) / 2));
-  double aim = std::log(screened > radius ? std::min(screened, radius + range) / radius
-                                          : std::max(screened / radius, 1.0 / 3));
   if (screened <= radius)
-    aim = std::log(charge / radius / starting_field(model, radius, density * radius * radius));
-  aim = screened <= radius ? std::min(0.0, aim) : aim;
+    return std::min(0.0,
+                    std::log(charge / radius / starting_field(model, radius, density * radius * radius)));
+  const double range =
+      kComptonLengths / std::sqrt(model.stiffness(starting_field(model, screened, charge / radius) / 2));
+  return std::log(std::min(screened, radius + range) / radius);
+}
 
+bool InitialGuess::match() {
+  const auto& [model, radius, density] = sphere_;
+  double aim = first_aim();
   struct Shot {
     double aim;
     double mismatch;
@@ -109,10 +154,11 @@ bool InitialGuess::match() {
     if (std::abs(now.mismatch) < kMatched) return true;
     (now.mismatch < 0 ? low : high) = now;
     double gain = (now.mismatch - last.mismatch) / (now.aim - last.aim);
-    if (!(gain > 0.1) || last.mismatch == kOvershoot)
+    if (!(gain > kLeastGain) || last.mismatch == kOvershoot)
       gain = aim > 0 ? 2 + 2 * model.mass() * radius * std::exp(aim) / (1 + aim) : 1;
     last = now;
-    aim -= now.mismatch == kOvershoot ? std::max(0.5 * aim, aim > 0.01 ? 0.0 : 1.0) : now.mismatch / gain;
+    aim -=
+        now.mismatch == kOvershoot ? std::max(0.5 * aim, aim > kLeastAim ? 0.0 : 1.0) : now.mismatch / gain;
     if (!(aim > low.aim && aim < high.aim)) aim = 0.5 * (low.aim + high.aim);
     if (!(aim < std::log(kHorizon))) return false;
   }
@@ -120,29 +166,30 @@ bool InitialGuess::match() {
 }
 
 void InitialGuess::march_inside(const Problem& problem, const Accuracy& accuracy) {
-  const auto& [model, radius, density] = *sphere_;
+  const auto& [model, radius, density] = sphere_;
   const Source& source = *problem.source;
   const Mark surface = marks_.back();
   double q = std::exp(surface.log_q);
   double p = std::exp(surface.log_p);
   const double surface_flux = -model.flux({radius, q, -p});
-  const double fade = std::max(shell_rate_ - 3 / radius, 1e-3 / radius);
+  const double fade = std::max(shell_rate_ - 3 / radius, kLeastFade / radius);
   // A uniform interior is one polynomial, unless a cusp or K-mouflage gives it a fractional power.
-  const bool is_singular = source.has_cusp() || model.operators({radius, q, -p}).strengths().kmouflage > 0.1;
-  const double innermost = radius * (is_singular ? 0.3 * accuracy.inner : 0.3);
+  const bool is_singular =
+      source.has_cusp() || model.operators({radius, q, -p}).strengths().kmouflage > kSingularKinetic;
+  const double innermost = radius * kInnermostShare * (is_singular ? accuracy.inner : 1);
 
   for (double x = radius; x > innermost;) {
     const double depth = radius - x;
-    const double next = std::max(0.5 * x, x - std::max(2 / fade, depth * fade > 8 ? depth : 0));
+    const double next = std::max(0.5 * x, x - std::max(2 / fade, depth * fade > kResolvedFade ? depth : 0));
     const double share =
         source.has_cusp() ? source.enclosed(next).mass / source.total_mass() : std::pow(next / radius, 3);
-    const double size = surface_flux * share * std::exp(-std::min(100.0, fade * (radius - next)));
+    const double size = surface_flux * share * std::exp(-std::min(kMostFade, fade * (radius - next)));
     const double next_p = model.gradient_for_flux(next, q + (x - next) * p * 0.5, size);
     q += (x - next) * std::sqrt(p * next_p);
     p = next_p;
     x = next;
     marks_.push_back({std::log(x), std::log(q), std::log(p)});
-    if (fade * (radius - x) > 100) break;
+    if (fade * (radius - x) > kMostFade) break;
   }
 }
 
@@ -180,49 +227,54 @@ void InitialGuess::fill(Field& field) const {
   }
 }
 
+bool InitialGuess::is_sphere_a_guide(const Source& source) const {
+  const auto& [model, radius, density] = sphere_;
+  const double q = std::exp(marks_.back().log_q);
+  const Operators surface = model.operators({radius, q, -std::exp(marks_.back().log_p)});
+  const bool has_thin_shell = shell_rate_ * source.shape().epsilon > kShellsPerEdge;
+  const bool is_eikonal = -surface.advection() * radius > kEikonalPeclet * surface.z_at_rest();
+  const bool is_weak = surface.strengths().largest() < 1 && model.self_interaction(q) < 1 + model.mass2();
+  return !is_eikonal && (!has_thin_shell || is_weak);
+}
+
+void InitialGuess::lay_mesh(const Problem& problem, double amplitude, const Accuracy& accuracy,
+                            Field& field) {
+  Accuracy coarse = accuracy;
+  coarse.tolerance = std::max(accuracy.tolerance, kCoarsestTolerance);
+  const auto log_flux = [](const Mark& mark) { return mark.log_p + 2 * mark.t; };
+  const double peak_flux = std::exp(log_flux(std::ranges::max(marks_, {}, log_flux)));
+  const double start_q = std::exp(marks_.front().log_q);
+  extend({problem, amplitude, coarse, peak_flux, peak_flux * start_q, 0}, marks_.front().t, start_q, 0,
+         far_field_);
+
+  problem.source->knots(accuracy.tolerance, knots_);
+  const double folds = coarse.folds_per_element();
+  const double surface = std::log(sphere_.radius);
+  const bool is_plain =
+      marks_.back().t > surface + std::log(kPlainDepth) && shell_rate_ * sphere_.radius < kPlainShells;
+  plan_.start(is_plain ? knots_.front() : marks_.back().t, knots_);
+  for (std::size_t i = marks_.size(); i-- > 0;) {
+    const Mark& mark = marks_[i];
+    const Mark& inner = marks_[std::min(i + 1, marks_.size() - 1)];
+    const double rate =
+        i + 1 < marks_.size() ? std::abs(1 + (mark.log_p - inner.log_p) / (mark.t - inner.t)) : 0;
+    const double elements = (mark.t - plan_.end()) * std::max(rate, kLeastRate) / folds;
+    const bool is_faint = mark.t < surface && std::exp(log_flux(mark)) < kFaintFlux * peak_flux;
+    plan_.add(mark.t, is_faint ? std::min(elements, kElementsWhenFaint) : elements, i == 0);
+  }
+  for (const FarFieldSegment& segment : far_field_) plan_.add(segment.free.t, 1);
+  plan_.add(std::log(problem.source->core_radius()), 1);
+  plan_.build(field.breaks);
+}
+
 bool InitialGuess::guess(const Problem& problem, double amplitude, const Accuracy& accuracy, Field& field) {
   const Source& source = *problem.source;
   const double radius = std::isfinite(source.support()) ? source.support() : 1;
   sphere_ = {Favourable(problem.model), radius,
              3 * amplitude * source.peak_mass() / (radius * radius * radius)};
-  if (!match()) return false;
-  const Favourable& model = sphere_->model;
-  const double surface_q = std::exp(marks_.back().log_q);
-  const bool has_thin_shell = shell_rate_ * source.shape().epsilon > 2;
-  const Operators surface = model.operators({radius, surface_q, -std::exp(marks_.back().log_p)});
-  const bool is_eikonal = -surface.advection() * radius > 6 * surface.z_at_rest();
-  const bool is_weak =
-      surface.strengths().largest() < 1 && model.self_interaction(surface_q) < 1 + model.mass2();
-  if (is_eikonal || (has_thin_shell && !is_weak)) return false;
+  if (!match() || !is_sphere_a_guide(source)) return false;
   march_inside(problem, accuracy);
-
-  Accuracy coarse = accuracy;
-  coarse.tolerance = std::max(accuracy.tolerance, kCoarsestTolerance);
-  double peak_flux = 0;
-  for (const Mark& mark : marks_)
-    peak_flux = std::max(peak_flux, mark.log_p + 2 * mark.t - marks_.front().log_p - 2 * marks_.front().t);
-  peak_flux = std::exp(peak_flux + marks_.front().log_p + 2 * marks_.front().t);
-  const OuterRadius test{problem, amplitude, coarse, peak_flux, peak_flux * std::exp(marks_.front().log_q),
-                         0};
-  test.extend(marks_.front().t, std::exp(marks_.front().log_q), 0, far_field_);
-
-  source.knots(accuracy.tolerance, knots_);
-  const double folds = coarse.folds_per_element();
-  const bool is_plain = marks_.back().t > std::log(0.1 * radius) && shell_rate_ * radius < 5;
-  plan_.start(is_plain ? knots_.front() : marks_.back().t, knots_);
-  for (std::size_t i = marks_.size(); i-- > 0;) {
-    const Mark& inner = marks_[std::min(i + 1, marks_.size() - 1)];
-    const double length = marks_[i].t - plan_.end();
-    const double rate =
-        i + 1 < marks_.size() ? std::abs(1 + (marks_[i].log_p - inner.log_p) / (marks_[i].t - inner.t)) : 0;
-    const double faintness =
-        marks_[i].t < std::log(radius) ? std::exp(marks_[i].log_p + 2 * marks_[i].t) / peak_flux : 1;
-    plan_.add(marks_[i].t, std::min(length * std::max(rate, 1.5) / folds, faintness < 1e-5 ? 0.7 : kInfinity),
-              i == 0);
-  }
-  for (const FarFieldSegment& segment : far_field_) plan_.add(segment.free.t, 1);
-  plan_.add(std::log(source.core_radius()), 1);
-  plan_.build(field.breaks);
+  lay_mesh(problem, amplitude, accuracy, field);
   fill(field);
   field.amplitude() = amplitude;
   return true;

@@ -8,6 +8,15 @@
 namespace screenmap {
 namespace {
 
+/// Beyond the source, a field under this share of its level one element before is ringing past a front.
+constexpr double kRingingShare = 0.01;
+/// A field is free of its source, and so monotone, where the potential drains it this many times as fast.
+constexpr double kFreeOfSource = 1e3;
+/// Above this kinetic error the Robin condition is that of a strong far field, and stays so for this mesh.
+constexpr double kStrongRobin = 0.1;
+/// The relative step of a central difference: about the cube root of the rounding error.
+constexpr double kDifferenceStep = 1e-6;
+
 /// Galerkin's weights are kept up to this cell Péclet number, which an element still resolves.
 constexpr double kResolvedPeclet = 4;
 
@@ -26,6 +35,21 @@ double distance_to_boundary(const Model& model, const Nodes* from, const Nodes& 
           least, model.distance_to_boundary(from != nullptr ? from->at(e, j) : Sample{}, change.at(e, j)));
   }
   return least;
+}
+
+/// The least width of a shock, over the distance in which q changes by its own size. An element in it then
+/// still spans some 1e5 roundings of ln x.
+constexpr double kThinnestShock = 1e-9;
+
+/// A shock is 1/|e q| of that distance wide. Only a potential that softens lets |e q| grow so large.
+SCREENMAP_KERNEL void add_shock_viscosity(const Model& model, std::span<const NodeBlock> blocks,
+                                          std::span<TermBlock> terms) {
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    for (int j = 0; j < kNodes; ++j) {
+      const Lanes excess = -kThinnestShock * model.operators(blocks[b], terms[b], j).feedback() - 1;
+      terms[b].kinetic[j] += excess > 0 && terms[b].curvature[j] < 0 ? excess : 0;
+    }
+  }
 }
 
 SCREENMAP_KERNEL void choose_weights(const Model& model, std::span<const NodeBlock> blocks,
@@ -87,17 +111,21 @@ void Discretisation::place(const Problem& problem, const Field& field,
                            const Parametrisation& parametrisation) {
   problem_ = problem;
   parametrisation_ = parametrisation;
-  breaks_ = field.breaks;
   pinned_element_ = parametrisation.pinned_break ? field.break_at(*parametrisation.pinned_break) : -1;
-  nodes_.place(field, *problem.source);
+  move_mesh(field);
   stabilisation_.resize(nodes_.blocks().size());
   terms_.resize(nodes_.blocks().size());
-  evaluated_.clear();
   has_strong_far_field_ = false;
   const double x = nodes_.outermost().x;
   const bool has_ended = std::isfinite(problem.source->support());
   outer_density_ = has_ended ? 0 : problem.source->density(x);
   outer_decay_ = has_ended ? 1 : x * problem.source->decay_rate(x) - 2;
+}
+
+void Discretisation::move_mesh(const Field& field) {
+  breaks_ = field.breaks;
+  nodes_.place(field, *problem_.source);
+  evaluated_.clear();
 }
 
 void Discretisation::evaluate(std::span<const double> unknowns) {
@@ -112,7 +140,10 @@ void Discretisation::evaluate(std::span<const double> unknowns) {
 }
 
 void Discretisation::tabulate() {
-  if (!std::exchange(has_terms_, true)) problem_.model.tabulate(nodes_.blocks(), amplitude_, terms_);
+  if (std::exchange(has_terms_, true)) return;
+  problem_.model.tabulate(nodes_.blocks(), amplitude_, terms_);
+  if (thickens_shocks_ && !problem_.source->is_monotone() && problem_.model.has_self_interaction())
+    add_shock_viscosity(problem_.model, nodes_.blocks(), terms_);
 }
 
 double Discretisation::step_to_boundary(std::span<const double> step) {
@@ -138,12 +169,12 @@ void Discretisation::choose_signs() {
   double level = 0;
   for (int e = 0; e < nodes_.elements(); ++e) {
     if (const auto [x, q, p] = nodes_.at(e, 0); !source.is_monotone() && source.is_past_core(x)) {
-      const bool is_ringing = std::abs(q) < 0.01 * level;
-      level = std::max(std::abs(q), 0.01 * level);
+      const bool is_ringing = std::abs(q) < kRingingShare * level;
+      level = std::max(std::abs(q), kRingingShare * level);
       const double feed =
           amplitude_ * nodes_.get(&NodeBlock::load, e, 0) / (x * x * nodes_.get(&NodeBlock::dx, e, 0));
       const double drain = std::abs(problem_.model.potential_slope(std::copysign(level, q)).value);
-      const bool is_free = feed == 0 || ((is_ringing || q * p < 0) && 1e3 * std::abs(feed) < drain);
+      const bool is_free = feed == 0 || ((is_ringing || q * p < 0) && kFreeOfSource * std::abs(feed) < drain);
       if (!is_ringing || !is_free) sign = is_free ? std::copysign(1.0, q) : 0;
       if (!is_free) level = 0;
     }
@@ -160,7 +191,7 @@ void Discretisation::choose(std::span<const double> unknowns) {
   const auto [x, q, p] = nodes_.outermost();
   has_strong_far_field_ =
       has_strong_far_field_ ||
-      kinetic_error(problem_.model, FarField::weak(problem_.model, 0, x, q).start()) > 0.1;
+      kinetic_error(problem_.model, FarField::weak(problem_.model, 0, x, q).start()) > kStrongRobin;
 }
 
 Discretisation::RobinCondition Discretisation::robin_condition_at(double q) const {
@@ -185,7 +216,7 @@ Discretisation::RobinCondition Discretisation::robin_condition() const {
   const double q = nodes_.outermost().q;
   RobinCondition outflow = robin_condition_at(q);
   // The FarField is itself an estimate, so this one entry of the Jacobian is a difference quotient.
-  const double change = 1e-6 * q;
+  const double change = kDifferenceStep * q;
   if (std::isnormal(change) && (has_strong_far_field_ || problem_.model.has_self_interaction())) {
     outflow.by_q =
         (robin_condition_at(q + change).value - robin_condition_at(q - change).value) / (2 * change);

@@ -15,7 +15,12 @@ constexpr int kShift = kDegree;      ///< the row of the outer end, and the colu
 /// therefore those of a matrix with enough diffusion to keep it under this, and GMRES makes up the
 /// difference.
 constexpr double kMostPeclet = 1e5;
+/// Above this the factors have lost enough digits to need iterative refinement, whose passes each gain about
+/// the next many. The bounds on the passes allow for increments that lie 40 digits below q.
 constexpr double kRefinedPeclet = 1e3;
+constexpr int kDigitsPerPass = 5;
+constexpr int kLeastPasses = 2;
+constexpr int kMostPasses = 8;
 
 /// The node behind each row of an element's matrix.
 constexpr int node_of(int row) {
@@ -185,9 +190,12 @@ void Jacobian::update(const Discretisation& equations) {
   robin_ = equations.robin_condition();
   double peclet = 0;
   for (int e = 0; e < static_cast<int>(steps_.size()); ++e) peclet = std::max(peclet, equations.peclet(e));
-  // Each pass gains about five digits, and e q says how far below q the increments may lie.
+  // e q says how far below q the increments may lie.
   const double depth = std::abs(equations.problem().model.at_rest(equations.nodes().at(0, 0).q).feedback());
-  refinements_ = peclet > kRefinedPeclet ? std::clamp(static_cast<int>(std::log10(1 + depth) / 5), 2, 8) : 0;
+  refinements_ =
+      peclet > kRefinedPeclet
+          ? std::clamp(static_cast<int>(std::log10(1 + depth) / kDigitsPerPass), kLeastPasses, kMostPasses)
+          : 0;
   pinned_ = equations.pinned_element();
   sweep(pinned_);
   if (pinned_ < 0) return;

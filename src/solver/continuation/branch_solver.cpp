@@ -8,39 +8,55 @@
 namespace screenmap {
 namespace {
 
-/// A branch is followed from where the operators that can end it have at most this strength.
+/// A branch is joined where the terms that can end it have at most this strength. None ends under about 1/2.
 constexpr double kWeak = 0.2;
+/// Enough retreats to fall from any amplitude to where every term is weak.
 constexpr int kMostRetreats = 40;
+
+/// The attempts at a branch, in order. One is made only if those before have failed or left a doubt.
 constexpr std::array kAttempts{
+    // The loosest meshes that put an end within 1e-5 of where finer ones do.
     ContinuationOptions{.tolerance = 5e-5},
+    // An independent check: no mesh and no step is the same.
     ContinuationOptions{.tolerance = 6e-6, .step_factor = 0.7},
-    ContinuationOptions{.tolerance = 1e-6, .accepts_noisy_fold = true, .rounding = 0.03, .step_factor = 0.8},
-    ContinuationOptions{.tolerance = 1e-5, .retreat = 1.07, .floor = 1e-6, .reach = 3},
-    ContinuationOptions{.tolerance = 8e-6, .pins_from = 100, .rounding = 0.03},
-    ContinuationOptions{.tolerance = 3e-6, .retreat = 3, .floor = 1e-12, .reach = 3},
-    ContinuationOptions{.tolerance = 1.5e-4, .pins_from = 30},
-    ContinuationOptions{.tolerance = 1e-7, .pins_from = 0.3, .accepts_noisy_fold = true, .step_factor = 0.5},
+    // For a fold under a heavy mass, where the cautious bound on rounding hides Z_r.
+    ContinuationOptions{.tolerance = 1e-6, .step_factor = 0.8, .rounding = 0.03, .accepts_noisy_fold = true},
+    // For a front in a faint tail, which the others leave unresolved. It also tries starts nearer to the
+    // target.
+    ContinuationOptions{.tolerance = 1e-5, .floor = 1e-6, .reach = 3, .retreat = 1.07},
 };
 
-/// Two ways bear each other out if they end within this of each other, in ln λ.
+/// Two attempts bear each other out if they end within this of each other in ln λ, and one of them has no
+/// more than the error promised for `delta_crit`.
 constexpr double kAgreement = 5e-5;
+constexpr double kPromisedEndError = 1e-4;
 
+/// The careful strategy's tolerance and steps, over those of the best.
+constexpr double kCarefulTolerance = 0.1;
+constexpr double kCarefulStep = 0.4;
+/// Rounding keeps states on the way from being finer than this, and so bounds the share that `net_share`
+/// gives.
 constexpr double kFinestPath = 1e-9;
+constexpr double kLeastNetShare = 1e-3;
+
+/// About 4 MB of them.
 constexpr std::size_t kMostKnownEnds = 1 << 14;
 
-/// How far apart two ways toward `target` have ended, in ln λ. One that is solved has come at least that far.
+/// How far apart two attempts toward `target` have ended, in ln λ. One that is solved has come at least that
+/// far.
 double disagreement(const ContinuationResult& one, const ContinuationResult& other, double target) {
-  const auto end = [&](const ContinuationResult& way) {
-    return way.status == Status::solved ? target : way.end_amplitude;
+  const auto end = [&](const ContinuationResult& result) {
+    return result.status == Status::solved ? target : result.end_amplitude;
   };
   return std::abs(std::log(end(one) / end(other)));
 }
 
-/// A light field with a term c q² ends when it loses its charge. If the source is nearly compensated, that
-/// charge is a small difference, and the way must be the more accurate by this factor.
+/// A light field with a self-interaction ends when it loses its charge. If the source is nearly compensated,
+/// that charge is a small difference, and the states must be the more accurate by this factor.
 double net_share(const Problem& problem) {
   if (!problem.model.has_self_interaction() || problem.model.mass2() > 1) return 1;
-  return std::clamp(std::abs(problem.source->total_mass()) / problem.source->peak_mass(), 1e-3, 1.0);
+  return std::clamp(std::abs(problem.source->total_mass()) / problem.source->peak_mass(), kLeastNetShare,
+                    1.0);
 }
 
 /// The terms that must be weak where a branch is joined.
@@ -71,19 +87,21 @@ Watched adverse_terms(const Problem& problem) {
 }  // namespace
 
 std::optional<BranchEnd> immediate_end(const Problem& problem) {
-  const Model& model = problem.model;
-  if (problem.source->has_cusp() && model.adverse_scales().vainshtein > 0) return BranchEnd::fold;
+  const auto& [model, source] = problem;
+  if (source->has_cusp() && model.adverse_scales().vainshtein > 0) return BranchEnd::fold;
   if (model.mass2() > 0) return std::nullopt;
-  // Far away q has the sign of c and is no larger than 2/(c x²), which a source tail of the other sign and
-  // shallower than x⁻⁴ would overturn. Only hsw has such a tail, and it is negative.
-  const bool is_overturned = model.softens(-1) && kHorizon * problem.source->decay_rate(kHorizon) < 4;
-  if (is_overturned || model.softens(problem.source->total_mass())) return BranchEnd::unbounded;
+  // Far away q has the sign of V‴ and falls as x⁻², which a source tail of the other sign and shallower than
+  // x⁻⁴ would overturn. Only hsw has such a tail, and it is negative.
+  const bool is_overturned = model.softens(-1) && kHorizon * source->decay_rate(kHorizon) < 4;
+  if (is_overturned || model.softens(source->total_mass())) return BranchEnd::unbounded;
   return std::nullopt;
 }
 
 bool BranchSolver::solve_directly(const Problem& problem, double amplitude, const Accuracy& accuracy) {
+  solver_.trace()(Trace::Level::search, "solving {}at lambda {:.9g} from a first guess",
+                  problem.model.is_nonlinear() ? "" : "the linear equation ", amplitude);
   // A source that is not monotone is solved directly only where it is nearly linear.
-  if (!problem.source->is_monotone() && problem.model.is_nonlinear()) {
+  if (!problem.source->is_monotone() && problem.model.is_nonlinear() && linear_) {
     field_ = linear_->field;
     for (double& unknown : field_.unknowns) unknown *= amplitude;
   } else if (!initial_guess_.guess(problem, amplitude, accuracy, field_)) {
@@ -94,38 +112,48 @@ bool BranchSolver::solve_directly(const Problem& problem, double amplitude, cons
           !(Interpolant(solver_, field_, accuracy).screening_radius(&Strengths::phaedrus) > kHorizon));
 }
 
+const BranchSolver::LinearSolution* BranchSolver::linear_solution(const Problem& problem) {
+  const double m2 = problem.model.mass2();
+  if (linear_ && linear_->m2 == m2 && linear_->shape == problem.source->shape()) return &*linear_;
+  if (!solve_directly({linear_model(m2), problem.source}, 1, kAttempts[0].accuracy())) return nullptr;
+  LinearSolution& linear = linear_.emplace(LinearSolution{m2, problem.source->shape(), 0, 0, 0, field_});
+  for (int e = 0; e < field_.elements(); ++e) {
+    for (int j = 1; j < kNodes; ++j) {
+      const Sample at = solver_.equations().nodes().at(e, j);
+      linear.q = std::max(linear.q, std::abs(at.q));
+      linear.p = std::max(linear.p, std::abs(at.p));
+      linear.p_over_x = std::max(linear.p_over_x, std::abs(at.p) / at.x);
+    }
+  }
+  return &linear;
+}
+
 std::optional<double> BranchSolver::weak_amplitude(const Problem& problem) {
   const Model& model = problem.model;
   const Watched watched = strategy_ == Strategy::from_linear ? all_terms(model) : adverse_terms(problem);
   if (!watched.any()) return kInfinity;
-  const double m2 = model.mass2();
-  if (!linear_ || linear_->m2 != m2 || linear_->shape != problem.source->shape()) {
-    if (!solve_directly({linear_model(m2), problem.source}, 1, kAttempts[0].accuracy())) return std::nullopt;
-    linear_ = {m2, problem.source->shape(), 0, 0, 0, field_};
-    for (int e = 0; e < field_.elements(); ++e) {
-      for (int j = 1; j < kNodes; ++j) {
-        const Sample at = solver_.equations().nodes().at(e, j);
-        linear_->q = std::max(linear_->q, std::abs(at.q));
-        linear_->p = std::max(linear_->p, std::abs(at.p));
-        linear_->p_over_x = std::max(linear_->p_over_x, std::abs(at.p) / at.x);
-      }
-    }
-  }
-  // c q² is strongest, against the linear terms, at the Compton radius.
+  const LinearSolution* linear = linear_solution(problem);
+  if (linear == nullptr) return std::nullopt;
+
+  // Against the linear terms, a self-interaction is strongest at the Compton radius, and counts twice in V″.
   const double size = std::isfinite(problem.source->support()) ? problem.source->support() : 1;
-  const double range2 = m2 > 0 ? size / (std::sqrt(m2) + size * m2) : size * size;
-  const Scales& scales = watched.scales;
+  const double range2 = model.mass2() > 0 ? size / (model.mass() + size * model.mass2()) : size * size;
   const double of_potential =
       watched.self_interaction ? model.self_interaction_onset(0.5 * kWeak / range2) : kInfinity;
-  return std::min(
-      kWeak / std::max({scales.of_field() * linear_->q, 1.5 * scales.vainshtein * linear_->p_over_x,
-                        scales.kinetic * linear_->p}),
-      std::min(of_potential, model.coupling_onset(kWeak)) / linear_->q);
+  // The Vainshtein term counts twice in Z_r, and folds at 3/4 of that.
+  const Scales& scales = watched.scales;
+  const double of_operators =
+      std::max({scales.of_field() * linear->q, 1.5 * scales.vainshtein * linear->p_over_x,
+                scales.kinetic * linear->p});
+  return std::min(kWeak / of_operators, std::min(of_potential, model.coupling_onset(kWeak)) / linear->q);
 }
 
 ContinuationResult BranchSolver::find(const Problem& problem, double amplitude, const Accuracy& accuracy) {
   solver_.work() = {};
-  if (const auto end = immediate_end(problem)) return {Status::no_solution, *end, 0, 0};
+  if (const auto end = immediate_end(problem)) {
+    solver_.trace()(Trace::Level::search, "no amplitude has a solution");
+    return {Status::no_solution, *end, 0, 0};
+  }
   const Key key{problem.model.key(), problem.source->shape()};
   if (const auto known = ends_.find(key); known != ends_.end() && amplitude > known->second.reach)
     return known->second;
@@ -156,59 +184,67 @@ ContinuationResult BranchSolver::search(const Problem& problem, double amplitude
 ContinuationResult BranchSolver::follow_until_sure(const Problem& problem, double weak, double target,
                                                    const Accuracy& accuracy) {
   double reach = weak;
-  const auto follow = [&](ContinuationOptions options) {
-    options.tolerance = std::max(kFinestPath, options.tolerance * net_share(problem));
-    if (strategy_ == Strategy::careful) {
-      options.tolerance *= 0.1;
-      options.step_factor *= 0.4;
-    }
-    ContinuationResult way =
-        follow_from(problem, target <= weak ? target / options.retreat : weak, target, options, accuracy);
-    way.reach = reach = std::max(reach, way.reach);
-    return way;
-  };
-
-  std::vector<std::pair<const ContinuationOptions*, ContinuationResult>> ways;
+  std::vector<std::pair<const ContinuationOptions*, ContinuationResult>> results;
   for (const ContinuationOptions& options : kAttempts) {
-    ContinuationResult way = follow(options);
-    if (way.status == Status::failed) continue;
-    if (ways.empty() && !way.is_doubtful) return way;
-    for (const auto& [earlier_approach, earlier] : ways) {
-      const double apart = disagreement(way, earlier, target);
-      if (apart > kAgreement || way.end_error > kAgreement) continue;
-      way.end_error = std::max(way.end_error, apart);
-      return way;
+    ContinuationResult result = attempt(problem, weak, target, options, accuracy);
+    result.reach = reach = std::max(reach, result.reach);
+    if (result.status == Status::failed) continue;
+    if (results.empty() && !result.is_doubtful) return result;
+    for (const auto& [earlier_options, earlier] : results) {
+      const double apart = disagreement(result, earlier, target);
+      // The field of an earlier attempt has been overwritten, so only its end can stand.
+      ContinuationResult best = earlier.end_error < result.end_error ? earlier : result;
+      best.end_error = std::max(best.end_error, apart);
+      best.reach = reach;
+      if (apart <= kAgreement && !(best.end_error > kPromisedEndError)) return best;
     }
-    ways.emplace_back(&options, way);
+    results.emplace_back(&options, result);
   }
-  if (ways.empty()) return {};
+  if (results.empty()) return {};
 
-  // No two agree. If all share a verdict, the way that comes nearest to another stands, with that as its
+  // No two agree. If all share a verdict, the one that comes nearest to another stands, with that as its
   // error.
-  for (auto& [options, way] : ways) {
-    double nearest = ways.size() > 1 ? kInfinity : 0;
-    for (const auto& [other_approach, other] : ways) {
-      if (other.status != way.status) return {};
-      if (other_approach != options) nearest = std::min(nearest, disagreement(way, other, target));
+  for (auto& [options, result] : results) {
+    double nearest = results.size() > 1 ? kInfinity : 0;
+    for (const auto& [other_options, other] : results) {
+      if (other.status != result.status) return {};
+      if (other_options != options) nearest = std::min(nearest, disagreement(result, other, target));
     }
-    way.end_error = std::max(way.end_error, nearest);
-    way.reach = reach;
+    result.end_error = std::max(result.end_error, nearest);
+    result.reach = reach;
   }
   const auto& [options, best] =
-      *std::ranges::min_element(ways, {}, [](const auto& way) { return way.second.end_error; });
-  // The field of a solved way has been overwritten since.
-  return best.status == Status::solved ? follow(*options) : best;
+      *std::ranges::min_element(results, {}, [](const auto& one) { return one.second.end_error; });
+  return best.status == Status::solved ? attempt(problem, weak, target, *options, accuracy) : best;
 }
 
-ContinuationResult BranchSolver::follow_from(const Problem& problem, double from, double target,
-                                             const ContinuationOptions& options, const Accuracy& accuracy) {
+ContinuationResult BranchSolver::attempt(const Problem& problem, double weak, double target,
+                                         ContinuationOptions options, const Accuracy& accuracy) {
+  options.tolerance = std::max(kFinestPath, options.tolerance * net_share(problem));
+  if (strategy_ == Strategy::careful) {
+    options.tolerance *= kCarefulTolerance;
+    options.step_factor *= kCarefulStep;
+  }
+  solver_.trace()(Trace::Level::search, "following the branch to lambda {:.9g}, at a tolerance of {:.2g}",
+                  target, options.tolerance);
   solver_.work().renew();
+  ContinuationResult result;
+  double from = target <= weak ? target / options.retreat : weak;
   for (int retreat = 0; retreat < kMostRetreats && !solver_.work().is_spent();
        ++retreat, from /= options.retreat) {
-    if (solve_directly(problem, from, options.accuracy()) && stepper_.start_at(field_, options))
-      return stepper_.follow(problem, target, accuracy, field_);
+    if (!solve_directly(problem, from, options.accuracy()) || !stepper_.start_at(field_, options)) continue;
+    result = stepper_.follow(problem, target, accuracy, field_);
+    break;
   }
-  return {};
+  const std::string_view doubt = result.is_doubtful && result.status != Status::failed ? ", in doubt" : "";
+  if (result.status == Status::no_solution) {
+    solver_.trace()(Trace::Level::search, "attempt: {} at lambda {:.9g}, error {:.1e}{}",
+                    code_output("branch_end").words[static_cast<std::size_t>(result.end)],
+                    result.end_amplitude, result.end_error, doubt);
+  } else {
+    solver_.trace()(Trace::Level::search, "attempt: {}{}", word(result.status), doubt);
+  }
+  return result;
 }
 
 }  // namespace screenmap

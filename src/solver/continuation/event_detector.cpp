@@ -5,159 +5,226 @@
 namespace screenmap {
 namespace {
 
-/// A fold may be extrapolated from as far as this, in ln λ, if the record holds the error under the next.
-constexpr double kFarthestFold = 1e-3;
-constexpr double kFoldError = 1.5e-5;
+// The length of a step. The predictor is exact for a power of λ, so the bounds are on what is not one.
 
+/// Two decades of λ, and half that once adverse terms have taken the margin under the next.
+constexpr double kLongestStep = 4.6;
+constexpr double kUntouchedMargin = 0.9;
+/// A doubling, where the field is steep, grows in a shock, or has more instability than the next.
+constexpr double kCautiousStep = 0.7;
+constexpr double kSlightInstability = 0.1;
+/// The e-folds by which a step may widen the screened region, since the far field is extended by a guess.
+constexpr double kMostWidening = 3;
+/// The share of the way to an anchor that a moving layer may cover, lest the elements between them collapse.
+constexpr double kLayerShareOfRoom = 0.4;
+/// The share of the way to an estimated end that one step covers. Estimates are seldom long by more than the
+/// rest.
+constexpr double kShareOfGap = 0.88;
+/// The multiple of the way to a turning point that is meant to pass it. Estimates are seldom short by more.
+constexpr double kPastTurn = 1.3;
+
+// Folds.
+
+/// Z_r vanishes as the square root of the distance in λ, so the estimated distance closes at the rate 1; or
+/// linearly in q, at ½. Other powers give rates up to the last, and show in the trend once the margin is
+/// under ½.
+constexpr double kSlowestClosing = 0.5;
+constexpr double kFastestClosing = 4;
+constexpr double kTrendMargin = 0.5;
+/// Two margins must differ by this factor for their trend to stand above their noise, and a margin that has
+/// grown by the next is not falling.
+constexpr double kClearFall = 1.7;
+constexpr double kClearRise = 1.2;
+/// The tangent's gap is trusted if it has shrunk by this factor meanwhile, and lies within these multiples of
+/// the gaps that a square root and a straight line through the margins give, which bound the true one.
+constexpr double kClearClosing = 1.3;
+constexpr double kLeastOfRootGap = 0.3;
+constexpr double kMostOfLineGap = 2;
+/// Three estimates of a gap agree if they are within this factor.
+constexpr double kGapAgreement = 1.2;
+/// The greatest margin at which a fold is believed when it is near.
+constexpr double kFoldMargin = 0.02;
+/// A regular fold may be extrapolated to from this margin and this gap, if the error is under half of kNear.
+constexpr double kFarFoldMargin = 0.05;
+constexpr double kFarthestFold = 1e-3;
 /// A fold that a weak operator may avert at the last moment is approached this closely, if that can be done.
 constexpr double kAvertableNear = 1e-7;
+/// A steep branch is heading for its fold unless a turning point seems this many times nearer.
+constexpr double kTurnComesFirst = 3;
 
-/// The greatest margin at which a fold is believed: when it is near, and when it is extrapolated from afar.
-constexpr double kFoldMargin = 0.02;
-constexpr double kFarFoldMargin = 0.05;
+// Turning points.
 
-/// Two margins must differ by this factor for their trend to stand above their noise.
-constexpr double kClearFall = 1.7;
-
-/// Along the branch. An inflection that passed for a turn from so near would be flat to 1e-6.
-constexpr double kTurnLength = 1e-3;
-
+/// Under this sensitivity a field is linear but for noise. Its excess over 1 must grow by the next to count.
+constexpr double kLinearSensitivity = 1.01;
+constexpr double kSteepening = 1.1;
+/// No step toward a turn raises the sensitivity by this factor. The mesh has reached a new place instead, and
+/// a step of the next length measures the trend there.
+constexpr double kLeap = 1e4;
+constexpr double kProbingStep = 1e-3;
 /// A sensitivity that falls from above this, with no fold about, marks a near turn.
 constexpr double kNearTurn = 6;
 
-/// No step toward a turn raises the sensitivity by this factor.
-constexpr double kLeap = 1e4;
+// A screening radius that runs away, in ln x.
 
-constexpr double kLongestStep = 4.6;
-
-/// The fraction of the way to an extrapolated end that one step covers.
-constexpr double kShareOfGap = 0.88;
+/// From here on its growth may be told from that of a turn, and from the next on it may be extrapolated.
+constexpr double kWideRadius = 3;
+constexpr double kRunawayRadius = 10;
 
 }  // namespace
 
 void EventDetector::start(const ContinuationState& first) {
-  marks_.clear();
+  records_.clear();
+  turn_.reset();
   record(first, 0, std::nullopt);
 }
 
 void EventDetector::record(const ContinuationState& reached, double length, std::optional<double> turn_gap) {
-  marks_.push_back({std::log(reached.field.amplitude()), reached.arclength_rate(), reached.sensitivity,
-                    reached.margin, reached.fold_gap, reached.log_radius});
+  records_.push_back({reached.log_amplitude(), reached.arclength_rate(), reached.tests});
   last_length_ = length;
-  estimate_fold(reached);
-  estimate_turn(reached, turn_gap);
-  estimate_horizon(reached);
+  estimate_distance_to_fold(reached);
+  extrapolate_fold(reached);
+  estimate_distance_to_turn(reached, turn_gap);
+  estimate_distance_to_horizon(reached);
+  if (turn_)
+    record_turn(reached, {turn_->kind, turn_->gap - (reached.log_amplitude() - before().log_amplitude),
+                          turn_->error, true});
 }
 
-void EventDetector::estimate_fold(const ContinuationState& state) {
-  // Z_r vanishes as the square root of the distance in λ, or linearly in q. Other powers show in the trend.
-  const double length = state.fold_gap * state.arclength_rate();
-  double closing = state.is_steep() ? 0.5 : 1;
-  if (last_length_ > 0 && std::isfinite(before().fold_gap) && state.margin < 0.5)
-    closing = std::clamp((before().fold_gap * before().stretch - length) / last_length_, 0.5, 4.0);
-  // The trend itself flattens on the way, so from afar it overshoots.
-  to_fold_ =
-      length / (closing < 1 && !state.is_steep() && state.margin > 0.05 ? std::sqrt(closing) : closing);
+void EventDetector::record_turn(const ContinuationState& state, const EventEstimate& turn) {
+  turn_ = turn;
+  to_turn_ = std::min(to_turn_, 2 * turn.gap * state.arclength_rate());
+}
 
+void EventDetector::estimate_distance_to_fold(const ContinuationState& state) {
+  const TestFunctions& now = state.tests;
+  const double length = now.fold_gap * state.arclength_rate();
+  double closing = state.is_steep() ? kSlowestClosing : 1;
+  if (last_length_ > 0 && std::isfinite(before().tests.fold_gap) && now.margin < kTrendMargin) {
+    closing = std::clamp((before().tests.fold_gap * before().arclength_rate - length) / last_length_,
+                         kSlowestClosing, kFastestClosing);
+  }
+  // The trend itself flattens on the way, so from afar it overshoots.
+  const bool is_far = closing < 1 && !state.is_steep() && now.margin > kFarFoldMargin;
+  to_fold_ = length / (is_far ? std::sqrt(closing) : closing);
+}
+
+void EventDetector::extrapolate_fold(const ContinuationState& state) {
+  const TestFunctions& now = state.tests;
   fold_ = {BranchEnd::fold, kInfinity, kInfinity};
-  const auto earlier = std::find_if(marks_.rbegin(), marks_.rend(), [&](const Mark& mark) {
-    return mark.margin > kClearFall * state.margin;
+  const auto earlier = std::find_if(records_.rbegin(), records_.rend(), [&](const Record& one) {
+    return one.tests.margin > kClearFall * now.margin;
   });
-  if (earlier == marks_.rend() || !std::isfinite(state.fold_gap) || state.margin > 1.2 * before().margin)
+  if (earlier == records_.rend() || !std::isfinite(now.fold_gap) ||
+      now.margin > kClearRise * before().tests.margin)
     return;
 
   // Three estimates, which agree if Z_r² is linear in ln λ: the tangent's, the same scaled by how it has
   // fared since that earlier state, and the margins' own.
-  const double risen = std::max(0.0, marks_.back().log_amplitude - earlier->log_amplitude);
-  const double fall = earlier->margin / state.margin;
-  const double by_margins = risen / (fall * fall - 1);
-  const double by_line = risen / (fall - 1);
-  const bool tangent_is_sound = earlier->fold_gap > 1.3 * state.fold_gap &&
-                                state.fold_gap > 0.3 * by_margins && state.fold_gap < 2 * by_line;
+  const double since = std::max(0.0, state.log_amplitude() - earlier->log_amplitude);
+  const double fall = earlier->tests.margin / now.margin;
+  const double by_root = since / (fall * fall - 1);
+  const double by_line = since / (fall - 1);
+  const double by_trend = now.fold_gap * since / (earlier->tests.fold_gap - now.fold_gap);
+  const bool tangent_is_sound = earlier->tests.fold_gap > kClearClosing * now.fold_gap &&
+                                now.fold_gap > kLeastOfRootGap * by_root &&
+                                now.fold_gap < kMostOfLineGap * by_line;
   const auto [least, greatest] =
-      tangent_is_sound
-          ? std::minmax(
-                {state.fold_gap, state.fold_gap * risen / (earlier->fold_gap - state.fold_gap), by_margins})
-          : std::minmax({by_margins, by_line});
-  const bool do_agree = tangent_is_sound && greatest < 1.2 * least;
-  fold_.is_plain = do_agree;
-  fold_.gap = do_agree ? state.fold_gap : greatest;
-  fold_.error = do_agree ? greatest - least : 0.5 * greatest;
-  if (state.margin < kFoldMargin) to_fold_ = std::max(to_fold_, 0.5 * fold_.gap * state.arclength_rate());
+      tangent_is_sound ? std::minmax({now.fold_gap, by_trend, by_root}) : std::minmax({by_root, by_line});
+  fold_.is_regular = tangent_is_sound && greatest < kGapAgreement * least;
+  fold_.gap = fold_.is_regular ? now.fold_gap : greatest;
+  fold_.error = fold_.is_regular ? greatest - least : 0.5 * greatest;
+  if (now.margin < kFoldMargin) to_fold_ = std::max(to_fold_, 0.5 * fold_.gap * state.arclength_rate());
 }
 
-void EventDetector::estimate_turn(const ContinuationState& state, std::optional<double> turn_gap) {
+void EventDetector::estimate_distance_to_turn(const ContinuationState& state,
+                                              std::optional<double> turn_gap) {
+  const TestFunctions& now = state.tests;
   to_turn_ = kInfinity;
-  turn_is_measured_ = turn_gap.has_value() && state.is_steep();
   if (!state.is_steep()) {
     // If λ were a parabola in q, the sensitivity would be ½ + ½/√(1 − λ/λ_turn).
-    const bool is_steepening = last_length_ == 0 || state.sensitivity - 1 > 1.1 * (before().sensitivity - 1);
-    if (state.sensitivity > 1.01 && is_steepening)
-      to_turn_ = -std::log1p(-1 / std::pow(2 * state.sensitivity - 1, 2));
+    const bool is_steepening =
+        last_length_ == 0 || now.sensitivity - 1 > kSteepening * (before().tests.sensitivity - 1);
+    if (now.sensitivity > kLinearSensitivity && is_steepening)
+      to_turn_ = -std::log1p(-1 / std::pow(2 * now.sensitivity - 1, 2));
     return;
   }
   if (last_length_ == 0) return;
 
   // In a run toward an unbounded end dλ/dq falls too, but exponentially, while the screening radius grows.
-  const double growth = state.sensitivity / before().sensitivity;
-  if (state.log_radius > 3 && state.log_radius > before().log_radius + 0.5 * std::log(growth)) return;
+  const double steepening = now.sensitivity / before().tests.sensitivity;
+  if (now.log_radius > std::max(kWideRadius, before().tests.log_radius + 0.5 * std::log(steepening))) return;
   if (turn_gap) {
-    to_turn_ = 2 * *turn_gap * state.arclength_rate();
-  } else if (growth > 1) {
-    // A leap means that the mesh has reached a new place, where the trend has yet to be measured.
-    to_turn_ = growth > kLeap ? kTurnLength : last_length_ / (growth - 1);
+    if (*turn_gap > 0) to_turn_ = 2 * *turn_gap * state.arclength_rate();
+  } else if (steepening > 1) {
+    to_turn_ = steepening > kLeap ? kProbingStep : last_length_ / (steepening - 1);
   }
 }
 
-void EventDetector::estimate_horizon(const ContinuationState& state) {
+void EventDetector::estimate_distance_to_horizon(const ContinuationState& state) {
   to_horizon_ = kInfinity;
-  if (last_length_ > 0 && std::isfinite(before().log_radius) &&
-      state.log_radius > std::max(before().log_radius, 10.0)) {
-    to_horizon_ =
-        last_length_ * (std::log(kHorizon) - state.log_radius) / (state.log_radius - before().log_radius);
-  }
+  if (last_length_ == 0) return;
+  const double now = state.tests.log_radius;
+  const double earlier = before().tests.log_radius;
+  if (std::isfinite(earlier) && now > std::max(earlier, kRunawayRadius))
+    to_horizon_ = last_length_ * (std::log(kHorizon) - now) / (now - earlier);
+}
+
+double EventDetector::longest_step_but_for_turn(const ContinuationState& state) const {
+  const TestFunctions& now = state.tests;
+  const double rate = state.arclength_rate();
+  double length = now.margin < kUntouchedMargin ? 0.5 * kLongestStep : kLongestStep;
+  if (now.instability > 0)
+    length = std::min(length, kCautiousStep + std::max(0.0, std::log(kSlightInstability / now.instability)));
+  if (state.is_steep()) length = std::min(length, kCautiousStep);
+  if (state.has_shock()) length = std::min(length, kCautiousStep * rate / std::max(1.0, now.growth));
+  length = std::min({length, to_horizon_, kShareOfGap * now.charge_gap * rate,
+                     kLayerShareOfRoom * state.tangent.motion.room * rate});
+  const double widening = last_length_ > 0 ? now.log_radius - std::max(before().tests.log_radius, 0.0) : 0;
+  return widening > 0 ? std::min(length, kMostWidening * last_length_ / widening) : length;
 }
 
 double EventDetector::longest_step(const ContinuationState& state) const {
-  double length = state.margin < 0.9 ? 0.5 * kLongestStep : kLongestStep;
-  if (state.instability > 0)
-    length = std::min(length, 0.7 + std::max(0.0, std::log(0.1 / state.instability)));
-  if (state.is_steep()) length = std::min(length, 0.7);
-  length = std::min({length, kShareOfGap * to_fold_, kShareOfGap * to_turn_, to_horizon_,
-                     kShareOfGap * state.charge_gap * state.arclength_rate(),
-                     0.4 * state.moving_mesh.room() * state.arclength_rate()});
-  const double spread = last_length_ > 0 ? state.log_radius - std::max(before().log_radius, 0.0) : 0;
-  return spread > 0 ? std::min(length, 3 * last_length_ / spread) : length;
+  return std::min({longest_step_but_for_turn(state), kShareOfGap * to_fold_, kShareOfGap * to_turn_});
+}
+
+std::optional<double> EventDetector::step_past_turn(const ContinuationState& state, double reach) const {
+  const double length = kPastTurn * to_turn_;
+  const bool is_next = !turn_ && state.is_steep() && to_turn_ < reach &&
+                       length < std::min(longest_step_but_for_turn(state), kShareOfGap * to_fold_);
+  return is_next ? std::optional(length) : std::nullopt;
 }
 
 bool EventDetector::has_passed_near_turn() const {
-  return std::ranges::adjacent_find(marks_, [](const Mark& one, const Mark& next) {
-           return one.sensitivity > std::max(kNearTurn, next.sensitivity) && one.margin > kFarFoldMargin;
-         }) != marks_.end();
+  return std::ranges::adjacent_find(records_, [](const Record& one, const Record& next) {
+           return one.tests.sensitivity > std::max(kNearTurn, next.tests.sensitivity) &&
+                  one.tests.margin > kFarFoldMargin;
+         }) != records_.end();
+}
+
+bool EventDetector::is_at_fold(const ContinuationState& state, double near) const {
+  const TestFunctions& now = state.tests;
+  const bool is_near =
+      now.margin < kFoldMargin && fold_.gap < (now.may_avert_fold && near == kNear ? kAvertableNear : near);
+  const bool is_regular = !now.may_avert_fold && now.margin < kFarFoldMargin && fold_.gap < kFarthestFold &&
+                          fold_.error < 0.5 * kNear;
+  return (is_near || is_regular) && (to_fold_ < kTurnComesFirst * to_turn_ || !state.is_steep());
 }
 
 std::optional<EventEstimate> EventDetector::event_within(const Model& model, const ContinuationState& state,
                                                          double near) const {
-  const bool fold_is_near = state.margin < kFoldMargin &&
-                            fold_.gap < (state.may_avert_fold && near == kNear ? kAvertableNear : near);
-  const bool fold_is_plain = !state.may_avert_fold && state.margin < kFarFoldMargin &&
-                             fold_.gap < kFarthestFold && fold_.error < kFoldError;
-  if ((fold_is_near || fold_is_plain) && (to_fold_ < 3 * to_turn_ || !state.is_steep())) return fold_;
+  if (turn_) return turn_;
+  if (is_at_fold(state, near)) return fold_;
 
+  const TestFunctions& now = state.tests;
   const auto estimate = [](BranchEnd kind, double gap) { return EventEstimate{kind, gap, 0.5 * gap}; };
-  const double turn_gap = 0.5 * to_turn_ / state.arclength_rate();
-  if (turn_is_measured_ && to_turn_ < kTurnLength * near / kNear && turn_gap < kNear &&
-      to_fold_ > 3 * to_turn_)
-    return estimate(BranchEnd::turning_point, turn_gap);
-
-  if (state.charge_gap < near)
-    return estimate(model.mass2() > 0 ? BranchEnd::turning_point : BranchEnd::unbounded, state.charge_gap);
+  if (now.charge_gap < near)
+    return estimate(model.mass2() > 0 ? BranchEnd::turning_point : BranchEnd::unbounded, now.charge_gap);
 
   // Only a mass, or a Phaedrus term that weakens, can halt a screening radius that is running away.
   const double horizon_gap = to_horizon_ / state.arclength_rate();
   const bool is_unchecked =
-      !model.has_potential() && model.adverse_scales().phaedrus == 0 && state.log_radius > 10;
-  const bool is_at_horizon = std::abs(std::log(kHorizon) - state.log_radius) < 0.01;
+      !model.has_potential() && model.adverse_scales().phaedrus == 0 && now.log_radius > kRunawayRadius;
+  const bool is_at_horizon = std::abs(std::log(kHorizon) - now.log_radius) < kAtHorizon;
   if ((is_unchecked && horizon_gap < kNear) || (is_at_horizon && std::isfinite(horizon_gap)))
     return estimate(BranchEnd::unbounded, horizon_gap);
   return std::nullopt;

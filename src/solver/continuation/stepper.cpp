@@ -1,103 +1,295 @@
 #include "screenmap/solver/continuation/stepper.hpp"
 
 #include <algorithm>
+#include <boost/math/tools/toms748_solve.hpp>
 
 namespace screenmap {
 namespace {
 
-/// Where no step can be taken from this near, the extrapolation alone is still good to 1e-4.
-constexpr double kStubbornGap = 3e-4;
+/// On the way, the field need only be right from here outward: no output is read, and no end is decided
+/// further in without the ErrorEstimator's tests of the centre seeing it.
+constexpr double kInnermostOnPath = 0.05;
+
+// Step control, in lengths along the branch.
+
+/// Takes the operators from the weak start to about unit strength.
+constexpr double kFirstStep = 1.5;
+/// A shorter step changes λ by little more than rounding.
+constexpr double kShortestStep = 1e-11;
+/// A step grows by the first factor if Newton's method took at most so many steps, and else by the second.
+constexpr double kQuickGrowth = 2;
+constexpr double kSlowGrowth = 1.3;
+constexpr long kQuickNewtonSteps = 10;
+/// After a rejection it shrinks by this. It is no power of the growth, so the same step is not met twice.
+constexpr double kCutback = 0.35;
+/// A step shorter than this is first tried again as it is, on a mesh that has not been coarsened.
+constexpr double kShortStep = 0.1;
+/// Every so many rejections λ is held for once, in case the held break has stopped responding. That is no use
+/// above this sensitivity.
+constexpr int kRejectionsPerChange = 3;
+constexpr double kAlwaysPinned = 1e3;
+
+/// An exponential gains no more than this over its tangent in the longest step that holds q.
+constexpr double kMostBeyondLinear = 2.5;
+
+// A step has stayed on its sheet if it keeps within these of what the tangents foretold, in e-folds.
+
+constexpr double kAmplitudeSlack = 0.1;
+constexpr double kPredictionSlack = 0.7;
+constexpr double kSecantSlack = 0.1;
+constexpr double kSecantFactor = 1.3;
+/// The mesh moves λ by far less than this, so a greater fall is a step backward, and a greater rise is real.
+constexpr double kAmplitudeNoise = 10 * EventDetector::kNear;
+
+// Turning points.
+
+/// One is bracketed from within this length, times the step factor. From further off, a step could pass two.
+constexpr double kBracketReach = 0.25;
+/// The bracket is narrowed until a state is this near to the turn, in ln λ, which is under the error of the
+/// mesh.
+constexpr double kTurnPrecision = 3e-6;
+/// A noisy tangent can change sign by a jump. At a true turn the test function falls to zero, so it must be
+/// seen to fall to this share of what it was, on the stable side.
+constexpr double kVanishingSlope = 0.3;
+/// The test function is nearly linear, so a search that needs more steps than this has met a pole or noise.
+constexpr std::uintmax_t kMostBracketSteps = 8;
+
+// Extrapolated ends, in ln λ.
+
+/// Once steps have shrunk under this share of the way to an end, it may be extrapolated to from the next. Its
+/// error, which is half that gap and kPathError, is then still under the 1e-4 promised.
+constexpr double kStubbornShare = 0.05;
+constexpr double kStubbornGap = 1.6e-4;
 /// Where rounding blurs Z_r itself, the end is given from as far as this, with the error that it then has.
 constexpr double kNoisyGap = 3e-3;
-/// What the meshes on the way add to the error of an end.
+/// What the meshes on the way add to the error of an end, as measured against finer ones.
 constexpr double kPathError = 1e-5;
 /// The bound on rounding errors is cautious: this share of it covers the scatter of the folds that it blurs.
 constexpr double kNoiseShare = 0.08;
-
-/// A target that lies within this of an end, in ln λ, cannot be told from it.
+/// A target may lie before an end until it is beyond it by twice its error and this share of the gap. The gap
+/// to the horizon is an upper bound already, and needs only the second.
+constexpr double kDoubtfulShare = 0.1;
+constexpr double kDoubtfulShareOfHorizon = 0.01;
+/// A target that lies within this of an end cannot be told from it.
 constexpr double kInseparable = 1e-7;
 
-/// Up to these, a way is not doubtful.
+/// Up to these, a run is not doubtful. Nearly all branches are followed within them.
 constexpr int kRoutineRejections = 2;
 constexpr double kRoutineError = 5e-5;
 
-constexpr double kFirstStep = 1.5;
-constexpr double kShortestStep = 1e-11;
-
 }  // namespace
 
-void ContinuationStepper::restore_solver(const Problem& problem) {
-  if (!solver_holds_current_) solver_.inspect(problem, path_, current_.field);
+Accuracy ContinuationOptions::accuracy() const {
+  return {.tolerance = tolerance,
+          .floor = floor,
+          .inner = kInnermostOnPath,
+          .reach = reach,
+          .is_final = false,
+          .rounding = rounding};
+}
+
+void ContinuationStepper::restore_solver() {
+  if (!solver_holds_current_) solver_.inspect(*run_.problem, path_, current_.field);
   solver_holds_current_ = false;
 }
 
-bool ContinuationStepper::predict_and_correct(const Problem& problem, double length, int failures) {
-  const Accuracy& accuracy = path_;
+/// The predicted q at a break is a sum over elements that each grow at their own rate. Where they nearly
+/// cancel it may be far off, and even lie behind, so it gives way to the tangent's.
+double ContinuationStepper::held_value(double log_step) const {
+  const BranchPoint from = current_point();
+  const double predicted = trial_.field.at_break(current_.tests.steepest_break);
+  const double linear_change = log_step / from.slope;
+  const double ratio = (predicted - from.q) / linear_change;
+  return ratio > 1 / kMostBeyondLinear && ratio < kMostBeyondLinear ? predicted : from.q + linear_change;
+}
+
+ContinuationStepper::Step ContinuationStepper::predict_and_correct(double length, bool pins,
+                                                                   bool aims_past_turn) {
   const double log_step = length / current_.arclength_rate();
-  // After a failure the mesh is left as fine as it was, in case coarsening was the cause.
-  const auto mode = failures == 0 ? Remesher::Mode::redistribute : Remesher::Mode::refine;
-  restore_solver(problem);
+  restore_solver();
   current_.predict(log_step, trial_.field);
-  const bool pins_field =
-      current_.sensitivity > options_.pins_from && (failures % 3 != 2 || current_.sensitivity > 1e3);
-  const double steepest = trial_.field.breaks[current_.steepest_break];
-  const auto pinned = pins_field ? std::optional(steepest) : std::nullopt;
-  solver_.redistribute(accuracy, mode, pinned, trial_.field);
-  const bool is_bold = failures < 2 && current_.is_near_critical();
-  const auto guess = is_bold ? AdaptiveSolver::Guess::bold : AdaptiveSolver::Guess::close;
-  if (!solver_.solve(problem, accuracy, guess, trial_.field, pinned)) return false;
-  if (!trial_.linearise(solver_, accuracy)) return false;
+  held_break_ = trial_.field.breaks[current_.tests.steepest_break];
+  is_pinned_ = pins;
+  const auto pinned = pins ? std::optional(held_break_) : std::nullopt;
+  const Parametrisation held{pinned, pins ? held_value(log_step) : trial_.field.amplitude()};
+  solver_.trace()(
+      Trace::Level::step, "step {:.3g}, holding {}", length,
+      pins && solver_.trace().is_on() ? fmt::format("q at x {:.6g}", std::exp(held_break_)) : "lambda");
 
-  if (current_.is_steep() && trial_.is_steep() && trial_.is_rising_at(steepest) != current_.is_rising)
-    return false;
-  turn_gap_ = pinned ? std::optional(trial_.log_step_to_turn(current_, *pinned)) : std::nullopt;
+  // After a failure the mesh is left as fine as it was, in case coarsening was the cause.
+  solver_.redistribute(path_, run_.failures == 0 ? Remesher::Mode::redistribute : Remesher::Mode::refine,
+                       pinned, trial_.field);
+  const bool is_bold = run_.failures < 2 && current_.is_near_critical();
+  if (!solver_.solve(*run_.problem, path_,
+                     is_bold ? AdaptiveSolver::Guess::bold : AdaptiveSolver::Guess::close, trial_.field,
+                     held)) {
+    solver_.trace()(Trace::Level::step, "rejected: no solution found");
+    return Step::rejected;
+  }
+  const Stability stability = trial_.linearise(solver_, path_);
+  const Step step = judge(stability, log_step, aims_past_turn);
+  constexpr std::array kVerdicts{"accepted", "rejected", "past a turn"};
+  constexpr std::array kStabilities{"stable", "unstable", "spurious"};
+  solver_.trace()(Trace::Level::step, "{}: lambda {:.9g}, {}, sensitivity {:.3g}, margin {:.3g}",
+                  kVerdicts.at(static_cast<std::size_t>(step)), trial_.field.amplitude(),
+                  kStabilities.at(static_cast<std::size_t>(stability)), trial_.tests.sensitivity,
+                  trial_.tests.margin);
+  return step;
+}
 
-  const double risen = std::log(trial_.field.amplitude() / current_.field.amplitude());
-  return risen < 2 * log_step + 0.1 && risen > -10 * EventDetector::kNear && is_on_same_sheet(log_step);
+ContinuationStepper::Step ContinuationStepper::judge(Stability stability, double log_step,
+                                                     bool aims_past_turn) const {
+  const double gained = trial_.log_amplitude() - current_.log_amplitude();
+  if (stability == Stability::spurious || gained > 2 * log_step + kAmplitudeSlack) return Step::rejected;
+  const bool has_turned =
+      current_.is_steep() && trial_.is_steep() && current_point().slope * trial_point().slope < 0;
+  if (has_turned)
+    return is_pinned_ && gained > -log_step - kAmplitudeNoise ? Step::passed_turn : Step::rejected;
+  const bool is_ahead =
+      stability == Stability::stable && gained > -kAmplitudeNoise && is_on_same_sheet(log_step);
+  return is_ahead && !(aims_past_turn && may_hide_turns()) ? Step::accepted : Step::rejected;
 }
 
 /// A field that has grown far more than was predicted, or than the tangents at both ends of the step allow
 /// for, may have jumped across a pair of turning points.
 bool ContinuationStepper::is_on_same_sheet(double log_step) const {
-  const double grown = std::log(trial_.peak / current_.peak);
-  const double risen = std::log(trial_.field.amplitude() / current_.field.amplitude());
-  const double steeper = std::max(current_.sensitivity, trial_.sensitivity);
-  return grown < log_step * current_.sensitivity + 0.7 && grown < 1.3 * steeper * std::abs(risen) + 0.1;
+  const double grown = std::log(trial_.tests.peak / current_.tests.peak);
+  const double gained = trial_.log_amplitude() - current_.log_amplitude();
+  const double steeper = std::max(current_.tests.growth, trial_.tests.growth);
+  return grown < log_step * current_.tests.growth + kPredictionSlack &&
+         grown < kSecantFactor * steeper * std::abs(gained) + kSecantSlack;
 }
 
-bool ContinuationStepper::final_step(const Problem& problem, double target, const Accuracy& accuracy,
-                                     Field& result) {
-  const double log_step = std::log(target / current_.field.amplitude());
-  restore_solver(problem);
+/// A step that was meant to pass a turn and has not may have passed two. Then λ has gained less than the
+/// slopes at both its ends allow, by more than the 2/3 at which a cubic through them would turn.
+bool ContinuationStepper::may_hide_turns() const {
+  const BranchPoint from = current_point();
+  const BranchPoint to = trial_point();
+  const double least = std::min(std::abs(from.slope), std::abs(to.slope)) * std::abs(to.q - from.q);
+  return to.log_amplitude - from.log_amplitude < least;
+}
+
+std::optional<EventEstimate> ContinuationStepper::locate_turn(double length) {
+  BranchPoint before = current_point();
+  BranchPoint beyond = trial_point();
+  const auto nearer = [&]() -> const BranchPoint& {
+    return std::abs(before.slope) < std::abs(beyond.slope) ? before : beyond;
+  };
+  const auto gap = [&] { return nearer().log_step_to_turn(&nearer() == &before ? beyond : before); };
+  bool has_failed = false;
+  const auto test_function = [&](double at) {
+    const Step step = predict_and_correct(at, true, false);
+    has_failed = step == Step::rejected;
+    // A value of zero ends the search.
+    return has_failed ? 0 : ((step == Step::accepted ? before : beyond) = trial_point()).slope;
+  };
+  const double first_slope = std::abs(before.slope);
+  const auto is_located = [&](double /*low*/, double /*high*/) {
+    return std::abs(gap()) < kTurnPrecision && std::abs(before.slope) < kVanishingSlope * first_slope;
+  };
+  std::uintmax_t steps = kMostBracketSteps;
+  boost::math::tools::toms748_solve(test_function, 0.0, length, before.slope, beyond.slope, is_located,
+                                    steps);
+  if (has_failed || !is_located(0, 0)) return std::nullopt;
+  return EventEstimate{BranchEnd::turning_point, nearer().log_amplitude + gap() - current_.log_amplitude(),
+                       std::abs(gap()), true};
+}
+
+bool ContinuationStepper::final_step(double amplitude) {
+  outcome_.reach = std::max(outcome_.reach, amplitude);
+  if (run_.target > amplitude) return false;
+  solver_.trace()(Trace::Level::step, "final step, to lambda {:.9g}", run_.target);
+  const double log_step = std::log(run_.target / current_.field.amplitude());
+  Field& result = *run_.result;
+  restore_solver();
   current_.predict(log_step, result);
-  result.amplitude() = target;
+  result.amplitude() = run_.target;
   solver_.redistribute(path_, Remesher::Mode::refine, std::nullopt, result);
-  if (!solver_.solve(problem, accuracy, AdaptiveSolver::Guess::crude, result)) return false;
+  if (!solver_.solve(*run_.problem, *run_.accuracy, AdaptiveSolver::Guess::crude, result)) return false;
   trial_.field = result;
-  return trial_.linearise(solver_, accuracy) && trial_.log_radius <= std::log(kHorizon) &&
-         is_on_same_sheet(log_step);
+  if (trial_.linearise(solver_, *run_.accuracy) != Stability::stable ||
+      trial_.tests.log_radius > std::log(kHorizon) || !is_on_same_sheet(log_step))
+    return false;
+  outcome_.status = Status::solved;
+  return true;
 }
 
-bool ContinuationStepper::ends_before(const Problem& problem, double target, double near,
-                                      ContinuationResult& outcome) const {
-  const std::optional<EventEstimate> end = events_.event_within(problem.model, current_, near);
+bool ContinuationStepper::ends_before_target(double near) {
+  const std::optional<EventEstimate> end = events_.event_within(run_.problem->model, current_, near);
   if (!end) return false;
 
   // A target that may yet lie before the end calls for a closer look.
   const double amplitude = current_.field.amplitude();
   if (end->gap > kInseparable) {
-    const double doubt =
-        end->kind == BranchEnd::unbounded ? 0.01 * end->gap : 2 * end->error + 0.1 * end->gap;
+    double doubt = 2 * end->error + kDoubtfulShare * end->gap;
+    if (end->kind == BranchEnd::unbounded) doubt = kDoubtfulShareOfHorizon * end->gap;
+    if (end->kind == BranchEnd::turning_point && end->is_regular) doubt = 0;
     const double clear = amplitude * std::exp(end->gap + doubt);
-    outcome.reach = std::max(outcome.reach, clear);
-    if (target <= clear) return false;
+    outcome_.reach = std::max(outcome_.reach, clear);
+    if (run_.target <= clear) return false;
   }
-  outcome.status = Status::no_solution;
-  outcome.end = end->kind;
-  outcome.is_doubtful = !end->is_plain && !problem.source->is_monotone();
-  outcome.end_amplitude = amplitude * std::exp(end->gap);
-  outcome.end_error =
-      kPathError + end->error + (end->kind == BranchEnd::fold ? kNoiseShare * current_.margin_noise : 0);
+  outcome_.status = Status::no_solution;
+  outcome_.end = end->kind;
+  outcome_.is_doubtful = !end->is_regular && !run_.problem->source->is_monotone();
+  outcome_.end_amplitude = amplitude * std::exp(end->gap);
+  outcome_.end_error = kPathError + end->error +
+                       (end->kind == BranchEnd::fold ? kNoiseShare * current_.tests.margin_noise : 0);
+  return true;
+}
+
+void ContinuationStepper::accept(double length) {
+  const auto turn_gap =
+      is_pinned_ ? std::optional(trial_point().log_step_to_turn(current_point())) : std::nullopt;
+  const double growth =
+      solver_.first_steps() <= kQuickNewtonSteps && run_.failures == 0 ? kQuickGrowth : kSlowGrowth;
+  run_.step_length =
+      std::max(growth * length, length < run_.step_length ? run_.step_length / kQuickGrowth : 0);
+  run_.failures = 0;
+  std::swap(current_, trial_);
+  events_.record(current_, length, turn_gap);
+  solver_holds_current_ = true;
+}
+
+void ContinuationStepper::reject(double length, bool was_solved) {
+  if (was_solved || run_.failures > 0 || length > kShortStep) run_.step_length = kCutback * length;
+  ++run_.failures;
+  ++run_.rejections;
+  if (current_.is_near_critical()) ++run_.critical_rejections;
+}
+
+bool ContinuationStepper::advance() {
+  const double longest = options_.step_factor * events_.longest_step(current_);
+  if (ends_before_target(run_.step_length > kStubbornShare * longest ? EventDetector::kNear : kStubbornGap))
+    return false;
+  double length = std::min(run_.step_length, longest);
+  if (!(length > kShortestStep)) {
+    if (options_.accepts_noisy_fold) static_cast<void>(ends_before_target(kNoisyGap));
+    return false;
+  }
+  const double within_step = current_.field.amplitude() * std::exp(length / current_.arclength_rate());
+  if (final_step(within_step)) return false;
+
+  const bool pins = current_.is_steep() && ((run_.failures + 1) % kRejectionsPerChange != 0 ||
+                                            current_.tests.sensitivity > kAlwaysPinned);
+  const std::optional<double> past_turn =
+      events_.step_past_turn(current_, options_.step_factor * kBracketReach);
+  const bool aims_past_turn = pins && past_turn && *past_turn <= run_.step_length;
+  if (aims_past_turn) length = *past_turn;
+  const Step step = predict_and_correct(length, pins, aims_past_turn);
+  if (const auto turn = step == Step::passed_turn ? locate_turn(length) : std::nullopt) {
+    events_.record_turn(current_, *turn);
+    run_.step_length = std::min(run_.step_length, length / kQuickGrowth);
+    return true;
+  }
+
+  const bool is_accepted = step == Step::accepted;
+  const double reached = is_accepted ? trial_.field.amplitude() : 0;
+  if (run_.target > within_step && final_step(reached)) return false;
+  if (is_accepted && reached < run_.target && trial_.tests.log_radius <= std::log(kHorizon) + kAtHorizon) {
+    accept(length);
+  } else {
+    reject(length, step != Step::rejected);
+  }
   return true;
 }
 
@@ -105,60 +297,21 @@ bool ContinuationStepper::start_at(const Field& start, const ContinuationOptions
   options_ = options;
   path_ = options.accuracy();
   current_.field = start;
-  return current_.linearise(solver_, path_);
+  return current_.linearise(solver_, path_) == Stability::stable;
 }
 
 ContinuationResult ContinuationStepper::follow(const Problem& problem, double target,
                                                const Accuracy& accuracy, Field& result) {
+  run_ = {&problem, target, &accuracy, &result, kFirstStep};
+  outcome_ = {};
   solver_holds_current_ = true;
   events_.start(current_);
-  ContinuationResult outcome;
-  const auto reaches_target = [&](double amplitude) {
-    outcome.reach = std::max(outcome.reach, amplitude);
-    if (target <= amplitude && final_step(problem, target, accuracy, result)) outcome.status = Status::solved;
-    return outcome.status == Status::solved;
-  };
-
-  double step_length = kFirstStep;
-  int rejections = 0;
-  int critical_rejections = 0;
-  for (int failures = 0; !solver_.work().is_spent();) {
-    const double longest = options_.step_factor * events_.longest_step(current_);
-    if (ends_before(problem, target, step_length > 0.05 * longest ? EventDetector::kNear : kStubbornGap,
-                    outcome))
-      break;
-    const double length = std::min(step_length, longest);
-    if (!(length > kShortestStep)) {
-      if (options_.accepts_noisy_fold) static_cast<void>(ends_before(problem, target, kNoisyGap, outcome));
-      break;
-    }
-
-    const double within_step = current_.field.amplitude() * std::exp(length / current_.arclength_rate());
-    if (reaches_target(within_step)) break;
-    const bool advanced = predict_and_correct(problem, length, failures);
-    const double reached = advanced ? trial_.field.amplitude() : 0;
-    if (target > within_step && reaches_target(reached)) break;
-    if (!advanced || reached >= target || trial_.log_radius > std::log(kHorizon) + 0.01) {
-      // A short step is first tried again as it is, on a mesh that has not been coarsened.
-      if (advanced || failures > 0 || length > 0.1) step_length = 0.35 * length;
-      ++failures;
-      ++rejections;
-      if (current_.is_near_critical()) ++critical_rejections;
-      continue;
-    }
-
-    failures = 0;
-    step_length = std::max(length * (solver_.first_steps() <= 10 ? 2 : 1.3),
-                           length < step_length ? 0.5 * step_length : 0);
-    std::swap(current_, trial_);
-    events_.record(current_, length, turn_gap_);
-    solver_holds_current_ = true;
+  while (!solver_.work().is_spent() && advance()) {
   }
-  const bool has_ended = outcome.status == Status::no_solution;
-  outcome.is_doubtful = outcome.is_doubtful || outcome.end_error > kRoutineError ||
-                        events_.has_passed_near_turn() ||
-                        (has_ended ? rejections : critical_rejections) > kRoutineRejections;
-  return outcome;
+  const int rejections = outcome_.status == Status::no_solution ? run_.rejections : run_.critical_rejections;
+  outcome_.is_doubtful = outcome_.is_doubtful || outcome_.end_error > kRoutineError ||
+                         events_.has_passed_near_turn() || rejections > kRoutineRejections;
+  return outcome_;
 }
 
 }  // namespace screenmap

@@ -11,7 +11,16 @@ namespace {
 
 /// An element that spanned two stretches whose spacings differ by more than this would suit neither.
 constexpr double kAbruptRatio = 4;
+/// A stretch that needs under this share of an element is a sliver, and one under the next cannot have its
+/// own.
 constexpr double kSliver = 0.01;
+constexpr double kLeastOwnElement = 0.3;
+/// A run that needs this little over a whole number of elements does without another.
+constexpr double kElementSlack = 0.02;
+/// Two breaks must lie this far apart, some fifty roundings, relative to their ln x or to the least ln x
+/// next.
+constexpr double kLeastWidth = 1e-14;
+constexpr double kLeastLogRadius = 0.1;
 
 }  // namespace
 
@@ -39,7 +48,7 @@ void MeshPlan::push(const Stretch& stretch) {
   Stretch& last = stretches_.back();
   const bool is_sliver =
       stretch.elements < kSliver && stretches_.size() > 1 && stretch.is_knot != last.is_knot;
-  if (!is_sliver && stretch.to - last.to > 1e-14 * std::max(0.1, std::abs(last.to))) {
+  if (!is_sliver && stretch.to - last.to > kLeastWidth * std::max(kLeastLogRadius, std::abs(last.to))) {
     stretches_.push_back(stretch);
   } else if (!last.is_knot) {
     last.to = stretch.to;
@@ -58,10 +67,10 @@ void MeshPlan::gather_runs() {
     if (i + 1 < stretches_.size() && !stretches_[i].keep) {
       const double ratio = spacing(i + 1) / spacing(i);
       const bool is_abrupt = ratio > kAbruptRatio || ratio < 1 / kAbruptRatio;
-      if (!is_abrupt || run.needed < 0.3) continue;
+      if (!is_abrupt || run.needed < kLeastOwnElement) continue;
     }
     run.last = i;
-    run.elements = std::max(1, static_cast<int>(std::ceil(run.needed - 0.02)));
+    run.elements = std::max(1, static_cast<int>(std::ceil(run.needed - kElementSlack)));
     runs_.push_back(run);
     run = {i + 1, i + 1, 0, 0};
   }

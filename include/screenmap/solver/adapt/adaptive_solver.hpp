@@ -2,26 +2,14 @@
 
 #include <vector>
 
-#include "screenmap/solver/adapt/error_estimator.hpp"
+#include "screenmap/solver/adapt/corrector.hpp"
 #include "screenmap/solver/adapt/remesher.hpp"
-#include "screenmap/solver/bvp/jacobian.hpp"
-#include "screenmap/solver/newton/newton_krylov.hpp"
 
 namespace screenmap {
 
-/// What a point has cost so far. Its bound is what keeps a point from hanging a job.
-struct Work {
-  long newton_steps = 0;
-  long allowed = kAllowance;
-
-  static constexpr long kAllowance = 20000;
-
-  [[nodiscard]] bool is_spent() const { return newton_steps > allowed; }
-  void renew() { allowed = newton_steps + kAllowance; }
-};
-
-/// Solves the boundary-value problem near a guess, adapting the mesh and the outer radius.
-class AdaptiveSolver : private NonlinearSystem {
+/// Solves the boundary-value problem near a guess: solve, estimate, refine, and move the outer radius, until
+/// the error is under the tolerance.
+class AdaptiveSolver {
  public:
   /// How far a guess may be from the solution.
   enum class Guess : std::int8_t {
@@ -32,52 +20,43 @@ class AdaptiveSolver : private NonlinearSystem {
 
   /// Returns whether `field` now meets `accuracy` with Z_r > 0. If so, the accessors below describe it.
   [[nodiscard]] bool solve(const Problem& problem, const Accuracy& accuracy, Guess guess, Field& field,
-                           std::optional<double> pinned_break = std::nullopt);
-
-  /// Solves on the mesh of `field` as it is, to a Newton tolerance of `accuracy`.
-  [[nodiscard]] bool solve_on_mesh(const Problem& problem, const Accuracy& accuracy, Field& field);
+                           const Parametrisation& parametrisation);
+  [[nodiscard]] bool solve(const Problem& problem, const Accuracy& accuracy, Guess guess, Field& field) {
+    return solve(problem, accuracy, guess, field, {std::nullopt, field.amplitude()});
+  }
 
   /// Makes the accessors describe `field`, without solving.
-  void inspect(const Problem& problem, const Accuracy& accuracy, const Field& field);
+  void inspect(const Problem& problem, const Accuracy& accuracy, const Field& field) {
+    corrector_.inspect(problem, accuracy, field);
+  }
 
   /// Moves a prediction made from the field that the accessors describe onto a mesh that suits that field.
   void redistribute(const Accuracy& accuracy, Remesher::Mode mode, std::optional<double> pinned_break,
                     Field& field);
 
-  /// See Jacobian::tangent.
-  [[nodiscard]] bool tangent(std::vector<double>& slope);
+  /// See Corrector::tangent.
+  [[nodiscard]] bool tangent(const Field& field, const Accuracy& accuracy, Tangent& tangent) {
+    return corrector_.tangent(field, accuracy, tangent);
+  }
 
-  [[nodiscard]] const Discretisation& equations() const { return equations_; }
-  [[nodiscard]] const ErrorEstimator& estimator() const { return estimator_; }
+  [[nodiscard]] const Discretisation& equations() const { return corrector_.equations(); }
+  [[nodiscard]] const ErrorEstimator& estimator() const { return corrector_.estimator(); }
   [[nodiscard]] double error() const { return error_; }
   /// The Newton steps that the guess took on its own mesh, a measure of how good it was.
   [[nodiscard]] long first_steps() const { return first_steps_; }
-  [[nodiscard]] Work& work() { return work_; }
+  [[nodiscard]] Work& work() { return corrector_.work(); }
+  [[nodiscard]] Trace& trace() { return corrector_.trace(); }
 
  private:
-  [[nodiscard]] bool converge(const Accuracy& accuracy, double tolerance, int most_steps, Field& field);
+  /// The error of ending the mesh where it ends. `mesh` counts the meshes before this one.
+  [[nodiscard]] double far_field_error(const Accuracy& accuracy, int mesh) const;
+  void trace_mesh(int mesh, double far_field_error);
 
-  void residual(std::span<const double> u, std::span<double> rows) override { equations_.residual(u, rows); }
-  void linearise() override { jacobian_.update(equations_); }
-  void multiply(std::span<const double> change, std::span<double> rows) override {
-    jacobian_.multiply(change, rows);
-  }
-  void precondition(std::span<double> vector) override { jacobian_.solve(vector); }
-  double damping(std::span<const double> step) override { return equations_.step_to_boundary(step); }
-
-  Discretisation equations_;
-  Jacobian jacobian_;
-  NewtonKrylov newton_;
-  ErrorEstimator estimator_;
+  Corrector corrector_;
   Remesher remesher_;
   Field last_good_;
-  Field before_run_;
-  std::vector<double> rows_;
   double error_ = 0;
-  double newton_error_ = 0;
-  bool has_stalled_ = false;
   long first_steps_ = 0;
-  Work work_;
 };
 
 }  // namespace screenmap

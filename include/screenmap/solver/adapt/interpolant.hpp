@@ -7,6 +7,10 @@ namespace screenmap {
 /// A solved field as a function of radius, from the centre to infinity.
 class Interpolant {
  public:
+  /// Beyond this V″ (dx/dξ)²/Z_r, the terms of the equation cancel so closely that the polynomial gives a
+  /// better ∇²q.
+  static constexpr double kStiff = 30;
+
   /// `solver` must describe `field`, and both must outlive the curve unchanged.
   Interpolant(const AdaptiveSolver& solver, const Field& field, const Accuracy& accuracy);
 
@@ -49,6 +53,16 @@ class Interpolant {
   [[nodiscard]] bool is_trusted(int e) const;
   [[nodiscard]] double central_z() const;
 
+  /// One of the Strengths, less 1.
+  [[nodiscard]] double excess(double Strengths::*which, const Sample& at) const {
+    return problem_.model.operators(at).strengths().*which - 1;
+  }
+  /// The x at which that vanishes between two values of ξ in element `e`, where it has the values given.
+  [[nodiscard]] double crossing(double Strengths::*which, int e, std::pair<double, double> xi,
+                                std::pair<double, double> values) const;
+  /// The screening radius where no node reaches unit strength, but a peak between nodes, or the centre, may.
+  [[nodiscard]] double hidden_screening_radius(double Strengths::*which) const;
+
   /// The rise of J from the inner end of element `e` to `xi`, by integrating its sources.
   [[nodiscard]] double flux_gained(int e, double xi) const;
 
@@ -57,7 +71,7 @@ class Interpolant {
   [[nodiscard]] std::vector<double> cone_fluxes() const;
 
   /// The least of a quantity, given at the nodes by `at_node(e, j)` and anywhere by `anywhere(e, ξ)`, if that
-  /// is less than `bound`; else `bound`.
+  /// is less than `bound`; else `bound`. It is defined in minimum.hpp.
   template <class AtNode, class Anywhere>
   [[nodiscard]] double least(double bound, const AtNode& at_node, const Anywhere& anywhere) const;
 

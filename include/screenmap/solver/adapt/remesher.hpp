@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "screenmap/solver/adapt/error_estimator.hpp"
+#include "screenmap/solver/asymptotics/extension.hpp"
 #include "screenmap/solver/mesh/mesh_plan.hpp"
 
 namespace screenmap {
@@ -18,9 +19,9 @@ class Remesher {
 
   struct Request {
     Mode mode;
-    std::optional<double> pinned_break;  ///< ln x of a break that must stay
-    bool is_solved = true;               ///< else the field is only a prediction
-    std::size_t most_added = 48;         ///< elements beyond the old outer radius
+    std::optional<double> pinned_break;      ///< ln x of a break that must stay
+    bool is_solved = true;                   ///< else the field is only a prediction
+    std::size_t most_added = kMostSegments;  ///< elements beyond the old outer radius
   };
 
   /// `equations` and `assessment` describe `field`, which is replaced. Returns the number of elements added

@@ -39,11 +39,15 @@ struct FarField {
   [[nodiscard]] double value(double at_t, double at_x) const { return q * std::exp(log_fall(at_t, at_x)); }
 };
 
+/// The share of Z_r above which e q absorbs a flux. At 1/2 a front ceases to exist, and the estimate of it
+/// fails somewhat before.
+inline constexpr double kAbsorbingShare = 0.3;
+
 /// Whether e q′² soaks up the flux so fast that the field has no front, and a strong FarField does not
 /// describe it.
 [[nodiscard]] inline bool is_absorbing(const Model& model, const Sample& at) {
   const Operators operators = model.operators(at);
-  return -operators.feedback() > 0.3 * operators.z_radial();
+  return -operators.feedback() > kAbsorbingShare * operators.z_radial();
 }
 
 /// The relative change that the kinetic operators make to a weak FarField.

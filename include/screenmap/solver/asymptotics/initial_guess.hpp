@@ -1,9 +1,8 @@
 #pragma once
 
-#include <optional>
 #include <vector>
 
-#include "screenmap/solver/asymptotics/outer_radius.hpp"
+#include "screenmap/solver/asymptotics/extension.hpp"
 #include "screenmap/solver/mesh/mesh_plan.hpp"
 
 namespace screenmap {
@@ -33,11 +32,14 @@ class InitialGuess {
   };
 
   [[nodiscard]] double shoot(double aim);
+  [[nodiscard]] double first_aim() const;
   [[nodiscard]] bool match();
+  [[nodiscard]] bool is_sphere_a_guide(const Source& source) const;
+  void lay_mesh(const Problem& problem, double amplitude, const Accuracy& accuracy, Field& field);
   void march_inside(const Problem& problem, const Accuracy& accuracy);
   void fill(Field& field) const;
 
-  std::optional<Sphere> sphere_;
+  Sphere sphere_{};
   double shell_rate_ = 0;    ///< the inverse depth to which the interior is active
   std::vector<Mark> marks_;  ///< from outside inward
   std::vector<FarFieldSegment> far_field_;

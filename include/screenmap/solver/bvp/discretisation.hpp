@@ -38,6 +38,13 @@ class Discretisation {
  public:
   void place(const Problem& problem, const Field& field, const Parametrisation& parametrisation);
 
+  /// Whether to keep shocks thick enough for the rounding of x, by artificial viscosity. That moves q by 1e-9
+  /// of itself, but leaves q″ in such a shock wrong, so it is not for a field whose outputs are read.
+  void thicken_shocks(bool does) { thickens_shocks_ = does; }
+
+  /// Moves the breaks between the ends of the mesh to those of `field`, and keeps all that has been chosen.
+  void move_mesh(const Field& field);
+
   [[nodiscard]] bool is_placed_on(const Field& field) const { return field.breaks == breaks_; }
 
   /// Evaluates the field on the nodes, and makes the Stabilisation from it.
@@ -88,6 +95,7 @@ class Discretisation {
   int pinned_element_ = -1;
   double amplitude_ = 0;
   bool has_strong_far_field_ = false;
+  bool thickens_shocks_ = false;
   double outer_density_ = 0;  ///< s just beyond the mesh
   double outer_decay_ = 0;    ///< −d ln|x² s|/d ln x there
   std::vector<double> breaks_;

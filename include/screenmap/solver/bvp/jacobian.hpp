@@ -23,7 +23,9 @@ class Jacobian {
 
   /// The derivative of the unknowns by ln λ along the branch. It returns whether the field is stable:
   /// by Sturm's theorem, the linearised operator has an unstable mode if and only if a pivot is not positive.
-  /// `update` must be called again before the next `solve`.
+  /// Elements from the first with a Péclet number over 1 are exempt, since upwinding breaks the Sturm
+  /// sequence.
+  /// From here on the factors are those at fixed λ, even if a break was pinned.
   [[nodiscard]] bool tangent(std::vector<double>& slope);
 
   /// Nodal derivatives of J and of J′ dx/dξ, by q and by dq/dξ; then the factors of the element's matrix.
@@ -36,8 +38,8 @@ class Jacobian {
   };
 
  private:
-  /// One step of the sweep: the rise at the inner end of an element is `offset` − `gain` × q at its outer
-  /// end.
+  /// One step of the sweep: the increment at the inner end of an element is `offset` − `gain` × q at its
+  /// outer end.
   struct Step {
     double inner_conductance;
     double inverse_pivot;

@@ -15,7 +15,7 @@ namespace screenmap {
 /// branch is followed from an amplitude at which those operators are still weak.
 class BranchSolver {
  public:
-  /// The manners other than the best are slower, and serve to check it.
+  /// The strategies other than the best are slower, and serve to check it.
   enum class Strategy : std::int8_t {
     best,         ///< from as near to the target as is safe
     from_linear,  ///< from the linear regime, whatever the signs
@@ -31,8 +31,8 @@ class BranchSolver {
   [[nodiscard]] AdaptiveSolver& solver() { return solver_; }
 
  private:
-  /// The greatest |q|, |p| and |p/x| of the linear solution at unit amplitude.
-  struct LinearScales {
+  /// The linear solution at unit amplitude, with its greatest |q|, |p| and |p/x|.
+  struct LinearSolution {
     double m2;
     Shape shape;
     double q, p, p_over_x;
@@ -46,11 +46,13 @@ class BranchSolver {
 
   [[nodiscard]] ContinuationResult search(const Problem& problem, double amplitude, const Accuracy& accuracy);
   [[nodiscard]] bool solve_directly(const Problem& problem, double amplitude, const Accuracy& accuracy);
-  /// Follows the branch by one approach after another, until a way is beyond doubt or two agree.
+  /// Makes one attempt after another, until one is beyond doubt or two agree.
   [[nodiscard]] ContinuationResult follow_until_sure(const Problem& problem, double weak, double target,
                                                      const Accuracy& accuracy);
-  [[nodiscard]] ContinuationResult follow_from(const Problem& problem, double from, double target,
-                                               const ContinuationOptions& options, const Accuracy& accuracy);
+  [[nodiscard]] ContinuationResult attempt(const Problem& problem, double weak, double target,
+                                           ContinuationOptions options, const Accuracy& accuracy);
+  [[nodiscard]] const LinearSolution* linear_solution(const Problem& problem);
+  /// The amplitude up to which the terms that can end the branch are weak.
   [[nodiscard]] std::optional<double> weak_amplitude(const Problem& problem);
 
   Strategy strategy_;
@@ -58,7 +60,7 @@ class BranchSolver {
   InitialGuess initial_guess_;
   ContinuationStepper stepper_{solver_};
   Field field_;
-  std::optional<LinearScales> linear_;
+  std::optional<LinearSolution> linear_;
 
   // What spares later points their work. It changes no bit of a result.
   std::unordered_map<Key, ContinuationResult, KeyHash> ends_;

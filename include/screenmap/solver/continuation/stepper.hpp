@@ -11,44 +11,40 @@ struct ContinuationResult {
   double end_amplitude = kNaN;
   double end_error = kNaN;  ///< relative
 
-  /// The greatest target that would have changed the way. Every target beyond it arrives here, to the bit.
+  /// The greatest target that would have changed the steps. Every target beyond it has this result, to the
+  /// bit.
   double reach = 0;
 
-  /// Whether the way was so rough that a step may have crossed to another solution, or an end is ill-defined.
+  /// Whether the steps were so rough that one may have crossed to another solution, or an end is ill-defined.
   bool is_doubtful = false;
 };
 
-/// One way of following a branch. If it fails, another goes by other meshes and steps.
+/// How one attempt follows a branch.
 struct ContinuationOptions {
-  double tolerance;                              ///< of the states on the way
-  double pins_from = ContinuationState::kSteep;  ///< the sensitivity above which q is held instead of λ
-  bool accepts_noisy_fold = false;               ///< an end that rounding blurs is given, with its error
-  double retreat = 300;    ///< a start that cannot be solved for at once is tried this much lower
-  double floor = 0.3;      ///< see Accuracy; lower, it resolves fronts in a faint tail
-  double reach = 1;        ///< see Accuracy
-  double rounding = 1;     ///< see Accuracy
-  double step_factor = 1;  ///< the fraction of the longest safe step that is taken
+  double tolerance;        ///< of the states on the way
+  double step_factor = 1;  ///< the share of the longest safe step that is taken
+  double floor =
+      0.3;  ///< see Accuracy. Only the interior decides most ends; lower, it resolves a faint tail too
+  double reach = 1;                 ///< see Accuracy
+  double rounding = 1;              ///< see Accuracy
+  bool accepts_noisy_fold = false;  ///< a fold that rounding blurs is given, with its error
+  double retreat = 300;             ///< a start that cannot be solved for at once is tried this much lower
 
-  [[nodiscard]] Accuracy accuracy() const {
-    return {.tolerance = tolerance,
-            .floor = floor,
-            .inner = 0.05,
-            .reach = reach,
-            .is_final = false,
-            .rounding = rounding};
-  }
+  [[nodiscard]] Accuracy accuracy() const;
 };
 
-/// Follows the solution that grows from zero as the source is turned up.
+/// Follows the solution that grows from zero as the source is turned up, by predictor–corrector continuation
+/// (Allgower and Georg, Introduction to Numerical Continuation Methods).
 ///
-/// A failure of Newton's method only ever shortens the next step. The branch ends where the EventDetector
-/// sights an end from stable, resolved states. Where no step can be taken near enough, a longer extrapolation
-/// is accepted, and its uncertainty is reported with the end.
+/// A failure of Newton's method only ever shortens the next step. The branch ends at a turning point that has
+/// been bracketed, or where the EventDetector extrapolates an end from stable, resolved states. Where no step
+/// can be taken near enough, a longer extrapolation is accepted, and its uncertainty is reported with the
+/// end.
 class ContinuationStepper {
  public:
   explicit ContinuationStepper(AdaptiveSolver& solver) : solver_(solver) {}
 
-  /// Takes a field that the solver describes to the accuracy of `approach` as the first state, if it is
+  /// Takes a field that the solver describes to the accuracy of `options` as the first state, if it is
   /// stable.
   [[nodiscard]] bool start_at(const Field& start, const ContinuationOptions& options);
 
@@ -57,22 +53,59 @@ class ContinuationStepper {
                                           Field& result);
 
  private:
-  [[nodiscard]] bool predict_and_correct(const Problem& problem, double length, int failures);
-  [[nodiscard]] bool final_step(const Problem& problem, double target, const Accuracy& accuracy,
-                                Field& result);
-  [[nodiscard]] bool ends_before(const Problem& problem, double target, double near,
-                                 ContinuationResult& outcome) const;
+  enum class Step : std::int8_t { accepted, rejected, passed_turn };
+
+  /// Tries one step of `length` along the branch, from `current_` to `trial_`.
+  [[nodiscard]] Step predict_and_correct(double length, bool pins, bool aims_past_turn);
+  [[nodiscard]] double held_value(double log_step) const;
+  [[nodiscard]] Step judge(Stability stability, double log_step, bool aims_past_turn) const;
   [[nodiscard]] bool is_on_same_sheet(double log_step) const;
-  void restore_solver(const Problem& problem);
+  [[nodiscard]] bool may_hide_turns() const;
+
+  /// Finds the turning point between `current_` and a `trial_` that lies a step of `length` beyond it.
+  [[nodiscard]] std::optional<EventEstimate> locate_turn(double length);
+
+  /// Solves at the target itself, if that is no greater than `amplitude`.
+  [[nodiscard]] bool final_step(double amplitude);
+
+  /// Whether the branch ends within `near` of `current_`, and clearly before the target.
+  [[nodiscard]] bool ends_before_target(double near);
+
+  /// Takes one step, or settles `outcome_`. Returns whether to go on.
+  [[nodiscard]] bool advance();
+  void accept(double length);
+  void reject(double length, bool was_solved);
+  void restore_solver();
+
+  [[nodiscard]] BranchPoint current_point() const {
+    return BranchPoint::of(current_, current_.tests.steepest_break);
+  }
+  [[nodiscard]] BranchPoint trial_point() const {
+    return BranchPoint::of(trial_, trial_.field.break_at(held_break_));
+  }
 
   AdaptiveSolver& solver_;
   ContinuationOptions options_{};
   Accuracy path_;
   EventDetector events_;
   ContinuationState current_;
-  ContinuationState trial_;         ///< the trial of the next state
-  std::optional<double> turn_gap_;  ///< as that trial measured it
+  ContinuationState trial_;
+  double held_break_ = 0;   ///< ln x in `trial_` of the steepest break of `current_`
+  bool is_pinned_ = false;  ///< whether the step to `trial_` held q there
   bool solver_holds_current_ = false;
+
+  /// One call of `follow`.
+  struct Run {
+    const Problem* problem = nullptr;
+    double target = 0;
+    const Accuracy* accuracy = nullptr;
+    Field* result = nullptr;
+    double step_length = 0;
+    int failures = 0;  ///< rejections since the last state
+    int rejections = 0;
+    int critical_rejections = 0;  ///< those from a state that was near critical
+  } run_;
+  ContinuationResult outcome_;
 };
 
 }  // namespace screenmap

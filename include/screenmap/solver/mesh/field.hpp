@@ -13,8 +13,8 @@ namespace screenmap {
 /// A piecewise polynomial q(x), with the source amplitude that it answers.
 ///
 /// Element 0 is polynomial in x and the others in ln x. Their number is a multiple of the lanes.
-/// The unknowns are the rise of q from the outer end of each element to its other nodes, then q at the
-/// outer radius, then λ. Rises keep all their digits where q is almost constant, as across the edge of
+/// The unknowns are the increments of q from the outer end of each element to its other nodes, then q at the
+/// outer radius, then λ. Increments keep all their digits where q is almost constant, as across the edge of
 /// a star deep in its Vainshtein radius, and summing them from outside keeps the digits of a faint tail.
 struct Field {
   std::vector<double> breaks;  ///< ln x at the ends of the elements; the first is −∞
@@ -61,6 +61,7 @@ struct Field {
 
 /// x − 1 to full precision, given x and t = ln x.
 [[nodiscard]] inline double offset_from_edge(double x, double t) {
+  // Further out x − 1 keeps 13 digits, and further in five terms of the series keep all.
   constexpr double kNear = 1e-3;
   return std::abs(t) > kNear ? x - 1 : t * (1 + t / 2 * (1 + t / 3 * (1 + t / 4 * (1 + t / 5))));
 }

@@ -4,7 +4,7 @@
 
 namespace screenmap {
 
-/// Builds the breaks of a mesh from a list of stretches and the number of elements that each deserves.
+/// Builds the breaks of a mesh from a list of stretches and the number of elements that each needs.
 class MeshPlan {
  public:
   /// Starts a mesh whose central element ends at ln x = `first`, and which breaks at every one of `knots`
@@ -17,7 +17,8 @@ class MeshPlan {
 
   [[nodiscard]] double end() const { return stretches_.back().to; }
 
-  /// Spreads the elements evenly by desert. Spare SIMD lanes go to the most crowded stretches.
+  /// Spaces the breaks so that each element of a run gets an equal share of what the run needs. Spare SIMD
+  /// lanes go to the most crowded stretches.
   void build(std::vector<double>& breaks);
 
  private:

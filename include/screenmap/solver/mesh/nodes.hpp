@@ -24,6 +24,9 @@ struct Sample {
   double x;
   double q;
   double p;
+
+  /// |x² p q|, which measures how much a place weighs in the action.
+  [[nodiscard]] double energy() const { return x * x * std::abs(p * q); }
 };
 
 /// The rise of q from the outer end of one element, in powers of ξ.

@@ -8,6 +8,7 @@ namespace screenmap {
 /// source then has one solution, which makes it safe for first guesses and far fields. Here q > 0 and p < 0.
 class Favourable {
  public:
+  Favourable() = default;
   /// `sign` is any number with the sign of the field. The model must outlive this view of it.
   explicit Favourable(const Model& model, double sign = 1)
       : model_(&model),
@@ -54,8 +55,8 @@ class Favourable {
   [[nodiscard]] double gradient_for_conductance(double x, double sum) const;
 
  private:
-  const Model* model_;
-  double sign_;
+  const Model* model_ = nullptr;
+  double sign_ = 1;
   QuadraticOperators quadratic_;
 };
 

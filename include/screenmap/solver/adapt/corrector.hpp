@@ -1,0 +1,103 @@
+#pragma once
+
+#include <vector>
+
+#include "screenmap/solver/adapt/error_estimator.hpp"
+#include "screenmap/solver/adapt/moving_mesh.hpp"
+#include "screenmap/solver/basis/trace.hpp"
+#include "screenmap/solver/bvp/jacobian.hpp"
+#include "screenmap/solver/newton/newton_krylov.hpp"
+
+namespace screenmap {
+
+/// What a point has cost so far. Its bound is what keeps a point from hanging a job.
+struct Work {
+  long newton_steps = 0;
+  long allowed = kAllowance;
+
+  /// For one attempt at a branch. The hardest points of the stress campaigns take a few thousand.
+  static constexpr long kAllowance = 20000;
+
+  [[nodiscard]] bool is_spent() const { return newton_steps > allowed; }
+  void renew() { allowed = newton_steps + kAllowance; }
+};
+
+/// The direction of the branch at one solution.
+struct Tangent {
+  Field field;  ///< the derivative of the unknowns by ln λ, at nodes that travel with `motion`
+  MeshMotion motion;
+  std::vector<Layer> layers;
+};
+
+/// Newton's method on one mesh. Its equations are weighted by the ErrorEstimator, so that a residual reads as
+/// a relative error wherever the field is, however faint.
+class Corrector : private NonlinearSystem {
+ public:
+  /// Newton's share of the tolerance, which leaves the error of a result to the mesh.
+  static constexpr double kShareOfTolerance = 0.05;
+
+  struct Goal {
+    double tolerance;
+    int most_steps;
+  };
+
+  /// Returns whether Newton's method has converged. If so, the accessors describe `field`. The breaks stay
+  /// where they are, except about a shock.
+  [[nodiscard]] bool correct(const Problem& problem, const Parametrisation& parametrisation,
+                             const Accuracy& accuracy, const Goal& goal, Field& field);
+
+  /// Makes the accessors describe `field`, without solving.
+  void inspect(const Problem& problem, const Accuracy& accuracy, const Field& field);
+
+  /// The same for `equations` alone, and the same problem.
+  void evaluate(const Field& field);
+
+  /// The derivative by ln λ of the field that the accessors describe, on a mesh that travels with its layers.
+  /// Returns whether the field is stable; see Jacobian::tangent.
+  [[nodiscard]] bool tangent(const Field& field, const Accuracy& accuracy, Tangent& tangent);
+
+  [[nodiscard]] const Discretisation& equations() const { return equations_; }
+  [[nodiscard]] const ErrorEstimator& estimator() const { return estimator_; }
+
+  /// The relative error that Newton's method has left, and whether that is within its share.
+  [[nodiscard]] double error() const { return error_; }
+  [[nodiscard]] bool meets(const Accuracy& accuracy) const;
+  /// Whether rounding stopped it a little short of its goal.
+  [[nodiscard]] bool has_stalled() const { return has_stalled_; }
+
+  [[nodiscard]] Work& work() { return work_; }
+  [[nodiscard]] Trace& trace() { return trace_; }
+
+ private:
+  /// Freezes the signs and the upwinding for a run of steps.
+  void choose(Field& field);
+  /// Takes Newton steps that move the mesh with each shock, until the shocks stay within their own widths.
+  [[nodiscard]] bool fit_shocks(const Accuracy& accuracy, Field& field);
+  [[nodiscard]] double residual_norm(const Field& field, std::span<const double> weights);
+  [[nodiscard]] bool has_strayed() const;
+
+  void residual(std::span<const double> u, std::span<double> rows) override { equations_.residual(u, rows); }
+  void linearise() override { jacobian_.update(equations_); }
+  void multiply(std::span<const double> change, std::span<double> rows) override {
+    jacobian_.multiply(change, rows);
+  }
+  void precondition(std::span<double> vector) override { jacobian_.solve(vector); }
+  double damping(std::span<const double> step) override { return equations_.step_to_boundary(step); }
+
+  Discretisation equations_;
+  Jacobian jacobian_;
+  NewtonKrylov newton_;
+  ErrorEstimator estimator_;
+  MovingMesh moving_mesh_;
+  std::vector<Layer> shocks_;
+  std::vector<double> anchors_;
+  std::vector<double> rows_;
+  Field before_run_;
+  Field step_;
+  double error_ = 0;
+  bool has_stalled_ = false;
+  Work work_;
+  Trace trace_;
+};
+
+}  // namespace screenmap

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <fmt/format.h>
+
+#include <functional>
+#include <string_view>
+
+namespace screenmap {
+
+/// Where the solver says what it is doing. Tracing changes no result.
+class Trace {
+ public:
+  /// How far a line is indented.
+  enum class Level : std::int8_t { search, step, mesh, newton };
+
+  Trace() = default;
+  explicit Trace(std::function<void(std::string_view)> sink) : sink_(std::move(sink)) {}
+
+  [[nodiscard]] bool is_on() const { return static_cast<bool>(sink_); }
+
+  template <class... Arguments>
+  void operator()(Level level, fmt::format_string<const Arguments&...> format,
+                  const Arguments&... arguments) const {
+    if (sink_) [[unlikely]]
+      write(level, format, fmt::make_format_args(arguments...));
+  }
+
+ private:
+  void write(Level level, fmt::string_view format, fmt::format_args arguments) const;
+
+  std::function<void(std::string_view)> sink_;
+};
+
+}  // namespace screenmap

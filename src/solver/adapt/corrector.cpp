@@ -1,0 +1,185 @@
+#include "screenmap/solver/adapt/corrector.hpp"
+
+#include <algorithm>
+
+namespace screenmap {
+namespace {
+
+/// The weights of the equations follow the iterate, so they are renewed after this many steps.
+constexpr int kStepsPerRun = 5;
+/// KINSOL stops at a weighted residual of 1. Renewing the weights may raise it this far with no harm done.
+constexpr double kAcceptedResidual = 2;
+
+/// A residual that a run of steps leaves above this share of what it was has stopped falling. That is
+/// rounding, and is borne up to so many tolerances, if the run moved the field by under so many. Just beyond
+/// a turning point a residual stops falling too, but there the field wanders.
+constexpr double kStalledResidual = 0.7;
+constexpr double kMostStalledError = 5;
+constexpr double kMostStalledMotion = 20;
+
+/// A margin this negative is not an artefact of a coarse mesh.
+constexpr double kWrongRoot = -0.1;
+
+/// A shock is in place once a step moves it by under this share of its middle element, which spans a few of
+/// its widths. Newton's method converges quadratically, so it gets there in these steps or not at all.
+constexpr double kShockInPlace = 0.05;
+constexpr int kMostShockSteps = 10;
+/// The share of the way to an anchor that one step may take a shock, lest elements collapse.
+constexpr double kShockShareOfRoom = 0.5;
+
+/// The greatest difference between two fields on one mesh, over the peak of the first.
+double distance(const Field& one, const Field& other) {
+  double q = one.outer();
+  double difference = q - other.outer();
+  double peak = std::abs(q);
+  double greatest = std::abs(difference);
+  for (int e = one.elements() - 1; e >= 0; --e) {
+    q += one.increment(e, 0);
+    difference += one.increment(e, 0) - other.increment(e, 0);
+    peak = std::max(peak, std::abs(q));
+    greatest = std::max(greatest, std::abs(difference));
+  }
+  return greatest / peak;
+}
+
+/// Where Z_r at rest is negative, a q′ of either sign can carry the same small flux, and only one sign is the
+/// field's. Returns whether any element had to be turned.
+bool turn_slopes_downhill(const Discretisation& equations, Field& field) {
+  const Nodes& nodes = equations.nodes();
+  const auto is_degenerate = [&](int e) {
+    return equations.known_sign(e) > 0 && equations.problem().model.at_rest(nodes.at(e, 0).q).z_at_rest() < 0;
+  };
+  bool has_turned = false;
+  for (int e = 0; e < field.elements() && is_degenerate(e); ++e) {
+    NodeArray descent{};
+    bool rises = false;
+    for (int j = 0; j < kNodes; ++j) {
+      descent[j] = std::abs(nodes.get(&NodeBlock::q_xi, e, j));
+      rises = rises || (nodes.at(e, j).x > 0 && nodes.at(e, j).p > 0);
+    }
+    if (rises) field.set_descent(e, descent);
+    has_turned = has_turned || rises;
+  }
+  return has_turned;
+}
+
+}  // namespace
+
+void Corrector::choose(Field& field) {
+  equations_.choose(field.unknowns);
+  if (turn_slopes_downhill(equations_, field)) equations_.choose(field.unknowns);
+}
+
+bool Corrector::fit_shocks(const Accuracy& accuracy, Field& field) {
+  for (int steps = 1; steps <= kMostShockSteps; ++steps) {
+    find_layers(equations_, field, shocks_);
+    std::erase_if(shocks_, [](const Layer& layer) { return !layer.is_shock; });
+    if (shocks_.empty()) return true;
+    const Problem problem = equations_.problem();
+    const Parametrisation parametrisation = equations_.parametrisation();
+    problem.source->knots(accuracy.tolerance, anchors_);
+    if (parametrisation.pinned_break) anchors_.push_back(*parametrisation.pinned_break);
+
+    step_.unknowns.resize(field.unknowns.size());
+    equations_.residual(field.unknowns, step_.unknowns);
+    for (double& row : step_.unknowns) row = -row;
+    jacobian_.update(equations_);
+    jacobian_.solve(step_.unknowns);
+    ++work_.newton_steps;
+    const MeshMotion motion = moving_mesh_.extract(equations_, jacobian_, field, shocks_, anchors_, step_);
+    if (motion.widths < kShockInPlace) return true;
+    trace_(Trace::Level::newton, "shock: moved by {:.2g} widths", motion.widths);
+
+    const double share = std::min({1.0, kShockShareOfRoom * motion.room, damping(step_.unknowns)});
+    motion.apply(share, field.breaks);
+    for (std::size_t i = 0; i < field.unknowns.size(); ++i) field.unknowns[i] += share * step_.unknowns[i];
+    equations_.place(problem, field, parametrisation);
+    choose(field);
+  }
+  return false;
+}
+
+double Corrector::residual_norm(const Field& field, std::span<const double> weights) {
+  rows_.resize(field.unknowns.size());
+  equations_.residual(field.unknowns, rows_);
+  double norm = 0;
+  for (std::size_t i = 0; i < rows_.size(); ++i) norm = std::max(norm, std::abs(rows_[i] * weights[i]));
+  return norm;
+}
+
+bool Corrector::has_strayed() const {
+  return !std::isfinite(estimator_.worst_error()) || estimator_.least_margin() < kWrongRoot ||
+         (equations_.problem().source->is_monotone() && equations_.nodes().at(0, 0).q < 0);
+}
+
+bool Corrector::correct(const Problem& problem, const Parametrisation& parametrisation,
+                        const Accuracy& accuracy, const Goal& goal, Field& field) {
+  equations_.place(problem, field, parametrisation);
+  equations_.thicken_shocks(!accuracy.is_final);
+  equations_.pull_inside(field.unknowns);
+  choose(field);
+  if (!fit_shocks(accuracy, field)) return false;
+  double last_norm = kInfinity;
+  for (int steps = 0;; choose(field)) {
+    estimator_.estimate(equations_, accuracy);
+    const std::span<const double> weights = estimator_.weigh(equations_, goal.tolerance);
+    if (steps > 0) {
+      const double norm = residual_norm(field, weights);
+      error_ = norm * goal.tolerance;
+      trace_(Trace::Level::newton, "newton: {} steps, residual {:.1e}, margin {:.3g}", steps, error_,
+             estimator_.least_margin());
+      if (has_strayed()) return false;
+      has_stalled_ = norm > kAcceptedResidual && norm <= kMostStalledError / kShareOfTolerance &&
+                     norm > kStalledResidual * last_norm &&
+                     distance(field, before_run_) < kMostStalledMotion * accuracy.tolerance;
+      if (norm <= kAcceptedResidual || has_stalled_) break;
+      if (steps >= goal.most_steps || work_.is_spent()) return false;
+      last_norm = norm;
+      before_run_ = field;
+    }
+    const NewtonKrylov::Run run = newton_.improve(*this, field.unknowns, weights, kStepsPerRun);
+    work_.newton_steps += std::max(1, run.steps);
+    steps += std::max(1, run.steps);
+    if (run.broke_down || !(field.amplitude() > 0)) {
+      trace_(Trace::Level::newton, "newton: {} steps, broke down", steps);
+      return false;
+    }
+  }
+  equations_.expand();
+  return true;
+}
+
+bool Corrector::meets(const Accuracy& accuracy) const {
+  return error_ <= kAcceptedResidual * kShareOfTolerance * accuracy.tolerance;
+}
+
+void Corrector::inspect(const Problem& problem, const Accuracy& accuracy, const Field& field) {
+  equations_.place(problem, field, {std::nullopt, field.amplitude()});
+  equations_.thicken_shocks(!accuracy.is_final);
+  evaluate(field);
+  estimator_.estimate(equations_, accuracy);
+}
+
+void Corrector::evaluate(const Field& field) {
+  if (!equations_.is_placed_on(field)) equations_.place(Problem(equations_.problem()), field, {});
+  equations_.choose(field.unknowns);
+  equations_.expand();
+}
+
+bool Corrector::tangent(const Field& field, const Accuracy& accuracy, Tangent& tangent) {
+  jacobian_.update(equations_);
+  tangent.field.breaks = field.breaks;
+  const bool is_stable = jacobian_.tangent(tangent.field.unknowns);
+  find_layers(equations_, field, tangent.layers);
+  // A prediction is remeshed before it is used, so a shock may carry off knots at which the source is smooth.
+  const Source& source = *equations_.problem().source;
+  anchors_.clear();
+  if (!tangent.layers.empty() &&
+      (source.shape().choice.table || std::ranges::none_of(tangent.layers, &Layer::is_shock)))
+    source.knots(accuracy.tolerance, anchors_);
+  tangent.motion =
+      moving_mesh_.extract(equations_, jacobian_, field, tangent.layers, anchors_, tangent.field);
+  return is_stable;
+}
+
+}  // namespace screenmap

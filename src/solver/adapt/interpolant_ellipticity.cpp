@@ -1,0 +1,165 @@
+/// The least Z_r and Z_θ of an Interpolant.
+
+#include <boost/math/quadrature/gauss.hpp>
+#include <boost/math/tools/toms748_solve.hpp>
+
+#include "screenmap/solver/adapt/minimum.hpp"
+
+namespace screenmap {
+namespace {
+
+/// V′ − λ s is only rounding under this share of V′, since q is good to a few hundred roundings.
+constexpr double kCancelledDrive = 1e-12;
+/// In ξ. Only q is read there, which hardly changes over so little.
+constexpr double kInflectionPrecision = 1e-4;
+/// A mesh that ends within this of a table's last row ends on it.
+constexpr double kAtLastRow = 1e-9;
+
+/// Z_θ at every node, by the rule of Interpolant::laplacian.
+SCREENMAP_KERNEL void tabulate_z_angular(const Discretisation& equations, std::span<NodeLanes> values) {
+  const Model& model = equations.problem().model;
+  for (std::size_t b = 0; b < values.size(); ++b) {
+    const NodeBlock& block = equations.nodes().blocks()[b];
+    const NodeLanes q_xi_xi = differentiate(element(), block.q_xi);
+    const Lanes dx = block.dx[kDegree / 2];
+    const Lanes bend = block.x[0] > 0 ? lanes::all(1) : lanes::all(2);
+    const TermBlock& terms = equations.terms()[b];
+    const NodeLanes& load = model.load(block, terms);
+    for (int j = 0; j < kNodes; ++j) {
+      const Lanes inverse_x = block.inverse_x[j];
+      const Lanes inverse_dx = block.inverse_dx[j];
+      const auto operators = model.operators(block, terms, j);
+      const Lanes z = operators.z_radial();
+      const Lanes drive =
+          terms.restoring[j] - equations.amplitude() * load[j] * inverse_x * inverse_x * inverse_dx;
+      const Lanes laplacian =
+          (terms.curvature[j] * dx + lanes::abs(operators.advection())) * dx > Interpolant::kStiff * z
+              ? (q_xi_xi[j] * inverse_dx + bend * block.q_xi[j] * inverse_x) * inverse_dx
+              : operators.laplacian_times_z(drive) / z;
+      values[b][j] = operators.z_angular(laplacian);
+    }
+  }
+}
+
+}  // namespace
+
+/// Z_r and Z_θ are equal at a regular centre.
+double Interpolant::central_z() const {
+  const Model& model = problem_.model;
+  const Sample centre = nodes_.at(0, 0);
+  const double linear = model.at_rest(centre.q).z_at_rest();
+  if (problem_.source->has_cusp()) return kInfinity;
+  if (model.scales().vainshtein == 0 || !(is_trusted(0) || !is_stiff(0, centre))) return linear;
+  if (is_stiff(0, centre)) {
+    const double dx = nodes_.get(&NodeBlock::dx, 0, 0);
+    // The Vainshtein term is linear in q′/x, which tends to q″.
+    const double bend = nodes_.interpolate(&NodeBlock::q_xi, 0, element().derivative[0]) / (dx * dx);
+    return linear + model.z_slopes({1, centre.q, 0}).vainshtein_by_p * bend;
+  }
+  const double drive = model.drive(centre.q, field_.amplitude() * problem_.source->density(0));
+  const bool is_rounding =
+      std::abs(drive) < kCancelledDrive * std::abs(model.potential_slope(centre.q).value);
+  return is_rounding ? linear : model.at_rest(centre.q).central_z(drive);
+}
+
+double Interpolant::least_z_radial() const {
+  const Model& model = problem_.model;
+  if (problem_.source->is_monotone() && !model.adverse_scales().any()) return 1;
+  const auto z = [&](const Sample& at) { return model.operators(at).z_radial(); };
+  const Sample centre = nodes_.at(0, 0);
+  const double at_centre =
+      problem_.source->has_cusp() && model.scales().vainshtein == 0 ? z(centre) : central_z();
+  return least(
+      std::min(1.0, at_centre), [&](int e, int j) { return z(node(e, j)); },
+      [&](int e, double xi) { return z(sample(e, xi)); });
+}
+
+std::optional<std::pair<double, Sample>> Interpolant::flux_inflection(int e, int j) const {
+  const Model& model = problem_.model;
+  if (!model.has_kinetic_screening() || equations_.known_sign(e) != 0 || (e == 0 && j == 0))
+    return std::nullopt;
+  const auto beyond = [&](const Sample& at) {
+    const ZSlopes slopes = model.z_slopes(at);
+    return slopes.vainshtein_by_p + slopes.kinetic_by_p;
+  };
+  const double inside = beyond(node(e, j));
+  const double outside = beyond(node(e, j + 1));
+  if (!(inside * outside < 0)) return std::nullopt;
+  std::uintmax_t evaluations = kMostEvaluations;
+  const auto [low, high] = boost::math::tools::toms748_solve(
+      [&](double xi) { return beyond(sample(e, xi)); }, element().xi[j], element().xi[j + 1], inside, outside,
+      [](double a, double b) { return b - a < kInflectionPrecision; }, evaluations);
+  Sample spot = sample(e, low);
+  // q′ may be so steep that even this bracket spans a range of Z_r, so the last step is one in q′ itself.
+  const Sample across{spot.x, spot.q, sample(e, high).p};
+  if (across.p != spot.p) spot.p -= beyond(spot) * (across.p - spot.p) / (beyond(across) - beyond(spot));
+  return std::pair(low, spot);
+}
+
+double Interpolant::least_margin() const {
+  const auto margin = [&](const Sample& at) { return problem_.model.operators(at).margin(); };
+  return least(
+      1, [&](int e, int j) { return margin(node(e, j)); },
+      [&](int e, double xi) { return margin(sample(e, xi)); });
+}
+
+double Interpolant::flux_gained(int e, double xi) const {
+  const auto gain = [&](double inside) {
+    const Sample at = sample(e, inside);
+    const double dx = dx_at(e, at.x);
+    return at.x * at.x * dx *
+           (problem_.model.drive(at.q, density(e, inside, at.x)) +
+            problem_.model.operators(at).gradient_source() * at.p);
+  };
+  return boost::math::quadrature::gauss<double, 15>::integrate(gain, -1.0, xi);
+}
+
+std::vector<double> Interpolant::cone_fluxes() const {
+  const Model& model = problem_.model;
+  std::vector<double> fluxes;
+  double flux = 0;
+  for (int e = 0; e < elements_ && model.has_kinetic_screening(); ++e) {
+    const Sample end = node(e, kDegree);
+    if (std::max(model.at_rest(node(e, 0).q).z_at_rest(), model.at_rest(end.q).z_at_rest()) > 0 ||
+        is_stiff(e, end))
+      break;
+    fluxes.push_back(flux);
+    flux += flux_gained(e, 1);
+  }
+  return fluxes;
+}
+
+double Interpolant::least_z_angular() const {
+  const Model& model = problem_.model;
+  const bool has_vainshtein = model.scales().vainshtein > 0;
+  if (!has_vainshtein && !model.adverse_scales().any() && problem_.source->is_monotone()) return 1;
+  std::vector<NodeLanes> nodal(nodes_.blocks().size());
+  tabulate_z_angular(equations_, nodal);
+  const std::vector<double> cone = cone_fluxes();
+  const auto anywhere = [&](int e, double xi) {
+    const Sample at = sample(e, xi);
+    const double source = density(e, xi, at.x);
+    const Operators operators = model.operators(at);
+    if (e < std::ssize(cone))
+      return operators.z_angular((cone[e] + flux_gained(e, xi)) / (at.x * at.x * at.p),
+                                 model.drive(at.q, source));
+    return operators.z_angular(has_vainshtein ? laplacian(e, xi, at, source) : 0);
+  };
+  const auto at_node = [&](int e, int j) {
+    return e < std::ssize(cone) ? anywhere(e, element().xi[j]) : nodal[e / kLanes][j][e % kLanes];
+  };
+  const Sample centre = nodes_.at(0, 0);
+  const double at_centre =
+      problem_.source->has_cusp() && !has_vainshtein ? model.operators(centre).z_angular(0) : central_z();
+
+  // q″ jumps where a table ends, and the mesh may end there too.
+  double beyond = 1;
+  if (const Sample end = node(elements_ - 1, kDegree);
+      end.x < problem_.source->support() * (1 + kAtLastRow) && std::isfinite(problem_.source->support())) {
+    const Operators operators = model.operators(end);
+    beyond = operators.z_angular(operators.laplacian_times_z(model.drive(end.q, 0)) / operators.z_radial());
+  }
+  return least(std::min({1.0, at_centre, beyond}), at_node, anywhere);
+}
+
+}  // namespace screenmap

@@ -1,0 +1,104 @@
+/// The peaks and the screening radii of an Interpolant.
+
+#include <boost/math/tools/toms748_solve.hpp>
+
+#include "screenmap/solver/adapt/minimum.hpp"
+
+namespace screenmap {
+namespace {
+
+/// An element whose greatest nodal flux is under this share of the peak cannot hold the peak between its
+/// nodes.
+constexpr double kNearPeak = 0.8;
+/// A resolved field does not reach unit strength in an element that has under the first of these at both ends
+/// and the middle, nor between nodes that have under the second.
+constexpr double kWeakElement = 0.2;
+constexpr double kWeakNodes = 0.8;
+/// A screening radius is located to this share of the tolerance.
+constexpr double kRadiusShare = 0.01;
+/// The ξ that stands in for the centre, where q′/x is 0/0.
+constexpr double kBesideCentre = -0.999;
+
+}  // namespace
+
+double Interpolant::peak_field() const {
+  if (problem_.source->is_monotone()) return centre();
+  double peak = 0;
+  for (int e = 0; e < elements_; ++e) {
+    for (int j = 0; j < kDegree; ++j) peak = std::max(peak, std::abs(nodes_.get(&NodeBlock::q, e, j)));
+  }
+  return peak;
+}
+
+double Interpolant::peak_flux() const {
+  const auto depth = [](const Sample& at) { return -at.x * at.x * std::abs(at.p); };
+  double highest = indicators_[peak_element_].peak_flux;
+  // The mass of a void may converge so slowly that the flux is still growing where any mesh must end.
+  if (far_field_.x > kHorizon && !problem_.model.has_potential()) {
+    const double rest = problem_.source->total_mass() - problem_.source->enclosed(far_field_.x).mass;
+    highest = std::max(
+        highest, std::abs(far_field_.x * far_field_.x * nodes_.outermost().p - field_.amplitude() * rest));
+  }
+  return -least(
+      -highest,
+      [&](int e, int j) { return indicators_[e].peak_flux < kNearPeak * highest ? 0 : depth(node(e, j)); },
+      [&](int e, double xi) { return depth(sample(e, xi)); });
+}
+
+double Interpolant::crossing(double Strengths::*which, int e, std::pair<double, double> xi,
+                             std::pair<double, double> values) const {
+  std::uintmax_t evaluations = kMostEvaluations;
+  const auto [low, high] = boost::math::tools::toms748_solve(
+      [&](double at) { return excess(which, sample(e, at)); }, xi.first, xi.second, values.first,
+      values.second,
+      [&](double a, double b) { return b - a < kRadiusShare * accuracy_.tolerance * (e == 0 ? 1 + a : 1); },
+      evaluations);
+  return sample(e, 0.5 * (low + high)).x;
+}
+
+double Interpolant::screening_radius(double Strengths::*which) const {
+  const Scales scales = problem_.model.scales();
+  if (Strengths{scales.vainshtein, scales.of_field(), scales.kinetic}.*which == 0) return kNaN;
+  if (excess(which, nodes_.outermost()) >= 0) return far_field_.x;
+  const NodeArray& xi = element().xi;
+  double highest = -1;
+  for (int e = elements_ - 1; e >= 0; --e) {
+    double outside = excess(which, nodes_.at(e, kDegree));
+    if (outside >= 0) return nodes_.at(e, kDegree).x;
+    if (e > 0 && std::max({outside, excess(which, node(e, kDegree / 2)), excess(which, node(e, 0))}) <
+                     kWeakElement - 1)
+      continue;
+    for (int j = kDegree - 1; j >= (e == 0 ? 1 : 0); --j) {
+      const double inside = excess(which, node(e, j));
+      if (inside >= 0) return crossing(which, e, {xi[j], xi[j + 1]}, {inside, outside});
+      highest = std::max(highest, inside);
+      outside = inside;
+    }
+  }
+  // The Vainshtein term wins at a cusp in the end, but the mesh stops short of radii under 1e-30.
+  if (problem_.source->has_cusp() && which == &Strengths::vainshtein)
+    return scales.vainshtein * std::abs(node(0, 1).p);
+  return highest < kWeakNodes - 1 ? kNaN : hidden_screening_radius(which);
+}
+
+double Interpolant::hidden_screening_radius(double Strengths::*which) const {
+  struct {
+    int e = 0;
+    double xi = -1;
+    double excess = -1;
+  } peak;
+  const auto visit = [&](int e, double at) {
+    const double value = excess(which, sample(e, at));
+    if (value > peak.excess) peak = {e, at, value};
+    return -value;
+  };
+  // Near a regular centre q′/x is better known from the equation than from the polynomial.
+  const double central_strength = 0.5 * std::abs(central_z() - problem_.model.at_rest(centre()).z_at_rest());
+  if (which != &Strengths::vainshtein || central_strength > 1) visit(0, kBesideCentre);
+  static_cast<void>(least(
+      1, [&](int e, int j) { return -excess(which, node(e, j)); }, visit));
+  if (peak.excess < 0) return kNaN;
+  return crossing(which, peak.e, {peak.xi, 1}, {peak.excess, excess(which, nodes_.at(peak.e, kDegree))});
+}
+
+}  // namespace screenmap

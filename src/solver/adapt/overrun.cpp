@@ -1,0 +1,50 @@
+#include "screenmap/solver/adapt/overrun.hpp"
+
+namespace screenmap {
+namespace {
+
+/// An element follows q safely down to this share of its inner value. One that falls to the next and is not
+/// smooth has met the front.
+constexpr double kSafeFall = 0.3;
+constexpr double kFallAtFront = 0.01;
+/// A field dives if it falls this many times as steeply as a far field, whose exponent is itself rough. The
+/// first finds an overrun beyond doubt, and the second cuts back from it with room to spare.
+constexpr double kSureDive = 4;
+constexpr double kPossibleDive = 2;
+
+bool dives(const Model& model, const Sample& at, double factor) {
+  return -at.x * at.p / at.q > factor + factor * FarField::strong(model, 0, at.x, at.q).exponent(at.x);
+}
+
+}  // namespace
+
+int find_overrun(const Discretisation& equations, std::span<const ErrorIndicator> indicators) {
+  const Nodes& nodes = equations.nodes();
+  const auto& [model, source] = equations.problem();
+  for (int e = 2; e < nodes.elements(); ++e) {
+    const Sample inner = nodes.at(e, 0);
+    const Sample outer = nodes.at(e, kDegree);
+    if (!source->is_past_core(inner.x) || outer.q / inner.q > kSafeFall || equations.known_sign(e) == 0 ||
+        kinetic_error(model, inner) < 1 || is_absorbing(model, inner))
+      continue;
+    const bool is_rough = indicators[e].roughness > ErrorIndicator::kSmooth;
+    if (outer.q / inner.q < kFallAtFront && (is_rough || outer.q * inner.q <= 0)) return e;
+    const bool steepens = outer.p / outer.q < 2 * inner.p / inner.q;
+    if (steepens && (source->is_monotone() || std::isfinite(source->support())) &&
+        dives(model, outer, kSureDive))
+      return e;
+  }
+  return -1;
+}
+
+Cut cut_before_front(const Discretisation& equations, int e) {
+  const Nodes& nodes = equations.nodes();
+  const auto& [model, source] = equations.problem();
+  while (e > 2 && source->is_past_core(nodes.at(e - 1, 0).x) && dives(model, nodes.at(e, 0), kPossibleDive))
+    --e;
+  Cut cut{e + 1, 1};
+  while (cut.node + 2 < kDegree && nodes.at(e, cut.node + 1).q / nodes.at(e, 0).q > kSafeFall) ++cut.node;
+  return cut;
+}
+
+}  // namespace screenmap
