@@ -77,7 +77,7 @@ bool Corrector::fit_shocks(const Accuracy& accuracy, Field& field) {
     if (shocks_.empty()) return true;
     const Problem problem = equations_.problem();
     const Parametrisation parametrisation = equations_.parametrisation();
-    problem.source->knots(accuracy.tolerance, anchors_);
+    find_anchors(*problem.source, accuracy.tolerance, field, shocks_, anchors_);
     if (parametrisation.pinned_break) anchors_.push_back(*parametrisation.pinned_break);
 
     step_.unknowns.resize(field.unknowns.size());
@@ -170,13 +170,12 @@ bool Corrector::tangent(const Field& field, const Accuracy& accuracy, Tangent& t
   jacobian_.update(equations_);
   tangent.field.breaks = field.breaks;
   const bool is_stable = jacobian_.tangent(tangent.field.unknowns);
+  tangent.is_inexact.resize(static_cast<std::size_t>(field.elements()));
+  for (int e = 0; e < field.elements(); ++e)
+    tangent.is_inexact[e] = equations_.peclet(e) > Jacobian::kMostPeclet;
   find_layers(equations_, field, tangent.layers);
-  // A prediction is remeshed before it is used, so a shock may carry off knots at which the source is smooth.
-  const Source& source = *equations_.problem().source;
-  anchors_.clear();
-  if (!tangent.layers.empty() &&
-      (source.shape().choice.table || std::ranges::none_of(tangent.layers, &Layer::is_shock)))
-    source.knots(accuracy.tolerance, anchors_);
+  if (!tangent.layers.empty())
+    find_anchors(*equations_.problem().source, accuracy.tolerance, field, tangent.layers, anchors_);
   tangent.motion =
       moving_mesh_.extract(equations_, jacobian_, field, tangent.layers, anchors_, tangent.field);
   return is_stable;

@@ -11,11 +11,19 @@ constexpr double kThinLayer = 0.03;
 constexpr double kShockPeclet = 15;
 /// In ln x. A shock that is felt further than this is not thin against the field on its two sides.
 constexpr double kWidestShock = 0.1;
-/// A layer within this many of its widths of an anchor is left to pass it by ordinary steps.
+/// In ln x. K-mouflage spreads a shock but leaves it a core, which must be fitted all the same if it is this
+/// thin.
+constexpr double kThinCore = 1e-3;
+/// A layer is left to pass an anchor by ordinary steps once it is within this many widths of its middle
+/// element, or within the next share of its whole extent. Its steps would otherwise shrink for ever.
 constexpr double kLeastRoom = 5;
+constexpr double kLeastShareOfExtent = 0.02;
 
 /// In ln x, for the difference quotient ∂F/∂σ: about the square root of the rounding error.
 constexpr double kTrialShift = 0x1p-24;
+
+/// s is of order 1, so across twice that shift it changes by more than this only at a jump.
+constexpr double kLeastJump = 1e-4;
 
 double width_of(const Field& field, int e) { return field.breaks[e + 1] - field.breaks[e]; }
 
@@ -28,11 +36,16 @@ std::optional<Layer> shock_at(const Discretisation& equations, const Field& fiel
   Layer shock{e, e, e + 1, true};
   double inside = 0;
   double outside = 0;
-  while (inside < kShockPeclet && shock.first > 2) inside += equations.peclet(--shock.first);
-  while (outside < kShockPeclet && shock.last + 2 < field.elements())
+  const auto is_within = [&](int at_break) {
+    return std::abs(field.breaks[at_break] - field.breaks[e]) < 0.5 * kWidestShock;
+  };
+  while (inside < kShockPeclet && shock.first > 2 && is_within(shock.first))
+    inside += equations.peclet(--shock.first);
+  while (outside < kShockPeclet && shock.last + 2 < field.elements() && is_within(shock.last))
     outside += equations.peclet(shock.last++);
-  const bool is_thin = field.breaks[shock.last] - field.breaks[shock.first] < kWidestShock;
-  return is_thin && std::min(inside, outside) >= kShockPeclet ? std::optional(shock) : std::nullopt;
+  const bool is_thin = std::min(inside, outside) >= kShockPeclet &&
+                       field.breaks[shock.last] - field.breaks[shock.first] < kWidestShock;
+  return is_thin || width_of(field, e) < kThinCore ? std::optional(shock) : std::nullopt;
 }
 
 /// The shift in ln x of element `e` that best explains the change of q′ in it.
@@ -61,6 +74,20 @@ void find_layers(const Discretisation& equations, const Field& field, std::vecto
     layers.push_back(shock_at(equations, field, e).value_or(Layer{e, e, e + 1, false}));
     e = layers.back().last - 1;
   }
+}
+
+void find_anchors(const Source& source, double tolerance, const Field& field, std::span<const Layer> layers,
+                  std::vector<double>& anchors) {
+  source.knots(tolerance, anchors);
+  std::erase_if(anchors, [&](double knot) {
+    const auto is_near = [&](const Layer& layer) {
+      return std::abs(field.breaks[layer.middle] - knot) < (layer.is_shock ? kWidestShock : kThinLayer);
+    };
+    if (std::ranges::none_of(layers, is_near)) return false;
+    const double inside = source.density(std::exp(knot - kTrialShift));
+    const double outside = source.density(std::exp(knot + kTrialShift));
+    return std::abs(inside - outside) < kLeastJump;
+  });
 }
 
 void MovingMesh::shift_by_one(const Field& field, const Layer& layer, double inner, double outer) {
@@ -103,7 +130,9 @@ MeshMotion MovingMesh::extract(const Discretisation& equations, Jacobian& jacobi
     const double width = to - from;
     const double rough_shift = fitted_shift(equations.nodes(), field, change, layer.middle);
     const double room = rough_shift > 0 ? outer - to : from - inner;
-    const bool is_worthwhile = layer.is_shock || (room > kLeastRoom * width && std::abs(rough_shift) > width);
+    const double least_room = std::max(
+        kLeastRoom * width, kLeastShareOfExtent * (field.breaks[layer.last] - field.breaks[layer.first]));
+    const bool is_worthwhile = room > least_room && (layer.is_shock || std::abs(rough_shift) > width);
     if (!(inner < from && to < outer && is_worthwhile)) continue;
 
     shift_by_one(field, layer, inner, outer);

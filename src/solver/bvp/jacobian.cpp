@@ -11,12 +11,8 @@ using Block = Jacobian::Block;
 constexpr int kInner = kDegree - 1;  ///< the number of inner nodes, and the row and column of the inner end
 constexpr int kShift = kDegree;      ///< the row of the outer end, and the column of the shift
 
-/// Elimination without pivoting loses digits as the square of the cell Péclet number. The factors are
-/// therefore those of a matrix with enough diffusion to keep it under this, and GMRES makes up the
-/// difference.
-constexpr double kMostPeclet = 1e5;
-/// Above this the factors have lost enough digits to need iterative refinement, whose passes each gain about
-/// the next many. The bounds on the passes allow for increments that lie 40 digits below q.
+/// Above this Péclet number the factors have lost enough digits to need iterative refinement, whose passes
+/// each gain about the next many. The bounds on the passes allow for increments that lie 40 digits below q.
 constexpr double kRefinedPeclet = 1e3;
 constexpr int kDigitsPerPass = 5;
 constexpr int kLeastPasses = 2;
@@ -63,7 +59,7 @@ const NodeLanes& load_of(const Discretisation& equations, std::size_t b) {
                                             Block& block) {
   NodeLanes diffusion;
   for (int j = 0; j < kNodes; ++j) {
-    const Lanes least = lanes::abs(block.gain_by_slope[j]) * (1 / kMostPeclet);
+    const Lanes least = lanes::abs(block.gain_by_slope[j]) * (1 / Jacobian::kMostPeclet);
     diffusion[j] = lanes::abs(block.flux_by_slope[j]) < least ? least : block.flux_by_slope[j];
   }
   // Unrolled, this loop outgrows the processor's cache of decoded instructions.

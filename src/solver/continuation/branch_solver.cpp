@@ -51,6 +51,38 @@ double disagreement(const ContinuationResult& one, const ContinuationResult& oth
   return std::abs(std::log(end(one) / end(other)));
 }
 
+/// The same, or zero if the greater of their own errors accounts for it and is too great to bear on the
+/// other.
+double contradiction(const ContinuationResult& one, const ContinuationResult& other, double target) {
+  const double apart = disagreement(one, other, target);
+  const double worse = std::max(one.end_error, other.end_error);
+  return one.status == other.status && worse > kPromisedEndError && apart < worse ? 0 : apart;
+}
+
+using Attempt = std::pair<const ContinuationOptions*, ContinuationResult>;
+
+/// Where no two attempts agree but all share a verdict, the one that comes nearest to another stands, with
+/// that as its error. Attempts that rounding blurs share their bias, so they rank last, and by their own
+/// errors.
+std::optional<Attempt> settle(const std::vector<Attempt>& attempts, double target) {
+  std::optional<Attempt> best;
+  std::pair<bool, double> best_rank{true, kInfinity};
+  for (const auto& [options, result] : attempts) {
+    double nearest = attempts.size() > 1 ? kInfinity : 0;
+    for (const auto& [other_options, other] : attempts) {
+      if (other.status != result.status) return std::nullopt;
+      if (other_options != options) nearest = std::min(nearest, contradiction(result, other, target));
+    }
+    const double error = std::max(result.end_error, nearest);
+    const bool is_blurred = result.end_error > kPromisedEndError;
+    const std::pair rank(is_blurred, is_blurred ? result.end_error : error);
+    if (best && !(rank < best_rank)) continue;
+    best_rank = rank;
+    best.emplace(options, result).second.end_error = error;
+  }
+  return best;
+}
+
 /// A light field with a self-interaction ends when it loses its charge. If the source is nearly compensated,
 /// that charge is a small difference, and the states must be the more accurate by this factor.
 double net_share(const Problem& problem) {
@@ -184,14 +216,14 @@ ContinuationResult BranchSolver::search(const Problem& problem, double amplitude
 ContinuationResult BranchSolver::follow_until_sure(const Problem& problem, double weak, double target,
                                                    const Accuracy& accuracy) {
   double reach = weak;
-  std::vector<std::pair<const ContinuationOptions*, ContinuationResult>> results;
+  std::vector<Attempt> results;
   for (const ContinuationOptions& options : kAttempts) {
     ContinuationResult result = attempt(problem, weak, target, options, accuracy);
     result.reach = reach = std::max(reach, result.reach);
     if (result.status == Status::failed) continue;
     if (results.empty() && !result.is_doubtful) return result;
     for (const auto& [earlier_options, earlier] : results) {
-      const double apart = disagreement(result, earlier, target);
+      const double apart = contradiction(result, earlier, target);
       // The field of an earlier attempt has been overwritten, so only its end can stand.
       ContinuationResult best = earlier.end_error < result.end_error ? earlier : result;
       best.end_error = std::max(best.end_error, apart);
@@ -200,22 +232,15 @@ ContinuationResult BranchSolver::follow_until_sure(const Problem& problem, doubl
     }
     results.emplace_back(&options, result);
   }
-  if (results.empty()) return {};
 
-  // No two agree. If all share a verdict, the one that comes nearest to another stands, with that as its
-  // error.
-  for (auto& [options, result] : results) {
-    double nearest = results.size() > 1 ? kInfinity : 0;
-    for (const auto& [other_options, other] : results) {
-      if (other.status != result.status) return {};
-      if (other_options != options) nearest = std::min(nearest, disagreement(result, other, target));
-    }
-    result.end_error = std::max(result.end_error, nearest);
-    result.reach = reach;
-  }
-  const auto& [options, best] =
-      *std::ranges::min_element(results, {}, [](const auto& one) { return one.second.end_error; });
-  return best.status == Status::solved ? attempt(problem, weak, target, *options, accuracy) : best;
+  const std::optional<Attempt> best = settle(results, target);
+  if (!best) return {};
+  // The field of a solved attempt has been overwritten since.
+  ContinuationResult result = best->second.status == Status::solved
+                                  ? attempt(problem, weak, target, *best->first, accuracy)
+                                  : best->second;
+  result.reach = reach;
+  return result;
 }
 
 ContinuationResult BranchSolver::attempt(const Problem& problem, double weak, double target,

@@ -213,7 +213,9 @@ bool EventDetector::is_at_fold(const ContinuationState& state, double near) cons
 std::optional<EventEstimate> EventDetector::event_within(const Model& model, const ContinuationState& state,
                                                          double near) const {
   if (turn_) return turn_;
-  if (is_at_fold(state, near)) return fold_;
+  // Of a fold that is not regular only a bound is known, and the middle of that range is given.
+  if (is_at_fold(state, near))
+    return fold_.is_regular ? fold_ : EventEstimate{fold_.kind, fold_.error, fold_.error};
 
   const TestFunctions& now = state.tests;
   const auto estimate = [](BranchEnd kind, double gap) { return EventEstimate{kind, gap, 0.5 * gap}; };
@@ -225,9 +227,10 @@ std::optional<EventEstimate> EventDetector::event_within(const Model& model, con
   const bool is_unchecked =
       !model.has_potential() && model.adverse_scales().phaedrus == 0 && now.log_radius > kRunawayRadius;
   const bool is_at_horizon = std::abs(std::log(kHorizon) - now.log_radius) < kAtHorizon;
-  if ((is_unchecked && horizon_gap < kNear) || (is_at_horizon && std::isfinite(horizon_gap)))
-    return estimate(BranchEnd::unbounded, horizon_gap);
-  return std::nullopt;
+  if (!(is_unchecked || is_at_horizon) || !(horizon_gap < kNear)) return std::nullopt;
+  // From just past the horizon the estimate is an interpolation.
+  return horizon_gap < 0 ? EventEstimate{BranchEnd::unbounded, horizon_gap, -kAtHorizon * horizon_gap}
+                         : estimate(BranchEnd::unbounded, horizon_gap);
 }
 
 }  // namespace screenmap

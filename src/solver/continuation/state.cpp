@@ -17,6 +17,10 @@ constexpr double kFrontPower = 3;
 /// The shape of an element is extrapolated by no more than this, relative to its size.
 constexpr double kTrustedChangeOfShape = 0.2;
 
+/// Under overwhelming advection an element changes shape slowly, so more than this for each e-fold of λ is
+/// noise.
+constexpr double kNoisyChangeOfShape = 0.1;
+
 /// The e-folds by which a part of the field grows in a step, where the tangent says `rate` and `bulk` is that
 /// of the field at large.
 double tempered(double rate, double bulk, double log_step) {
@@ -24,9 +28,10 @@ double tempered(double rate, double bulk, double log_step) {
                      : std::max(rate, -1 - log_step);
 }
 
-/// Element `e` grows as its own power of λ, and changes shape linearly. Returns the e-folds of that growth.
-std::optional<double> predict_element(const ContinuationState& from, int e, double log_step,
-                                      Field& prediction) {
+/// Element `e` grows as its own power of λ, and changes shape linearly. Returns the e-folds of that growth,
+/// which for the element before were `inner_growth`.
+double predict_element(const ContinuationState& from, int e, double log_step, double inner_growth,
+                       Field& prediction) {
   const Field& field = from.field;
   const double unit =
       1 / (std::abs(field.increment(e, 0)) + std::abs(field.increment(e, kDegree / 2)) + kTiny);
@@ -40,12 +45,13 @@ std::optional<double> predict_element(const ContinuationState& from, int e, doub
     along += value * change;
     speed += change * change;
   }
-  if (!(size > 0 && std::isfinite(speed))) return std::nullopt;
+  if (!(size > 0 && std::isfinite(speed))) return inner_growth;
   const double rate = along / size;
   const double change_of_shape = std::sqrt(std::max(0.0, speed / size - rate * rate));
-  const double growth = tempered(rate, log_step * from.tests.growth, log_step);
+  const bool is_noise = from.tangent.is_inexact[e] && change_of_shape > kNoisyChangeOfShape * log_step;
+  const double growth = is_noise ? inner_growth : tempered(rate, log_step * from.tests.growth, log_step);
   const double factor = std::exp(growth);
-  const double trust = std::min(1.0, kTrustedChangeOfShape / change_of_shape);
+  const double trust = is_noise ? 0 : std::min(1.0, kTrustedChangeOfShape / change_of_shape);
   for (int j = 0; j < kDegree; ++j) {
     const double value = field.increment(e, j);
     prediction.increment(e, j) =
@@ -86,7 +92,7 @@ void ContinuationState::predict(double log_step, Field& prediction) const {
   } else {
     double growth = 0;
     for (int e = 0; e < field.elements(); ++e)
-      growth = predict_element(*this, e, log_step, prediction).value_or(growth);
+      growth = predict_element(*this, e, log_step, growth, prediction);
     const double outer_rate = log_step * tangent.field.outer() / field.outer();
     prediction.outer() *= std::exp(
         std::isfinite(outer_rate) ? tempered(outer_rate, log_step * tests.growth, log_step) : growth);

@@ -59,7 +59,7 @@ constexpr std::uintmax_t kMostBracketSteps = 8;
 /// Once steps have shrunk under this share of the way to an end, it may be extrapolated to from the next. Its
 /// error, which is half that gap and kPathError, is then still under the 1e-4 promised.
 constexpr double kStubbornShare = 0.05;
-constexpr double kStubbornGap = 1.6e-4;
+constexpr double kStubbornGap = 1.4e-4;
 /// Where rounding blurs Z_r itself, the end is given from as far as this, with the error that it then has.
 constexpr double kNoisyGap = 3e-3;
 /// What the meshes on the way add to the error of an end, as measured against finer ones.

@@ -177,7 +177,7 @@ class Evaluation {
       return layer.is_shock && layer.first <= e && e <= layer.last;
     };
     if (std::ranges::any_of(solution_.layers, holds_it)) {
-      tests_.growth = std::max(tests_.growth, change / std::abs(nodes_.at(e, 0).q));
+      tests_.growth = std::max(tests_.growth, change / tests_.peak);
     } else if (e == 0 || std::min(equations_.peclet(e - 1), equations_.peclet(e)) <= kOneWayPeclet) {
       if (!(change > kSteeperBreak * tests_.sensitivity * size)) return;
       tests_.sensitivity = change / size;

@@ -27,6 +27,8 @@ struct Tangent {
   Field field;  ///< the derivative of the unknowns by ln λ, at nodes that travel with `motion`
   MeshMotion motion;
   std::vector<Layer> layers;
+  std::vector<bool> is_inexact;  ///< for each element, whether advection is too strong for the factors; see
+                                 ///< Jacobian::kMostPeclet
 };
 
 /// Newton's method on one mesh. Its equations are weighted by the ErrorEstimator, so that a residual reads as

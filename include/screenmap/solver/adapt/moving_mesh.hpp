@@ -19,6 +19,11 @@ struct Layer {
 /// The layers of the field that `equations` last chose on, from the centre outward.
 void find_layers(const Discretisation& equations, const Field& field, std::vector<Layer>& layers);
 
+/// The ln x of the breaks that must stay where they are: the source's knots, except those that a layer is
+/// about to pass and at which the source is continuous. The next mesh has them back.
+void find_anchors(const Source& source, double tolerance, const Field& field, std::span<const Layer> layers,
+                  std::vector<double>& anchors);
+
 /// How the breaks of a mesh move in one change of a field.
 struct MeshMotion {
   std::vector<double> shifts;  ///< in ln x; empty if the mesh stands still

@@ -13,6 +13,11 @@ namespace screenmap {
 /// tridiagonal, and one sweep outward from the centre factorises it.
 class Jacobian {
  public:
+  /// Elimination without pivoting loses digits as the square of the cell Péclet number. The factors are
+  /// therefore those of a matrix with enough diffusion to keep it under this, and GMRES makes up the
+  /// difference.
+  static constexpr double kMostPeclet = 1e5;
+
   /// Linearises about the field that `equations` last evaluated, and factorises.
   void update(const Discretisation& equations);
 
