@@ -2,11 +2,14 @@
 
 #include <algorithm>
 
+#include "screenmap/physics/constants.hpp"
+#include "screenmap/physics/measured.hpp"
+
 namespace screenmap {
 namespace {
 
-/// c²/G in M☉/Mpc, from the IAU's nominal G M☉ and parsec.
-constexpr double kSolarMassesPerMpc = 3.0856775814913673e22 * 299792458.0 * 299792458.0 / 1.3271244e20;
+/// c²/G in M☉/Mpc.
+constexpr double kSolarMassesPerMpc = si::kMegaparsec * si::kLightSpeed * si::kLightSpeed / si::kSolarGM;
 /// The caveats are set where the terms that the equation drops, in (H r)² and in the potentials, reach a per
 /// cent. Q enters those squared.
 constexpr double kHorizonFraction = 0.1;
@@ -45,8 +48,10 @@ void add_verdicts(const Point& point, double peak_Q, Outputs& out) {
   const bool is_hidden =
       std::abs(out.force_ratio) <= point.max_force_ratio && std::abs(out.slip) <= point.max_slip;
   out.viable = is_elliptic && is_hidden ? Viable::yes : Viable::no;
-  const bool beyond_horizon = hubble_rate(point) * std::fmax(point.R, out.r_star) > kHorizonFraction;
-  const bool strong_field = std::abs(out.mu) / point.R > kStrongPotential || peak_Q > kStrongScalar;
+  // For a profile with radii of its own, R is only a unit.
+  const double size = point.R * table_stretch(point);
+  const bool beyond_horizon = hubble_rate(point) * std::fmax(size, out.r_star) > kHorizonFraction;
+  const bool strong_field = std::abs(out.mu) / size > kStrongPotential || peak_Q > kStrongScalar;
   out.caveats =
       static_cast<std::int8_t>((beyond_horizon ? kBeyondHorizon : 0) | (strong_field ? kStrongField : 0));
 }

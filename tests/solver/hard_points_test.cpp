@@ -1,6 +1,7 @@
 /// One point of each kind that can mislead the search for the end of a branch, or the mesh.
 
 #include <boost/math/tools/minima.hpp>
+#include <boost/math/tools/roots.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta4.hpp>
 
 #include "support/objects.hpp"
@@ -117,6 +118,85 @@ TEST(HardPoints, AMovingShockIsFollowed) {
   expect_promises_kept(
       with_source(top_hat({22, 1e9, -8700, 1.9e11, {2.5e5, 8.9e11}}), SourceKind::hsw, 0.799),
       Status::no_solution);
+}
+
+TEST(HardPoints, AShockThatThinsAsItMovesIsFitted) {
+  const Point point =
+      with_source(top_hat({0.00133485, 13350.1, 0, 0, {1216.97, 3.04345e6}}), SourceKind::hsw, 0.71454);
+  expect_promises_kept(point, Status::solved);
+  // With K-mouflage the shock is wide, but has a thin core.
+  expect_promises_kept(with_source(top_hat({24773, 4.41857e9, 0.0379166, 2.05992e10, {76.2663, 1.72374e11}}),
+                                   SourceKind::hsw, 1.0699),
+                       Status::no_solution);
+}
+
+TEST(HardPoints, AShockFoldsWhereItsInviscidLimitSaysItDoes) {
+  // Here e q reaches 3e11, so on each side of the shock e q′² = V′(q) − λ s. The field falls into it from
+  // where s changes sign, and from where λ s passes the least V′. The branch folds when the two meet at q =
+  // −1/d.
+  const Groups g{0.00565597, 1.66148e9, 0, 0, {1804.32, 2.9488e11}};
+  const Point point = with_source(top_hat(g, 1), SourceKind::hsw, 0.80622);
+  const Source source(Shape::of(point));
+  const auto reaches_fold_at = [&](double amplitude, double x, double q, double direction) {
+    const auto slope = [&](const double& at, double& rate, double where) {
+      rate = -direction *
+             std::sqrt(std::max(0.0, g.potential.slope(at) - amplitude * source.density(where)) / g.e);
+    };
+    boost::numeric::odeint::runge_kutta4<double> stepper;
+    for (const double step = direction * 1e-4; q > -1 / g.d; x += step) stepper.do_step(slope, q, x, step);
+    return x;
+  };
+  const auto overlap = [&](double amplitude) {
+    const double least = -g.potential.m2 * g.potential.m2 / (4 * g.potential.c);
+    const auto excess = [&](double x) { return amplitude * source.density(x) - least; };
+    const double sonic =
+        boost::math::tools::bisect(excess, 1.5, 30.0, boost::math::tools::eps_tolerance<double>(30)).first;
+    return reaches_fold_at(amplitude, sonic, -g.potential.m2 / (2 * g.potential.c), -1) -
+           reaches_fold_at(amplitude, point.hsw_scale, 0, 1);
+  };
+  const double limit =
+      boost::math::tools::bisect(overlap, 1e-3, 1e-2, boost::math::tools::eps_tolerance<double>(14)).first;
+  const Outputs outputs = Solver().solve(point);
+  EXPECT_EQ(outputs.branch_end, BranchEnd::fold);
+  // Diffusion at the two starts, where e q is only 10, moves each by a part of its decay length of 0.075.
+  EXPECT_TRUE(agrees(outputs.delta_crit, limit, 0.1));
+}
+
+TEST(HardPoints, AFlowThatStartsAtTheTopOfThePotentialTurnsThere) {
+  // Advection is so strong that V′(q) = λ s where q is least. The branch turns when that has no root at the
+  // ridge.
+  const Groups g{0, -2.49306e10, 0, 0, {4326.62, 2.29242e11}};
+  const Point point = with_source(top_hat(g, 1), SourceKind::hsw, 1.0047);
+  const Source source(Shape::of(point));
+  const auto [crest, ridge] =
+      boost::math::tools::brent_find_minima([&](double x) { return source.density(x); }, 1.0, 2.0, 20);
+  const Outputs outputs = Solver().solve(point);
+  EXPECT_EQ(outputs.branch_end, BranchEnd::turning_point);
+  // Diffusion holds the field a little longer. About the ridge the equation is u″ = u² + δ − a y², in which δ
+  // is the excess of λ. That has a smooth solution up to a δ of order a^(2/3).
+  const double bend = (source.density(crest - 1e-3) - 2 * ridge + source.density(crest + 1e-3)) / 1e-6;
+  const double a = bend / (-2 * ridge * g.potential.m2);
+  const double inviscid = g.potential.m2 * g.potential.m2 / (-4 * g.potential.c * ridge);
+  EXPECT_GT(outputs.delta_crit, inviscid);
+  EXPECT_LT(outputs.delta_crit, (1 + std::cbrt(a * a)) * inviscid);
+}
+
+TEST(HardPoints, ATurnInATailWhereTheFieldCrossesZeroFeelsTheSourceBeyond) {
+  expect_promises_kept(
+      with_source(top_hat({-4.53907e8, 1.82385, 15.6101, -2.14807e7, {0.0183053, -6.51405e11}}),
+                  SourceKind::hsw, 1.3338),
+      Status::no_solution);
+}
+
+TEST(HardPoints, AFoldThatCreepsOutwardIsFollowedToThePromisedError) {
+  expect_promises_kept(top_hat({-113.778, 0, -0.119552, 0, {2.08509, 2577.76}}, 1, 5.6e-5),
+                       Status::no_solution);
+}
+
+TEST(HardPoints, AShockPassesTheRowsOfATable) {
+  Point point = top_hat({0, 2.37025e10, 66612, -4.10369e11, {43479.7, 0}});
+  point.source = random_table(14);
+  expect_promises_kept(point, Status::no_solution);
 }
 
 TEST(HardPoints, AngularMarginSeesTheStepAtTheEndOfATable) {

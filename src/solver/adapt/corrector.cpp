@@ -70,11 +70,14 @@ void Corrector::choose(Field& field) {
   if (turn_slopes_downhill(equations_, field)) equations_.choose(field.unknowns);
 }
 
+bool Corrector::find_shocks(const Field& field) {
+  find_layers(equations_, field, shocks_);
+  std::erase_if(shocks_, [](const Layer& layer) { return !layer.is_shock; });
+  return !shocks_.empty();
+}
+
 bool Corrector::fit_shocks(const Accuracy& accuracy, Field& field) {
-  for (int steps = 1; steps <= kMostShockSteps; ++steps) {
-    find_layers(equations_, field, shocks_);
-    std::erase_if(shocks_, [](const Layer& layer) { return !layer.is_shock; });
-    if (shocks_.empty()) return true;
+  for (int steps = 1; steps <= kMostShockSteps && find_shocks(field); ++steps) {
     const Problem problem = equations_.problem();
     const Parametrisation parametrisation = equations_.parametrisation();
     find_anchors(*problem.source, accuracy.tolerance, field, shocks_, anchors_);
@@ -87,7 +90,9 @@ bool Corrector::fit_shocks(const Accuracy& accuracy, Field& field) {
     jacobian_.solve(step_.unknowns);
     ++work_.newton_steps;
     const MeshMotion motion = moving_mesh_.extract(equations_, jacobian_, field, shocks_, anchors_, step_);
-    if (motion.widths < kShockInPlace) return true;
+
+    if (motion.widths < kShockInPlace) return steps == 1 || !motion.shifts.empty();
+
     trace_(Trace::Level::newton, "shock: moved by {:.2g} widths", motion.widths);
 
     const double share = std::min({1.0, kShockShareOfRoom * motion.room, damping(step_.unknowns)});
@@ -118,7 +123,15 @@ bool Corrector::correct(const Problem& problem, const Parametrisation& parametri
   equations_.thicken_shocks(!accuracy.is_final);
   equations_.pull_inside(field.unknowns);
   choose(field);
-  if (!fit_shocks(accuracy, field)) return false;
+  if (find_shocks(field)) {
+    // A shock that a jump of the source holds in place cannot be fitted, and need not be.
+    before_run_ = field;
+    if (!fit_shocks(accuracy, field)) {
+      field = before_run_;
+      equations_.place(problem, field, parametrisation);
+      choose(field);
+    }
+  }
   double last_norm = kInfinity;
   for (int steps = 0;; choose(field)) {
     estimator_.estimate(equations_, accuracy);
@@ -176,6 +189,7 @@ bool Corrector::tangent(const Field& field, const Accuracy& accuracy, Tangent& t
   find_layers(equations_, field, tangent.layers);
   if (!tangent.layers.empty())
     find_anchors(*equations_.problem().source, accuracy.tolerance, field, tangent.layers, anchors_);
+
   tangent.motion =
       moving_mesh_.extract(equations_, jacobian_, field, tangent.layers, anchors_, tangent.field);
   return is_stable;

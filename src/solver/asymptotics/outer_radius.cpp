@@ -20,6 +20,9 @@ constexpr double kClearOfCore = 1.5;
 constexpr double kRadiusShareOfHorizon = 1e-6;
 constexpr double kLengthShareOfHorizon = 1e-3;
 
+/// V′ over e q′² is 1 where they balance, and tends to 0 in a dive.
+constexpr double kLeastBalance = 0.5;
+
 /// A mesh goes on through any place where a linear field would lose this share of its stiffness, or where the
 /// margin of a rough far field is under the next. Both are far from an end, since the estimates are rough.
 constexpr double kMayOverturn = 0.01;
@@ -42,6 +45,11 @@ constexpr double kLeastExcessPower = 1e-3;
 double interaction_range2(const Model& model, double x, double reach) {
   const double range = 1 / (model.mass() + 1 / std::max(x, reach));
   return range * std::min(x, range);
+}
+
+/// Whether `q` is past the greatest V′, and so at least half way to the top of the potential.
+bool is_near_top(const Model& model, double q) {
+  return model.softens(q) && model.potential_slope(q).first < 0;
 }
 
 bool source_has_ended(const OuterRadius& outer, double x) {
@@ -126,9 +134,15 @@ bool may_hide_end(const OuterRadius& outer, const Sample& end, double kinetic) {
            may_fold_below(model, end.x + std::abs(end.q / end.p), end.q) || source_may_fold(outer, end)));
 }
 
-/// Where e q′² carries information outward, nothing beyond bears on the interior.
+/// Where e q′² carries information outward, nothing beyond bears on the interior. But a field that has passed
+/// the top of its potential may be diving to minus infinity, and then is no solution: e q′² is far above V′.
 bool is_downstream(const Problem& problem, const Sample& end) {
   const Operators operators = problem.model.operators(end);
+  if (is_near_top(problem.model, end.q)) {
+    const double balance =
+        problem.model.potential_slope(end.q).value / (-0.5 * operators.advection() * end.p);
+    if (!(balance > kLeastBalance)) return false;
+  }
   const double peclet =
       operators.advection() * end.x / operators.z_radial() / std::max(1.0, std::abs(end.x * end.p / end.q));
   return peclet > kOneWay && end.x > kClearOfCore * problem.source->core_radius() &&
@@ -161,6 +175,9 @@ double OuterRadius::floor(double x, double q) const {
                       x * x * rate * model.self_interaction_onset(1 / interaction_range2(model, x, reach)));
   }
   const Operators at_rest = model.at_rest(q);
+  // Where e q′² feeds a field that may roll away, the branch turns on a gradient of no more than Z_r/(e x).
+  if (at_rest.feedback() > 0 && is_near_top(model, q))
+    lowest = std::min(lowest, x * std::abs(q * at_rest.z_at_rest()) / at_rest.feedback());
   if (!accuracy.is_final && !(-at_rest.feedback() > std::max(0.0, kAbsorbingShare * at_rest.z_phaedrus())))
     return lowest;
   // The screening radii are where the operators have unit strength, however faint the field is there.

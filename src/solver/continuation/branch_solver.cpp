@@ -24,6 +24,8 @@ constexpr std::array kAttempts{
     // For a front in a faint tail, which the others leave unresolved. It also tries starts nearer to the
     // target.
     ContinuationOptions{.tolerance = 1e-5, .floor = 1e-6, .reach = 3, .retreat = 1.07},
+    // For a turn that all but is a branch point, which errors of the mesh can open into a way through.
+    ContinuationOptions{.tolerance = 1e-7, .step_factor = 0.5, .accepts_noisy_fold = true},
 };
 
 /// Two attempts bear each other out if they end within this of each other in ln λ, and one of them has no
@@ -221,7 +223,7 @@ ContinuationResult BranchSolver::follow_until_sure(const Problem& problem, doubl
     ContinuationResult result = attempt(problem, weak, target, options, accuracy);
     result.reach = reach = std::max(reach, result.reach);
     if (result.status == Status::failed) continue;
-    if (results.empty() && !result.is_doubtful) return result;
+    if (&options == kAttempts.data() && !result.is_doubtful) return result;
     for (const auto& [earlier_options, earlier] : results) {
       const double apart = contradiction(result, earlier, target);
       // The field of an earlier attempt has been overwritten, so only its end can stand.

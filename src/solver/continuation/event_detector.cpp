@@ -20,6 +20,9 @@ constexpr double kLayerShareOfRoom = 0.4;
 /// The share of the way to an estimated end that one step covers. Estimates are seldom long by more than the
 /// rest.
 constexpr double kShareOfGap = 0.88;
+/// The same for a turning point that is yet to be bracketed. It is less, since the step may land past two of
+/// them.
+constexpr double kShareOfWayToTurn = 0.7;
 /// The multiple of the way to a turning point that is meant to pass it. Estimates are seldom short by more.
 constexpr double kPastTurn = 1.3;
 
@@ -184,7 +187,8 @@ double EventDetector::longest_step_but_for_turn(const ContinuationState& state) 
 }
 
 double EventDetector::longest_step(const ContinuationState& state) const {
-  return std::min({longest_step_but_for_turn(state), kShareOfGap * to_fold_, kShareOfGap * to_turn_});
+  return std::min({longest_step_but_for_turn(state), kShareOfGap * to_fold_,
+                   (turn_ ? kShareOfGap : kShareOfWayToTurn) * to_turn_});
 }
 
 std::optional<double> EventDetector::step_past_turn(const ContinuationState& state, double reach) const {
@@ -198,6 +202,12 @@ bool EventDetector::has_passed_near_turn() const {
   return std::ranges::adjacent_find(records_, [](const Record& one, const Record& next) {
            return one.tests.sensitivity > std::max(kNearTurn, next.tests.sensitivity) &&
                   one.tests.margin > kFarFoldMargin;
+         }) != records_.end();
+}
+
+bool EventDetector::has_erratic_margin() const {
+  return std::ranges::adjacent_find(records_, [](const Record& one, const Record& next) {
+           return one.tests.margin < kFarFoldMargin && next.tests.margin > kClearFall * one.tests.margin;
          }) != records_.end();
 }
 

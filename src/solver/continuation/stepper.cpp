@@ -45,14 +45,13 @@ constexpr double kAmplitudeNoise = 10 * EventDetector::kNear;
 
 /// One is bracketed from within this length, times the step factor. From further off, a step could pass two.
 constexpr double kBracketReach = 0.25;
-/// The bracket is narrowed until a state is this near to the turn, in ln λ, which is under the error of the
-/// mesh.
-constexpr double kTurnPrecision = 3e-6;
+/// The bracket is narrowed until the turn is known to this, in ln λ, which is under the error of the mesh.
+constexpr double kTurnPrecision = 5e-6;
 /// A noisy tangent can change sign by a jump. At a true turn the test function falls to zero, so it must be
 /// seen to fall to this share of what it was, on the stable side.
 constexpr double kVanishingSlope = 0.3;
 /// The test function is nearly linear, so a search that needs more steps than this has met a pole or noise.
-constexpr std::uintmax_t kMostBracketSteps = 8;
+constexpr std::uintmax_t kMostBracketSteps = 10;
 
 // Extrapolated ends, in ln λ.
 
@@ -141,8 +140,11 @@ ContinuationStepper::Step ContinuationStepper::judge(Stability stability, double
                                                      bool aims_past_turn) const {
   const double gained = trial_.log_amplitude() - current_.log_amplitude();
   if (stability == Stability::spurious || gained > 2 * log_step + kAmplitudeSlack) return Step::rejected;
+  // At a turning point the tangent changes sign, and so does a pivot. Either is hidden at times: the first by
+  // a moving mesh, and the second by upwinding.
   const bool has_turned =
-      current_.is_steep() && trial_.is_steep() && current_point().slope * trial_point().slope < 0;
+      current_.is_steep() && trial_.is_steep() &&
+      (stability == Stability::unstable || current_point().slope * trial_point().slope < 0);
   if (has_turned)
     return is_pinned_ && gained > -log_step - kAmplitudeNoise ? Step::passed_turn : Step::rejected;
   const bool is_ahead =
@@ -172,27 +174,29 @@ bool ContinuationStepper::may_hide_turns() const {
 std::optional<EventEstimate> ContinuationStepper::locate_turn(double length) {
   BranchPoint before = current_point();
   BranchPoint beyond = trial_point();
-  const auto nearer = [&]() -> const BranchPoint& {
-    return std::abs(before.slope) < std::abs(beyond.slope) ? before : beyond;
-  };
-  const auto gap = [&] { return nearer().log_step_to_turn(&nearer() == &before ? beyond : before); };
-  bool has_failed = false;
+  const double first_slope = std::abs(before.slope);
+
   const auto test_function = [&](double at) {
     const Step step = predict_and_correct(at, true, false);
-    has_failed = step == Step::rejected;
+
     // A value of zero ends the search.
-    return has_failed ? 0 : ((step == Step::accepted ? before : beyond) = trial_point()).slope;
+    if (step == Step::rejected) return 0.0;
+    return step == Step::accepted ? std::abs((before = trial_point()).slope)
+                                  : -std::abs((beyond = trial_point()).slope);
   };
-  const double first_slope = std::abs(before.slope);
+  // ln λ is concave, so the tangent on the stable side bounds it over the whole bracket.
+  const auto bound = [&] { return std::abs(before.slope * (beyond.q - before.q)); };
   const auto is_located = [&](double /*low*/, double /*high*/) {
-    return std::abs(gap()) < kTurnPrecision && std::abs(before.slope) < kVanishingSlope * first_slope;
+    return bound() < kTurnPrecision && std::abs(before.slope) < kVanishingSlope * first_slope;
   };
   std::uintmax_t steps = kMostBracketSteps;
-  boost::math::tools::toms748_solve(test_function, 0.0, length, before.slope, beyond.slope, is_located,
-                                    steps);
-  if (has_failed || !is_located(0, 0)) return std::nullopt;
-  return EventEstimate{BranchEnd::turning_point, nearer().log_amplitude + gap() - current_.log_amplitude(),
-                       std::abs(gap()), true};
+  boost::math::tools::toms748_solve(test_function, 0.0, length, first_slope, -std::abs(beyond.slope),
+                                    is_located, steps);
+  if (!is_located(0, 0)) return std::nullopt;
+  const double gap =
+      0.5 * bound() * std::abs(before.slope) / (std::abs(before.slope) + std::abs(beyond.slope));
+  return EventEstimate{BranchEnd::turning_point, before.log_amplitude + gap - current_.log_amplitude(),
+                       bound(), true};
 }
 
 bool ContinuationStepper::final_step(double amplitude) {
@@ -273,7 +277,7 @@ bool ContinuationStepper::advance() {
                                             current_.tests.sensitivity > kAlwaysPinned);
   const std::optional<double> past_turn =
       events_.step_past_turn(current_, options_.step_factor * kBracketReach);
-  const bool aims_past_turn = pins && past_turn && *past_turn <= run_.step_length;
+  const bool aims_past_turn = pins && past_turn && options_.step_factor * *past_turn <= run_.step_length;
   if (aims_past_turn) length = *past_turn;
   const Step step = predict_and_correct(length, pins, aims_past_turn);
   if (const auto turn = step == Step::passed_turn ? locate_turn(length) : std::nullopt) {
@@ -309,8 +313,9 @@ ContinuationResult ContinuationStepper::follow(const Problem& problem, double ta
   while (!solver_.work().is_spent() && advance()) {
   }
   const int rejections = outcome_.status == Status::no_solution ? run_.rejections : run_.critical_rejections;
-  outcome_.is_doubtful = outcome_.is_doubtful || outcome_.end_error > kRoutineError ||
-                         events_.has_passed_near_turn() || rejections > kRoutineRejections;
+  outcome_.is_doubtful =
+      outcome_.is_doubtful || outcome_.end_error > kRoutineError || events_.has_passed_near_turn() ||
+      (outcome_.end == BranchEnd::fold && events_.has_erratic_margin()) || rejections > kRoutineRejections;
   return outcome_;
 }
 

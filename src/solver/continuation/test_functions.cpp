@@ -22,6 +22,9 @@ constexpr double kOneWayPeclet = 2;
 /// steady.
 constexpr double kSteeperBreak = 1.2;
 
+/// A turn that is narrower than this share of q would be met only after many rejected steps.
+constexpr double kSharpTurn = 1e-3;
+
 /// The charge can be read where the mesh ends within this share of the Compton length, in a field this weak.
 constexpr double kLightFieldReach = 0.01;
 constexpr double kWeakFarField = 0.1;
@@ -126,6 +129,8 @@ class Evaluation {
       if (at.q != raw.q) change.q = -change.q;
       if (at.p != raw.p) change.p = -change.p;
       if (at.x == 0 && !source_.has_cusp()) at.p = 0;
+      // In a shock the change of q′ is mostly the error of its place, so q′ is taken to grow as λ does.
+      if (is_in_shock(e)) change.p = at.p;
       const double helping =
           test_ellipticity(at, change, indicator.noise * nodes_.get(&NodeBlock::inverse_dx, e, j));
       tests_.may_avert_fold = tests_.may_avert_fold || may_avert_fold(at);
@@ -138,7 +143,7 @@ class Evaluation {
       // The odd continuation of V′ has solutions with nodes, on which a long step can land.
       tests_.has_node = tests_.has_node || at.q != raw.q;
       if (equations_.peclet(e) < 1)
-        size = std::min(size, std::max(std::abs(at.q), std::abs(nodes_.at(e, 0).q)));
+        size = std::min({size, std::max(std::abs(at.q), std::abs(nodes_.at(e, 0).q)), distance_to_top(at)});
     }
     return size;
   }
@@ -164,19 +169,32 @@ class Evaluation {
     return balance.helping;
   }
 
+  /// Beyond the source, a field that e q′² feeds strongly is level, and turns within Z_r/e of the top of its
+  /// potential. That is far too sharp to foresee on the scale of q, so there this distance is the scale.
+  [[nodiscard]] double distance_to_top(const Sample& at) const {
+    const Operators operators = model_.operators(at);
+    const Jet<double> slope = model_.potential_slope(at.q);
+    const double width = operators.z_radial() / operators.feedback();
+    if (!(width > 0 && width < kSharpTurn && slope.first < 0 && source_.is_past_core(at.x))) return kInfinity;
+    return std::abs(slope.value / slope.first) + width * std::abs(at.q);
+  }
+
   [[nodiscard]] bool may_avert_fold(const Sample& at) const {
     return model_.at_rest(at.q).z_at_rest() < kSlimMargin &&
            (model_.operators({1, at.q, at.p}).z_vainshtein() > 0 ||
             (model_.has_kinetic_screening() && source_.has_cusp()));
   }
 
+  [[nodiscard]] bool is_in_shock(int e) const {
+    return std::ranges::any_of(solution_.layers, [&](const Layer& layer) {
+      return layer.is_shock && layer.first <= e && e <= layer.last;
+    });
+  }
+
   /// Takes in the change of q at the inner end of element `e`.
   void test_break(int e, double size) {
     const double change = std::abs(solution_.tangent.at(e, 0).q);
-    const auto holds_it = [&](const Layer& layer) {
-      return layer.is_shock && layer.first <= e && e <= layer.last;
-    };
-    if (std::ranges::any_of(solution_.layers, holds_it)) {
+    if (is_in_shock(e)) {
       tests_.growth = std::max(tests_.growth, change / tests_.peak);
     } else if (e == 0 || std::min(equations_.peclet(e - 1), equations_.peclet(e)) <= kOneWayPeclet) {
       if (!(change > kSteeperBreak * tests_.sensitivity * size)) return;

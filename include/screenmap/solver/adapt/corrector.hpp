@@ -73,7 +73,9 @@ class Corrector : private NonlinearSystem {
  private:
   /// Freezes the signs and the upwinding for a run of steps.
   void choose(Field& field);
+  [[nodiscard]] bool find_shocks(const Field& field);
   /// Takes Newton steps that move the mesh with each shock, until the shocks stay within their own widths.
+  /// Returns whether they got there.
   [[nodiscard]] bool fit_shocks(const Accuracy& accuracy, Field& field);
   [[nodiscard]] double residual_norm(const Field& field, std::span<const double> weights);
   [[nodiscard]] bool has_strayed() const;

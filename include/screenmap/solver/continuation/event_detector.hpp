@@ -46,6 +46,9 @@ class EventDetector {
   /// points.
   [[nodiscard]] bool has_passed_near_turn() const;
 
+  /// Whether a small margin has leapt up from one state to the next, so that its falls may be noise as well.
+  [[nodiscard]] bool has_erratic_margin() const;
+
   /// The turning point if it has been bracketed, or else an end that lies within `near` of the last state.
   [[nodiscard]] std::optional<EventEstimate> event_within(const Model& model, const ContinuationState& state,
                                                           double near) const;
