@@ -85,6 +85,7 @@ class Arguments {
     solving.add_flag("--json", solve_.json, "Print JSON");
     solving.add_option("--profile", solve_.profile, "Write the profiles as CSV")->type_name("OUT.csv");
     solving.add_flag("--force", solve_.force, "Replace that file");
+    solving.add_flag("--trace", solve_.trace, "Show each step, mesh and Newton run on stderr");
     solving.footer("Example: screenmap solve alpha_B=1.2 Gamma=0.9 delta_c=200 R=2");
 
     command("parameters", "List every input and output", parameters);

@@ -91,11 +91,15 @@ int solve(const SolveOptions& options) {
   const Point point = campaign.point(0);
   const std::vector<double>& radii = campaign.settings.profile_radii;
   std::vector<double> profiles(radii.size() * profile_outputs().size());
-  const Outputs outputs = Solver(campaign.settings).solve(point, profiles);
+  Solver solver(campaign.settings);
+  if (options.trace) solver.trace_to([](std::string_view line) { fmt::print(stderr, "{}\n", line); });
+  const Outputs outputs = solver.solve(point, profiles);
   print(options.json ? as_json(campaign, point, outputs) : as_text(campaign, point, outputs));
   if (options.profile) write_profile(*options.profile, radii, profiles);
   if (outputs.status != Status::failed) return 0;
-  tell("The numerics gave up. That is a fault of the solver, and says nothing of the theory.");
+  tell(
+      "The numerics gave up. That is a fault of the solver, and says nothing of the theory. "
+      "--trace shows where.");
   return kExitFailure;
 }
 

@@ -29,6 +29,7 @@ struct SolveOptions {
   std::optional<std::string> profile;
   bool json = false;
   bool force = false;
+  bool trace = false;
 };
 int solve(const SolveOptions& options);
 
