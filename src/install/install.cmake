@@ -4,7 +4,11 @@ set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/screenmap)
 
 install(TARGETS screenmap)
 install(TARGETS screenmap_physics screenmap_solver EXPORT screenmap)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/screenmap/physics DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/screenmap)
+# An installed header is a promise, so each is named.
+foreach(header equation errors measured outputs point scaling settings source spline theory)
+  install(FILES ${PROJECT_SOURCE_DIR}/include/screenmap/physics/${header}.hpp
+          DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/screenmap/physics)
+endforeach()
 install(FILES ${PROJECT_SOURCE_DIR}/include/screenmap/solver/solver.hpp
         DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/screenmap/solver)
 install(EXPORT screenmap NAMESPACE screenmap:: FILE screenmap-targets.cmake DESTINATION ${package_folder})

@@ -29,13 +29,32 @@ def expect_a_survey(program):
     assert float(first["delta_crit"]) == VOID_LIMIT
 
 
-def test_prefix_holds_the_program_and_a_library_that_cmake_finds(tmp_path):
-    prefix = tmp_path / "my prefix"
+@pytest.fixture(scope="module")
+def outside(tmp_path_factory):
+    """A folder that holds an installed prefix, and the programs of tests/install/consumer built against it."""
+    folder = tmp_path_factory.mktemp("outside")
+    prefix = folder / "my prefix"
     run("cmake", "--install", BUILD, "--prefix", prefix)
-    expect_a_survey(prefix / "bin/screenmap")
-    run("cmake", "-S", ROOT / "tests/install/consumer", "-B", "outside", f"-DCMAKE_PREFIX_PATH={prefix}")
-    run("cmake", "--build", "outside")
-    assert float(run("outside/consumer")) == VOID_LIMIT
+    run("cmake", "-S", ROOT / "tests/install/consumer", "-B", folder, f"-DCMAKE_PREFIX_PATH={prefix}")
+    run("cmake", "--build", folder)
+    return folder
+
+
+def test_prefix_holds_the_program_and_a_library_that_cmake_finds(outside):
+    expect_a_survey(outside / "my prefix/bin/screenmap")
+    assert float(run(outside / "consumer")) == VOID_LIMIT
+
+
+def test_a_program_written_against_release_1_compiles_and_gives_the_same_answers(outside):
+    expected = (ROOT / "tests/data/release-1-answers.txt").read_text().splitlines()
+    for ours, theirs in zip(run(outside / "release_1").splitlines(), expected, strict=True):
+        if ours == theirs:
+            continue
+        (name, value), (their_name, their_value) = ours.split(), theirs.split()
+        assert name == their_name
+        # Each release promises 1e-4 for delta_crit, and ten times the tolerance of 1e-8 for the rest.
+        allowed = 1e-4 if name == "delta_crit" else 1e-7
+        assert float(value) == pytest.approx(float(their_value), rel=allowed, abs=0, nan_ok=True), name
 
 
 @slow
