@@ -15,7 +15,7 @@
 namespace screenmap {
 namespace {
 
-/// The caches hold the shapes of a table of objects, and the masses of a long axis, in under 2 MB.
+/// The caches hold the shapes of a table of objects, and the masses of a long axis.
 constexpr std::size_t kMostShapes = 16;
 constexpr std::size_t kMostMasses = 4096;
 /// The estimates of error are asymptotic, and need at least this much resolution to be believed.

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from support.program import ROOT, screenmap
 
-CHAMELEON_VOID = ["alpha_B=-1", "alpha_M=1", "M2=2e4", "M_nl2=3e9", "delta_c=-1", "R=20"]
+CHAMELEON_VOID = ["alpha_B=-1", "alpha_M=1", "M2=2e4", "M_nl2=3e10", "delta_c=-1", "R=20"]
 
 
 def test_trace_shows_steps_meshes_and_newton_runs_and_changes_no_result():

@@ -11,8 +11,8 @@ constexpr double kRoughNewton = 1e-2;
 /// The Newton steps allowed on the first mesh for each kind of Guess. Later meshes have the first of these.
 constexpr std::array kMostSteps{30, 20, 10};
 
-/// Bounds on one solve, far above what any resolved field has needed: meshes, and elements beyond twice those
-/// of the guess. A step along a branch that needs many more elements is better shortened.
+/// Bounds on one solve, which only end a refinement that is not converging: meshes, and elements beyond twice
+/// those of the guess. A step along a branch that needs many more elements is better shortened.
 constexpr int kMostMeshes = 80;
 constexpr int kMostElements = 1000;
 constexpr int kMostElementsInStep = 60;

@@ -15,7 +15,7 @@ constexpr double kFieldPerSlopeError = 0.2;
 /// the differentiation matrix, which is about this.
 constexpr double kDifferentiationGain = 30;
 
-/// The next Legendre coefficient of dq/dξ, from the rate at which the last four fall (Mavriplis 1994).
+/// The next Legendre coefficient of dq/dξ, from the rate at which the last four fall.
 [[gnu::always_inline]] inline Lanes next_coefficient(const Element& reference, const NodeLanes& q_xi) {
   std::array<Lanes, 4> last{};
   for (int n = 0; n < 4; ++n) {

@@ -20,8 +20,8 @@ constexpr double kDifferenceStep = 1e-6;
 /// Galerkin's weights are kept up to this cell Péclet number, which an element still resolves.
 constexpr double kResolvedPeclet = 4;
 
-/// The fraction-to-the-boundary rule of interior-point methods (Nocedal and Wright, section 19.2). Their
-/// 0.995 lands so near to a pole that Newton's method needs many steps to come back.
+/// The fraction-to-the-boundary rule of interior-point methods. A tenth of the way is left, since Newton's
+/// method comes back only slowly from near a pole.
 constexpr double kShareOfWayToBoundary = 0.9;
 /// A field that has left the domain is put back this far inside it: enough to evaluate, and little to undo.
 constexpr double kInsideBoundary = 1 - 1e-3;

@@ -15,7 +15,7 @@ constexpr int kMostRetreats = 40;
 
 /// The attempts at a branch, in order. One is made only if those before have failed or left a doubt.
 constexpr std::array kAttempts{
-    // The loosest meshes that put an end within 1e-5 of where finer ones do.
+    // Loose, since only the last step is read. That puts most ends within 1e-5.
     ContinuationOptions{.tolerance = 5e-5},
     // An independent check: no mesh and no step is the same.
     ContinuationOptions{.tolerance = 6e-6, .step_factor = 0.7},
@@ -41,7 +41,7 @@ constexpr double kCarefulStep = 0.4;
 constexpr double kFinestPath = 1e-9;
 constexpr double kLeastNetShare = 1e-3;
 
-/// About 4 MB of them.
+/// A few MB, and a whole 100 x 100 map.
 constexpr std::size_t kMostKnownEnds = 1 << 14;
 
 /// How far apart two attempts toward `target` have ended, in ln λ. One that is solved has come at least that

@@ -5,8 +5,9 @@
 namespace screenmap {
 namespace {
 
-/// A state is near critical if any of these is passed. Each is about a fifth of the way or more from a linear
-/// field (1, 1 and 0) to where the branch has ended in the stress campaigns.
+/// A state is near critical if any of these is passed. A linear field has 1, 1 and 0, and an end lies at
+/// infinity, at 0 and at about 1. They only decide how soon a failing step is given up, and whether it counts
+/// as a doubt.
 constexpr double kCriticalSensitivity = 1.2;
 constexpr double kCriticalMargin = 0.5;
 constexpr double kCriticalInstability = 0.3;

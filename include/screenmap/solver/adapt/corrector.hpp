@@ -15,7 +15,7 @@ struct Work {
   long newton_steps = 0;
   long allowed = kAllowance;
 
-  /// For one attempt at a branch. The hardest points of the stress campaigns take a few thousand.
+  /// For one attempt at a branch: a few seconds, where a routine one takes tens of steps.
   static constexpr long kAllowance = 20000;
 
   [[nodiscard]] bool is_spent() const { return newton_steps > allowed; }

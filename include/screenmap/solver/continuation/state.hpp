@@ -17,7 +17,7 @@ enum class Stability : std::int8_t {
 /// A solution on the branch, with its tangent and its test functions.
 struct ContinuationState {
   /// Above this sensitivity the branch is closer to vertical than to level, with room for the 1 of a linear
-  /// field. A step then holds q instead of λ, which is Rheinboldt's local parametrisation.
+  /// field. A step then holds q instead of λ, which is local parametrisation.
   static constexpr double kSteep = 2;
 
   Field field;

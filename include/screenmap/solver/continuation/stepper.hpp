@@ -33,8 +33,7 @@ struct ContinuationOptions {
   [[nodiscard]] Accuracy accuracy() const;
 };
 
-/// Follows the solution that grows from zero as the source is turned up, by predictor–corrector continuation
-/// (Allgower and Georg, Introduction to Numerical Continuation Methods).
+/// Follows the solution that grows from zero as the source is turned up, by predictor–corrector continuation.
 ///
 /// A failure of Newton's method only ever shortens the next step. The branch ends at a turning point that has
 /// been bracketed, or where the EventDetector extrapolates an end from stable, resolved states. Where no step
