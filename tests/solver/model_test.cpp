@@ -72,6 +72,47 @@ TEST(Model, KeyTellsEveryNumberAndEveryFormula) {
   EXPECT_EQ(models[0].key(), model_from({}, PlainKmouflage{1}, PlainChameleon{2, 3}).key());
 }
 
+struct Quartic {
+  double cubic, quartic;
+  template <class T>
+  [[nodiscard]] T slope(const T& q) const {
+    return q + cubic * q * q + quartic * q * q * q;
+  }
+};
+
+struct EvenCoupling {
+  double b;
+  template <class T>
+  [[nodiscard]] T slope(const T& q) const {
+    return q;
+  }
+  template <class T>
+  [[nodiscard]] T coupling(const T& q) const {
+    return 1.0 + b * q * q;
+  }
+};
+
+struct SaturatingKinetic {
+  double height;
+  template <class T>
+  [[nodiscard]] T excess(const T& p) const {
+    return height * (1.0 - 1.0 / (1.0 + p * p));
+  }
+};
+
+TEST(Model, RefusesFunctionsWhoseBranchesItCannotJudge) {
+  EXPECT_THROW(model_from({}, PlainKmouflage{}, Quartic{0, -1}), std::invalid_argument);
+  EXPECT_THROW(model_from({}, PlainKmouflage{}, Quartic{1, -1}), std::invalid_argument);
+  EXPECT_THROW(model_from({}, PlainKmouflage{}, EvenCoupling{1}), std::invalid_argument);
+  EXPECT_THROW(model_from({}, SaturatingKinetic{0.1}, Quartic{1, 0}), std::invalid_argument);
+  EXPECT_NO_THROW(model_from({}, SaturatingKinetic{10}, Quartic{1, 0}));
+}
+
+TEST(ErrorEstimator, KeepsANaNAmongErrors) {
+  EXPECT_TRUE(std::isnan(max_or_nan(max_or_nan(1, kNaN), 1e-9)));
+  EXPECT_EQ(max_or_nan(max_or_nan(1, 2), 1e-9), 2);
+}
+
 TEST(Model, NewtonStaysShortOfAPoleInTheGradient) {
   for (const double k : {1.0, 100.0, 1e4}) {
     for (const double x : {0.5, 2.0}) {

@@ -16,7 +16,12 @@ def test_trace_shows_steps_meshes_and_newton_runs_and_changes_no_result():
     traced = screenmap("solve", *CHAMELEON_VOID, "--json", "--trace")
     assert traced.stdout == plain.stdout
     assert "newton" not in plain.stderr
-    for pattern in (r"^  step ", r"^    mesh 1: \d+ elements", r"^      newton: \d+ steps", r"^  past a turn"):
+    for pattern in (
+        r"^  step ",
+        r"^    mesh 1: \d+ elements",
+        r"^      newton: \d+ steps",
+        r"^  past a turn",
+    ):
         assert re.search(pattern, traced.stderr, re.MULTILINE), pattern
     assert "attempt: turning_point" in traced.stderr
     assert max(map(len, traced.stderr.splitlines())) <= 80

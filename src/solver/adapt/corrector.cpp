@@ -108,7 +108,7 @@ double Corrector::residual_norm(const Field& field, std::span<const double> weig
   rows_.resize(field.unknowns.size());
   equations_.residual(field.unknowns, rows_);
   double norm = 0;
-  for (std::size_t i = 0; i < rows_.size(); ++i) norm = std::max(norm, std::abs(rows_[i] * weights[i]));
+  for (std::size_t i = 0; i < rows_.size(); ++i) norm = max_or_nan(norm, std::abs(rows_[i] * weights[i]));
   return norm;
 }
 
@@ -120,6 +120,8 @@ bool Corrector::has_strayed() const {
 bool Corrector::correct(const Problem& problem, const Parametrisation& parametrisation,
                         const Accuracy& accuracy, const Goal& goal, Field& field) {
   equations_.place(problem, field, parametrisation);
+  // The mesh may have been cut back past the break that is held.
+  if (equations_.pinned_element() >= field.elements()) return false;
   equations_.thicken_shocks(!accuracy.is_final);
   equations_.pull_inside(field.unknowns);
   choose(field);

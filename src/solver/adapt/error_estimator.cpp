@@ -46,10 +46,9 @@ void ErrorEstimator::estimate(const Discretisation& equations, const Accuracy& a
   apply_error_norm(equations, accuracy, measures_, outer_radius(equations, accuracy), slope_errors_,
                    indicators_);
 
-  // Written so that a NaN wins.
   worst_error_ = 0;
   for (const ErrorIndicator& indicator : indicators_)
-    worst_error_ = indicator.error <= worst_error_ ? worst_error_ : indicator.error;
+    worst_error_ = max_or_nan(worst_error_, indicator.error);
 }
 
 void ErrorEstimator::add_jumps(const Discretisation& equations) {

@@ -34,11 +34,12 @@ constexpr double kRegularKinetic = 0.1;
 constexpr double kRegularPeclet = 3;
 constexpr double kRegularMargin = 0.5;
 /// The centre grows, by half its neighbour and at most an e-fold, when both need under this many elements and
-/// the neighbour is wider than the next.
+/// the neighbour is wider than kAbsorbableWidth.
 constexpr double kSpareCount = 0.6;
 constexpr double kAbsorbableWidth = 0.2;
 
-/// In refining, an element within this share of the tolerance is not split, and counts for at least the next.
+/// In refining, an element within this share of the tolerance is not split, and counts for at least
+/// kLeastCount.
 constexpr double kGoodEnough = 0.7;
 constexpr double kLeastCount = 0.1;
 /// An estimate says little of a wider element, so coarsening is damped toward this line in the count.

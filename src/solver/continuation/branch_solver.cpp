@@ -8,9 +8,10 @@
 namespace screenmap {
 namespace {
 
-/// A branch is joined where the terms that can end it have at most this strength. None ends under about 1/2.
+/// A branch is joined where the terms that can end it have at most this strength. That is well short of 1,
+/// where they rival the linear terms.
 constexpr double kWeak = 0.2;
-/// Enough retreats to fall from any amplitude to where every term is weak.
+/// Bounds the search for a start. The gentle retreat of the fourth attempt covers a factor of 15 in these.
 constexpr int kMostRetreats = 40;
 
 /// The attempts at a branch, in order. One is made only if those before have failed or left a doubt.
@@ -32,6 +33,9 @@ constexpr std::array kAttempts{
 /// more than the error promised for `delta_crit`.
 constexpr double kAgreement = 5e-5;
 constexpr double kPromisedEndError = 1e-4;
+/// Two solved fields are on one sheet if their peaks are within this in ln q. Peaks are read at the nodes, so
+/// they differ by more than the tolerance from mesh to mesh.
+constexpr double kSameSheet = 0.05;
 
 /// The careful strategy's tolerance and steps, over those of the best.
 constexpr double kCarefulTolerance = 0.1;
@@ -45,8 +49,9 @@ constexpr double kLeastNetShare = 1e-3;
 constexpr std::size_t kMostKnownEnds = 1 << 14;
 
 /// How far apart two attempts toward `target` have ended, in ln λ. One that is solved has come at least that
-/// far.
+/// far. Two that are solved on different sheets are infinitely far apart.
 double disagreement(const ContinuationResult& one, const ContinuationResult& other, double target) {
+  if (std::abs(std::log(one.peak / other.peak)) > kSameSheet) return kInfinity;
   const auto end = [&](const ContinuationResult& result) {
     return result.status == Status::solved ? target : result.end_amplitude;
   };
@@ -75,6 +80,7 @@ std::optional<Attempt> settle(const std::vector<Attempt>& attempts, double targe
       if (other.status != result.status) return std::nullopt;
       if (other_options != options) nearest = std::min(nearest, contradiction(result, other, target));
     }
+    if (std::isinf(nearest)) continue;
     const double error = std::max(result.end_error, nearest);
     const bool is_blurred = result.end_error > kPromisedEndError;
     const std::pair rank(is_blurred, is_blurred ? result.end_error : error);

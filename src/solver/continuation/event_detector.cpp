@@ -7,18 +7,18 @@ namespace {
 
 // The length of a step. The predictor is exact for a power of λ, so the bounds are on what is not one.
 
-/// Two decades of λ, and half that once adverse terms have taken the margin under the next.
+/// Two decades of λ, and half that once adverse terms have taken the margin under kUntouchedMargin.
 constexpr double kLongestStep = 4.6;
 constexpr double kUntouchedMargin = 0.9;
-/// A doubling, where the field is steep, grows in a shock, or has more instability than the next.
+/// A doubling, where the field is steep, grows in a shock, or has more instability than kSlightInstability.
 constexpr double kCautiousStep = 0.7;
 constexpr double kSlightInstability = 0.1;
 /// The e-folds by which a step may widen the screened region, since the far field is extended by a guess.
 constexpr double kMostWidening = 3;
 /// The share of the way to an anchor that a moving layer may cover, lest the elements between them collapse.
 constexpr double kLayerShareOfRoom = 0.4;
-/// The share of the way to an estimated end that one step covers. Estimates are seldom long by more than the
-/// rest.
+/// The share of the way to an estimated end that one step covers. The rest allows for an estimate that
+/// is too long.
 constexpr double kShareOfGap = 0.88;
 /// The same for a turning point that is yet to be bracketed. It is less, since the step may land past two of
 /// them.
@@ -35,7 +35,7 @@ constexpr double kSlowestClosing = 0.5;
 constexpr double kFastestClosing = 4;
 constexpr double kTrendMargin = 0.5;
 /// Two margins must differ by this factor for their trend to stand above their noise, and a margin that has
-/// grown by the next is not falling.
+/// grown by kClearRise is not falling.
 constexpr double kClearFall = 1.7;
 constexpr double kClearRise = 1.2;
 /// The tangent's gap is trusted if it has shrunk by this factor meanwhile, and lies within these multiples of
@@ -47,7 +47,7 @@ constexpr double kMostOfLineGap = 2;
 constexpr double kGapAgreement = 1.2;
 /// The greatest margin at which a fold is believed when it is near.
 constexpr double kFoldMargin = 0.02;
-/// A regular fold may be extrapolated to from this margin and this gap, if the error is under half of kNear.
+/// A fold may be extrapolated to from this margin and this gap, if the error is under half of kNear.
 constexpr double kFarFoldMargin = 0.05;
 constexpr double kFarthestFold = 1e-3;
 /// A fold that a weak operator may avert at the last moment is approached this closely, if that can be done.
@@ -57,11 +57,12 @@ constexpr double kTurnComesFirst = 3;
 
 // Turning points.
 
-/// Under this sensitivity a field is linear but for noise. Its excess over 1 must grow by the next to count.
+/// Under this sensitivity a field is linear but for noise. Its excess over 1 must grow by kSteepening to
+/// count.
 constexpr double kLinearSensitivity = 1.01;
 constexpr double kSteepening = 1.1;
 /// No step toward a turn raises the sensitivity by this factor. The mesh has reached a new place instead, and
-/// a step of the next length measures the trend there.
+/// a step of kProbingStep measures the trend there.
 constexpr double kLeap = 1e4;
 constexpr double kProbingStep = 1e-3;
 /// A sensitivity that falls from above this, with no fold about, marks a near turn.
@@ -69,7 +70,8 @@ constexpr double kNearTurn = 6;
 
 // A screening radius that runs away, in ln x.
 
-/// From here on its growth may be told from that of a turn, and from the next on it may be extrapolated.
+/// From here on its growth may be told from that of a turn, and from kRunawayRadius on it may be
+/// extrapolated.
 constexpr double kWideRadius = 3;
 constexpr double kRunawayRadius = 10;
 
@@ -215,9 +217,9 @@ bool EventDetector::is_at_fold(const ContinuationState& state, double near) cons
   const TestFunctions& now = state.tests;
   const bool is_near =
       now.margin < kFoldMargin && fold_.gap < (now.may_avert_fold && near == kNear ? kAvertableNear : near);
-  const bool is_regular = !now.may_avert_fold && now.margin < kFarFoldMargin && fold_.gap < kFarthestFold &&
-                          fold_.error < 0.5 * kNear;
-  return (is_near || is_regular) && (to_fold_ < kTurnComesFirst * to_turn_ || !state.is_steep());
+  const bool is_sharp = !now.may_avert_fold && now.margin < kFarFoldMargin && fold_.gap < kFarthestFold &&
+                        fold_.error < 0.5 * kNear;
+  return (is_near || is_sharp) && (to_fold_ < kTurnComesFirst * to_turn_ || !state.is_steep());
 }
 
 std::optional<EventEstimate> EventDetector::event_within(const Model& model, const ContinuationState& state,

@@ -55,8 +55,8 @@ constexpr std::uintmax_t kMostBracketSteps = 10;
 
 // Extrapolated ends, in ln λ.
 
-/// Once steps have shrunk under this share of the way to an end, it may be extrapolated to from the next. Its
-/// error, which is half that gap and kPathError, is then still under the 1e-4 promised.
+/// Once steps have shrunk under this share of the way to an end, it may be extrapolated to from kStubbornGap.
+/// Its error, which is half that gap and kPathError, is then still under the 1e-4 promised.
 constexpr double kStubbornShare = 0.05;
 constexpr double kStubbornGap = 1.4e-4;
 /// Where rounding blurs Z_r itself, the end is given from as far as this, with the error that it then has.
@@ -72,7 +72,7 @@ constexpr double kDoubtfulShareOfHorizon = 0.01;
 /// A target that lies within this of an end cannot be told from it.
 constexpr double kInseparable = 1e-7;
 
-/// Up to these, a run is not doubtful. Nearly all branches are followed within them.
+/// Up to these, a run is not doubtful. Looser bounds save repeats, and let a crossing to another sheet pass.
 constexpr int kRoutineRejections = 2;
 constexpr double kRoutineError = 5e-5;
 
@@ -163,7 +163,7 @@ bool ContinuationStepper::is_on_same_sheet(double log_step) const {
 }
 
 /// A step that was meant to pass a turn and has not may have passed two. Then λ has gained less than the
-/// slopes at both its ends allow, by more than the 2/3 at which a cubic through them would turn.
+/// lesser of the slopes at its ends would give, which a curve that only flattens cannot do.
 bool ContinuationStepper::may_hide_turns() const {
   const BranchPoint from = current_point();
   const BranchPoint to = trial_point();
@@ -215,6 +215,7 @@ bool ContinuationStepper::final_step(double amplitude) {
       trial_.tests.log_radius > std::log(kHorizon) || !is_on_same_sheet(log_step))
     return false;
   outcome_.status = Status::solved;
+  outcome_.peak = trial_.tests.peak;
   return true;
 }
 

@@ -185,6 +185,7 @@ class Evaluation {
             (model_.has_kinetic_screening() && source_.has_cusp()));
   }
 
+  /// Includes the element just outside the layer.
   [[nodiscard]] bool is_in_shock(int e) const {
     return std::ranges::any_of(solution_.layers, [&](const Layer& layer) {
       return layer.is_shock && layer.first <= e && e <= layer.last;

@@ -1,13 +1,16 @@
 #include "screenmap/solver/model/functions.hpp"
 
+#include <stdexcept>
+
 #include "screenmap/solver/model/inverse.hpp"
 
 namespace screenmap {
 namespace {
 
-/// The scale of G is read where |G − 1| is the square of this, since a G that falls never gets to 1 below 1.
+/// The scale of G is read where |G − 1| is the square of this. A G that falls stays positive, so its |G − 1|
+/// never reaches 1.
 constexpr double kScaleFraction = 0.5;
-/// Z_r is sampled at gradients this many doublings to either side of that place.
+/// A function is sampled for its sign over this many doublings to either side of its scale.
 constexpr int kSampledDoublings = 30;
 /// Under this fraction of V″(0), V′(q)/q − V″(0) has lost half its digits, and its Taylor series is as good.
 constexpr double kCancelled = 1e-8;
@@ -18,6 +21,10 @@ double KineticFunction::scale() const {
   const double limit = greatest_gradient();
   const double onset = invert_rising([this](double p) { return std::abs(at(p).value); },
                                      kScaleFraction * kScaleFraction, limit);
+  if (!std::isfinite(onset) && at(std::min(1.0, 0.5 * limit)).value != 0) {
+    throw std::invalid_argument(
+        "the kinetic function stays within 25% of 1, so it has no scale; the solver needs one that grows");
+  }
   bool weakens = false;
   for (int doubling = -kSampledDoublings; doubling <= kSampledDoublings; ++doubling) {
     const double p = std::ldexp(onset, doubling);
@@ -37,8 +44,19 @@ double PotentialFunction::self_interaction(double q) const {
 }
 
 double PotentialFunction::onset(double sign, double size) const {
-  return invert_rising([&](double q) { return std::abs(self_interaction(sign * q)); }, size,
-                       sign > 0 ? domain().high : -domain().low);
+  // Whether a branch can end is read from the faint field, so that must show what a strong one does.
+  const double limit = sign > 0 ? domain().high : -domain().low;
+  const double faint = sign * slope(0).second;
+  for (int doubling = -kSampledDoublings; doubling <= kSampledDoublings; ++doubling) {
+    const double q = std::ldexp(1.0, doubling);
+    const double term = q < limit ? self_interaction(sign * q) : 0;
+    if (term != 0 && term * faint <= 0) {
+      throw std::invalid_argument(
+          "the self-interaction V'(q)/q - V''(0) must keep the sign of q V'''(0), or the solver cannot tell "
+          "whether the solution is unique");
+    }
+  }
+  return invert_rising([&](double q) { return std::abs(self_interaction(sign * q)); }, size, limit);
 }
 
 double PotentialFunction::equilibrium(double density) const {

@@ -1,5 +1,7 @@
 #include "screenmap/solver/model/model.hpp"
 
+#include <stdexcept>
+
 namespace screenmap {
 namespace {
 
@@ -41,10 +43,15 @@ Model::Model(const QuadraticOperators& quadratic, std::shared_ptr<const KineticF
       mass2_(potential_->slope(0).first),
       mass_(std::sqrt(mass2_)),
       anharmonicity_(0.5 * potential_->slope(0).second),
-      has_self_interaction_(anharmonicity_ != 0 || std::isfinite(self_interaction_onset(1 + mass2_))),
+      has_self_interaction_(std::isfinite(self_interaction_onset(1 + mass2_)) || anharmonicity_ != 0),
       has_coupling_(potential_->has_coupling()),
       is_bounded_(std::isfinite(kinetic_->greatest_gradient()) || std::isfinite(potential_->domain().low) ||
-                  std::isfinite(potential_->domain().high)) {}
+                  std::isfinite(potential_->domain().high)) {
+  if (has_coupling_ && potential_->coupling(0).first == 0) {
+    throw std::invalid_argument(
+        "the coupling must have a slope at q = 0, or the solver cannot tell where it starts to matter");
+  }
+}
 
 std::string Model::key() const {
   std::string key(reinterpret_cast<const char*>(&quadratic_), sizeof quadratic_);

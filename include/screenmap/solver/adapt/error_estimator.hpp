@@ -9,6 +9,11 @@
 
 namespace screenmap {
 
+/// The greater of two errors. Unlike std::max, it keeps a NaN in either.
+[[nodiscard]] inline double max_or_nan(double one, double other) {
+  return other > one || std::isnan(other) ? other : one;
+}
+
 /// How good a field is on one element.
 struct ErrorIndicator {
   /// Under the first of these roughnesses the polynomial has the right shape. Under the second its series is

@@ -24,7 +24,7 @@ class Remesher {
     std::size_t most_added = kMostSegments;  ///< elements beyond the old outer radius
   };
 
-  /// `equations` and `assessment` describe `field`, which is replaced. Returns the number of elements added
+  /// `equations` and `estimator` describe `field`, which is replaced. Returns the number of elements added
   /// beyond the old outer radius.
   std::size_t remesh(const Discretisation& equations, const ErrorEstimator& estimator,
                      const Accuracy& accuracy, const Request& request, Field& field);

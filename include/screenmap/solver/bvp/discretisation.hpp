@@ -15,8 +15,8 @@ struct Parametrisation {
   double value = 0;
 };
 
-/// Stabilisation that are made for four elements from one iterate, and then held through a run of Newton
-/// steps.
+/// The upwinding and viscosity of four elements. They are chosen from one iterate, and held through a run of
+/// Newton steps.
 struct alignas(sizeof(Lanes)) Stabilisation {
   /// The weights of an element's residual at its two ends. They are 1, which is Galerkin's method, except
   /// where the term e q′² carries information one way only. The upstream end then gives way.

@@ -10,6 +10,7 @@ struct ContinuationResult {
   BranchEnd end = BranchEnd::undefined;
   double end_amplitude = kNaN;
   double end_error = kNaN;  ///< relative
+  double peak = kNaN;  ///< the greatest |q| of a field that is solved, which tells one sheet from another
 
   /// The greatest target that would have changed the steps. Every target beyond it has this result, to the
   /// bit.

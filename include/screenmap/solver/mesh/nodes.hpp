@@ -54,7 +54,7 @@ class Nodes {
   /// Fills in q and dq/dξ from the unknowns of a field on that mesh.
   void evaluate(std::span<const double> unknowns);
 
-  /// Prepares `rise_at` and `slope_at` for the same unknowns.
+  /// Prepares `increment_at` and `slope_at` for the same unknowns.
   void expand(std::span<const double> unknowns);
 
   /// q at ξ less q at the outer end of element `e`, and dq/dξ.
