@@ -1,4 +1,4 @@
-"""Checks that the solver's includes point one way, and that only its models read the equation's coefficients."""
+"""Checks that the solver's includes point one way, and that only its models read coefficients."""
 
 from __future__ import annotations
 

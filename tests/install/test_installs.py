@@ -31,7 +31,7 @@ def expect_a_survey(program):
 
 @pytest.fixture(scope="module")
 def outside(tmp_path_factory):
-    """A folder that holds an installed prefix, and the programs of tests/install/consumer built against it."""
+    """A folder with an installed prefix, and the programs of tests/install/consumer built against it."""
     folder = tmp_path_factory.mktemp("outside")
     prefix = folder / "my prefix"
     run("cmake", "--install", BUILD, "--prefix", prefix)
