@@ -11,23 +11,31 @@ fi
 
 say() { printf '\n== %s\n' "$*" >&2; }
 
-# Installs those of the Debian packages that are missing. Where it cannot, the build uses what is there.
-install_packages() {
+# Lists those of the Debian packages that are missing, if apt may be asked for them.
+missing_packages() {
   [[ ${SCREENMAP_APT:-1} != 0 ]] && command -v apt-get >/dev/null || return 0
-  local package missing=() as_root=(env)
+  local package
   for package in "$@"; do
-    [[ $(dpkg-query -W -f '${Status}' "$package" 2>/dev/null) == *'ok installed' ]] || missing+=("$package")
+    [[ $(dpkg-query -W -f '${Status}' "$package" 2>/dev/null) == *'ok installed' ]] || echo "$package"
   done
+}
+
+# Installs them. Where it cannot, the build uses what is there.
+install_packages() {
+  local missing as_root=(env)
+  mapfile -t missing < <(missing_packages "$@")
   ((${#missing[@]})) || return 0
   say "Installing ${missing[*]}"
   if (($(id -u) != 0)); then
     as_root=(sudo env)
     if ! { command -v sudo >/dev/null && sudo true; }; then
       echo "That needs root or sudo. Going on with what is there; SCREENMAP_APT=0 skips this step." >&2
+      SCREENMAP_APT=0
       return 0
     fi
   fi
-  "${as_root[@]}" apt-get update -qq || true
+  [[ ${has_package_lists:-} ]] || "${as_root[@]}" apt-get update -qq || true
+  has_package_lists=1
   "${as_root[@]}" DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" \
     >/dev/null || echo "Could not install ${missing[*]}. Going on with what is there." >&2
 }

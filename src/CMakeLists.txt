@@ -13,8 +13,11 @@ function(screenmap_module name)
 endfunction()
 
 screenmap_module(physics)
-screenmap_module(solver USES screenmap::physics HIDES SUNDIALS::kinsol $<BUILD_INTERFACE:Eigen3::Eigen>)
 screenmap_module(campaign USES screenmap::physics HIDES yaml-cpp::yaml-cpp nlohmann_json::nlohmann_json)
+if(readers_only)
+  return()
+endif()
+screenmap_module(solver USES screenmap::physics HIDES SUNDIALS::kinsol $<BUILD_INTERFACE:Eigen3::Eigen>)
 screenmap_module(store USES screenmap::campaign HIDES hdf5::hdf5_hl hdf5::hdf5 Threads::Threads)
 if(HDF5_IS_PARALLEL)
   # Its headers include mpi.h, though only its serial driver is used.

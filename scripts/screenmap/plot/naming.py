@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.path import Path
 from matplotlib.text import Text
 from numpy.typing import NDArray
-from scipy import ndimage, signal
+from scipy import fft, ndimage
 
 Mask = NDArray[np.bool_]
 
@@ -21,6 +21,14 @@ CLEARANCE = 2
 ANGLES = (0, 15, -15, 30, -30, 45, -45, 90, 60, -60, 75, -75)
 # The least length of the line from a name to a region that is too small for it, in squares.
 LEADER = 10
+
+
+def _convolved(image: NDArray[Any], stamp: NDArray[np.float64]) -> NDArray[np.float64]:
+    """scipy.signal has this too, but is slow to import."""
+    padded = [fft.next_fast_len(size + len(stamp), real=True) for size in image.shape]
+    whole = fft.irfft2(fft.rfft2(image, padded) * fft.rfft2(stamp, padded), padded)
+    reach = len(stamp) // 2
+    return np.asarray(whole[reach:, reach:][: image.shape[0], : image.shape[1]])
 
 
 class Namer:
@@ -90,7 +98,7 @@ class Namer:
         up, across = np.mgrid[-reach : reach + 1, -reach : reach + 1]
         turned = (across + 1j * up) * np.exp(-1j * np.radians(angle))
         stamp = ((np.abs(turned.real) <= size[1] / 2) & (np.abs(turned.imag) <= size[0] / 2)).astype(float)
-        fits = signal.fftconvolve((room & ~self.taken).astype(float), stamp, "same") > stamp.sum() - 0.5
+        fits = _convolved(room & ~self.taken, stamp) > stamp.sum() - 0.5
         if not fits.any():
             return False
         # Of places that are as good, the one in their middle.
@@ -98,6 +106,6 @@ class Namer:
         place = best[np.argmin(np.linalg.norm(best - best.mean(axis=0), axis=1))]
         spot = np.zeros(self.shape)
         spot[tuple(place)] = 1
-        self.taken |= signal.fftconvolve(spot, stamp, "same") > 0.5
+        self.taken |= _convolved(spot, stamp) > 0.5
         text.set(position=self._fractions(place), rotation=angle, rotation_mode="anchor")
         return True
