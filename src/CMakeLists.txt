@@ -56,5 +56,7 @@ set_target_properties(screenmap PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BI
 
 if(SCREENMAP_PYTHON OR SKBUILD)
   add_subdirectory(python)
+else()
+  file(REMOVE ${PROJECT_BINARY_DIR}/screenmap-plot ${PROJECT_BINARY_DIR}/screenmap-derive)
 endif()
 include(install/install.cmake)

@@ -62,6 +62,15 @@ def test_a_user_installs_only_what_is_missing_through_sudo_and_builds_while_pip_
     assert "screenmap plot" in calls
 
 
+def test_the_readers_are_built_while_apt_brings_the_bulky_libraries():
+    stand_in("bin/dpkg-query", 'test "$4" = python3-venv && echo "install ok installed"')
+    # That install ends only once a build has, so a script that waits for it first never ends.
+    stand_in("bin/apt-get", 'case "$*" in *sundials*) until test -e build; do sleep 0.05; done ;; esac')
+    calls = quickstart()[0].splitlines()
+    assert calls.count("apt-get update -qq") == 1
+    assert ["READERS_ONLY" in call for call in calls if call.startswith("cmake -B")] == [True, False]
+
+
 def test_python_that_comes_from_apt_is_used():
     shutil.move("bin/python3", "spare")
     stand_in("bin/apt-get", "cp spare/python3 bin")
