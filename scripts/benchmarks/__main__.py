@@ -10,6 +10,7 @@ from pathlib import Path
 
 import h5py
 import numpy as np
+from numpy.typing import NDArray
 
 from benchmarks import campaigns, from_python, scipy_baseline, timing
 
@@ -139,10 +140,19 @@ class Benchmark:
         report(f"the grid's time, over that of {program}", f"{ours / theirs:.2f}x")
 
     def two_ranks(self) -> None:
-        one, two = (
-            self.seconds(campaigns.GRID, ranks) - self.seconds(campaigns.ONE_POINT, ranks) for ranks in (1, 2)
-        )
+        """Two cores of a shared machine may be worth far less than two, which independent processes show."""
+
+        def in_turn(text: str) -> NDArray[np.float64]:
+            campaign = self.write(text)
+            rounds = [
+                (timing.run(campaign).seconds, timing.run(campaign, 2).seconds, timing.run_apart(campaign, 2))
+                for _ in range(self.repeats + 1)
+            ]
+            return np.asarray(np.min(rounds, axis=0))
+
+        one, two, apart = in_turn(campaigns.GRID) - in_turn(campaigns.ONE_POINT)
         report("two ranks against one process, less start-up", f"{one / two:.2f}x")
+        report("the same for two independent processes, with a shard each", f"{one / apart:.2f}x")
 
     def memory(self) -> None:
         peaks = [timing.run(self.write(campaigns.mostly_unstable(10**n)), 2).megabytes for n in (5, 6, 7)]

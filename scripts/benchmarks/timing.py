@@ -33,6 +33,28 @@ def run(campaign: Path, ranks: int = 1, program: Path = BUILD / "screenmap") -> 
     return Cost(time.perf_counter() - start, int(memory.read_text()) * 1024 / 1e6)
 
 
+def run_apart(campaign: Path, processes: int) -> float:
+    """The seconds in which independent processes do a shard each. They wait for nothing but the machine."""
+    results = [campaign.with_suffix(f".{shard}.h5") for shard in range(processes)]
+    command = [str(BUILD / "screenmap"), "run", str(campaign)]
+    start = time.perf_counter()
+    running = [
+        subprocess.Popen(
+            [*command, "-o", str(path), f"--shard={shard}/{processes}"],
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+        for shard, path in enumerate(results)
+    ]
+    for process in running:
+        if process.wait() != 0:
+            raise subprocess.CalledProcessError(process.returncode, process.args)
+    seconds = time.perf_counter() - start
+    for path in results:
+        path.unlink()
+    return seconds
+
+
 def slowest_and_mean(kind: str, count: int) -> tuple[float, float]:
     """The seconds that the first points of a stress campaign take."""
     command = [str(BUILD / "tests/slowest"), str(count), "1", kind, "1"]

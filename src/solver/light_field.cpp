@@ -87,7 +87,7 @@ double LightField::peak_flux(double mass) {
   for (const Block& block : blocks_) {
     for (const Lanes& flux : block.flux) highest = lanes::max(highest, lanes::abs(flux));
   }
-  double peak = std::max({highest[0], highest[1], highest[2], highest[3]});
+  double peak = lanes::greatest(highest);
   const auto size = [](double value) { return std::abs(value); };
   for (const Block& block : blocks_) {
     for (int lane = 0; lane < kLanes; ++lane) {

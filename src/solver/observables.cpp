@@ -185,8 +185,8 @@ std::span<double> flux_profile(std::span<double> profiles) {
   return profiles.subspan(count, count);
 }
 
-void fill_profiles(const Solution& solution, std::span<const OutputRadius> radii,
-                   std::span<double> profiles) {
+[[gnu::flatten]] void fill_profiles(const Solution& solution, std::span<const OutputRadius> radii,
+                                    std::span<double> profiles) {
   const std::size_t count = radii.size();
 
   for (std::size_t i = 0; i < count; ++i) {

@@ -1,11 +1,11 @@
-/// Times seeded random points for scripts/benchmark. It prints the slowest, each as its seconds, its status
-/// and its inputs, and then the mean.
+/// Times seeded random points for scripts/benchmark. It prints the slowest, each as its CPU seconds, its
+/// status and its inputs, and then the mean.
 ///
 ///     slowest COUNT SEED KIND LISTED
 
 #include <fmt/format.h>
 
-#include <chrono>
+#include <ctime>
 #include <map>
 
 #include "screenmap/solver/solver.hpp"
@@ -13,7 +13,7 @@
 
 int main(int argc, char** argv) try {
   using namespace screenmap;
-  using Clock = std::chrono::steady_clock;
+
   const std::vector<std::string> words(argv, argv + argc);
   testing::Draw draw(words);
   const std::size_t listed = std::stoul(words.at(4));
@@ -23,9 +23,9 @@ int main(int argc, char** argv) try {
   double total = 0;
   for (std::uint64_t index = 0; index < draw.count(); ++index) {
     const Point point = draw.next();
-    const Clock::time_point start = Clock::now();
+    const std::clock_t start = std::clock();
     const Status status = solver.solve(point).status;
-    const double seconds = std::chrono::duration<double>(Clock::now() - start).count();
+    const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
     total += seconds;
     if (slowest.size() == listed && (listed == 0 || seconds < slowest.rbegin()->first)) continue;
     slowest.emplace(seconds, fmt::format("{} {}", word(status), draw.arguments(point)));

@@ -62,8 +62,10 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
   const std::size_t rows = problem.source->is_smoothed() ? 0 : problem.source->rows().size();
   const int for_crude_guess =
       std::max(kMostElements, static_cast<int>(std::min(kElementsPerRow * rows, kMostElementsForRows)));
-  const int most_elements =
-      2 * field.elements() + (guess == Guess::crude ? for_crude_guess : kMostElementsInStep);
+  // Without the second bound, a mesh that chases rounding errors could double from step to step.
+  const int most_elements = guess == Guess::crude
+                                ? 2 * field.elements() + for_crude_guess
+                                : std::min(2 * field.elements() + kMostElementsInStep, 2 * for_crude_guess);
 
   Remesher::Request request{Remesher::Mode::refine, pinned_break};
   std::size_t added = 0;
@@ -103,10 +105,10 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
   return false;
 }
 
-void AdaptiveSolver::redistribute(const Accuracy& accuracy, Remesher::Mode mode,
-                                  std::optional<double> pinned_break, Field& field) {
+void AdaptiveSolver::redistribute(const Accuracy& accuracy, Remesher::Request request, Field& field) {
+  request.is_solved = false;
   corrector_.evaluate(field);
-  remesher_.remesh(equations(), estimator(), accuracy, {mode, pinned_break, false}, field);
+  remesher_.remesh(equations(), estimator(), accuracy, request, field);
 }
 
 }  // namespace screenmap

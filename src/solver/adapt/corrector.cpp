@@ -27,6 +27,11 @@ constexpr int kStepsOnCoarseWell = 20;
 constexpr double kSteadyFall = 0.25;
 constexpr int kMostSteadySteps = 40;
 
+/// Under this Péclet number a smooth field needs no special weights, and the factors of its Jacobian are
+/// exact but for rounding. The first run on a mesh takes that on trust. What it leaves is then checked as any
+/// iterate is.
+constexpr double kRoutinePeclet = 10;
+
 /// A margin this negative is not an artefact of a coarse mesh.
 constexpr double kWrongRoot = -0.1;
 
@@ -185,14 +190,19 @@ bool Corrector::correct(const Problem& problem, const Parametrisation& parametri
   }
   double last_norm = kInfinity;
   for (int steps = 0;; choose(field)) {
-    estimator_.estimate(equations_, accuracy);
-    const std::span<const double> weights = estimator_.weigh(equations_, goal.tolerance);
+    is_routine_ = steps == 0 && is_smooth() && problem.source->is_monotone() &&
+                  equations_.greatest_peclet() < kRoutinePeclet;
+    if (!is_routine_) estimator_.estimate(equations_, accuracy);
+    const std::span<const double> weights =
+        is_routine_ ? estimator_.weigh_roughly(equations_, accuracy, goal.tolerance)
+                    : estimator_.weigh(equations_, goal.tolerance);
     if (steps > 0) {
       const double norm = residual_norm(field, weights);
       error_ = norm * goal.tolerance;
       trace_(Trace::Level::newton, "newton: {} steps, residual {:.1e}, margin {:.3g}", steps, error_,
              estimator_.least_margin());
       if (has_strayed()) return false;
+
       has_stalled_ = norm > kAcceptedResidual && norm <= kMostStalledError / kShareOfTolerance &&
                      norm > kStalledResidual * last_norm &&
                      distance(field, before_run_) < kMostStalledMotion * accuracy.tolerance;

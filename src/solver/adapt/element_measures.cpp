@@ -46,7 +46,12 @@ struct NodeTerms {
 [[gnu::always_inline]] inline NodeTerms terms_at(const OperatorsOf<Lanes>& operators, const Lanes& x,
                                                  const Lanes& p, bool may_be_level) {
   // At a regular centre the gradient is known to vanish.
-  const auto is_level = may_be_level ? x == 0 : x < 0;
+  if (!may_be_level) {
+    return {lanes::abs(p), operators.z_radial(), operators.gross_z(),
+            lanes::max(lanes::abs(operators.z_radial()), kLeastZShare * operators.gross_z()),
+            lanes::abs(operators.advection())};
+  }
+  const auto is_level = x == 0;
   const Lanes z = is_level ? operators.z_at_rest() : operators.z_radial();
   const Lanes gross_z = is_level ? 1.0 + lanes::abs(operators.z_phaedrus()) : operators.gross_z();
   return {is_level ? 0 : lanes::abs(p), z, gross_z, lanes::max(lanes::abs(z), kLeastZShare * gross_z),

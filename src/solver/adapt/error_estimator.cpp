@@ -15,8 +15,28 @@ constexpr double kFirmShare = 0.01;
 constexpr double kNewtonShareOfError = 0.01;
 constexpr double kLoosestNewton = 1e-3;
 
+double newton_share(double tolerance, double error) {
+  return std::max(tolerance, std::min(kLoosestNewton, kNewtonShareOfError * error));
+}
+
 SCREENMAP_KERNEL void invert(std::span<double> values) {
   for (double& value : values) value = 1 / (value + kTiny);
+}
+
+/// The residual that each equation may keep.
+SCREENMAP_KERNEL void fill_allowed_rows(std::span<const MeasureBlock> blocks, std::span<const double> allowed,
+                                        std::span<double> rows) {
+  double carry = 0;
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    const Lanes slope = lanes::load(&allowed[b * kLanes]);
+    const NodeLanes& stiffness = blocks[b].stiffness;
+    const Lanes ends = slope * stiffness[kDegree];
+    double* first = &rows[b * kBlockSize];
+    lanes::store(first, slope * stiffness[0] + Lanes{carry, ends[0], ends[1], ends[2]});
+    for (int j = 1; j < kDegree; ++j) lanes::store(first + std::ptrdiff_t{kLanes} * j, slope * stiffness[j]);
+    carry = ends[kLanes - 1];
+  }
+  rows[rows.size() - 2] = carry;
 }
 
 }  // namespace
@@ -27,16 +47,16 @@ void ErrorEstimator::estimate(const Discretisation& equations, const Accuracy& a
   measures_.take(equations);
 
   least_margin_ = 1;
-  for (int e = 0; e < elements; ++e) {
-    ErrorIndicator& indicator = indicators_[e];
-    indicator.noise = accuracy.rounding * measures_(&MeasureBlock::noise, e);
-    indicator.peak_flux = measures_(&MeasureBlock::peak_flux, e);
-    indicator.jump = measures_(&MeasureBlock::jump, e);
-    const double slope_error = measures_(&MeasureBlock::slope_error, e);
-    indicator.roughness = slope_error / (measures_(&MeasureBlock::greatest_slope, e) + kTiny);
-    indicator.is_firm =
-        indicator.is_resolved() || slope_error < kFirmShare * measures_(&MeasureBlock::fold_slope, e);
-    if (indicator.is_firm) least_margin_ = std::min(least_margin_, measures_(&MeasureBlock::margin, e));
+  for (auto indicator = indicators_.begin(); const MeasureBlock& block : measures_.blocks()) {
+    for (int lane = 0; lane < kLanes; ++lane, ++indicator) {
+      indicator->noise = accuracy.rounding * block.noise[lane];
+      indicator->peak_flux = block.peak_flux[lane];
+      indicator->jump = block.jump[lane];
+      indicator->roughness = block.slope_error[lane] / (block.greatest_slope[lane] + kTiny);
+      indicator->is_firm =
+          indicator->is_resolved() || block.slope_error[lane] < kFirmShare * block.fold_slope[lane];
+      if (indicator->is_firm) least_margin_ = std::min(least_margin_, block.margin[lane]);
+    }
   }
   if (!accuracy.is_final && !equations.problem().source->is_monotone())
     add_inherited_noise(equations, accuracy);
@@ -81,25 +101,33 @@ void ErrorEstimator::find_peak_and_reach(const Discretisation& equations, const 
 }
 
 std::span<const double> ErrorEstimator::weigh(const Discretisation& equations, double tolerance) {
-  const int elements = static_cast<int>(indicators_.size());
-  weights_.resize(indicators_.size() * kDegree + 2);
-  double carry = 0;
-  for (int first = 0; first < elements; first += kLanes) {
-    Lanes allowed{};
+  allowed_.resize(indicators_.size());
+  std::ranges::transform(indicators_, allowed_.begin(), [&](const ErrorIndicator& indicator) {
+    return std::max(newton_share(tolerance, indicator.error) * indicator.scale, indicator.noise);
+  });
+  return weights_for_allowed(equations, tolerance);
+}
+
+std::span<const double> ErrorEstimator::weigh_roughly(const Discretisation& equations,
+                                                      const Accuracy& accuracy, double tolerance) {
+  measures_.take(equations);
+  allowed_.resize(measures_.blocks().size() * kLanes);
+  fill_rough_scales(equations, accuracy, measures_, allowed_);
+  for (std::size_t b = 0; b < measures_.blocks().size(); ++b) {
+    const MeasureBlock& block = measures_.blocks()[b];
     for (int lane = 0; lane < kLanes; ++lane) {
-      const ErrorIndicator& indicator = indicators_[first + lane];
-      const double relative =
-          std::max(tolerance, std::min(kLoosestNewton, kNewtonShareOfError * indicator.error));
-      allowed[lane] = std::max(relative * indicator.scale, indicator.noise);
+      double& scale = allowed_[b * kLanes + lane];
+      scale = std::max(newton_share(tolerance, block.slope_error[lane] / scale) * scale,
+                       accuracy.rounding * block.noise[lane]);
     }
-    const NodeLanes& stiffness = measures_.stiffness(first / kLanes);
-    const Lanes ends = allowed * stiffness[kDegree];
-    lanes::store(&weights_[Field::index(first, 0)],
-                 allowed * stiffness[0] + Lanes{carry, ends[0], ends[1], ends[2]});
-    for (int j = 1; j < kDegree; ++j) lanes::store(&weights_[Field::index(first, j)], allowed * stiffness[j]);
-    carry = ends[kLanes - 1];
   }
-  weights_[weights_.size() - 2] = carry;
+  return weights_for_allowed(equations, tolerance);
+}
+
+std::span<const double> ErrorEstimator::weights_for_allowed(const Discretisation& equations,
+                                                            double tolerance) {
+  weights_.resize(allowed_.size() * kDegree + 2);
+  fill_allowed_rows(measures_.blocks(), allowed_, weights_);
   if (equations.problem().model.wall()) {
     const WallTerms& wall = equations.wall_terms();
     for (std::size_t row = 0; row < weights_.size(); ++row)

@@ -45,6 +45,21 @@ bool is_sonic_source(const Discretisation& equations, int e) {
          model.softens(inner.q) && model.potential_slope(inner.q).first < 0.5 * model.mass2();
 }
 
+SCREENMAP_KERNEL void rough_scales(std::span<const NodeBlock> nodes, std::span<const MeasureBlock> measures,
+                                   const Accuracy& accuracy, std::span<double> scales) {
+  Lanes peaks{};
+  for (const MeasureBlock& block : measures) peaks = lanes::max(peaks, block.peak_flux);
+  const double floor = accuracy.floor * lanes::greatest(peaks);
+  for (std::size_t b = 0; b < nodes.size(); ++b) {
+    const MeasureBlock& block = measures[b];
+    const Lanes inverse_x = nodes[b].inverse_x[kDegree];
+    Lanes scale = lanes::max(block.least_slope, kLeastShareOfSlope * block.greatest_slope);
+    scale = lanes::max(scale, floor * nodes[b].dx[kDegree] * inverse_x * inverse_x);
+    scale = lanes::min(scale, (accuracy.is_final ? kFinalZTolerances : kPathZTolerances) * block.fold_slope);
+    lanes::store(&scales[b * kLanes], scale + kTiny);
+  }
+}
+
 /// Two passes away from the element of the greatest flux within the source.
 struct ErrorNorm {
   const Discretisation& equations;
@@ -168,6 +183,11 @@ struct ErrorNorm {
 };
 
 }  // namespace
+
+void fill_rough_scales(const Discretisation& equations, const Accuracy& accuracy,
+                       const ElementMeasures& measures, std::span<double> scales) {
+  rough_scales(equations.nodes().blocks(), measures.blocks(), accuracy, scales);
+}
 
 void apply_error_norm(const Discretisation& equations, const Accuracy& accuracy,
                       const ElementMeasures& measures, const OuterRadius& outer,

@@ -117,7 +117,9 @@ Cut choose_cut(const Discretisation& equations, int overrun, const OuterRadius& 
 
 std::size_t Remesher::remesh(const Discretisation& equations, const ErrorEstimator& estimator,
                              const Accuracy& accuracy, const Request& request, Field& field) {
-  const auto& [mode, pinned, is_solved, most_added] = request;
+  const auto& [mode, pinned, is_solved, most_added, error_growth] = request;
+  Accuracy aim = accuracy;
+  aim.tolerance /= error_growth;
   const Nodes& nodes = equations.nodes();
   const std::span<const ErrorIndicator> indicators = estimator.indicators();
   const Source& source = *equations.problem().source;
@@ -137,13 +139,13 @@ std::size_t Remesher::remesh(const Discretisation& equations, const ErrorEstimat
       (is_solved || kinetic_error(equations.problem().model, end) < 1 || std::abs(end.x * end.p / end.q) < 1);
 
   const bool is_regular = accuracy.is_final && has_regular_centre(equations, estimator);
-  plan_centre(indicators, accuracy, mode, field, kept, is_regular);
+  plan_centre(indicators, aim, mode, field, kept, is_regular);
   for (int e = 1; e < (is_cut_short ? kept - 1 : kept); ++e) {
     // A wrong outer condition leaves a layer at the end of the mesh, which goes when the mesh is extended.
     const bool is_provisional = e == kept - 1 && far_field_error > kWrongFarField;
     const bool has_layer =
         is_provisional && extends && e == nodes.elements() - 1 && indicators[e].error < far_field_error;
-    plan_element(indicators, field, e, has_layer ? 1 : needed(indicators[e], accuracy, mode),
+    plan_element(indicators, field, e, has_layer ? 1 : needed(indicators[e], aim, mode),
                  mode == Mode::refine || is_provisional);
   }
 
@@ -252,31 +254,30 @@ void Remesher::transfer(const Nodes& nodes, const Field& from, int kept, const P
   const Sample first = nodes.at(0, 1);
   const double first_t = next_.breaks[1] < from.breaks[1] ? from.log_radius(0, reference.xi[1]) : -kInfinity;
   int old = kept - 1;
+  Series series = nodes.series(old);
   double base = 0;
   const auto height = [&](double t) {
     if (t > old_end) return -increment_on(far_field_, old_end, t);
-    for (; old > 0 && t <= from.breaks[old]; --old) base += from.increment(old, 0);
+    if (old > 0 && t <= from.breaks[old]) {
+      for (; old > 0 && t <= from.breaks[old]; --old) base += from.increment(old, 0);
+      series = nodes.series(old);
+    }
     // Inside its first node the old polynomial need not be level at the centre, and q′/x would then blow up.
     if (old == 0 && t < first_t && !problem.source->has_cusp()) {
       return from.increment(0, 1) + increment_toward_centre(problem.model, first, std::exp(t));
     }
-    return nodes.increment_at(old, from.coordinate(old, t));
+    return series.increment(from.coordinate(old, t));
   };
 
   next_.outer() = next_.breaks.back() > old_end ? value_on(far_field_, next_.breaks.back())
                                                 : old_outer + height(next_.breaks.back());
-  for (int e = next_.elements() - 1; e >= 0; --e) {
-    if (next_.breaks[e] >= old_end) {
-      fill_from(far_field_, e, next_);
-      continue;
-    }
+  for (int e = fill_beyond(far_field_, old_end, next_) - 1; e >= 0; --e) {
     const double start = height(next_.breaks[e + 1]);
     if (e > 0 && next_.breaks[e] == from.breaks[old] && next_.breaks[e + 1] == from.breaks[old + 1]) {
       for (int j = 0; j < kDegree; ++j) next_.increment(e, j) = from.increment(old, j);
       continue;
     }
     if (old > 0 && next_.breaks[e] >= from.breaks[old] && next_.breaks[e + 1] <= from.breaks[old + 1]) {
-      const Series series = nodes.series(old);
       const double inner = from.coordinate(old, next_.breaks[e]);
       const double half_width = 0.5 * (from.coordinate(old, next_.breaks[e + 1]) - inner);
       for (int j = 0; j < kDegree; ++j)

@@ -119,6 +119,10 @@ double Waves::crossing(double x) const {
   const double t = std::log(x);
   const bool is_far = t > field_.far_field_.t;
   const int whole = is_far ? field_.elements_ : field_.field_.break_at(t) - 1;
+  // A ghost is looked for first, since 1/c_r is costly to integrate beside one.
+  for (int e = 1; e < whole; ++e) {
+    if (z_time_[e / kLanes].lowest[e % kLanes] < 0) return kNaN;
+  }
   double sum = 0;
   for (int e = 0; e < whole; ++e) sum += crossing_within(e, 1);
   // Beyond the mesh the field is weak.

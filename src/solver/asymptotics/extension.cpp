@@ -129,6 +129,36 @@ double fit_last_segment(const OuterRadius& outer, const Sample& start, bool is_s
   return step * std::min(1.0, free.exponent(start.x) / middle.exponent(x));
 }
 
+/// Sets the increments of element `e`, where q is `end` at its outer end. Returns q at its inner end.
+double fill_element(const std::vector<FarFieldSegment>& segments, int e, double end, Field& field) {
+  const Element& reference = element();
+  std::array<double, kDegree> t{field.breaks[e]};
+  for (int j = 1; j < kDegree; ++j) t[j] = field.log_radius(e, reference.xi[j]);
+  const std::array<double, kDegree> x = exponentials(t);
+
+  std::array<const FarFieldSegment*, kDegree> on{};
+  std::array<double, kDegree> exponents{};
+  auto segment = segment_at(segments, t[0]);
+  for (int j = 0; j < kDegree; ++j) {
+    while (std::next(segment) != segments.end() && std::next(segment)->free.t <= t[j]) ++segment;
+    on[j] = &*segment;
+    exponents[j] = segment->free.log_fall(t[j], x[j]);
+  }
+  std::array<double, kDegree> q = exponentials(exponents);
+  for (int j = 0; j < kDegree; ++j)
+    q[j] = on[j]->free.q * q[j] + (on[j]->slaved.q == 0 ? 0 : on[j]->slaved.value(t[j], x[j]));
+
+  double outer = field.breaks[e + 1];
+  // A difference of values that are closer than this would lose three digits.
+  constexpr double kLevel = 1e-3;
+  const bool is_level = std::abs(q[0] - end) < kLevel * std::abs(end);
+  double increment = 0;
+  for (int j = kDegree - 1; j >= 0; outer = t[j--])
+    field.increment(e, j) = increment =
+        is_level ? increment + increment_on(segments, t[j], outer) : q[j] - end;
+  return q[0];
+}
+
 }  // namespace
 
 void extend(OuterRadius outer, double t, double q, double known_error,
@@ -180,32 +210,10 @@ double increment_on(const std::vector<FarFieldSegment>& segments, double inner, 
   return increment;
 }
 
-void fill_from(const std::vector<FarFieldSegment>& segments, int e, Field& field) {
-  std::array<double, kDegree> t{field.breaks[e]};
-  for (int j = 1; j < kDegree; ++j) t[j] = field.log_radius(e, element().xi[j]);
-  const std::array<double, kDegree> x = exponentials(t);
-
-  std::array<const FarFieldSegment*, kDegree> on{};
-  std::array<double, kDegree> exponents{};
-  auto segment = segment_at(segments, t[0]);
-  for (int j = 0; j < kDegree; ++j) {
-    while (std::next(segment) != segments.end() && std::next(segment)->free.t <= t[j]) ++segment;
-    on[j] = &*segment;
-    exponents[j] = segment->free.log_fall(t[j], x[j]);
-  }
-  std::array<double, kDegree> q = exponentials(exponents);
-  for (int j = 0; j < kDegree; ++j)
-    q[j] = on[j]->free.q * q[j] + (on[j]->slaved.q == 0 ? 0 : on[j]->slaved.value(t[j], x[j]));
-
-  double outer = field.breaks[e + 1];
-  const double end = value_on(segments, outer);
-  // A difference of values that are closer than this would lose three digits.
-  constexpr double kLevel = 1e-3;
-  const bool is_level = std::abs(q[0] - end) < kLevel * std::abs(end);
-  double increment = 0;
-  for (int j = kDegree - 1; j >= 0; outer = t[j--])
-    field.increment(e, j) = increment =
-        is_level ? increment + increment_on(segments, t[j], outer) : q[j] - end;
+int fill_beyond(const std::vector<FarFieldSegment>& segments, double from, Field& field) {
+  int e = field.elements();
+  for (double q = field.outer(); field.breaks[e - 1] >= from;) q = fill_element(segments, --e, q, field);
+  return e;
 }
 
 }  // namespace screenmap

@@ -211,11 +211,7 @@ void InitialGuess::fill(Field& field) const {
     return inner.log_p + (outer.log_p - inner.log_p) * (t - inner.t) / (outer.t - inner.t);
   };
 
-  for (int e = field.elements() - 1; e >= 0; --e) {
-    if (field.breaks[e] >= marks_.front().t) {
-      fill_from(far_field_, e, field);
-      continue;
-    }
+  for (int e = fill_beyond(far_field_, marks_.front().t, field) - 1; e >= 0; --e) {
     // ln(−dq/dξ), but for a constant. The inner end is apart, since it is the centre in element 0.
     const auto log_fall = [&](int j) {
       const double t = field.log_radius(e, reference.xi[j]);

@@ -190,10 +190,17 @@ void Discretisation::choose_signs() {
   // A field is monotone everywhere if its source is, and otherwise where the mass drains it far faster than
   // the source feeds it. So is the ringing beyond a front that is not resolved.
   const Source& source = *problem_.source;
-  double sign = source.is_monotone() ? 1 : 0;
+  if (source.is_monotone()) {
+    for (TermBlock& block : terms_) {
+      has_terms_ = has_terms_ && !lanes::any(block.sign != 1);
+      block.sign = lanes::all(1);
+    }
+    return;
+  }
+  double sign = 0;
   double level = 0;
   for (int e = 0; e < nodes_.elements(); ++e) {
-    if (const auto [x, q, p] = nodes_.at(e, 0); !source.is_monotone() && source.is_past_core(x)) {
+    if (const auto [x, q, p] = nodes_.at(e, 0); source.is_past_core(x)) {
       const bool is_ringing = std::abs(q) < kRingingShare * level;
       level = std::max(std::abs(q), kRingingShare * level);
       const double feed =
@@ -213,6 +220,9 @@ void Discretisation::choose(std::span<const double> unknowns) {
   choose_signs();
   tabulate();
   if (choose_weights(problem_.model, nodes_.blocks(), terms_, stabilisation_)) has_rows_ = false;
+  greatest_peclet_ = 0;
+  for (const Stabilisation& block : stabilisation_)
+    greatest_peclet_ = std::max(greatest_peclet_, lanes::greatest(block.peclet));
   const auto [x, q, p] = nodes_.outermost();
   if (!has_strong_far_field_ &&
       kinetic_error(problem_.model, FarField::weak(problem_.model, 0, x, q).start()) > kStrongRobin) {

@@ -213,12 +213,11 @@ void Jacobian::update(const Discretisation& equations) {
   steps_.resize(blocks_.size() * kLanes);
   factorise(equations, blocks_);
   robin_ = equations.robin_condition();
-  double peclet = 0;
-  for (int e = 0; e < static_cast<int>(steps_.size()); ++e) peclet = std::max(peclet, equations.peclet(e));
+
   // e q says how far below q the increments may lie.
   const double depth = std::abs(equations.problem().model.at_rest(equations.nodes().at(0, 0).q).feedback());
   refinements_ =
-      peclet > kRefinedPeclet
+      equations.greatest_peclet() > kRefinedPeclet
           ? std::clamp(static_cast<int>(std::log10(1 + depth) / kDigitsPerPass), kLeastPasses, kMostPasses)
           : 0;
   pinned_ = equations.pinned_element();

@@ -49,6 +49,8 @@ constexpr double kLeastNetShare = 1e-3;
 
 /// A few MB, and a whole 100 x 100 map.
 constexpr std::size_t kMostKnownEnds = 1 << 14;
+/// A megabyte, and some thousand masses.
+constexpr std::size_t kMostLinearUnknowns = 1 << 17;
 
 /// How far apart two attempts toward `target` have ended, in ln λ. One that is solved has come at least that
 /// far. Two that are solved on different sheets are infinitely far apart.
@@ -151,7 +153,7 @@ bool BranchSolver::solve_directly(const Problem& problem, double amplitude, cons
     return solver_.solve(problem, accuracy, AdaptiveSolver::Guess::crude, field_);
   // A source that is not monotone is solved directly only where it is nearly linear.
   if (!problem.source->is_monotone() && problem.model.is_nonlinear()) {
-    if (!linear_ || problem.model.strong_field().saturates) return false;
+    if (linear_ == nullptr || problem.model.strong_field().saturates) return false;
     field_ = linear_->field;
     for (double& unknown : field_.unknowns) unknown *= amplitude;
   } else if (!initial_guess_.guess(problem, amplitude, accuracy, field_)) {
@@ -164,9 +166,17 @@ bool BranchSolver::solve_directly(const Problem& problem, double amplitude, cons
 
 const BranchSolver::LinearSolution* BranchSolver::linear_solution(const Problem& problem) {
   const double m2 = problem.model.mass2();
-  if (linear_ && linear_->m2 == m2 && linear_->shape == problem.source->shape()) return &*linear_;
+  linear_ = nullptr;
+  if (linear_shape_ != problem.source->shape() || linear_unknowns_ > kMostLinearUnknowns) {
+    linear_shape_ = problem.source->shape();
+    linear_by_mass2_.clear();
+    linear_unknowns_ = 0;
+  }
+  if (const auto known = linear_by_mass2_.find(m2); known != linear_by_mass2_.end())
+    return linear_ = &known->second;
   if (!solve_directly({linear_model(m2), problem.source}, 1, kAttempts[0].accuracy())) return nullptr;
-  LinearSolution& linear = linear_.emplace(LinearSolution{m2, problem.source->shape(), 0, 0, 0, field_});
+  LinearSolution& linear = linear_by_mass2_[m2] = {0, 0, 0, field_};
+  linear_unknowns_ += field_.unknowns.size();
   for (int e = 0; e < field_.elements(); ++e) {
     for (int j = 1; j < kNodes; ++j) {
       const Sample at = solver_.equations().nodes().at(e, j);
@@ -175,7 +185,7 @@ const BranchSolver::LinearSolution* BranchSolver::linear_solution(const Problem&
       linear.p_over_x = std::max(linear.p_over_x, std::abs(at.p) / at.x);
     }
   }
-  return &linear;
+  return linear_ = &linear;
 }
 
 std::optional<double> BranchSolver::weak_amplitude(const Problem& problem) {

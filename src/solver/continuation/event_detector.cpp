@@ -56,6 +56,11 @@ constexpr double kFoldMargin = 0.02;
 /// A fold may be extrapolated to from this margin and this gap, if the error is under half of kNear.
 constexpr double kFarFoldMargin = 0.05;
 constexpr double kFarthestFold = 1e-3;
+/// Under a heavy mass the tangent's gap may be rounding noise, which would hold the steps back for ever. It
+/// is a false alarm if a step over half of it leaves the gap no shorter, and the margin above this share of
+/// what it was. After so many, the margins themselves bound the steps from below.
+constexpr double kLevelMargin = 0.95;
+constexpr int kMostFalseAlarms = 2;
 /// A fold that a weak operator may avert at the last moment is approached this closely, if that can be done.
 constexpr double kAvertableNear = 1e-7;
 /// A steep branch is heading for its fold unless a turning point seems this many times nearer. That is not
@@ -82,11 +87,20 @@ constexpr double kNearTurn = 6;
 constexpr double kWideRadius = 3;
 constexpr double kRunawayRadius = 10;
 
+/// TestFunctions::fold_gap holds near the fold. This is what it comes to at any margin, if Z_r² is linear in
+/// λ.
+double root_law_gap(const TestFunctions& tests) {
+  const double z = tests.margin;
+  return z < kUntouchedMargin ? tests.fold_gap * (1 + z) * std::log1p(-z * z) / (z * std::log1p(-z))
+                              : tests.fold_gap;
+}
+
 }  // namespace
 
 void EventDetector::start(const ContinuationState& first) {
   records_.clear();
   turn_.reset();
+  false_alarms_ = 0;
   record(first, 0, std::nullopt);
 }
 
@@ -109,25 +123,41 @@ void EventDetector::record_turn(const ContinuationState& state, const EventEstim
 
 void EventDetector::estimate_distance_to_fold(const ContinuationState& state) {
   const TestFunctions& now = state.tests;
-  const double length = now.fold_gap * state.arclength_rate();
+  const double length = root_law_gap(now) * state.arclength_rate();
   double closing = state.is_steep() ? kSlowestClosing : 1;
   if (last_length_ > 0 && std::isfinite(before().tests.fold_gap) && now.margin < kTrendMargin) {
-    closing = std::clamp((before().tests.fold_gap * before().arclength_rate - length) / last_length_,
+    closing = std::clamp((root_law_gap(before().tests) * before().arclength_rate - length) / last_length_,
                          kSlowestClosing, kFastestClosing);
   }
+  // Z_r is linear in q only if the sensitivity grows as the reciprocal of the margin.
+  if (state.is_steep()) closing = std::max(closing, 1 - now.sensitivity * now.margin);
   // The trend itself flattens on the way, so from afar it overshoots.
   const bool is_far = closing < 1 && !state.is_steep() && now.margin > kFarFoldMargin;
+  const bool was_to_halve_gap = last_length_ > 0.5 * to_fold_;
   to_fold_ = length / (is_far ? std::sqrt(closing) : closing);
+
+  if (was_to_halve_gap && now.fold_gap > before().tests.fold_gap &&
+      now.margin > kLevelMargin * before().tests.margin)
+    ++false_alarms_;
+  if (false_alarms_ <= kMostFalseAlarms) return;
+  if (const Record* earlier = last_with_margin_over(kClearRise * now.margin)) {
+    const double fall = earlier->tests.margin / now.margin;
+    const double by_root = (state.log_amplitude() - earlier->log_amplitude) / (fall * fall - 1);
+    to_fold_ = std::max(to_fold_, 0.5 * by_root * state.arclength_rate());
+  }
+}
+
+const EventDetector::Record* EventDetector::last_with_margin_over(double margin) const {
+  const auto found = std::find_if(records_.rbegin(), records_.rend(),
+                                  [&](const Record& one) { return one.tests.margin > margin; });
+  return found == records_.rend() ? nullptr : &*found;
 }
 
 void EventDetector::extrapolate_fold(const ContinuationState& state) {
   const TestFunctions& now = state.tests;
   fold_ = {BranchEnd::fold, kInfinity, kInfinity};
-  const auto earlier = std::find_if(records_.rbegin(), records_.rend(), [&](const Record& one) {
-    return one.tests.margin > kClearFall * now.margin;
-  });
-  if (earlier == records_.rend() || !std::isfinite(now.fold_gap) ||
-      now.margin > kClearRise * before().tests.margin)
+  const Record* earlier = last_with_margin_over(kClearFall * now.margin);
+  if (earlier == nullptr || !std::isfinite(now.fold_gap) || now.margin > kClearRise * before().tests.margin)
     return;
 
   // Three estimates, which agree if Z_r² is linear in ln λ: the tangent's, the same scaled by how it has

@@ -29,6 +29,18 @@ constexpr double kShortStep = 0.1;
 constexpr int kRejectionsPerChange = 3;
 constexpr double kAlwaysPinned = 1e3;
 
+/// After this many rejections the branch is creeping, as behind a front that can move only its own width in a
+/// step. Half of all steps would then fail. So each failure sets a ceiling at the next share of its length,
+/// which rises ever faster: by the last share, times the steps taken under it.
+constexpr int kRejectionsOfCreep = 20;
+constexpr double kCeilingShare = 0.6;
+constexpr double kCeilingRise = 0.01;
+
+/// A step over this share of the way to a fold sharpens the field, so its mesh allows for errors that are so
+/// many times those of the last state. That spares most such steps a second mesh.
+constexpr double kShareOfWayToFold = 0.3;
+constexpr double kErrorGrowthTowardFold = 16;
+
 /// An exponential gains no more than this over its tangent in the longest step that holds q.
 constexpr double kMostBeyondLinear = 2.5;
 
@@ -117,8 +129,10 @@ ContinuationStepper::Step ContinuationStepper::predict_and_correct(double length
       pins && solver_.trace().is_on() ? fmt::format("q at x {:.6g}", std::exp(held_break_)) : "lambda");
 
   // After a failure the mesh is left as fine as it was, in case coarsening was the cause.
-  solver_.redistribute(path_, run_.failures == 0 ? Remesher::Mode::redistribute : Remesher::Mode::refine,
-                       pinned, trial_.field);
+  Remesher::Request request{run_.failures == 0 ? Remesher::Mode::redistribute : Remesher::Mode::refine,
+                            pinned};
+  if (log_step > kShareOfWayToFold * current_.tests.fold_gap) request.error_growth = kErrorGrowthTowardFold;
+  solver_.redistribute(path_, request, trial_.field);
   const bool is_bold = run_.failures < 2 && current_.is_near_critical();
   if (!solver_.solve(*run_.problem, path_,
                      is_bold ? AdaptiveSolver::Guess::bold : AdaptiveSolver::Guess::close, trial_.field,
@@ -164,12 +178,13 @@ bool ContinuationStepper::is_on_same_sheet(double log_step) const {
 }
 
 /// A step that was meant to pass a turn and has not may have passed two. Then λ has gained less than the
-/// lesser of the slopes at its ends would give, which a curve that only flattens cannot do.
+/// lesser of the slopes at its ends would give, which a curve that only flattens cannot do. A shortfall of
+/// kInseparable is only the change of mesh.
 bool ContinuationStepper::may_hide_turns() const {
   const BranchPoint from = current_point();
   const BranchPoint to = trial_point();
   const double least = std::min(std::abs(from.slope), std::abs(to.slope)) * std::abs(to.q - from.q);
-  return to.log_amplitude - from.log_amplitude < least;
+  return to.log_amplitude - from.log_amplitude < least - kInseparable;
 }
 
 std::optional<EventEstimate> ContinuationStepper::locate_turn(double length) {
@@ -209,7 +224,7 @@ bool ContinuationStepper::final_step(double amplitude) {
   restore_solver();
   current_.predict(log_step, result);
   result.amplitude() = run_.target;
-  solver_.redistribute(path_, Remesher::Mode::refine, std::nullopt, result);
+  solver_.redistribute(path_, {Remesher::Mode::refine}, result);
   if (!solver_.solve(*run_.problem, *run_.accuracy, AdaptiveSolver::Guess::crude, result)) return false;
   trial_.field = result;
   if (trial_.linearise(solver_, *run_.accuracy) != Stability::stable ||
@@ -254,6 +269,8 @@ void ContinuationStepper::accept(double length) {
       solver_.first_steps() <= kQuickNewtonSteps && run_.failures == 0 ? kQuickGrowth : kSlowGrowth;
   run_.step_length =
       std::max(growth * length, length < run_.step_length ? run_.step_length / kQuickGrowth : 0);
+  run_.step_length = std::min(run_.step_length, run_.ceiling);
+  run_.ceiling *= 1 + kCeilingRise * ++run_.steps_under_ceiling;
   run_.failures = 0;
   std::swap(current_, trial_);
   events_.record(current_, length, turn_gap);
@@ -261,7 +278,12 @@ void ContinuationStepper::accept(double length) {
 }
 
 void ContinuationStepper::reject(double length, bool was_solved) {
-  if (was_solved || run_.failures > 0 || length > kShortStep) run_.step_length = kCutback * length;
+  const bool is_too_long = was_solved || run_.failures > 0 || length > kShortStep;
+  if (is_too_long) run_.step_length = kCutback * length;
+  if (is_too_long && run_.rejections >= kRejectionsOfCreep) {
+    run_.ceiling = kCeilingShare * length;
+    run_.steps_under_ceiling = 0;
+  }
   ++run_.failures;
   ++run_.rejections;
   if (current_.is_near_critical()) ++run_.critical_rejections;
@@ -273,7 +295,8 @@ bool ContinuationStepper::advance() {
     return false;
   double length = std::min(run_.step_length, longest);
   if (!(length > kShortestStep) || solver_.work().is_spent()) {
-    if (options_.accepts_noisy_fold) static_cast<void>(ends_before_target(kNoisyGap));
+    if (options_.accepts_noisy_fold || solver_.work().is_spent())
+      static_cast<void>(ends_before_target(kNoisyGap));
     return false;
   }
   const double within_step = current_.field.amplitude() * std::exp(length / current_.arclength_rate());

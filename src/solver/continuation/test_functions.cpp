@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "screenmap/solver/adapt/interpolant.hpp"
+#include "screenmap/solver/continuation/balance.hpp"
 
 namespace screenmap {
 namespace {
@@ -32,27 +33,6 @@ constexpr double kWeakFarField = 0.1;
 /// decay lengths further on.
 constexpr double kShortOfFront = 2;
 constexpr double kDecayLengthsToFront = 2;
-
-/// The terms of Z_r that add to 1 and those that take from it, and their derivatives by ln λ.
-struct Balance {
-  double helping = 1;
-  double opposing = 0;
-  double helping_rate = 0;
-  double opposing_rate = 0;
-
-  Balance(const Model& model, const Sample& at, const Sample& change) {
-    const Operators operators = model.operators(at);
-    const ZSlopes slopes = model.z_slopes(at);
-    add(operators.z_phaedrus(), slopes.phaedrus_by_q * change.q);
-    add(operators.z_vainshtein(), slopes.vainshtein_by_p * change.p);
-    add(operators.z_kinetic(), slopes.kinetic_by_p * change.p);
-  }
-
-  void add(double term, double rate) {
-    (term > 0 ? helping : opposing) += std::abs(term);
-    (term > 0 ? helping_rate : opposing_rate) += term > 0 ? rate : -rate;
-  }
-};
 
 /// A source of both signs can lose its charge A, the limit of x q, as it is turned up. A light field cannot
 /// decay once ½V‴ A is below about −m.
@@ -97,7 +77,14 @@ class Evaluation {
     if (!source_.has_cusp() && centre_counts_ && model_.at_rest(nodes_.at(0, 0).q).z_at_rest() <= 0)
       tests_.margin = 0;
     const bool may_end = tests_.margin < 1 || model_.has_self_interaction() || !source_.is_monotone();
-    for (int e = 0; e < nodes_.elements(); ++e) test_break(e, may_end ? test_element(e) : tests_.peak);
+    if (may_end) balances_.take(equations_, solution_.tangent);
+
+    const bool may_be_unstable =
+        model_.softens(1) || model_.softens(-1) || model_.scales().phaedrus * tests_.peak > 0.5;
+    for (int e = 0; e < nodes_.elements(); ++e) {
+      if (may_end) test_ellipticity(e);
+      test_break(e, may_end && may_be_unstable ? test_stability(e) : tests_.peak);
+    }
 
     // Where a mass pins the field, Z_r may dip to zero between two nodes without any kink to show it.
     if (tests_.margin < kSlimMargin) {
@@ -112,61 +99,80 @@ class Evaluation {
   }
 
  private:
-  /// Returns the size of q against which a change in this element counts.
-  double test_element(int e) {
-    double size = tests_.peak;
-    const ErrorIndicator& indicator = solution_.solver.estimator().indicators()[e];
-    for (int j = e == 0 && centre_counts_ ? 0 : 1; j < kNodes; ++j) {
-      if (const auto inflection = j > 0 ? interpolant_.flux_inflection(e, j - 1) : std::nullopt) {
+  /// Takes in how near to a fold element `e` is.
+  void test_ellipticity(int e) {
+    const bool may_inflect = model_.has_kinetic_screening() && equations_.known_sign(e) == 0;
+    const bool is_firm = indicators_[e].is_firm;
+    const bool is_shocked = is_in_shock(e);
+    for (int j = first_node(e); j < kNodes; ++j) {
+      if (const auto inflection =
+              may_inflect && j > 0 ? interpolant_.flux_inflection(e, j - 1) : std::nullopt) {
         const double change =
             solution_.tangent.interpolate(&NodeBlock::q, e, element().basis(inflection->first));
-        test_ellipticity(inflection->second, {0, change, 0}, 0);
+        static_cast<void>(is_nearest_to_fold(balance_at(model_, inflection->second, {0, change, 0})));
       }
-      if (!indicator.is_firm) continue;
-      const Sample raw = nodes_.at(e, j);
-      Sample at = rectified(raw, equations_.known_sign(e));
-      Sample change = solution_.tangent.at(e, j);
-      if (at.q != raw.q) change.q = -change.q;
-      if (at.p != raw.p) change.p = -change.p;
-      if (at.x == 0 && !source_.has_cusp()) at.p = 0;
-      // In a shock the change of q′ is mostly the error of its place, so q′ is taken to grow as λ does.
-      if (is_in_shock(e)) change.p = at.p;
-      const double helping =
-          test_ellipticity(at, change, indicator.noise * nodes_.get(&NodeBlock::inverse_dx, e, j));
+      if (!is_firm) continue;
+      Balance balance = balances_.at(e, j);
+      if (j == 0 || is_shocked) {
+        const Sample raw = nodes_.at(e, j);
+        const Sample at = node(e, j);
+        const Sample change = solution_.tangent.at(e, j);
+        const double change_of_p = at.p == raw.p ? change.p : -change.p;
+        // In a shock the change of q′ is mostly the error of its place, so q′ is taken to grow as λ does.
+        balance = balance_at(model_, at,
+                             {0, at.q == raw.q ? change.q : -change.q, is_shocked ? at.p : change_of_p});
+      }
+      if (is_nearest_to_fold(balance) && j > 0) {
+        const ZSlopes slopes = model_.z_slopes(node(e, j));
+        tests_.margin_noise = indicators_[e].noise * nodes_.get(&NodeBlock::inverse_dx, e, j) *
+                              (std::abs(slopes.vainshtein_by_p) + std::abs(slopes.kinetic_by_p)) /
+                              balance.helping;
+      }
+    }
+  }
+
+  /// Takes in one place, and returns whether it has the least gap so far.
+  [[nodiscard]] bool is_nearest_to_fold(const Balance& balance) {
+    const auto [helping, ratio, rate] = balance;
+    tests_.margin = std::min(tests_.margin, 1 - ratio);
+    if (ratio <= kLeastShareOfWorst * (1 - tests_.margin) || ratio < kLeastAdverseShare || ratio >= 1)
+      return false;
+    // The first test spares most logarithms.
+    if (!(2 * rate * tests_.fold_gap > 1 - ratio && -std::log(ratio) < 2 * rate * tests_.fold_gap))
+      return false;
+    tests_.fold_gap = -std::log(ratio) / (2 * rate);
+    fold_rate_ = rate;
+    return true;
+  }
+
+  /// Takes in what else could end the branch in element `e`. Returns the size of q against which a change
+  /// there counts.
+  double test_stability(int e) {
+    double size = tests_.peak;
+    for (int j = first_node(e); j < kNodes && indicators_[e].is_firm; ++j) {
+      const Sample at = node(e, j);
       tests_.may_avert_fold = tests_.may_avert_fold || may_avert_fold(at);
       if (!model_.softens(at.q)) continue;
 
+      const double helping = j == 0 ? balance_at(model_, at, {}).helping : balances_.at(e, j).helping;
       const double instability =
           (model_.mass2() - model_.potential_slope(at.q).first) / (helping / (at.x * at.x) + model_.mass2());
       tests_.instability = std::max(tests_.instability, instability);
       if (instability <= kNoticedInstability) continue;
       // The odd continuation of V′ has solutions with nodes, on which a long step can land.
-      tests_.has_node = tests_.has_node || at.q != raw.q;
+      tests_.has_node = tests_.has_node || at.q != nodes_.at(e, j).q;
       if (equations_.peclet(e) < 1)
         size = std::min({size, std::max(std::abs(at.q), std::abs(nodes_.at(e, 0).q)), distance_to_top(at)});
     }
     return size;
   }
 
-  /// Takes in how near to a fold one place is, where p has the rounding error `noise`. Returns the sum of the
-  /// positive terms of Z_r.
-  double test_ellipticity(const Sample& at, const Sample& change, double noise) {
-    const Balance balance(model_, at, change);
-    const double ratio = balance.opposing / balance.helping;
-    tests_.margin = std::min(tests_.margin, 1 - ratio);
-    if (ratio <= kLeastShareOfWorst * (1 - tests_.margin) || ratio < kLeastAdverseShare || ratio >= 1)
-      return balance.helping;
-    const double rate = balance.opposing_rate / balance.opposing - balance.helping_rate / balance.helping;
-    // The first test spares most logarithms.
-    if (2 * rate * tests_.fold_gap > 1 - ratio && -std::log(ratio) < 2 * rate * tests_.fold_gap) {
-      tests_.fold_gap = -std::log(ratio) / (2 * rate);
-      fold_rate_ = rate;
-      const ZSlopes slopes = model_.z_slopes(at);
-      if (noise > 0 && at.x > 0)
-        tests_.margin_noise =
-            noise * (std::abs(slopes.vainshtein_by_p) + std::abs(slopes.kinetic_by_p)) / balance.helping;
-    }
-    return balance.helping;
+  [[nodiscard]] int first_node(int e) const { return e == 0 && centre_counts_ ? 0 : 1; }
+
+  [[nodiscard]] Sample node(int e, int j) const {
+    Sample at = rectified(nodes_.at(e, j), equations_.known_sign(e));
+    if (at.x == 0 && !source_.has_cusp()) at.p = 0;
+    return at;
   }
 
   /// Beyond the source, a field that e q′² feeds strongly is level, and turns within Z_r/e of the top of its
@@ -213,6 +219,8 @@ class Evaluation {
   /// At the centre itself Z_r lacks its Vainshtein term, so it is only a bound if that term lowers it.
   const bool centre_counts_ =
       model_.operators(rectified(nodes_.at(0, 1), equations_.known_sign(0))).z_vainshtein() <= 0;
+  std::span<const ErrorIndicator> indicators_ = solution_.solver.estimator().indicators();
+  NodalBalances balances_;
   TestFunctions tests_;
   double fold_rate_ = 0;  ///< d ln(opposing/helping)/d ln λ where the gap to a fold is least
 };

@@ -108,11 +108,6 @@ std::string Model::key() const {
   return key;
 }
 
-ZSlopes Model::z_slopes(const Sample& at) const {
-  const Jet<double> kinetic = kinetic_at(at.p);
-  return {quadratic_.d, at.x > 0 ? -4 * quadratic_.f / at.x : 0, 2 * kinetic.first + at.p * kinetic.second};
-}
-
 void Model::tabulate(std::span<const NodeBlock> nodes, double amplitude, std::span<TermBlock> terms) const {
   rectify_all(nodes, terms);
   kinetic_->tabulate(terms);

@@ -1,7 +1,6 @@
 #include "screenmap/solver/newton/eigen_vector.hpp"
 
 #include <Eigen/Core>
-#include <limits>
 #include <new>
 
 #include "screenmap/solver/basis/lanes.hpp"
@@ -39,19 +38,31 @@ template <class Operation>
   }
 }
 
-/// Folds x and y into a chunk by `total = operation(total, x, y)`. What lies past their end counts as
-/// `neutral`, which is also where the total starts.
+/// Folds x and y into a chunk by `total = operation(total, x, y)`. What lies past their end counts as zero.
 template <class Operation>
-[[gnu::always_inline]] inline Chunk fold(N_Vector x, N_Vector y, const Operation& operation,
-                                         double neutral = 0) {
+[[gnu::always_inline]] inline Chunk fold(N_Vector x, N_Vector y, const Operation& operation) {
   const std::span<double> first = values(x);
   double* second = values(y).data();
-  Chunk::Map(first.data() + first.size()).setConstant(neutral);
-  Chunk::Map(second + first.size()).setConstant(neutral);
-  Chunk total = Chunk::Constant(neutral);
+  Chunk::Map(first.data() + first.size()).setZero();
+  Chunk::Map(second + first.size()).setZero();
+  Chunk total = Chunk::Zero();
   for (std::size_t i = 0; i < first.size(); i += kChunk)
     total = operation(total, Chunk::Map(first.data() + i), Chunk::Map(second + i)).eval();
   return total;
+}
+
+/// The greatest of the entries' sizes, or of their negatives. The compiler does not vectorise Eigen's own
+/// `max`.
+template <bool is_of_sizes>
+[[gnu::always_inline]] inline double greatest_of(N_Vector x) {
+  const std::span<double> all = values(x);
+  lanes::store(all.data() + all.size(), lanes::all(all.front()));
+  Lanes most = lanes::all(-HUGE_VAL);
+  for (std::size_t i = 0; i < all.size(); i += kLanes) {
+    const Lanes entries = lanes::load(&all[i]);
+    most = lanes::max(is_of_sizes ? lanes::abs(entries) : -entries, most);
+  }
+  return lanes::greatest(most);
 }
 
 SCREENMAP_KERNEL void linear_sum(sunrealtype a, N_Vector x, sunrealtype b, N_Vector y, N_Vector z) {
@@ -86,14 +97,8 @@ SCREENMAP_KERNEL sunrealtype weighted_norm(N_Vector x, N_Vector w) {
 SCREENMAP_KERNEL sunrealtype l1_norm(N_Vector x) {
   return fold(x, x, [](const Chunk& sum, const auto& u, const auto&) { return sum + u.abs(); }).sum();
 }
-SCREENMAP_KERNEL sunrealtype max_norm(N_Vector x) {
-  return fold(x, x, [](const Chunk& most, const auto& u, const auto&) { return most.max(u.abs()); })
-      .maxCoeff();
-}
-SCREENMAP_KERNEL sunrealtype least_value(N_Vector x) {
-  const auto lesser = [](const Chunk& least, const auto& u, const auto&) { return least.min(u); };
-  return fold(x, x, lesser, std::numeric_limits<double>::max()).minCoeff();
-}
+SCREENMAP_KERNEL sunrealtype max_norm(N_Vector x) { return greatest_of<true>(x); }
+SCREENMAP_KERNEL sunrealtype least_value(N_Vector x) { return -greatest_of<false>(x); }
 
 N_Vector create(const std::size_t* length, SUNContext context) {
   N_Vector vector = N_VNewEmpty(context);

@@ -116,6 +116,7 @@ bool preconditioner_suffices(NonlinearSystem& system, N_Vector step, N_Vector ro
   N_Vector left = current_call->scratch;
   std::ranges::copy(values(rows), values(step).begin());
   system.precondition(values(step));
+  if (system.has_exact_preconditioner()) return true;
   system.multiply(values(step), values(left));
   N_VLinearSum(1, rows, -1, left, left);
   return N_VWL2Norm(left, current_call->weights) <= tolerance;

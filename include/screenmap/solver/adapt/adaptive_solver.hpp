@@ -31,8 +31,7 @@ class AdaptiveSolver {
   }
 
   /// Moves a prediction made from the field that the accessors describe onto a mesh that suits that field.
-  void redistribute(const Accuracy& accuracy, Remesher::Mode mode, std::optional<double> pinned_break,
-                    Field& field);
+  void redistribute(const Accuracy& accuracy, Remesher::Request request, Field& field);
 
   /// See Corrector::tangent.
   [[nodiscard]] bool tangent(const Field& field, const Accuracy& accuracy, Tangent& tangent) {

@@ -84,6 +84,7 @@ class Corrector : private NonlinearSystem {
   void residual(std::span<const double> u, std::span<double> rows) override;
   void linearise() override { jacobian_.update(equations_); }
   [[nodiscard]] bool is_smooth() const override;
+  [[nodiscard]] bool has_exact_preconditioner() const override { return is_routine_; }
   void multiply(std::span<const double> change, std::span<double> rows) override;
   void precondition(std::span<double> vector) override;
   [[nodiscard]] std::span<const double> row_scales() const;
@@ -101,6 +102,7 @@ class Corrector : private NonlinearSystem {
   Field step_;
   double error_ = 0;
   bool has_stalled_ = false;
+  bool is_routine_ = false;  ///< whether the run in hand takes its weights and its factors on trust
   Work work_;
   Trace trace_;
 };

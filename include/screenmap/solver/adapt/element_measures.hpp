@@ -33,7 +33,7 @@ class ElementMeasures {
     const auto index = static_cast<unsigned>(e);
     return (blocks_[index / kLanes].*what)[index % kLanes];
   }
-  [[nodiscard]] const NodeLanes& stiffness(int block) const { return blocks_[block].stiffness; }
+  [[nodiscard]] std::span<const MeasureBlock> blocks() const { return blocks_; }
 
  private:
   std::vector<MeasureBlock> blocks_;

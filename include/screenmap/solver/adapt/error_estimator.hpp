@@ -28,6 +28,11 @@ class ErrorEstimator {
   /// of the mesh where that is larger.
   [[nodiscard]] std::span<const double> weigh(const Discretisation& equations, double tolerance);
 
+  /// Nearly the same weights without an `estimate`, for a smooth field of one sign. They may only tell
+  /// Newton's method when to pause, and not whether it has converged.
+  [[nodiscard]] std::span<const double> weigh_roughly(const Discretisation& equations,
+                                                      const Accuracy& accuracy, double tolerance);
+
   [[nodiscard]] std::span<const ErrorIndicator> indicators() const { return indicators_; }
   [[nodiscard]] double worst_error() const { return worst_error_; }
 
@@ -45,7 +50,11 @@ class ErrorEstimator {
   void add_inherited_noise(const Discretisation& equations, const Accuracy& accuracy);
   void find_peak_and_reach(const Discretisation& equations, const Accuracy& accuracy);
 
+  [[nodiscard]] std::span<const double> weights_for_allowed(const Discretisation& equations,
+                                                            double tolerance);
+
   ElementMeasures measures_;
+  std::vector<double> allowed_;  ///< the error of dq/dξ that Newton's method may leave in each element
   WallNorm wall_norm_;
   std::vector<ErrorIndicator> indicators_;
   std::vector<double> weights_;

@@ -12,4 +12,8 @@ void apply_error_norm(const Discretisation& equations, const Accuracy& accuracy,
                       const ElementMeasures& measures, const OuterRadius& outer,
                       std::span<ErrorIndicator> indicators);
 
+/// The scale of each element by the rules that hold for most fields, at a small share of the cost.
+void fill_rough_scales(const Discretisation& equations, const Accuracy& accuracy,
+                       const ElementMeasures& measures, std::span<double> scales);
+
 }  // namespace screenmap

@@ -22,6 +22,7 @@ class Remesher {
     std::optional<double> pinned_break;      ///< ln x of a break that must stay
     bool is_solved = true;                   ///< else the field is only a prediction
     std::size_t most_added = kMostSegments;  ///< elements beyond the old outer radius
+    double error_growth = 1;  ///< the factor by which errors are expected to outgrow their estimates
   };
 
   /// `equations` and `estimator` describe `field`, which is replaced. Returns the number of elements added

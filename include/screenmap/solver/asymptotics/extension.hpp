@@ -33,7 +33,8 @@ void extend(OuterRadius outer, double t, double q, double known_error,
 /// q at `inner` less q at `outer` on those pieces, with all its digits even where q hardly changes.
 [[nodiscard]] double increment_on(const std::vector<FarFieldSegment>& segments, double inner, double outer);
 
-/// Sets the increments of element `e` of `field`, which lies wholly on those pieces.
-void fill_from(const std::vector<FarFieldSegment>& segments, int e, Field& field);
+/// Sets the increments of the elements of `field` that lie wholly beyond ln x = `from`, on those pieces.
+/// Returns the first of them. The field's outer value must have been set.
+int fill_beyond(const std::vector<FarFieldSegment>& segments, double from, Field& field);
 
 }  // namespace screenmap

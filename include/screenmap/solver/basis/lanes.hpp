@@ -34,9 +34,16 @@ using Bits = std::uint64_t __attribute__((vector_size(sizeof(Lanes))));
 SCREENMAP_LANES Lanes all(double value) { return Lanes{} + value; }
 SCREENMAP_LANES Lanes min(const Lanes& a, const Lanes& b) { return a < b ? a : b; }
 SCREENMAP_LANES Lanes max(const Lanes& a, const Lanes& b) { return a > b ? a : b; }
-SCREENMAP_LANES Lanes abs(const Lanes& a) { return max(a, -a); }
+SCREENMAP_LANES Lanes abs(const Lanes& a) {
+  return __builtin_bit_cast(Lanes, __builtin_bit_cast(Bits, a) & (~Bits{} >> 1));
+}
 
 SCREENMAP_LANES double abs(double a) { return __builtin_fabs(a); }
+
+SCREENMAP_LANES double greatest(const Lanes& a) {
+  const Lanes pairs = max(a, Lanes{a[2], a[3], a[0], a[1]});
+  return pairs[0] > pairs[1] ? pairs[0] : pairs[1];
+}
 
 SCREENMAP_LANES bool any(const decltype(Lanes{} < 0) & mask) {
   return (mask[0] | mask[1] | mask[2] | mask[3]) != 0;

@@ -73,6 +73,7 @@ class Discretisation {
 
   /// Stabilisation::peclet and TermBlock::sign of one element.
   [[nodiscard]] double peclet(unsigned e) const { return stabilisation_[e / kLanes].peclet[e % kLanes]; }
+  [[nodiscard]] double greatest_peclet() const { return greatest_peclet_; }
   [[nodiscard]] double known_sign(unsigned e) const { return terms_[e / kLanes].sign[e % kLanes]; }
 
   /// The element whose inner end is pinned, or −1.
@@ -98,6 +99,7 @@ class Discretisation {
   Parametrisation parametrisation_;
   int pinned_element_ = -1;
   double amplitude_ = 0;
+  double greatest_peclet_ = 0;
   bool has_strong_far_field_ = false;
   bool thickens_shocks_ = false;
   double outer_density_ = 0;  ///< s just beyond the mesh

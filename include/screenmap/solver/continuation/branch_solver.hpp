@@ -34,8 +34,6 @@ class BranchSolver {
  private:
   /// The linear solution at unit amplitude, with its greatest |q|, |p| and |p/x|.
   struct LinearSolution {
-    double m2;
-    Shape shape;
     double q, p, p_over_x;
     Field field;
   };
@@ -68,10 +66,13 @@ class BranchSolver {
   FiniteVolumeGuess finite_volume_guess_;
   ContinuationStepper stepper_{solver_};
   Field field_;
-  std::optional<LinearSolution> linear_;
+  const LinearSolution* linear_ = nullptr;  ///< that of the problem in hand, if it needs one
 
   // What spares later points their work. It changes no bit of a result.
   std::unordered_map<Key, ContinuationResult, KeyHash> ends_;
+  std::optional<Shape> linear_shape_;
+  std::unordered_map<double, LinearSolution> linear_by_mass2_;  ///< for that shape
+  std::size_t linear_unknowns_ = 0;                             ///< of them all
   std::optional<std::tuple<Key, double, Accuracy>> last_solved_;
   ContinuationResult last_result_;
 };

@@ -69,7 +69,10 @@ class EventDetector {
 
   [[nodiscard]] const Record& before() const { return records_[records_.size() - 2]; }
 
+  [[nodiscard]] const Record* last_with_margin_over(double margin) const;
+
   std::vector<Record> records_;
+  int false_alarms_ = 0;  ///< of a fold
   double last_length_ = 0;
 
   // The distances along the branch to each kind of end.

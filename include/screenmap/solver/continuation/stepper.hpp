@@ -111,6 +111,8 @@ class ContinuationStepper {
     const Accuracy* accuracy = nullptr;
     Field* result = nullptr;
     double step_length = 0;
+    double ceiling = kInfinity;  ///< on the length of a step, while the branch creeps
+    int steps_under_ceiling = 0;
     int failures = 0;  ///< rejections since the last state
     int rejections = 0;
     int critical_rejections = 0;  ///< those from a state that was near critical

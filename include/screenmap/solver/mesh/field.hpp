@@ -24,7 +24,9 @@ struct Field {
   void fit_unknowns() { unknowns.resize(static_cast<std::size_t>(elements()) * kDegree + 2); }
 
   /// Where node `j` < kDegree of element `e` stands, among unknowns and among equations.
-  [[nodiscard]] static int index(int e, int j) { return (e / kLanes * kDegree + j) * kLanes + e % kLanes; }
+  [[nodiscard]] static std::size_t index(std::size_t e, std::size_t j) {
+    return (e / kLanes * kDegree + j) * kLanes + e % kLanes;
+  }
   [[nodiscard]] double& increment(int e, int j) { return unknowns[index(e, j)]; }
   [[nodiscard]] double increment(int e, int j) const { return unknowns[index(e, j)]; }
   [[nodiscard]] double& outer() { return unknowns[unknowns.size() - 2]; }

@@ -21,9 +21,8 @@ struct Scales {
   [[nodiscard]] bool any() const { return of_field() > 0 || vainshtein > 0 || kinetic > 0; }
 };
 
-/// How the terms of Z_r change with q and with p.
+/// How the terms of Z_r change with p.
 struct ZSlopes {
-  double phaedrus_by_q;
   double vainshtein_by_p;
   double kinetic_by_p;
 };
@@ -46,7 +45,10 @@ class Model {
   }
   /// The operators where the field is `q` and has no gradient.
   [[nodiscard]] Operators at_rest(double q) const { return {quadratic_, 0, q, 0, 0, 0}; }
-  [[nodiscard]] ZSlopes z_slopes(const Sample& at) const;
+  [[nodiscard]] ZSlopes z_slopes(const Sample& at) const {
+    const Jet<double> kinetic = kinetic_at(at.p);
+    return {at.x > 0 ? -4 * quadratic_.f * (1 / at.x) : 0, 2 * kinetic.first + at.p * kinetic.second};
+  }
 
   /// V′(q) and V″(q).
   [[nodiscard]] Jet<double> potential_slope(double q) const { return potential_->slope(q); }
@@ -69,6 +71,13 @@ class Model {
   [[nodiscard, gnu::always_inline]] OperatorsOf<Lanes> operators(const NodeBlock& nodes,
                                                                  const TermBlock& terms, int j) const {
     return {quadratic_, nodes.inverse_x[j], terms.q[j], terms.p[j], terms.kinetic[j], terms.kinetic_slope[j]};
+  }
+  /// The operators without the kinetic function.
+  template <class Number>
+  [[nodiscard, gnu::always_inline]] OperatorsOf<Number> quadratic_operators(const Number& inverse_x,
+                                                                            const Number& q,
+                                                                            const Number& p) const {
+    return {quadratic_, inverse_x, q, p, Number{}, Number{}};
   }
   /// β x² s dx/dξ.
   [[nodiscard]] const NodeLanes& load(const NodeBlock& nodes, const TermBlock& terms) const {

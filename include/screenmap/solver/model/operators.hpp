@@ -127,8 +127,8 @@ class OperatorsOf {
 
   /// The size of each operator against the linear term. A screening radius is where one equals 1.
   [[nodiscard]] Strengths strengths() const {
-    return {std::abs(0.5 * z_vainshtein()), std::max(std::abs(z_phaedrus()), std::abs(feedback())),
-            std::abs(kinetic_)};
+    return {strength(&Strengths::vainshtein), strength(&Strengths::phaedrus),
+            strength(&Strengths::kmouflage)};
   }
 
  private:

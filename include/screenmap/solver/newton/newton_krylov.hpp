@@ -19,6 +19,8 @@ class NonlinearSystem {
   virtual void linearise() = 0;
   /// Whether the Jacobian changes little over a short step, so that the next step may do without a new one.
   [[nodiscard]] virtual bool is_smooth() const = 0;
+  /// Whether `precondition` may be taken for the inverse of the Jacobian without a check.
+  [[nodiscard]] virtual bool has_exact_preconditioner() const = 0;
   virtual void multiply(std::span<const double> change, std::span<double> rows) = 0;
   virtual void precondition(std::span<double> vector) = 0;
   /// The fraction of a Newton step from that `u` which may be taken. It is 1 unless F has a bounded domain.
