@@ -1,6 +1,7 @@
 #include "screenmap/solver/continuation/event_detector.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace screenmap {
 namespace {
@@ -61,6 +62,9 @@ constexpr double kFarthestFold = 1e-3;
 /// what it was. After so many, the margins themselves bound the steps from below.
 constexpr double kLevelMargin = 0.95;
 constexpr int kMostFalseAlarms = 2;
+/// A margin that has been under this share of what it is has come back from a fold, and its fall foretells
+/// nothing.
+constexpr double kAvertedMargin = 0.01;
 /// A fold that a weak operator may avert at the last moment is approached this closely, if that can be done.
 constexpr double kAvertableNear = 1e-7;
 /// A steep branch is heading for its fold unless a turning point seems this many times nearer. That is not
@@ -145,6 +149,8 @@ void EventDetector::estimate_distance_to_fold(const ContinuationState& state) {
     const double by_root = (state.log_amplitude() - earlier->log_amplitude) / (fall * fall - 1);
     to_fold_ = std::max(to_fold_, 0.5 * by_root * state.arclength_rate());
   }
+  // The same noise may hold the margin up, and so hide the fold of a level interior from a long step.
+  to_fold_ = std::min(to_fold_, std::max(kNear, now.gap_at_rest) * state.arclength_rate());
 }
 
 const EventDetector::Record* EventDetector::last_with_margin_over(double margin) const {
@@ -159,6 +165,9 @@ void EventDetector::extrapolate_fold(const ContinuationState& state) {
   const Record* earlier = last_with_margin_over(kClearFall * now.margin);
   if (earlier == nullptr || !std::isfinite(now.fold_gap) || now.margin > kClearRise * before().tests.margin)
     return;
+
+  const auto was_averted = [&](const Record& one) { return one.tests.margin < kAvertedMargin * now.margin; };
+  if (std::any_of(earlier, &std::as_const(records_).back(), was_averted)) return;
 
   // Three estimates, which agree if Z_r² is linear in ln λ: the tangent's, the same scaled by how it has
   // fared since that earlier state, and the margins' own.

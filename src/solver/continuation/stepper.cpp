@@ -31,15 +31,20 @@ constexpr double kAlwaysPinned = 1e3;
 
 /// After this many rejections the branch is creeping, as behind a front that can move only its own width in a
 /// step. Half of all steps would then fail. So each failure sets a ceiling at the next share of its length,
-/// which rises ever faster: by the last share, times the steps taken under it.
+/// which rises ever faster: by the share after that, times the steps taken under it. A failure within the
+/// last many steps was not for its length, and lifts the ceiling.
 constexpr int kRejectionsOfCreep = 20;
 constexpr double kCeilingShare = 0.6;
 constexpr double kCeilingRise = 0.01;
+constexpr int kStepsOfUsefulCeiling = 5;
 
 /// A step over this share of the way to a fold sharpens the field, so its mesh allows for errors that are so
-/// many times those of the last state. That spares most such steps a second mesh.
+/// many times those of the last state. That spares most such steps a second mesh. But where the margin has
+/// more than the last rounding error, a finer mesh would only add to it, and toward a fold that may be
+/// averted it would shrink the centre without end.
 constexpr double kShareOfWayToFold = 0.3;
 constexpr double kErrorGrowthTowardFold = 16;
+constexpr double kQuietMargin = 1e-9;
 
 /// An exponential gains no more than this over its tangent in the longest step that holds q.
 constexpr double kMostBeyondLinear = 2.5;
@@ -131,7 +136,9 @@ ContinuationStepper::Step ContinuationStepper::predict_and_correct(double length
   // After a failure the mesh is left as fine as it was, in case coarsening was the cause.
   Remesher::Request request{run_.failures == 0 ? Remesher::Mode::redistribute : Remesher::Mode::refine,
                             pinned};
-  if (log_step > kShareOfWayToFold * current_.tests.fold_gap) request.error_growth = kErrorGrowthTowardFold;
+  if (const TestFunctions& now = current_.tests;
+      log_step > kShareOfWayToFold * now.fold_gap && now.margin_noise < kQuietMargin && !now.may_avert_fold)
+    request.error_growth = kErrorGrowthTowardFold;
   solver_.redistribute(path_, request, trial_.field);
   const bool is_bold = run_.failures < 2 && current_.is_near_critical();
   if (!solver_.solve(*run_.problem, path_,
@@ -155,11 +162,12 @@ ContinuationStepper::Step ContinuationStepper::judge(Stability stability, double
                                                      bool aims_past_turn) const {
   const double gained = trial_.log_amplitude() - current_.log_amplitude();
   if (stability == Stability::spurious || gained > 2 * log_step + kAmplitudeSlack) return Step::rejected;
-  // At a turning point the tangent changes sign, and so does a pivot. Either is hidden at times: the first by
-  // a moving mesh, and the second by upwinding.
+  // At a turning point the tangent changes sign, and so does a pivot. The pivot decides unless upwinding may
+  // hide it, since near a fold the tangent at one break can change sign by noise.
+  const bool is_reversed =
+      solver_.equations().greatest_peclet() > 1 && current_point().slope * trial_point().slope < 0;
   const bool has_turned =
-      current_.is_steep() && trial_.is_steep() &&
-      (stability == Stability::unstable || current_point().slope * trial_point().slope < 0);
+      current_.is_steep() && trial_.is_steep() && (stability == Stability::unstable || is_reversed);
   if (has_turned)
     return is_pinned_ && gained > -log_step - kAmplitudeNoise ? Step::passed_turn : Step::rejected;
   const bool is_ahead =
@@ -281,7 +289,8 @@ void ContinuationStepper::reject(double length, bool was_solved) {
   const bool is_too_long = was_solved || run_.failures > 0 || length > kShortStep;
   if (is_too_long) run_.step_length = kCutback * length;
   if (is_too_long && run_.rejections >= kRejectionsOfCreep) {
-    run_.ceiling = kCeilingShare * length;
+    const bool has_helped = std::isinf(run_.ceiling) || run_.steps_under_ceiling >= kStepsOfUsefulCeiling;
+    run_.ceiling = has_helped ? kCeilingShare * length : kInfinity;
     run_.steps_under_ceiling = 0;
   }
   ++run_.failures;

@@ -92,6 +92,10 @@ class Evaluation {
       if (fold_rate_ > 0)
         tests_.fold_gap = std::min(tests_.fold_gap, -std::log1p(-tests_.margin) / (2 * fold_rate_));
     }
+    const double centre = nodes_.at(0, 0).q;
+    const double taken = -model_.at_rest(centre).z_phaedrus();
+    if (const double rate = solution_.tangent.at(0, 0).q / centre; taken > 0 && taken < 1 && rate > 0)
+      tests_.gap_at_rest = -std::log(taken) / rate;
     tests_.growth = std::max(tests_.growth, tests_.sensitivity);
     tests_.charge_gap = charge_gap(equations_, solution_.tangent.outermost());
     tests_.log_radius = log_screening_radius(interpolant_, equations_);

@@ -18,7 +18,9 @@ struct TestFunctions {
   // Loss of ellipticity, which the outputs call a fold.
   double margin = 1;            ///< the least Operators::margin
   double fold_gap = kInfinity;  ///< to where it vanishes, if its square is linear in ln λ
-  double margin_noise = 0;      ///< a bound on the rounding error of the margin, where that gap is least
+  double gap_at_rest =
+      kInfinity;            ///< to where Z_r at rest vanishes at the centre, which no noise in q′ can blur
+  double margin_noise = 0;  ///< a bound on the rounding error of the margin, where that gap is least
   bool may_avert_fold =
       false;  ///< Z_r at rest is all but gone somewhere, and a term in q′ may yet hold it up
 
