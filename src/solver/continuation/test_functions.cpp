@@ -22,6 +22,9 @@ constexpr double kOneWayPeclet = 2;
 /// An outer break must be this much steeper than an inner one to be held instead, so that the choice is
 /// steady.
 constexpr double kSteeperBreak = 1.2;
+/// Only a singular centre has breaks inside this x. Two changes of q are alike within the next share.
+constexpr double kDeepCentre = 1e-3;
+constexpr double kSameChange = 0.01;
 
 /// A turn that is narrower than this share of q would be met only after many rejected steps.
 constexpr double kSharpTurn = 1e-3;
@@ -85,6 +88,8 @@ class Evaluation {
       if (may_end) test_ellipticity(e);
       test_break(e, may_end && may_be_unstable ? test_stability(e) : tests_.peak);
     }
+
+    if (!source_.has_cusp()) leave_singular_centre();
 
     // Where a mass pins the field, Z_r may dip to zero between two nodes without any kink to show it.
     if (tests_.margin < kSlimMargin) {
@@ -202,12 +207,27 @@ class Evaluation {
     });
   }
 
+  /// Deep inside a singular centre the flux is too small to fix λ by, so q is held further out if it changes
+  /// alike there. At a cusp that only costs steps.
+  void leave_singular_centre() {
+    int& e = tests_.steepest_break;
+    const double change = solution_.tangent.at(e, 0).q;
+    while (e + 1 < nodes_.elements() && nodes_.at(e + 1, 0).x < kDeepCentre && can_be_held(e + 1) &&
+           std::abs(solution_.tangent.at(e + 1, 0).q / change - 1) < kSameChange)
+      ++e;
+  }
+
+  [[nodiscard]] bool can_be_held(int e) const {
+    return !is_in_shock(e) &&
+           (e == 0 || std::min(equations_.peclet(e - 1), equations_.peclet(e)) <= kOneWayPeclet);
+  }
+
   /// Takes in the change of q at the inner end of element `e`.
   void test_break(int e, double size) {
     const double change = std::abs(solution_.tangent.at(e, 0).q);
     if (is_in_shock(e)) {
       tests_.growth = std::max(tests_.growth, change / tests_.peak);
-    } else if (e == 0 || std::min(equations_.peclet(e - 1), equations_.peclet(e)) <= kOneWayPeclet) {
+    } else if (can_be_held(e)) {
       if (!(change > kSteeperBreak * tests_.sensitivity * size)) return;
       tests_.sensitivity = change / size;
       tests_.steepest_break = e;
