@@ -88,6 +88,145 @@ TEST(HardPoints, ANoisyTangentIsNoFold) {
   expect_promises_kept(top_hat(groups, 1, 7e-4), Status::no_solution);
 }
 
+TEST(HardPoints, NoiseThatHoldsUpTheMarginHidesNoFold) {
+  const Point point = Case{{{"alpha_B", "0.0021053321131354556"},
+                            {"alpha_M", "0"},
+                            {"Gamma", "9.327256029433896"},
+                            {"kappa_minus", "-9517488144.603928"},
+                            {"kappa_plus", "-3.1170388448385864e-11"},
+                            {"kappa_K", "-1.8245663443431506e-12"},
+                            {"M2", "7.358588051830281e+28"},
+                            {"M_nl2", "-2.892111401124738e+22"},
+                            {"delta_c", "2.8216369727235636e+24"},
+                            {"R", "7.783191466635455e-07"},
+                            {"epsilon", "1.0939711919580508e-06"}}}
+                          .point();
+  // The interior is level at the minimum of its potential, and folds where Γ + κ₋Q = 0.
+  const double field = -point.Gamma / point.kappa_minus;
+  const double limit = field * (point.M2 + point.M_nl2 * field) / (1.5 * point.alpha_B * point.Omega_m);
+  EXPECT_TRUE(agrees(Solver().solve(point).delta_crit, limit, 1e-3));
+}
+
+TEST(HardPoints, ATurnWithASingularCentreIsBracketed) {
+  const Point point = Case{{{"alpha_B", "7.713904076214342e-19"},
+                            {"alpha_M", "0"},
+                            {"Gamma", "0.16137048375248914"},
+                            {"kappa_minus", "-3394228088.5887327"},
+                            {"kappa_plus", "4980543852.957531"},
+                            {"kappa_K", "2237394258.731466"},
+                            {"M2", "2558302.73448269"},
+                            {"M_nl2", "-302411351522515.7"},
+                            {"delta_c", "9.261846278663727e+23"},
+                            {"R", "0.00014139427978145843"},
+                            {"epsilon", "1.802787352714946e-06"}}}
+                          .point();
+  EXPECT_EQ(Solver().solve(point).branch_end, BranchEnd::turning_point);
+  expect_promises_kept(point, Status::no_solution);
+}
+
+TEST(HardPoints, ATurnThatIsLevelToTheErrorOfTheMeshIsBracketed) {
+  Point point = Case{{{"alpha_B", "-0.5"},
+                      {"alpha_M", "0.5"},
+                      {"Gamma", "0.9849983204040379"},
+                      {"kappa_minus", "-1.2825030375149211e+28"},
+                      {"kappa_plus", "1.106015294588108e+38"},
+                      {"kappa_K", "3.0584793081167716e+19"},
+                      {"M2", "6.449721349593883e+37"},
+                      {"M_nl2", "6.385065241777693e+62"},
+                      {"delta_c", "11.562794387577789"},
+                      {"R", "5.5800704101677684e-11"},
+                      {"epsilon", "3.100495567555981e-05"},
+                      {"concentration", "18.898802407797007"}}}
+                    .point();
+  point.source.kind = SourceKind::nfw;
+  EXPECT_EQ(Solver().solve(point).branch_end, BranchEnd::turning_point);
+}
+
+TEST(HardPoints, ATangentThatNoiseReversesNearAFoldIsNoTurn) {
+  Point point = Case{{{"alpha_B", "2190.057612660641"},
+                      {"alpha_M", "-1460.0384084404272"},
+                      {"Gamma", "1.1245728345678718"},
+                      {"kappa_minus", "9.757818753853402e+44"},
+                      {"kappa_plus", "-1.4974355158951715e+40"},
+                      {"kappa_K", "4.8332039944679995e+40"},
+                      {"M2", "3.1305905754384003e+41"},
+                      {"M_nl2", "5.682320051958e+69"},
+                      {"delta_c", "-0.01638535968524238"},
+                      {"R", "8.584234050245425e-15"},
+                      {"epsilon", "0.00024996972530139105"}}}
+                    .point();
+  point.source = random_table(15);
+  expect_promises_kept(point, Status::no_solution);
+}
+
+TEST(HardPoints, AShallowFoldIsFoundOnFinerMeshes) {
+  expect_promises_kept(Case{{{"alpha_B", "213211.89374501223"},
+                             {"alpha_M", "-142141.2624966748"},
+                             {"Gamma", "5.664050591642114"},
+                             {"kappa_minus", "-5.950656338519723e+20"},
+                             {"kappa_plus", "-38743287.79682816"},
+                             {"kappa_K", "-3.0421980920658427e+18"},
+                             {"M2", "0"},
+                             {"M_nl2", "-2.402907906517817e+22"},
+                             {"delta_c", "0.008313153996995825"},
+                             {"R", "9.465664584617054e-05"},
+                             {"epsilon", "8.599491285157065e-05"}}}
+                           .point(),
+                       Status::no_solution);
+}
+
+TEST(HardPoints, AStepThatLosesTheMarginUnforeseenHasLeftItsSheet) {
+  const Point point = Case{{{"alpha_B", "-2.674887721150683e-14"},
+                            {"alpha_M", "0"},
+                            {"Gamma", "0.8663301190506731"},
+                            {"kappa_minus", "4.580021301277637e+19"},
+                            {"kappa_plus", "-5.911079950663802e+19"},
+                            {"kappa_K", "-22151.99825121965"},
+                            {"M2", "7.471071540322724e+31"},
+                            {"M_nl2", "-1.4762941538676827e+48"},
+                            {"delta_c", "9.12239317513509e+28"},
+                            {"R", "4.088073410806782e-13"},
+                            {"epsilon", "0.0003732851168709639"}}}
+                          .point();
+  EXPECT_EQ(Solver().solve(point).branch_end, BranchEnd::turning_point);
+  expect_promises_kept(point, Status::no_solution);
+}
+
+TEST(HardPoints, ABracketedTurnIsNotOutvotedByAttemptsThatStepOverIt) {
+  Point point = Case{{{"alpha_B", "0.10863952993150919"},
+                      {"alpha_M", "0"},
+                      {"Gamma", "1.9915596341909714"},
+                      {"kappa_minus", "1.8047003723461825e+30"},
+                      {"kappa_plus", "3.4862753630215344e+29"},
+                      {"kappa_K", "1.276541009666295e+48"},
+                      {"M2", "4.280759118497023e+23"},
+                      {"M_nl2", "8.652126474781794e+77"},
+                      {"delta_c", "0.1222124912395448"},
+                      {"R", "3.3718851872415657e-14"},
+                      {"epsilon", "0.0013595473615424583"}}}
+                    .point();
+  point.source = random_table(11);
+  expect_promises_kept(point, Status::no_solution);
+}
+
+TEST(HardPoints, NoStepOvershootsTheFoldOfAnEmptyVoid) {
+  for (const auto& [braiding, gamma] :
+       {std::pair(1.522, 0.976), std::pair(1.787, 1.753), std::pair(1.382, 1.263)}) {
+    Point point;
+    point.alpha_B = braiding;
+    point.Gamma = gamma;
+    point.M2 = point.kappa_minus = point.kappa_plus = 1e4;
+    point.R = 20;
+    point.delta_c = -1;
+    Solver solver;
+    std::string trace;
+    solver.trace_to([&](std::string_view line) { trace += line; });
+    EXPECT_EQ(solver.solve(point).branch_end, BranchEnd::fold);
+    EXPECT_NE(trace.find("accepted"), std::string::npos);
+    EXPECT_EQ(trace.find("rejected"), std::string::npos);
+  }
+}
+
 TEST(HardPoints, ASourceJustPastATurningPointDoesNotLandOnTheSheetBeyond) {
   const Groups groups{-68.2862, 957240, 0, 7292.16, {53.6885, 198686}};
   expect_promises_kept(with_source(top_hat(groups, 1, 2.81e-6), SourceKind::nfw, 1.639), Status::no_solution);

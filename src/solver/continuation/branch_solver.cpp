@@ -70,7 +70,7 @@ double contradiction(const ContinuationResult& one, const ContinuationResult& ot
   return one.status == other.status && worse > kPromisedEndError && apart < worse ? 0 : apart;
 }
 
-using Attempt = std::pair<const ContinuationOptions*, ContinuationResult>;
+using Attempt = std::pair<ContinuationOptions, ContinuationResult>;
 
 /// Where no two attempts agree but all share a verdict, the one that comes nearest to another stands, with
 /// that as its error. Attempts that rounding blurs share their bias, so they rank last, and by their own
@@ -82,7 +82,7 @@ std::optional<Attempt> settle(const std::vector<Attempt>& attempts, double targe
     double nearest = attempts.size() > 1 ? kInfinity : 0;
     for (const auto& [other_options, other] : attempts) {
       if (other.status != result.status) return std::nullopt;
-      if (other_options != options) nearest = std::min(nearest, contradiction(result, other, target));
+      if (&other != &result) nearest = std::min(nearest, contradiction(result, other, target));
     }
     if (std::isinf(nearest)) continue;
     const double error = std::max(result.end_error, nearest);
@@ -247,11 +247,16 @@ ContinuationResult BranchSolver::follow_until_sure(const Problem& problem, doubl
                                                    const Accuracy& accuracy) {
   double reach = weak;
   std::vector<Attempt> results;
-  for (const ContinuationOptions& options : kAttempts) {
+  double suspect = 0;
+  for (const ContinuationOptions& planned : kAttempts) {
+    ContinuationOptions options = planned;
+    options.suspect = suspect;
     ContinuationResult result = attempt(problem, weak, target, options, accuracy);
+    if (result.end == BranchEnd::turning_point && (suspect == 0 || result.end_amplitude < suspect))
+      suspect = result.end_amplitude;
     result.reach = reach = std::max(reach, result.reach);
     if (result.status == Status::failed) continue;
-    if (&options == kAttempts.data() && !result.is_doubtful) return result;
+    if (&planned == kAttempts.data() && !result.is_doubtful) return result;
     for (const auto& [earlier_options, earlier] : results) {
       const double apart = contradiction(result, earlier, target);
       // The field of an earlier attempt has been overwritten, so only its end can stand.
@@ -260,14 +265,14 @@ ContinuationResult BranchSolver::follow_until_sure(const Problem& problem, doubl
       best.reach = reach;
       if (apart <= kAgreement && !(best.end_error > kPromisedEndError)) return best;
     }
-    results.emplace_back(&options, result);
+    results.emplace_back(options, result);
   }
 
   const std::optional<Attempt> best = settle(results, target);
   if (!best) return {};
   // The field of a solved attempt has been overwritten since.
   ContinuationResult result = best->second.status == Status::solved
-                                  ? attempt(problem, weak, target, *best->first, accuracy)
+                                  ? attempt(problem, weak, target, best->first, accuracy)
                                   : best->second;
   result.reach = reach;
   return result;

@@ -55,6 +55,8 @@ constexpr double kAmplitudeSlack = 0.1;
 constexpr double kPredictionSlack = 0.7;
 constexpr double kSecantSlack = 0.1;
 constexpr double kSecantFactor = 1.3;
+/// A margin that is over this has collapsed if it falls to this share of itself.
+constexpr double kCollapsedShare = 0.1;
 /// The mesh moves λ by far less than this, so a greater fall is a step backward, and a greater rise is real.
 constexpr double kAmplitudeNoise = 10 * EventDetector::kNear;
 
@@ -62,6 +64,9 @@ constexpr double kAmplitudeNoise = 10 * EventDetector::kNear;
 
 /// One is bracketed from within this length, times the step factor. From further off, a step could pass two.
 constexpr double kBracketReach = 0.25;
+/// Where an earlier attempt found one, steps cover this share of the way to it, down to the next in ln λ.
+constexpr double kShareOfWayToSuspect = 0.7;
+constexpr double kStepNearSuspect = 2e-3;
 /// The bracket is narrowed until the turn is known to this, in ln λ, which is under the error of the mesh.
 constexpr double kTurnPrecision = 5e-6;
 /// A noisy tangent can change sign by a jump. At a true turn the test function falls to zero, so it must be
@@ -81,6 +86,10 @@ constexpr double kStubbornGap = 1.4e-4;
 constexpr double kNoisyGap = 3e-3;
 /// What the meshes on the way add to the error of an end, as measured against finer ones.
 constexpr double kPathError = 1e-5;
+/// They move a fold by this share of their tolerance, for each unit by which its gap over the square of its
+/// margin exceeds the next. That ratio is 1 where the Vainshtein term acts alone.
+constexpr double kFoldErrorShare = 0.15;
+constexpr double kUsualShallowness = 3;
 /// The bound on rounding errors is cautious: this share of it covers the scatter of the folds that it blurs.
 constexpr double kNoiseShare = 0.08;
 /// A target may lie before an end until it is beyond it by twice its error and this share of the gap. The gap
@@ -170,8 +179,8 @@ ContinuationStepper::Step ContinuationStepper::judge(Stability stability, double
       current_.is_steep() && trial_.is_steep() && (stability == Stability::unstable || is_reversed);
   if (has_turned)
     return is_pinned_ && gained > -log_step - kAmplitudeNoise ? Step::passed_turn : Step::rejected;
-  const bool is_ahead =
-      stability == Stability::stable && gained > -kAmplitudeNoise && is_on_same_sheet(log_step);
+  const bool is_ahead = stability == Stability::stable && gained > -kAmplitudeNoise &&
+                        is_on_same_sheet(log_step) && !has_margin_collapsed();
   return is_ahead && !(aims_past_turn && may_hide_turns()) ? Step::accepted : Step::rejected;
 }
 
@@ -183,6 +192,13 @@ bool ContinuationStepper::is_on_same_sheet(double log_step) const {
   const double steeper = std::max(current_.tests.growth, trial_.tests.growth);
   return grown < log_step * current_.tests.growth + kPredictionSlack &&
          grown < kSecantFactor * steeper * std::abs(gained) + kSecantSlack;
+}
+
+/// So may a step that held q, and lost nearly all of a wide margin where no fold was foreseen.
+bool ContinuationStepper::has_margin_collapsed() const {
+  const double gained = trial_.log_amplitude() - current_.log_amplitude();
+  return is_pinned_ && current_.tests.margin > kCollapsedShare && gained < 0.5 * current_.tests.fold_gap &&
+         trial_.tests.margin < kCollapsedShare * current_.tests.margin;
 }
 
 /// A step that was meant to pass a turn and has not may have passed two. Then λ has gained less than the
@@ -265,8 +281,14 @@ bool ContinuationStepper::ends_before_target(double near) {
   outcome_.smoothing_error = last.smoothing_error();
   outcome_.is_doubtful = !end->is_regular && !run_.problem->source->is_monotone();
   outcome_.end_amplitude = amplitude * std::exp(end->gap);
-  outcome_.end_error = kPathError + end->error +
-                       (end->kind == BranchEnd::fold ? kNoiseShare * current_.tests.margin_noise : 0);
+  outcome_.end_error = kPathError + end->error;
+  if (end->kind == BranchEnd::fold) {
+    outcome_.end_error += kNoiseShare * current_.tests.margin_noise;
+    // The mesh errs in the square of the margin, which at a shallow fold changes only slowly with λ.
+    const double shallowness = end->is_regular ? end->gap / std::pow(current_.tests.margin, 2) : 0;
+    outcome_.end_error +=
+        kFoldErrorShare * options_.tolerance * std::max(0.0, shallowness - kUsualShallowness);
+  }
   return true;
 }
 
@@ -298,8 +320,16 @@ void ContinuationStepper::reject(double length, bool was_solved) {
   if (current_.is_near_critical()) ++run_.critical_rejections;
 }
 
-bool ContinuationStepper::advance() {
+double ContinuationStepper::longest_step() const {
   const double longest = options_.step_factor * events_.longest_step(current_);
+  const double to_suspect = std::log(options_.suspect / current_.field.amplitude());
+  if (!(to_suspect > -kStepNearSuspect)) return longest;
+  return std::min(longest,
+                  std::max(kStepNearSuspect, kShareOfWayToSuspect * to_suspect) * current_.arclength_rate());
+}
+
+bool ContinuationStepper::advance() {
+  const double longest = longest_step();
   if (ends_before_target(run_.step_length > kStubbornShare * longest ? EventDetector::kNear : kStubbornGap))
     return false;
   double length = std::min(run_.step_length, longest);

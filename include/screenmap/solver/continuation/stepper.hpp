@@ -41,6 +41,9 @@ struct ContinuationOptions {
   bool accepts_noisy_fold = false;  ///< a fold that rounding blurs is given, with its error
   double retreat = 300;             ///< a start that cannot be solved for at once is tried this much lower
 
+  /// An amplitude at which an earlier attempt bracketed a turning point. No long step may pass it.
+  double suspect = 0;
+
   [[nodiscard]] Accuracy accuracy() const;
 };
 
@@ -71,6 +74,8 @@ class ContinuationStepper {
   [[nodiscard]] Step judge(Stability stability, double log_step, bool aims_past_turn) const;
   [[nodiscard]] bool is_on_same_sheet(double log_step) const;
   [[nodiscard]] bool may_hide_turns() const;
+  [[nodiscard]] bool has_margin_collapsed() const;
+  [[nodiscard]] double longest_step() const;
 
   /// Finds the turning point between `current_` and a `trial_` that lies a step of `length` beyond it.
   [[nodiscard]] std::optional<EventEstimate> locate_turn(double length);
