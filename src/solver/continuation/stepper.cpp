@@ -86,10 +86,9 @@ constexpr double kStubbornGap = 1.4e-4;
 constexpr double kNoisyGap = 3e-3;
 /// What the meshes on the way add to the error of an end, as measured against finer ones.
 constexpr double kPathError = 1e-5;
-/// They move a fold by this share of their tolerance, for each unit by which its gap over the square of its
-/// margin exceeds the next. That ratio is 1 where the Vainshtein term acts alone.
-constexpr double kFoldErrorShare = 0.15;
-constexpr double kUsualShallowness = 3;
+/// They err in the square of the margin. So a fold is in doubt if its gap is this many times that square,
+/// which it equals where the Vainshtein term acts alone.
+constexpr double kShallowFold = 6;
 /// The bound on rounding errors is cautious: this share of it covers the scatter of the folds that it blurs.
 constexpr double kNoiseShare = 0.08;
 /// A target may lie before an end until it is beyond it by twice its error and this share of the gap. The gap
@@ -284,10 +283,9 @@ bool ContinuationStepper::ends_before_target(double near) {
   outcome_.end_error = kPathError + end->error;
   if (end->kind == BranchEnd::fold) {
     outcome_.end_error += kNoiseShare * current_.tests.margin_noise;
-    // The mesh errs in the square of the margin, which at a shallow fold changes only slowly with λ.
-    const double shallowness = end->is_regular ? end->gap / std::pow(current_.tests.margin, 2) : 0;
-    outcome_.end_error +=
-        kFoldErrorShare * options_.tolerance * std::max(0.0, shallowness - kUsualShallowness);
+    const double margin = current_.tests.margin;
+    outcome_.is_doubtful =
+        outcome_.is_doubtful || (end->is_regular && end->gap > kShallowFold * margin * margin);
   }
   return true;
 }
