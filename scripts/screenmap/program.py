@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import sysconfig
@@ -15,6 +16,7 @@ from typing import Any
 from screenmap._core import InputError
 
 EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 128 + signal.SIGINT  # as a shell reports it
 
 
 def _locate() -> str:
@@ -58,14 +60,6 @@ def verdict(
     return census
 
 
-def check_output(path: Path, force: bool) -> None:
-    """Refuses an output that cannot be written, or that would replace a file unasked."""
-    if not path.parent.is_dir() or path.is_dir():
-        raise InputError(f"{path}: the output must be a file in a folder that exists.")
-    if path.is_file() and path.stat().st_size > 0 and not force:
-        raise InputError(f"{path}: the file exists: name another with -o, or replace it with --force.")
-
-
 def exit_code_of(command: Callable[[], None]) -> int:
     """Runs a command under the program's conventions for errors."""
     try:
@@ -73,4 +67,7 @@ def exit_code_of(command: Callable[[], None]) -> int:
     except (InputError, RuntimeError, OSError) as error:
         print(error, file=sys.stderr)
         return EXIT_BAD_INPUT if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("Stopped by Ctrl-C.", file=sys.stderr)
+        return EXIT_INTERRUPTED
     return 0

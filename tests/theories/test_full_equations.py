@@ -157,7 +157,7 @@ def test_formulas_of_a_model_need_no_background(capsys):
         ("bare.yaml --limits delta_c=200", "need a background"),
         ("model.yaml --coefficients --variable v_X", "--variable applies only to formulas"),
         ("model.yaml --basis alphas", "--basis applies only to formulas"),
-        ("model.yaml --latex model.yaml --force", "would replace the model"),
+        ("model.yaml --latex model.yaml --force", "would replace the input model.yaml"),
         ("model.yaml --latex bare.yaml", "name another with --latex"),
         ("model.yaml --latex t.csv -o t.csv", "would replace the table"),
         ("model.yaml --at z=1", "only to a solved point"),

@@ -14,6 +14,7 @@ from screenmap.derive.request import Request, parse_request
 from screenmap.derive.table import Columns, History, as_csv, no_columns, scan
 from screenmap.derive.term_sizes import solved_terms
 from screenmap.derive.terminal import Progress, fitted, say, warn
+from screenmap.output_files import whole_file
 from screenmap.program import exit_code_of
 
 CLOSURE_TOLERANCE = 1e-4
@@ -69,7 +70,8 @@ def _write_table(model: Model, cosmology: Cosmology, output: Path, columns: Colu
             "name a constant under 'tune'."
         )
     tuned = [cosmology.tuned] if cosmology.tuned else []
-    output.write_text(as_csv(histories, scanned + tuned), encoding="utf-8")
+    with whole_file(output) as draft:
+        draft.write_text(as_csv(histories, scanned + tuned), encoding="utf-8")
     print()
     for name in tuned:
         values = sorted(history.constants[name] for history in histories)
@@ -111,7 +113,8 @@ def _derive(request: Request) -> None:
         print(report.operators(model.lagrangian, []))
     if request.latex:
         document = equations.latex(model, basis=request.basis, variable=request.variable)
-        request.latex.write_text(document, encoding="utf-8")
+        with whole_file(request.latex) as draft:
+            draft.write_text(document, encoding="utf-8")
         say(f"{request.latex}: the equations to second order")
     if request.point is not None:
         _show_limits(model, request.point, request.at)

@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from screenmap._core import InputError, parse_number
 from screenmap.derive.equations import BASES, VARIABLES
-from screenmap.program import check_output
+from screenmap.output_files import check_output
 
 
 @dataclass(frozen=True)
@@ -41,17 +41,9 @@ class Request:
         return None
 
     def check_outputs(self, table: Path | None) -> None:
-        for path, what, flag in ((table, "table", "-o"), (self.latex, "LaTeX", "--latex")):
-            if path is None:
-                continue
-            if self.model and path.exists() and path.samefile(self.model):
-                raise InputError(
-                    f"{path}: the {what} would replace the model: name another file with {flag}."
-                )
-            try:
-                check_output(path, self.force)
-            except InputError as error:
-                raise InputError(str(error).replace("with -o,", f"with {flag},")) from None
+        for path, flag in ((table, "-o"), (self.latex, "--latex")):
+            if path:
+                check_output(path, self.force, [self.model] if self.model else [], flag)
         if table and self.latex and table.resolve() == self.latex.resolve():
             raise InputError(f"{table}: the LaTeX would replace the table: name another file with --latex.")
 

@@ -9,10 +9,11 @@ import warnings
 from pathlib import Path
 
 from screenmap._core import InputError
+from screenmap.output_files import check_output
 from screenmap.plot.cells import CODE_REDUCTIONS, NUMBER_REDUCTIONS
 from screenmap.plot.choice import KINDS, draw
 from screenmap.plot.selection import LeftOutWarning
-from screenmap.program import check_output, exit_code_of
+from screenmap.program import exit_code_of
 
 FORMATS = (".png", ".pdf", ".svg")
 
