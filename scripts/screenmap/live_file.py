@@ -18,7 +18,7 @@ import h5py
 
 from screenmap._core import InputError
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 class _Cursor(io.RawIOBase):

@@ -32,6 +32,7 @@ Judgement judge_point(const Point& point, const Outputs& outputs, Criterion crit
 
   if (outputs.test_result == TestResult::other_epoch) return {.is_of_other_epoch = true};
   if (outputs.status == Status::failed) return in_doubt(Doubt::failed);
+  if (outputs.status == Status::out_of_range) return in_doubt(Doubt::out_of_range);
   if (outputs.status == Status::invalid) return in_doubt(Doubt::invalid);
   if (outputs.caveats > 0 && (outputs.caveats & kTruncated) != 0) return in_doubt(Doubt::truncated);
   if (outputs.test_result == TestResult::cannot_judge) return in_doubt(Doubt::cannot_judge);

@@ -9,7 +9,7 @@ namespace {
 /// Besides those of a host.
 constexpr auto kObjectInputs = std::to_array<std::string_view>(
     {"delta_c", "R", "epsilon", "concentration", "hsw_scale", "delta_inf", "probe", "max_force_ratio",
-     "max_slip", "M200c", "M200m", "M_body", "r_probe", "extent", "test"});
+     "max_slip", "M200c", "M200m", "M_body", "r_probe", "R_comoving", "extent", "test"});
 
 }  // namespace
 

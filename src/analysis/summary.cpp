@@ -70,8 +70,8 @@ std::string solve_command(const Point& point, double tolerance) {
     if (table != nullptr && table->sets_amplitude() && input.member == &Point::delta_c) continue;
     if (is_set_by_size(point, input)) continue;
     const bool has_other_default = table != nullptr && table->has_radii() && input.member == &Point::R;
-    const bool is_read =
-        theory.reads(input) || !(is_of_theory(input) || input.use == Use::sample || theory.sets(input));
+    const bool is_read = theory.reads(input) || (input.use == Use::epoch && !std::isnan(point.R_comoving)) ||
+                         !(is_of_theory(input) || input.use == Use::sample || theory.sets(input));
     const bool is_of_absent_host = input.name.starts_with("host_") && !point.has_host();
     if (is_read && !is_of_absent_host && (!input.is_default(point.*input.member) || has_other_default))
       command += fmt::format(" {}={}", input.name, input.spell(point.*input.member));

@@ -99,10 +99,15 @@ void settle_sizes(Campaign& campaign, const Places& places) {
 }
 
 void warn_of_objects(const Campaign& campaign, const Places& places, Notes& notes) {
-  if (places.contains("M_body") && !places.contains("R")) {
+  if (places.contains("M_body") && !places.contains("R") && !places.contains("R_comoving")) {
     notes.warn(
         places.find("M_body")->second,
         fmt::format("M_body is spread over the default R of {} Mpc/h: give the body its radius.", Point().R));
+  }
+  if (places.contains("R_comoving") && places.contains("z") && !places.contains("E") &&
+      campaign.theory.kind() == TheoryKind::none) {
+    notes.warn(places.find("z")->second,
+               "without a theory, z only turns R_comoving into R: give E and Omega_m of that epoch too.");
   }
   if (const auto extent = places.find("extent"); extent != places.end()) {
     const std::optional<std::size_t> axis = campaign.text_columns().front().axis;

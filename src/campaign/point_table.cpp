@@ -165,7 +165,13 @@ class TableBuilder {
         set(found, {Node::Kind::scalar, place, std::string(value)}, name);
     };
     fill("name", test->name);
-    for (const auto& [input, value] : test->object) fill(input, value);
+    for (const auto& [name, value] : test->object) {
+      const Input* input = find_input(name);
+      const auto replaces_it = [&](const Slot& given) {
+        return given.kind == Kind::number && stands_for(*axis_.columns[given.index].input, *input);
+      };
+      if (input == nullptr || std::ranges::none_of(filled_, replaces_it)) fill(name, value);
+    }
   }
 
   /// Whether the last row is called a total, as in a spreadsheet, and is one in some column.

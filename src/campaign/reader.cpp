@@ -18,6 +18,7 @@
 #include "screenmap/campaign/word_document.hpp"
 #include "screenmap/physics/named_theory.hpp"
 #include "screenmap/physics/observations.hpp"
+#include "screenmap/physics/sizes.hpp"
 
 namespace screenmap {
 namespace {
@@ -176,7 +177,8 @@ class CampaignReader {
       refuse(place, fmt::format("{} belongs to the rows of a chain or a table: make it a column of one.",
                                 input.name));
     // A table may carry `z` with no theory, as the coordinate of coefficients that were derived elsewhere.
-    if (is_of_theory(input) && !theory.reads(input) && !(in_table && input.use == Use::epoch)) {
+    const bool takes_z = in_table || has_comoving_radius_;
+    if (is_of_theory(input) && !theory.reads(input) && !(takes_z && input.use == Use::epoch)) {
       refuse(place, theory.kind() == TheoryKind::none
                         ? fmt::format("{} has no effect without a theory: add one, such as 'theory: {}'.{}",
                                       input.name, theory_for(input), advice)
@@ -210,6 +212,7 @@ class CampaignReader {
     if (parameters.kind == Node::Kind::null) return;
     if (parameters.kind != Node::Kind::map)
       refuse(parameters.place, "parameters must be a map of 'name: value', with a space after each colon.");
+    has_comoving_radius_ = parameters.find("R_comoving") != nullptr;
     for (const auto& [key, value] : parameters.entries) {
       if (key->text == kSourceInput) {
         claim(kSourceInput, key->place);
@@ -286,9 +289,14 @@ class CampaignReader {
     if (test == nullptr) return;
     const Place place = places_.at("test");
     for (const auto& [name, value] : test->object) {
+      const Input* input = find_input(name);
+      const auto replaces_it = [&](const Input& given) {
+        return places_.contains(given.name) && stands_for(given, *input);
+      };
+      if (input != nullptr && std::ranges::any_of(inputs(), replaces_it)) continue;
       if (!places_.try_emplace(std::string(name), place).second) continue;
       const Node node{Node::Kind::scalar, place, std::string(value)};
-      name == kSourceInput ? read_sources(node) : read_parameter(*find_input(name), node);
+      input == nullptr ? read_sources(node) : read_parameter(*input, node);
     }
   }
 
@@ -372,6 +380,7 @@ class CampaignReader {
   std::vector<Axis::Column> sampled_;
   FixedPowers fixed_powers_;
   std::optional<double> file_h_;
+  bool has_comoving_radius_ = false;  ///< then z has an effect, even without a theory
   bool has_noisy_alphas_ = false;
 };
 

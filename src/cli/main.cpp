@@ -1,204 +1,10 @@
 #include <fmt/format.h>
 
-#include <CLI/CLI.hpp>
-#include <functional>
-#include <sstream>
-
-#include "screenmap/analysis/fit.hpp"
-#include "screenmap/campaign/text.hpp"
+#include "screenmap/cli/arguments.hpp"
 #include "screenmap/cli/commands.hpp"
 #include "screenmap/cli/console.hpp"
-#include "screenmap/cli/hicola.hpp"
 #include "screenmap/physics/errors.hpp"
 #include "screenmap/survey/stopping.hpp"
-
-namespace screenmap::cli {
-namespace {
-
-/// The command line. Parsing it picks the action.
-class Arguments {
- public:
-  explicit Arguments(std::optional<Team>& team) {
-    const Provenance build = this_build();
-    app_.set_version_flag(
-        "--version", fmt::format("screenmap {} ({})\n{}", build.version, build.git_commit, build.libraries));
-    app_.footer(
-        "Exit codes: 0 done; 1 a run-time failure; 2 bad input; 75 stopped early, run again to go on.");
-    app_.require_subcommand(0, 1);
-    add_surveying(team);
-    add_reading();
-    add_judging(team);
-    add_hicola();
-    command("plot", "Draw maps, profiles and fits (Python package)", [] { return 0; });
-    command("derive", "Derive the coefficients from a Lagrangian (Python package)", [] { return 0; });
-  }
-
-  int act(std::vector<std::string> words, bool speaks) {
-    if (words.empty()) words.emplace_back("--help");
-    std::vector<std::string_view> names;
-    for (const CLI::App* known : app_.get_subcommands({})) names.push_back(known->get_name());
-    const std::string first = words.front();
-    if (!first.starts_with('-') && std::ranges::find(names, first) == names.end()) {
-      refuse({}, fmt::format("unknown command {}.{}", quoted_briefly(first),
-                             suggestion(first, names, " 'screenmap --help' lists them.")));
-    }
-    try {
-      std::ranges::reverse(words);
-      app_.parse(words);
-    } catch (const CLI::Success& request) {
-      std::ostringstream help;
-      const int exit_code = app_.exit(request, help);
-      if (speaks) show(help.str());
-      return exit_code;
-    } catch (const CLI::ParseError& error) {
-      if (speaks)
-        tell(fmt::format("{}. See 'screenmap {}--help'.", error.what(),
-                         first.starts_with('-') ? "" : first + " "));
-      return kExitBadInput;
-    }
-    if (!action_) refuse({}, "no command is given: 'screenmap --help' lists them.");
-    return action_();
-  }
-
- private:
-  CLI::App& command(const std::string& name, const std::string& purpose, std::function<int()> action) {
-    return *app_.add_subcommand(name, purpose)->callback([this, action = std::move(action)] {
-      action_ = action;
-    });
-  }
-
-  static void add_results(CLI::App& command, std::string& path) {
-    command.add_option("results", path, "A results file")->required()->type_name("OUT.h5");
-  }
-
-  void add_surveying(std::optional<Team>& team) {
-    CLI::App& running = command("run", "Survey a campaign, or go on with one; parallel under mpirun",
-                                [&] { return run(*team, run_); });
-    running.add_option("campaign", run_.campaign, "The campaign")->required()->type_name("CAMPAIGN.yaml");
-    running.add_option("-o,--output", run_.output, "The results file; by default named after the campaign")
-        ->type_name("OUT.h5");
-    running.add_flag("--force", run_.force, "Start afresh, replacing that file");
-    running.add_option("--max-time", run_.max_time, "Stop cleanly after this long")->type_name("HH:MM:SS");
-    running.add_option("--shard", run_.shard, "Do only part I of N, counting from 0")->type_name("I/N");
-    running.add_flag("--isolate", run_.isolate,
-                     "Solve in child processes, and mark points that crash as failed");
-
-    command("check", "Validate a campaign; show how its files were read, its axes, size and time",
-            [this] { return check(path_); })
-        .add_option("campaign", path_, "The campaign")
-        ->required()
-        ->type_name("CAMPAIGN.yaml");
-
-    CLI::App& solving = command("solve", "Solve one point", [this] { return solve(solve_); });
-    solving.add_option("inputs", solve_.assignments, "Any inputs, and tolerance, theory or hi_class")
-        ->type_name("NAME=VALUE");
-    solving.add_flag("--json", solve_.json, "Print JSON");
-    solving.add_option("--profile", solve_.profile, "Write the profiles as CSV")->type_name("OUT.csv");
-    solving.add_flag("--force", solve_.force, "Replace that file");
-    solving.add_flag("--trace", solve_.trace, "Show each step, mesh and Newton run on stderr");
-    solving.footer("Example: screenmap solve alpha_B=1.2 Gamma=0.9 delta_c=200 R=2");
-
-    command("parameters", "List every input and output", parameters);
-    command("tests", "List the catalogue of tests, with their bounds and sources", list_tests);
-  }
-
-  void add_hicola() {
-    CLI::App& writing =
-        command("hicola", "Write a theory's two files for Hi-COLA", [this] { return hicola(hicola_); });
-    writing.add_option("theory", hicola_.theory, "A campaign, a table, or NAME=VALUE as for solve")
-        ->required()
-        ->type_name("THEORY");
-    writing.add_option("-o,--output", hicola_.prefix, "Write NAME_expansion.txt and NAME_force.txt")
-        ->type_name("NAME");
-    writing.add_option("--point", hicola_.point, "Take the theory of this point, from 0")->type_name("N");
-    writing.add_flag("--force", hicola_.force, "Replace those files");
-    writing.footer("Example: screenmap hicola theory=ndgp H0_rc=1 -o ndgp");
-  }
-
-  void add_reading() {
-    add_results(command("info", "Show the progress, findings and provenance of a results file",
-                        [this] { return info(path_); }),
-                path_);
-    add_results(command("export", "Print a results file as CSV", [this] { return export_results(path_); }),
-                path_);
-
-    CLI::App& merging =
-        command("merge", "Join shards into one results file", [this] { return merge(merge_); });
-    merging.add_option("shards", merge_.shards, "The shards")->required()->type_name("SHARD.h5");
-    merging.add_option("-o,--output", merge_.output, "The whole results file")
-        ->required()
-        ->type_name("OUT.h5");
-    merging.add_flag("--force", merge_.force, "Replace that file");
-    merging.add_flag("--partial", merge_.partial, "Leave missing points pending, for 'run' to finish");
-
-    CLI::App& fitting =
-        command("fit", "Fit r_star = A |mu|^p in each group of points", [this] { return fit(fit_); });
-    add_results(fitting, fit_.results);
-    fitting.add_option("--vary", fit_.vary, "The axis along which mu changes")
-        ->check(CLI::IsMember(std::vector<std::string>(kVariedInputs.begin(), kVariedInputs.end())));
-    fitting.add_flag("--json", fit_.json, "Print JSON");
-  }
-
-  static void add_scope(CLI::App& command, Scope& scope, const std::string& default_over) {
-    const auto set_over = [&scope](const std::vector<std::string>& names) {
-      scope.over = names;
-      std::ranges::replace(scope.over, std::string(), std::string(kOverAll));
-    };
-    command
-        .add_option_function<std::vector<std::string>>(
-            "--over", set_over,
-            "The inputs, labels or tables that one theory spans; or all, for every object and z; or none. "
-            "Without it: " +
-                default_over)
-        ->delimiter(',')
-        ->type_size(0, 1)
-        ->allow_extra_args(false)
-        ->option_text("[NAME,...]");
-    command.add_option("--at", scope.at, "Keep only the points nearest to this")
-        ->allow_extra_args(false)
-        ->option_text("NAME=VALUE");
-  }
-
-  void add_judging(std::optional<Team>& team) {
-    CLI::App& judging = command("verdict", "Say which theories pass, and what rules out the others",
-                                [this] { return verdict(verdict_); });
-    add_results(judging, verdict_.results);
-    add_scope(judging, verdict_.scope, std::string(kOverAll));
-    CLI::Option* json = judging.add_flag("--json", verdict_.json, "Print JSON");
-    judging.add_flag("--csv", verdict_.csv, "Print a row for each theory")->excludes(json);
-
-    CLI::App& tracing = command("boundary", "Find the edge of the viable region; parallel under mpirun",
-                                [&] { return boundary(*team, boundary_); });
-    add_results(tracing, boundary_.results);
-    tracing
-        .add_option("--along", boundary_.scope.along,
-                    "The axis to bisect along, or two for a curve in their plane")
-        ->required()
-        ->delimiter(',')
-        ->allow_extra_args(false)
-        ->option_text("AXIS[,AXIS] REQUIRED");
-    add_scope(tracing, boundary_.scope, std::string(kOverNone));
-    tracing.add_option("--of", boundary_.of, "What differs across the edge")
-        ->check(CLI::IsMember({"viable", "status"}))
-        ->capture_default_str();
-    tracing.add_flag("--regions", boundary_.regions, "Outline what each test rules out, and what is viable");
-    tracing.add_flag("--csv", boundary_.csv, "Print CSV even on a terminal");
-  }
-
-  CLI::App app_{"Surveys of screening in luminal Horndeski gravity.", "screenmap"};
-  std::function<int()> action_;
-  RunOptions run_;
-  SolveOptions solve_;
-  HiColaOptions hicola_;
-  MergeRequest merge_;
-  FitOptions fit_;
-  VerdictOptions verdict_;
-  BoundaryOptions boundary_;
-  std::string path_;
-};
-
-}  // namespace
-}  // namespace screenmap::cli
 
 int main(int argc, char** argv) {
   using namespace screenmap;
@@ -207,11 +13,11 @@ int main(int argc, char** argv) {
   try {
     const std::vector<std::string> words(argv + 1, argv + argc);
     const std::string command = words.empty() ? "" : words.front();
-    if (command == "plot" || command == "derive") cli::hand_to_python(words);
+    if (command == "plot" || command == "derive" || command == "report") cli::hand_to_python(words);
     // Starting MPI takes a while, and a signal that comes meanwhile must not kill the rank.
     if (command == "run") catch_stop_signals();
     if (command == "run" || command == "boundary") team.emplace();
-    exit_code = cli::Arguments(team).act(words, !team || team->is_master());
+    exit_code = cli::obey(words, team);
   } catch (const MasterFailed& failure) {
     exit_code = failure.exit_code;
   } catch (const std::exception& error) {

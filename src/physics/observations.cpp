@@ -24,7 +24,7 @@ constexpr std::array kCluster{Setting{"source", "nfw"}, Setting{"M200c", "1.4e15
                               Setting{"concentration", "6"}, Setting{"extent", "4"}, Setting{"probe", "1"}};
 
 constexpr std::array kEmptyVoid{Setting{"source", "top_hat"}, Setting{"delta_c", "-1"},
-                                Setting{"R", "20 Mpc/h"}, Setting{"probe", "0.5"}};
+                                Setting{"R_comoving", "20 Mpc/h"}, Setting{"probe", "0.5"}};
 
 /// The bounds are two standard deviations, but for Cassini's, which is the one that the literature quotes.
 constexpr std::array kObservations{

@@ -52,10 +52,13 @@ constexpr std::array kNumbers{
     NumberOutput{"lin_void", &Outputs::lin_void, "1", "linear contrast of this void at z", 2},
     NumberOutput{"delta_deepest", &Outputs::delta_deepest, "1", "deepest void that survives to z", 2},
     NumberOutput{"lin_deepest", &Outputs::lin_deepest, "1", "its linear contrast", 2},
+    NumberOutput{"delta_stable", &Outputs::delta_stable, "1",
+                 "the delta_c at which the solution stops being stable", 3},
+    NumberOutput{"r_chameleon", &Outputs::r_chameleon, "Mpc/h", "inner edge of the thin shell", 3},
 };
 
-constexpr std::array kStatuses{"pending"sv, "solved"sv,    "no_solution"sv, "gradient_unstable"sv,
-                               "ghost"sv,   "tachyonic"sv, "failed"sv,      "invalid"sv};
+constexpr std::array kStatuses{"pending"sv,   "solved"sv, "no_solution"sv, "gradient_unstable"sv, "ghost"sv,
+                               "tachyonic"sv, "failed"sv, "invalid"sv,     "out_of_range"sv};
 constexpr std::array kBranchEnds{"fold"sv, "turning_point"sv, "unbounded"sv, "no_background"sv,
                                  "domain_edge"sv};
 constexpr std::array kMechanisms{"none"sv,      "vainshtein"sv, "phaedrus"sv, "kmouflage"sv,
@@ -88,6 +91,8 @@ constexpr std::array kCodes{
     code<&Outputs::caveats>("caveats", kCaveats, CodeKind::bits, "approximations that the point strains"),
     code<&Outputs::test_result>("test_result", kTestResults, CodeKind::choice, "outcome of its test", 2),
     code<&Outputs::history>("history", kFates, CodeKind::choice, "the object on its way to z (evolve)", 2),
+    code<&Outputs::limited_by>("limited_by", kMechanisms, CodeKind::choice, "operator that sets delta_stable",
+                               3),
 };
 
 constexpr std::array kProfiles{
@@ -121,9 +126,19 @@ std::span<const ProfileOutput> profile_outputs(const Settings& settings) {
   return std::span(kProfiles).first(kProfiles.size() - (settings.speed_profiles ? 0 : kSpeedProfiles));
 }
 
-const CodeOutput& code_output(std::string_view name) {
+const NumberOutput* find_number_output(std::string_view name) {
+  const auto* found = std::ranges::find(kNumbers, name, &NumberOutput::name);
+  return found == kNumbers.end() ? nullptr : found;
+}
+
+const CodeOutput* find_code_output(std::string_view name) {
   const auto* found = std::ranges::find(kCodes, name, &CodeOutput::name);
-  if (found == kCodes.end()) throw std::invalid_argument("no output code is called " + std::string(name));
+  return found == kCodes.end() ? nullptr : found;
+}
+
+const CodeOutput& code_output(std::string_view name) {
+  const CodeOutput* found = find_code_output(name);
+  if (found == nullptr) throw std::invalid_argument("no output code is called " + std::string(name));
   return *found;
 }
 

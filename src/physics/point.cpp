@@ -109,6 +109,8 @@ constexpr std::array kInputs{
     Input{"M200m", &Point::M200m, kNaN, kPositive, kMassUnit, "halo mass at 200 mean densities",
           Use::optional},
     Input{"M_body", &Point::M_body, kNaN, kPositive, kMassUnit, "mass inside R; sets delta_c", Use::optional},
+    Input{"R_comoving", &Point::R_comoving, kNaN, kPositive, kLengthUnit, "comoving radius; sets R",
+          Use::optional},
     Input{"r_probe", &Point::r_probe, kNaN, kPositive, kLengthUnit, "radius of the probe; sets probe",
           Use::optional},
     Input{"extent", &Point::extent, 1, kExtent, "1", "r/R at which a halo ends", Use::optional},
@@ -147,9 +149,9 @@ constexpr bool has_h_in_unit(const Input& input) {
 constexpr auto kUnitBits = [] {
   static_assert(std::ranges::count_if(kInputs, has_h_in_unit) <=
                 std::numeric_limits<decltype(Point::awaits_h)>::digits);
-  std::array<std::uint8_t, kInputs.size()> bits{};
+  std::array<std::uint32_t, kInputs.size()> bits{};
   for (std::size_t i = 0, count = 0; i < kInputs.size(); ++i) {
-    if (has_h_in_unit(kInputs.at(i))) bits.at(i) = static_cast<std::uint8_t>(1U << count++);
+    if (has_h_in_unit(kInputs.at(i))) bits.at(i) = 1U << count++;
   }
   return bits;
 }();
@@ -185,7 +187,7 @@ const Input* find_input(std::string_view name) {
 
 const Input& input_of(double Point::*member) { return *std::ranges::find(kInputs, member, &Input::member); }
 
-std::uint8_t unit_bit(const Input& input) {
+std::uint32_t unit_bit(const Input& input) {
   return kUnitBits.at(static_cast<std::size_t>(&input - kInputs.data()));
 }
 

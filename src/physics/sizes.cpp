@@ -16,6 +16,7 @@ constexpr double kUnitBall = 4 * std::numbers::pi / 3;
 constexpr std::array kSizes{
     Size{&Point::M200c, {&Point::R, &Point::delta_c}},
     Size{&Point::M200m, {&Point::R, &Point::delta_c}},
+    Size{&Point::R_comoving, {&Point::R}},
     Size{&Point::M_body, {&Point::delta_c}},
     Size{&Point::r_probe, {&Point::probe}},
     Size{&Point::host_M200c, {&Point::host_R, &Point::host_delta_c}},
@@ -38,6 +39,12 @@ bool sets_contrast(const Input& input) {
          });
 }
 
+bool stands_for(const Input& given, const Input& size) {
+  return std::ranges::any_of(kSizes, [&](const Size& each) {
+    return each.member == size.member && each.targets[1] == nullptr && each.sets(given);
+  });
+}
+
 bool is_set_by_size(const Point& point, const Input& input) {
   return std::ranges::any_of(
       kSizes, [&](const Size& size) { return size.sets(input) && !std::isnan(point.*size.member); });
@@ -49,6 +56,7 @@ double mean_matter_density(const Point& point) {
 }
 
 void apply_sizes(Point& point) {
+  if (!std::isnan(point.R_comoving)) point.R = point.R_comoving / (1 + point.z);
   if (!std::isnan(point.M200c))
     std::tie(point.R, point.delta_c) = halo_of(point, point.M200c, kHaloOverdensity / point.Omega_m);
   if (!std::isnan(point.M200m))

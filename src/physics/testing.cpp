@@ -50,7 +50,7 @@ bool has_excuse(const Observation& test, const Point& point) {
 
 TestResult result_of(const Observation& test, const Point& point, const Outputs& out) {
   const bool is_truncated = out.caveats > 0 && (out.caveats & kTruncated) != 0;
-  if (out.status == Status::failed || out.status == Status::invalid) return TestResult::cannot_judge;
+  if (!is_finding(out.status)) return TestResult::cannot_judge;
   const bool is_stable = out.status == Status::solved || out.status == Status::no_solution;
   if (!is_truncated && (!is_stable || out.history == Fate::unstable)) return TestResult::ruled_out;
   if (std::abs(std::log1p(point.z) - std::log1p(test.z)) > kSameEpoch) return TestResult::other_epoch;

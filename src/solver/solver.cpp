@@ -38,7 +38,7 @@ class Solver::Workspace {
     speeds_ = profiles.subspan(radii * profile_outputs().size());
     std::ranges::fill(speeds_, kNaN);
     Outputs outputs = solve_object(point, profiles.first(profiles.size() - speeds_.size()));
-    if (point.history && outputs.status != Status::invalid && outputs.status != Status::failed)
+    if (point.history && is_finding(outputs.status))
       evolution_.observe(point, shapes_.least_mean_contrast(point), outputs);
     if (outputs.status != Status::solved) std::ranges::fill(profiles, kNaN);
     return outputs;
@@ -92,7 +92,7 @@ class Solver::Workspace {
     if (outputs.truncation > point.max_truncation)
       outputs.caveats = static_cast<std::int8_t>(std::max<int>(outputs.caveats, 0) | kTruncated);
     if (outputs.status == Status::solved) return outputs;
-    if (outputs.status != Status::failed && outputs.status != Status::invalid) outputs.viable = Viable::no;
+    if (is_finding(outputs.status)) outputs.viable = Viable::no;
     return outputs;
   }
 

@@ -18,12 +18,18 @@ void drop_newer_caveats(Bytes& caveats) {
   }
 }
 
+/// Like `out_of_range`, `failed` says nothing of the theory.
+void drop_newer_statuses(Bytes& statuses) {
+  std::ranges::replace(statuses, static_cast<std::uint8_t>(Status::out_of_range),
+                       static_cast<std::uint8_t>(Status::failed));
+}
+
 }  // namespace
 
 ResultsWriter::ResultsWriter(const ResultsFile& file)
     : file_(file.path(), RawFile::Mode::existing),
       columns_(output_columns(file.campaign().settings)),
-      lacks_newer_caveats_(file.format_version() == 1) {
+      format_version_(file.format_version()) {
   if (file.layout().rows() == 0) return;
   for (const OutputColumn& column : columns_)
     offsets_.push_back(file.has(column.path) ? std::optional(file.offset(column.path)) : std::nullopt);
@@ -70,8 +76,9 @@ void ResultsWriter::write_run(std::span<const Block> run) {
       joined_.insert(joined_.end(), part.begin(), part.end());
     }
     earlier_bytes += row_bytes;
-    if (lacks_newer_caveats_ && columns_[i].path == kCaveatsPath) drop_newer_caveats(joined_);
+    if (format_version_ < 2 && columns_[i].path == kCaveatsPath) drop_newer_caveats(joined_);
     if (const std::optional<std::uint64_t> offset = offsets_[i]; offset == status_offset_) {
+      if (format_version_ < 3) drop_newer_statuses(joined_);
       statuses.codes = joined_;
     } else if (offset) {
       file_.write(*offset + first_row * row_bytes, std::as_bytes(std::span(joined_)));

@@ -4,6 +4,7 @@
 
 #include <utility>
 
+#include "screenmap/campaign/old_tests.hpp"
 #include "screenmap/campaign/packing.hpp"
 #include "screenmap/campaign/text.hpp"
 #include "screenmap/physics/errors.hpp"
@@ -47,7 +48,13 @@ void require_same_survey(const SurveyRequest& request, const SurveyListener& lis
     throw InputError(
         fmt::format("{}, so it cannot be resumed. {}", cause.substr(0, cause.rfind(": ")), kRemedy));
   }
-  if (const auto key = first_difference(file->campaign(), request.campaign)) {
+  const std::optional<std::string> key = first_difference(file->campaign(), request.campaign);
+  if (key && !first_difference(file->campaign(), with_tests_of_format_2(request.campaign))) {
+    listener.note(
+        fmt::format("{} was begun when empty_void had a physical radius, and keeps it. For the comoving one, "
+                    "run afresh with --force.",
+                    place.file));
+  } else if (key) {
     refuse(place,
            fmt::format("the file holds a campaign that differs in {}. To resume it, undo that change. {}",
                        *key, kRemedy));
@@ -56,11 +63,12 @@ void require_same_survey(const SurveyRequest& request, const SurveyListener& lis
     refuse(place, fmt::format("the file holds shard {}/{}, not {}/{}. {}", held.index, held.count,
                               request.shard.index, request.shard.count, kRemedy));
   }
-  if (file->format_version() == 1) {
+  if (file->format_version() < kFormatVersion) {
     listener.note(
-        fmt::format("{} is of format 1, which has no room for truncation, its caveat or the other newer "
-                    "outputs. To have them, run afresh with --force.",
-                    place.file));
+        fmt::format("{} is of format {}, which has no room for {} or the other newer outputs. To have them, "
+                    "run afresh with --force.",
+                    place.file, file->format_version(),
+                    file->format_version() == 1 ? "truncation, its caveat" : "delta_stable"));
   }
   if (file->attribute("git_commit") != request.provenance.git_commit) {
     listener.note(fmt::format(

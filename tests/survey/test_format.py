@@ -34,7 +34,7 @@ def results(request):
 
 def test_h5py_finds_the_documented_layout(results):
     with h5py.File(results) as file:
-        assert file.attrs["format_version"] == (1 if results.name == "kept.h5" else 2)
+        assert file.attrs["format_version"] == (1 if results.name == "kept.h5" else 3)
         assert file.attrs["campaign"] == TEXT
         assert all(file.attrs[name] for name in ["version", "git_commit", "libraries", "date_created"])
         assert list(file["axes"].attrs["order"][:2]) == ["alpha_B", "alpha_K"]
@@ -92,7 +92,7 @@ def replace_with_other_hdf5(path):
 
 def raise_format_version(path):
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 3
+        file.attrs["format_version"] = 4
 
 
 def delete_a_column(path):
@@ -107,7 +107,7 @@ def delete_a_column(path):
         (lambda path: path.write_text(""), "not a results file"),
         (lambda path: path.write_text("x,y\n" * 1000), "not a results file"),
         (replace_with_other_hdf5, "not a results file"),
-        (raise_format_version, "format version 3"),
+        (raise_format_version, "format version 4"),
         (delete_a_column, "damaged"),
     ],
 )

@@ -27,9 +27,17 @@ inline constexpr auto kCauseNames = std::to_array<std::string_view>(
     {"instability", "unstable solution", "no solution", "force limit", "slip limit", "earlier fold", "test"});
 
 /// Why a point neither passes its theory nor rules it out.
-enum class Doubt : std::uint8_t { pending, failed, truncated, invalid, undefined_force, cannot_judge };
+enum class Doubt : std::uint8_t {
+  pending,
+  failed,
+  truncated,
+  invalid,
+  undefined_force,
+  cannot_judge,
+  out_of_range
+};
 inline constexpr auto kDoubtNames = std::to_array<std::string_view>(
-    {"pending", "failed", "truncated", "invalid", "undefined_force", "cannot_judge"});
+    {"pending", "failed", "truncated", "invalid", "undefined_force", "cannot_judge", "out_of_range"});
 
 /// The bit of a cause or a doubt, in a set of them.
 template <class Code>

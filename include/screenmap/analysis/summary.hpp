@@ -20,7 +20,7 @@ struct Summary {
     void add(double value);
   };
 
-  std::array<std::uint64_t, 8> by_status{};
+  std::array<std::uint64_t, 9> by_status{};
   std::array<std::uint64_t, 5> by_branch_end{};
   std::array<std::uint64_t, 7> by_mechanism{};
   std::array<std::uint64_t, 5> by_caveat{};

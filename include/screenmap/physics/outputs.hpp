@@ -22,8 +22,16 @@ enum class Status : std::int8_t {
   ghost,
   tachyonic,
   failed,
-  invalid
+  invalid,
+  out_of_range  ///< the solution reaches beyond the radii that the solver covers
 };
+
+/// Whether the status says something of the theory, and not only of the run, the inputs or the solver.
+[[nodiscard]] constexpr bool is_finding(Status status) {
+  return status != Status::pending && status != Status::failed && status != Status::invalid &&
+         status != Status::out_of_range;
+}
+
 enum class BranchEnd : std::int8_t {
   undefined = kUndefined,
   fold,
@@ -71,6 +79,8 @@ struct Outputs {
   Fate history = Fate::undefined;
   TestResult test_result = TestResult::undefined;
   double precession = kNaN, test_value = kNaN;
+  double delta_stable = kNaN, r_chameleon = kNaN;
+  Mechanism limited_by = Mechanism::undefined;
 };
 
 struct NumberOutput {
@@ -110,6 +120,9 @@ struct ProfileOutput {
 [[nodiscard]] std::span<const NumberOutput> number_outputs();
 [[nodiscard]] std::span<const CodeOutput> code_outputs();
 [[nodiscard]] const CodeOutput& code_output(std::string_view name);
+/// Null if there is no such output.
+[[nodiscard]] const NumberOutput* find_number_output(std::string_view name);
+[[nodiscard]] const CodeOutput* find_code_output(std::string_view name);
 
 /// Profiles travel as one array: each of these in turn, at every radius.
 [[nodiscard]] std::span<const ProfileOutput> profile_outputs();

@@ -78,7 +78,8 @@ struct Point {
 
   double M200c{}, M200m{}, M_body{}, r_probe{}, host_M200c{}, extent{}, test{};
   /// The `unit_bit` of each input that is still in Mpc or M☉, since h differs from point to point.
-  std::uint8_t awaits_h = 0;
+  std::uint32_t awaits_h = 0;
+  double R_comoving{};
 
   [[nodiscard]] bool has_host() const { return !std::isnan(host_R); }
 };
@@ -152,7 +153,7 @@ inline constexpr std::string_view kSourceMeaning =
 [[nodiscard]] const Input& input_of(double Point::*member);
 
 /// A bit of its own for each input that is a length or a mass, and 0 for the others.
-[[nodiscard]] std::uint8_t unit_bit(const Input& input);
+[[nodiscard]] std::uint32_t unit_bit(const Input& input);
 
 /// Multiplies the inputs that await it by h.
 void apply_h(Point& point);

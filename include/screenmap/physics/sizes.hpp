@@ -25,6 +25,9 @@ struct Size {
 /// Whether the input is `delta_c`, or a size that sets it.
 [[nodiscard]] bool sets_contrast(const Input& input);
 
+/// Whether `given` is the one input that `size` sets, so that giving it leaves no use for the size.
+[[nodiscard]] bool stands_for(const Input& given, const Input& size);
+
 /// Whether the point has a size that sets the input.
 [[nodiscard]] bool is_set_by_size(const Point& point, const Input& input);
 

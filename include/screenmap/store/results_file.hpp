@@ -11,7 +11,7 @@
 
 namespace screenmap {
 
-inline constexpr std::int64_t kFormatVersion = 2;
+inline constexpr std::int64_t kFormatVersion = 3;
 
 /// A results file, open for reading. It may be unfinished, and may be being written.
 class ResultsFile {

@@ -44,7 +44,7 @@ class ResultsWriter {
   RawFile file_;
   std::vector<OutputColumn> columns_;
   std::vector<std::optional<std::uint64_t>> offsets_;  ///< none for a column that the file lacks
-  bool lacks_newer_caveats_;                           ///< whether `caveats` has only the words of format 1
+  std::int64_t format_version_;  ///< an older file takes only the codes that it has words for
   std::uint64_t status_offset_ = 0;
   std::vector<Block> held_;
   std::size_t held_bytes_ = 0;

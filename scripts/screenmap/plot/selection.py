@@ -22,12 +22,12 @@ At = Mapping[str, float | str]
 # The inputs that give an object its mass, and all those that tell one object from another.
 AMPLITUDES = {"delta_c", "M200c", "M200m", "M_body", "test"}
 OBJECT_INPUTS = AMPLITUDES | {
-    "R", "source", "epsilon", "concentration", "hsw_scale", "extent", "delta_inf", "probe", "r_probe",
+    "R", "R_comoving", "source", "epsilon", "concentration", "hsw_scale", "extent", "delta_inf", "probe", "r_probe",
     *(name for name in _core.input_names if name.startswith("host_")),
 }  # fmt: skip
 # The inputs that only set others, which a results file holds too.
 HALOES = ("nfw", "burkert")
-SHORTHANDS = {"M200c", "M200m", "M_body", "r_probe", "host_M200c", "test"}
+SHORTHANDS = {"M200c", "M200m", "M_body", "R_comoving", "r_probe", "host_M200c", "test"}
 # A value of --at within this share of the one that is taken was meant for it.
 NEAR_ENOUGH = 0.01
 
