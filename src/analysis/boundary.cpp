@@ -56,7 +56,10 @@ class Bisector {
       const Side middle{value,
                         is_narrow ? Standing{Status::pending, Viable::undefined} : standing_at(pair, value)};
       if (middle.standing.is_unknown()) {
-        found.push_back(close(pair, value, below, above));
+        const bool is_edge_of_solutions =
+            below.standing.status != Status::solved || above.standing.status != Status::solved;
+        if (compared_ != Compared::mechanism || !is_edge_of_solutions)
+          found.push_back(close(pair, value, below, above));
         continue;
       }
       if (middle.standing.differs_from(above.standing, compared_)) brackets.emplace_back(middle, above);
@@ -100,9 +103,10 @@ class Bisector {
   }
 
   Standing standing_at(const NeighbourPair& pair, double value) {
-    const Examiner::Answer answer = examine(pair, value, {.settling_causes = kEveryBit});
-    return compared_ == Compared::verdict ? Standing::of(answer.verdict)
-                                          : Standing{answer.outputs.status, answer.outputs.viable};
+    const Examiner::Answer answer = examine(pair, value, {.settling_causes = kEveryCause});
+    return compared_ == Compared::verdict
+               ? Standing::of(answer.verdict)
+               : Standing::of(answer.outputs, theories_.criterion().without, compared_);
   }
 
   /// Of a theory, all the points are solved on both sides, to tell which of them makes the edge.

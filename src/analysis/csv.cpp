@@ -54,7 +54,7 @@ void InputCells::row(Csv& csv, std::uint64_t index, const Point& point) const {
   }
 }
 
-void export_csv(const ResultsFile& file, const Printer& print) {
+void export_csv(const ResultsFile& file, const Slice& slice, const Printer& print) {
   const InputCells cells(file.campaign());
   Csv csv;
   csv.text("point");
@@ -64,12 +64,15 @@ void export_csv(const ResultsFile& file, const Printer& print) {
   csv.end_row();
   print(csv.take());
 
-  for (std::uint64_t first = 0; first < file.layout().rows(); first += kRowsPerPrint) {
+  for (std::uint64_t first = 0;; first += kRowsPerPrint) {
+    while (first < file.layout().rows() && !slice.holds(file.layout().point(first))) ++first;
+    if (first >= file.layout().rows()) return;
     const std::uint64_t rows = std::min(kRowsPerPrint, file.layout().rows() - first);
     const std::vector<Outputs> outputs = file.outputs(first, rows);
     const std::vector<Point> points = file.points(first, rows);
     for (std::uint64_t i = 0; i < rows; ++i) {
       const std::uint64_t index = file.layout().point(first + i);
+      if (!slice.holds(index)) continue;
       csv.integer(index);
       cells.row(csv, index, points[i]);
       for (const CodeOutput& code : code_outputs()) csv.text(code.spell(code.get(outputs[i])));

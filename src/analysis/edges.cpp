@@ -15,30 +15,39 @@
 namespace screenmap {
 namespace {
 
-/// The theories that pass everything, or those that one object rules out by certain causes.
+/// The theories that pass everything, or those that one object rules out by certain causes, or the points
+/// at which one mechanism rules.
 struct Region {
   std::string name;
   std::size_t object = 0;
   std::uint8_t causes = 0;  ///< none for the viable region
+  Mechanism mechanism = Mechanism::undefined;
 
   [[nodiscard]] bool holds(const TheoryVerdict& verdict) const {
+    if (mechanism != Mechanism::undefined) return verdict.mechanism() == mechanism;
     return causes == 0 ? verdict.outcome() == Outcome::viable : (verdict.causes(object) & causes) != 0;
   }
   [[nodiscard]] Examiner::Question question() const {
-    if (causes == 0) return {std::nullopt, kEveryBit, kEveryBit};
+    if (causes == 0) return {std::nullopt, kEveryCause, kEveryDoubt};
     return {causes == bit_of(Cause::unstable_theory) ? std::nullopt : std::optional(object), causes};
   }
 };
 
 /// Several objects have a region each. A lone object has one for each cause.
-std::vector<Region> regions_of(const ObjectNames& objects, bool wants_all) {
-  std::vector<Region> regions{{std::string(kOutcomeNames.front())}};
-  if (!wants_all) return regions;
+std::vector<Region> regions_of(const ObjectNames& objects, const EdgeRequest& request) {
+  std::vector<Region> regions;
+  if (request.is_of_mechanisms) {
+    for (const std::string_view name : code_output("mechanism").words)
+      regions.push_back({.name = std::string(name), .mechanism = static_cast<Mechanism>(regions.size())});
+    return regions;
+  }
+  regions.push_back({std::string(kOutcomeNames.front())});
+  if (!request.wants_regions) return regions;
   const std::size_t causes = objects.size() == 1 ? kCauseNames.size() : 1;
   for (std::size_t cause = 0; cause < causes; ++cause)
-    regions.push_back({objects.reason(0, static_cast<Cause>(cause)), 0, bit_of(cause)});
+    regions.push_back({objects.reason(0, static_cast<Cause>(cause)), 0, bit_of(static_cast<Cause>(cause))});
   for (std::size_t object = 0; objects.size() > 1 && object < objects.size(); ++object)
-    regions.push_back({objects.name(object), object, kEveryBit & ~bit_of(Cause::unstable_theory)});
+    regions.push_back({objects.name(object), object, kEveryCause & ~bit_of(Cause::unstable_theory)});
   return regions;
 }
 
@@ -69,7 +78,7 @@ struct EdgeTracer {
   EdgeTracer(Campaign campaign, const EdgeRequest& request)
       : theories(std::move(campaign), request.scope, {request.results.string()}),
         planes(theories, request.scope.along, {request.results.string()}),
-        regions(regions_of(theories.objects(), request.wants_regions)),
+        regions(regions_of(theories.objects(), request)),
         examiner(theories),
         wants_regions(request.wants_regions) {}
 

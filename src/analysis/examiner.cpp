@@ -22,7 +22,7 @@ Examiner::Answer Examiner::examine(std::uint64_t theory, const Move& move, const
     cost_.failures += outputs.status == Status::failed ? 1 : 0;
 
     const Judgement judgement = judge_point(point, outputs, theories_.criterion());
-    answer.verdict.add(judgement, object, outputs.caveats);
+    answer.verdict.add(judgement, object);
     const std::optional<Outcome> outcome =
         judgement.is_of_other_epoch ? std::nullopt : std::optional(judgement.outcome());
     if (turn == 0 || outcome > worst) {

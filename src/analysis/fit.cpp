@@ -4,77 +4,52 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <cmath>
+#include <map>
 
-#include "screenmap/analysis/lines.hpp"
-#include "screenmap/campaign/text.hpp"
+#include "screenmap/analysis/curves.hpp"
+#include "screenmap/analysis/joint_fit.hpp"
 
 namespace screenmap {
 namespace {
 
-constexpr std::uint64_t kLongestGroup = 1 << 16;
+/// The sums of this many groups take some 20 MB. The curves of a group may lie far apart in the file, so more
+/// groups are fitted in several passes.
+constexpr std::uint64_t kGroupsPerPass = 1 << 14;
 
-enum Column : std::size_t { kMu, kRadius, kError, kVainshtein, kPhaedrus };
-
-/// The points of a group that can be fitted, and why the others cannot.
-struct Sorting {
-  std::array<std::vector<Screened>, 2> usable;  ///< of positive and of negative mu
-  std::array<std::uint64_t, 2> sample{};        ///< the index of one of each
-  std::uint64_t pending = 0;
-  std::uint64_t unsolved = 0;
-  std::uint64_t unscreened = 0;
-  std::uint64_t too_close = 0;
-
-  [[nodiscard]] std::string reasons() const {
-    std::vector<std::string> parts;
-    for (const auto& [count, why] : {std::pair{pending, std::string("pending")},
-                                     {unsolved, "not solved"},
-                                     {unscreened, "with no screening radius"},
-                                     {too_close, fmt::format("with r_star under {} R", kWellOutside)}}) {
-      if (count > 0) parts.push_back(fmt::format("{} {}", count, why));
-    }
-    return fmt::format("{}", fmt::join(parts, ", "));
-  }
-};
-
-Sorting sort_out(const Campaign& campaign, const Lines& line) {
-  Sorting sorting;
-  for (std::uint64_t i = 0; i < line.size(); ++i) {
-    const auto status = static_cast<Status>(line.code(0, i));
-    const double r_star = line.number(kRadius, i);
-    if (status != Status::solved || std::isnan(r_star)) {
-      std::uint64_t& unfinished = status == Status::pending ? sorting.pending : sorting.unsolved;
-      ++(status == Status::solved ? sorting.unscreened : unfinished);
-      continue;
-    }
-    if (r_star < kWellOutside * campaign.point(line.index(i)).R) {
-      ++sorting.too_close;
-      continue;
-    }
-    Mechanism mechanism = r_star == line.number(kPhaedrus, i) ? Mechanism::phaedrus : Mechanism::kmouflage;
-    if (r_star == line.number(kVainshtein, i)) mechanism = Mechanism::vainshtein;
-    const std::size_t sign = line.number(kMu, i) > 0 ? 0 : 1;
-    sorting.usable.at(sign).push_back(
-        {std::abs(line.number(kMu, i)), r_star, line.number(kError, i), mechanism});
-    sorting.sample.at(sign) = line.index(i);
-  }
-  return sorting;
+std::optional<std::size_t> axis_behind(const Campaign& campaign, const Input& input) {
+  return campaign.axis_of(campaign.origin_of(input));
 }
 
-std::string note_on(const PowerLaw& law, const Sorting& sorting, std::size_t usable) {
-  using Verdict = PowerLaw::Verdict;
-  if (law.verdict == Verdict::too_few) {
-    const std::string reasons = sorting.reasons();
-    return fmt::format("no fit: it takes 3 points of different mu, and {} can be used{}", usable,
-                       reasons.empty() ? "" : " (" + reasons + ")");
+void fit_jointly(const ResultsFile& file, const FitRequest& request,
+                 const std::function<void(const GroupFit&)>& report) {
+  const Campaign& campaign = file.campaign();
+  std::vector<std::pair<std::uint64_t, std::uint64_t>>
+      shared;  // the stride and size of each axis that tells groups apart
+  std::uint64_t groups = 1;
+  for (std::size_t axis = 0; axis < campaign.axes.size(); ++axis) {
+    const auto is_along = [&](const Input* input) { return axis_behind(campaign, *input) == axis; };
+    if (is_along(&request.varied) || std::ranges::any_of(request.with, is_along)) continue;
+    shared.emplace_back(campaign.stride(axis), campaign.axes[axis].size);
+    groups *= campaign.axes[axis].size;
   }
-  if (law.verdict == Verdict::asymptotic)
-    return "not a single power law: the local exponents drift, so it is fitted at the greatest |mu| only";
-  if (law.verdict == Verdict::single)
-    return sorting.pending > 0 ? fmt::format("{} points are still pending", sorting.pending) : "";
-  if (law.mechanisms.size() == 1) return "not a single power law: the local exponents do not settle";
-  return fmt::format("not a single power law: {} takes over from {}", word(law.mechanisms.back()),
-                     word(law.mechanisms[law.mechanisms.size() - 2]));
+  const auto group_of = [&](std::uint64_t index) {
+    std::uint64_t group = 0;
+    for (const auto& [stride, size] : shared) group = group * size + index / stride % size;
+    return group;
+  };
+  std::vector<double> inputs(request.with.size());
+  for (std::uint64_t pass = 0; pass * kGroupsPerPass < groups; ++pass) {
+    std::map<std::uint64_t, JointFit> fits;
+    Curves curves(file, request);
+    while (const auto curve =
+               curves.next([&](std::uint64_t index) { return group_of(index) / kGroupsPerPass == pass; })) {
+      const Point point = campaign.point(curve->index);
+      std::ranges::transform(request.with, inputs.begin(),
+                             [&](const Input* input) { return point.*input->member; });
+      fits[group_of(curve->index)].add(*curve, inputs);
+    }
+    for (const auto& [group, fit] : fits) report(fit.result(request));
+  }
 }
 
 }  // namespace
@@ -99,28 +74,73 @@ const Input& varied_input(const ResultsFile& file, const std::optional<std::stri
   return *find_input(name);
 }
 
-void fit_groups(const ResultsFile& file, const Input& varied,
-                const std::function<void(const GroupFit&)>& report) {
-  const Campaign& campaign = file.campaign();
-  const bool drags_others = std::ranges::find(campaign.links, &varied, &Link::origin) != campaign.links.end();
-  for (Lines line(file, axis_along(file, varied.name), {"status"},
-                  {"mu", "r_star", "error", "r_vainshtein", "r_phaedrus"}, kLongestGroup);
-       line.next();) {
-    Sorting sorting = sort_out(campaign, line);
-    const std::size_t sign = sorting.usable[1].size() > sorting.usable[0].size() ? 1 : 0;
-    const std::size_t usable = sorting.usable.at(sign).size();
-    GroupFit fit{line.index(0), fit_power_law(std::move(sorting.usable.at(sign)))};
-    fit.note = note_on(fit.law, sorting, usable);
-    if (const std::size_t others = sorting.usable.at(1 - sign).size(); others > 0) {
-      fit.note += fmt::format("{}{} points whose mu has the other sign are left out",
-                              fit.note.empty() ? "" : "; ", others);
-    }
-    if (fit.law.mechanisms.size() == 1 && !drags_others) {
-      fit.expected = expected_exponent(fit.law.mechanisms.front(), campaign.point(sorting.sample.at(sign)),
-                                       varied.member != &Point::delta_c && varied.member != &Point::M_body);
-    }
-    report(fit);
+const NumberOutput& fitted_output(const ResultsFile& file, std::string_view name) {
+  const NumberOutput* output = find_number_output(name);
+  if (output == nullptr) {
+    std::vector<std::string_view> known(number_outputs().size());
+    std::ranges::transform(number_outputs(), known.begin(), &NumberOutput::name);
+    refuse({}, fmt::format("--of names {}, which is not a number among the outputs.{}", quoted_briefly(name),
+                           suggestion(name, known, " 'screenmap parameters' lists them.")));
   }
+  if (output->since_format > file.format_version()) {
+    refuse({file.path().string()},
+           fmt::format("the file is of format {}, which has no {}: run its campaign again with --force.",
+                       file.format_version(), name));
+  }
+  return *output;
+}
+
+std::vector<const Input*> further_inputs(const ResultsFile& file, const Input& varied,
+                                         const std::vector<std::string>& names) {
+  const Campaign& campaign = file.campaign();
+  std::vector<std::string_view> choices;
+  for (const Input* input : campaign.inputs_in_use()) {
+    const std::optional<std::size_t> axis = axis_behind(campaign, *input);
+    if (axis && axis != campaign.axis_of(varied) && campaign.axes[*axis].size > 1 && input->words.empty() &&
+        input->use != Use::sample)
+      choices.push_back(input->name);
+  }
+  std::vector<const Input*> further;
+  for (const std::string& name : names) {
+    if (std::ranges::count(choices, name) == 0) {
+      const std::string remedy = choices.empty() ? " Make it a list or a range."
+                                                 : fmt::format(" Choose from {}.", fmt::join(choices, ", "));
+      refuse({file.path().string()},
+             fmt::format("--with names {}, which does not differ between the curves along {}.{}",
+                         quoted_briefly(name), varied.name,
+                         find_input(name) != nullptr ? remedy : suggestion(name, choices, remedy)));
+    }
+    const Input& input = *find_input(name);
+    for (const Input* earlier : further) {
+      if (&campaign.origin_of(*earlier) == &campaign.origin_of(input))
+        refuse({file.path().string()},
+               fmt::format("--with names {} and {}, which change together: name one.", earlier->name, name));
+    }
+    further.push_back(&input);
+  }
+  return further;
+}
+
+std::string describe(Shortfall shortfall, std::string_view output) {
+  const std::array<std::string, kShortfalls> causes{
+      "the points are pending",           "the points are not solved",
+      "--without leaves the points out",  fmt::format("the points have no {}", output),
+      "there are too few values of mu",   fmt::format("{} saturates", output),
+      "the local exponents do not settle"};
+  return causes.at(static_cast<std::size_t>(shortfall));
+}
+
+void fit_groups(const ResultsFile& file, const FitRequest& request,
+                const std::function<void(const GroupFit&)>& report) {
+  if (!request.slice.steps(axis_along(file, request.varied.name)).empty()) {
+    refuse(
+        {file.path().string()},
+        fmt::format("--at fixes {}, which the fit varies: leave it out, or name another input with --vary.",
+                    request.varied.name));
+  }
+  if (!request.with.empty()) return fit_jointly(file, request, report);
+  Curves curves(file, request);
+  while (const std::optional<GroupFit> fit = curves.next([](std::uint64_t) { return true; })) report(*fit);
 }
 
 }  // namespace screenmap

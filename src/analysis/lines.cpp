@@ -70,34 +70,37 @@ Lines::Lines(const ResultsFile& file, std::size_t axis, std::vector<std::string_
       thinning_(1 + (length_ - 1) / longest),
       size_(1 + (length_ - 1) / thinning_) {}
 
-void Lines::load(std::uint64_t run, std::uint64_t count, std::uint64_t stride) {
+void Lines::load(std::uint64_t first, std::uint64_t run, std::uint64_t count, std::uint64_t stride) {
   codes_.clear();
   numbers_.clear();
   for (const std::string_view name : code_names_)
-    codes_.push_back(file_.column<std::int8_t>(name, start_, run, count, stride));
+    codes_.push_back(file_.column<std::int8_t>(name, first, run, count, stride));
   for (const std::string_view name : number_names_)
-    numbers_.push_back(file_.column<double>(name, start_, run, count, stride));
-  tile_start_ = start_;
-  tile_end_ = start_ + run;
+    numbers_.push_back(file_.column<double>(name, first, run, count, stride));
+  tile_start_ = first;
+  tile_end_ = first + run;
 }
 
-bool Lines::next() {
+bool Lines::next(const std::function<bool(std::uint64_t)>& wanted) {
   const std::uint64_t points = file_.layout().rows();
-  if (line_ == points / length_) return false;
   const std::uint64_t slab = length_ * stride_;
-  start_ = line_ / stride_ * slab + line_ % stride_;
-  ++line_;
+  do {
+    if (line_ == points / length_) return false;
+    start_ = line_ / stride_ * slab + line_ % stride_;
+    ++line_;
+  } while (!wanted(start_));
   if (start_ >= tile_end_ && slab <= kTilePoints) {
     // Whole slabs, each of which holds `stride_` lines.
-    load(std::min(kTilePoints / slab * slab, points - start_), 1, 1);
+    const std::uint64_t first = start_ - start_ % stride_;
+    load(first, std::min(kTilePoints / slab * slab, points - first), 1, 1);
     spacing_ = stride_ * thinning_;
   } else if (start_ >= tile_end_) {
     // Some lines of one slab, side by side.
     spacing_ = std::clamp<std::uint64_t>(kTilePoints / size_, 1, stride_ - start_ % stride_);
     if (spacing_ == stride_ * thinning_) {
-      load(spacing_ * size_, 1, 1);
+      load(start_, spacing_ * size_, 1, 1);
     } else {
-      load(spacing_, size_, stride_ * thinning_);
+      load(start_, spacing_, size_, stride_ * thinning_);
     }
   }
   offset_ = start_ - tile_start_;

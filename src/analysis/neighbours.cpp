@@ -14,8 +14,15 @@ Standing Standing::of(const TheoryVerdict& verdict) {
   return {Status::solved, verdict.outcome() == Outcome::viable ? Viable::yes : Viable::no};
 }
 
+Standing Standing::of(const Outputs& point, std::uint8_t without, Compared compared) {
+  if (left_out_for(point.caveats, without) == 0)
+    return {point.status, point.viable, point.mechanism, point.caveats};
+  return {compared == Compared::viable ? point.status : Status::pending, Viable::undefined};
+}
+
 bool Standing::differs_from(const Standing& other, Compared compared) const {
   if (compared == Compared::status) return status != other.status;
+  if (compared == Compared::mechanism) return mechanism != other.mechanism;
   if (compared == Compared::verdict) return viable != other.viable;
   return (viable == Viable::yes) != (other.viable == Viable::yes);
 }
@@ -35,7 +42,8 @@ PairFinder::PairFinder(const ResultsFile& file, const Theories& theories, std::s
       verdicts_.push_back(Standing::of(verdict));
     });
   } else {
-    points_.emplace(Lines(file, axis_along(file, along), {"status", "viable"}, {}, kMostPoints));
+    points_.emplace(
+        Lines(file, axis_along(file, along), {"status", "viable", "mechanism", "caveats"}, {}, kMostPoints));
   }
   if (axis_.kind == AxisKind::range) return;
   // The neighbours in a table are the rows with the same labels, choices and source, in order of the value.
@@ -50,7 +58,8 @@ PairFinder::PairFinder(const ResultsFile& file, const Theories& theories, std::s
 bool PairFinder::next_line() {
   if (lines_begun_ == theories_.size() / partition_.groups()) return false;
   ++lines_begun_;
-  return !points_ || points_->next();
+  return !points_ ||
+         points_->next([&](std::uint64_t index) { return theories_.slice().holds(index, axis_index_); });
 }
 
 std::uint64_t PairFinder::theory(std::uint64_t group) const {
@@ -61,7 +70,12 @@ std::uint64_t PairFinder::theory(std::uint64_t group) const {
 
 Standing PairFinder::standing(std::uint64_t group) const {
   if (!points_) return verdicts_[theory(group)];
-  return {static_cast<Status>(points_->code(0, group)), static_cast<Viable>(points_->code(1, group))};
+  const auto code = [&](std::size_t column) { return points_->code(column, partition_.step(group, 0)); };
+  const Outputs point{.status = Status{code(0)},
+                      .mechanism = Mechanism{code(2)},
+                      .viable = Viable{code(1)},
+                      .caveats = code(3)};
+  return Standing::of(point, theories_.criterion().without, compared_);
 }
 
 double PairFinder::value(std::uint64_t group) const {

@@ -14,25 +14,15 @@ Ruler::Ruler(const Axis& axis, double spacing) {
   const auto is_repeat = [](const Mark& one, const Mark& next) { return one.value == next.value; };
   marks_.erase(std::unique(marks_.begin(), marks_.end(), is_repeat), marks_.end());
 
+  scale_ = scale_of(axis);
   const double least = marks_.front().value;
   const double greatest = marks_.back().value;
-  const auto fraction_of = [&](double value, bool is_log) {
-    return is_log ? std::log(value / least) / std::log(greatest / least)
-                  : (value - least) / (greatest - least);
-  };
-  // A list has the scale on which its values are spaced the more evenly.
-  const auto widest_gap = [&](bool is_log) {
-    double widest = 0;
-    for (std::size_t i = 1; i < marks_.size(); ++i)
-      widest =
-          std::max(widest, fraction_of(marks_[i].value, is_log) - fraction_of(marks_[i - 1].value, is_log));
-    return widest;
-  };
-  is_log_ = axis.kind == AxisKind::range ? axis.columns.front().span.is_log
-                                         : greatest / least > 0 && std::isfinite(greatest / least) &&
-                                               widest_gap(true) < widest_gap(false);
   for (std::size_t i = 1; i < marks_.size(); ++i) {
-    marks_[i].fraction = fraction_of(marks_[i].value, is_log_);
+    const double value = marks_[i].value;
+    marks_[i].fraction = scale_ == Scale::log ? std::log(value / least) / std::log(greatest / least)
+                                              : (value - least) / (greatest - least);
+    if (scale_ == Scale::steps)
+      marks_[i].fraction = static_cast<double>(i) / static_cast<double>(marks_.size() - 1);
     const double parts = std::ceil((marks_[i].fraction - marks_[i - 1].fraction) / spacing);
     marks_[i].position = marks_[i - 1].position + std::max<std::int64_t>(1, static_cast<std::int64_t>(parts));
   }
@@ -56,7 +46,7 @@ std::pair<const Ruler::Mark*, double> Ruler::locate(double position) const {
 
 double Ruler::value(double position) const {
   const auto [mark, part] = locate(position);
-  return part == 0 ? mark->value : Span{mark->value, mark[1].value, is_log_}.at(part);
+  return part == 0 ? mark->value : stretch_between(mark->value, mark[1].value, scale_).at(part);
 }
 
 double Ruler::fraction(double position) const {

@@ -5,7 +5,7 @@
 namespace screenmap {
 namespace {
 
-/// A tile of this many points, with the verdicts on as many theories, takes about 8 MB.
+/// A tile of this many points, with the verdicts on as many theories, takes about 10 MB.
 constexpr std::uint64_t kVerdictTile = 1 << 16;
 
 /// The columns of a run of points that a judgement needs.
@@ -38,8 +38,7 @@ class Evidence {
   void add_to(TheoryVerdict& verdict, std::uint64_t row, std::size_t object, Criterion criterion) {
     for (const Codes& codes : codes_) codes.output.set(outputs_, codes.values[row]);
     for (const Numbers& numbers : numbers_) *numbers.target = numbers.values[row];
-    verdict.add(judge_point(point_, outputs_, criterion), object,
-                outputs_.status == Status::pending ? kUndefined : outputs_.caveats);
+    verdict.add(judge_point(point_, outputs_, criterion), object);
   }
 
  private:

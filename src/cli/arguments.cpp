@@ -28,9 +28,13 @@ class Arguments {
     app_.require_subcommand(0, 1);
     add_surveying(team);
     add_reading();
+    add_fit();
     add_judging(team);
     add_hicola();
     command("plot", "Draw maps, profiles and fits (Python package)", [] { return 0; });
+    command("sensitivity", "Rank the inputs by their share of an output's variance (Python package)",
+            [] { return 0; });
+    command("report", "Answer a survey's questions in one HTML file (Python package)", [] { return 0; });
     command("derive", "Derive the coefficients from a Lagrangian (Python package)", [] { return 0; });
   }
 
@@ -120,8 +124,10 @@ class Arguments {
     add_results(command("info", "Show the progress, findings and provenance of a results file",
                         [this] { return info(path_); }),
                 path_);
-    add_results(command("export", "Print a results file as CSV", [this] { return export_results(path_); }),
-                path_);
+    CLI::App& exporting =
+        command("export", "Print a results file as CSV", [this] { return export_results(path_, at_); });
+    add_results(exporting, path_);
+    add_at(exporting, at_);
 
     CLI::App& merging =
         command("merge", "Join shards into one results file", [this] { return merge(merge_); });
@@ -131,13 +137,44 @@ class Arguments {
         ->type_name("OUT.h5");
     merging.add_flag("--force", merge_.force, "Replace that file");
     merging.add_flag("--partial", merge_.partial, "Leave missing points pending, for 'run' to finish");
+  }
 
-    CLI::App& fitting =
-        command("fit", "Fit r_star = A |mu|^p in each group of points", [this] { return fit(fit_); });
+  static CLI::Option* add_names(CLI::App& command, const std::string& flag, std::vector<std::string>& names,
+                                const std::string& purpose) {
+    return command.add_option(flag, names, purpose)
+        ->delimiter(',')
+        ->allow_extra_args(false)
+        ->option_text("NAME,...");
+  }
+
+  static void add_at(CLI::App& command, std::vector<std::string>& at) {
+    command.add_option("--at", at, "Keep only the points at this label, or nearest to this value")
+        ->allow_extra_args(false)
+        ->option_text("NAME=VALUE");
+  }
+
+  static void add_without(CLI::App& command, std::vector<std::string>& caveats,
+                          const std::string& by_default) {
+    add_names(command, "--without", caveats,
+              "Leave out the points with these caveats. By default: " + by_default)
+        ->option_text("CAVEAT,...|none");
+  }
+
+  void add_fit() {
+    CLI::App& fitting = command("fit", "Find the power laws r_star = A |mu|^p, and their crossovers",
+                                [this] { return fit(fit_); });
     add_results(fitting, fit_.results);
     fitting.add_option("--vary", fit_.vary, "The axis along which mu changes")
         ->check(CLI::IsMember(std::vector<std::string>(kVariedInputs.begin(), kVariedInputs.end())));
-    fitting.add_flag("--json", fit_.json, "Print JSON");
+    fitting.add_option("--of", fit_.of, "Fit another positive output, such as r_chameleon")
+        ->option_text("NAME");
+    add_names(fitting, "--with", fit_.with, "Fit a power of each of these inputs too");
+    add_at(fitting, fit_.at);
+    add_without(fitting, fit_.without, "none");
+    CLI::Option* summary =
+        fitting.add_flag("--summary", fit_.summary, "Count the curves that follow each law");
+    CLI::Option* json = fitting.add_flag("--json", fit_.json, "Print JSON");
+    fitting.add_flag("--csv", fit_.csv, "Print a row for each regime")->excludes(json)->excludes(summary);
   }
 
   static void add_scope(CLI::App& command, Scope& scope, const std::string& default_over) {
@@ -155,9 +192,7 @@ class Arguments {
         ->type_size(0, 1)
         ->allow_extra_args(false)
         ->option_text("[NAME,...]");
-    command.add_option("--at", scope.at, "Keep only the points nearest to this")
-        ->allow_extra_args(false)
-        ->option_text("NAME=VALUE");
+    add_at(command, scope.at);
   }
 
   void add_judging(std::optional<Team>& team) {
@@ -165,22 +200,23 @@ class Arguments {
                                 [this] { return verdict(verdict_); });
     add_results(judging, verdict_.results);
     add_scope(judging, verdict_.scope, std::string(kOverAll));
+    add_without(judging, verdict_.without, "strong_field,truncated");
     CLI::Option* json = judging.add_flag("--json", verdict_.json, "Print JSON");
     judging.add_flag("--csv", verdict_.csv, "Print a row for each theory")->excludes(json);
 
-    CLI::App& tracing = command("boundary", "Find the edge of the viable region; parallel under mpirun",
-                                [&] { return boundary(*team, boundary_); });
+    CLI::App& tracing =
+        command("boundary", "Find the edge of what is viable, or between mechanisms; parallel under mpirun",
+                [&] { return boundary(*team, boundary_); });
     add_results(tracing, boundary_.results);
-    tracing
-        .add_option("--along", boundary_.scope.along,
-                    "The axis to bisect along, or two for a curve in their plane")
+    add_names(tracing, "--along", boundary_.scope.along,
+              "The axis to bisect along, or two for a curve in their plane")
         ->required()
-        ->delimiter(',')
-        ->allow_extra_args(false)
         ->option_text("AXIS[,AXIS] REQUIRED");
     add_scope(tracing, boundary_.scope, std::string(kOverNone));
+    add_without(tracing, boundary_.without,
+                "strong_field,truncated where verdicts are compared, and none for single points");
     tracing.add_option("--of", boundary_.of, "What differs across the edge")
-        ->check(CLI::IsMember({"viable", "status"}))
+        ->check(CLI::IsMember({"viable", "status", "mechanism"}))
         ->capture_default_str();
     tracing.add_flag("--regions", boundary_.regions, "Outline what each test rules out, and what is viable");
     tracing.add_flag("--csv", boundary_.csv, "Print CSV even on a terminal");
@@ -196,6 +232,7 @@ class Arguments {
   VerdictOptions verdict_;
   BoundaryOptions boundary_;
   std::string path_;
+  std::vector<std::string> at_;
 };
 
 }  // namespace

@@ -1,12 +1,12 @@
 #include "screenmap/analysis/boundary.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include "screenmap/analysis/edges.hpp"
 #include "screenmap/cli/commands.hpp"
 #include "screenmap/cli/console.hpp"
+#include "screenmap/cli/reports.hpp"
 #include "screenmap/cli/short_table.hpp"
 #include "screenmap/cli/trait_cells.hpp"
 
@@ -15,10 +15,6 @@ namespace {
 
 /// A short table has room for this many of the inputs that tell its rows apart, besides the crossing.
 constexpr std::size_t kMostTraitsShown = 3;
-
-void tell_slices(const Theories& theories) {
-  if (!theories.slices().empty()) tell(fmt::format("note: at {}.", fmt::join(theories.slices(), " and ")));
-}
 
 class CrossingWriter {
  public:
@@ -35,6 +31,9 @@ class CrossingWriter {
     for (const char* name : {"status_below", "status_above", "viable_below", "viable_above", "bracket_width"})
       csv_.text(name);
     if (compared_ == Compared::verdict) csv_.text("ruled_out_by");
+    for (const char* name : {"mechanism_below", "mechanism_above"}) {
+      if (compared_ == Compared::mechanism) csv_.text(name);
+    }
     end_row();
   }
 
@@ -46,6 +45,9 @@ class CrossingWriter {
       csv_.text(code_output("viable").spell(static_cast<std::int8_t>(side.viable)));
     csv_.number(crossing.width);
     if (compared_ == Compared::verdict) csv_.text(crossing.ruled_out_by);
+    for (const Standing& side : crossing.sides) {
+      if (compared_ == Compared::mechanism) csv_.text(word(side.mechanism));
+    }
     end_row();
   }
 
@@ -84,6 +86,8 @@ class CrossingWriter {
     for (const Standing& side : crossing.sides) {
       if (compared_ == Compared::verdict && side.viable != Viable::yes) {
         row.push_back(side.viable == Viable::no ? crossing.ruled_out_by : "undecided");
+      } else if (compared_ == Compared::mechanism) {
+        row.emplace_back(word(side.mechanism));
       } else if (compared_ == Compared::status || side.status != Status::solved) {
         row.emplace_back(word(side.status));
       } else if (side.viable == Viable::undefined) {
@@ -157,31 +161,49 @@ class CurveWriter {
   std::uint64_t curves_ = 0;
 };
 
-void print_crossings(Team& team, const BoundaryRequest& request, bool is_short) {
+void print_crossings(Team& team, const BoundaryRequest& request, std::string_view of, bool is_short) {
   std::optional<CrossingWriter> writer;
   const auto begin = [&](const Theories& theories) {
-    tell_slices(theories);
+    tell_slice(theories.slice());
     writer.emplace(theories, request, is_short);
   };
-  const BoundaryTally tally = trace_boundary(
-      team, request, {begin, [&](const BoundaryCrossing& crossing) { writer->add(crossing); }});
+  std::uint64_t crossings = 0;
+  std::uint64_t doubtful = 0;
+  const auto add = [&](const BoundaryCrossing& crossing) {
+    writer->add(crossing);
+    ++crossings;
+    doubtful += std::ranges::any_of(
+                    crossing.sides,
+                    [](const Standing& side) { return left_out_for(side.caveats, kUndecidingCaveats) != 0; })
+                    ? 1
+                    : 0;
+  };
+  const BoundaryTally tally = trace_boundary(team, request, {begin, add});
   if (!writer) return;
   print(writer->last_words());
-  if (tally.pairs == 0) {
-    tell(fmt::format("No neighbours along {} differ in {}", request.scope.along.front(),
-                     request.scope.criterion == Criterion::solved
-                         ? "status."
-                         : "viable. For the edge of the solutions, try --of status."));
+  if (crossings == 0) {
+    tell(fmt::format("No neighbours along {} differ in {}.{}", request.scope.along.front(), of,
+                     of == "viable" ? " For the edge of the solutions, try --of status." : ""));
   }
-  if (tally.skipped > 0)
-    tell(fmt::format("note: {} pairs of neighbours were left out, since one of each is pending or failed.",
-                     grouped(tally.skipped)));
+  if (tally.skipped > 0) {
+    tell(fmt::format("note: {} pairs of neighbours were left out, since one of each is pending or failed{}.",
+                     grouped(tally.skipped),
+                     request.compared != Compared::verdict && request.scope.criterion.without != 0
+                         ? ", or has a caveat of --without"
+                         : ""));
+  }
+  if (doubtful > 0) {
+    tell(
+        fmt::format("note: {} of the crossings lie where the field is strong or truncated. --without "
+                    "strong_field,truncated leaves such points out.",
+                    grouped(doubtful)));
+  }
 }
 
 void print_curves(Team& team, const EdgeRequest& request, bool is_short) {
   std::optional<CurveWriter> writer;
   const auto begin = [&](const Theories& theories) {
-    tell_slices(theories);
+    tell_slice(theories.slice());
     writer.emplace(theories, request, is_short);
   };
   const Examiner::Cost cost =
@@ -199,19 +221,32 @@ void print_curves(Team& team, const EdgeRequest& request, bool is_short) {
 
 int boundary(Team& team, const BoundaryOptions& options) {
   Scope scope = options.scope;
-  scope.criterion = options.of == "status" ? Criterion::solved : Criterion::viable;
+  const bool is_of_mechanisms = options.of == "mechanism";
+  const bool is_outlined = scope.along.size() == 2 || options.regions;
+  const bool spans_nothing = scope.over == std::vector{std::string(kOverNone)};
+  const bool is_of_points = is_of_mechanisms || (spans_nothing && scope.at.empty() && !is_outlined);
+  team.share([&] {
+    if (scope.along.size() > 2)
+      refuse({}, "--along names more than two inputs: name one, or two for a curve.");
+    if (is_of_mechanisms && !spans_nothing)
+      refuse({},
+             "a mechanism belongs to one point, and not to a theory: leave out --over, and pick an object "
+             "with --at.");
+    static_cast<void>(caveats_named(options.without, 0));
+    return Bytes();
+  });
+  scope.criterion = {options.of == "status",
+                     caveats_named(options.without, is_of_points ? 0 : kUndecidingCaveats)};
   const bool is_short = !options.csv && is_terminal(STDOUT_FILENO);
-  if (scope.along.size() > 2) {
-    team.share(
-        []() -> Bytes { refuse({}, "--along names more than two inputs: name one, or two for a curve."); });
-  }
-  if (scope.along.size() == 2 || options.regions) {
-    print_curves(team, {options.results, scope, options.regions}, is_short);
+  if (is_outlined) {
+    print_curves(team, {options.results, scope, options.regions || is_of_mechanisms, is_of_mechanisms},
+                 is_short);
     return 0;
   }
-  const bool is_of_points = scope.over == std::vector{std::string(kOverNone)} && scope.at.empty();
-  const Compared of_points = options.of == "status" ? Compared::status : Compared::viable;
-  print_crossings(team, {options.results, scope, is_of_points ? of_points : Compared::verdict}, is_short);
+  Compared compared = is_of_mechanisms ? Compared::mechanism : Compared::viable;
+  if (options.of == "status") compared = Compared::status;
+  print_crossings(team, {options.results, scope, is_of_points ? compared : Compared::verdict}, options.of,
+                  is_short);
   return 0;
 }
 

@@ -61,6 +61,11 @@ std::string describe_files(const std::vector<FileReport>& files) {
   return text;
 }
 
+void tell_slice(const Slice& slice) {
+  if (!slice.descriptions().empty())
+    tell(fmt::format("note: at {}.", fmt::join(slice.descriptions(), " and ")));
+}
+
 std::string describe_axes(const Campaign& campaign) {
   std::string text;
   for (const Axis& axis : campaign.axes)

@@ -61,9 +61,9 @@ void print_verdicts(const ResultsFile& file, const Theories& theories) {
   csv.end_row();
   read_verdicts(file, theories, [&](std::uint64_t theory, const TheoryVerdict& verdict) {
     std::vector<std::string_view> doubts;
-    for (std::size_t doubt = 0; verdict.outcome() == Outcome::undecided && doubt < kDoubtNames.size();
+    for (std::size_t doubt = 0; verdict.outcome() == Outcome::undecided && doubt < doubt_names().size();
          ++doubt) {
-      if ((verdict.doubts() & bit_of(doubt)) != 0) doubts.push_back(kDoubtNames.at(doubt));
+      if ((verdict.doubts() & bit_of(static_cast<Doubt>(doubt))) != 0) doubts.push_back(doubt_names()[doubt]);
     }
     cells.row(csv, theory);
     csv.text(kOutcomeNames.at(static_cast<std::size_t>(verdict.outcome())));
@@ -81,7 +81,9 @@ void print_verdicts(const ResultsFile& file, const Theories& theories) {
 int verdict(const VerdictOptions& options) {
   const ResultsFile file(options.results);
   require_whole(file);
-  const Theories theories(file.campaign(), options.scope, {options.results});
+  Scope scope = options.scope;
+  scope.criterion.without = caveats_named(options.without, kUndecidingCaveats);
+  const Theories theories(file.campaign(), scope, {options.results});
   if (options.csv) {
     print_verdicts(file, theories);
     return 0;

@@ -141,7 +141,8 @@ std::string describe_headline(const Theories& theories, const Census& census) {
     for (const auto& [name, subset] : without_empty(tests_of(theories, census))) names.push_back(name);
     text = fmt::format("the theory is ruled out ({})", fmt::join(names, "; "));
   }
-  if (!theories.slices().empty()) text += fmt::format(", at {}", fmt::join(theories.slices(), " and "));
+  if (!theories.slice().descriptions().empty())
+    text += fmt::format(", at {}", fmt::join(theories.slice().descriptions(), " and "));
   return wrapped("Verdict: ", text + ".", 2) + describe_default_limit(census);
 }
 
@@ -168,8 +169,8 @@ std::string describe_census(const Theories& theories, const Census& census, cons
   for (const auto& [name, subset] : without_empty(known_caveats(census, file)))
     add_row("  with the caveat " + name, *subset);
   add_row("undecided", census.with(Outcome::undecided));
-  for (const auto& [name, subset] : without_empty(with_names(kDoubtNames, census.undecided_by_doubt))) {
-    if (name != kDoubtNames.at(static_cast<std::size_t>(Doubt::cannot_judge)))
+  for (const auto& [name, subset] : without_empty(with_names(doubt_names(), census.undecided_by_doubt))) {
+    if (name != doubt_names()[static_cast<std::size_t>(Doubt::cannot_judge)])
       add_row("  with a point " + name, *subset);
   }
   for (const auto& [name, subset] : unable_tests_of(theories, census))
@@ -187,6 +188,13 @@ std::string describe_census(const Theories& theories, const Census& census, cons
   }
   std::string text = tabulated(rows);
   if (reasons.size() > 1) text += "A theory counts under everything that rules it out.\n";
+  const std::span of_caveats =
+      std::span(census.undecided_by_doubt).subspan(static_cast<std::size_t>(Doubt::first_caveat));
+  if (std::ranges::any_of(of_caveats, &Subset::count)) {
+    text += wrapped(
+        fmt::format("A point with the caveat {} decides nothing. --without names other caveats, or none.",
+                    fmt::join(caveat_words(theories.criterion().without), " or ")));
+  }
   if (census.is_sampled()) {
     text += wrapped(fmt::format("Errors are standard errors of sampling, from {} {}samples.",
                                 grouped(std::llround(census.effective_samples())),
@@ -216,7 +224,7 @@ std::string census_as_json(const Theories& theories, const Census& census, const
       {"ruled_out_by_error", map_of(tests, error)},
       {"ruled_out_by_cause", map_of(reasons_of(theories, census), fraction)},
       {"undecided_error", error(census.with(Outcome::undecided))},
-      {"undecided_by", map_of(without_empty(with_names(kDoubtNames, census.undecided_by_doubt)), fraction)},
+      {"undecided_by", map_of(without_empty(with_names(doubt_names(), census.undecided_by_doubt)), fraction)},
       {"cannot_judge", map_of(unable_tests_of(theories, census), fraction)},
       {"counts", map_of(with_names(kOutcomeNames, census.by_outcome), std::mem_fn(&Subset::count))},
       {"viable_with_caveat", map_of(known_caveats(census, file), std::mem_fn(&Subset::count))},
@@ -225,7 +233,8 @@ std::string census_as_json(const Theories& theories, const Census& census, const
       {"effective_samples", census.effective_samples()},
       {"parameters", traits},
       {"over", theories.spanned()},
-      {"at", theories.slices()}};
+      {"at", theories.slice().descriptions()},
+      {"without", caveat_words(theories.criterion().without)}};
   return object.dump(2, ' ', false, ordered_json::error_handler_t::replace) + "\n";
 }
 

@@ -33,7 +33,7 @@ struct BoundaryListener {
 
 struct BoundaryTally {
   std::uint64_t pairs = 0;    ///< of neighbours that differ
-  std::uint64_t skipped = 0;  ///< pairs of neighbours of which one is pending or failed
+  std::uint64_t skipped = 0;  ///< pairs of neighbours of which one is pending, failed or left out
 };
 
 /// Bisects between all neighbours that differ, and reports each crossing in the order of the grid. It is

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <utility>
 
+#include "screenmap/judging/slice.hpp"
 #include "screenmap/store/results_file.hpp"
 
 namespace screenmap {
@@ -43,7 +44,7 @@ class InputCells {
 
 using Printer = std::function<void(std::string_view)>;
 
-/// A row for each point, with all its inputs and outputs.
-void export_csv(const ResultsFile& file, const Printer& print);
+/// A row for each point of the slice, with all its inputs and outputs.
+void export_csv(const ResultsFile& file, const Slice& slice, const Printer& print);
 
 }  // namespace screenmap

@@ -17,6 +17,7 @@ struct EdgeRequest {
   Scope scope;  ///< its `along` names the two inputs; with `wants_regions` it may name one
   /// The closed outline of each region, where otherwise only the edge of the viable one is traced.
   bool wants_regions = false;
+  bool is_of_mechanisms = false;  ///< those regions are of the mechanisms, and each theory is one point
 };
 
 struct EdgeCurve {

@@ -3,7 +3,7 @@
 #include <functional>
 #include <optional>
 
-#include "screenmap/analysis/theories.hpp"
+#include "screenmap/judging/theories.hpp"
 #include "screenmap/solver/solver.hpp"
 
 namespace screenmap {
@@ -18,7 +18,7 @@ class Examiner {
     std::optional<std::size_t> object;  ///< only its points are solved
     /// The rest are not solved once a point has one of these causes, or one of these doubts.
     std::uint8_t settling_causes = 0;
-    std::uint8_t settling_doubts = 0;
+    std::uint16_t settling_doubts = 0;
   };
 
   struct Answer {

@@ -1,9 +1,10 @@
 #pragma once
 
+#include <functional>
 #include <string_view>
 #include <vector>
 
-#include "screenmap/analysis/theories.hpp"
+#include "screenmap/judging/theories.hpp"
 #include "screenmap/store/results_file.hpp"
 
 namespace screenmap {
@@ -23,8 +24,8 @@ class Lines {
   Lines(const ResultsFile& file, std::size_t axis, std::vector<std::string_view> codes,
         std::vector<std::string_view> numbers, std::uint64_t longest);
 
-  /// Moves to the next line, if there is one.
-  [[nodiscard]] bool next();
+  /// Moves to the next line whose first index is `wanted`, if there is one. Tiles with none are not read.
+  [[nodiscard]] bool next(const std::function<bool(std::uint64_t)>& wanted);
 
   [[nodiscard]] std::uint64_t size() const { return size_; }
   /// The index in the campaign of point `i` of the line.
@@ -37,7 +38,7 @@ class Lines {
   }
 
  private:
-  void load(std::uint64_t run, std::uint64_t count, std::uint64_t stride);
+  void load(std::uint64_t first, std::uint64_t run, std::uint64_t count, std::uint64_t stride);
 
   const ResultsFile& file_;
   std::vector<std::string_view> code_names_;

@@ -6,14 +6,15 @@
 #include <optional>
 
 #include "screenmap/analysis/lines.hpp"
-#include "screenmap/analysis/theories.hpp"
+#include "screenmap/judging/theories.hpp"
 
 namespace screenmap {
 
 /// What is compared across a boundary.
 enum class Compared : std::int8_t {
-  viable,  ///< of single points, whatever their caveats
+  viable,  ///< of single points, like the next two
   status,
+  mechanism,
   verdict
 };
 
@@ -22,7 +23,11 @@ enum class Compared : std::int8_t {
 struct Standing {
   Status status;
   Viable viable;
+  Mechanism mechanism = Mechanism::undefined;
+  std::int8_t caveats = kUndefined;
 
+  /// A point with one of the caveats `without` is undecided, and its status and mechanism are unknown.
+  [[nodiscard]] static Standing of(const Outputs& point, std::uint8_t without, Compared compared);
   [[nodiscard]] static Standing of(const TheoryVerdict& verdict);
   [[nodiscard]] bool is_unknown() const { return status == Status::pending || status == Status::failed; }
   [[nodiscard]] bool differs_from(const Standing& other, Compared compared) const;
@@ -40,7 +45,7 @@ class PairFinder {
   PairFinder(const ResultsFile& file, const Theories& theories, std::string_view along, Compared compared);
 
   [[nodiscard]] std::optional<NeighbourPair> next();
-  /// The pairs so far of which one is pending or failed.
+  /// The pairs so far of which one is unknown.
   [[nodiscard]] std::uint64_t skipped() const { return skipped_; }
 
  private:

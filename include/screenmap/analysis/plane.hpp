@@ -1,7 +1,7 @@
 #pragma once
 
 #include "screenmap/analysis/contour.hpp"
-#include "screenmap/analysis/theories.hpp"
+#include "screenmap/judging/theories.hpp"
 
 namespace screenmap {
 

@@ -1,52 +1,60 @@
 #pragma once
 
-#include <string>
+/// The power laws y = A |μ|^p along one curve. A curve may hold several, or none.
+
+#include <span>
 #include <vector>
 
 #include "screenmap/physics/outputs.hpp"
 
 namespace screenmap {
 
-/// A screening radius counts as well outside its source from this many source radii.
-inline constexpr double kWellOutside = 10;
-
-/// One point with a screening radius.
-struct Screened {
+struct CurvePoint {
   double mu;  ///< its absolute value
-  double r_star;
-  double error;         ///< relative
-  Mechanism mechanism;  ///< the operator whose radius `r_star` is
+  double value;
+  double error;  ///< relative
+  /// The operator whose radius the value is. No regime runs across a change of it.
+  Mechanism operator_of_radius = Mechanism::undefined;
+  std::uint8_t caveats = 0;
+  std::uint64_t step = 0;  ///< along its line of the grid
 };
 
-/// r_star = prefactor × |mu|^exponent.
-struct PowerLaw {
-  enum class Verdict : std::int8_t {
-    single,      ///< one law holds for all the points
-    asymptotic,  ///< the local exponents settle toward high |mu|, and the law is fitted there
-    bent,        ///< no one law holds
-    too_few
-  };
-  struct Local {
-    double mu;  ///< the geometric mean of two neighbours
-    double exponent;
-    Mechanism mechanism;  ///< at the greater of them
-  };
+/// d ln y/d ln |μ| between two neighbours.
+struct LocalExponent {
+  double mu;  ///< their geometric mean
+  double exponent;
+  double error;
+  std::size_t first, last;  ///< their places in the curve
+};
 
-  Verdict verdict = Verdict::too_few;
+/// A run of three points or more whose local exponents are steady.
+struct Regime {
   double exponent = kNaN;
   double exponent_error = kNaN;
   double prefactor = kNaN;
-  std::size_t points = 0;  ///< those used
   double least_mu = kNaN;
   double greatest_mu = kNaN;
-  std::vector<Mechanism> mechanisms;  ///< in the order in which they take over
-  std::vector<Local> local;
+  std::uint64_t points = 0;
+  std::uint8_t caveats = 0;             ///< of any of its points
+  std::uint8_t caveats_throughout = 0;  ///< of all of them
+  CurvePoint steadiest{};               ///< where the law is best known
+
+  Mechanism mechanism = Mechanism::undefined;
+  double expected = kNaN;         ///< the exact exponent, where its conditions hold
+  std::vector<double> exponents;  ///< of further inputs, if the law is fitted over those too
 };
 
-[[nodiscard]] PowerLaw fit_power_law(std::vector<Screened> points);
+/// `curve` ascends in |μ|, here and below.
+[[nodiscard]] std::vector<LocalExponent> local_exponents(std::span<const CurvePoint> curve);
 
-/// The exponent that the exact solutions give deep in the screened regime, or NaN. `varies_radius` is whether
-/// mu changes through R rather than through delta_c.
-[[nodiscard]] double expected_exponent(Mechanism mechanism, const Point& point, bool varies_radius);
+/// In order of |μ|.
+[[nodiscard]] std::vector<Regime> find_regimes(std::span<const CurvePoint> curve,
+                                               std::span<const LocalExponent> locals);
+
+/// Whether y levels off at the greatest |μ|.
+[[nodiscard]] bool saturates(std::span<const LocalExponent> locals);
+
+/// The |μ| at which two neighbouring laws meet. NaN if they do not, within the range that the two span.
+[[nodiscard]] double crossover(const Regime& below, const Regime& above);
 
 }  // namespace screenmap

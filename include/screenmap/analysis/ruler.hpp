@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "screenmap/campaign/axis.hpp"
+#include "screenmap/judging/scale.hpp"
 
 namespace screenmap {
 
@@ -27,7 +27,7 @@ class Ruler {
   [[nodiscard]] std::uint64_t step(std::int64_t coarse) const { return marks_[coarse].step; }
 
   [[nodiscard]] double value(double position) const;
-  /// From 0 to 1 along the axis, in the logarithm if the axis is logarithmic.
+  /// From 0 to 1 along the axis, on its scale.
   [[nodiscard]] double fraction(double position) const;
 
  private:
@@ -41,7 +41,7 @@ class Ruler {
   [[nodiscard]] std::pair<const Mark*, double> locate(double position) const;
 
   std::vector<Mark> marks_{Mark{}};
-  bool is_log_ = false;
+  Scale scale_ = Scale::linear;
 };
 
 }  // namespace screenmap

@@ -2,7 +2,7 @@
 
 #include <functional>
 
-#include "screenmap/analysis/theories.hpp"
+#include "screenmap/judging/theories.hpp"
 #include "screenmap/store/results_file.hpp"
 
 namespace screenmap {

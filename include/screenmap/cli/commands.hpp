@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "screenmap/analysis/theories.hpp"
+#include "screenmap/judging/theories.hpp"
 #include "screenmap/store/merge.hpp"
 #include "screenmap/survey/team.hpp"
 
@@ -37,12 +37,18 @@ int solve(const SolveOptions& options);
 int parameters();
 int list_tests();
 int info(const std::string& results);
-int export_results(const std::string& results);
+int export_results(const std::string& results, const std::vector<std::string>& at);
 int merge(const MergeRequest& request);
 
 struct FitOptions {
   std::string results;
   std::optional<std::string> vary;
+  std::string of = "r_star";
+  std::vector<std::string> with;
+  std::vector<std::string> at;
+  std::vector<std::string> without;
+  bool summary = false;
+  bool csv = false;
   bool json = false;
 };
 int fit(const FitOptions& options);
@@ -50,6 +56,7 @@ int fit(const FitOptions& options);
 struct VerdictOptions {
   std::string results;
   Scope scope;
+  std::vector<std::string> without;
   bool json = false;
   bool csv = false;
 };
@@ -58,6 +65,7 @@ int verdict(const VerdictOptions& options);
 struct BoundaryOptions {
   std::string results;
   Scope scope{.over = {std::string(kOverNone)}};
+  std::vector<std::string> without;
   std::string of = "viable";
   bool regions = false;
   bool csv = false;

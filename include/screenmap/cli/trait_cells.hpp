@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "screenmap/analysis/csv.hpp"
-#include "screenmap/analysis/theories.hpp"
+#include "screenmap/judging/theories.hpp"
 
 namespace screenmap::cli {
 

@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "screenmap/analysis/census.hpp"
+#include "screenmap/judging/census.hpp"
 #include "screenmap/store/results_file.hpp"
 
 namespace screenmap::cli {

@@ -1,4 +1,4 @@
-#include "screenmap/analysis/census.hpp"
+#include "screenmap/judging/census.hpp"
 
 #include <fmt/format.h>
 
@@ -19,6 +19,7 @@ double Subset::weight() const { return std::accumulate(weights.begin(), weights.
 Census::Census(const Theories& theories, const Place& place)
     : by_object_and_cause(theories.objects().size()),
       by_object(theories.objects().size()),
+      undecided_by_doubt(doubt_names().size()),
       undecided_by_test(theories.objects().size()),
       viable_by_caveat(code_output("caveats").words.size()),
       theories_(theories) {

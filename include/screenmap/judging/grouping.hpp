@@ -6,9 +6,9 @@
 #include <string>
 #include <vector>
 
-#include "screenmap/analysis/partition.hpp"
 #include "screenmap/campaign/campaign.hpp"
 #include "screenmap/campaign/text.hpp"
+#include "screenmap/judging/partition.hpp"
 
 namespace screenmap {
 

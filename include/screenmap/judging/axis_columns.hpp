@@ -5,8 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "screenmap/analysis/roles.hpp"
-#include "screenmap/campaign/axis.hpp"
+#include "screenmap/campaign/campaign.hpp"
+#include "screenmap/campaign/text.hpp"
+#include "screenmap/judging/roles.hpp"
 
 namespace screenmap {
 
@@ -42,6 +43,16 @@ class AxisColumn {
   Kind kind_;
   std::size_t at_;
 };
+
+struct PlacedColumn {
+  std::size_t axis;
+  AxisColumn column;
+};
+[[nodiscard]] std::optional<PlacedColumn> find_column(const Campaign& campaign, std::string_view name);
+
+/// Throws an InputError that lists what the axes do set.
+[[noreturn]] void refuse_unknown_column(const Campaign& campaign, std::string_view option,
+                                        std::string_view name, const Place& place);
 
 /// Equal for two steps if, and only if, they agree in all of `columns`.
 [[nodiscard]] std::string key_of(std::span<const AxisColumn> columns, std::uint64_t step);

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "screenmap/analysis/theories.hpp"
+#include "screenmap/judging/theories.hpp"
 
 namespace screenmap {
 
@@ -41,7 +41,7 @@ class Census {
   /// A theory counts under everything that rules it out.
   std::vector<std::array<Subset, kCauseNames.size()>> by_object_and_cause;
   std::vector<Subset> by_object;
-  std::array<Subset, kDoubtNames.size()> undecided_by_doubt;
+  std::vector<Subset> undecided_by_doubt;
   std::vector<Subset> undecided_by_test;  ///< by the object whose test cannot judge them
   std::vector<Subset> viable_by_caveat;
   /// Those with a void that fails only the default force limit, and those that nothing else rules out.

@@ -4,14 +4,33 @@
 
 #include <array>
 #include <cstdint>
+#include <string>
 #include <string_view>
+#include <vector>
 
 #include "screenmap/physics/outputs.hpp"
 
 namespace screenmap {
 
-/// What is asked of a point: to be viable, or only to have a solution.
-enum class Criterion : std::int8_t { viable, solved };
+/// Where these caveats hold the equation does not, so by default they decide no verdict.
+inline constexpr std::uint8_t kUndecidingCaveats = kStrongField | kTruncated;
+
+/// The caveats that `--without` names, as bits, or `otherwise` if it names nothing.
+/// Throws an InputError for a word that is no caveat.
+[[nodiscard]] std::uint8_t caveats_named(const std::vector<std::string>& words, std::uint8_t otherwise);
+
+[[nodiscard]] std::vector<std::string_view> caveat_words(std::uint8_t caveats);
+
+/// Those of the caveats `without` that a point has.
+[[nodiscard]] constexpr std::uint8_t left_out_for(std::int8_t caveats, std::uint8_t without) {
+  return caveats > 0 ? static_cast<std::uint8_t>(caveats) & without : 0;
+}
+
+/// What is asked of a point.
+struct Criterion {
+  bool asks_only_solution = false;            ///< and not that it is viable
+  std::uint8_t without = kUndecidingCaveats;  ///< a point with one of these leaves its theory undecided
+};
 
 /// Why a point rules its theory out.
 enum class Cause : std::uint8_t {
@@ -30,21 +49,21 @@ inline constexpr auto kCauseNames = std::to_array<std::string_view>(
 enum class Doubt : std::uint8_t {
   pending,
   failed,
-  truncated,
   invalid,
   undefined_force,
   cannot_judge,
-  out_of_range
+  out_of_range,
+  no_background,  ///< the surroundings that were asked for are beyond a massless theory
+  first_caveat    ///< the caveats follow, in their own order
 };
-inline constexpr auto kDoubtNames = std::to_array<std::string_view>(
-    {"pending", "failed", "truncated", "invalid", "undefined_force", "cannot_judge", "out_of_range"});
+/// The name of each bit of a set of doubts.
+[[nodiscard]] std::span<const std::string_view> doubt_names();
 
 /// The bit of a cause or a doubt, in a set of them.
-template <class Code>
-[[nodiscard]] constexpr std::uint8_t bit_of(Code code) {
-  return static_cast<std::uint8_t>(1U << static_cast<unsigned>(code));
-}
-inline constexpr std::uint8_t kEveryBit = 0xFF;
+[[nodiscard]] constexpr std::uint8_t bit_of(Cause cause) { return 1U << static_cast<unsigned>(cause); }
+[[nodiscard]] constexpr std::uint16_t bit_of(Doubt doubt) { return 1U << static_cast<unsigned>(doubt); }
+inline constexpr std::uint8_t kEveryCause = 0xFF;
+inline constexpr std::uint16_t kEveryDoubt = 0xFFFF;
 
 enum class Outcome : std::int8_t { viable, undecided, ruled_out };
 inline constexpr auto kOutcomeNames = std::to_array<std::string_view>({"viable", "undecided", "ruled_out"});
@@ -52,7 +71,10 @@ inline constexpr auto kOutcomeNames = std::to_array<std::string_view>({"viable",
 /// A point passes if it has neither causes nor doubts.
 struct Judgement {
   std::uint8_t causes = 0;
-  std::uint8_t doubts = 0;
+  std::uint16_t doubts = 0;
+  std::uint8_t test = 0;  ///< its place in `kTestNames`
+  std::uint8_t caveats = 0;
+  Mechanism mechanism = Mechanism::undefined;  ///< unless the point is left out
   bool is_void_at_default_limit = false;  ///< a void that fails nothing but the default `max_force_ratio`
   bool is_of_other_epoch = false;         ///< its test is made at another redshift, so it does not count
 
@@ -64,7 +86,7 @@ struct Judgement {
 
 /// All that `judge_point` reads, besides the codes. Only these columns of a file are loaded for it.
 inline constexpr auto kJudgedInputs =
-    std::to_array<std::string_view>({"delta_c", "max_force_ratio", "max_slip"});
+    std::to_array<std::string_view>({"delta_c", "max_force_ratio", "max_slip", "test"});
 inline constexpr auto kJudgedOutputs =
     std::to_array<std::string_view>({"force_ratio", "slip", "min_Z_radial", "min_Z_angular"});
 
@@ -76,7 +98,7 @@ inline constexpr std::size_t kMostObjects = 32;
 /// The judgements of a theory's points, added up.
 class TheoryVerdict {
  public:
-  void add(const Judgement& judgement, std::size_t object, std::int8_t caveats);
+  void add(const Judgement& judgement, std::size_t object);
 
   [[nodiscard]] Outcome outcome() const;
   /// `Cause::unstable_theory` is entered under object 0, whichever point it came from.
@@ -85,25 +107,31 @@ class TheoryVerdict {
   [[nodiscard]] std::uint8_t own_causes(std::size_t object) const {
     return causes(object) & ~bit_of(Cause::unstable_theory);
   }
-  [[nodiscard]] std::uint8_t doubts() const;
-  /// A bit for each object whose test cannot judge the theory, or has no row at its own redshift.
-  [[nodiscard]] std::uint32_t unjudged_objects() const {
-    return unable_objects_ | (skipped_objects_ & ~seen_objects_);
+  [[nodiscard]] std::uint16_t doubts() const;
+  /// The caveats for which points were left out.
+  [[nodiscard]] std::uint8_t left_out() const {
+    return doubts_ >> static_cast<unsigned>(Doubt::first_caveat);
   }
+  /// A bit for each object whose test cannot judge the theory, or has no row at its own redshift.
+  [[nodiscard]] std::uint32_t unjudged_objects() const;
   /// Whether a point is pending or failed, and nothing else settles the matter.
   [[nodiscard]] bool is_unknown() const;
   [[nodiscard]] std::uint8_t caveats() const { return caveats_; }
+  /// That of the last point, for a theory that is one point.
+  [[nodiscard]] Mechanism mechanism() const { return mechanism_; }
 
   [[nodiscard]] bool has_void_at_default_limit() const { return has_void_at_default_limit_; }
   [[nodiscard]] bool has_other_cause() const { return has_other_cause_; }
 
  private:
   std::array<std::uint8_t, kMostObjects> causes_{};
-  std::uint32_t seen_objects_ = 0;
   std::uint32_t unable_objects_ = 0;
-  std::uint32_t skipped_objects_ = 0;
-  std::uint8_t doubts_ = 0;
+  /// Objects may share a number, so those that were judged or skipped are kept for each test.
+  std::array<std::uint32_t, kTestNames.size()> seen_objects_{};
+  std::array<std::uint32_t, kTestNames.size()> skipped_objects_{};
+  std::uint16_t doubts_ = 0;
   std::uint8_t caveats_ = 0;
+  Mechanism mechanism_ = Mechanism::undefined;
   bool has_void_at_default_limit_ = false;
   bool has_other_cause_ = false;
 };

@@ -1,4 +1,4 @@
-#include "screenmap/analysis/grouping.hpp"
+#include "screenmap/judging/grouping.hpp"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 #include <set>
 #include <unordered_map>
 
-#include "screenmap/analysis/axis_columns.hpp"
+#include "screenmap/judging/axis_columns.hpp"
 
 namespace screenmap {
 namespace {

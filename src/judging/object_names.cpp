@@ -1,11 +1,11 @@
-#include "screenmap/analysis/object_names.hpp"
+#include "screenmap/judging/object_names.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 
-#include "screenmap/analysis/axis_columns.hpp"
+#include "screenmap/judging/axis_columns.hpp"
 
 namespace screenmap {
 namespace {
@@ -87,7 +87,7 @@ std::string ObjectNames::reasons(const TheoryVerdict& verdict) const {
   std::string text;
   for (std::size_t object = 0; object < size(); ++object) {
     for (std::size_t cause = 0; cause < kCauseNames.size(); ++cause) {
-      if ((verdict.causes(object) & bit_of(cause)) != 0)
+      if ((verdict.causes(object) & bit_of(static_cast<Cause>(cause))) != 0)
         text.append(text.empty() ? "" : "; ").append(reason(object, static_cast<Cause>(cause)));
     }
   }

@@ -3,8 +3,8 @@
 #include <string>
 #include <vector>
 
-#include "screenmap/analysis/judgement.hpp"
 #include "screenmap/campaign/campaign.hpp"
+#include "screenmap/judging/judgement.hpp"
 
 namespace screenmap {
 

@@ -1,6 +1,7 @@
-#include "screenmap/analysis/axis_columns.hpp"
+#include "screenmap/judging/axis_columns.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 
@@ -53,6 +54,30 @@ bool AxisColumn::varies() const {
     if (!is_same_at(0, step)) return true;
   }
   return false;
+}
+
+void refuse_unknown_column(const Campaign& campaign, std::string_view option, std::string_view name,
+                           const Place& place) {
+  std::vector<std::string_view> known;
+  for (const Axis& axis : campaign.axes) {
+    for (const AxisColumn& column : AxisColumn::all_of(axis)) {
+      if (column.varies()) known.push_back(column.name());
+    }
+  }
+  const std::string remedy =
+      known.empty() ? " It has only one point." : fmt::format(" Its axes set {}.", fmt::join(known, ", "));
+  refuse(place,
+         fmt::format("{} names {}, which no axis of this campaign sets.{}", option, quoted_briefly(name),
+                     find_input(name) != nullptr ? remedy : suggestion(name, known, remedy)));
+}
+
+std::optional<PlacedColumn> find_column(const Campaign& campaign, std::string_view name) {
+  for (std::size_t axis = 0; axis < campaign.axes.size(); ++axis) {
+    for (const AxisColumn& column : AxisColumn::all_of(campaign.axes[axis])) {
+      if (column.name() == name) return PlacedColumn{axis, column};
+    }
+  }
+  return std::nullopt;
 }
 
 std::string key_of(std::span<const AxisColumn> columns, std::uint64_t step) {

@@ -3,9 +3,10 @@
 #include <string>
 #include <vector>
 
-#include "screenmap/analysis/axis_columns.hpp"
-#include "screenmap/analysis/grouping.hpp"
-#include "screenmap/analysis/object_names.hpp"
+#include "screenmap/judging/axis_columns.hpp"
+#include "screenmap/judging/grouping.hpp"
+#include "screenmap/judging/object_names.hpp"
+#include "screenmap/judging/slice.hpp"
 
 namespace screenmap {
 
@@ -14,7 +15,7 @@ struct Scope {
   std::vector<std::string> over{std::string(kOverAll)};  ///< inputs, labels or axes that a theory spans
   std::vector<std::string> at;                           ///< NAME=VALUE: only the points nearest to that
   std::vector<std::string> along;                        ///< inputs that no theory spans
-  Criterion criterion = Criterion::viable;
+  Criterion criterion;
 };
 
 /// The points of a campaign, grouped into theories. Theories are numbered as points are: by their group on
@@ -52,31 +53,26 @@ class Theories {
                               std::size_t axes = kEveryAxis) const;
 
   /// The columns that tell theories apart.
-  struct Trait {
-    std::size_t axis;
-    AxisColumn column;
-  };
+  using Trait = PlacedColumn;
   [[nodiscard]] const std::vector<Trait>& traits() const { return traits_; }
 
   /// What a theory spans, such as "z" and "object".
   [[nodiscard]] const std::vector<std::string>& spanned() const { return spanned_; }
-  /// What `Scope::at` came to, such as "z=0.5".
-  [[nodiscard]] const std::vector<std::string>& slices() const { return slices_; }
+  [[nodiscard]] const Slice& slice() const { return slice_; }
 
  private:
   static constexpr std::size_t kEveryAxis = -1;
-  void slice(const std::string& assignment, const Place& place);
   void describe(std::size_t axis);
 
   Campaign campaign_;
   Criterion criterion_;
   ObjectNames objects_;
+  Slice slice_;
   std::vector<Partition> partitions_;
   std::vector<std::uint64_t> strides_;
   std::uint64_t size_ = 1;
   std::vector<Trait> traits_;
   std::vector<std::string> spanned_;
-  std::vector<std::string> slices_;
 };
 
 }  // namespace screenmap

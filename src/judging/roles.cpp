@@ -1,4 +1,4 @@
-#include "screenmap/analysis/roles.hpp"
+#include "screenmap/judging/roles.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,0 +1,130 @@
+#include "screenmap/judging/judgement.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "screenmap/campaign/text.hpp"
+
+namespace screenmap {
+namespace {
+
+Judgement because(Cause cause) { return {.causes = bit_of(cause)}; }
+Judgement in_doubt(Doubt doubt) { return {.doubts = bit_of(doubt)}; }
+
+/// Why a point that has a solution is not viable.
+Judgement fault_of_solution(const Point& point, const Outputs& outputs) {
+  static const double default_limit = Point().max_force_ratio;
+  if (outputs.history == Fate::unstable) return because(Cause::unstable_theory);
+  if (outputs.history == Fate::folded) return because(Cause::earlier_fold);
+  if (outputs.min_Z_radial <= 0 || outputs.min_Z_angular <= 0) return because(Cause::unstable_solution);
+  if (outputs.test_result == TestResult::ruled_out) return because(Cause::test);
+  Judgement judgement;
+  if (std::abs(outputs.force_ratio) > point.max_force_ratio) judgement.causes |= bit_of(Cause::force_limit);
+  if (std::abs(outputs.slip) > point.max_slip) judgement.causes |= bit_of(Cause::slip_limit);
+  judgement.is_void_at_default_limit = judgement.causes == bit_of(Cause::force_limit) && point.delta_c < 0 &&
+                                       point.max_force_ratio == default_limit;
+  // Otherwise the probe encloses no mass, and has no Newtonian force to compare with.
+  return judgement.causes != 0 ? judgement : in_doubt(Doubt::undefined_force);
+}
+
+Judgement judge_outputs(const Point& point, const Outputs& outputs, Criterion criterion) {
+  if (outputs.status == Status::pending) return in_doubt(Doubt::pending);
+
+  if (outputs.test_result == TestResult::other_epoch) return {.is_of_other_epoch = true};
+  if (outputs.status == Status::failed) return in_doubt(Doubt::failed);
+  if (outputs.status == Status::out_of_range) return in_doubt(Doubt::out_of_range);
+  if (outputs.status == Status::invalid) return in_doubt(Doubt::invalid);
+  if (const unsigned caveats = left_out_for(outputs.caveats, criterion.without); caveats != 0)
+    return {.doubts = static_cast<std::uint16_t>(caveats * bit_of(Doubt::first_caveat))};
+  if (outputs.test_result == TestResult::cannot_judge) return in_doubt(Doubt::cannot_judge);
+  if (outputs.branch_end == BranchEnd::no_background && outputs.viable == Viable::undefined)
+    return in_doubt(Doubt::no_background);
+  if (outputs.status == Status::no_solution) return because(Cause::no_solution);
+  if (outputs.status != Status::solved) return because(Cause::unstable_theory);
+  if (criterion.asks_only_solution || outputs.viable == Viable::yes) return {};
+  return fault_of_solution(point, outputs);
+}
+
+}  // namespace
+
+std::uint8_t caveats_named(const std::vector<std::string>& words, std::uint8_t otherwise) {
+  if (words.empty()) return otherwise;
+  if (words == std::vector<std::string>{"none"}) return 0;
+  const std::span<const std::string_view> known = code_output("caveats").words;
+  std::uint8_t bits = 0;
+  for (const std::string& word : words) {
+    const auto found = std::ranges::find(known, word);
+    if (found == known.end()) {
+      const std::string remedy = fmt::format(" Name some of {}, or none alone.", fmt::join(known, ", "));
+      refuse({}, fmt::format("--without names {}, which is no caveat.{}", quoted_briefly(word),
+                             suggestion(word, known, remedy)));
+    }
+    bits |= 1U << (found - known.begin());
+  }
+  return bits;
+}
+
+std::vector<std::string_view> caveat_words(std::uint8_t caveats) {
+  const std::span<const std::string_view> known = code_output("caveats").words;
+  std::vector<std::string_view> words;
+  for (std::size_t bit = 0; bit < known.size(); ++bit) {
+    if (((caveats >> bit) & 1U) != 0) words.push_back(known[bit]);
+  }
+  return words;
+}
+
+std::span<const std::string_view> doubt_names() {
+  static const std::vector<std::string_view> names = [] {
+    std::vector<std::string_view> all{"pending",      "failed",       "invalid",      "undefined_force",
+                                      "cannot_judge", "out_of_range", "no_background"};
+    std::ranges::copy(code_output("caveats").words, std::back_inserter(all));
+    return all;
+  }();
+  return names;
+}
+
+Judgement judge_point(const Point& point, const Outputs& outputs, Criterion criterion) {
+  Judgement judgement = judge_outputs(point, outputs, criterion);
+  if (outputs.status == Status::pending) return judgement;
+  judgement.caveats = std::max<std::int8_t>(outputs.caveats, 0);
+  if (left_out_for(outputs.caveats, criterion.without) == 0) judgement.mechanism = outputs.mechanism;
+  if (outputs.test_result != TestResult::undefined) judgement.test = static_cast<std::uint8_t>(point.test);
+  return judgement;
+}
+
+void TheoryVerdict::add(const Judgement& judgement, std::size_t object) {
+  mechanism_ = judgement.mechanism;
+  (judgement.is_of_other_epoch ? skipped_objects_ : seen_objects_).at(judgement.test) |= 1U << object;
+  if (judgement.is_of_other_epoch) return;
+  if (judgement.doubts == bit_of(Doubt::cannot_judge)) unable_objects_ |= 1U << object;
+  causes_.at(judgement.causes == bit_of(Cause::unstable_theory) ? 0 : object) |= judgement.causes;
+  doubts_ |= judgement.doubts;
+  caveats_ |= judgement.caveats;
+  if (judgement.causes != 0)
+    (judgement.is_void_at_default_limit ? has_void_at_default_limit_ : has_other_cause_) = true;
+}
+
+std::uint32_t TheoryVerdict::unjudged_objects() const {
+  std::uint32_t objects = unable_objects_;
+  for (std::size_t test = 0; test < kTestNames.size(); ++test)
+    objects |= skipped_objects_.at(test) & ~seen_objects_.at(test);
+  return objects;
+}
+
+std::uint16_t TheoryVerdict::doubts() const {
+  return doubts_ | (unjudged_objects() != 0 ? bit_of(Doubt::cannot_judge) : 0);
+}
+
+Outcome TheoryVerdict::outcome() const {
+  if (has_void_at_default_limit_ || has_other_cause_) return Outcome::ruled_out;
+  return doubts() != 0 ? Outcome::undecided : Outcome::viable;
+}
+
+bool TheoryVerdict::is_unknown() const {
+  return outcome() == Outcome::undecided && (doubts_ & (bit_of(Doubt::pending) | bit_of(Doubt::failed))) != 0;
+}
+
+}  // namespace screenmap
