@@ -16,8 +16,11 @@ namespace {
 
 /// A luminal theory has these α's zero to the last digit printed.
 constexpr double kLuminal = 1e-12;
-/// In f(R), α_B + α_M stays under this fraction of α_B at every redshift below the next.
+/// In f(R), α_B + α_M stays under this fraction of α_B, where that is well above the floor of the noise.
 constexpr double kNoiseFraction = 1e-4;
+/// That floor is 3e-13 in mochi_class. A true α_B + α_M this small changes no cosmology.
+constexpr double kNoiseFloor = 1e-10;
+/// Only the rows after this redshift are looked at, since earlier ones are few and may be only noise.
 constexpr double kQuietRedshift = 10;
 
 /// The positions of the columns, from a header of "N:title" pairs whose titles may hold spaces.
@@ -193,15 +196,61 @@ class RowReader {
   std::size_t last_digits_ = 0;
 };
 
-/// A tiny Γ would turn noise in α_B + α_M into a Vainshtein term that the theory does not have.
-bool remove_vainshtein_noise(Background& background) {
-  for (std::size_t i = 0; i < background.log_a.size(); ++i) {
-    const bool is_quiet = background.log_a[i] > -std::log1p(kQuietRedshift);
-    if (is_quiet && !(std::abs(background.alpha_B[i] + background.alpha_M[i]) <
-                      kNoiseFraction * std::abs(background.alpha_B[i])))
-      return false;
+std::size_t first_quiet_row(const Background& background) {
+  return std::ranges::upper_bound(background.log_a, -std::log1p(kQuietRedshift)) - background.log_a.begin();
+}
+
+bool is_vainshtein_term_noise(const Background& background) {
+  bool is_above_floor = false;
+  for (std::size_t i = first_quiet_row(background); i < background.log_a.size(); ++i) {
+    const double size = std::abs(background.alpha_B[i]);
+    const double sum = std::abs(background.alpha_B[i] + background.alpha_M[i]);
+    if (!(sum < kNoiseFraction * size + kNoiseFloor)) return false;
+    is_above_floor |= sum < kNoiseFraction * size || size > kNoiseFloor;
   }
-  std::ranges::transform(background.alpha_B, background.alpha_M.begin(), std::negate<>());
+  return is_above_floor;
+}
+
+/// The greatest α²/Γ over the least. That ratio is twice the fifth force, which is constant in f(R) and
+/// Brans–Dicke.
+double spread_of_force(const Background& background, const std::vector<double>& alpha) {
+  double least = kInfinity;
+  double greatest = 0;
+  for (std::size_t i = first_quiet_row(background); i < alpha.size(); ++i) {
+    if (!(background.Gamma[i] > 0)) continue;
+    least = std::min(least, alpha[i] * alpha[i] / background.Gamma[i]);
+    greatest = std::max(greatest, alpha[i] * alpha[i] / background.Gamma[i]);
+  }
+  return greatest / least;
+}
+
+/// Sets α_B to −α_M. The file's α_K is D − (3/2)α_B², so it has the noise of α_B too, which is taken out.
+void replace_braiding(Background& background) {
+  for (std::size_t i = 0; i < background.log_a.size(); ++i) {
+    const double noisy = 1.5 * std::pow(background.alpha_B[i], 2);
+    const double sound = 1.5 * std::pow(background.alpha_M[i], 2);
+    double& alpha_K = background.alpha_K[i];
+    const bool is_only_noise =
+        std::abs(alpha_K) <= std::abs(noisy - sound) + kNoiseFraction * (noisy + sound);
+    alpha_K = is_only_noise ? 0 : alpha_K + noisy - sound;
+    background.alpha_B[i] = -background.alpha_M[i];
+  }
+}
+
+/// A tiny Γ would turn noise in α_B + α_M into a Vainshtein term that the theory does not have. Of the two,
+/// the one that agrees with Γ is kept, and α_B if both do.
+bool remove_vainshtein_noise(Background& background, const std::string& file, Notes& notes) {
+  if (!is_vainshtein_term_noise(background)) return false;
+  // Relative noise can part the two spreads by four times its size.
+  const bool keeps_running = spread_of_force(background, background.alpha_B) >
+                             (1 + 10 * kNoiseFraction) * spread_of_force(background, background.alpha_M);
+  if (keeps_running) {
+    replace_braiding(background);
+  } else {
+    std::ranges::transform(background.alpha_B, background.alpha_M.begin(), std::negate<>());
+  }
+  notes.warn({}, fmt::format("in {}, alpha_B + alpha_M is only noise, as in f(R), so {} throughout.", file,
+                             keeps_running ? "alpha_B is set to -alpha_M" : "alpha_M is set to -alpha_B"));
   return true;
 }
 
@@ -233,7 +282,7 @@ HiClassFile parse_hi_class(std::istream& stream, const std::string& file, Notes&
   if (background.log_a.back() < 1e-6) background.log_a.back() = 0;
   const double today = Spline(background.log_a, background.E)(0).value;
   for (double& E : background.E) E /= today;
-  const bool lost_noise = remove_vainshtein_noise(background);
+  const bool lost_noise = remove_vainshtein_noise(background, file, notes);
   const std::size_t kept = background.log_a.size();
   notes.files.push_back(
       {file,

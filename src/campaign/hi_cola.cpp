@@ -22,6 +22,9 @@ constexpr double kRoundingOfTime = 1e-9;
 constexpr double kLeastRunRate = 1e-9;
 /// Matter that departs by more from ρ ∝ a⁻³ moves the growth by about as much.
 constexpr double kMatterDrift = 1e-3;
+/// While β is under this share of its greatest value, the theory is not yet on. χ₁ is then a ratio of two
+/// tiny numbers, which in a file of mochi_class are noise until β is about 1e-8.
+constexpr double kLeastForceShare = 1e-6;
 
 [[noreturn]] void refuse_theory(const Place& place, std::string_view cause, std::string_view limit) {
   refuse(place, fmt::format("Hi-COLA cannot represent this theory: {}, but {}.", cause, limit));
@@ -103,6 +106,18 @@ void check_representable(const History& history, std::span<const Point> past, co
                   "it needs a stable one");
 }
 
+/// The greatest χ₁ while the theory is on. A void folds at δ = −1/χ₁.
+double greatest_chi_of(const ForceHistory& forces, std::span<const double> times) {
+  double greatest_beta = 0;
+  for (const double log_a : times) greatest_beta = std::max(greatest_beta, forces.at(log_a).beta);
+  double greatest = 0;
+  for (const double log_a : times) {
+    if (const Forces now = forces.at(log_a); now.beta > kLeastForceShare * greatest_beta)
+      greatest = std::max(greatest, now.chi_1);
+  }
+  return greatest;
+}
+
 }  // namespace
 
 HiColaFiles hi_cola_files(Campaign campaign, std::optional<std::uint64_t> index, const Place& place,
@@ -130,7 +145,6 @@ HiColaFiles hi_cola_files(Campaign campaign, std::optional<std::uint64_t> index,
   const auto matter = [](const Forces& at) { return at.Omega_m * at.expansion * at.expansion; };
   HiColaFiles files{.Omega_m0 = matter(forces->at(0))};
   double drift = 0;
-  double greatest_chi = 0;
   for (const double log_a : times) {
     const Forces now = forces->at(log_a);
     const double a = std::exp(log_a);
@@ -138,14 +152,13 @@ HiColaFiles hi_cola_files(Campaign campaign, std::optional<std::uint64_t> index,
                                    forces->hubble_slope(log_a));
     files.force += fmt::format("{:.10e} {:.10e} {:.10e}\n", a, now.chi_1, now.beta);
     drift = std::max(drift, std::abs(matter(now) / files.Omega_m0 - 1));
-    greatest_chi = std::max(greatest_chi, now.chi_1);
   }
   if (drift > kMatterDrift) {
     notes.warn(place, fmt::format("the density of matter departs from a^-3 by {:.2g}%, which Hi-COLA does "
                                   "not read from these files.",
                                   100 * drift));
   }
-  if (greatest_chi > 1) {
+  if (const double greatest_chi = greatest_chi_of(*forces, times); greatest_chi > 1) {
     notes.warn(place,
                fmt::format("a void folds at delta = {:.4g} at some time. Hi-COLA does not screen voids, "
                            "so it will not meet that limit.",

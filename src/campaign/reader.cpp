@@ -13,6 +13,7 @@
 #include "screenmap/campaign/quantities.hpp"
 #include "screenmap/campaign/review.hpp"
 #include "screenmap/campaign/source_review.hpp"
+#include "screenmap/campaign/surroundings_review.hpp"
 #include "screenmap/campaign/units.hpp"
 #include "screenmap/campaign/values.hpp"
 #include "screenmap/campaign/word_document.hpp"
@@ -54,7 +55,8 @@ std::string_view theory_for(const Input& input) {
 }
 
 /// The warnings that depend on the numbers of the points, and not only on which inputs are given.
-void warn_of_points(const Campaign& campaign, Notes& notes) {
+void warn_of_points(const Campaign& campaign, const Places& places, Notes& notes) {
+  warn_of_surroundings(campaign, places, notes);
   warn_of_densities(campaign, notes);
   std::ranges::move(physics_warnings(campaign), std::back_inserter(notes.warnings));
 }
@@ -95,7 +97,7 @@ class CampaignReader {
     }
     warn_of_h();
     warn_of_objects(campaign_, places_, notes_);
-    warn_of_points(campaign_, notes_);
+    warn_of_points(campaign_, places_, notes_);
     return {std::move(campaign_), std::move(notes_.warnings), std::move(notes_.files)};
   }
 
@@ -143,13 +145,6 @@ class CampaignReader {
     file_h_ = file.h;
     campaign_.theory = Theory(std::move(file.background));
     has_noisy_alphas_ = file.lost_vainshtein_noise;
-    if (has_noisy_alphas_) {
-      notes_.warn(
-          {},
-          fmt::format(
-              "in {}, alpha_B + alpha_M is only noise, as in f(R), so alpha_M is set to -alpha_B throughout.",
-              path.string()));
-    }
   }
 
   /// Notes that `name` is set at `place`, which it may be only once.
@@ -423,7 +418,7 @@ Reading Assignments::with(std::span<const Number> numbers) const {
   }
   check_combinations(campaign, places_, {});
   Notes notes;
-  warn_of_points(campaign, notes);
+  warn_of_points(campaign, places_, notes);
   return {std::move(campaign), std::move(notes.warnings), {}};
 }
 

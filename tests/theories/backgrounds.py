@@ -47,12 +47,12 @@ def galileon(z, Omega_m0=0.27974, Omega_r0=7.8e-5):
     return columns(z, Omega_m0, np.sqrt(E2), alpha_B, 0.0, 6 * dark, Gamma)
 
 
-def hu_sawicki(z, Omega_m0=0.309883, f_R0=-1e-4):
-    """f_R = f_R0 (R₀/R)² on the expansion of ΛCDM, with α_B = −α_M and Γ = (3/2) α_M²."""
+def hu_sawicki(z, Omega_m0=0.309883, f_R0=-1e-4, n=1):
+    """f_R = f_R0 (R₀/R)^(n+1) on the expansion of ΛCDM, with α_B = −α_M and Γ = (3/2) α_M²."""
     matter = Omega_m0 * (1 + z) ** 3
     ricci = matter + 4 * (1 - Omega_m0)
-    f_R = f_R0 * ((4 - 3 * Omega_m0) / ricci) ** 2
-    alpha_M = 6 * f_R * matter / ricci / (1 + f_R)
+    f_R = f_R0 * ((4 - 3 * Omega_m0) / ricci) ** (n + 1)
+    alpha_M = 3 * (n + 1) * f_R * matter / ricci / (1 + f_R)
     E = np.sqrt(matter + 1 - Omega_m0)
     return columns(z, Omega_m0, E, -alpha_M, alpha_M, 0.0, 1.5 * alpha_M**2, 1 + f_R, "Mpl_running_smg")
 

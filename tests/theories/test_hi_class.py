@@ -49,6 +49,26 @@ def test_noise_in_an_f_of_R_file_is_not_a_vainshtein_term():
     assert "noisy above z = 20" in warnings
 
 
+@pytest.mark.parametrize("noisy", ["braiding_smg", "Mpl_running_smg"])
+@pytest.mark.parametrize("floor", [-3e-13, 1e-11])
+def test_noise_with_an_absolute_floor_is_not_one_either(noisy, floor):
+    """By z = 10 the true alphas are far under the floor. The file's alpha_K is D - (3/2) alpha_B^2."""
+    values = hu_sawicki(redshifts(highest=60), n=4)
+    values[noisy] = values[noisy] + floor / np.sqrt(1 + values["z"])
+    values["kineticity_smg"] = values["kin (D)"] - 1.5 * values["braiding_smg"] ** 2
+    write_background(values)
+    point = empty_voids(THEORY, "z: [0, 1, 5, 8.6, 15, 50]")
+    assert not (point["alpha_B"] + point["alpha_M"]).any()
+    np.testing.assert_allclose(point["force_ratio_linear"], 1 / 3, rtol=1e-6)
+
+
+def test_a_true_vainshtein_term_is_kept_however_weak():
+    values = galileon(redshifts())
+    write_background(values | {"braiding_smg": 1e-11 * values["braiding_smg"]})
+    point = empty_voids(THEORY, "z: 0")
+    assert point["alpha_M"][0] == 0 < point["alpha_B"][0]
+
+
 def test_a_theory_that_is_switched_on_late_is_interpolated_as_well_as_any():
     values = hu_sawicki(np.concatenate([[1e6, 1e4, 500, 180, 70, 26], redshifts(200, 19)]))
     for title in ("braiding_smg", "Mpl_running_smg", "kin (D)"):

@@ -64,6 +64,16 @@ def test_the_galileons_force_file_is_that_of_hi_cola_itself():
         np.testing.assert_allclose(np.interp(late[:, 0], a, ours), late[:, column], rtol=2e-3)
 
 
+def test_noise_from_before_a_theory_is_on_is_no_fold():
+    values = galileon(redshifts())
+    values["braiding_smg"] = values["braiding_smg"] + 1e-10 * np.exp(-((values["z"] / 150) ** 2))
+    write_background(values)
+    _, _, _, chi, _ = written("hi_class=background.dat", "M2=0")
+    assert chi.max() > 10
+    warnings = screenmap("hicola", "hi_class=background.dat", "M2=0").stderr
+    assert "a void folds at delta = -0.5269 " in warnings
+
+
 def test_a_point_chooses_among_theories():
     Path("campaign.yaml").write_text("theory: ndgp\nparameters: {H0_rc: [1, 5], delta_c: [-1, 200]}")
     assert "H0_rc varies" in screenmap("hicola", "campaign.yaml", expect=2).stderr

@@ -65,6 +65,16 @@ def test_hu_sawicki_from_mochi_class():
     assert not chi_1(point).any()
 
 
+def test_hu_sawicki_with_n_4_from_mochi_class_whose_braiding_is_noise_before_z_8():
+    named = "theory: hu_sawicki\nparameters: {n: 4, f_R0: 1e-4, Omega_m0: 0.309883, "
+    from_file = f"theory: {theory('mochi_class_hu_sawicki_n4.dat')}\nparameters: {{"
+    halo = "source: nfw, M200c: 1e14}"
+    ours, theirs = (results_of(start + halo)["force_ratio"] for start in (from_file, named))
+    np.testing.assert_allclose(ours, theirs, rtol=1e-3)
+    point = empty_voids(theory("mochi_class_hu_sawicki_n4.dat"), "z: [0, 2, 6, 9, 18, 60]")
+    np.testing.assert_allclose(point["force_ratio_linear"], 1 / 3, rtol=1e-4)
+
+
 def test_the_galileon_of_mochi_class_is_on_its_tracker():
     point = empty_voids(theory("mochi_class_cubic_galileon.dat"), "z: [0, 0.5]")
     np.testing.assert_allclose(point["alpha_B"], 2 * (1 - point["Omega_m"]), rtol=2e-3)
