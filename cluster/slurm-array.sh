@@ -5,11 +5,19 @@
 # After a failure, the same command goes on with the shards in OUT.shards/.
 set -euo pipefail
 
-if (($# < 3)) || [[ ! $2 =~ ^[1-9][0-9]*$ ]]; then
-  echo "usage: $0 CAMPAIGN.yaml SHARDS OUT.h5 [sbatch options]" >&2
+refuse() {
+  echo "$*" >&2
   exit 2
-fi
-campaign=$1 shards=$2 output=$3 folder=${3%.h5}.shards templates=$(dirname "$0")
+}
+
+# The jobs may be given another folder with --chdir.
+in_full() { [[ $1 == /* ]] && echo "$1" || echo "$PWD/$1"; }
+
+if (($# < 3)) || [[ ! $2 =~ ^[1-9][0-9]*$ ]]; then refuse "usage: $0 CAMPAIGN.yaml SHARDS OUT.h5 [sbatch options]"; fi
+[[ -f $1 ]] || refuse "$1: there is no such campaign: check the path."
+[[ ! -e $3 ]] || refuse "$3: the file exists, so the shards could not be merged into it: name another, or remove it."
+campaign=$(in_full "$1") shards=$2 output=$(in_full "$3") templates=$(dirname "$0")
+folder=${output%.h5}.shards
 shift 3
 
 mkdir -p "$folder"

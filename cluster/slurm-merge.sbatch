@@ -2,8 +2,6 @@
 # Joins the shards that slurm-shard.sbatch wrote. slurm-array.sh submits it:
 #     sbatch --dependency=afterok:ARRAY cluster/slurm-merge.sbatch OUT.h5 8 FOLDER
 #SBATCH --job-name=screenmap-merge
-#SBATCH --ntasks=1
-#SBATCH --mem-per-cpu=250M
 #SBATCH --time=01:00:00
 #SBATCH --kill-on-invalid-dep=yes
 

@@ -1,9 +1,8 @@
 #!/bin/bash
 # One MPI job that requeues itself until its campaign is done:
-#     sbatch [--ntasks=128] cluster/slurm-mpi.sbatch CAMPAIGN.yaml [-o OUT.h5]
+#     sbatch --ntasks=128 --mem-per-cpu=250M cluster/slurm-mpi.sbatch CAMPAIGN.yaml [-o OUT.h5]
+# It sets neither tasks nor memory, since a line here would clash with --ntasks-per-node or --mem given to sbatch.
 #SBATCH --job-name=screenmap
-#SBATCH --ntasks=4
-#SBATCH --mem-per-cpu=250M
 #SBATCH --time=04:00:00
 #SBATCH --signal=USR1@120
 #SBATCH --requeue
@@ -19,7 +18,7 @@ fi
 # After a signal, or when a silent rank has to be killed, the launcher may lose the exit code. It is left in this file.
 export SCREENMAP_EXIT_FILE=screenmap-$SLURM_JOB_ID.exit
 rm -f "$SCREENMAP_EXIT_FILE"
-SCREENMAP_RANKS=$SLURM_NTASKS srun --mpi=pmix --kill-on-bad-exit=1 "${SCREENMAP:-screenmap}" run "$@"
+SCREENMAP_RANKS=$SLURM_NTASKS srun --mpi=pmix --export=ALL --kill-on-bad-exit=1 "${SCREENMAP:-screenmap}" run "$@"
 status=$?
 if [[ -s $SCREENMAP_EXIT_FILE ]]; then status=$(<"$SCREENMAP_EXIT_FILE") && rm "$SCREENMAP_EXIT_FILE"; fi
 if ((status == 75)); then scontrol requeue "$SLURM_JOB_ID"; fi

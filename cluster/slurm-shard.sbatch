@@ -1,9 +1,7 @@
 #!/bin/bash
 # One shard of a job array, which requeues itself until it is done. slurm-array.sh submits it:
-#     sbatch --array=0-7 cluster/slurm-shard.sbatch CAMPAIGN.yaml 8 FOLDER
+#     sbatch --array=0-7 --ntasks=32 cluster/slurm-shard.sbatch CAMPAIGN.yaml 8 FOLDER
 #SBATCH --job-name=screenmap-shard
-#SBATCH --ntasks=2
-#SBATCH --mem-per-cpu=250M
 #SBATCH --time=04:00:00
 #SBATCH --signal=USR1@120
 #SBATCH --requeue
@@ -15,8 +13,8 @@ campaign=$1 shards=$2 folder=$3 shard=$SLURM_ARRAY_TASK_ID
 # After a signal, or when a silent rank has to be killed, the launcher may lose the exit code. It is left in this file.
 export SCREENMAP_EXIT_FILE=$folder/$shard.exit
 rm -f "$SCREENMAP_EXIT_FILE"
-SCREENMAP_RANKS=$SLURM_NTASKS srun --mpi=pmix --kill-on-bad-exit=1 "${SCREENMAP:-screenmap}" run "$campaign" \
-  --shard "$shard/$shards" -o "$folder/$shard-of-$shards.h5"
+SCREENMAP_RANKS=$SLURM_NTASKS srun --mpi=pmix --export=ALL --kill-on-bad-exit=1 "${SCREENMAP:-screenmap}" run \
+  "$campaign" --shard "$shard/$shards" -o "$folder/$shard-of-$shards.h5"
 status=$?
 if [[ -s $SCREENMAP_EXIT_FILE ]]; then status=$(<"$SCREENMAP_EXIT_FILE") && rm "$SCREENMAP_EXIT_FILE"; fi
 # For one of the tasks, SLURM_JOB_ID would name the whole array.

@@ -8,13 +8,14 @@ import pytest
 from support.program import PROGRAM, ROOT, assert_same_results
 
 TEMPLATE = ROOT / "cluster/pbs-mpi.pbs"
-# As PBS prints it, with a long value folded by a tab.
+# As PBS prints it, with long values folded by a tab. The server has added host, place and soft_walltime.
 JOB = """\
 Job Id: 7.server
     Job_Name = voids
     queue = long-exec
     Account_Name = cosmology
     Resource_List.filesystems = home:scratch
+    Resource_List.host = node7
     Resource_List.mem = 8gb
     Resource_List.mpiprocs = 128
     Resource_List.ncpus = 128
@@ -23,7 +24,10 @@ Job Id: 7.server
     Resource_List.place = scatter:excl
     Resource_List.select = 2:ncpus=64:mpip
 \trocs=64:ngpus=0
+    Resource_List.soft_walltime = 01:00:00
     Resource_List.walltime = 08:00:00
+    Submit_arguments = -A cosmology -l select=2:ncpus=64:mpiprocs=64:ngpus=0 -lwal
+\tltime=08:00:00,filesystems=home:scratch -v CAMPAIGN=campaign.yaml pbs-mpi.pbs
     project = _pbs_project_default
 """
 

@@ -22,7 +22,7 @@ class Slurm:
 
     def submit(self):
         template = TEMPLATES / "slurm-mpi.sbatch"
-        return self("sbatch", "--parsable", template, "campaign.yaml", "-o", "out.h5")
+        return self("sbatch", "--parsable", "--ntasks=4", template, "campaign.yaml", "-o", "out.h5")
 
     def field(self, job, name):
         return re.search(rf"\b{name}=(\S+)", self("scontrol", "show", "job", job))[1]
@@ -103,14 +103,52 @@ def test_a_silent_rank_keeps_a_job_neither_from_its_requeue_nor_from_completing(
     assert_same_results("out.h5", unbroken)
 
 
-def test_a_job_may_ask_only_for_nodes(slurm, disk):
+@pytest.mark.parametrize(
+    ("options", "ranks"),
+    [
+        ("", 1),
+        ("--nodes=1 --mem=1G", 1),
+        ("--nodes=1 --ntasks-per-node=3", 3),
+        ("--ntasks=2 --cpus-per-task=2 --mem-per-cpu=300M", 2),
+        ("--ntasks=2 --export=SCREENMAP,SLURM_CONF,PATH", 2),
+    ],
+)
+def test_a_job_has_the_size_that_sbatch_is_asked_for(slurm, disk, options, ranks):
     disk.mend("slow")
     Path("campaign.yaml").write_text(SMALL)
-    Path("job.sbatch").write_text(
-        re.sub("--ntasks=.*", "--nodes=1", (TEMPLATES / "slurm-mpi.sbatch").read_text())
-    )
-    slurm("sbatch", "--wait", "job.sbatch", "campaign.yaml", "-o", "out.h5")
+    job = (TEMPLATES / "slurm-mpi.sbatch", "campaign.yaml", "-o", "out.h5")
+    slurm("sbatch", "--output=log", *options.split(), *job)
+    slurm.drain()
+    assert f"on {ranks} rank" in Path("log").read_text()
     assert saved() == 6
+
+
+def test_the_array_obeys_sbatchs_options_too(slurm, disk):
+    disk.mend("slow")
+    Path("campaign.yaml").write_text(SMALL)
+    Path("logs").mkdir()
+    options = ["--nodes=1", "--ntasks-per-node=3", "--mem=1G", "--chdir=logs"]
+    array = slurm(TEMPLATES / "slurm-array.sh", "campaign.yaml", "2", "out.h5", *options).split()[2]
+    slurm.drain()
+    assert "on 3 ranks" in Path(f"logs/slurm-{array}_0.out").read_text()
+    assert saved() == 6
+
+
+@pytest.mark.parametrize(
+    ("name", "cause"), [("campaign.yaml", "exists"), ("absent.yaml", "no such campaign")]
+)
+def test_an_array_that_could_not_end_well_is_refused_before_anything_is_submitted(name, cause):
+    Path("out.h5").write_text("old")
+    words = [TEMPLATES / "slurm-array.sh", name, "2", "out.h5"]
+    done = subprocess.run(words, capture_output=True, text=True)
+    assert done.returncode == 2
+    assert cause in done.stderr
+    assert not Path("out.shards").exists()
+
+
+def test_srun_runs_a_serial_command_once_with_or_without_mpi(slurm):
+    for mpi in ("none", "pmix", "pmi2"):
+        assert slurm("srun", f"--mpi={mpi}", "-n3", PROGRAM, "solve", "delta_c=1").count("status") == 1
 
 
 def test_the_merge_has_the_users_options_but_is_one_task(slurm):
@@ -134,7 +172,7 @@ def test_tasks_that_mpi_did_not_join_fail_and_are_not_requeued(slurm):
 
 
 def test_the_array_requeues_a_signalled_shard_and_then_merges(slurm, disk, unbroken):
-    array = slurm(TEMPLATES / "slurm-array.sh", "campaign.yaml", "2", "out.h5").split()[2]
+    array = slurm(TEMPLATES / "slurm-array.sh", "campaign.yaml", "2", "out.h5", "-n2").split()[2]
     wait_until(lambda: saved("out.shards/0-of-2.h5") and saved("out.shards/1-of-2.h5"), "both shards run")
     slurm("scancel", "--signal=USR1", f"{array}_1")
     wait_until(lambda: slurm.field(f"{array}_1", "Restarts") != "0", "the shard is requeued")
