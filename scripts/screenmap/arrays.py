@@ -16,8 +16,7 @@ from screenmap import _core, appendix
 from screenmap.broadcast import Broadcast, broadcast
 from screenmap.keywords import radii_of, spell
 
-# A batch takes a few hundredths of a second, which is how long Ctrl-C waits. Several for each thread even out
-# the work.
+# A batch takes a few hundredths of a second. Several for each thread even out the work.
 MOST_POINTS_IN_BATCH = 256
 BATCHES_FOR_THREAD = 8
 X_ATTRIBUTES = {"units": "1", "long_name": "radius over R"}
@@ -119,6 +118,8 @@ def _solve_all(groups: list[_Group], threads: int) -> None:
         for future in [pool.submit(_Group.solve, *batch) for batch in batches]:
             future.result()
     finally:
+        for group in groups:
+            group.points.cancel()
         pool.shutdown(cancel_futures=True)
 
 

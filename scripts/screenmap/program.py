@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import os
 import shutil
-import signal
 import subprocess
 import sys
 import sysconfig
@@ -16,7 +15,8 @@ from typing import Any
 from screenmap._core import InputError
 
 EXIT_BAD_INPUT = 2
-EXIT_INTERRUPTED = 128 + signal.SIGINT  # as a shell reports it
+# The variables of mpirun and srun begin so. A child that kept them would take itself for a rank of the job.
+LAUNCHER_PREFIXES = ("OMPI_", "PMIX_", "PMI_", "MV2_", "ALPS_", "PALS_", "SLURM_")
 
 
 def _locate() -> str:
@@ -30,7 +30,8 @@ def _locate() -> str:
 
 def run(*words: str) -> subprocess.CompletedProcess[str]:
     """Runs one of its commands, and raises what it refuses."""
-    done = subprocess.run([_locate(), *words], capture_output=True, text=True, check=False)
+    alone = {name: value for name, value in os.environ.items() if not name.startswith(LAUNCHER_PREFIXES)}
+    done = subprocess.run([_locate(), *words], capture_output=True, text=True, check=False, env=alone)
     if done.returncode != 0:
         raise (InputError if done.returncode == EXIT_BAD_INPUT else RuntimeError)(done.stderr.strip())
     return done
@@ -68,6 +69,7 @@ def exit_code_of(command: Callable[[], None]) -> int:
         print(error, file=sys.stderr)
         return EXIT_BAD_INPUT if isinstance(error, InputError) else 1
     except KeyboardInterrupt:
-        print("Stopped by Ctrl-C.", file=sys.stderr)
-        return EXIT_INTERRUPTED
+        # Python then ends by the signal, which is what stops a loop in the shell too.
+        sys.excepthook = lambda *_: print("Stopped by Ctrl-C.", file=sys.stderr)
+        raise
     return 0

@@ -1,5 +1,7 @@
 #include "screenmap/python/kept_solver.hpp"
 
+#include <nanobind/nanobind.h>
+
 #include <algorithm>
 
 namespace screenmap {
@@ -7,6 +9,8 @@ namespace {
 
 /// Enough for a likelihood that asks for several sets of radii in turn. Each holds up to a few MB.
 constexpr std::size_t kMostIdleSolvers = 16;
+/// Prompt enough for a person, and long beside the 5 ms for which another thread may keep the GIL.
+constexpr std::chrono::milliseconds kCheckInterval{100};
 
 }  // namespace
 
@@ -16,7 +20,8 @@ std::list<KeptSolver::Entry>& KeptSolver::idle() {
   return entries;
 }
 
-KeptSolver::KeptSolver(const Campaign& campaign) {
+KeptSolver::KeptSolver(const Campaign& campaign, std::function<void()> checkpoint)
+    : checkpoint_(std::move(checkpoint)) {
   const auto found = std::ranges::find_if(idle(), [&](const Entry& entry) {
     return entry.settings == campaign.settings && entry.table == campaign.fixed.source.table &&
            entry.history == campaign.fixed.history;
@@ -27,6 +32,16 @@ KeptSolver::KeptSolver(const Campaign& campaign) {
     taken_.push_back(
         {campaign.settings, campaign.fixed.source.table, campaign.fixed.history, Solver(campaign.settings)});
   }
+  taken_.front().solver.check_with([this] { check_if_due(); });
+}
+
+void KeptSolver::check_if_due() {
+  const auto now = std::chrono::steady_clock::now();
+  if (now - last_check_ < kCheckInterval) return;
+  last_check_ = now;
+  const nanobind::gil_scoped_acquire python_may_run;
+  if (PyErr_CheckSignals() != 0) throw nanobind::python_error();
+  checkpoint_();
 }
 
 KeptSolver::~KeptSolver() {
@@ -35,6 +50,7 @@ KeptSolver::~KeptSolver() {
 }
 
 Outputs KeptSolver::solve(const Point& point, std::span<double> profiles) {
+  check_if_due();
   is_sound_ = false;
   const Outputs outputs = taken_.front().solver.solve(point, profiles);
   is_sound_ = true;

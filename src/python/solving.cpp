@@ -182,7 +182,9 @@ class Points {
         profiles.shape(2) != places_.size())
       throw std::invalid_argument("the arrays do not fit the points");
 
-    KeptSolver solver(campaign());
+    KeptSolver solver(campaign(), [this] {
+      if (is_cancelled_) throw std::runtime_error("the points were cancelled");
+    });
     const nb::gil_scoped_release others_may_run;
     const std::size_t length = places_.empty() ? 0 : campaign().settings.profile_radii.size();
     std::vector<double> curves(length * profiles.shape(0));
@@ -198,6 +200,9 @@ class Points {
     }
   }
 
+  /// Makes the threads that are in `solve` throw, even in the middle of a point.
+  void cancel() { is_cancelled_ = true; }
+
  private:
   [[nodiscard]] const Campaign& campaign() const { return reading_.campaign; }
 
@@ -205,6 +210,7 @@ class Points {
   std::vector<std::size_t> places_;
   std::vector<const Input*> fixed_;
   std::vector<const Input*> derived_;
+  bool is_cancelled_ = false;  ///< the GIL guards it
 };
 
 nb::tuple study_outer(const nb::dict& keywords, const nb::callable& spell, const std::vector<double>& radii,
@@ -235,6 +241,7 @@ void bind_solving(nb::module_& module) {
       .def_prop_ro("shared", &Points::shared)
       .def_prop_ro("derived", &Points::derived)
       .def_prop_ro("profiles", &Points::profiles)
+      .def("cancel", &Points::cancel)
       .def("solve", &Points::solve, nb::arg("first"), nb::arg("last"), nb::arg("numbers").noconvert(),
            nb::arg("codes").noconvert(), nb::arg("profiles").noconvert());
 }

@@ -225,6 +225,10 @@ void Solver::trace_to(std::function<void(std::string_view)> sink) {
   workspace_->trace_to(Trace(std::move(sink)));
 }
 
+void Solver::check_with(std::function<void()> checkpoint) {
+  workspace_->trace_to(Trace({}, std::move(checkpoint)));
+}
+
 std::string Solver::library_versions() {
   return fmt::format("SUNDIALS {}, Eigen {}.{}.{}", NewtonKrylov::library_version(), EIGEN_WORLD_VERSION,
                      EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION);

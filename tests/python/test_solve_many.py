@@ -5,6 +5,7 @@ import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -238,6 +239,21 @@ def test_other_threads_run_while_points_are_solved():
     assert seen - {0, 4000}
 
 
+# Prints a dot for each run, sends Ctrl-C in the first, and outlasts the interval between checks for it.
+SLOW_NEWTON = """
+#include <dlfcn.h>
+#include <signal.h>
+#include <unistd.h>
+int KINSol(void* memory, void* u, int strategy, void* u_scale, void* f_scale) {
+  static _Atomic int runs;
+  if (write(1, ".", 1) && runs++ == 0) kill(getpid(), SIGINT);
+  for (int i = 0; i < 50; ++i) usleep(10000);
+  void* kinsol = dlopen("libsundials_kinsol.so", RTLD_LAZY);
+  return ((__typeof__(&KINSol))dlsym(kinsol, "KINSol"))(memory, u, strategy, u_scale, f_scale);
+}
+"""
+
+
 def python(code):
     environment = os.environ | {"PYTHONPATH": str(program.BUILD / "python")}
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
@@ -262,6 +278,24 @@ screenmap.solve_many(theory="hu_sawicki", f_R0=numpy.geomspace(1e-8, 1e-6, 300_0
         assert "KeyboardInterrupt" in process.communicate(timeout=20)[1]
     finally:
         process.kill()
+
+
+@pytest.mark.parametrize(
+    "call", ["solve(delta_c=200", "solve_many(delta_c=[1, 200]", "solve_many(delta_c=[1, 200], threads=2"]
+)
+def test_ctrl_c_stops_a_slow_point(call, monkeypatch):
+    """Every run of Newton's method is held up, and the point needs many. It must not come to them all."""
+    Path("slow.c").write_text(SLOW_NEWTON)
+    subprocess.run(["cc", "-shared", "-fPIC", "slow.c", "-o", "slow.so", "-ldl"], check=True)
+    monkeypatch.setenv("LD_PRELOAD", str(Path("slow.so").resolve()))
+    process = python(f"""
+import screenmap, signal
+signal.signal(signal.SIGINT, signal.default_int_handler)
+screenmap.{call}, alpha_B=1, kappa_minus=-1e9, M2=1e3, M_nl2=-1e12)
+""")
+    runs, errors = process.communicate(timeout=120)
+    assert errors.endswith("KeyboardInterrupt\n")
+    assert 1 <= len(runs) <= 4
 
 
 def test_solving_one_point_imports_no_heavy_library():

@@ -4,7 +4,9 @@ import contextlib
 import os
 import pty
 import re
+import signal
 import subprocess
+from pathlib import Path
 
 from support.program import command, screenmap
 from theories.models import written
@@ -56,3 +58,13 @@ def test_a_pipe_gets_no_progress_and_each_message_on_one_line():
     done = screenmap("derive", written(MODEL))
     assert [line.split()[0] for line in done.stderr.splitlines()] == ["left", "warning:"]
     assert widest(done.stdout) <= 80
+
+
+def test_ctrl_c_ends_it_with_one_line():
+    os.mkfifo("model.yaml")
+    with subprocess.Popen(command("derive", "model.yaml"), stderr=subprocess.PIPE, text=True) as process:
+        Path("model.yaml").write_text(MODEL.replace("[-30, 0, 0.001]", "{from: 0, to: 0.001, count: 2000}"))
+        process.send_signal(signal.SIGINT)
+        assert process.communicate(timeout=120)[1] == "Stopped by Ctrl-C.\n"
+    assert process.returncode == -signal.SIGINT
+    assert list(Path().iterdir()) == [Path("model.yaml")]

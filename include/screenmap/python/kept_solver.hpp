@@ -1,5 +1,7 @@
 #pragma once
 
+#include <chrono>
+#include <functional>
 #include <list>
 
 #include "screenmap/campaign/campaign.hpp"
@@ -14,7 +16,10 @@ namespace screenmap {
 /// left locked by a fork.
 class KeptSolver {
  public:
-  explicit KeptSolver(const Campaign& campaign);
+  /// While it solves, it takes the GIL now and then, to raise what a signal such as Ctrl-C asks for and to
+  /// call `checkpoint`, which may throw. Python gives signals only to its main thread.
+  explicit KeptSolver(
+      const Campaign& campaign, std::function<void()> checkpoint = [] {});
   KeptSolver(const KeptSolver&) = delete;
   KeptSolver& operator=(const KeptSolver&) = delete;
   ~KeptSolver();
@@ -31,7 +36,10 @@ class KeptSolver {
     Solver solver;
   };
   [[nodiscard]] static std::list<Entry>& idle();
+  void check_if_due();
 
+  std::function<void()> checkpoint_;
+  std::chrono::steady_clock::time_point last_check_ = std::chrono::steady_clock::now();
   std::list<Entry> taken_;  ///< of one entry
   bool is_sound_ = true;    ///< no exception has cut a solve short
 };

@@ -33,6 +33,10 @@ class Solver {
   /// Hands `sink` a line for each continuation step, mesh and Newton run from now on. The wording may change.
   void trace_to(std::function<void(std::string_view)> sink);
 
+  /// Calls `checkpoint` at those moments instead. It may throw to give a point up, after which this solver
+  /// must not be used again.
+  void check_with(std::function<void()> checkpoint);
+
   [[nodiscard]] static std::string library_versions();
 
  private:

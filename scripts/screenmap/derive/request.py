@@ -41,9 +41,10 @@ class Request:
         return None
 
     def check_outputs(self, table: Path | None) -> None:
+        inputs = [str(self.model), *(self.point or {}).values()]  # a source may be a file
         for path, flag in ((table, "-o"), (self.latex, "--latex")):
             if path:
-                check_output(path, self.force, [self.model] if self.model else [], flag)
+                check_output(path, self.force, inputs if self.model else [], flag)
         if table and self.latex and table.resolve() == self.latex.resolve():
             raise InputError(f"{table}: the LaTeX would replace the table: name another file with --latex.")
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import sys
 import textwrap
 import time
@@ -23,12 +24,21 @@ def fitted(text: str, stream: TextIO) -> str:
     return "\n".join(map(wrapper.fill, text.splitlines()))
 
 
+def show(text: str, stream: TextIO | None = None) -> None:
+    """Prints `text` as it is. If the reader has left, as `head` does, the files must still be written."""
+    stream = stream or sys.stdout
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def say(text: str) -> None:
-    print(fitted(text, sys.stdout))
+    show(fitted(text, sys.stdout))
 
 
 def warn(text: str) -> None:
-    print(fitted(text, sys.stderr), file=sys.stderr)
+    show(fitted(text, sys.stderr), sys.stderr)
 
 
 class Progress:

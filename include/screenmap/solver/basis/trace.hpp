@@ -14,7 +14,9 @@ class Trace {
   enum class Level : std::int8_t { search, step, mesh, newton };
 
   Trace() = default;
-  explicit Trace(std::function<void(std::string_view)> sink) : sink_(std::move(sink)) {}
+  /// `checkpoint` is called wherever there is a line to write, even if there is no sink.
+  explicit Trace(std::function<void(std::string_view)> sink, std::function<void()> checkpoint = {})
+      : sink_(std::move(sink)), checkpoint_(std::move(checkpoint)) {}
 
   [[nodiscard]] bool is_on() const { return static_cast<bool>(sink_); }
 
@@ -26,6 +28,7 @@ class Trace {
 #else
     const fmt::string_view text = format;
 #endif
+    if (checkpoint_) checkpoint_();
     if (sink_) [[unlikely]]
       write(level, text, fmt::make_format_args(arguments...));
   }
@@ -34,6 +37,7 @@ class Trace {
   void write(Level level, fmt::string_view format, fmt::format_args arguments) const;
 
   std::function<void(std::string_view)> sink_;
+  std::function<void()> checkpoint_;
 };
 
 }  // namespace screenmap
