@@ -14,6 +14,7 @@
 #include <utility>
 #include <vector>
 
+#include "screenmap/campaign/opened_inputs.hpp"
 #include "screenmap/physics/errors.hpp"
 #include "screenmap/physics/point.hpp"
 
@@ -130,6 +131,7 @@ std::ifstream open_input(const std::filesystem::path& path, const Place& asked_a
                                  std::generic_category().message(errno),
                                  asked_at.line > 0 ? ", which starts from the folder of the campaign" : ""));
   }
+  record_opened_input(path);
   return stream;
 }
 

@@ -6,17 +6,16 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
+#include <filesystem>
 #include <system_error>
 
-#include "screenmap/campaign/text.hpp"
 #include "screenmap/cli/layout.hpp"
 
 namespace screenmap::cli {
 
 void print(std::string_view text) {
-  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
-    throw std::system_error(errno, std::generic_category(), "cannot write the output");
-  }
+  if (std::fwrite(text.data(), 1, text.size(), stdout) == text.size() && std::fflush(stdout) == 0) return;
+  if (errno != EPIPE) throw std::system_error(errno, std::generic_category(), "cannot write the output");
 }
 
 void show(std::string_view text) { print(folded(text)); }
@@ -39,16 +38,6 @@ void tell(std::string_view message) {
 Campaign heed(Reading reading) {
   for (const std::string& warning : reading.warnings) tell("warning: " + warning);
   return std::move(reading.campaign);
-}
-
-void check_output_path(const std::filesystem::path& path) {
-  std::error_code unknown;
-  if (path.empty() || std::filesystem::is_directory(path, unknown))
-    refuse({path.string()}, "the output must be a file: give it a name.");
-  if (path.has_parent_path() && !std::filesystem::is_directory(path.parent_path(), unknown)) {
-    refuse({path.string()},
-           fmt::format("the folder {} does not exist: make it first.", path.parent_path().string()));
-  }
 }
 
 std::string grouped(std::uint64_t count) { return fmt::format("{}", fmt::group_digits(count)); }

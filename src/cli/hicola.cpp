@@ -7,9 +7,8 @@
 #include <nlohmann/json.hpp>
 
 #include "screenmap/campaign/hi_cola.hpp"
-
 #include "screenmap/cli/console.hpp"
-#include "screenmap/cli/text_files.hpp"
+#include "screenmap/store/output_files.hpp"
 
 namespace screenmap::cli {
 namespace {
@@ -46,13 +45,13 @@ std::string as_lua(const fs::path& path) { return fmt::format("{:?}", fs::absolu
 int hicola(const HiColaOptions& options) {
   const fs::path expansion = options.prefix + "_expansion.txt";
   const fs::path force = options.prefix + "_force.txt";
-  for (const fs::path& path : {expansion, force}) check_new_file(path, options.force);
+  Campaign campaign = campaign_of_theory(options.theory);
+  for (const fs::path& path : {expansion, force}) check_text_output(path, options.force, "-o");
   Notes notes;
-  const HiColaFiles files = hi_cola_files(campaign_of_theory(options.theory), options.point,
+  const HiColaFiles files = hi_cola_files(std::move(campaign), options.point,
                                           {names_a_file(options.theory) ? options.theory[0] : ""}, notes);
   for (const std::string& warning : notes.warnings) tell("warning: " + warning);
-  write_file(expansion, files.expansion);
-  write_file(force, files.force);
+  write_text_files({{expansion, files.expansion}, {force, files.force}});
   print(
       fmt::format("-- For Hi-COLA's parameter file. Its matter fractions must sum to {:.6g}.\n"
                   "cosmology_model = \"HiCOLA\"\ngravity_model = \"HiCOLA\"\n"

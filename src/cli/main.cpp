@@ -1,23 +1,55 @@
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <csignal>
+
 #include "screenmap/cli/arguments.hpp"
 #include "screenmap/cli/commands.hpp"
 #include "screenmap/cli/console.hpp"
 #include "screenmap/physics/errors.hpp"
+#include "screenmap/survey/isolated_solver.hpp"
+#include "screenmap/survey/launcher.hpp"
 #include "screenmap/survey/stopping.hpp"
+
+namespace screenmap::cli {
+namespace {
+
+bool is_one_of(std::string_view command, std::initializer_list<std::string_view> names) {
+  return std::ranges::find(names, command) != names.end();
+}
+
+/// Sets the process up for its command, and runs that. A parallel command gets a `team`.
+int dispatch(const std::vector<std::string>& words, std::optional<Team>& team) {
+  const std::string command = words.empty() ? "" : words.front();
+  if (command == IsolatedSolver::kChildArgument) return IsolatedSolver::serve_parent();
+  if (command == kWatchMpirunArgument) return watch_mpirun(words);
+
+  // A write past 'ulimit -f' is then an ordinary error, which names its file.
+  std::signal(SIGXFSZ, SIG_IGN);
+  // A command that writes a file finishes it, though nobody reads what it prints any more.
+  std::signal(SIGPIPE, is_one_of(command, {"run", "merge", "solve", "hicola"}) ? SIG_IGN : SIG_DFL);
+  // Starting MPI takes a while, and a signal that comes meanwhile must not kill the rank.
+  if (command == "run") catch_stop_signals();
+
+  if (is_one_of(command, {"run", "boundary"})) {
+    team.emplace();
+  } else if (const int rank = launch().rank; rank > 0) {
+    if (rank == 1) tell("note: this command is not parallel, so only rank 0 runs it.");
+    return 0;
+  }
+  if (is_one_of(command, {"plot", "derive", "report"})) hand_to_python(words);
+  return obey(words, team);
+}
+
+}  // namespace
+}  // namespace screenmap::cli
 
 int main(int argc, char** argv) {
   using namespace screenmap;
   std::optional<Team> team;
   int exit_code = 0;
   try {
-    const std::vector<std::string> words(argv + 1, argv + argc);
-    const std::string command = words.empty() ? "" : words.front();
-    if (command == "plot" || command == "derive" || command == "report") cli::hand_to_python(words);
-    // Starting MPI takes a while, and a signal that comes meanwhile must not kill the rank.
-    if (command == "run") catch_stop_signals();
-    if (command == "run" || command == "boundary") team.emplace();
-    exit_code = cli::obey(words, team);
+    exit_code = cli::dispatch({argv + 1, argv + argc}, team);
   } catch (const MasterFailed& failure) {
     exit_code = failure.exit_code;
   } catch (const std::exception& error) {

@@ -4,11 +4,12 @@
 #include "screenmap/cli/console.hpp"
 #include "screenmap/cli/reports.hpp"
 #include "screenmap/cli/verdict_report.hpp"
+#include "screenmap/store/output_files.hpp"
 
 namespace screenmap::cli {
 
 int merge(const MergeRequest& request) {
-  check_output_path(request.output);
+  check_results_output(request.output);
   const std::uint64_t copied = merge_shards(request);
   tell(fmt::format("Merged {} points from {} files -> {}", grouped(copied), request.shards.size(),
                    request.output.string()));

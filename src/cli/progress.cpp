@@ -45,12 +45,13 @@ void Progress::update(std::uint64_t done, std::uint64_t rows) {
   // A line that wrapped could not be written over. The brackets and a space take 3 columns, and the cursor 1.
   const std::size_t width = std::min(kBarWidth, kTerminalWidth - std::min(line.size() + 4, kTerminalWidth));
   const auto filled = static_cast<std::size_t>(fraction * static_cast<double>(width));
-  fmt::print(stderr, "\r[{:#<{}}{:.<{}}] {}\033[K", "", filled, "", width - filled, line);
+  std::fputs(fmt::format("\r[{:#<{}}{:.<{}}] {}\033[K", "", filled, "", width - filled, line).c_str(),
+             stderr);
   is_open_ = true;
 }
 
 void Progress::close() {
-  if (std::exchange(is_open_, false)) fmt::print(stderr, "\r\033[K");
+  if (std::exchange(is_open_, false)) std::fputs("\r\033[K", stderr);
 }
 
 }  // namespace screenmap::cli

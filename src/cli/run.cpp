@@ -10,6 +10,7 @@
 #include "screenmap/cli/reports.hpp"
 #include "screenmap/cli/verdict_report.hpp"
 #include "screenmap/physics/errors.hpp"
+#include "screenmap/store/output_files.hpp"
 #include "screenmap/survey/stopping.hpp"
 #include "screenmap/survey/survey.hpp"
 
@@ -61,10 +62,7 @@ SurveyRequest prepare(const RunOptions& options, Clock::time_point start) {
   request.output = options.output.value_or(
       options.shard ? fmt::format("{}.{}-of-{}.h5", stem, request.shard.index, request.shard.count)
                     : stem + ".h5");
-  check_output_path(request.output);
-  if (std::error_code unknown; std::filesystem::equivalent(request.output, options.campaign, unknown)) {
-    refuse({options.campaign}, "the output would replace the campaign: name another file with -o.");
-  }
+  check_results_output(request.output);
   return request;
 }
 

@@ -7,11 +7,11 @@
 #include "screenmap/cli/commands.hpp"
 #include "screenmap/cli/console.hpp"
 #include "screenmap/cli/layout.hpp"
-#include "screenmap/cli/text_files.hpp"
 #include "screenmap/physics/errors.hpp"
 #include "screenmap/physics/named_theory.hpp"
 #include "screenmap/physics/sizes.hpp"
 #include "screenmap/solver/solver.hpp"
+#include "screenmap/store/output_files.hpp"
 
 namespace screenmap::cli {
 namespace {
@@ -84,19 +84,20 @@ void write_profile(const std::string& path, const Settings& settings, const std:
     for (std::size_t at = i; at < profiles.size(); at += radii.size()) csv.number(profiles[at]);
     csv.end_row();
   }
-  write_file(path, csv.take());
+  write_text_files({{path, csv.take()}});
 }
 
 }  // namespace
 
 int solve(const SolveOptions& options) {
   const Campaign campaign = heed(parse_assignments(options.assignments));
-  if (options.profile) check_new_file(*options.profile, options.force);
+  if (options.profile) check_text_output(*options.profile, options.force, "--profile");
   const Point point = campaign.point(0);
   const std::vector<double>& radii = campaign.settings.profile_radii;
   std::vector<double> profiles(radii.size() * profile_outputs(campaign.settings).size());
   Solver solver(campaign.settings);
-  if (options.trace) solver.trace_to([](std::string_view line) { fmt::print(stderr, "{}\n", line); });
+  if (options.trace)
+    solver.trace_to([](std::string_view line) { std::fputs(fmt::format("{}\n", line).c_str(), stderr); });
   const Outputs outputs = solver.solve(point, profiles);
   print(options.json ? as_json(campaign, point, outputs) : folded(as_text(campaign, point, outputs)));
   if (options.profile) write_profile(*options.profile, campaign.settings, profiles);

@@ -26,7 +26,7 @@ void require_room(const fs::path& path, std::uint64_t needed) {
         path.string(), describe_bytes(needed), limit));
   };
   std::error_code unknown;
-  const fs::space_info space = fs::space(fs::absolute(path).parent_path(), unknown);
+  const fs::space_info space = fs::space(destination(path).parent_path(), unknown);
   // Some network file systems report no capacity at all.
   if (!unknown && space.capacity > 0 && space.available < needed)
     refuse(fmt::format("the disk has only {} free", describe_bytes(space.available)));
@@ -135,25 +135,17 @@ std::string describe_bytes(std::uint64_t bytes) {
   return fmt::format("{:.1f} TB", size);
 }
 
-void create_results(const fs::path& path, const Campaign& campaign, const Layout& layout,
+void create_results(const WholeFile& file, const Campaign& campaign, const Layout& layout,
                     const Provenance& provenance, const std::function<void()>& checkpoint) {
-  const fs::path temporary = path.string() + ".partial";
-  std::error_code ignored;
-  fs::remove(temporary, ignored);
   const std::uint64_t needed = results_bytes(campaign, layout);
-  require_room(path, needed);
+  require_room(file.path(), needed);
   try {
-    write_schema(temporary.string(), campaign, layout, provenance);
-    fill_rows(temporary, checkpoint);
-    fs::rename(temporary, path);
+    write_schema(file.draft().string(), campaign, layout, provenance);
+    fill_rows(file.draft(), checkpoint);
   } catch (const std::runtime_error& error) {
-    fs::remove(temporary, ignored);
     throw std::runtime_error(
         fmt::format("cannot create {}, which needs {}: {}. Check the folder, the disk and your quota.",
-                    path.string(), describe_bytes(needed), error.what()));
-  } catch (...) {
-    fs::remove(temporary, ignored);
-    throw;
+                    file.path().string(), describe_bytes(needed), error.what()));
   }
 }
 

@@ -113,21 +113,17 @@ std::uint64_t merge_shards(const MergeRequest& request) {
     refuse({request.output.string()}, "the file exists: name another with -o, or replace it with --force.");
 
   // The file takes its name only when it is whole, and keeps the provenance of the program that solved it.
-  const fs::path unnamed = request.output.string() + ".merging";
+  const WholeFile merged(request.output, ".merging");
   const Provenance solved_by{model.attribute("version"), model.attribute("git_commit"),
                              model.attribute("libraries")};
-  fs::remove(unnamed, unknown);
-  create_results(unnamed, model.campaign(), Layout(model.campaign().size(), {}), solved_by);
+  create_results(merged, model.campaign(), Layout(model.campaign().size(), {}), solved_by);
   std::uint64_t copied = 0;
-  try {
-    ResultsWriter writer{ResultsFile(unnamed)};
+  {
+    ResultsWriter writer{ResultsFile(merged.draft())};
     for (const fs::path& path : request.shards) copied += copy_shard(ResultsFile(path), writer);
     writer.commit();
-  } catch (...) {
-    fs::remove(unnamed, unknown);
-    throw;
   }
-  fs::rename(unnamed, request.output);
+  merged.publish();
   return copied;
 }
 

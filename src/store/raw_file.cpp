@@ -1,6 +1,7 @@
 #include "screenmap/store/raw_file.hpp"
 
 #include <fcntl.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -37,6 +38,20 @@ void RawFile::sync() const {
     if (errno == EINVAL || errno == ENOTSUP) return;  // the file system has no such thing
     if (errno != EINTR) fail();
   }
+}
+
+bool RawFile::has_its_name() const {
+  struct stat held {};
+  struct stat named {};
+  return fstat(descriptor_, &held) == 0 && stat(path_.c_str(), &named) == 0 && held.st_dev == named.st_dev &&
+         held.st_ino == named.st_ino;
+}
+
+void RawFile::confirm_name() const {
+  if (has_its_name()) return;
+  throw std::runtime_error(path_.string() +
+                           " was deleted, moved or replaced while this job wrote it, so the job stops. To go "
+                           "on, run it again with an -o that no other job uses.");
 }
 
 }  // namespace screenmap

@@ -91,6 +91,7 @@ void ResultsWriter::mark_done(const std::vector<Statuses>& statuses) const {
   file_.sync();
   for (const auto& [first_row, codes] : statuses)
     file_.write(status_offset_ + first_row, std::as_bytes(std::span(codes)));
+  file_.confirm_name();
 }
 
 void ResultsWriter::finish_committing() {
@@ -116,7 +117,7 @@ void ResultsWriter::tick() {
 
 void ResultsWriter::commit() {
   write_held();
-  if (!committing_.valid() && uncommitted_.empty()) return;
+  if (!committing_.valid() && uncommitted_.empty()) return file_.confirm_name();
   if (committing_.valid()) finish_committing();
   mark_done(std::exchange(uncommitted_, {}));
   file_.sync();

@@ -8,7 +8,7 @@
 #include <sstream>
 
 #include "screenmap/campaign/text.hpp"
-#include "screenmap/store/raw_file.hpp"
+#include "screenmap/store/output_files.hpp"
 
 namespace screenmap {
 namespace {
@@ -65,7 +65,7 @@ struct Holder {
 }  // namespace
 
 WriteLock::WriteLock(const fs::path& results, std::chrono::milliseconds silence)
-    : path_(fs::weakly_canonical(results).string() + ".lock") {
+    : path_(destination(results).string() + ".lock") {
   const Holder self = Holder::self();
   identity_ = fmt::format("{} {} {} {}\n", self.host, self.process, self.started, self.world);
   while (!try_to_create()) outwait_holder(results, silence);

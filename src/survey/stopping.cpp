@@ -28,13 +28,12 @@ bool& is_catching() {
 
 void catch_stop_signals() {
   is_catching() = true;
-  for (const int signal : {SIGUSR1, SIGTERM, SIGINT}) {
+  for (const int signal : kStopSignals) {
     struct sigaction action {};
     action.sa_handler = [](int number) { caught() = number; };
     action.sa_flags = static_cast<int>(signal == SIGINT ? SA_RESTART | SA_RESETHAND : SA_RESTART);
     sigaction(signal, &action, nullptr);
   }
-  std::signal(SIGXFSZ, SIG_IGN);
 }
 
 void reclaim_stop_signals() {

@@ -98,9 +98,7 @@ class Aggregator {
   }
 
   [[nodiscard]] std::shared_ptr<const Campaign> campaign() const { return {file_, &file_->campaign()}; }
-  [[nodiscard]] fs::path crash_log() const {
-    return fs::weakly_canonical(file_->path()).string() + ".crashed";
-  }
+  [[nodiscard]] fs::path crash_log() const { return destination(file_->path()).string() + ".crashed"; }
   [[nodiscard]] bool isolates() const { return isolates_; }
   [[nodiscard]] bool is_finished() const { return saved_.count() == file_->layout().rows(); }
 
@@ -127,11 +125,13 @@ class Aggregator {
     if (!request.force && fs::exists(request.output)) {
       require_same_survey(request, listener_);
     } else {
+      const WholeFile file(request.output, ".partial");
       // A deadline does not cut this short, or a job with little time would never get past it.
-      create_results(request.output, request.campaign, Layout(request.campaign.size(), request.shard),
+      create_results(file, request.campaign, Layout(request.campaign.size(), request.shard),
                      request.provenance, [start = Clock::now()] {
                        if (stop_signal() && Clock::now() - start > kShortCreation) throw StoppedBeforeStart{};
                      });
+      file.publish();
     }
     return ResultsFile(request.output);
   }

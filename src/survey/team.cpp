@@ -9,6 +9,7 @@
 #include <array>
 #include <cstdio>
 #include <cstdlib>
+#include <iostream>
 #include <thread>
 
 #include "screenmap/campaign/text.hpp"
@@ -78,7 +79,7 @@ void abort_job(int exit_code) {
 }  // namespace
 
 Team::Team() : timeout_(chosen_timeout()), peers_{{this_host().data()}} {
-  if (was_launched()) start_mpi();
+  if (launch().needs_mpi) start_mpi();
 }
 
 void Team::start_mpi() {
@@ -100,6 +101,15 @@ void Team::start_mpi() {
   reclaim_stop_signals();
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
   MPI_Comm_size(MPI_COMM_WORLD, &size_);
+  if (provided < MPI_THREAD_FUNNELED) {
+    if (is_master()) {
+      std::cerr
+          << "This MPI allows a rank no second thread, but screenmap solves in one. Build it with an MPI "
+             "that has MPI_THREAD_FUNNELED, or run shards of one rank each.\n";
+    }
+    MPI_Finalize();
+    throw MasterFailed{kExitFailure};
+  }
 
   // A launcher need not pass the environment on, so the master's timeout holds for all.
   struct {
@@ -216,14 +226,14 @@ void Team::dismiss_workers(int exit_code) {
   for (std::size_t i = 0; i < std::min(missing.size(), kMostNamedRanks); ++i)
     names.push_back(name(missing[i]));
   if (missing.size() > names.size()) names.push_back(fmt::format("{} more", missing.size() - names.size()));
-  fmt::print(stderr, "No answer from {}, so MPI_Abort ends the job. That does the results no harm.\n",
-             fmt::join(names, ", "));
+  std::cerr << fmt::format("No answer from {}, so MPI_Abort ends the job. That does the results no harm.\n",
+                           fmt::join(names, ", "));
   // The rank is then dead rather than silent, and a job that was requeued might lose it again and again.
   if (exit_code == kExitStopped && is_terminated_by_srun()) exit_code = kExitFailure;
   record_exit_code(exit_code);
   if (limit_life_of_mpirun(kLauncherPatience)) {
-    fmt::print(stderr, "If mpirun still waits for a host after {} s it is killed.\n",
-               kLauncherPatience.count());
+    std::cerr << fmt::format("If mpirun still waits for a host after {} s it is killed.\n",
+                             kLauncherPatience.count());
   }
   abort_job(exit_code);
 }
@@ -232,13 +242,13 @@ int Team::leave(int exit_code) {
   // The launcher may kill the job once any rank exits with an error, so none does until the master has had
   // its say.
   std::fflush(nullptr);
+  if (is_master()) {
+    dismiss_workers(exit_code);
+  } else {
+    send(0, kLeaving);
+    await(kDismissed);
+  }
   if (mailbox_) {
-    if (is_master()) {
-      dismiss_workers(exit_code);
-    } else {
-      send(0, kLeaving);
-      await(kDismissed);
-    }
     const Watchdog watchdog = exit_after(timeout_, exit_code);
     for (Backoff backoff; is_sending() && !receive();) std::this_thread::sleep_for(backoff.next());
     MPI_Finalize();

@@ -51,6 +51,11 @@ def ch3_signal_library(tmp_path_factory):
     return preloadable("ch3_signal", tmp_path_factory)
 
 
+@pytest.fixture(scope="session")
+def strict_mpi_library(tmp_path_factory):
+    return preloadable("strict_mpi", tmp_path_factory)
+
+
 @pytest.fixture
 def disk(faulty_disk_library, in_empty_folder, quick_mpirun):
     return Disk(faulty_disk_library)

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from support.program import assert_same_results, command, read_group, screenmap
-from survey.jobs import FAILED, RUN, assert_stopped_cleanly, saved, wait_until
+from survey.jobs import FAILED, RUN, assert_resumes, assert_stopped_cleanly, saved, wait_until
 
 FAULTY_PROBE = 0.8765
 POINTS = 60
@@ -81,6 +81,37 @@ def test_isolate_gets_past_a_point_that_is_killed_as_for_lack_of_memory(spoil):
     screenmap(*RUN, env=env, expect=-signal.SIGKILL)
     assert "point 7 crashes (SIGKILL)" in screenmap(*RUN, "--isolate", env=env).stderr
     assert_only_these_failed([7])
+
+
+def test_isolation_does_not_fork_a_rank(spoil, strict_mpi_library):
+    env = spoil("segfault", [7])
+    env["LD_PRELOAD"] += f":{strict_mpi_library}"
+    screenmap(*RUN, "--isolate", ranks=2, env=env)
+    assert_only_these_failed([7])
+
+
+def test_a_crash_in_the_first_points_is_blamed_once_a_later_one_is_solved(spoil):
+    points = list(range(40))
+    screenmap(*RUN, "--isolate", env=spoil("segfault", points))
+    assert_only_these_failed(points)
+
+
+@pytest.mark.parametrize("ranks", [None, 2])
+def test_children_that_die_on_every_point_get_none_blamed(spoil, ranks):
+    env = spoil("kill", range(POINTS))
+    assert "no point is blamed" in screenmap(*RUN, "--isolate", ranks=ranks, env=env, expect=1).stderr
+    assert saved() == 0
+    screenmap(*RUN)
+    assert_same_results("out.h5", "right.h5")
+
+
+def test_ctrl_c_to_every_process_gets_no_point_blamed(launch, unbroken):
+    job = launch("--isolate")
+    job.wait_for_progress()
+    for process in job.processes():
+        os.kill(process, signal.SIGINT)
+    assert_stopped_cleanly(job)
+    assert_resumes(unbroken)
 
 
 def test_a_rank_that_cannot_record_its_crash_asks_for_isolate(spoil):

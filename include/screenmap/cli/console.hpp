@@ -3,7 +3,6 @@
 /// What the commands share in talking to the user.
 
 #include <cstdint>
-#include <filesystem>
 #include <string>
 #include <string_view>
 
@@ -12,7 +11,7 @@
 
 namespace screenmap::cli {
 
-/// A result, to stdout. Throws if it cannot be written.
+/// A result, to stdout. Throws if it cannot be written, unless only because its reader has left.
 void print(std::string_view text);
 
 /// The same for whole lines that people read, which are wrapped to the width of a terminal.
@@ -26,9 +25,6 @@ void tell(std::string_view message);
 
 /// Tells the warnings of a reading, and returns its campaign.
 [[nodiscard]] Campaign heed(Reading reading);
-
-/// Refuses an output path that is a folder, or whose folder does not exist.
-void check_output_path(const std::filesystem::path& path);
 
 /// Such as "1,200,000", and "3 min 20 s".
 [[nodiscard]] std::string grouped(std::uint64_t count);

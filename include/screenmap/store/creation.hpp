@@ -1,8 +1,8 @@
 #pragma once
 
-#include <filesystem>
 #include <functional>
 
+#include "screenmap/store/output_files.hpp"
 #include "screenmap/store/schema.hpp"
 
 namespace screenmap {
@@ -13,13 +13,13 @@ namespace screenmap {
 /// Such as "1.3 GB".
 [[nodiscard]] std::string describe_bytes(std::uint64_t bytes);
 
-/// Makes a whole results file with every point pending, and puts it in the place of any file at `path`.
+/// Makes the draft of `file` a results file with every point pending.
 ///
 /// HDF5 has no journal, so all metadata is written here, under a temporary name. Afterward only raw rows ever
 /// change. Every byte is written too, so that a full disk or quota shows now. `checkpoint` is called often,
 /// and may throw to give up.
 void create_results(
-    const std::filesystem::path& path, const Campaign& campaign, const Layout& layout,
-    const Provenance& provenance, const std::function<void()>& checkpoint = [] {});
+    const WholeFile& file, const Campaign& campaign, const Layout& layout, const Provenance& provenance,
+    const std::function<void()>& checkpoint = [] {});
 
 }  // namespace screenmap

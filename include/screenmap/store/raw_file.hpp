@@ -21,6 +21,11 @@ class RawFile {
   /// Returns once all that was written is on the disk.
   void sync() const;
 
+  /// Whether its path still leads to this file, which may have been deleted, moved or replaced.
+  [[nodiscard]] bool has_its_name() const;
+  /// Throws if not, since what is written would then be lost.
+  void confirm_name() const;
+
  private:
   [[noreturn]] void fail() const;
 

@@ -25,7 +25,8 @@ class ResultsWriter {
 
   void write(Block block);
 
-  /// Starts a commit if one is due, and throws if the last has failed.
+  /// Starts a commit if one is due, and throws if the last has failed, or has found the file gone from its
+  /// path.
   void tick();
 
   /// Returns once every row written so far is marked done, on the disk.

@@ -1,13 +1,16 @@
 #pragma once
 
+#include <array>
 #include <chrono>
+#include <csignal>
 #include <optional>
 #include <string_view>
 
 namespace screenmap {
 
-/// Makes SIGUSR1, SIGTERM and SIGINT ask for a clean stop, and a write past a size limit an ordinary error.
-/// A second SIGINT ends the process at once.
+inline constexpr std::array kStopSignals{SIGUSR1, SIGTERM, SIGINT};
+
+/// Makes those signals ask for a clean stop. A second SIGINT ends the process at once.
 void catch_stop_signals();
 
 /// Catches them again, if they were caught before a library put in handlers of its own.

@@ -15,8 +15,8 @@ struct MasterFailed {
   int exit_code;
 };
 
-/// The ranks of one job. Without a launcher such as mpirun or srun it is one process, and MPI is never
-/// started. After its start it uses no collective call, which one silent rank would hold up.
+/// The ranks of one job. MPI is started only if a launcher such as mpirun or srun has made several.
+/// After its start it uses no collective call, which one silent rank would hold up.
 class Team {
  public:
   /// Tags from here on are the team's own.
