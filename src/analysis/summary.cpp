@@ -13,6 +13,8 @@ namespace {
 
 constexpr std::uint64_t kRowsPerRead = 1 << 14;
 constexpr std::size_t kMostFailedRows = 10;
+/// `delta_stable` is good to this.
+constexpr double kSameLimit = 1e-3;
 
 template <std::size_t Size, class Code>
 void tally(std::array<std::uint64_t, Size>& counts, Code code) {
@@ -28,21 +30,34 @@ void Summary::Extent::add(double value) {
   count += std::isnan(value) ? 0 : 1;
 }
 
+void Summary::add(const Outputs& out) {
+  ++points;
+  tally(by_status, out.status);
+  tally(by_branch_end, out.branch_end);
+  tally(by_mechanism, out.mechanism);
+  tally(by_history, out.history);
+  for (std::size_t bit = 0; out.caveats > 0 && bit < by_caveat.size(); ++bit)
+    by_caveat.at(bit) += (out.caveats >> bit) & 1;
+  viable += out.viable == Viable::yes ? 1 : 0;
+  r_star.add(out.r_star);
+  force_ratio.add(out.force_ratio);
+  delta_crit.add(out.delta_crit);
+  delta_deepest.add(out.delta_deepest);
+  delta_stable.add(out.delta_stable);
+  tally(by_limit, out.limited_by);
+  limited_by_edge += is_limited_by_edge(out) ? 1 : 0;
+}
+
+bool is_limited_by_edge(const Outputs& outputs) {
+  return !std::isnan(outputs.delta_stable) && !(std::abs(outputs.delta_stable - outputs.delta_crit) <=
+                                                kSameLimit * std::abs(outputs.delta_stable));
+}
+
 Summary summarise(const ResultsFile& file) {
   Summary summary;
   for (std::uint64_t row = 0; row < file.layout().rows();) {
     for (const Outputs& out : file.outputs(row, std::min(kRowsPerRead, file.layout().rows() - row))) {
-      tally(summary.by_status, out.status);
-      tally(summary.by_branch_end, out.branch_end);
-      tally(summary.by_mechanism, out.mechanism);
-      tally(summary.by_history, out.history);
-      for (std::size_t bit = 0; out.caveats > 0 && bit < summary.by_caveat.size(); ++bit)
-        summary.by_caveat.at(bit) += (out.caveats >> bit) & 1;
-      summary.viable += out.viable == Viable::yes ? 1 : 0;
-      summary.r_star.add(out.r_star);
-      summary.force_ratio.add(out.force_ratio);
-      summary.delta_crit.add(out.delta_crit);
-      summary.delta_deepest.add(out.delta_deepest);
+      summary.add(out);
       if (out.status == Status::failed && summary.failed_rows.size() < kMostFailedRows)
         summary.failed_rows.push_back(row);
       ++row;

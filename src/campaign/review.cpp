@@ -8,8 +8,6 @@
 
 #include "screenmap/campaign/values.hpp"
 #include "screenmap/physics/named_theory.hpp"
-#include "screenmap/physics/scaling.hpp"
-#include "screenmap/physics/source.hpp"
 
 namespace screenmap {
 namespace {
@@ -74,10 +72,6 @@ void check_any_meaning(const Campaign& campaign, const Places& places, const std
     if (!(why = objection(campaign.point(index)))) return;
   }
   if (why) refuse({file}, *why);
-}
-
-bool is_never_negative(const SourceChoice& source) {
-  return source.kind != SourceKind::hsw && (!source.table || std::ranges::min(source.table->s) >= 0);
 }
 
 }  // namespace
@@ -152,33 +146,6 @@ std::vector<std::uint64_t> spread_sample(const Campaign& campaign, std::uint64_t
     indices[i] = size <= count ? i : static_cast<std::uint64_t>(fraction * static_cast<double>(size));
   }
   return indices;
-}
-
-std::vector<std::string> physics_warnings(const Campaign& campaign) {
-  std::map<std::string, std::string> warnings;
-  for (const std::uint64_t index : spread_sample(campaign, kReviewedPoints)) {
-    const Point point = campaign.point(index);
-    if (const auto why = objection(point))
-      warnings.try_emplace("invalid", "some points will be 'invalid', such as one at which " + *why);
-    const std::optional<Scaled> scaled = classify(point).scaled;
-    if (!scaled) continue;
-    if (const Potential& potential = scaled->groups.potential;
-        potential.m2 == 0 && potential.c < 0 && is_never_negative(point.source)) {
-      warnings.try_emplace(
-          "massless",
-          "at some points M2 is 0 and M_nl2 has the opposite sign to (alpha_B + 2 alpha_M) delta_c. No field "
-          "decays there at any amplitude, so delta_crit will be 0. Give M2 a positive value to get a limit.");
-    }
-    if (point.source.kind == SourceKind::nfw && scaled->groups.f < 0) {
-      warnings.try_emplace("cusp",
-                           "at some points the Vainshtein term has the wrong sign for an nfw cusp, which "
-                           "folds at any amplitude, so delta_crit will be 0.");
-    }
-  }
-  std::vector<std::string> texts;
-  texts.reserve(warnings.size());
-  for (auto& [key, text] : warnings) texts.push_back(std::move(text));
-  return texts;
 }
 
 }  // namespace screenmap

@@ -88,7 +88,9 @@ class Arguments {
     running.add_flag("--isolate", run_.isolate,
                      "Solve in child processes, and mark points that crash as failed");
 
-    command("check", "Validate a campaign; show how its files were read, its axes, size and time",
+    command("check",
+            "Validate a campaign; show its files, axes and size, where each operator matters, and a sample's "
+            "findings",
             [this] { return check(path_); })
         .add_option("campaign", path_, "The campaign")
         ->required()

@@ -7,6 +7,7 @@
 #include "screenmap/cli/console.hpp"
 #include "screenmap/cli/fit_report.hpp"
 #include "screenmap/cli/layout.hpp"
+#include "screenmap/cli/reports.hpp"
 
 namespace screenmap::cli {
 namespace {
@@ -15,14 +16,7 @@ namespace {
 constexpr std::size_t kLinesForLaws = 14;
 constexpr std::size_t kMostCrossoversShown = 4;
 
-std::string describe_extent(const Summary::Extent& extent, bool is_exponent = true) {
-  if (extent.count == 0) return "-";
-  const auto shown = [&](double value) {
-    return is_exponent ? fmt::format("{:.3f}", value) : fmt::format("{:.2g}", value);
-  };
-  const std::string least = shown(extent.least);
-  return least == shown(extent.greatest) ? least : fmt::format("{} to {}", least, shown(extent.greatest));
-}
+std::string describe_exponents(const Summary::Extent& extent) { return describe_extent(extent, "{:.3f}"); }
 
 std::string_view unit_of(const FitRequest& request) { return request.with.empty() ? "curves" : "groups"; }
 
@@ -38,11 +32,11 @@ std::string describe_laws(const FitSummary& summary, const FitRequest& request) 
   std::uint64_t others = 0;
   for (const FitSummary::Law& law : std::span(laws).subspan(shown)) others += law.groups;
   for (const FitSummary::Law& law : std::span(laws).first(shown)) {
-    text += row(word(law.mechanism), describe_extent(law.exponent), describe_extent(law.expected),
+    text += row(word(law.mechanism), describe_exponents(law.exponent), describe_exponents(law.expected),
                 grouped(law.groups), grouped(law.doubtful));
     for (std::size_t i = 0; i < law.exponents.size(); ++i)
-      text +=
-          fmt::format("    the power of {}: {}\n", request.with[i]->name, describe_extent(law.exponents[i]));
+      text += fmt::format("    the power of {}: {}\n", request.with[i]->name,
+                          describe_exponents(law.exponents[i]));
   }
   if (others > 0)
     text += fmt::format("  and {} rarer laws, in {} {}\n", laws.size() - shown, grouped(others),
@@ -59,7 +53,7 @@ std::string describe_crossovers(const FitSummary& summary) {
                         fmt::format("{} to {}", word(crossover.mechanisms[0]), word(crossover.mechanisms[1])),
                         grouped(crossover.groups),
                         crossover.mu.count > 0
-                            ? fmt::format("at |mu| {} Mpc/h", describe_extent(crossover.mu, false))
+                            ? fmt::format("at |mu| {} Mpc/h", describe_extent(crossover.mu, "{:.2g}"))
                             : "at no one |mu|");
   }
   if (crossovers.size() > kMostCrossoversShown)

@@ -5,7 +5,6 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
-#include "screenmap/analysis/summary.hpp"
 #include "screenmap/cli/console.hpp"
 
 namespace screenmap::cli {
@@ -37,13 +36,26 @@ std::string describe_values(const Axis& axis) {
   return fmt::format("{}", fmt::join(parts, ", "));
 }
 
-/// Such as "fold 12, unbounded 3".
-std::string breakdown(std::string_view code, std::span<const std::uint64_t> counts) {
+double percent(std::uint64_t count, std::uint64_t total) {
+  return 100 * static_cast<double>(count) / static_cast<double>(std::max<std::uint64_t>(1, total));
+}
+
+/// Such as "fold 12, unbounded 3", or as shares of `total` if that is given.
+std::string breakdown(std::string_view code, std::span<const std::uint64_t> counts, std::uint64_t total = 0) {
   std::vector<std::string> parts;
   for (std::size_t i = 0; i < counts.size(); ++i) {
-    if (counts[i] > 0) parts.push_back(fmt::format("{} {}", code_output(code).words[i], grouped(counts[i])));
+    if (counts[i] == 0) continue;
+    parts.push_back(
+        fmt::format("{} {}", code_output(code).words[i],
+                    total == 0 ? grouped(counts[i]) : fmt::format("{:.3g}%", percent(counts[i], total))));
   }
   return fmt::format("{}", fmt::join(parts, ", "));
+}
+
+std::string breakdown_line(std::string_view code, std::span<const std::uint64_t> counts,
+                           std::uint64_t total = 0) {
+  const std::string parts = breakdown(code, counts, total);
+  return parts.empty() ? "" : fmt::format("  {:<18}{}\n", code, parts);
 }
 
 }  // namespace
@@ -73,13 +85,24 @@ std::string describe_axes(const Campaign& campaign) {
   return text;
 }
 
+std::string describe_extent(const Summary::Extent& extent, std::string_view format) {
+  if (extent.count == 0) return "-";
+  const std::string least = fmt::format(fmt::runtime(format), extent.least);
+  const std::string greatest = fmt::format(fmt::runtime(format), extent.greatest);
+  return least == greatest ? least : fmt::format("{} to {}", least, greatest);
+}
+
+std::string describe_shares(const Summary& summary) {
+  return breakdown_line("status", summary.by_status, summary.points) +
+         breakdown_line("mechanism", summary.by_mechanism, summary.points) +
+         breakdown_line("caveats", summary.by_caveat, summary.points);
+}
+
 std::string describe_findings(const ResultsFile& file) {
   const Summary summary = summarise(file);
   std::string text;
   const auto count_line = [&](std::string_view name, std::uint64_t count, const std::string& detail) {
-    const double share = 100 * static_cast<double>(count) /
-                         static_cast<double>(std::max<std::uint64_t>(1, file.layout().rows()));
-    text += fmt::format("  {:<18}{:>11} {:5.1f}%{}\n", name, grouped(count), share,
+    text += fmt::format("  {:<18}{:>11} {:5.1f}%{}\n", name, grouped(count), percent(count, summary.points),
                         detail.empty() ? "" : "   " + detail);
   };
   for (std::size_t code = 0; code < summary.by_status.size(); ++code) {
@@ -97,12 +120,13 @@ std::string describe_findings(const ResultsFile& file) {
   extent_line("r_star", summary.r_star, " Mpc/h");
   extent_line("force_ratio", summary.force_ratio, "");
   extent_line("delta_crit", summary.delta_crit, "");
+  extent_line("delta_stable", summary.delta_stable, "");
+  text += breakdown_line("limited_by", summary.by_limit);
   extent_line("delta_deepest", summary.delta_deepest, "");
-  if (const std::string fates = breakdown("history", summary.by_history); !fates.empty())
-    text += fmt::format("  {:<18}{}\n", "history", fates);
-  if (const std::string caveats = breakdown("caveats", summary.by_caveat); !caveats.empty())
-    text += fmt::format("  {:<18}{}\n", "caveats", caveats);
+  text += breakdown_line("history", summary.by_history) + breakdown_line("caveats", summary.by_caveat);
 
+  if (summary.limited_by_edge > 0)
+    text += fmt::format("At {} of the points {}\n", grouped(summary.limited_by_edge), kLimitedByEdge);
   if (const std::uint64_t truncated = summary.with_caveat(kTruncated); truncated > 0) {
     text += fmt::format(
         "At {} of the points the field outgrows the terms that were kept, so the verdict there is not the "

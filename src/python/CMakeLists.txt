@@ -4,8 +4,8 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARI
 find_package(nanobind CONFIG REQUIRED)
 
 set_property(DIRECTORY PROPERTY COMPILE_OPTIONS "")
-nanobind_add_module(_core NB_SUPPRESS_WARNINGS NOMINSIZE core.cpp kept_solver.cpp keywords.cpp solving.cpp)
-target_link_libraries(_core PRIVATE screenmap::campaign screenmap::solver)
+nanobind_add_module(_core NB_SUPPRESS_WARNINGS NOMINSIZE core.cpp judging.cpp kept_solver.cpp keywords.cpp solving.cpp)
+target_link_libraries(_core PRIVATE screenmap::judging screenmap::solver)
 target_compile_definitions(_core PRIVATE SCREENMAP_VERSION="${PROJECT_VERSION}")
 
 if(SKBUILD)
@@ -24,6 +24,6 @@ foreach(entry IN LISTS entries)
   cmake_path(GET entry FILENAME name)
   file(CREATE_LINK ${entry} ${package}/${name} SYMBOLIC)
 endforeach()
-foreach(command plot derive report)
+foreach(command plot derive report sensitivity)
   configure_file(launcher.in ${PROJECT_BINARY_DIR}/screenmap-${command} @ONLY)
 endforeach()

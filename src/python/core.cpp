@@ -120,4 +120,5 @@ NB_MODULE(_core, module) {
   bind_tables(module);
   bind_nodes(module);
   bind_solving(module);
+  bind_judging(module);
 }

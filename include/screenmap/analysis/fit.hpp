@@ -8,14 +8,11 @@
 #include <string>
 
 #include "screenmap/analysis/power_law.hpp"
+#include "screenmap/judging/roles.hpp"
 #include "screenmap/judging/slice.hpp"
 #include "screenmap/store/results_file.hpp"
 
 namespace screenmap {
-
-/// The inputs along which μ may change, in the order in which they are tried.
-inline constexpr auto kVariedInputs =
-    std::to_array<std::string_view>({"delta_c", "M_body", "M200c", "M200m", "R", "R_comoving"});
 
 /// What is fitted. A curve is the points that differ only in `varied`. A group is the curves that differ only
 /// in the inputs `with`, and so is one curve if there are none.

@@ -18,6 +18,10 @@ enum class Role : std::int8_t {
 
 [[nodiscard]] Role role_of(const Input& input);
 
+/// The inputs along which μ may change, in the order in which they are tried.
+inline constexpr auto kVariedInputs =
+    std::to_array<std::string_view>({"delta_c", "M_body", "M200c", "M200m", "R", "R_comoving"});
+
 /// Whether nothing lies between two values of an input.
 [[nodiscard]] inline bool is_discrete(const Input& input) {
   return !input.words.empty() || input.member == &Point::m;
