@@ -78,8 +78,8 @@ Classified classify(const Point& point, const Surroundings& around) {
   // A kinetic function takes its scale from Γ at the mean density.
   const Scaled scaled = scale(point, around, shifted);
   const bool has_scale = point.Gamma > 0 || (point.kinetic == 0 && point.kinetic_power == 2);
-  return is_finite(scaled) && has_scale ? Classified{.scaled = scaled, .around = around}
-                                        : verdict(Status::invalid);
+  if (!has_scale) return verdict(Status::invalid);
+  return is_finite(scaled) ? Classified{.scaled = scaled, .around = around} : verdict(Status::out_of_range);
 }
 
 }  // namespace screenmap

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <boost/math/quadrature/gauss.hpp>
+#include <boost/math/tools/roots.hpp>
 #include <cmath>
 #include <functional>
 
@@ -29,6 +30,11 @@ constexpr double kHswOuter = 1e4;
 /// its own, this far to either side in ln x: well over the rounding of x, and too thin to hold a mass that
 /// matters at the tightest tolerance.
 constexpr double kJumpHalfWidth = 2e-13;
+
+/// The radius that holds a mass is found to the finest tolerance. Newton's method gets there from a step of
+/// so many bits.
+constexpr double kRadiusPrecision = 1e-11;
+constexpr int kRadiusBits = 30;
 
 double hsw_alpha(double scale) { return 4 - 2 * scale; }
 double hsw_beta(double scale) { return scale < 0.91 ? 17.5 * scale - 6.5 : 18.4 - 9.8 * scale; }
@@ -66,8 +72,9 @@ Source::Source(Shape shape) : shape_(std::move(shape)) {
   lay_panels();
   const double inner = inner_mass(panels_.front());
   enclosed_.push_back({inner, std::abs(inner)});
+  panel_masses_.push_back(inner);
   for (std::size_t i = 1; i < panels_.size(); ++i) {
-    const double mass = panel_mass(panels_[i - 1], panels_[i]);
+    const double mass = panel_masses_.emplace_back(panel_mass(panels_[i - 1], panels_[i]));
     enclosed_.push_back({enclosed_.back().mass + mass, enclosed_.back().gross + std::abs(mass)});
   }
   total_mass_ = enclosed_.back().mass + outer_mass(panels_.back());
@@ -176,6 +183,34 @@ Source::Enclosed Source::enclosed(double x) const {
   const double rest =
       x >= panels_.back() ? outer_mass(panels_.back()) - outer_mass(x) : panel_mass(panels_[panel], x);
   return {enclosed_[panel].mass + rest, enclosed_[panel].gross + std::abs(rest)};
+}
+
+double Source::radius_leaving(double share) const {
+  const double sign = std::copysign(1.0, total_mass_);
+  const double wanted = share * std::abs(total_mass_);
+  // The mass outside is summed from outside, so that a thin shell keeps its digits. Beyond its last panel an
+  // edge is an exponential.
+  const auto tail = [&](double x) {
+    return has_edge() ? x * x * density(x) / (decay_rate(x) - (is_top_hat() ? 2 / x : 0)) : 0;
+  };
+  double outside = tail(panels_.back());
+  std::size_t panel = panels_.size() - 1;
+  if (wanted < outside) return panels_.back() + std::log(outside / wanted) / decay_rate(panels_.back());
+  for (; panel > 0 && outside + sign * panel_masses_[panel] < wanted; --panel)
+    outside += sign * panel_masses_[panel];
+
+  const double inner = panel > 0 ? panels_[panel - 1] : 0;
+  const double outer = panels_[panel];
+  const auto excess = [&](double x) {
+    const double mass = panel > 0 ? panel_mass(x, outer) : panel_masses_[0] - inner_mass(x);
+    return std::pair(wanted - outside - sign * mass, sign * x * x * density(x));
+  };
+  const double part = (wanted - outside) / (sign * panel_masses_[panel]);
+  const double guess =
+      std::cbrt(std::lerp(outer * outer * outer, inner * inner * inner, std::min(part, 1.0)));
+  const auto [error, slope] = excess(guess);
+  if (std::abs(error) <= kRadiusPrecision * guess * slope) return guess;
+  return boost::math::tools::newton_raphson_iterate(excess, guess, inner, outer, kRadiusBits);
 }
 
 double Source::support() const { return shape_.choice.table ? x_.back() : kInfinity; }

@@ -23,8 +23,12 @@ constexpr double kStrongPotential = 0.01;
 constexpr double kQuasiStaticShare = 0.1;
 
 /// A field that saturates is weak outside a body that it screens, so there its mechanism shows in a
-/// `charge_ratio` under this.
+/// `charge_ratio` under this, or in a force at the probe under this share of the linear one.
 constexpr double kScreenedCharge = 0.5;
+/// A core that halves that force reaches beyond this share of the way to the probe.
+constexpr double kInsideProbe = 0.25;
+/// Under this gap q no longer tells V′, and only a source that the wall takes up can hold the field there.
+constexpr double kAtWall = 1e-4;
 
 /// The force ratio at a screening factor of 1, where the field is `q`.
 double unscreened_force(const Solution& solution, double q) {
@@ -51,7 +55,28 @@ double precession_of(const Solution& solution, const OutputRadius& at, const Sam
 
 double positive_or_nan(double value) { return value > 0 ? value : kNaN; }
 
-Mechanism strongest(const Model& model, const Sample& at, double charge_ratio) {
+/// Whether the nonlinear part of V′ and the fall of the coupling together take up over half of the source at
+/// `x`.
+bool is_screened_at(const Solution& solution, double x) {
+  const Model& model = solution.model;
+  const double q =
+      x > 0 ? solution.interpolant.at(std::log(x), x, 0).sample.q : solution.interpolant.centre();
+  if (model.wall() && model.gap(q) < kAtWall) return true;
+  const double density = solution.scaled.amplitude * solution.source.density(x);
+  return model.self_interaction(q) * q / density + 1 - model.coupling(q).value > 0.5;
+}
+
+/// The x of the output `r_chameleon`. The source must be screened half way out to it.
+double inner_edge_of_shell(const Solution& solution, double charge_ratio) {
+  const Source& source = solution.source;
+  if (!(solution.model.has_self_interaction() || solution.model.has_coupling()) || !(charge_ratio < 1) ||
+      !source.has_one_sign() || (source.is_top_hat() && !is_screened_at(solution, 0)))
+    return kNaN;
+  const double x = source.radius_leaving(charge_ratio);
+  return is_screened_at(solution, 0.5 * std::min(x, source.core_radius())) ? x : kNaN;
+}
+
+Mechanism strongest(const Model& model, const Sample& at, bool is_screened) {
   const Strengths kinetic = model.operators(at).strengths();
   const std::array<double, 6> of{1,
                                  kinetic.vainshtein,
@@ -64,7 +89,7 @@ Mechanism strongest(const Model& model, const Sample& at, double charge_ratio) {
   Mechanism mechanism = static_cast<Mechanism>(largest - of.begin());
   if (*largest < 1) mechanism = Mechanism::none;
   const bool is_linear_there = mechanism == Mechanism::none || mechanism == Mechanism::yukawa;
-  if (saturates && is_linear_there && charge_ratio < kScreenedCharge) mechanism = Mechanism::chameleon;
+  if (saturates && is_linear_there && is_screened) mechanism = Mechanism::chameleon;
   return mechanism == Mechanism::chameleon && saturates && model.has_coupling() ? Mechanism::symmetron
                                                                                 : mechanism;
 }
@@ -131,7 +156,14 @@ Outputs observe(const Solution& solution, const OutputRadius& probe, double line
   out.r_P = point.kappa_plus == point.kappa_minus ? positive_or_nan(2 * point.kappa_plus * charge) : kNaN;
 
   out.charge_ratio = model.is_nonlinear() ? interpolant.peak_flux() / (scaled.amplitude * linear_peak) : 1;
-  out.mechanism = strongest(model, field, out.charge_ratio);
+  out.r_chameleon = point.R * inner_edge_of_shell(solution, out.charge_ratio);
+  // A halo that goes on beyond the probe keeps the charge of its outer parts, however well its core is
+  // screened.
+  const bool is_cut_at_probe =
+      model.strong_field().saturates && std::abs(factor * model.coupling(field.q).value) < kScreenedCharge &&
+      model.mass() * probe.x < 1 &&
+      is_screened_at(solution, kInsideProbe * std::min(probe.x, source.core_radius()));
+  out.mechanism = strongest(model, field, out.charge_ratio < kScreenedCharge || is_cut_at_probe);
   const TruncatedTerms terms(point);
   out.truncation = truncation_of(point, scaled, interpolant.extent(terms.needs_gradient()));
   if (terms.potential > 0) {

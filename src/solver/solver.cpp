@@ -14,6 +14,7 @@
 #include "screenmap/solver/known_shapes.hpp"
 #include "screenmap/solver/model/catalogue.hpp"
 #include "screenmap/solver/observables.hpp"
+#include "screenmap/solver/stability_limit.hpp"
 
 namespace screenmap {
 namespace {
@@ -45,7 +46,7 @@ class Solver::Workspace {
   }
 
   void trace_to(const Trace& trace) {
-    branch_solver_.solver().trace() = host_solver_.solver().trace() = trace;
+    branch_solver_.solver().trace() = host_solver_.solver().trace() = angular_limit_.trace() = trace;
   }
 
  private:
@@ -68,6 +69,7 @@ class Solver::Workspace {
     const WholeHalo whole(point);
     Outputs outputs = solve_static(whole.point, profiles);
     outputs.delta_crit = whole.inner_contrast(outputs.delta_crit);
+    outputs.delta_stable = whole.inner_contrast(outputs.delta_stable);
     for (double& flux : flux_profile(profiles)) flux *= point.extent;
     return outputs;
   }
@@ -165,8 +167,14 @@ class Solver::Workspace {
       outputs = read_solution(point, scaled, model, shape, profiles);
       outputs.error = std::max(outputs.error, outcome.smoothing_error) * outcome.magnification;
     }
-    if (outputs.status == Status::solved || outputs.status == Status::no_solution)
-      observe_surroundings(point, scaled, outputs);
+    if (outputs.status == Status::failed || outputs.status == Status::tachyonic) return outputs;
+    observe_surroundings(point, scaled, outputs);
+    const Source& source = outcome.smoothing_error > 0 ? *shape.smoothed : shape.source;
+    const StabilityLimit limit =
+        find_stability_limit(angular_limit_, {model, &source}, scaled.amplitude, accuracy, outcome,
+                             outputs.min_Z_angular, outputs.Q_center / scaled.field_unit);
+    outputs.delta_stable = scaled.baseline + scaled.sign * limit.amplitude;
+    outputs.limited_by = limit.culprit;
     return outputs;
   }
 
@@ -202,6 +210,7 @@ class Solver::Workspace {
   std::vector<double> sorted_radii_;
   BranchSolver branch_solver_;
   BranchSolver host_solver_;
+  AngularLimit angular_limit_;
   KnownShapes shapes_{std::min(settings_.tolerance, kLoosestTolerance)};
   Evolution evolution_;
   std::span<double> speeds_;  ///< where the sound speeds of the point in hand go, if they are stored

@@ -37,12 +37,15 @@ class CrossCheck {
     if (outputs_.status == Status::failed) breaches_.push_back({"failed", kInfinity});
     if (outputs_.status == Status::solved) check_outputs(point);
     if (outputs_.status == Status::no_solution && outputs_.delta_crit != 0) check_end(point);
+    if (outputs_.status == Status::solved || outputs_.status == Status::no_solution)
+      check_stability_limit(point);
     return breaches_;
   }
 
  private:
   static constexpr double kEndTolerance = 1e-4;
   static constexpr double kBeside = 2e-3;
+  static constexpr double kLimitTolerance = 1e-3;
 
   void compare(std::string_view what, double value, double expected, double allowed) {
     if (value == expected || (std::isnan(value) && std::isnan(expected))) return;
@@ -93,15 +96,33 @@ class CrossCheck {
       // A speed has a pole where Z_t passes through zero, so one over 1 is measured by its reciprocal.
       if (member == &Outputs::c_radial2 || member == &Outputs::c_angular2)
         scale *= std::max(1.0, std::abs(finer.c_radial2));
+      // It is the cube root of 1 − charge_ratio.
+      if (member == &Outputs::r_chameleon) scale /= 1 - finer.charge_ratio;
       if (member == &Outputs::precession) scale = std::max(scale, precession_scale(point, finer));
 
       // The first two are multiples of force_ratio. A slope is NaN where it would be only noise.
       const bool is_apart = member == &Outputs::lensing_ratio || member == &Outputs::slip ||
-                            member == &Outputs::error ||
+                            member == &Outputs::error || member == &Outputs::delta_stable ||
                             ((member == &Outputs::slope || member == &Outputs::precession) &&
                              std::isnan(outputs_.slope + finer.slope));
       if (!is_apart) compare(output.name, outputs_.*member, expected, promised(member) * scale);
     }
+  }
+
+  /// A point that is not stable has a `delta_stable`. Sources just inside that are stable, and those just
+  /// outside are not.
+  void check_stability_limit(Point point) {
+    const double limit = outputs_.delta_stable;
+    if (std::isnan(limit) && !std::isnan(outputs_.delta_crit))
+      breaches_.push_back({"no delta_stable for an end", kInfinity});
+    if (std::isnan(limit) && outputs_.min_Z_angular <= 0) breaches_.push_back({"no delta_stable", kInfinity});
+    if (std::isnan(limit) || limit == 0) return;
+    point.delta_c = limit * (1 - kLimitTolerance);
+    if (solver_.solve(point).min_Z_angular <= 0)
+      breaches_.push_back({"unstable inside delta_stable", kInfinity});
+    point.delta_c = limit * (1 + kLimitTolerance);
+    if (limit != outputs_.delta_crit && solver_.solve(point).min_Z_angular > 0)
+      breaches_.push_back({"stable outside delta_stable", kInfinity});
   }
 
   /// The end is where a more careful search puts it, and sources just inside and outside it agree with that.

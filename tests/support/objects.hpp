@@ -55,9 +55,10 @@ inline ::testing::AssertionResult agrees_where_defined(double value, double expe
                                                    : agrees(value, expected, tolerance);
 }
 
-/// Whether the solver has reached a verdict, one way or the other.
+/// Whether the solver has reached a verdict, one way or the other, or the end of its range.
 inline ::testing::AssertionResult is_settled(Status status) {
-  if (status == Status::solved || status == Status::no_solution) return ::testing::AssertionSuccess();
+  if (status == Status::solved || status == Status::no_solution || status == Status::out_of_range)
+    return ::testing::AssertionSuccess();
   return ::testing::AssertionFailure() << "the status is " << word(status);
 }
 

@@ -68,6 +68,14 @@ class Source {
   [[nodiscard]] Enclosed enclosed(double x) const;
   [[nodiscard]] double total_mass() const { return total_mass_; }
 
+  /// Whether s is nowhere negative, or nowhere positive.
+  [[nodiscard]] bool has_one_sign() const {
+    return enclosed_.back().gross == std::abs(enclosed_.back().mass);
+  }
+
+  /// The x outside which a source of one sign has this share of its mass, between 0 and 1.
+  [[nodiscard]] double radius_leaving(double share) const;
+
   /// The greatest |∫₀ˣ s x² dx| over all x.
   [[nodiscard]] double peak_mass() const { return peak_mass_; }
 
@@ -109,6 +117,7 @@ class Source {
   /// s is smooth and of one sign between these radii, and has closed-form integrals outside them.
   std::vector<double> panels_;
   std::vector<Enclosed> enclosed_;
+  std::vector<double> panel_masses_;  ///< between each of them and the one before, or the centre
   double total_mass_ = 0;
   double peak_mass_ = 0;
   /// The rows of a table against r/R, without the far side of a jump at the centre or at the last radius.

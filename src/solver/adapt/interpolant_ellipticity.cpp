@@ -18,10 +18,21 @@ constexpr double kAtLastRow = 1e-9;
 /// The rows of a table that could be smoothed move Z_θ by less than this.
 constexpr double kNearLeast = 1e-3;
 
+/// The relative error of q″ over that of q′, where it comes from the equation, and where from the polynomial.
+constexpr double kErrorOfBend = 3;
+constexpr double kErrorOfPolynomialBend = 300;
+
 /// Z_θ at every node.
 SCREENMAP_KERNEL void tabulate_z_angular(const Discretisation& equations, std::span<NodalValues> values) {
   visit_laplacians(equations, [&](std::size_t b, int j, const auto& operators, const Lanes& laplacian) {
     values[b].set(j, operators.z_angular(laplacian));
+  });
+}
+
+SCREENMAP_KERNEL void tabulate_angular_margins(const Discretisation& equations,
+                                               std::span<NodalValues> values) {
+  visit_laplacians(equations, [&](std::size_t b, int j, const auto& operators, const Lanes& laplacian) {
+    values[b].set(j, operators.angular_margin(operators.z_angular(laplacian)));
   });
 }
 
@@ -146,23 +157,27 @@ double Interpolant::least_over_rows(double bound, const Anywhere& anywhere,
   return bound;
 }
 
-double Interpolant::least_z_angular() const {
+template <bool as_margin>
+double Interpolant::least_angular() const {
   const Model& model = problem_.model;
+  const auto measure = [](const Operators& operators, double z) {
+    return as_margin ? operators.angular_margin(z) : z;
+  };
   const bool has_vainshtein = model.scales().vainshtein > 0;
   if (!has_vainshtein && !model.adverse_scales().any() && !model.has_kinetic_dip() &&
       problem_.source->is_monotone())
     return 1;
   std::vector<NodalValues> nodal(nodes_.blocks().size());
-  tabulate_z_angular(equations_, nodal);
+  (as_margin ? tabulate_angular_margins : tabulate_z_angular)(equations_, nodal);
   const std::vector<double> cone = cone_fluxes();
   const auto anywhere = [&](int e, double xi) {
     const Sample at = sample(e, xi);
     const double source = density(e, xi, at.x);
     const Operators operators = model.operators(at);
     if (e < std::ssize(cone))
-      return operators.z_angular((cone[e] + flux_gained(e, xi)) / (at.x * at.x * at.p),
-                                 model.drive(at.q, source));
-    return operators.z_angular(has_vainshtein ? laplacian(e, xi, at, source) : 0);
+      return measure(operators, operators.z_angular((cone[e] + flux_gained(e, xi)) / (at.x * at.x * at.p),
+                                                    model.drive(at.q, source)));
+    return measure(operators, operators.z_angular(has_vainshtein ? laplacian(e, xi, at, source) : 0));
   };
   const auto at_node = [&](int e, int j) {
     return e < std::ssize(cone) ? anywhere(e, element().xi[j]) : nodal[e / kLanes].values[j][e % kLanes];
@@ -172,10 +187,71 @@ double Interpolant::least_z_angular() const {
       problem_.source->has_cusp() && !has_vainshtein ? model.operators(centre).z_angular(0) : central_z();
 
   const std::optional<double> past_table = laplacian_past_table();
-  const double beyond = past_table ? model.operators(node(elements_ - 1, kDegree)).z_angular(*past_table) : 1;
-  const double found = least(std::min({1.0, at_centre, beyond}), at_node, anywhere,
-                             std::span(nodal).first(cone.empty() ? nodal.size() : 0));
+  const Operators at_end = model.operators(node(elements_ - 1, kDegree));
+  const double beyond = past_table ? measure(at_end, at_end.z_angular(*past_table)) : 1;
+  const double bound =
+      std::min({1.0, at_centre < 1 ? measure(model.operators(centre), at_centre) : 1, beyond});
+  const double found =
+      least(bound, at_node, anywhere, std::span(nodal).first(cone.empty() ? nodal.size() : 0));
   return problem_.source->is_smoothed() && has_vainshtein ? least_over_rows(found, anywhere, nodal) : found;
+}
+
+double Interpolant::least_z_angular() const { return least_angular<false>(); }
+double Interpolant::least_angular_margin() const { return least_angular<true>(); }
+
+double Interpolant::least_nodal_angular_margin() const {
+  std::vector<NodalValues> nodal(nodes_.blocks().size());
+  tabulate_angular_margins(equations_, nodal);
+  double lowest = 1;
+  for (int j = 1; j < kNodes; ++j) lowest = std::min(lowest, nodal[0].values[j][0]);
+  for (int e = 1; e < elements_; ++e) {
+    if (indicators_[e].is_firm) lowest = std::min(lowest, nodal[e / kLanes].lowest[e % kLanes]);
+  }
+  const Operators at_end = problem_.model.operators(node(elements_ - 1, kDegree));
+  const std::optional<double> past_table = laplacian_past_table();
+  return past_table ? std::min(lowest, at_end.angular_margin(at_end.z_angular(*past_table))) : lowest;
+}
+
+Mechanism Interpolant::radial_culprit() const {
+  const Model& model = problem_.model;
+  Operators weakest = model.operators(node(0, 1));
+  const auto visit = [&](const Operators& operators) {
+    if (operators.margin() < weakest.margin()) weakest = operators;
+  };
+  // At the centre itself Z_r lacks its Vainshtein term, so it is only a bound if that term lowers it.
+  if (!problem_.source->has_cusp() && weakest.z_vainshtein() <= 0) visit(model.at_rest(centre()));
+  for (int e = 0; e < elements_; ++e) {
+    for (int j = 1; j < kNodes; ++j) {
+      if (indicators_[e].is_firm) visit(model.operators(node(e, j)));
+      if (const auto inflection = flux_inflection(e, j - 1)) visit(model.operators(inflection->second));
+    }
+  }
+  return weakest.radial_culprit();
+}
+
+Interpolant::AngularWeakness Interpolant::angular_weakness() const {
+  const Model& model = problem_.model;
+  std::vector<NodalValues> nodal(nodes_.blocks().size());
+  tabulate_angular_margins(equations_, nodal);
+  const auto margin = [&](int e, int j) { return nodal[e / kLanes].values[j][e % kLanes]; };
+  int e = 0;
+  int j = 1;
+  for (int other = 0; other < elements_; ++other) {
+    for (int i = other == 0 ? 1 : 0; i < kNodes && is_trusted(other); ++i) {
+      if (margin(other, i) < margin(e, j)) std::tie(e, j) = std::pair(other, i);
+    }
+  }
+  Sample at = node(e, j);
+  double bend = laplacian(e, element().xi[j], at, density(e, element().xi[j], at.x));
+  if (const std::optional<double> past_table = laplacian_past_table()) {
+    const Sample end = node(elements_ - 1, kDegree);
+    if (const Operators last = model.operators(end);
+        last.angular_margin(last.z_angular(*past_table)) < margin(e, j))
+      std::tie(e, at, bend) = std::tuple(elements_ - 1, end, *past_table);
+  }
+  const Operators operators = model.operators(at);
+  return {operators.angular_culprit(operators.z_angular(bend)),
+          indicators_[e].roughness * (is_stiff(e, at) ? kErrorOfPolynomialBend : kErrorOfBend)};
 }
 
 }  // namespace screenmap

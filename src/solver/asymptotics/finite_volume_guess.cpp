@@ -1,6 +1,7 @@
 #include "screenmap/solver/asymptotics/finite_volume_guess.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "screenmap/solver/model/inverse.hpp"
 

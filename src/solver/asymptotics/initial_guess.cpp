@@ -21,6 +21,13 @@ constexpr double kRunAway = 1e3;
 /// The mismatch of a shot that has run away, and the mismatch that is good enough; both are logarithms.
 constexpr double kOvershoot = 30;
 constexpr double kMatched = 0.15;
+/// The search for a shot with Z_θ = 0 allows for any source. It starts where the operators have about unit
+/// strength at the surface, and ends once ln(1 − margin) is bracketed to the next. The density that a shot
+/// needs depends on itself only as a fourth root, so the last many passes settle it.
+constexpr double kAnyDensity = 1e100;
+constexpr double kFirstAngularAim = 0.7;
+constexpr double kNarrowAngularBracket = 0.4;
+constexpr int kDensityPasses = 3;
 /// The first mesh need only show where the final one should be fine.
 constexpr double kCoarsestTolerance = 1e-4;
 
@@ -112,6 +119,12 @@ double InitialGuess::shoot(double aim) {
     if (ran_away && mark.t > surface) return kOvershoot;
   }
 
+  return mismatch({x, q, p});
+}
+
+double InitialGuess::mismatch(const Sample& surface) {
+  const auto& [model, radius, density] = sphere_;
+  const auto [x, q, p] = surface;
   // A uniform sphere with a linear mass term gives out J = (ρ − V′(q)) R³/√(9 + (m R)²), to 5%.
   const double size = -model.flux({x, q, p});
   const double stiffness =
@@ -120,8 +133,52 @@ double InitialGuess::shoot(double aim) {
   shell_rate_ = std::sqrt(9 / (x * x) - stiffness * x * x * p / size);
   const double of_gradient = -kMeanSquareGradient * model.operators({x, q, p}).gradient_source() * p;
   const double needed = size * shell_rate_ / (x * x) + q * model.stiffness(q) + std::max(0.0, -of_gradient);
-  const double mismatch = std::log(needed / (density + std::max(0.0, of_gradient)));
-  return mismatch < kOvershoot ? mismatch : kOvershoot;
+  const double excess = std::log(needed / (density + std::max(0.0, of_gradient)));
+  return excess < kOvershoot ? excess : kOvershoot;
+}
+
+double InitialGuess::least_angular_margin() const {
+  double least = 1;
+  for (const Mark& mark : marks_) {
+    const double q = std::exp(mark.log_q);
+    const Operators at = sphere_.model.operators({std::exp(mark.t), q, -std::exp(mark.log_p)});
+    const double laplacian = at.laplacian_times_z(q * sphere_.model.stiffness(q)) / at.z_radial();
+    least = std::min(least, at.angular_margin(at.z_angular(laplacian)));
+  }
+  return least;
+}
+
+/// Each shot is the field of some source, so the search is over their aims, and the density follows.
+std::optional<InitialGuess::AngularEstimate> InitialGuess::estimate_angular_limit(const Problem& problem) {
+  struct Shot {
+    double aim, g;
+    Mark surface;
+  };
+  sphere_ = {Favourable(problem.model), 1, kAnyDensity};
+  Shot low{-kInfinity};
+  Shot high{kInfinity};
+  double aim = kFirstAngularAim;
+  for (int shot = 0; !(high.g - low.g < kNarrowAngularBracket && high.aim - low.aim < 1); ++shot) {
+    if (shot == kMostShots) return std::nullopt;
+    static_cast<void>(shoot(aim));
+    const Shot now{aim, marks_.back().t > 0 ? kOvershoot : std::log1p(-least_angular_margin()),
+                   marks_.back()};
+    (now.g < 0 ? low : high) = now;
+    const double stride = 0.5 * std::max(1.0, std::abs(aim));
+    aim = std::isinf(high.aim - low.aim) ? aim + (now.g < 0 ? stride : -2 * stride)
+                                         : 0.5 * (low.aim + high.aim);
+  }
+  const auto log_density = [&](const Mark& surface) {
+    const Sample at{1, std::exp(surface.log_q), -std::exp(surface.log_p)};
+    sphere_.density = -3 * sphere_.model.flux(at);
+    for (int pass = 0; pass < kDensityPasses; ++pass) sphere_.density *= std::exp(mismatch(at));
+    return std::log(sphere_.density);
+  };
+  const double start = log_density(low.surface);
+  const double rise = (high.g - low.g) / (log_density(high.surface) - start);
+  const double amplitude = std::exp(start - low.g / rise) / (3 * problem.source->peak_mass());
+  return rise > 0 && std::isnormal(amplitude) ? std::optional(AngularEstimate{amplitude, rise})
+                                              : std::nullopt;
 }
 
 /// The radius that each operator would screen alone, cut short by the masses.

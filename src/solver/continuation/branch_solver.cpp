@@ -39,6 +39,9 @@ constexpr double kPromisedEndError = 1e-4;
 /// they differ by more than the tolerance from mesh to mesh.
 constexpr double kSameSheet = 0.05;
 
+/// A single step has stayed on its sheet if its peak is within this, in ln q, of what the tangent foretold.
+constexpr double kStepSlack = 0.5;
+
 /// The careful strategy's tolerance and steps, over those of the best.
 constexpr double kCarefulTolerance = 0.1;
 constexpr double kCarefulStep = 0.4;
@@ -49,6 +52,7 @@ constexpr double kLeastNetShare = 1e-3;
 
 /// A few MB, and a whole 100 x 100 map.
 constexpr std::size_t kMostKnownEnds = 1 << 14;
+constexpr std::size_t kMostEndUnknowns = 1 << 18;
 /// A megabyte, and some thousand masses.
 constexpr std::size_t kMostLinearUnknowns = 1 << 17;
 
@@ -188,9 +192,9 @@ const BranchSolver::LinearSolution* BranchSolver::linear_solution(const Problem&
   return linear_ = &linear;
 }
 
-std::optional<double> BranchSolver::weak_amplitude(const Problem& problem) {
+std::optional<double> BranchSolver::weak_amplitude(const Problem& problem, bool of_all_terms) {
   const Model& model = problem.model;
-  const Watched watched = strategy_ == Strategy::from_linear ? all_terms(model) : adverse_terms(problem);
+  const Watched watched = of_all_terms ? all_terms(model) : adverse_terms(problem);
   if (!watched.any()) return kInfinity;
   const LinearSolution* linear = linear_solution(problem);
   if (linear == nullptr) return std::nullopt;
@@ -212,7 +216,8 @@ ContinuationResult BranchSolver::find(const Problem& problem, double amplitude, 
   solver_.work() = {};
   if (const auto end = problem.model.has_trivial_solution() ? std::nullopt : immediate_end(problem)) {
     solver_.trace()(Trace::Level::search, "no amplitude has a solution");
-    return {Status::no_solution, *end, 0, 0};
+    return {Status::no_solution, *end, 0, 0,
+            *end == BranchEnd::fold ? Mechanism::vainshtein : Mechanism::chameleon};
   }
   const Key key{problem.model.key(), problem.source->shape()};
   if (const auto known = ends_.find(key); known != ends_.end() && amplitude > known->second.reach)
@@ -226,17 +231,55 @@ ContinuationResult BranchSolver::find(const Problem& problem, double amplitude, 
   auto method =
       problem.model.strong_field().ends_branch ? &BranchSolver::search_within_domain : &BranchSolver::search;
   if (problem.model.has_trivial_solution()) method = &BranchSolver::search_from_trivial;
-  const ContinuationResult outcome = last_result_ = (this->*method)(problem, amplitude, accuracy);
+  ContinuationResult& outcome = last_result_ = (this->*method)(problem, amplitude, accuracy);
   if (outcome.status == Status::solved) last_solved_ = asked;
-  if (outcome.status == Status::no_solution && amplitude > outcome.reach) {
-    if (ends_.size() == kMostKnownEnds) ends_.clear();
+  const bool has_ended = outcome.status == Status::no_solution;
+  if (has_ended && outcome.is_cut_off) {
+    outcome.status = Status::out_of_range;
+    outcome.end = BranchEnd::undefined;
+  }
+  if (has_ended && amplitude > outcome.reach) {
+    if (ends_.size() == kMostKnownEnds || end_unknowns_ > kMostEndUnknowns) {
+      ends_.clear();
+      end_unknowns_ = 0;
+    }
+    if (outcome.angular_doubt) end_unknowns_ += outcome.angular_doubt->stable.unknowns.size();
     ends_.emplace(key, outcome);
   }
   return outcome;
 }
 
+bool BranchSolver::resume(const Problem& problem, const Accuracy& accuracy, ContinuationState& state) {
+  last_solved_.reset();
+  field_ = state.field;
+  solver_.inspect(problem, accuracy, field_);
+  return state.linearise(solver_, accuracy) == Stability::stable;
+}
+
+std::optional<double> BranchSolver::linear_amplitude(const Problem& problem) {
+  last_solved_.reset();
+  solver_.work() = {};
+  return weak_amplitude(problem, true);
+}
+
+bool BranchSolver::step(const Problem& problem, double amplitude, const Accuracy& accuracy,
+                        ContinuationState& from) {
+  last_solved_.reset();
+  solver_.work() = {};
+  const double log_step = std::log(amplitude / from.field.amplitude());
+  const double foretold = std::log(from.tests.peak) + std::max(0.0, log_step) * from.tests.growth;
+  solver_.trace()(Trace::Level::step, "step to lambda {:.9g}", amplitude);
+  from.predict(log_step, field_);
+  field_.amplitude() = amplitude;
+  solver_.redistribute(accuracy, {Remesher::Mode::redistribute}, field_);
+  if (!solver_.solve(problem, accuracy, AdaptiveSolver::Guess::close, field_)) return false;
+  from.field = field_;
+  return from.linearise(solver_, accuracy) == Stability::stable &&
+         std::log(from.tests.peak) < foretold + kStepSlack;
+}
+
 ContinuationResult BranchSolver::search(const Problem& problem, double amplitude, const Accuracy& accuracy) {
-  const std::optional<double> weak = weak_amplitude(problem);
+  const std::optional<double> weak = weak_amplitude(problem, strategy_ == Strategy::from_linear);
   if (!weak) return {};
   solver_.work() = {};
   if (amplitude <= *weak && solve_directly(problem, amplitude, accuracy)) return {.status = Status::solved};

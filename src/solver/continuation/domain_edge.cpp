@@ -1,5 +1,7 @@
 /// A branch that ends where the field reaches the edge of its domain.
 
+#include <utility>
+
 #include "screenmap/solver/continuation/branch_solver.hpp"
 
 namespace screenmap {
@@ -78,6 +80,8 @@ ContinuationResult BranchSolver::search_within_domain(const Problem& problem, do
           .end = BranchEnd::domain_edge,
           .end_amplitude = std::sqrt(low * high),
           .end_error = kEdgePrecision,
+          .culprit = Mechanism::chameleon,
+          .angular_doubt = model.scales().vainshtein > 0 ? std::make_shared<const AngularDoubt>() : nullptr,
           .end_extent = last_inside,
           .reach = kInfinity};
 }

@@ -294,8 +294,13 @@ std::optional<EventEstimate> EventDetector::event_within(const Model& model, con
   const bool is_at_horizon = std::abs(std::log(kHorizon) - now.log_radius) < kAtHorizon;
   if (!(is_unchecked || is_at_horizon) || !(horizon_gap < kNear)) return std::nullopt;
   // From just past the horizon the estimate is an interpolation.
-  return horizon_gap < 0 ? EventEstimate{BranchEnd::unbounded, horizon_gap, -kAtHorizon * horizon_gap}
-                         : estimate(BranchEnd::unbounded, horizon_gap);
+  EventEstimate end = horizon_gap < 0
+                          ? EventEstimate{BranchEnd::unbounded, horizon_gap, -kAtHorizon * horizon_gap}
+                          : estimate(BranchEnd::unbounded, horizon_gap);
+  // The radius has a pole at a finite amplitude only where e q′² acts with no d q. With any d it is a power
+  // of λ, however high, and any potential bounds it.
+  end.is_cut_off = is_at_horizon || model.scales().phaedrus > 0;
+  return end;
 }
 
 }  // namespace screenmap

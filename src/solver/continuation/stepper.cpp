@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <boost/math/tools/toms748_solve.hpp>
+#include <utility>
 
 namespace screenmap {
 namespace {
@@ -98,6 +99,13 @@ constexpr double kDoubtfulShareOfHorizon = 0.01;
 /// A target that lies within this of an end cannot be told from it.
 constexpr double kInseparable = 1e-7;
 
+/// A potential turns a branch where its TestFunctions::instability is near 1, and a running coupling once it
+/// has grown several times. Either is to blame from these on, and so it is while the Phaedrus terms are under
+/// the last strength.
+constexpr double kTurningInstability = 0.1;
+constexpr double kTurningCoupling = 2;
+constexpr double kIdlePhaedrus = 0.1;
+
 /// Up to these, a run is not doubtful. Looser bounds save repeats, and let a crossing to another sheet pass.
 constexpr int kRoutineRejections = 2;
 constexpr double kRoutineError = 5e-5;
@@ -157,6 +165,7 @@ ContinuationStepper::Step ContinuationStepper::predict_and_correct(double length
   }
   const Stability stability = trial_.linearise(solver_, path_);
   const Step step = judge(stability, log_step, aims_past_turn);
+  if (step == Step::accepted) watch_z_angular(trial_);
   constexpr std::array kVerdicts{"accepted", "rejected", "past a turn"};
   constexpr std::array kStabilities{"stable", "unstable", "spurious"};
   solver_.trace()(Trace::Level::step, "{}: lambda {:.9g}, {}, sensitivity {:.3g}, margin {:.3g}",
@@ -258,6 +267,37 @@ bool ContinuationStepper::final_step(double amplitude) {
   return true;
 }
 
+void ContinuationStepper::watch_z_angular(const ContinuationState& state) {
+  const double margin = state.tests.angular_margin;
+  if (run_.has_passed_doubt || (margin == 1 && !run_.angular_doubt)) return;
+  if (!run_.angular_doubt) run_.angular_doubt = {&state == &current_ ? Field{} : current_.field, {}};
+  auto& [stable, margins] = *run_.angular_doubt;
+  const bool is_falling = margin < (margins.empty() ? 1 : margins.back().value) &&
+                          (margins.empty() || state.log_amplitude() > margins.back().log_amplitude);
+  if (is_falling) margins.push_back({state.log_amplitude(), margin});
+  run_.has_passed_doubt = !is_falling || margin <= 0;
+  // A margin that has risen again may have been least on either side of the state before.
+  if (!is_falling && !margins.empty()) {
+    stable = std::move(run_.earlier_stable);
+    margins.pop_back();
+  } else if (!run_.has_passed_doubt) {
+    run_.earlier_stable = std::exchange(stable, state.field);
+  }
+}
+
+/// Only a term in q itself can turn a branch, or let it run away: the potential, the coupling, or a Phaedrus
+/// term.
+Mechanism ContinuationStepper::culprit(BranchEnd end, const Interpolant& last) const {
+  if (end == BranchEnd::fold) return last.radial_culprit();
+  const Model& model = run_.problem->model;
+  const TestFunctions& now = current_.tests;
+  const bool is_of_potential = end == BranchEnd::domain_edge || now.instability > kTurningInstability ||
+                               now.charge_gap < kNoisyGap ||
+                               model.scales().of_field() * now.peak < kIdlePhaedrus ||
+                               std::abs(model.coupling(last.centre()).value) > kTurningCoupling;
+  return is_of_potential ? Mechanism::chameleon : Mechanism::phaedrus;
+}
+
 bool ContinuationStepper::ends_before_target(double near) {
   const std::optional<EventEstimate> end = events_.event_within(run_.problem->model, current_, near);
   if (!end) return false;
@@ -276,6 +316,8 @@ bool ContinuationStepper::ends_before_target(double near) {
   outcome_.end = end->kind;
   restore_solver();
   const Interpolant last(solver_, current_.field, path_);
+  outcome_.culprit = culprit(end->kind, last);
+  outcome_.is_cut_off = end->is_cut_off;
   outcome_.end_extent = last.extent(true);
   outcome_.smoothing_error = last.smoothing_error();
   outcome_.is_doubtful = !end->is_regular && !run_.problem->source->is_monotone();
@@ -376,8 +418,11 @@ ContinuationResult ContinuationStepper::follow(const Problem& problem, double ta
   outcome_ = {};
   solver_holds_current_ = true;
   events_.start(current_);
+  watch_z_angular(current_);
   while (advance()) {
   }
+  if (run_.angular_doubt)
+    outcome_.angular_doubt = std::make_shared<const AngularDoubt>(std::move(*run_.angular_doubt));
   const int rejections = outcome_.status == Status::no_solution ? run_.rejections : run_.critical_rejections;
   outcome_.is_doubtful =
       outcome_.is_doubtful || outcome_.end_error > kRoutineError || events_.has_passed_near_turn() ||

@@ -37,6 +37,30 @@ constexpr double kWeakFarField = 0.1;
 constexpr double kShortOfFront = 2;
 constexpr double kDecayLengthsToFront = 2;
 
+/// Z_θ is in doubt where its margin is under this, and under this share of that of Z_r. Toward a fold at the
+/// centre the two vanish together.
+constexpr double kSlimAngularMargin = 0.3;
+constexpr double kShareOfRadialMargin = 0.5;
+
+/// Without a Vainshtein term Z_θ is J/(x² q′), which Z_r keeps positive except in a cone. With one it holds
+/// q″, which a mesh on the way does not resolve in a strong tail beyond its end, nor where K-mouflage makes a
+/// kink.
+double angular_margin(const Interpolant& interpolant, const Discretisation& equations, double radial_margin) {
+  const auto& [model, source] = equations.problem();
+  if (model.scales().vainshtein == 0)
+    return model.has_kinetic_screening() && model.at_rest(interpolant.centre()).z_at_rest() < 0 ? kNaN : 1;
+  if (kinetic_error(model, equations.nodes().outermost()) > kWeakFarField ||
+      (model.has_kinetic_screening() && !source->is_monotone()))
+    return kNaN;
+  if (interpolant.least_nodal_angular_margin() >
+      std::min(kSlimAngularMargin, kShareOfRadialMargin * radial_margin))
+    return 1;
+  // Only the field of a monotone source has its q′ resolved on the way.
+  return source->is_monotone()
+             ? std::min(interpolant.least_angular_margin(), interpolant.least_nodal_angular_margin())
+             : kNaN;
+}
+
 /// A source of both signs can lose its charge A, the limit of x q, as it is turned up. A light field cannot
 /// decay once ½V‴ A is below about −m.
 double charge_gap(const Discretisation& equations, const Sample& change) {
@@ -102,6 +126,8 @@ class Evaluation {
     if (const double rate = solution_.tangent.at(0, 0).q / centre; taken > 0 && taken < 1 && rate > 0)
       tests_.gap_at_rest = -std::log(taken) / rate;
     tests_.growth = std::max(tests_.growth, tests_.sensitivity);
+    if (!solution_.accuracy.is_final)
+      tests_.angular_margin = angular_margin(interpolant_, equations_, tests_.margin);
     tests_.charge_gap = charge_gap(equations_, solution_.tangent.outermost());
     tests_.log_radius = log_screening_radius(interpolant_, equations_);
     return tests_;

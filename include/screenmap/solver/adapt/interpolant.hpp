@@ -65,6 +65,20 @@ class Interpolant {
   /// ErrorEstimator::least_margin, between the nodes too.
   [[nodiscard]] double least_margin() const;
 
+  /// The least Operators::angular_margin over all radii, and over the nodes of the firm elements alone.
+  [[nodiscard]] double least_angular_margin() const;
+  [[nodiscard]] double least_nodal_angular_margin() const;
+
+  /// The operator that lowers Z_r most where its margin is least.
+  [[nodiscard]] Mechanism radial_culprit() const;
+
+  /// The same for Z_θ, and the error of its margin there.
+  struct AngularWeakness {
+    Mechanism culprit = Mechanism::undefined;
+    double error = 0;
+  };
+  [[nodiscard]] AngularWeakness angular_weakness() const;
+
  private:
   friend class Waves;
   struct EveryElement {
@@ -87,6 +101,10 @@ class Interpolant {
   [[nodiscard]] bool is_stiff(int e, const Sample& at, const Operators& operators, double curvature) const;
   [[nodiscard]] bool is_trusted(int e) const;
   [[nodiscard]] double central_z() const;
+  /// The least over all radii of Z_θ, or else of its margin.
+  template <bool as_margin>
+  [[nodiscard]] double least_angular() const;
+
   /// The least of `bound` and of Z_θ, which `anywhere` gives, at and between the rows of a smoothed table.
   template <class Anywhere>
   [[nodiscard]] double least_over_rows(double bound, const Anywhere& anywhere,

@@ -18,6 +18,13 @@ class InitialGuess {
   /// It always holds for a linear equation.
   [[nodiscard]] bool guess(const Problem& problem, double amplitude, const Accuracy& accuracy, Field& field);
 
+  /// Where Z_θ first vanishes outside the sphere, to some tens of per cent.
+  struct AngularEstimate {
+    double amplitude;
+    double rise;  ///< d ln(1 − least angular margin)/d ln λ there
+  };
+  [[nodiscard]] std::optional<AngularEstimate> estimate_angular_limit(const Problem& problem);
+
  private:
   /// The field at one step, in logarithms.
   struct Mark {
@@ -32,6 +39,8 @@ class InitialGuess {
   };
 
   [[nodiscard]] double shoot(double aim);
+  [[nodiscard]] double mismatch(const Sample& surface);
+  [[nodiscard]] double least_angular_margin() const;
   [[nodiscard]] double first_aim() const;
   [[nodiscard]] bool match();
   [[nodiscard]] bool is_sphere_a_guide(const Source& source) const;

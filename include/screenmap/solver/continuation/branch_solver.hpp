@@ -27,7 +27,19 @@ class BranchSolver {
 
   [[nodiscard]] ContinuationResult find(const Problem& problem, double amplitude, const Accuracy& accuracy);
 
-  /// After `find` has succeeded.
+  /// Makes the solver describe the field of `state`, and fills in the rest of that. Returns whether it is
+  /// stable.
+  [[nodiscard]] bool resume(const Problem& problem, const Accuracy& accuracy, ContinuationState& state);
+
+  /// Solves at `amplitude` in one step from `from`, a stable state that the solver describes, and makes that
+  /// state the new one. Returns false if the step fails, or may have left the branch.
+  [[nodiscard]] bool step(const Problem& problem, double amplitude, const Accuracy& accuracy,
+                          ContinuationState& from);
+
+  /// The amplitude up to which all the nonlinear terms are weak; nothing if that cannot be found.
+  [[nodiscard]] std::optional<double> linear_amplitude(const Problem& problem);
+
+  /// After `find` or `step` has succeeded.
   [[nodiscard]] const Field& field() const { return field_; }
   [[nodiscard]] AdaptiveSolver& solver() { return solver_; }
 
@@ -57,8 +69,8 @@ class BranchSolver {
   [[nodiscard]] ContinuationResult attempt(const Problem& problem, double weak, double target,
                                            ContinuationOptions options, const Accuracy& accuracy);
   [[nodiscard]] const LinearSolution* linear_solution(const Problem& problem);
-  /// The amplitude up to which the terms that can end the branch are weak.
-  [[nodiscard]] std::optional<double> weak_amplitude(const Problem& problem);
+  /// The amplitude up to which the terms that can end the branch are weak, or else all terms.
+  [[nodiscard]] std::optional<double> weak_amplitude(const Problem& problem, bool of_all_terms);
 
   Strategy strategy_;
   AdaptiveSolver solver_;
@@ -70,6 +82,7 @@ class BranchSolver {
 
   // What spares later points their work. It changes no bit of a result.
   std::unordered_map<Key, ContinuationResult, KeyHash> ends_;
+  std::size_t end_unknowns_ = 0;  ///< of the fields that they hold
   std::optional<Shape> linear_shape_;
   std::unordered_map<double, LinearSolution> linear_by_mass2_;  ///< for that shape
   std::size_t linear_unknowns_ = 0;                             ///< of them all

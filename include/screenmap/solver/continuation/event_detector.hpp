@@ -16,6 +16,8 @@ struct EventEstimate {
   /// A turning point that was bracketed, or a fold at which Z_r² is linear in λ. Errors of the mesh hardly
   /// move either.
   bool is_regular = false;
+  /// The branch has no end there, and only its screening radius passes kHorizon.
+  bool is_cut_off = false;
 };
 
 /// Keeps the test functions of the states passed, and tells from them how far the branch can still go.

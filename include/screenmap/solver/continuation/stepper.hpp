@@ -5,12 +5,30 @@
 
 namespace screenmap {
 
+/// What the states on the way show of a Z_θ that may have vanished.
+struct AngularDoubt {
+  struct Margin {
+    double log_amplitude;
+    double value;
+  };
+  /// The last state up to which Z_θ is known to be positive. It has no unknowns if there is none.
+  Field stable;
+  /// The slim margins that fall toward the doubt. The last may be negative.
+  std::vector<Margin> margins;
+};
+
 /// Where following the branch toward an amplitude has led.
 struct ContinuationResult {
-  Status status = Status::failed;  ///< solved, no_solution or failed
+  Status status = Status::failed;  ///< solved, no_solution, out_of_range or failed
   BranchEnd end = BranchEnd::undefined;
   double end_amplitude = kNaN;
   double end_error = kNaN;  ///< relative
+  /// The mechanism that ends the branch.
+  Mechanism culprit = Mechanism::undefined;
+  /// The branch goes on, and only its screening radius has passed kHorizon.
+  bool is_cut_off = false;
+  /// Null if Z_θ has stayed well above zero on the way.
+  std::shared_ptr<const AngularDoubt> angular_doubt;
   double peak = kNaN;  ///< the greatest |q| of a field that is solved, which tells one sheet from another
 
   /// The field at the end of a branch, as far as it was followed.
@@ -88,6 +106,10 @@ class ContinuationStepper {
 
   /// Takes one step, or settles `outcome_`. Returns whether to go on.
   [[nodiscard]] bool advance();
+  /// Takes note of whether `state`, which follows `current_` or is the first, may have lost Z_θ.
+  void watch_z_angular(const ContinuationState& state);
+  [[nodiscard]] Mechanism culprit(BranchEnd end, const Interpolant& last) const;
+
   void accept(double length);
   void reject(double length, bool was_solved);
   void restore_solver();
@@ -121,6 +143,9 @@ class ContinuationStepper {
     int failures = 0;  ///< rejections since the last state
     int rejections = 0;
     int critical_rejections = 0;  ///< those from a state that was near critical
+    std::optional<AngularDoubt> angular_doubt;
+    Field earlier_stable;
+    bool has_passed_doubt = false;  ///< later states then say nothing of where Z_θ first vanished
   } run_;
   ContinuationResult outcome_;
 };

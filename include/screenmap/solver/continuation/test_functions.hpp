@@ -24,6 +24,11 @@ struct TestFunctions {
   bool may_avert_fold =
       false;  ///< Z_r at rest is all but gone somewhere, and a term in q′ may yet hold it up
 
+  // Loss of ellipticity in the angular directions, which does not end the branch.
+  /// Interpolant::least_angular_margin where that is slim, and else 1. NaN if Z_θ may be negative where this
+  /// mesh does not show it.
+  double angular_margin = 1;
+
   // A field that no longer decays.
   double charge_gap = kInfinity;   ///< to where the far field takes a sign at which it rolls away
   double log_radius = -kInfinity;  ///< ln of the screening radius, if there is one

@@ -12,6 +12,7 @@
 #include <cmath>
 
 #include "screenmap/physics/equation.hpp"
+#include "screenmap/physics/outputs.hpp"
 #include "screenmap/solver/basis/lanes.hpp"
 
 namespace screenmap {
@@ -102,6 +103,13 @@ class OperatorsOf {
     return known_conductance - 2.0 * g_.f * bend / z_radial();
   }
 
+  /// Z_θ over the sum of its positive terms, of which −2 f q″ is one.
+  SCREENMAP_TERM angular_margin(const Number& z_angular) const {
+    const Number gross = 1.0 + lanes::abs(z_phaedrus()) + 0.5 * lanes::abs(z_vainshtein()) +
+                         lanes::abs(kinetic_) + lanes::abs(z_angular - conductance());
+    return 2.0 * z_angular / (gross + z_angular);
+  }
+
   /// Z_t, given ∇²q. The field is a ghost where it is not positive.
   SCREENMAP_TERM z_time(const TimeOperator& time, const Number& laplacian) const {
     Number z = time.at_rest + time.of_field * q_ + time.of_kinetic * kinetic_ + time.of_gradient * p_ * p_;
@@ -125,6 +133,12 @@ class OperatorsOf {
     return std::sqrt(z_at_rest() * z_at_rest() - 8 * g_.f * drive / 3);
   }
 
+  /// The operator that lowers Z_r most, and the one that lowers Z_θ most.
+  [[nodiscard]] Mechanism radial_culprit() const { return lowest_of(z_vainshtein(), z_kinetic()); }
+  [[nodiscard]] Mechanism angular_culprit(double z_angular) const {
+    return lowest_of(z_angular - z_at_rest() - kinetic_, kinetic_);
+  }
+
   /// The size of each operator against the linear term. A screening radius is where one equals 1.
   [[nodiscard]] Strengths strengths() const {
     return {strength(&Strengths::vainshtein), strength(&Strengths::phaedrus),
@@ -132,6 +146,11 @@ class OperatorsOf {
   }
 
  private:
+  [[nodiscard]] Mechanism lowest_of(double vainshtein, double kinetic) const {
+    if (z_phaedrus() <= std::min(vainshtein, kinetic)) return Mechanism::phaedrus;
+    return vainshtein < kinetic ? Mechanism::vainshtein : Mechanism::kmouflage;
+  }
+
   Number inverse_x_, q_, p_, kinetic_, kinetic_slope_;
   QuadraticOperators g_;
 };
