@@ -8,6 +8,7 @@ parameters:
   M2: 1e3
   source: nfw
   concentration: 10
+  extent: 1
   M200c: 1e12 Msun
   max_force_ratio: 0.02
 profiles: false
