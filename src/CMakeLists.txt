@@ -55,9 +55,12 @@ target_link_libraries(screenmap PRIVATE screenmap::analysis CLI11::CLI11 fmt::fm
 target_compile_options(screenmap PRIVATE $<$<CONFIG:Release>:-O1>)
 set_target_properties(screenmap PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
+set(python_commands plot derive report sensitivity)
 if(SCREENMAP_PYTHON OR SKBUILD)
   add_subdirectory(python)
 else()
-  file(REMOVE ${PROJECT_BINARY_DIR}/screenmap-plot ${PROJECT_BINARY_DIR}/screenmap-derive)
+  foreach(command IN LISTS python_commands)
+    file(REMOVE ${PROJECT_BINARY_DIR}/screenmap-${command})
+  endforeach()
 endif()
 include(install/install.cmake)

@@ -8,17 +8,33 @@ from screenmap._core import version as __version__
 
 if TYPE_CHECKING:
     from screenmap.arrays import solve_many
+    from screenmap.influence import sensitivity
     from screenmap.program import fit, verdict
+    from screenmap.reporting.page import report
     from screenmap.results import open, words
     from screenmap.solving import Solution, solve
 
-__all__ = ["InputError", "Solution", "__version__", "fit", "open", "solve", "solve_many", "verdict", "words"]
+__all__ = [
+    "InputError",
+    "Solution",
+    "__version__",
+    "fit",
+    "open",
+    "report",
+    "sensitivity",
+    "solve",
+    "solve_many",
+    "verdict",
+    "words",
+]
 
 # Each module is imported when it is first used, so that `solve` waits for neither xarray nor h5py.
 _HOMES = {
     "Solution": "solving",
     "fit": "program",
     "open": "results",
+    "report": "reporting.page",
+    "sensitivity": "influence",
     "solve": "solving",
     "solve_many": "arrays",
     "verdict": "program",

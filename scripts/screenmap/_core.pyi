@@ -74,7 +74,11 @@ class Points:
 class Verdicts:
     def __init__(self, theories: int, without: int, /) -> None: ...
     def add(
-        self, theories: NDArray[np.int64], objects: NDArray[np.int64], columns: Mapping[str, NDArray[np.float64]], /
+        self,
+        theories: NDArray[np.int64],
+        objects: NDArray[np.int64],
+        columns: Mapping[str, NDArray[np.float64]],
+        /,
     ) -> None: ...
     def fill(self, table: NDArray[np.int16], /) -> None: ...
 

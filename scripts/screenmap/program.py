@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import argparse
 import json
 import os
 import shutil
 import subprocess
 import sys
 import sysconfig
+import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -37,28 +39,81 @@ def run(*words: str) -> subprocess.CompletedProcess[str]:
     return done
 
 
-def fit(path: str | os.PathLike[str], vary: str | None = None) -> list[dict[str, Any]]:
-    """What `screenmap fit --json` prints: a scaling law for each group of points."""
-    done = run("fit", os.fspath(path), "--json", *(["--vary", vary] if vary else []))
-    groups: list[dict[str, Any]] = json.loads(done.stdout)
-    return groups
+Names = str | Sequence[str] | None
+At = Mapping[str, float | str] | None
 
 
-def scope_options(over: str | Sequence[str], at: Mapping[str, float | str] | None) -> list[str]:
-    names = over if isinstance(over, str) else ",".join(over)
-    return [f"--over={names or 'none'}", *(f"--at={name}={value}" for name, value in (at or {}).items())]
+def options(at: At = None, **named: Names) -> list[str]:
+    """Each that is given, as a flag of the program."""
+    flags = [
+        f"--{name.rstrip('_')}={words if isinstance(words, str) else ','.join(words)}"
+        for name, words in named.items()
+        if words
+    ]
+    return [*flags, *(f"--at={name}={value}" for name, value in (at or {}).items())]
+
+
+def _json_of(command: str, path: str | os.PathLike[str], *flags: str) -> Any:
+    return json.loads(run(command, "--json", *flags, "--", os.fspath(path)).stdout)
+
+
+def fit(
+    path: str | os.PathLike[str],
+    vary: str | None = None,
+    *,
+    of: str | None = None,
+    with_: Names = None,
+    at: At = None,
+    without: Names = None,
+) -> list[dict[str, Any]]:
+    """What `screenmap fit --json` prints: the scaling laws of each group of points."""
+    return list(_json_of("fit", path, *options(at, vary=vary, of=of, with_=with_, without=without)))
+
+
+def fit_summary(
+    path: str | os.PathLike[str],
+    vary: str | None = None,
+    *,
+    of: str | None = None,
+    at: At = None,
+    without: Names = None,
+) -> dict[str, Any]:
+    """What `screenmap fit --summary --json` prints: how many curves follow each law."""
+    return dict(_json_of("fit", path, "--summary", *options(at, vary=vary, of=of, without=without)))
 
 
 def verdict(
-    path: str | os.PathLike[str],
-    over: str | Sequence[str] = "all",
-    at: Mapping[str, float | str] | None = None,
+    path: str | os.PathLike[str], over: str | Sequence[str] = "all", at: At = None, without: Names = None
 ) -> dict[str, Any]:
     """What `screenmap verdict --json` prints: how many theories pass, and what rules out the rest."""
-    census: dict[str, Any] = json.loads(
-        run("verdict", os.fspath(path), "--json", *scope_options(over, at)).stdout
+    return dict(_json_of("verdict", path, *options(at, over=over or "none", without=without)))
+
+
+def tell(text: str) -> None:
+    print(textwrap.fill(text, 80, subsequent_indent="  ", break_on_hyphens=False), file=sys.stderr)
+
+
+def add_point_options(parser: argparse.ArgumentParser, default_without: str) -> None:
+    """The options with which every command of analysis picks its points. `at_of` reads the first."""
+    parser.add_argument("results", type=Path, metavar="OUT.h5")
+    parser.add_argument(
+        "--at",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="slice an axis at a label, or at the nearest value",
     )
-    return census
+    parser.add_argument(
+        "--without",
+        metavar="CAVEAT,...",
+        help=f"leave out the points with these caveats, or none; by default {default_without}",
+    )
+
+
+def at_of(words: Sequence[str]) -> dict[str, str]:
+    if faulty := [word for word in words if "=" not in word]:
+        raise InputError(f"--at {faulty[0]} fixes nothing: write NAME=VALUE, such as --at z=0.")
+    return dict(word.split("=", 1) for word in words)
 
 
 def exit_code_of(command: Callable[[], None]) -> int:

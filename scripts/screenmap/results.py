@@ -7,6 +7,7 @@ from typing import Any
 
 import h5py
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 from xarray.backends import BackendArray
@@ -15,7 +16,9 @@ from xarray.core import indexing
 from screenmap.live_file import LiveFile
 
 SCALE_ATTRIBUTES = {"CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST"}
-MOST_VALUES_PER_READ = 1 << 22
+MOST_VALUES_PER_READ = 1 << 20
+# Reading this many rows that are not wanted takes about as long as starting another read.
+LONGEST_GAP = 1 << 13
 
 
 class _Reshaped(BackendArray):
@@ -37,11 +40,18 @@ class _Reshaped(BackendArray):
     def _read(self, key: tuple[Any, ...]) -> NDArray[Any]:
         rows = np.zeros((), dtype=np.int64)
         for size, picked in zip(self.axes, key, strict=False):
-            rows = np.add.outer(rows * size, np.arange(size)[picked])
-        wanted, places = np.unique(rows, return_inverse=True)
+            rows = np.add.outer(
+                rows * size, np.arange(*picked.indices(size)) if isinstance(picked, slice) else picked % size
+            )
+        flat = rows.ravel()
+        is_ascending = np.all(flat[1:] > flat[:-1])
+        wanted, places = (
+            (flat, np.arange(flat.size)) if is_ascending else np.unique(flat, return_inverse=True)
+        )
         # Each read takes the rows that are wanted from one window of the file.
         window = max(1, MOST_VALUES_PER_READ // int(np.prod(self.shape[len(self.axes) :])))
-        runs = np.split(wanted, np.flatnonzero(np.diff(wanted // window)) + 1) if wanted.size else []
+        is_cut = (np.diff(wanted // window) != 0) | (np.diff(wanted) > LONGEST_GAP)
+        runs = np.split(wanted, np.flatnonzero(is_cut) + 1) if wanted.size else []
         rest = (slice(None), *key[len(self.axes) :])
         with self.file.view() as file:
             dataset = file[self.name]
@@ -81,6 +91,19 @@ def open(path: str | os.PathLike[str]) -> xr.Dataset:
     return results
 
 
+def _coordinate(name: str, dataset: h5py.Dataset, live: LiveFile) -> xr.Variable:
+    """A Sobol sample is as long as the campaign, so it is read only when it is used."""
+    dim = name.split(".")[0]
+    if dim != "sobol":
+        return xr.Variable(dim, _values(dataset), _attributes(dataset))
+    values = (
+        pd.RangeIndex(dataset.size)
+        if name == dim
+        else indexing.LazilyIndexedArray(_Reshaped(live, dataset, dataset.shape))
+    )
+    return xr.Variable(dim, values, _attributes(dataset))
+
+
 def _dataset_of(file: h5py.File, live: LiveFile) -> xr.Dataset:
     axes, points = file["axes"], file["points"]
     if file.attrs["shard_count"] > 1:
@@ -90,10 +113,7 @@ def _dataset_of(file: h5py.File, live: LiveFile) -> xr.Dataset:
     else:
         dims = tuple(axes.attrs["order"])
         shape = tuple(int(size) for size in axes.attrs["shape"])
-        coords = {
-            name.split(".", 1)[-1]: xr.Variable(name.split(".")[0], _values(dataset), _attributes(dataset))
-            for name, dataset in axes.items()
-        }
+        coords = {name.split(".", 1)[-1]: _coordinate(name, dataset, live) for name, dataset in axes.items()}
 
     def lazy(dataset: h5py.Dataset) -> xr.Variable:
         if dataset.dtype.kind == "S" or _is_choice(dataset):

@@ -37,7 +37,7 @@ int dispatch(const std::vector<std::string>& words, std::optional<Team>& team) {
     if (rank == 1) tell("note: this command is not parallel, so only rank 0 runs it.");
     return 0;
   }
-  if (is_one_of(command, {"plot", "derive", "report"})) hand_to_python(words);
+  if (is_one_of(command, {"plot", "derive", "report", "sensitivity"})) hand_to_python(words);
   return obey(words, team);
 }
 

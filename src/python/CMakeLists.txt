@@ -14,7 +14,7 @@ if(SKBUILD)
   return()
 endif()
 
-# The package runs from the build folder too: links to its sources beside the module, and its two commands.
+# The package runs from the build folder too: links to its sources beside the module, and its commands.
 set(package ${PROJECT_BINARY_DIR}/python/screenmap)
 set_target_properties(_core PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
 file(MAKE_DIRECTORY ${package})
@@ -24,6 +24,7 @@ foreach(entry IN LISTS entries)
   cmake_path(GET entry FILENAME name)
   file(CREATE_LINK ${entry} ${package}/${name} SYMBOLIC)
 endforeach()
-foreach(command plot derive report sensitivity)
+set(modules plot.command derive.command reporting.command influence)
+foreach(command module IN ZIP_LISTS python_commands modules)
   configure_file(launcher.in ${PROJECT_BINARY_DIR}/screenmap-${command} @ONLY)
 endforeach()

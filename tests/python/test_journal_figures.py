@@ -124,7 +124,7 @@ def test_the_truncated_cells_are_hatched_and_no_others():
     is_hatched = np.any([path.contains_points(centres) for each in hatches for path in each.get_paths()], 0)
     assert 0 < is_hatched.mean() < 1
     np.testing.assert_array_equal(is_hatched, points.truncation.values.ravel() > 0.1)
-    assert style.TRUNCATED_LABEL in legend(figure)
+    assert "truncated: not the theory's verdict" in legend(figure)
 
 
 def test_a_theory_that_a_test_cannot_judge_is_undecided():
@@ -158,7 +158,7 @@ def test_contours_lie_where_the_closed_form_has_their_value():
 
 
 def test_sound_speeds_are_profiles_only_where_they_were_stored():
-    inputs = {"x": [2, 4], "alpha_B": 1, "delta_c": [1e8]}
+    inputs = {"x": [2, 4], "alpha_B": 1, "delta_c": [1e8], "R": 0.01}
     points = screenmap.solve_many(**inputs, speed_profiles=True)
     radial, angular = plot.profiles(points, ["c_radial2", "c_angular2"]).axes
     # Deep inside r_star, Z_radial is four times Z_angular.

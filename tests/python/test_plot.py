@@ -56,7 +56,7 @@ def test_failed_and_pending_points_are_never_drawn_as_physics():
     with h5py.File(path, "r+") as file:
         file["points/status"][4] = 6
         file["points/status"][-1] = 0
-    for of, reduce in [("status", "any"), ("viable", "all"), ("delta_crit", "max")]:
+    for of, reduce in [("status", "any"), ("status", "all"), ("delta_crit", "max")]:
         figure = plot.parameter_map(path, of, "alpha_B", "Gamma", reduce=reduce)
         hatched = [patch.get_label() for patch in figure.legends[0].get_patches() if patch.get_hatch()]
         assert sorted(hatched) == ["failed", "pending"]

@@ -3,18 +3,23 @@
 from screenmap.plot.chains import chain
 from screenmap.plot.choice import draw
 from screenmap.plot.convergence import convergence
-from screenmap.plot.curves import profiles, scaling
+from screenmap.plot.corners import corner
+from screenmap.plot.curves import profiles
 from screenmap.plot.exclusions import exclusion
-from screenmap.plot.maps import parameter_map, void_limits
+from screenmap.plot.laws import exponents, scaling
+from screenmap.plot.maps import parameter_map
 from screenmap.plot.mechanisms import kappas, potential, thin_shell
 from screenmap.plot.selection import LeftOutWarning
+from screenmap.plot.voids import void_limits
 
 __all__ = [
     "LeftOutWarning",
     "chain",
     "convergence",
+    "corner",
     "draw",
     "exclusion",
+    "exponents",
     "kappas",
     "parameter_map",
     "potential",

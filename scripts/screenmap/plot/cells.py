@@ -2,173 +2,205 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from screenmap._core import InputError, status_words
+from screenmap._core import InputError
 from screenmap.plot import style
 from screenmap.plot.selection import Selection
-from screenmap.results import words
+from screenmap.reduction.axes import varied_dims
+from screenmap.reduction.bins import Bins
+from screenmap.reduction.blocks import read, sizes_of
+from screenmap.reduction.quantities import NUMBER, Quantity, Readings, caveat_words
+from screenmap.reduction.tally import Tally, chain_weights, weights_at
+from screenmap.reduction.verdicts import RULED_OUT_BY
 
-CODE_REDUCTIONS = ("all", "any")
-NUMBER_REDUCTIONS = ("min", "max", "mean")
-NUMBER = -1  # the category of a cell that has a number
-PENDING, SOLVED, FAILED = map(status_words.index, ("pending", "solved", "failed"))
-TRUNCATED, NOT_QUASI_STATIC = 4, 16  # bits of `caveats`
-UNSTABLE = [status_words.index(word) for word in ("gradient_unstable", "ghost", "tachyonic", "invalid")]
+REDUCTIONS = ("all", "any", "min", "max", "mean", "commonest")
+# The category whose share is the mean of a code.
+SHARES = {"viable": "viable", "status": "solved"}
+# More cells or markers than this take hundreds of MB to draw, and are finer than print. They are binned.
+MOST_CELLS = 320_000
+MOST_BINS = 400
+# The bins of a sample hold about this many points, so that few are empty.
+POINTS_PER_BIN = 16
 
 
 @dataclass
 class Cells:
-    names: list[str]
-    category: xr.DataArray  # an index into `names`, or NUMBER
-    number: xr.DataArray | None = None
-    how: str = ""
-    is_truncated: xr.DataArray | None = None
-    weight: xr.DataArray | None = None  # of the rows of a chain
+    names: list[str]  # of the categories, as they are written
+    readings: Readings
+    places: dict[str, NDArray[Any]]  # the value of each side's input in each cell
+    weights: NDArray[np.float64] | None = None  # of the rows of a chain
+    notes: list[str] = field(default_factory=list)  # how the cells were made
 
     @property
-    def truncated(self) -> NDArray[np.bool_]:
-        """For each cell, whether it rests on a point that has outgrown its theory's expansion."""
-        return (
-            np.zeros(self.category.size, bool) if self.is_truncated is None else self.flat(self.is_truncated)
-        )
+    def category(self) -> NDArray[np.int16]:
+        return self.readings.category
 
     @property
-    def weights(self) -> NDArray[np.float64] | None:
-        return None if self.weight is None else self.flat(self.weight)
+    def numbers(self) -> NDArray[np.float64] | None:
+        number = self.readings.number
+        return None if number is None else np.where(self.category == NUMBER, number, np.nan)
 
-    def flat(self, column: xr.DataArray) -> NDArray[Any]:
-        """A value for each cell."""
-        return column.broadcast_like(self.category).transpose(*self.category.dims).values.ravel()
-
-    def mark(self, where: xr.DataArray, name: str) -> None:
-        if name not in self.names:
-            self.names.append(name)
-        self.category = xr.where(where, self.names.index(name), self.category)
+    @property
+    def hatched(self) -> NDArray[np.bool_]:
+        """For each cell, whether it rests on points beyond the approximations."""
+        return np.asarray(self.readings.left_out != 0)
 
 
-def _spoken(codes: xr.DataArray) -> list[str]:
-    return [style.spoken(word) for word in codes.attrs["flag_meanings"].split()]
+def spoken_names(quantity: Quantity) -> list[str]:
+    return [
+        RULED_OUT_BY + style.object_name(name.removeprefix(RULED_OUT_BY))
+        if name.startswith(RULED_OUT_BY)
+        else style.spoken(name)
+        for name in quantity.names
+    ]
 
 
-def _has(selection: Selection, caveat: int) -> xr.DataArray:
-    caveats = selection.data["caveats"]
-    return (caveats > 0) & (caveats & caveat > 0)
-
-
-def _outcomes(selection: Selection, over: list[str]) -> tuple[xr.DataArray, xr.DataArray]:
-    """Which points pass, and which rule their theory out. One that a test cannot judge does neither."""
-    data = selection.data
-    passes = data["viable"].astype(np.int8) == 1
-    if "test_result" not in data:
-        return passes, ~passes
-    result = words(data["test_result"])
-    fails = ~passes & ~result.isin(["cannot_judge", "other_epoch"])
-    # A test speaks only at its own epoch. The others count for nothing, so long as that one is among them.
-    epochs = [dim for dim in over if "z" in selection.columns([dim]) and not selection.is_objects(dim)]
-    is_elsewhere = result == "other_epoch"
-    return passes | (is_elsewhere & passes.any(epochs)), fails
-
-
-def _viability(selection: Selection, cells: Cells, over: list[str], reduce: str) -> None:
-    passes, fails = _outcomes(selection, over)
-    objects = next((dim for dim in over if selection.is_objects(dim)), None)
-    viable = passes.all(over) if reduce == "all" else passes.any(over)
-    ruled_out = fails.any(over) if reduce == "all" else fails.all(over)
-    cells.mark(ruled_out & (cells.category == SOLVED), "not viable")
-    if objects is not None and reduce == "all" and selection.data.sizes[objects] <= len(style.WARM):
-        # An unstable theory is so for every object, and no object is to blame.
-        is_stable = ~selection.data["status"].isin(UNSTABLE).any(over)
-        for step in reversed(range(selection.data.sizes[objects])):
-            here = fails.isel({objects: step}, drop=True).any([dim for dim in over if dim != objects])
-            cells.mark(here & is_stable, f"ruled out by {selection.describe_step(objects, step)}")
-        cells.how += "; the first that fails is named"
-    cells.mark(~viable & ~ruled_out, "undecided")
-    cells.mark(viable, "viable")
-
-
-def _reduced(selection: Selection, number: xr.DataArray, over: list[str], reduce: str) -> xr.DataArray:
-    if not over:
-        return number
-    if count := int((number.isnull() & number.notnull().any(over)).sum()):
-        selection.leave_out(f"{count:,} points have no value, and are left out of the {reduce}")
-    weights = selection.weights(over)
-    if reduce == "mean" and weights is not None:
-        return number.weighted(weights).mean(over, skipna=True)
-    reduced: xr.DataArray = getattr(number, reduce)(over, skipna=True)
-    return reduced
-
-
-def _explain_no_deepest(selection: Selection, cells: Cells) -> None:
-    """The deepest void belongs to the history, so the status of the point does not say why there is none."""
-    data = selection.data
-    has_none = (cells.category != NUMBER) & ~data["status"].isin(UNSTABLE)
-    cells.mark(has_none & (words(data["history"]) == "unstable"), "unstable earlier")
-    cells.mark(has_none & data["growth"].notnull() & data["delta_deepest"].isnull(), "no void folds")
-
-
-def _name_axis(selection: Selection, dim: str) -> str:
-    if selection.is_objects(dim):
-        return "tests" if "test" in selection.columns([dim]) else "objects"
-    if selection.is_chain(dim):
-        return "rows of the chain"
-    return style.symbol(dim) if dim in selection.columns([dim]) else f"rows of {style.plain(dim)}"
-
-
-def cells_of(selection: Selection, of: str, over: list[str], reduce: str) -> Cells:
-    """`over` names the dimensions to reduce, which may be none."""
-    values, status = selection.get(of), selection.data["status"].load()
-    is_code = "flag_meanings" in values.attrs
-    allowed = CODE_REDUCTIONS if is_code else NUMBER_REDUCTIONS
-    if over and (reduce not in allowed or (is_code and of not in ("status", "viable"))):
-        choices = (
-            f"Reduce it by {', '.join(allowed)}" if of in ("status", "viable") or not is_code else "Slice it"
-        )
-        raise InputError(f"{of} cannot be reduced by '{reduce}'. {choices}, or fix the other axes with --at.")
-    if "x" in values.dims or values.dtype.kind == "U":
+def reducible(quantity: Quantity, of: str, reduce: str) -> Quantity:
+    """The quantity whose cells that reduction gives."""
+    allowed = (
+        ["min", "max", "mean"]
+        if quantity.is_number
+        else ["all", "any", "mean", "commonest"]
+        if of in SHARES
+        else ["commonest"]
+    )
+    if reduce not in allowed:
         raise InputError(
-            f"{of} is not a code or a number of each point, so it cannot be mapped: name another."
+            f"{of} cannot be reduced by '{reduce}'. Reduce it by {', '.join(allowed)}, "
+            "or fix the other axes with --at."
         )
+    return quantity.share_of(SHARES[of]) if reduce == "mean" and not quantity.is_number else quantity
 
-    # The highest code is the gravest finding.
-    is_solved = status == SOLVED
-    solved = is_solved.any(over) if reduce == "any" else is_solved.all(over)
-    cells = Cells(_spoken(status), xr.where(solved, SOLVED, status.max(over)))
+
+def tell_gaps(selection: Selection, tally: Tally) -> None:
+    """Says which points are in no cell's number or category."""
+    weights = tally.counted()[0]
+    total = tally.weights.sum()
+    if share := weights[weights[:, NUMBER] > 0, :NUMBER].sum() / total:
+        selection.leave_out(
+            f"{style.percent(share)} of the points have no value, and are left out of the {tally.reduce}"
+        )
+    if share := 1 - weights.sum() / total > 1e-12 and 1 - weights.sum() / total:
+        caveats = " or ".join(map(style.spoken, caveat_words(np.bitwise_or.reduce(tally.caveats))))
+        selection.leave_out(f"{style.percent(share)} of the points are left out as {caveats}")
+
+
+def binned_cells(tally: Tally, sides: Sequence[Bins]) -> Cells:
+    """Those of a tally over every combination of bins, each with one more for points that have no place."""
+    readings = tally.result()
+    steps = np.unravel_index(np.arange(readings.category.size), [len(side) + 1 for side in sides])
+    is_shown = ~tally.is_empty() & np.all(
+        [step < len(side) for step, side in zip(steps, sides, strict=True)], axis=0
+    )
+    number = None if readings.number is None else readings.number[is_shown]
+    places = {
+        str(side.column.name): side.centres[step[is_shown]] for step, side in zip(steps, sides, strict=True)
+    }
+    return Cells(
+        spoken_names(tally.quantity),
+        Readings(readings.category[is_shown], readings.left_out[is_shown], number),
+        places,
+    )
+
+
+def _one_for_each_point(quantity: Quantity, columns: Sequence[str]) -> Cells:
+    places, parts = zip(*quantity, strict=True)
+
+    def joined(column: xr.DataArray) -> NDArray[Any]:
+        return np.concatenate([read(column, place) for place in places])
+
+    readings = Readings(
+        *(np.concatenate([getattr(part, name) for part in parts]) for name in ("category", "left_out"))
+    )
+    readings.number = np.concatenate([part.number for part in parts]) if quantity.is_number else None
+    weights = chain_weights(quantity.data)
+    return Cells(
+        spoken_names(quantity),
+        readings,
+        {name: joined(quantity.data[name]) for name in columns},
+        None if weights is None else joined(weights),
+    )
+
+
+def _one_for_each_step(
+    selection: Selection, quantity: Quantity, sides: Sequence[str], kept: dict[str, int], reduce: str
+) -> Cells:
+    tally, weights = Tally(quantity, math.prod(kept.values()), reduce), chain_weights(quantity.data)
+    numbers = xr.Variable(list(kept), np.arange(math.prod(kept.values())).reshape(list(kept.values())))
+    is_chain_kept = weights is not None and weights.dims[0] in kept
+    for place, readings in quantity:
+        tally.add(
+            read(numbers, place),
+            readings,
+            weights_at(None if is_chain_kept else weights, place, readings.category.size),
+        )
+    tell_gaps(selection, tally)
+    whole = {dim: slice(0, size) for dim, size in kept.items()}
+    places = {name: read(quantity.data[name], whole) for name in sides}
+    return Cells(
+        spoken_names(quantity),
+        tally.result(),
+        places,
+        read(weights, whole) if weights is not None and is_chain_kept else None,
+    )
+
+
+def _one_for_each_bin(
+    selection: Selection, quantity: Quantity, sides: Sequence[str], cells: int, reduce: str
+) -> Cells:
+    is_grid = all(name in quantity.data.dims for name in sides)
+    most = MOST_BINS if is_grid else min(MOST_BINS, int((cells / POINTS_PER_BIN) ** (1 / len(sides))))
+    bins = [Bins.of(quantity.data[name], most) for name in sides]
+    shape = [len(side) + 1 for side in bins]
+    tally, weights = Tally(quantity, math.prod(shape), reduce), chain_weights(quantity.data)
+    for place, readings in quantity:
+        cell = np.asarray(np.ravel_multi_index([side.read(place) for side in bins], shape))
+        tally.add(cell, readings, weights_at(weights, place, cell.size))
+    tell_gaps(selection, tally)
+    if any(side.edges is not None for side in bins) or not is_grid:
+        selection.leave_out(
+            f"the {cells:,} cells are too many to draw, "
+            f"so each of {' by '.join(str(len(side)) for side in bins)} bins shows its {reduce}"
+        )
+    return binned_cells(tally, bins)
+
+
+def cells_of(
+    selection: Selection,
+    quantity: Quantity,
+    of: str,
+    sides: Sequence[str],
+    reduce: str | None,
+    carried: Sequence[str] = (),
+) -> Cells:
+    """A cell for each step along the dimensions of `sides`. `reduce` combines any other dimensions.
+
+    The columns `carried` are among the places too, if each cell is one point.
+    """
+    data = quantity.data
+    kept = {
+        dim: size for dim, size in sizes_of(data).items() if any(dim in data[name].dims for name in sides)
+    }
+    over, count = [dim for dim in varied_dims(data) if dim not in kept], math.prod(kept.values())
+    if not over and count <= MOST_CELLS:
+        return _one_for_each_point(quantity, [*sides, *carried])
+    if not over or reduce is None:
+        reduce = "mean" if quantity.is_number else "commonest"
+    quantity = reducible(quantity, of, reduce)
+    if count > (MOST_BINS**2 if over else MOST_CELLS):
+        cells = _one_for_each_bin(selection, quantity, sides, count, reduce)
+    else:
+        cells = _one_for_each_step(selection, quantity, sides, kept, reduce)
     if over:
-        axes = ", ".join(_name_axis(selection, dim) for dim in over)
-        cells.how = f"for {reduce} {axes}" if is_code else f"{reduce} over {axes}"
-        if reduce == "mean" and selection.weights(over) is not None:
-            cells.how = f"weighted {cells.how}"
-    cells.weight = selection.weights([dim for dim in selection.axes if dim not in over])
-    if of == "viable":
-        _viability(selection, cells, over, reduce if over else "all")
-    elif "flag_masks" in values.attrs:
-        meanings = _spoken(values)
-        for value in np.unique(values.values[values.values >= 0]).tolist():
-            name = " and ".join(word for bit, word in enumerate(meanings) if value >> bit & 1)
-            cells.mark(values == value, name or "none")
-    elif is_code and of != "status":
-        for value, name in enumerate(_spoken(values)):
-            cells.mark(values == value, name)
-        if of == "mechanism":
-            is_slow = (values == _spoken(values).index("Phaedrus")) & _has(selection, NOT_QUASI_STATIC)
-            cells.mark(is_slow, "Phaedrus, not quasi-static")
-    elif not is_code:
-        number = values.astype(float).broadcast_like(status)
-        cells.number = _reduced(selection, number, over, reduce)
-        cells.mark(cells.category == SOLVED, "limit not reached" if of == "delta_crit" else "undefined")
-        cells.category = xr.where(cells.number.notnull(), NUMBER, cells.category)
-        cells.mark(abs(cells.number) == np.inf, "infinite")
-        if of in ("delta_deepest", "lin_deepest") and not over:
-            _explain_no_deepest(selection, cells)
-    if of != "caveats":
-        cells.is_truncated = _has(selection, TRUNCATED).any(over)
-    # A verdict that rests on an unknown point is unknown too.
-    cells.mark((status == PENDING).any(over), "pending")
-    cells.mark((status == FAILED).any(over), "failed")
+        is_weighted = reduce in ("mean", "commonest") and any(map(selection.is_chain, over))
+        how = f"for {reduce}" if reduce in ("all", "any") else f"{'weighted ' * is_weighted}{reduce} over"
+        cells.notes.append(f"{how} {', '.join(map(selection.name_axis, over))}")
     return cells

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import contourpy
 import numpy as np
-import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.contour import ContourSet
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from screenmap.plot.cells import SOLVED
-from screenmap.plot.paint import Direction
+from screenmap.plot.cells import Cells
+from screenmap.plot.scales import Direction
 
 Floats = NDArray[np.float64]
 FEWEST_STEPS = 10
@@ -46,15 +45,13 @@ def _place_of_label(line: Floats, others: list[Floats]) -> Floats:
     return np.asarray(line[np.argmax(np.min([_clearance(line, others), from_ends / 2, from_frame], axis=0))])
 
 
-def draw_force_contours(
-    panel: Axes, across: Direction, up: Direction, data: xr.Dataset, is_hatched: bool
-) -> bool:
+def draw_force_contours(panel: Axes, across: Direction, up: Direction, cells: Cells) -> bool:
     """Draws those that have room for a label, and says whether there were any."""
     (xs, columns), (ys, rows) = (np.unique(side.values, return_inverse=True) for side in (across, up))
     if min(xs.size, ys.size) < FEWEST_STEPS:
         return False
     strength = np.full((ys.size, xs.size), np.nan)
-    strength[rows, columns] = np.abs(data["force_ratio"].where(data["status"] == SOLVED).values.ravel())
+    strength[rows, columns] = np.abs(cells.places["force_ratio"])
     panel.set(xlim=panel.get_xlim(), ylim=panel.get_ylim())
     to_panel = panel.transScale + panel.transLimits
     lines = _legible_lines(
@@ -68,6 +65,6 @@ def draw_force_contours(
         drawn = ContourSet(panel, [level], [[to_data(line)]], colors="k", linewidths=0.6, linestyles="solid")
         label = f"{10.0**level:g}" if level > -3 else rf"$\mathdefault{{10^{{{level}}}}}$"
         drawn.clabel(fmt={level: label}, fontsize="x-small", manual=[tuple(to_data(place))])
-        if is_hatched:
+        if cells.hatched.any():
             drawn.labelTexts[0].set_bbox({"facecolor": "w", "linewidth": 0, "pad": 0.8})
     return bool(lines)

@@ -14,9 +14,9 @@ from screenmap._core import InputError
 from screenmap.arrays import solve_many
 from screenmap.keywords import spell
 from screenmap.plot import style
-from screenmap.plot.cells import SOLVED
-from screenmap.plot.curves import few_curves, finish_curves, key, stored_radii
+from screenmap.plot.curves import few_curves, finish_curves, stored_radii
 from screenmap.plot.selection import At, Selection, Source, equation_inputs
+from screenmap.reduction.quantities import SOLVED
 
 TOLERANCES = np.logspace(-4, -9, 11)
 TIGHTEST = 1e-10
@@ -93,10 +93,10 @@ def convergence(source: Source, at: At | None = None) -> Figure:
     by_edge.set(xlabel=style.symbol("epsilon"), ylabel=f"relative change of {flux}")
     by_outer.set(xlabel=r"$x_\mathrm{max}$", ylabel="relative error of $Q$")
     keys = [
-        key("root mean square", "-", "o", markersize=3),
-        key("greatest", "--", "s", markersize=3, fillstyle="none"),
-        key(r"$10\,\times$ tolerance", ":"),
-        key(r"the solver's own $x_\mathrm{max}$", "-."),
+        style.key("root mean square", "-", "o", markersize=3),
+        style.key("greatest", "--", "s", markersize=3, fillstyle="none"),
+        style.key(r"$10\,\times$ tolerance", ":"),
+        style.key(r"the solver's own $x_\mathrm{max}$", "-."),
     ]
     finish_curves(figure, selection, curves, keys)
     return figure

@@ -1,4 +1,4 @@
-"""Profiles against radius, and the screening radius against mass."""
+"""Profiles against radius."""
 
 from __future__ import annotations
 
@@ -14,10 +14,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from screenmap import program
 from screenmap._core import InputError, optional_input_names
 from screenmap.plot import style
-from screenmap.plot.cells import SOLVED, TRUNCATED
 from screenmap.plot.selection import (
     AMPLITUDES,
     HALOES,
@@ -26,8 +24,9 @@ from screenmap.plot.selection import (
     Source,
     equation_inputs,
     input_value,
-    opened,
 )
+from screenmap.reduction.blocks import BLOCK_POINTS
+from screenmap.reduction.quantities import SOLVED, TRUNCATED
 from screenmap.solving import Solution, solve
 
 MOST_CURVES = 6
@@ -51,7 +50,14 @@ def few_curves(selection: Selection, kept: Sequence[str]) -> list[tuple[str, xr.
         dims = [next((dim for dim in dims if dim in AMPLITUDES), dims[-1])]
         selection.slice_all_but([*kept, *dims])
         others = [dim for dim in selection.data["status"].dims if dim != dims[0]]
-        solved = np.flatnonzero((selection.data["status"] == SOLVED).any(others))
+        # Of a large survey, a part of the steps is enough to choose from.
+        stride = min(
+            -(-selection.data["status"].size // BLOCK_POINTS),
+            max(1, selection.data.sizes[dims[0]] // MOST_CURVES),
+        )
+        solved = stride * np.flatnonzero(
+            (selection.data["status"].isel({dims[0]: slice(None, None, stride)}) == SOLVED).any(others)
+        )
         picks = np.unique(np.linspace(0, solved.size - 1, min(solved.size, MOST_CURVES)).round().astype(int))
         if picks.size > 1 and picks.size < (count := selection.data.sizes[dims[0]]):
             selection.leave_out(
@@ -76,12 +82,6 @@ def solved_curves(selection: Selection) -> list[tuple[str, xr.Dataset, Any]]:
         (title + (" (truncated)" if int(point["caveats"]) & TRUNCATED else ""), point, colour)
         for (title, point), colour in zip(curves, style.line_colours(len(curves)), strict=True)
     ]
-
-
-def key(label: str, linestyle: str = "", marker: str = "", **look: Any) -> Line2D:
-    """An entry of a legend for a kind of line or marker, whatever its colour."""
-    look = {"color": "0.3", "linewidth": 1, "linestyle": linestyle, "marker": marker, **look}
-    return Line2D([], [], label=label, **look)
 
 
 def finish_curves(
@@ -179,67 +179,10 @@ def profiles(
             panel.set_yscale("symlog", linthresh=3)
     panels[-1].set_xlabel("$x = r/R$")
     style.tidy_ticks(panels[-1].xaxis)
-    keys = [*([key("no screening", ":")] * has_linear), *([key("$r_*$", "--")] * has_radius), *shade]
+    keys = [
+        *([style.key("no screening", ":")] * has_linear),
+        *([style.key("$r_*$", "--")] * has_radius),
+        *shade,
+    ]
     finish_curves(figure, selection, curves, keys)
-    return figure
-
-
-def _describe_law(law: dict[str, Any]) -> str:
-    if law["exponent"] is None:
-        return "no single power law" if law["local_exponents"] else "no fit"
-    expected = law["expected_exponent"]
-    return f"$p = {law['exponent']:.3f}$" + ("" if expected is None else f" (expected ${expected:.3f}$)")
-
-
-@style.journal()
-def scaling(source: Source, vary: str | None = None, at: At | None = None) -> Figure:
-    """r_star against mu for a few groups of points, with the fits of `screenmap fit`."""
-    whole = opened(source)
-    vary = vary or ("delta_c" if whole.sizes.get("delta_c", 1) > 1 else "R")
-    if "source" not in whole.encoding:
-        raise InputError(
-            "the fits are made from a results file: run these points as a campaign, and pass that."
-        )
-    laws = program.fit(whole.encoding["source"], vary)
-    along = str(whole[vary].dims[0])
-    file_axes = {
-        dim: size for dim, size in opened(whole.encoding["source"])["status"].sizes.items() if dim != along
-    }
-    if file_axes != {dim: size for dim, size in whole["status"].sizes.items() if dim != along}:
-        raise InputError("the fits are those of the whole file: pass it whole, and slice it with `at`.")
-    numbers = np.arange(len(laws)).reshape(tuple(file_axes.values()))
-    selection = Selection.of(whole.assign(group=(tuple(file_axes), numbers)), at)
-    selection.data["r_star"] = selection.data["r_star"].where(selection.data["status"] == SOLVED)
-
-    figure, (panel,) = style.new_figure(size=(6.0, 5.0))
-    groups = few_curves(selection, [along])
-    if not any(line["r_star"].notnull().any() for _, line in groups):
-        raise InputError("no point here has a screening radius: choose others with --at.")
-    if missing := sum(int(line["r_star"].isnull().sum()) for _, line in groups):
-        selection.leave_out(f"{missing:,} points have no screening radius, and are not drawn")
-    entries = {}
-    has_unused = False
-    for (title, line), colour in zip(groups, style.line_colours(len(groups)), strict=True):
-        law = laws[int(line["group"])]
-        mu = np.abs(line["mu"].values)
-        is_used = (mu >= law["mu_min"]) & (mu <= law["mu_max"]) if law["points"] else np.zeros(mu.shape, bool)
-        panel.plot(
-            mu[~is_used], line["r_star"].values[~is_used], "o", color=colour, markersize=4, fillstyle="none"
-        )
-        has_unused |= bool(line["r_star"].notnull().values[~is_used].any())
-        dots = panel.plot(mu[is_used], line["r_star"].values[is_used], "o", color=colour, markersize=4)[0]
-        entries[dots] = f"{title}{':  ' if title else ''}{_describe_law(law)}"
-        if law["points"]:
-            ends = np.array([law["mu_min"], law["mu_max"]])
-            panel.plot(ends, law["prefactor"] * ends ** law["exponent"], color=colour, linewidth=1)
-    panel.set(
-        xscale="log",
-        yscale="log",
-        xlabel=rf"$|\mu|$ [{style.UNITS['Mpc/h']}]",
-        ylabel=style.axis_label("r_star", "Mpc/h"),
-    )
-    if has_unused:
-        entries[key("", marker="o", markersize=4, fillstyle="none")] = "not fitted"
-    style.legend_below(figure, list(entries), list(entries.values()))
-    style.set_title(figure, selection.caption(rf"$r_* \propto |\mu|^p$ as {style.symbol(vary)} varies"))
     return figure

@@ -21,11 +21,8 @@ from screenmap.plot.maps import criterion
 from screenmap.plot.naming import Namer
 from screenmap.plot.regions import VIABLE, Loops, Regions, Side, trace
 from screenmap.plot.selection import At, Source
+from screenmap.reduction.quantities import Without
 
-NAMES = {
-    "cassini": "Cassini", "g_drift": "drift of $G$", "galaxy_lens": "galaxy lens", "empty_void": "empty void",
-    "instability": "unstable",
-}  # fmt: skip
 THEORIES = {
     "hu_sawicki": "Hu\N{EN DASH}Sawicki $f(R)$", "chameleon": "chameleon", "symmetron": "symmetron",
     "ndgp": "nDGP", "kmouflage": "K-mouflage", "brans_dicke": "Brans\N{EN DASH}Dicke",
@@ -51,24 +48,16 @@ def exclusion(
     y: str | None = None,
     at: At | None = None,
     over: str | Sequence[str] = "all",
+    *,
+    without: Without = None,
 ) -> Figure:
     """The regions that each test or object rules out, over one or two of a theory's inputs.
 
-    What passes everything is white, and what is undecided is hatched. `over` is that of `screenmap verdict`.
+    What passes everything is white, and what is undecided is hatched. `over` and `without` are
+    those of `screenmap verdict`.
     """
-    regions = trace(source, x, y, at, over)
+    regions = trace(source, x, y, at, over, without)
     return _draw_plane(regions) if len(regions.sides) == 2 else _draw_bars(regions)
-
-
-def _spoken(name: str) -> str:
-    """A region's name, which may be 'object: cause', and an object's, which may be 'input=value'."""
-    first, colon, cause = name.partition(": ")
-    words = [word.partition("=") for word in first.split(" ")]
-    shown = [
-        f"{style.symbol(word)} = {style.plain(value)}" if sign else NAMES.get(word, style.plain(word))
-        for word, sign, value in words
-    ]
-    return " ".join(shown) + colon + style.plain(cause)
 
 
 def _colours(regions: Regions) -> dict[str, str]:
@@ -95,14 +84,18 @@ def _notes(regions: Regions) -> list[str]:
         z = np.unique(data["z"])
         notes.append(f"at each of {z.size} redshifts from {z[0]:.3g} to {z[-1]:.3g}")
     if unable := regions.census["cannot_judge"]:
-        notes.append(f"undecided where {' or '.join(map(_spoken, unable))} cannot judge")
+        notes.append(f"undecided where {' or '.join(map(style.object_name, unable))} cannot judge")
+    if caveats := [
+        style.spoken(word) for word in regions.census["without"] if word in regions.census["undecided_by"]
+    ]:
+        notes.append(f"undecided where a point has the caveat {' or '.join(caveats)}")
     return notes
 
 
 def _finish(figure: Figure, regions: Regions, notes: list[str]) -> None:
     for side, axis in zip(regions.sides, "xy", strict=False):
-        scale = "log" if side.is_log else "linear"
-        figure.axes[0].set(**{f"{axis}scale": scale, f"{axis}lim": side.limits, f"{axis}label": side.label})
+        side.scale.apply(figure.axes[0], axis)
+        figure.axes[0].set(**{f"{axis}lim": side.limits})
         style.tidy_ticks(getattr(figure.axes[0], f"{axis}axis"))
     figure.axes[0].set_axisbelow(False)
     style.set_title(figure, regions.selection.caption("; ".join(filter(None, notes))))
@@ -148,7 +141,9 @@ def _paint(panel: Axes, outlines: dict[str, Loops], colours: dict[str, str], is_
 def _draw_plane(regions: Regions) -> Figure:
     figure, (panel,) = style.new_figure(size=(style.WIDTH, 4.9))
     idle = [name for name in regions.idle_tests if name not in regions.census["cannot_judge"]]
-    nothing = f"nothing on the grid is ruled out by {' or '.join(map(_spoken, idle))}" if idle else ""
+    nothing = (
+        f"nothing on the grid is ruled out by {' or '.join(map(style.object_name, idle))}" if idle else ""
+    )
     _finish(figure, regions, [*_notes(regions), nothing])
     outlines = {name: _as_fractions(loops, regions.sides) for name, loops in regions.loops.items()}
     colours = _colours(regions)
@@ -167,7 +162,7 @@ def _draw_plane(regions: Regions) -> Figure:
         edge = np.vstack(outlines[name])
         anchor = edge[np.argmin(np.linalg.norm(edge - np.median(edge, axis=0), axis=1))]
         ink = _darker(colours[name]) if name in colours else INK
-        namer.write(_spoken(name), masks[name], masks[name] & (cover == 1), anchor, color=ink)
+        namer.write(style.object_name(name), masks[name], masks[name] & (cover == 1), anchor, color=ink)
     if undecided.any():
         backing = {"facecolor": "white", "linewidth": 0, "pad": 1.5}
         namer.write("undecided", undecided, undecided, np.zeros(2), color=INK, bbox=backing)
@@ -207,10 +202,14 @@ def _draw_bar(
         text.remove()
 
 
-def _rounded(bound: float, side: Side) -> str:
-    """To three digits, or to as few as the trace has found."""
+def _rounded(at: float, side: Side) -> str:
+    """The bound at a place, to three digits, or to as few as the trace has found."""
     low, high = side.limits
-    error = BOUND_ERROR * (bound * np.log(high / low) if side.is_log else high - low)
+    bound = side.scale.value(at)
+    error = abs(
+        side.scale.value(at + BOUND_ERROR * (at * np.log(high / low) if side.scale.is_log else high - low))
+        - bound
+    )
     place = max(np.ceil(np.log10(2 * error)), np.floor(np.log10(max(abs(bound), error))) - 2)
     return style.number(round(float(bound), -int(place)) + 0.0)
 
@@ -235,7 +234,7 @@ def _draw_bars(regions: Regions) -> Figure:
     colours = _colours(regions)
     rows = [*colours, *regions.idle_tests]
     figure, (panel,) = style.new_figure(size=(style.WIDTH, 1.3 + 0.42 * (len(rows) + 1)))
-    panel.set_yticks(range(len(rows) + 1), [*map(_spoken, rows), "together"])
+    panel.set_yticks(range(len(rows) + 1), [*map(style.object_name, rows), "together"])
     panel.set_ylim(len(rows) + 0.5, -0.5)
     panel.tick_params(axis="y", left=False, right=False)
     panel.axhline(len(rows) - 0.5, color=INK, linewidth=0.5)

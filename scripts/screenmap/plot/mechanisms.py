@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from screenmap._core import InputError, hubble_distance
 from screenmap.plot import style
-from screenmap.plot.cells import SOLVED
-from screenmap.plot.curves import few_curves, finish_curves, key, shade_source, solved_curves, stored_radii
+from screenmap.plot.curves import few_curves, finish_curves, shade_source, solved_curves, stored_radii
 from screenmap.plot.selection import At, Selection, Source, equation_inputs, input_value
+from screenmap.reduction.axes import spans_decades
+from screenmap.reduction.quantities import SOLVED
 
 Floats = NDArray[np.float64]
 # The inputs that would make an equation other than the paper's chameleon, and their values when they do not.
@@ -93,7 +94,9 @@ def thin_shell(source: Source, at: At | None = None) -> Figure:
     mass.set(yscale="log" if is_positive else "linear", ylabel=r"$m_\mathrm{eff}^2/H^2$", xlabel="$x = r/R$")
     mass.set_xscale("log" if x[-1] > 10 * x[0] else "linear")
     shade_source(field, x)
-    finish_curves(figure, selection, curves, [key("thin-shell approximation", "--"), *shade_source(mass, x)])
+    finish_curves(
+        figure, selection, curves, [style.key("thin-shell approximation", "--"), *shade_source(mass, x)]
+    )
     return figure
 
 
@@ -118,8 +121,8 @@ def potential(source: Source, at: At | None = None) -> Figure:
     panel.set(xscale="log", xlim=(1 / sizes[-1], 1 / sizes[0]), ylim=(-1.15, 0.6), xlabel="$1/|Q|$")
     panel.set_ylabel(r"$V_\mathrm{eff}/|V_\mathrm{min}|$")
     keys = [
-        key("minimum", marker="o", markersize=4),
-        key("$Q(0)$", marker="o", markersize=9, fillstyle="none"),
+        style.key("minimum", marker="o", markersize=4),
+        style.key("$Q(0)$", marker="o", markersize=9, fillstyle="none"),
     ]
     finish_curves(figure, selection, curves, keys)
     return figure
@@ -154,20 +157,20 @@ def kappas(source: Source, at: At | None = None) -> Figure:
         raise InputError("no point here has a slope and a ratio of the kappas: choose others with --at.")
     if missing:
         selection.leave_out(f"{missing:,} points have no slope or no ratio, and are not drawn")
-    is_log = style.wants_log(np.array(drawn))
+    is_log = spans_decades(np.array(drawn))
     ratios = (np.geomspace if is_log else np.linspace)(min(drawn), max(drawn), 400)
     ratios = ratios[ratios > -1]  # the power law holds only there
     panel.plot(ratios, ratios / (1 + ratios), color="0.3", linewidth=1, zorder=1, scaley=False)
     panel.set(xscale="log" if is_log else "linear", xlabel=r"$\kappa_+/\kappa_-$", ylabel="$n$")
     keys = [
-        key(
+        style.key(
             "solved",
             marker="o",
             markersize=4,
             fillstyle="none",
             color=curves[0][2] if len(curves) == 1 else "0.3",
         ),
-        key(r"$\kappa_+/(\kappa_+ + \kappa_-)$", "-"),
+        style.key(r"$\kappa_+/(\kappa_+ + \kappa_-)$", "-"),
     ]
     finish_curves(figure, selection, curves, keys)
     return figure

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import xarray as xr
-from matplotlib import colors, ticker
+from matplotlib import colors
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -17,10 +15,14 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from screenmap.plot import style
-from screenmap.plot.cells import NUMBER, Cells
-from screenmap.plot.selection import numeric
+from screenmap.plot.cells import Cells
+from screenmap.plot.scales import Direction
+from screenmap.reduction.axes import spans_decades
+from screenmap.reduction.quantities import NUMBER, caveat_words
+from screenmap.reduction.verdicts import RULED_OUT_BY
 
 Floats = NDArray[np.float64]
+Shading = tuple[colors.Normalize, str]
 # The areas of markers in square points: of all of them together, of each, and of the rows of a chain. A row
 # of next to no weight is still a dot.
 TOTAL_AREA = 25_000
@@ -29,113 +31,80 @@ WEIGHTED_AREAS = (0.3, 120.0)
 MOST_BINS = 40
 # Markers of this mean area have room for an outline, which the pale ones need.
 LEAST_OUTLINED_AREA = 10
-# An axis of so few steps has a tick at each, since round numbers would suggest values between and beyond.
-MOST_TICKED_STEPS = 6
-
-
-@dataclass
-class Direction:
-    """One side of a figure: a value for each cell."""
-
-    values: Floats
-    is_log: bool
-
-    @classmethod
-    def along(cls, panel: Axes, side: str, column: xr.DataArray, cells: Cells) -> Direction:
-        """Also labels that side of the panel, and sets its scale."""
-        raw = cells.flat(column)
-        values = numeric(raw)
-        axis = panel.xaxis if side == "x" else panel.yaxis
-        name, unit = str(column.name), column.attrs.get("units", "")
-        if values is None or np.isinf(values).any():
-            names, places = np.unique(raw, return_inverse=True)
-            axis.set_ticks(range(len(names)), [style.word_of(name, str(word)) for word in names])
-            axis.set_label_text("" if name.startswith("name") else style.axis_label(name, unit))
-            return cls(places.astype(float), False)
-        known = values[~np.isnan(values)]
-        label = style.axis_label(name, unit, signed=bool(np.any(known < 0)))
-        sign = -1 if np.all(known < 0) else 1
-        scale = column.attrs.get("scale") or ("log" if style.wants_log(sign * known) else "linear")
-        is_log = scale == "log" and bool(np.all(sign * known > 0))
-        if is_log:
-            panel.set(**{f"{side}scale": "log"})
-        if is_log and sign < 0:
-            values, label = -values, f"$-${label}"
-        axis.set_label_text(label)
-        return cls(values, is_log)
-
-    def tick_few_steps(self, axis: Axis) -> None:
-        levels = np.unique(self.values)
-        if levels.size <= MOST_TICKED_STEPS and not isinstance(axis.get_major_locator(), ticker.FixedLocator):
-            axis.set_ticks(levels, [style.number(level) for level in levels])
-            axis.set_ticks([], minor=True)
-
-    def steps(self) -> tuple[Floats, NDArray[np.intp]]:
-        """The edges of the cells, and the step at which each cell lies."""
-        levels, steps = np.unique(np.log(self.values) if self.is_log else self.values, return_inverse=True)
-        levels = levels[~np.isnan(levels)]
-        padded = np.pad(levels, 1, "reflect", reflect_type="odd") if levels.size > 1 else levels + [-1, 0, 1]
-        edges = (padded[1:] + padded[:-1]) / 2
-        return (np.exp(edges) if self.is_log else edges), steps
 
 
 def legend_colours(cells: Cells) -> dict[int, str]:
     shown = [int(index) for index in np.unique(cells.category) if index != NUMBER]
-    others = [index for index, name in enumerate(cells.names) if name not in style.COLOURS]
+    others = [
+        index
+        for index, name in enumerate(cells.names)
+        if name not in style.COLOURS and (index in shown or name.startswith(RULED_OUT_BY))
+    ]
     spare = style.WARM if len(others) <= len(style.WARM) else style.line_colours(len(others))
     colours = {index: colors.to_hex(spare[place]) for place, index in enumerate(reversed(others))}
-    # The categories of viability were marked in reverse, so that the first object overrides the others.
+    # The categories of a verdict end with the objects, last first, and with `viable`.
     shown.sort(reverse="viable" in cells.names)
     return {index: style.COLOURS.get(cells.names[index]) or colours[index] for index in shown}
 
 
 def add_legend(
-    figure: Figure, cells: Cells, palette: dict[int, str], has_markers: bool, has_contours: bool = False
+    figure: Figure, cells: Cells, palette: dict[int, str], has_markers: bool, others: Sequence[Any] = ()
 ) -> None:
     """Names the categories. Those of a chain come with their shares of its weight."""
-    category, weights = cells.category.values.ravel(), cells.weights
+    category, weights = cells.category, cells.weights
 
     def share(chosen: NDArray[np.bool_]) -> str:
         if weights is None or not weights.any():
             return ""
-        percent = 100 * weights[chosen].sum() / weights.sum()
-        return f" ({percent:.{2 if percent < 1 else 3}g}%)"
+        return f" ({style.percent(weights[chosen].sum() / weights.sum())})"
 
     keys = [
         (cells.names[index] + share(category == index), colour, style.HATCHES.get(cells.names[index]))
         for index, colour in palette.items()
     ]
-    if cells.truncated.any():
-        keys.append((style.TRUNCATED_LABEL + share(cells.truncated), "none", style.TRUNCATED_HATCH))
+    if cells.hatched.any():
+        caveats = " or ".join(map(style.spoken, caveat_words(np.bitwise_or.reduce(cells.readings.left_out))))
+        keys.append(
+            (f"{caveats}: not the theory's verdict" + share(cells.hatched), "none", style.LEFT_OUT_HATCH)
+        )
     handles: list[Any] = [
         Patch(facecolor=colour, edgecolor="k", linewidth=0.4, hatch=hatch, label=name)
         for name, colour, hatch in keys
     ]
     if has_markers and weights is not None:
         handles.append(Line2D([], [], color="0.4", marker="o", linestyle="", label=r"area $\propto$ weight"))
-    if has_contours:
-        handles.append(Line2D([], [], color="k", linewidth=0.6, label="$|F_5/F_N|$"))
+    handles += others
     if handles:
         style.legend_below(figure, handles, [handle.get_label() for handle in handles])
 
 
-def add_colour_bar(figure: Figure, painted: Any, panels: Axes | list[Axes], label: str) -> None:
+def add_colour_bar(figure: Figure, painted: Any, panels: Any, label: str, is_own_panel: bool = False) -> None:
     is_clipped = painted.get_array().min() < painted.norm.vmin
-    figure.colorbar(painted, ax=panels, label=label, extend="min" if is_clipped else "neither")
+    place = {"cax" if is_own_panel else "ax": panels}
+    figure.colorbar(painted, **place, label=label, extend="min" if is_clipped else "neither")
 
 
-def _norm(numbers: Floats) -> tuple[colors.Normalize, str]:
+def colour_scale(numbers: Floats) -> Shading:
     known = numbers[np.isfinite(numbers)]
     if known.size and known.min() < 0 < known.max():
-        return colors.CenteredNorm(), "RdBu_r"
-    if not style.wants_log(known):
-        return colors.Normalize(), "viridis"
+        return colors.CenteredNorm(halfrange=np.abs(known).max()), "RdBu_r"
+    if known.size and known.min() == known.max():
+        return colors.Normalize(min(0, known[0]), max(0, known[0]) if known[0] else 1), "viridis"
+    if not spans_decades(known):
+        return colors.Normalize(*(np.percentile(known, [0, 100]) if known.size else ())), "viridis"
     # A few values that are zero but for rounding must not take up the scale.
     is_outlier = known < 1e-6 * np.quantile(known, 0.1)
-    return colors.LogNorm(vmin=known[~is_outlier].min()), "viridis"
+    return colors.LogNorm(known[~is_outlier].min(), known.max()), "viridis"
 
 
-def paint_grid(panel: Axes, across: Direction, up: Direction, cells: Cells, palette: dict[int, str]) -> Any:
+def paint_grid(
+    panel: Axes,
+    across: Direction,
+    up: Direction,
+    cells: Cells,
+    palette: dict[int, str],
+    shading: Shading | None = None,
+) -> Any:
     (x_edges, columns), (y_edges, rows) = across.steps(), up.steps()
 
     def mesh(values: NDArray[Any], **look: Any) -> Any:
@@ -153,31 +122,30 @@ def paint_grid(panel: Axes, across: Direction, up: Direction, cells: Cells, pale
         look: dict[str, Any] = {"facecolor": "none", "edgecolor": colour, "hatch": hatch, "linewidth": 0}
         panel.add_collection(PolyCollection(list(corners), zorder=1.5, **look))
 
-    category = cells.category.values.ravel()
+    category = cells.category
     for index, colour in palette.items():
         mesh(np.where(category == index, 1, np.nan), cmap=colors.ListedColormap([colour]))
         if hatch := style.HATCHES.get(cells.names[index]):
             hatch_over(category == index, hatch)
     painted = None
     inks = _inks(_faces(cells, palette))
-    if cells.number is not None and np.any(category == NUMBER):
-        numbers = np.where(category == NUMBER, cells.flat(cells.number), np.nan)
-        norm, colour_map = _norm(numbers)
+    if (numbers := cells.numbers) is not None and np.any(category == NUMBER):
+        norm, colour_map = shading or colour_scale(numbers)
         painted = mesh(numbers, norm=norm, cmap=colour_map)
         # Lines of both inks in turn show on any colour. A change of ink would look like an edge.
-        if (chosen := cells.truncated & (category == NUMBER)).any():
-            hatch_over(chosen, style.TRUNCATED_HATCH, "w")
-            hatch_over(chosen, style.TRUNCATED_HATCH[::2], "k")
+        if (chosen := cells.hatched & (category == NUMBER)).any():
+            hatch_over(chosen, style.LEFT_OUT_HATCH, "w")
+            hatch_over(chosen, style.LEFT_OUT_HATCH[::2], "k")
     for colour in ("k", "w"):
-        if (chosen := cells.truncated & (category != NUMBER) & (inks == colour)).any():
-            hatch_over(chosen, style.TRUNCATED_HATCH, colour)
+        if (chosen := cells.hatched & (category != NUMBER) & (inks == colour)).any():
+            hatch_over(chosen, style.LEFT_OUT_HATCH, colour)
     return painted
 
 
 def _faces(cells: Cells, palette: dict[int, str]) -> Floats:
     """The colour of each cell's category."""
     table = colors.to_rgba_array([palette.get(index, "white") for index in range(len(cells.names) + 1)])
-    faces: Floats = table[cells.category.values.ravel()]
+    faces: Floats = table[cells.category]
     return faces
 
 
@@ -201,7 +169,7 @@ def paint_sample(
 ) -> Any:
     """A marker for every cell, in their own order, so that no category buries another. `share` is the part of
     the figure that the panel has."""
-    category, areas, faces = cells.category.values.ravel(), _areas(cells, share), _faces(cells, palette)
+    category, areas, faces = cells.category, _areas(cells, share), _faces(cells, palette)
 
     def scatter(chosen: NDArray[np.bool_], **look: Any) -> Any:
         look = {"s": areas[chosen], "linewidths": 0, "rasterized": True, **look}
@@ -212,12 +180,12 @@ def paint_sample(
     outline = {"linewidths": 0.2, "edgecolors": "0.3"} if areas.mean() > LEAST_OUTLINED_AREA else {}
     scatter(chosen, c=faces[chosen], **outline)
     painted = None
-    if cells.number is not None and (chosen := category == NUMBER).any():
-        numbers = cells.flat(cells.number)[chosen]
-        norm, colour_map = _norm(numbers)
+    if cells.numbers is not None and (chosen := category == NUMBER).any():
+        numbers = cells.numbers[chosen]
+        norm, colour_map = colour_scale(numbers)
         painted = scatter(chosen, c=numbers, norm=norm, cmap=colour_map)
         faces[chosen] = painted.to_rgba(numbers)
-    scatter(cells.truncated, marker=(2, 2, -45), c=_inks(faces)[cells.truncated], linewidths=0.5)
+    scatter(cells.hatched, marker=(2, 2, -45), c=_inks(faces)[cells.hatched], linewidths=0.5)
     for index, name in marked.items():
         look: dict[str, Any] = {"marker": "X", "s": AREAS[1]} if name == "failed" else {"marker": "s"}
         scatter(category == index, c=palette[index], edgecolors="k", linewidths=0.5, **look)
@@ -226,7 +194,7 @@ def paint_sample(
 
 def paint_histogram(panel: Axes, across: Direction, cells: Cells, palette: dict[int, str]) -> None:
     """The share of a chain's weight in each bin, with the categories stacked."""
-    category, weights = cells.category.values.ravel(), cells.weights
+    category, weights = cells.category, cells.weights
     weights = weights / weights.sum() if weights is not None and weights.any() else np.zeros(category.size)
     values = np.log(across.values) if across.is_log else across.values
     is_placed = ~np.isnan(values)
@@ -238,8 +206,8 @@ def paint_histogram(panel: Axes, across: Direction, cells: Cells, palette: dict[
     for index, colour in (palette | {NUMBER: style.COLOURS["solved"]}).items():
         own_hatch = None if index == NUMBER else style.HATCHES.get(cells.names[index])
         for part, hatch in [
-            (~cells.truncated, own_hatch),
-            (cells.truncated, own_hatch or style.TRUNCATED_HATCH),
+            (~cells.hatched, own_hatch),
+            (cells.hatched, own_hatch or style.LEFT_OUT_HATCH),
         ]:
             if (chosen := part & is_placed & (category == index)).any():
                 top = base + np.histogram(values[chosen], edges, weights=weights[chosen])[0]
@@ -256,26 +224,24 @@ def _ink(colour: str) -> str:
 
 def paint_line(panel: Axes, across: Direction, cells: Cells, palette: dict[int, str], label: str) -> None:
     edges, steps = across.steps()
-    category = cells.category.values.ravel()
+    category = cells.category
     # Behind a curve the hatching is fainter.
     inks = np.where(category == NUMBER, "0.7", _inks(_faces(cells, palette)))
     bands = [
         (category == index, colour, style.HATCHES.get(cells.names[index]), "k")
         for index, colour in palette.items()
     ]
-    bands += [
-        (cells.truncated & (inks == ink), "none", style.TRUNCATED_HATCH, ink) for ink in np.unique(inks)
-    ]
+    bands += [(cells.hatched & (inks == ink), "none", style.LEFT_OUT_HATCH, ink) for ink in np.unique(inks)]
     for chosen, colour, hatch, ink in bands:
         inside = np.isin(np.arange(edges.size - 1), steps[chosen])
         for start, end in np.flatnonzero(np.diff(inside, prepend=False, append=False)).reshape(-1, 2):
             panel.axvspan(edges[start], edges[end], facecolor=colour, edgecolor=ink, hatch=hatch, linewidth=0)
     panel.set_xlim(edges[0], edges[-1])
-    if cells.number is None:
+    if cells.numbers is None:
         panel.set_yticks([])
         return
     order = np.argsort(across.values)
-    numbers = np.where(category == NUMBER, cells.flat(cells.number), np.nan)[order]
+    numbers = cells.numbers[order]
     if cells.weights is None:
         marker = "o-" if np.unique(steps).size == order.size else "o"
         panel.plot(across.values[order], numbers, marker, color=style.BLUE, markersize=3)
@@ -287,6 +253,6 @@ def paint_line(panel: Axes, across: Direction, cells: Cells, palette: dict[int, 
     panel.set(
         ylabel=label,
         yscale="log"
-        if style.wants_log(numbers) and np.nanmin(numbers) < 0.005 * np.nanmax(numbers)
+        if spans_decades(numbers) and np.nanmin(numbers) < 0.005 * np.nanmax(numbers)
         else "linear",
     )

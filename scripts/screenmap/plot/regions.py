@@ -14,52 +14,36 @@ from numpy.typing import NDArray
 
 from screenmap import program, results
 from screenmap._core import InputError
-from screenmap.plot import style
+from screenmap.plot.scales import Scale
 from screenmap.plot.selection import At, Selection, Source, warn
+from screenmap.reduction.blocks import count_codes
+from screenmap.reduction.quantities import Without
 
 Loops = list[NDArray[np.float64]]
 VIABLE = "viable"
-PENDING = 0
 
 
 @dataclass(frozen=True)
 class Side:
-    """An input along one side of the plot. A logarithmic side of negative values shows their size."""
+    """An input along one side of the plot, on the scale on which its edges were traced."""
 
-    name: str
-    label: str
+    scale: Scale
     limits: tuple[float, float]
-    is_log: bool
-    sign: float
 
     @classmethod
     def of(cls, column: xr.DataArray) -> Side:
-        name, values = str(column.name), np.unique(column.values[np.isfinite(column.values)])
-        sign = -1.0 if values[-1] < 0 else 1.0
-        sizes = np.sort(sign * values)
-        is_log = bool(sizes[0] > 0 and _is_logarithmic(sizes))
-        unit = column.attrs.get("units", "")
-        if not is_log or sign > 0:
-            return cls(
-                name, style.axis_label(name, unit, bool(values[0] < 0)), (values[0], values[-1]), is_log, 1
-            )
-        label = style.axis_label(name, unit)
-        return cls(
-            name, label if label.startswith("$|") else f"$-${label}", (sizes[0], sizes[-1]), True, sign
-        )
+        values = column.values[np.isfinite(column.values)]
+        scale = Scale.of(column, values)
+        return cls(scale, (scale.place(values).min(), scale.place(values).max()))
 
-    def fractions(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+    @property
+    def name(self) -> str:
+        return self.scale.name
+
+    def fractions(self, places: NDArray[np.float64]) -> NDArray[np.float64]:
         """From 0 to 1 along the side."""
-        low, high, placed = (np.log(each) if self.is_log else each for each in (*self.limits, values))
+        low, high, placed = (np.log(each) if self.scale.is_log else each for each in (*self.limits, places))
         return np.asarray((placed - low) / (high - low))
-
-
-def _is_logarithmic(sizes: NDArray[np.float64]) -> bool:
-    """The tracer's rule: the scale on which the values are spaced the more evenly."""
-    if sizes.size == 2:
-        return bool(sizes[1] > 10 * sizes[0])
-    logs = np.log(sizes)
-    return bool(np.diff(logs).max() / np.ptp(logs) < np.diff(sizes).max() / np.ptp(sizes))
 
 
 @dataclass
@@ -83,7 +67,7 @@ def obstacle(data: xr.Dataset) -> str:
         return "an exclusion plot is traced from a whole results file: give its path, and slice it with 'at'."
     if "point" in data.dims:
         return f"{path}: this is one shard: join the shards with 'screenmap merge' first."
-    if (data["status"] == PENDING).any():
+    if count_codes(data["status"])["pending"]:
         return f"{path}: the run is unfinished: finish it with 'screenmap run', or draw it with --kind map."
     return ""
 
@@ -111,7 +95,9 @@ def _directions(selection: Selection, parameters: list[str], x: str | None, y: s
     return names
 
 
-def trace(source: Source, x: str | None, y: str | None, at: At | None, over: str | Sequence[str]) -> Regions:
+def trace(
+    source: Source, x: str | None, y: str | None, at: At | None, over: str | Sequence[str], without: Without
+) -> Regions:
     selection = Selection.of(source, None)
     if why := obstacle(selection.data):
         raise InputError(why)
@@ -120,7 +106,7 @@ def trace(source: Source, x: str | None, y: str | None, at: At | None, over: str
     for name, wanted in (at or {}).items():
         selection.take(name, wanted)
         fixed[name] = selection.data[name].values[0].item()
-    census = program.verdict(path, over, fixed)
+    census = program.verdict(path, over, fixed, without)
     names = _directions(selection, census["parameters"], x, y)
     while extra := next(
         (name for name in census["parameters"] if name not in (*names, *fixed, "weight")), None
@@ -128,7 +114,7 @@ def trace(source: Source, x: str | None, y: str | None, at: At | None, over: str
         values = list(dict.fromkeys(selection.data[extra].values.tolist()))
         fixed[extra] = values[len(values) // 2]
         selection.assume(extra, fixed[extra])
-        census = program.verdict(path, over, fixed)
+        census = program.verdict(path, over, fixed, without)
 
     done = program.run(
         "boundary",
@@ -136,7 +122,7 @@ def trace(source: Source, x: str | None, y: str | None, at: At | None, over: str
         f"--along={','.join(names)}",
         "--regions",
         "--csv",
-        *program.scope_options(over, fixed),
+        *program.options(over=over or "none", at=fixed, without=without),
     )
     for line in done.stderr.splitlines():
         if "failed" in line:
@@ -144,9 +130,12 @@ def trace(source: Source, x: str | None, y: str | None, at: At | None, over: str
     sides = [Side.of(selection.data[name]) for name in names]
     curves: dict[tuple[str, str], list[list[float]]] = {}
     for row in csv.DictReader(io.StringIO(done.stdout)):
-        vertex = [side.sign * float(row[side.name]) for side in sides]
-        curves.setdefault((row["region"], row["curve"]), []).append(vertex)
+        curves.setdefault((row["region"], row["curve"]), []).append([float(row[side.name]) for side in sides])
+    # The CSV keeps a spreadsheet from running a name such as =1+1, with an apostrophe.
+    guarded = {f"'{name}": name for name in (*census["ruled_out_by"], *census["ruled_out_by_cause"])}
     loops: dict[str, Loops] = {}
     for (region, _), vertices in curves.items():
-        loops.setdefault(region, []).append(np.array(vertices))
+        places = [side.scale.place(values) for side, values in zip(sides, np.array(vertices).T, strict=True)]
+        name = region if region in guarded.values() else guarded.get(region, region)
+        loops.setdefault(name, []).append(np.column_stack(places))
     return Regions(selection, sides, loops, census)

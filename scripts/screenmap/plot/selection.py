@@ -13,21 +13,27 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from screenmap import _core, results
-from screenmap._core import InputError
 from screenmap.plot import style
+from screenmap.reduction.axes import (
+    columns_along,
+    get_column,
+    is_label,
+    is_legible,
+    is_table,
+    names_along,
+    numeric,
+    steps_at,
+    varied_dims,
+)
 
 Source = str | os.PathLike[str] | xr.Dataset
 At = Mapping[str, float | str]
 
-# The inputs that give an object its mass, and all those that tell one object from another.
+# The inputs that give an object its mass.
 AMPLITUDES = {"delta_c", "M200c", "M200m", "M_body", "test"}
-OBJECT_INPUTS = AMPLITUDES | {
-    "R", "R_comoving", "source", "epsilon", "concentration", "hsw_scale", "extent", "delta_inf", "probe", "r_probe",
-    *(name for name in _core.input_names if name.startswith("host_")),
-}  # fmt: skip
-# The inputs that only set others, which a results file holds too.
 HALOES = ("nfw", "burkert")
-SHORTHANDS = {"M200c", "M200m", "M_body", "R_comoving", "r_probe", "host_M200c", "test"}
+# The inputs that only set others, which a results file holds too.
+SHORTHANDS = {*_core.set_by_size, "test"}
 # A value of --at within this share of the one that is taken was meant for it.
 NEAR_ENOUGH = 0.01
 
@@ -42,18 +48,6 @@ def warn(message: str) -> None:
 
 def opened(source: Source) -> xr.Dataset:
     return source if isinstance(source, xr.Dataset) else results.open(source)
-
-
-def is_table(dim: str) -> bool:
-    return dim.startswith("table_") or dim == "stacks"
-
-
-def numeric(values: NDArray[Any]) -> NDArray[np.float64] | None:
-    """Values as numbers, which labels such as those of scanned constants may also be."""
-    try:
-        return values.astype(float)
-    except ValueError:
-        return None
 
 
 @dataclass
@@ -71,31 +65,42 @@ class Selection:
 
     @property
     def axes(self) -> list[str]:
-        """The dimensions that still have several points, slowest first."""
-        return [str(dim) for dim, size in self.data["status"].sizes.items() if size > 1]
+        return varied_dims(self.data)
 
     def get(self, name: str) -> xr.DataArray:
-        if name not in self.data.variables:
-            known = [str(each) for each in self.data.variables]
-            cause = "is fixed in" if name in self.data.attrs else "is not a column of"
-            hint = _core.suggestion(name, known, f" Its axes are {', '.join(self.columns(self.axes))}.")
-            raise InputError(f"'{name}' {cause} this campaign.{hint}")
-        return self.data[name]
+        return get_column(self.data, name)
 
     def columns(self, dims: Collection[str]) -> list[str]:
-        """The inputs and labels that change along `dims`, in the campaign's order."""
-        names = [name for dim in dims for name in self._along(dim)]
-        names += [name for name in _core.input_names if "point" in dims and name in self.data.variables]
-        return [
-            name for name in names if name not in ("point", "weight") and np.unique(self.data[name]).size > 1
-        ]
+        return columns_along(self.data, dims)
 
     def _along(self, dim: str) -> list[str]:
-        coords = [str(name) for name, coord in self.data.coords.items() if coord.dims == (dim,)]
-        return list(self.data[dim].attrs.get("columns", [dim] if dim in coords else coords))
+        return names_along(self.data, dim)
 
     def labels(self, dim: str) -> list[str]:
-        return [name for name in self.columns([dim]) if name.startswith(("name", "label_"))]
+        return [name for name in self._along(dim) if is_label(name) and name in self.columns([dim])]
+
+    def parameters(self, dim: str) -> list[str]:
+        """What the steps of an axis are best drawn against.
+
+        For a table that is its labels, if they are few or are the constants of a scan, and else its inputs.
+        """
+        columns, labels = self.columns([dim]), self.labels(dim)
+        inputs = [name for name in columns if name not in labels]
+        legible = [name for name in labels if is_legible(self.data[name])]
+        if self.is_objects(dim):
+            return legible[:1] or [name for name in inputs if is_legible(self.data[name])][:2] or columns[:1]
+        if legible and not self.is_chain(dim):
+            return [*legible, *(["z"] if "z" in columns else [])]
+        if "z" in columns and {"alpha_B", "Gamma"} <= {*self._along(dim)} and is_table(dim) and not labels:
+            return ["z"]
+        return inputs or columns
+
+    def name_axis(self, dim: str) -> str:
+        if self.is_objects(dim):
+            return "tests" if "test" in self.columns([dim]) else "objects"
+        if self.is_chain(dim):
+            return "rows of the chain"
+        return style.symbol(dim) if dim in self.columns([dim]) else f"rows of {style.plain(dim)}"
 
     def coordinates(self, dim: str) -> list[str]:
         """What tells the rows of a table apart, as `derive` writes it: the labels and the redshift."""
@@ -113,14 +118,10 @@ class Selection:
 
     def is_circumstance(self, dim: str) -> bool:
         """Whether one theory meets all the steps of an axis: its objects or its redshifts."""
-        return self.is_objects(dim) or {*self.columns([dim])} <= OBJECT_INPUTS | {"z"}
+        return self.is_objects(dim) or {*self.columns([dim])} <= {*_core.object_input_names, "z"}
 
     def is_chain(self, dim: str) -> bool:
         return "weight" in self._along(dim)
-
-    def weights(self, dims: Collection[str]) -> xr.DataArray | None:
-        """Those of the chain among `dims`, if there is one."""
-        return self.data["weight"] if any(map(self.is_chain, dims)) else None
 
     def leave_out(self, what: str, remedy: str = "") -> None:
         self.omissions.append(what)
@@ -128,28 +129,15 @@ class Selection:
 
     def take(self, name: str, wanted: float | str) -> None:
         """Keeps the points at which `name` is `wanted`, or nearest to it."""
-        column = self.get(name)
-        if column.ndim != 1:
-            raise InputError(
-                f"'{name}' is not an axis, so it cannot be sliced: choose from {self.columns(self.axes)}."
-            )
-        numbers, target = numeric(column.values), _core.parse_number(str(wanted))
-        if numbers is None or target is None:
-            matches = column.values == str(wanted)
-            if not matches.any():
-                raise InputError(
-                    f"{name} is never '{wanted}': it takes {', '.join(map(str, np.unique(column)[:12]))}."
-                )
-        else:
-            by_ratio = style.wants_log(numbers) and target > 0
-            with np.errstate(invalid="ignore"):
-                distance = np.abs(np.log(numbers / target) if by_ratio else numbers - target)
-            nearest = target if target in numbers else numbers[np.nanargmin(distance)]
-            matches = numbers == nearest
-            if not np.isclose(nearest, target, rtol=NEAR_ENOUGH, atol=0):
-                warn(f"{name} is never {wanted}, so the figure is at the nearest value, {nearest:.6g}.")
-        self.notes.append(self.describe(name, column.values[matches][0]))
-        self.data = self.data.isel({column.dims[0]: np.flatnonzero(matches)})
+        self.data = self.data.isel(steps_at(self.data, name, wanted))
+        taken, target = self.data[name].values[0], _core.parse_number(str(wanted))
+        if (
+            not isinstance(taken, str)
+            and target is not None
+            and not np.isclose(taken, target, rtol=NEAR_ENOUGH, atol=0)
+        ):
+            warn(f"{name} is never {wanted}, so the figure is at the nearest value, {taken:.6g}.")
+        self.notes.append(self.describe(name, taken))
 
     def assume(self, name: str, value: float | str) -> None:
         """Takes a slice that nobody asked for."""
@@ -187,28 +175,39 @@ class Selection:
     def describe_step(self, dim: str, step: int) -> str:
         return ", ".join(self.describe(name, self.data[name].values[step]) for name in self._step_names(dim))
 
-    def slice_all_but(self, kept: Collection[str]) -> None:
-        """Takes the middle of every other axis, or the heaviest row of a chain."""
+    def slice_all_but(
+        self, kept: Collection[str], groups: Mapping[str, NDArray[np.int64]] | None = None
+    ) -> None:
+        """Takes the middle of every other axis, or a chain's heaviest row, with the rest of its group."""
         for dim in self.axes:
             if dim not in kept:
                 count, names = self.data.sizes[dim], self._step_names(dim)
                 step = int(self.data["weight"].values.argmax()) if self.is_chain(dim) else count // 2
-                self.notes.append(self.describe_step(dim, step))
-                self.data = self.data.isel({dim: [step]})
-                self._warn_of_slice(dim, names, count)
+                own = (groups or {}).get(dim)
+                taken = self.data.isel({dim: [step] if own is None else np.flatnonzero(own == own[step])})
+                names = [name for name in names if np.unique(taken[name]).size == 1]
+                if own is None or own.any():
+                    self.notes.append(", ".join(self.describe(name, taken[name].values[0]) for name in names))
+                    self.data = taken
+                    self._warn_of_slice(dim, names, count)
 
-    def slice_table(self, dim: str, shown: Collection[str]) -> None:
+    def slice_table(self, dim: str, shown: Collection[str], keeps_z: bool) -> None:
         """Fixes further coordinates of a table while its rows would hide one another on a map of `shown`.
 
-        The redshift is fixed first, at its least value, and then each label at its middle one.
+        The redshift is fixed first, at its least value, unless a verdict `keeps_z`. Then each label is
+        fixed at its middle value.
         """
         sides = [name for name in shown if self.data[name].dims == (dim,)]
         coordinates = self.coordinates(dim) if is_table(dim) else []
         if not set(sides) <= set(coordinates):
             return
+        coordinates = [name for name in coordinates if name != "z" or not keeps_z or name in shown]
+
+        def count(names: Collection[str]) -> int:
+            return len(set(zip(*(self.data[name].values for name in names), strict=True)))
+
         for name in sorted(coordinates, key=lambda name: name != "z"):
-            places = set(zip(*(self.data[side].values for side in sides), strict=True))
-            if name not in shown and name in self.columns([dim]) and len(places) < self.data.sizes[dim]:
+            if name not in shown and name in self.columns([dim]) and count(sides) < count(coordinates):
                 values = list(dict.fromkeys(self.data[name].values))
                 self.assume(name, min(values) if name == "z" else values[len(values) // 2])
 

@@ -16,16 +16,20 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
+from matplotlib.lines import Line2D
 
 from screenmap.plot.symbols import SYMBOLS as SYMBOLS
 from screenmap.plot.symbols import UNITS as UNITS
 from screenmap.plot.symbols import axis_label as axis_label
 from screenmap.plot.symbols import number as number
+from screenmap.plot.symbols import object_name as object_name
+from screenmap.plot.symbols import percent as percent
 from screenmap.plot.symbols import plain as plain
+from screenmap.plot.symbols import some_symbols as some_symbols
 from screenmap.plot.symbols import spoken as spoken
 from screenmap.plot.symbols import symbol as symbol
 from screenmap.plot.symbols import word_of as word_of
+from screenmap.reduction.axes import MOST_WORDS as MOST_WORDS
 
 # Text is in STIX, which matches Times, and mathematics in TeX's own fonts. Both come with matplotlib.
 # Journals refuse Type 3 fonts, and ask for 300 dots an inch.
@@ -52,14 +56,14 @@ COLOURS = {
     "no void folds": "#DDE9F0", "unstable earlier": "#4D4D4D", "Phaedrus, not quasi-static": "#EBCFDF",
     "infinite": "#FFF7DC", "failed": "#FF0000", "pending": "#FFFFFF", "undecided": "#E3E3E3",
     "passed": SKY, "ruled out": "#F4D9A6", "cannot judge": "#E3E3E3", "other epoch": "#FFF7DC",
+    "out of range": "#F2B8B8", "unstable solution": "#8C6D31", "not a void": "#EEEEEE",
     "survives": SKY, "folded": VERMILION, "unstable": "#8C6D31",
 }  # fmt: skip
 # For the objects that rule a theory out. None is green or blue, which would read as good.
 WARM = (ORANGE, VERMILION, PINK, YELLOW, "#882255", "#F6B8A2", "#6B3410")
 # What is not physics is hatched too, so that it stands out even in grey.
 HATCHES = {"failed": "xxxx", "pending": "...."}
-TRUNCATED_HATCH = "////"
-TRUNCATED_LABEL = "truncated: not the theory's verdict"
+LEFT_OUT_HATCH = "////"
 # This many common letters fit across a figure of the usual width, and half as many of the widest.
 LINE_LENGTH = 90
 # Text is a little wider at some resolutions than at others.
@@ -99,16 +103,8 @@ def share_of_usual_area() -> float:
     return ((_width.get() or WIDTH) / WIDTH) ** 2
 
 
-def line_length(figure: Figure) -> int:
+def line_length(figure: Any) -> int:
     return int(LINE_LENGTH * figure.get_figwidth() / WIDTH * FONT_SIZE / mpl.rcParams["font.size"])
-
-
-def wants_log(values: NDArray[Any]) -> bool:
-    """Whether values are positive, span decades, and are not evenly spaced."""
-    known = np.unique(values[np.isfinite(values)])
-    if known.size < 2 or known[0] <= 0 or known[-1] < 8 * known[0]:
-        return False
-    return bool(np.median(known) - known[0] < 0.3 * (known[-1] - known[0]))
 
 
 def tidy_ticks(axis: Axis) -> None:
@@ -168,15 +164,25 @@ def title_of(figure: Figure) -> str:
     return figure.get_suptitle() or figure.axes[0].get_title()
 
 
+def shown_length(text: str) -> int:
+    """In letters, once its mathematics is set."""
+    return len(re.sub(r"\\[a-zA-Z]+|[${}^_\\]", "", text))
+
+
 def wrapped(text: str, width: int) -> str:
     """Breaks a long label into lines, but never inside mathematics."""
     lines = [""]
     for word in re.findall(rf"(?:\\\$|\$[^$]*\$|\S){{1,{width}}}", text):
-        shown = len(re.sub(r"\\[a-zA-Z]+|[${}^_\\]", "", f"{lines[-1]} {word}"))
-        if lines[-1] and shown > width:
+        if lines[-1] and shown_length(f"{lines[-1]} {word}") > width:
             lines.append("")
         lines[-1] = f"{lines[-1]} {word}".lstrip()
     return "\n".join(lines)
+
+
+def key(label: str, linestyle: str = "", marker: str = "", **look: Any) -> Line2D:
+    """An entry of a legend for a kind of line or marker, whatever its colour."""
+    look = {"color": "0.3", "linewidth": 1, "linestyle": linestyle, "marker": marker, **look}
+    return Line2D([], [], label=label, **look)
 
 
 def legend_below(

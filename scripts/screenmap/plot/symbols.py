@@ -7,6 +7,8 @@ import unicodedata
 
 import numpy as np
 
+from screenmap._core import input_names
+
 SYMBOLS = {
     # the equation
     "alpha_B": r"\alpha_B", "alpha_M": r"\alpha_M", "alpha_K": r"\alpha_K", "Gamma": r"\Gamma",
@@ -37,7 +39,10 @@ SYMBOLS = {
     "force_ratio_linear": r"(F_5/F_N)_\mathrm{lin}", "lensing_ratio": r"\Sigma - 1",
     "slip": r"\Psi'/\Phi' - 1",
     "slope": "n", "r_star": "r_*", "r_vainshtein": r"r_{*,\mathrm{V}}", "r_phaedrus": r"r_{*,\mathrm{P}}",
-    "r_kmouflage": r"r_{*,\mathrm{K}}", "r_V": "r_V", "r_P": "r_P", "delta_crit": r"\delta_\mathrm{crit}",
+    "r_kmouflage": r"r_{*,\mathrm{K}}", "r_chameleon": r"r_{*,\mathrm{C}}",
+    "delta_stable": r"\delta_\mathrm{stable}",
+    "R_comoving": r"R_\mathrm{comoving}", "exponent": r"\mathrm{d}\ln r_*/\mathrm{d}\ln|\mu|",
+    "r_V": "r_V", "r_P": "r_P", "delta_crit": r"\delta_\mathrm{crit}",
     "min_Z_radial": r"\min\, Z_r", "min_Z_angular": r"\min\, Z_\theta", "min_Z_time": r"\min\, Z_t",
     "compton_length": r"\lambda_C", "c_radial2": "c_r^2", "c_angular2": r"c_\theta^2",
     "crossing_time": r"H\,t_\mathrm{cross}", "lin_collapse": r"\delta_\mathrm{lin}^\mathrm{collapse}",
@@ -61,6 +66,10 @@ PROPER_NAMES = {
     "g_drift": "drift of $G$",
     "dbi": "DBI",
 }
+OBJECT_NAMES = {
+    "cassini": "Cassini", "g_drift": "drift of $G$", "galaxy_lens": "galaxy lens", "empty_void": "empty void",
+    "instability": "unstable",
+}  # fmt: skip
 GREEK = "|".join([
     "alpha", "beta", "[Gg]amma", "[Dd]elta", "epsilon", "zeta", "eta", "[Tt]heta", "kappa", "[Ll]ambda", "mu",
     "nu", "[Xx]i", "rho", "[Ss]igma", "tau", "[Pp]hi", "chi", "[Pp]si", "[Oo]mega",
@@ -98,6 +107,36 @@ def symbol(name: str, signed: bool = False) -> str:
         greek, letter, digits, index = constant.groups()
         return "$" + (letter or f"\\{greek}") + (f"_{{{digits or index}}}" if digits or index else "") + "$"
     return PHRASES.get(name) or plain(name.removeprefix("label_"))
+
+
+def some_symbols(names: list[str], most: int = 5) -> str:
+    return ", ".join([*map(symbol, names[:most]), *["..."] * (len(names) > most)])
+
+
+def object_name(name: str) -> str:
+    """What rules a theory out, such as 'object: cause'. An object's name may be 'input=value'."""
+    first, colon, cause = name.partition(": ")
+    shown = []
+    for word in first.split(" "):
+        key, sign, value = word.partition("=")
+        shown.append(
+            f"{symbol(key)} = {plain(value)}"
+            if sign and key in input_names
+            else OBJECT_NAMES.get(word, plain(word))
+        )
+    return " ".join(shown) + colon + plain(cause)
+
+
+def percent(share: float) -> str:
+    """With enough digits that some is never 0%, and most is never 100%."""
+    digits = (
+        2
+        if share < 0.01
+        else 3
+        if share < 0.999 or share == 1
+        else 1 - int(np.log10(max(1 - share, 1e-12))) + 1
+    )
+    return f"{100 * share:.{digits}g}%"
 
 
 def axis_label(name: str, unit: str = "", signed: bool = False) -> str:

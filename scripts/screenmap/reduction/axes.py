@@ -1,0 +1,124 @@
+"""What the dimensions of a Dataset hold."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from screenmap import _core
+from screenmap._core import InputError
+from screenmap.reduction.blocks import parts, sizes_of
+
+# More words than this cannot be read along the side of a figure.
+MOST_WORDS = 24
+# A column of a table with more values than this is taken for scattered, even if they repeat as in a chain.
+MOST_GRID_STEPS = 32
+
+
+def is_table(dim: str) -> bool:
+    return dim.startswith("table_") or dim == "stacks"
+
+
+def is_label(name: str) -> bool:
+    return name.startswith(("name", "label_"))
+
+
+def numeric(values: NDArray[Any]) -> NDArray[np.float64] | None:
+    """Values as numbers, which labels such as those of scanned constants may also be."""
+    try:
+        return values.astype(float)
+    except ValueError:
+        return None
+
+
+def varied_dims(data: xr.Dataset) -> list[str]:
+    """The dimensions that have several points, slowest first."""
+    return [dim for dim, size in sizes_of(data).items() if size > 1]
+
+
+def names_along(data: xr.Dataset, dim: str) -> list[str]:
+    coords = [str(name) for name, coord in data.coords.items() if coord.dims == (dim,)]
+    return list(data[dim].attrs.get("columns", [dim] if dim in coords else coords)) if coords else []
+
+
+def _varies(column: xr.DataArray) -> bool:
+    first = column.variable[:1].values
+    return any(np.unique(np.append(part, first)).size > 1 for part in parts(column))
+
+
+def columns_along(data: xr.Dataset, dims: Collection[str]) -> list[str]:
+    """The inputs and labels that change along `dims`, in the campaign's order."""
+    names = [name for dim in dims for name in names_along(data, dim)]
+    names += [name for name in _core.input_names if "point" in dims and name in data.variables]
+    return [name for name in names if name not in ("point", "weight") and _varies(data[name])]
+
+
+def is_legible(column: xr.DataArray) -> bool:
+    """Whether it holds numbers, or few enough words to tell apart."""
+    if column.dtype.kind != "U":
+        return True
+    is_number = not str(column.name).startswith("name") and numeric(column.values) is not None
+    return is_number or np.unique(column).size <= MOST_WORDS
+
+
+def get_column(data: xr.Dataset, name: str) -> xr.DataArray:
+    if name not in data.variables:
+        known = [str(each) for each in data.variables]
+        if name in _core.number_outputs or name in _core.code_outputs:
+            raise InputError(f"this file is of an older format, which has no {name}: run its campaign again.")
+        cause = "is fixed in" if name in data.attrs else "is not a column of"
+        hint = _core.suggestion(
+            name, known, f" Its axes are {', '.join(columns_along(data, varied_dims(data)))}."
+        )
+        raise InputError(f"'{name}' {cause} this campaign.{hint}")
+    return data[name]
+
+
+def steps_at(data: xr.Dataset, name: str, wanted: float | str) -> dict[str, NDArray[np.intp]]:
+    """The steps at which `name` has that label, or the nearest value, by their dimension."""
+    column = get_column(data, name)
+    if column.ndim != 1:
+        choices = ", ".join(columns_along(data, varied_dims(data)))
+        raise InputError(f"'{name}' is not an axis, so it cannot be sliced: choose from {choices}.")
+    values, target = column.values, _core.parse_number(str(wanted))
+    if values.dtype.kind == "U" or target is None:
+        matches = values == _core.label_meant(name, np.unique(values).astype(str).tolist(), str(wanted))
+    elif target in values:
+        matches = values == target
+    else:
+        with np.errstate(invalid="ignore", divide="ignore"):
+            by_ratio = (values * target > 0) & (scale_of(column) != "linear")
+            distance = np.abs(np.where(by_ratio, np.log(values / target), values - target))
+        matches = values == values[np.argmin(np.nan_to_num(distance, nan=np.inf))]
+    if not matches.any():
+        raise InputError(
+            f"{name} is never '{wanted}': it takes {', '.join(map(str, np.unique(values)[:12]))}."
+        )
+    return {str(column.dims[0]): np.flatnonzero(matches)}
+
+
+def spans_decades(values: NDArray[Any]) -> bool:
+    """Whether scattered values are positive, span decades, and crowd toward the least."""
+    known = np.unique(values[np.isfinite(values)])
+    if known.size < 2 or known[0] <= 0 or known[-1] < 8 * known[0]:
+        return False
+    return bool(np.median(known) - known[0] < 0.3 * (known[-1] - known[0]))
+
+
+def scale_of(column: xr.DataArray, values: NDArray[np.float64] | None = None) -> str:
+    """`linear`, `log` or `steps`. `values` stand for those of the column, if it is too long to read."""
+    if "scale" in column.attrs:
+        return str(column.attrs["scale"])
+    levels = np.unique(column.values if values is None else values)
+    levels = levels[np.isfinite(levels)]
+    is_input = column.ndim == 1 and (column.name in _core.input_names or is_label(str(column.name)))
+    # The columns of a table make a grid if their values come again and again.
+    if is_input and (
+        column.dims == (column.name,) or 2 * levels.size <= min(column.size, 2 * MOST_GRID_STEPS)
+    ):
+        return _core.scale_of(levels.tolist())
+    return "log" if spans_decades(-levels if np.all(levels < 0) else levels) else "linear"

@@ -1,0 +1,1 @@
+"""`screenmap report`: the answers of a survey, in one HTML file."""

@@ -1,0 +1,239 @@
+"""The four questions of a survey, each answered by a few sentences, figures, a table and their commands."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+import numpy as np
+
+from screenmap import program
+from screenmap._core import InputError, status_words
+from screenmap.influence import sensitivity
+from screenmap.plot import style
+from screenmap.plot.choice import count_inputs, suits_exclusion
+from screenmap.plot.laws import screening_radius
+from screenmap.plot.regions import obstacle
+from screenmap.plot.selection import Selection
+from screenmap.plot.voids import count_limits_of_edge, has_voids, keep_deepest_voids, limit_name
+from screenmap.reduction.blocks import read
+from screenmap.reduction.quantities import NUMBER, caveat_bits, only_voids, output, varied_input
+from screenmap.reduction.tally import Tally, chain_weights, weights_at
+from screenmap.reporting.survey import Answer, Survey, listed
+
+# A table of the report is short. Its command gives the rest.
+MOST_ROWS = 8
+# An input with less of the variance than this is not worth naming as a cause.
+LEAST_NAMED_SHARE = 0.02
+
+
+def _span(ends: list[float] | None, form: str) -> str:
+    shown = list(dict.fromkeys(format(end + 0.0, form) for end in ends or ()))
+    return " to ".join(shown).replace("-", "\N{MINUS SIGN}") or "\N{EN DASH}"
+
+
+def _mechanism_shares(survey: Survey) -> dict[str, float]:
+    quantity = output(survey.data, "mechanism", caveat_bits(survey.without, 0))
+    tally, weights = Tally(quantity, 1, "commonest"), chain_weights(survey.data)
+    for place, readings in quantity:
+        size = readings.category.size
+        tally.add(np.zeros(size, np.intp), readings, weights_at(weights, place, size))
+    kept, left_out = tally.weights[0] / tally.weights.sum()
+    shares: Counter[str] = Counter()
+    for index, (name, share) in enumerate(zip(quantity.names, kept, strict=False)):
+        shares["not solved" if index < len(status_words) else style.spoken(name.split(",")[0])] += share
+    shares["left out"] += left_out.sum()
+    return dict((+shares).most_common())
+
+
+def mechanisms(survey: Survey) -> Answer:
+    answer = Answer("mechanisms", "Which mechanism acts where?")
+    shares = _mechanism_shares(survey)
+    whole = "the points" if chain_weights(survey.data) is None else "the chain's weight"
+    acting = [
+        f"{name} at {style.percent(share)}"
+        for name, share in shares.items()
+        if name not in ("none", "not solved", "left out")
+    ]
+    answer.sentences = [
+        f"The strongest mechanism at the probe is {listed(acting)} of {whole}."
+        if acting
+        else "No mechanism screens the force at the probe, at any point that is solved."
+    ]
+    answer.header = ["mechanism", f"share of {whole}"]
+    answer.rows = [[name, style.percent(share)] for name, share in shares.items()]
+    if not survey.selection.axes:
+        return answer
+    survey.add_figure(answer, "The mechanism across the survey", of="mechanism")
+    ranking = sensitivity(survey.path, "mechanism", survey.at, without=survey.without)["shares"]
+    if causes := [name for name, share in ranking.items() if (share or 0) > LEAST_NAMED_SHARE][:3]:
+        answer.sentences.append(f"Which one acts depends most on {listed(causes)}.")
+        answer.commands.append(survey.command("sensitivity", of="mechanism"))
+    if along := next(
+        (name for name in causes if name in survey.data.dims and survey.data[name].dtype.kind == "f"), None
+    ):
+        answer.commands.append(survey.command("boundary", along=along, of="mechanism"))
+    return answer
+
+
+def scaling_laws(survey: Survey) -> Answer:
+    answer = Answer("scaling", "How does the screening radius scale with mass?")
+    try:
+        vary = varied_input(survey.data)
+    except InputError as why:
+        answer.sentences = [f"This campaign does not ask, since {why}"]
+        return answer
+    of = screening_radius(survey.data)
+    summary = program.fit_summary(survey.path, vary, of=of, at=survey.at, without=survey.without)
+    answer.sentences = [
+        f"As {vary} varies, {summary['fitted']:,} of {summary['groups']:,} curves follow a law {of} = A "
+        "|μ|ᵖ somewhere, "
+        "where μ is the mass as a length, GM/c²."
+    ]
+    for crossover in summary["crossovers"][:2]:
+        where = f", at |μ| = {_span(crossover['mu'], '.2g')} Mpc/h" if crossover["mu"] else ""
+        answer.sentences.append(
+            f"On {crossover['groups']:,} of them, {style.spoken(crossover['from'])} gives way to "
+            f"{style.spoken(crossover['to'])}{where}."
+        )
+    if reasons := sorted(summary["no_law"].items(), key=lambda entry: -entry[1]):
+        answer.sentences.append(
+            f"The others have none: {listed([f'on {count:,} {why}' for why, count in reasons])}."
+        )
+    answer.header = ["mechanism", "p", "exact p", "curves", "of those, only in a strong or truncated field"]
+    answer.rows = [
+        [
+            style.spoken(law["mechanism"]),
+            _span(law["exponent"], ".3f"),
+            _span(law["expected_exponent"], ".3f"),
+            f"{law['groups']:,}",
+            f"{law['doubtful']:,}",
+        ]
+        for law in summary["laws"][:MOST_ROWS]
+    ]
+    options = {} if of == "r_star" else {"of": of}
+    answer.commands.append(survey.command("fit", "--summary", **options))
+    survey.add_figure(answer, "The screening radius against mass", kind="scaling")
+    if of == "r_star" and summary["fitted"] and count_inputs(survey.selection, of) == 2:
+        survey.add_figure(answer, "The local exponent", of="exponent")
+    return answer
+
+
+def viability(survey: Survey) -> Answer:
+    answer = Answer("viability", "Where is screening viable?")
+    options = {}
+    try:
+        census = program.verdict(survey.path, "all", survey.at, survey.without)
+    except InputError:
+        options = {"over": "none"}
+        census = program.verdict(survey.path, "none", survey.at, survey.without)
+        answer.notes.append(
+            "The objects of this campaign change together with its theories, so each point counts as a "
+            "theory."
+        )
+    counts = census["counts"]
+    error = "" if census["error"] is None else f" ± {style.percent(census['error'])}"
+    weighted = " by weight" * ("weight" in census["parameters"])
+    spans = f" for every {listed(census['over'])}" if census["over"] else ""
+    answer.sentences = [
+        f"{counts['viable']:,} of {census['theories']:,} theories "
+        f"({style.percent(census['viable_fraction'])}{error}{weighted}) pass{spans}.",
+        f"{counts['ruled_out']:,} are ruled out, and {counts['undecided']:,} are undecided.",
+    ]
+    if census["without"]:
+        answer.notes.append(f"A point with the caveat {listed(census['without'], 'or')} decides nothing.")
+    if census["only_default_force_limit_fraction"]:
+        answer.notes.append(
+            f"{style.percent(census['only_default_force_limit_fraction'])} of the theories are ruled out "
+            "only by the default max_force_ratio on a void, "
+            "which no measurement sets. To ask only that a void is stable, give it max_force_ratio: .inf."
+        )
+    answer.header = ["a theory is", "by (one may count under several)", f"share{weighted}"]
+    answer.rows = [
+        ["ruled out", why, style.percent(share)] for why, share in census["ruled_out_by_cause"].items()
+    ][:MOST_ROWS]
+    answer.rows += [["undecided", why, style.percent(share)] for why, share in census["undecided_by"].items()]
+    answer.commands.append(survey.command("verdict", **options))
+    if suits_exclusion(survey.selection) and not obstacle(survey.whole):
+        survey.add_figure(answer, "What rules out which theories", kind="exclusion")
+    elif survey.selection.axes:
+        survey.add_figure(answer, "The viable theories", of="viable")
+    return answer
+
+
+def _limits_by_operator(survey: Survey, voids: Selection, of: str) -> tuple[int, int, dict[str, list[float]]]:
+    """The voids that are settled, those with a limit of 0, and the count and range for each operator."""
+    quantity = only_voids(output(voids.data, of, caveat_bits(survey.without, 0)))
+    words = [*voids.data["mechanism"].attrs["flag_meanings"].split(), "unknown"]
+    settled = at_once = 0
+    limits: dict[str, list[float]] = {}
+    for place, readings in quantity:
+        is_limited = (readings.category == NUMBER) & (readings.left_out == 0)
+        settled += int(
+            np.sum(
+                is_limited
+                | (readings.category == quantity.names.index("limit not reached")) & (readings.left_out == 0)
+            )
+        )
+        numbers = read(voids.data[of], place)[is_limited]
+        blamed = (
+            read(voids.data["limited_by"], place)[is_limited]
+            if "limited_by" in voids.data
+            else np.full(numbers.size, -1)
+        )
+        at_once += int(np.sum(numbers == 0))
+        for code in np.unique(blamed):
+            own = numbers[blamed == code]
+            count, least, greatest = limits.get(words[code], (0, np.inf, -np.inf))
+            limits[words[code]] = [count + own.size, min(least, own.min()), max(greatest, own.max())]
+    return settled, at_once, dict(sorted(limits.items(), key=lambda entry: -entry[1][0]))
+
+
+def void_limits(survey: Survey) -> Answer:
+    answer = Answer("voids", "How deep a void can each theory hold?")
+    if not has_voids(survey.data):
+        answer.sentences = [
+            "This campaign does not ask, since it has no void: give it an object with delta_c: -1."
+        ]
+        return answer
+    voids = Selection(survey.data)
+    keep_deepest_voids(voids)
+    of = limit_name(voids.data)
+    settled, at_once, limits = _limits_by_operator(survey, voids, of)
+    limited = int(sum(count for count, _, _ in limits.values()))
+    answer.sentences = [
+        f"At {settled - limited:,} of {settled:,} points, the campaign's deepest void is stable."
+    ]
+    if limits:
+        ends = [min(each[1] for each in limits.values()), max(each[2] for each in limits.values())]
+        answer.sentences.append(
+            f"At the other {limited:,} it stops being stable first, at a contrast {of} of "
+            f"{_span(ends, '.3g')}."
+        )
+    answer.header = ["operator to blame", "points", of]
+    answer.rows = [
+        [style.spoken(name), f"{int(count):,}", _span(ends, ".3g")] for name, (count, *ends) in limits.items()
+    ]
+    if of != "delta_stable":
+        answer.notes.append(
+            "This file has no delta_stable, so these are the ends of the branches, which may lie deeper."
+        )
+    if at_once:
+        answer.notes.append(
+            f"At {at_once:,} points the limit is 0, as it is for a potential with M2 = 0. 'screenmap "
+            "check' names an M2 that gives one."
+        )
+    if of_edge := count_limits_of_edge(voids.data):
+        answer.notes.append(
+            f"At {of_edge:,} points the angular coefficient Z_theta vanishes first. That limit depends on "
+            "how sharp the void's edge is."
+        )
+    answer.commands.append(survey.command("export") + " > points.csv")
+    inputs = count_inputs(voids, of)
+    if inputs > 2 and limits:
+        survey.add_figure(answer, "The limit of stability", of=of)
+    elif inputs and limits:
+        survey.add_figure(answer, "The limit of stability", kind="voids")
+    return answer
+
+
+QUESTIONS = (mechanisms, scaling_laws, viability, void_limits)
