@@ -45,14 +45,14 @@ void FitSummary::add(const GroupFit& fit) {
   }
   for (std::size_t i = 0; i < fit.crossovers.size(); ++i) {
     const std::array mechanisms{fit.regimes[i].mechanism, fit.regimes[i + 1].mechanism};
-    Crossover& crossover = crossovers_[mechanisms];
+    Transition& crossover = crossovers_[mechanisms];
     crossover.add(fit.index, std::min(fit.regimes[i].points, fit.regimes[i + 1].points));
     crossover.mechanisms = mechanisms;
-    crossover.mu.add(fit.crossovers[i]);
+    crossover.mu.add(fit.crossovers[i].mu);
   }
 }
 
 std::vector<FitSummary::Law> FitSummary::laws() const { return commonest_first(laws_); }
-std::vector<FitSummary::Crossover> FitSummary::crossovers() const { return commonest_first(crossovers_); }
+std::vector<FitSummary::Transition> FitSummary::crossovers() const { return commonest_first(crossovers_); }
 
 }  // namespace screenmap

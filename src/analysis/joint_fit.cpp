@@ -55,6 +55,11 @@ void JointFit::Law::add(const Regime& regime, std::span<const double> inputs) {
   if (std::isnan(all.expected)) all.expected = regime.expected;
 }
 
+double JointFit::Law::mean_log_mu() const {
+  const std::size_t mu = origin.size() - 2;
+  return origin[mu] + static_cast<double>(products[mu]) / weight;
+}
+
 /// Gauss–Jordan elimination of the normal equations, for the response ln y − p ln |μ|.
 double JointFit::Law::solve(Regime& regime) const {
   const std::size_t size = origin.size();
@@ -88,6 +93,7 @@ double JointFit::Law::solve(Regime& regime) const {
     if (i > 0) regime.exponents.push_back(value);
   }
   regime.prefactor = std::exp(log_prefactor);
+  regime.steadiest.mu = std::exp(mean_log_mu());
   return scatter;
 }
 
@@ -130,10 +136,7 @@ GroupFit JointFit::result(const FitRequest& request) const {
   // The steadiest points of a law lie on its own side of a crossover, so their mean gives the order.
   std::vector<const Law*> laws(laws_.size());
   std::ranges::transform(laws_, laws.begin(), [](const Law& law) { return &law; });
-  std::ranges::sort(laws, {}, [](const Law* law) {
-    const std::size_t mu = law->origin.size() - 2;
-    return law->origin[mu] + law->products[mu] / law->weight;
-  });
+  std::ranges::sort(laws, {}, &Law::mean_log_mu);
   for (const Law* law : laws) {
     Regime& regime = fit.regimes.emplace_back(law->all);
     const double scatter = law->solve(regime);

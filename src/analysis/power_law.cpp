@@ -174,9 +174,14 @@ bool saturates(std::span<const LocalExponent> locals) {
          (last < kSaturatingExponent && last < std::abs(locals[locals.size() - 2].exponent));
 }
 
-double crossover(const Regime& below, const Regime& above) {
+Crossover crossover(const Regime& below, const Regime& above) {
   const double mu = std::exp(std::log(above.prefactor / below.prefactor) / (below.exponent - above.exponent));
-  return mu >= below.least_mu && mu <= above.greatest_mu ? mu : kNaN;
+  if (!(mu >= below.least_mu && mu <= above.greatest_mu)) return {};
+  // A law that still drifts is off by about a decade of its drift even where it is steadiest.
+  const auto off = [&](const Regime& law) {
+    return law.exponent_error * (std::log(10.0) + std::abs(std::log(mu / law.steadiest.mu)));
+  };
+  return {mu, (off(below) + off(above)) / std::abs(below.exponent - above.exponent)};
 }
 
 }  // namespace screenmap

@@ -90,7 +90,11 @@ std::string GroupWriter::as_json(const GroupFit& fit) const {
     law["caveats_throughout"] = caveat_words(regime.caveats_throughout);
     if (!request_.with.empty()) law["exponents"] = by_input(request_.with, regime.exponents);
   }
-  object["crossovers"] = fit.crossovers;
+  for (const char* key : {"crossovers", "crossover_errors"}) object[key] = ordered_json::array();
+  for (const auto& [mu, error] : fit.crossovers) {
+    object["crossovers"].push_back(mu);
+    object["crossover_errors"].push_back(mu * error);
+  }
   if (!request_.with.empty()) object["crossovers_at"] = by_input(request_.with, fit.reference);
   return object.dump(-1, ' ', false, ordered_json::error_handler_t::replace);
 }
@@ -118,8 +122,9 @@ std::string GroupWriter::as_text(const GroupFit& fit) const {
   std::string text = title(fit.index) + "\n";
   for (std::size_t i = 0; i < fit.regimes.size(); ++i) {
     text += describe(fit.regimes[i]);
-    if (i == fit.crossovers.size() || std::isnan(fit.crossovers[i])) continue;
-    text += fmt::format("  crossover at |mu| = {:.4g}", fit.crossovers[i]);
+    if (i == fit.crossovers.size() || std::isnan(fit.crossovers[i].mu)) continue;
+    text += fmt::format("  crossover at |mu| = {:.4g} +- {:.2g}%", fit.crossovers[i].mu,
+                        100 * fit.crossovers[i].error);
     for (std::size_t j = 0; j < fit.reference.size(); ++j)
       text +=
           fmt::format(", {}|{}| = {:.4g}", j == 0 ? "where " : "", request_.with[j]->name, fit.reference[j]);
@@ -163,7 +168,7 @@ std::string GroupWriter::as_csv(const GroupFit& fit) const {
                                regime.least_mu, regime.greatest_mu})
       csv.number(value);
     csv.integer(regime.points);
-    csv.number(i < fit.crossovers.size() ? fit.crossovers[i] : kNaN);
+    csv.number(i < fit.crossovers.size() ? fit.crossovers[i].mu : kNaN);
     for (const double exponent : regime.exponents) csv.number(exponent);
     csv.text(has_law ? code_output("caveats").spell(static_cast<std::int8_t>(regime.caveats)) : "");
     csv.text(fit.note);

@@ -45,9 +45,9 @@ std::string describe_laws(const FitSummary& summary, const FitRequest& request) 
 }
 
 std::string describe_crossovers(const FitSummary& summary) {
-  const std::vector<FitSummary::Crossover> crossovers = summary.crossovers();
+  const std::vector<FitSummary::Transition> crossovers = summary.crossovers();
   std::string text = crossovers.empty() ? "" : "\nCrossovers\n";
-  for (const FitSummary::Crossover& crossover :
+  for (const FitSummary::Transition& crossover :
        std::span(crossovers).first(std::min(crossovers.size(), kMostCrossoversShown))) {
     text += fmt::format("  {:<26}{:>10}   {}\n",
                         fmt::format("{} to {}", word(crossover.mechanisms[0]), word(crossover.mechanisms[1])),
@@ -106,7 +106,7 @@ std::string summary_as_json(const FitSummary& summary, const FitRequest& request
     for (std::size_t i = 0; i < law.exponents.size(); ++i)
       entry["exponents"][std::string(request.with[i]->name)] = range(law.exponents[i]);
   }
-  for (const FitSummary::Crossover& crossover : summary.crossovers()) {
+  for (const FitSummary::Transition& crossover : summary.crossovers()) {
     object["crossovers"].push_back({{"from", word(crossover.mechanisms[0])},
                                     {"to", word(crossover.mechanisms[1])},
                                     {"mu", range(crossover.mu)},

@@ -65,11 +65,12 @@ def test_groups_follow_the_other_axes_whichever_is_varied():
 
 def test_a_takeover_is_not_passed_off_as_one_law():
     path = results("alpha_B: 1, kappa_K: 1e6, R: 1e-9, delta_c: {from: 1e5, to: 1e38, count: 34, scale: log}")
-    (law,) = fits(path)
-    assert law["exponent"] is None
-    assert not law["single_power_law"]
-    assert "kmouflage takes over from vainshtein" in law["note"]
-    ends = [law["local_exponents"][end]["exponent"] for end in (0, -1)]
+    (fit,) = fits(path)
+    assert not fit["single_power_law"]
+    assert "kmouflage takes over from vainshtein" in fit["note"]
+    assert [law["exponent"] for law in fit["regimes"]] == pytest.approx([1 / 3, 1 / 2], abs=1e-3)
+    assert (fit["exponent"], fit["mechanism"]) == (fit["regimes"][-1]["exponent"], "kmouflage")
+    ends = [fit["local_exponents"][end]["exponent"] for end in (0, -1)]
     assert ends == pytest.approx([1 / 3, 1 / 2], abs=1e-3)
     assert "local p" in screenmap("fit", path).stdout
 
@@ -79,7 +80,7 @@ def test_a_takeover_is_not_passed_off_as_one_law():
     [
         (f"{NO_VAINSHTEIN}, M2: 1e3, M_nl2: 1e14, delta_c: [1e3, 1e4, 1e5]", "3 with no screening radius"),
         ("alpha_B: 1, Gamma: -1, delta_c: [1e5, 1e6, 1e7]", "3 not solved"),
-        ("alpha_B: 1, delta_c: [10, 20, 40, 1e6]", "3 with r_star under 10 R"),
+        ("alpha_B: 1, delta_c: [1e4, 1e5]", "2 can be used"),
     ],
 )
 def test_a_group_with_no_fit_says_why(parameters, reason):

@@ -1,8 +1,5 @@
 """What the program shows on a terminal fits 80 columns."""
 
-import contextlib
-import os
-import pty
 import re
 import shutil
 import subprocess
@@ -10,6 +7,7 @@ import subprocess
 import h5py
 import pytest
 from support.program import ROOT, command, screenmap, survey
+from support.terminal import shown
 
 FAILED = 6
 WORDY = """
@@ -26,28 +24,10 @@ profiles: false
 """
 
 
-def shown(*words, ranks=None):
-    """The lines that a command leaves on a terminal, and those that it writes over. All of them must fit."""
-    screen, device = pty.openpty()
-    output = b""
-    with subprocess.Popen(
-        command(*words, ranks=ranks), stdin=subprocess.DEVNULL, stdout=device, stderr=device
-    ):
-        os.close(device)
-        with contextlib.suppress(OSError):  # the end of the output
-            while chunk := os.read(screen, 1 << 16):
-                output += chunk
-    os.close(screen)
-    lines = output.decode().replace("\x1b[K", "").splitlines()
-    assert lines
-    assert [line for line in lines if len(line) > 80] == []
-    return lines
-
-
 def test_help_fits():
     commands = re.findall(r"^  ([a-z]+)  ", "\n".join(shown("--help")), re.MULTILINE)
     assert {"run", "verdict", "boundary"} <= set(commands)
-    for name in set(commands) - {"plot", "derive"}:
+    for name in set(commands) - {"plot", "derive", "report", "sensitivity"}:
         shown(name, "--help")
     shown("--version")
     shown("parameters")

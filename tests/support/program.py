@@ -35,6 +35,12 @@ def survey(text, name="campaign", *words, **options):
     return Path(f"{name}.h5")
 
 
+def example(name, folder="surveys"):
+    """Runs a campaign of tests/data, and returns the path of its results."""
+    screenmap("run", ROOT / f"tests/data/{folder}/{name}.yaml", "-o", f"{name}.h5")
+    return Path(f"{name}.h5")
+
+
 def read_group(path, group="points"):
     with h5py.File(path) as file:
         return {name: dataset[()] for name, dataset in file.get(group, {}).items()}

@@ -44,9 +44,9 @@ struct GroupFit {
 
   std::uint64_t index = 0;  ///< of its first point
   std::vector<Regime> regimes;
-  std::vector<double> crossovers;  ///< one for each pair of neighbouring regimes
-  std::vector<double> reference;   ///< the values of the inputs `with` at which those hold
-  std::vector<Local> locals;       ///< unless one law holds for all the points
+  std::vector<Crossover> crossovers;  ///< one for each pair of neighbouring regimes
+  std::vector<double> reference;      ///< the values of the inputs `with` at which those hold
+  std::vector<Local> locals;          ///< unless one law holds for all the points
   bool is_single_law = false;
   Shortfall shortfall = Shortfall::too_few;  ///< if there is no regime
   std::string note;                          ///< why there is no fit, or what qualifies it

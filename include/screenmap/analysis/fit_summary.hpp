@@ -24,7 +24,7 @@ struct FitSummary {
     std::vector<Summary::Extent> exponents;  ///< of the further inputs
     std::uint64_t doubtful = 0;              ///< those whose every point is in a strong field, or truncated
   };
-  struct Crossover : Tally {
+  struct Transition : Tally {
     std::array<Mechanism, 2> mechanisms{};
     Summary::Extent mu;
   };
@@ -32,7 +32,7 @@ struct FitSummary {
   void add(const GroupFit& fit);
   /// The commonest come first.
   [[nodiscard]] std::vector<Law> laws() const;
-  [[nodiscard]] std::vector<Crossover> crossovers() const;
+  [[nodiscard]] std::vector<Transition> crossovers() const;
 
   std::uint64_t groups = 0;
   std::uint64_t fitted = 0;
@@ -41,7 +41,7 @@ struct FitSummary {
 
  private:
   std::map<std::pair<Mechanism, long>, Law> laws_;
-  std::map<std::array<Mechanism, 2>, Crossover> crossovers_;
+  std::map<std::array<Mechanism, 2>, Transition> crossovers_;
 };
 
 }  // namespace screenmap

@@ -21,6 +21,7 @@ class JointFit {
     /// Sets `exponents` and `prefactor`, or makes them NaN if there is no such law. Returns the scatter in ln
     /// y.
     double solve(Regime& regime) const;
+    [[nodiscard]] double mean_log_mu() const;
 
     Regime all;
     double weight = 0;

@@ -54,7 +54,12 @@ struct Regime {
 /// Whether y levels off at the greatest |μ|.
 [[nodiscard]] bool saturates(std::span<const LocalExponent> locals);
 
+struct Crossover {
+  double mu = kNaN;
+  double error = kNaN;  ///< relative, from carrying each law beyond the points that it was fitted to
+};
+
 /// The |μ| at which two neighbouring laws meet. NaN if they do not, within the range that the two span.
-[[nodiscard]] double crossover(const Regime& below, const Regime& above);
+[[nodiscard]] Crossover crossover(const Regime& below, const Regime& above);
 
 }  // namespace screenmap

@@ -20,7 +20,7 @@ MOST_GRID_STEPS = 32
 
 
 def is_table(dim: str) -> bool:
-    return dim.startswith("table_") or dim == "stacks"
+    return dim.startswith("table_") or dim in ("stacks", "tests")
 
 
 def is_label(name: str) -> bool:
