@@ -12,7 +12,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from benchmarks import campaigns, from_python, scipy_baseline, timing
+from benchmarks import analysis, campaigns, from_python, scipy_baseline, timing
 
 SOLVED, NO_SOLUTION = 1, 2
 AGREEMENT = 1e-4
@@ -158,6 +158,13 @@ class Benchmark:
         peaks = [timing.run(self.write(campaigns.mostly_unstable(10**n)), 2).megabytes for n in (5, 6, 7)]
         report("peak memory of any rank at 1e5, 1e6 and 1e7 points", ", ".join(f"{x:.0f} MB" for x in peaks))
 
+    def analysis(self) -> None:
+        for command, costs in analysis.costs(self.campaign):
+            report(
+                f"`{command}` at 1e6 and 1e7 points",
+                "; ".join(f"{cost.seconds:.1f} s, {cost.megabytes:.0f} MB" for cost in costs),
+            )
+
     def master(self, grid: float) -> None:
         for name, text, points in (
             ("1e5 points with profiles", campaigns.GRID, campaigns.GRID_POINTS),
@@ -173,12 +180,15 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=2, help="runs of each campaign; the fastest counts")
     parser.add_argument("--sample", type=int, default=160, help="points that SciPy solves")
     parser.add_argument("--against", type=Path, metavar="PROGRAM", help="another build of screenmap to time")
+    parser.add_argument("--analysis", action="store_true", help="time the commands that read results instead")
     options = parser.parse_args()
     if options.sample < FEWEST_AGREEING or options.repeats < 1:
         parser.error(f"that is too few to trust: --sample needs {FEWEST_AGREEING} or more, and --repeats 1.")
     with tempfile.TemporaryDirectory(dir=timing.BUILD) as folder:
         benchmark = Benchmark(Path(folder), options.repeats, options.sample)
         print("| figure | measured |\n| --- | --- |")
+        if options.analysis:
+            return benchmark.analysis()
         grid = benchmark.against_scipy("the grid", campaigns.GRID, campaigns.GRID_POINTS)
         benchmark.python(grid)
         if options.against:
@@ -191,7 +201,7 @@ def main() -> None:
         benchmark.history(grid)
         benchmark.slow_points(grid)
         benchmark.master(grid)
-        benchmark.memory()
+        return benchmark.memory()
 
 
 main()

@@ -21,16 +21,20 @@ def launcher(ranks: int) -> list[str]:
     return ["mpirun", "--oversubscribe", "-np", str(ranks)] if ranks > 1 else []
 
 
-def run(campaign: Path, ranks: int = 1, program: Path = BUILD / "screenmap") -> Cost:
-    """One whole `screenmap run`. The results go beside the campaign."""
-    results = campaign.with_suffix(".h5")
-    results.unlink(missing_ok=True)
-    memory = campaign.with_suffix(".memory")
-    command = [*launcher(ranks), str(program), "run", str(campaign), "-o", str(results)]
+def cost_of(command: list[str], memory: Path) -> Cost:
+    """`memory` is a scratch file."""
     start = time.perf_counter()
     # A direct child would report the memory of this interpreter, which it starts as a copy of.
     subprocess.run(["time", "-f", "%M", "-o", str(memory), *command], check=True, capture_output=True)
     return Cost(time.perf_counter() - start, int(memory.read_text()) * 1024 / 1e6)
+
+
+def run(campaign: Path, ranks: int = 1, program: Path = BUILD / "screenmap") -> Cost:
+    """One whole `screenmap run`. The results go beside the campaign."""
+    results = campaign.with_suffix(".h5")
+    results.unlink(missing_ok=True)
+    command = [*launcher(ranks), str(program), "run", str(campaign), "-o", str(results)]
+    return cost_of(command, campaign.with_suffix(".memory"))
 
 
 def run_apart(campaign: Path, processes: int) -> float:

@@ -59,6 +59,7 @@ def test_a_user_installs_only_what_is_missing_through_sudo_and_builds_while_pip_
     assert "sudo env DEBIAN_FRONTEND=noninteractive apt-get install" in calls
     assert "--no-install-recommends libfmt-dev\n" in calls
     assert "mpirun -np" in calls
+    assert "screenmap report" in calls
     assert "screenmap plot" in calls
 
 

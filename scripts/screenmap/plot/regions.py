@@ -76,8 +76,8 @@ def is_traceable(selection: Selection, name: str) -> bool:
     """Whether an input is a list or a range of its own, with theories between its values."""
     if name not in selection.axes or name not in selection.data.coords or name == "m":
         return False
-    values = selection.data[name].values
-    return bool(values.dtype.kind == "f" and np.unique(values[np.isfinite(values)]).size > 1)
+    column = selection.data[name]
+    return bool(column.dtype.kind == "f" and np.unique(column.values[np.isfinite(column.values)]).size > 1)
 
 
 def _directions(selection: Selection, parameters: list[str], x: str | None, y: str | None) -> list[str]:

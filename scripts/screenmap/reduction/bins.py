@@ -39,7 +39,7 @@ class Bins:
             if levels.size <= most:
                 levels = np.union1d(levels, part[part == part])
             if (values := numeric(part)) is not None and (values := values[np.isfinite(values)]).size:
-                probed += [values[::stride], [values.min(), values.max()]]
+                probed += [values[::stride].copy(), [values.min(), values.max()]]
         if levels.size <= most or not probed:
             return cls(column, levels)
         sample = np.concatenate(probed)

@@ -65,8 +65,19 @@ def mechanisms(survey: Survey) -> Answer:
         return answer
     survey.add_figure(answer, "The mechanism across the survey", of="mechanism")
     ranking = sensitivity(survey.path, "mechanism", survey.at, without=survey.without)["shares"]
-    if causes := [name for name, share in ranking.items() if (share or 0) > LEAST_NAMED_SHARE][:3]:
-        answer.sentences.append(f"Which one acts depends most on {listed(causes)}.")
+    # The columns of a table of objects change together, so only the object itself can be named as a cause.
+    selection = survey.selection
+    names = {
+        name: "the object" if selection.is_objects(dim) else name
+        for dim in selection.axes
+        for name in selection.parameters(dim)
+    }
+    causes = [name for name, share in ranking.items() if name in names and (share or 0) > LEAST_NAMED_SHARE][
+        :3
+    ]
+    if causes:
+        spoken = list(dict.fromkeys(names[name] for name in causes))
+        answer.sentences.append(f"Which one acts depends most on {listed(spoken)}.")
         answer.commands.append(survey.command("sensitivity", of="mechanism"))
     if along := next(
         (name for name in causes if name in survey.data.dims and survey.data[name].dtype.kind == "f"), None
