@@ -24,6 +24,7 @@ void named::set_scalar(Point& point, double coupling, double Gamma) {
   point.alpha_B = -coupling;
   point.Gamma = Gamma;
   point.alpha_K = Gamma - 1.5 * coupling * coupling;
+  point.kinetic_coefficient = Gamma;
 }
 
 void named::set_wall(Point& point, double power, double wall, double M2) {

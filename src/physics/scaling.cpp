@@ -8,6 +8,8 @@ namespace screenmap {
 namespace {
 
 constexpr double kVanishingGamma = 1e-12;
+/// A few roundings, as a coefficient has that was computed or read from a file.
+constexpr double kRoundingOfCoefficients = 1e-15;
 
 /// The coupling against which the source is scaled. Where it vanishes and b₁ does not, the field has no scale
 /// from the source. Its unit is then the one at which the cubic term is as strong as ∇², with the sign that
@@ -53,6 +55,13 @@ bool is_finite(const Scaled& scaled) {
                        scaled.completion.coupling_slope);
 }
 
+/// Whether rounding has cancelled α_K + (3/2)α_B² so far that it would hide a sound speed of 1.
+bool is_kinetic_sign_lost(const Point& p) {
+  const double rounding = kRoundingOfCoefficients * std::abs(p.alpha_K);
+  return std::isnan(p.kinetic_coefficient) && p.Gamma > 0 &&
+         rounding > std::max(p.Gamma, -kinetic_coefficient(p));
+}
+
 Classified verdict(Status status, BranchEnd end = BranchEnd::undefined) {
   return {std::nullopt, status, end};
 }
@@ -64,7 +73,8 @@ Classified classify(const Point& point) {
   if (point.alpha_B == 0 && point.alpha_M == 0 && point.b_1 == 0 && std::abs(point.Gamma) < kVanishingGamma) {
     return verdict(Status::solved);
   }
-  if (kinetic_coefficient(point) <= 0) return verdict(Status::ghost);
+  if (kinetic_coefficient(point) <= 0)
+    return verdict(is_kinetic_sign_lost(point) ? Status::out_of_range : Status::ghost);
 
   if (const std::optional<Surroundings> around = background(point)) return classify(point, *around);
   if (point.Gamma <= 0) return verdict(Status::gradient_unstable);

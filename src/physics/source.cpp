@@ -32,9 +32,14 @@ constexpr double kHswOuter = 1e4;
 constexpr double kJumpHalfWidth = 2e-13;
 
 /// The radius that holds a mass is found to the finest tolerance. Newton's method gets there from a step of
-/// so many bits.
+/// the next share of a panel.
 constexpr double kRadiusPrecision = 1e-11;
-constexpr int kRadiusBits = 30;
+constexpr double kLastNewtonStep = 1e-6;
+
+/// A density is sought from this x outward. Its slope is a central difference over the next share of the
+/// distance in which it changes, which is good to 1e-10.
+constexpr double kInnermostCrossing = 1e-40;
+constexpr double kSlopeStep = 1e-5;
 
 double hsw_alpha(double scale) { return 4 - 2 * scale; }
 double hsw_beta(double scale) { return scale < 0.91 ? 17.5 * scale - 6.5 : 18.4 - 9.8 * scale; }
@@ -208,9 +213,46 @@ double Source::radius_leaving(double share) const {
   const double part = (wanted - outside) / (sign * panel_masses_[panel]);
   const double guess =
       std::cbrt(std::lerp(outer * outer * outer, inner * inner * inner, std::min(part, 1.0)));
-  const auto [error, slope] = excess(guess);
-  if (std::abs(error) <= kRadiusPrecision * guess * slope) return guess;
-  return boost::math::tools::newton_raphson_iterate(excess, guess, inner, outer, kRadiusBits);
+  // Newton's method, and bisection where that leaves the bracket.
+  double x = guess;
+  for (auto [low, high] = std::pair(inner, outer); high - low > kRadiusPrecision * high;) {
+    const auto [error, slope] = excess(x);
+    (error < 0 ? low : high) = x;
+    const double next = x - error / slope;
+    if (std::abs(next - x) < kLastNewtonStep * (outer - inner) && next >= low && next <= high) return next;
+    x = next > low && next < high ? next : 0.5 * (low + high);
+  }
+  return x;
+}
+
+std::vector<Source::Crossing> Source::crossings(double level) const {
+  std::vector<Crossing> found;
+  for (std::size_t i = 1; i < x_.size(); ++i) {
+    if (x_[i] == x_[i - 1] || (s_[i - 1] > level) == (s_[i] > level)) continue;
+    const double slope = (s_[i] - s_[i - 1]) / (x_[i] - x_[i - 1]);
+    const double x = x_[i] - (s_[i] - level) / slope;
+    found.push_back({x, slope, x, std::min((level - s_[i - 1]) / slope, (s_[i] - level) / slope)});
+  }
+  if (shape_.choice.table) return found;
+
+  // Each of the others is monotone between two of these radii, but for the top of a void's ridge.
+  std::vector<double> radii{kInnermostCrossing};
+  if (!has_edge()) radii.insert(radii.end(), panels_.begin(), panels_.end());
+  radii.push_back(has_edge() ? 1 + kUnderflow * shape_.epsilon : 1 / kInnermostCrossing);
+  const auto excess = [&](double t) { return density(std::exp(t), std::expm1(t)) - level; };
+  for (std::size_t i = 1; i < radii.size(); ++i) {
+    if ((excess(std::log(radii[i - 1])) > 0) == (excess(std::log(radii[i])) > 0)) continue;
+    const double step = kSlopeStep * (has_edge() ? shape_.epsilon : 1);
+    const auto is_narrow = [&](double low, double high) { return high - low < kSlopeStep * step; };
+    const double t =
+        boost::math::tools::bisect(excess, std::log(radii[i - 1]), std::log(radii[i]), is_narrow).first;
+    const double x = std::exp(t);
+    const bool is_in_edge = has_edge() && x > 1 - kEdgeReach * shape_.epsilon;
+    const double half = is_in_edge ? step : kSlopeStep;
+    found.push_back({x, (excess(t + half) - excess(t - half)) / (2 * half * x),
+                     is_in_edge ? shape_.epsilon : x, kInfinity});
+  }
+  return found;
 }
 
 double Source::support() const { return shape_.choice.table ? x_.back() : kInfinity; }

@@ -16,6 +16,18 @@ constexpr double kLocalMass2 = 1e22;
 /// What smoothing a table may add to the error of an end: as much as the meshes on the way do.
 constexpr double kSmoothingOfEnd = 1e-5;
 
+/// From this m x on, the flux is so small a share of the enclosed mass that no smoothed table gives it.
+constexpr double kMassThatSeesRows = 300;
+
+/// Whether that is so in the surroundings, or in the core of a field that saturates.
+bool sees_rows(const Problem& problem, double amplitude) {
+  const auto& [model, source] = problem;
+  const double reach2 = std::pow(source->support() / kMassThatSeesRows, 2);
+  const double linear_field = amplitude * source->total_mass() / source->support();
+  return model.mass2() * reach2 > 1 ||
+         (model.strong_field().saturates && linear_field / model.strong_field().limit > 1);
+}
+
 /// The least and greatest mean of s inside any radius of a table, from its rows and points between them.
 std::pair<double, double> mean_densities(const Source& source) {
   constexpr int kPerRow = 16;
@@ -37,7 +49,8 @@ std::pair<double, double> mean_densities(const Source& source) {
 
 ContinuationResult find_for(BranchSolver& solver, const Model& model, const KnownShape& shape,
                             double amplitude, const Accuracy& accuracy, double probe) {
-  if (shape.smoothed && !model.has_trivial_solution()) {
+  if (shape.smoothed && !model.has_trivial_solution() &&
+      !(accuracy.is_selective && sees_rows({model, &shape.source}, amplitude))) {
     ContinuationResult result = solver.find({model, &*shape.smoothed}, amplitude, accuracy);
     if (result.status == Status::solved) {
       const Interpolant field(solver.solver(), solver.field(), accuracy);
@@ -68,20 +81,23 @@ KnownShape& KnownShapes::of(const Point& point) {
   return shapes_.front();
 }
 
-double KnownShapes::linear_peak(KnownShape& shape, double m2) {
+std::optional<double> KnownShapes::linear_peak(KnownShape& shape, double m2) {
   if (m2 == 0) return shape.source.peak_mass();
-  if (m2 > kLocalMass2 && !shape.source.shape().choice.table)
-    return linear_peak(shape, kLocalMass2) * (kLocalMass2 / m2);
+  if (m2 > kLocalMass2 && !shape.source.shape().choice.table) {
+    const std::optional<double> lighter = linear_peak(shape, kLocalMass2);
+    return lighter ? std::optional(*lighter * (kLocalMass2 / m2)) : std::nullopt;
+  }
   if (shape.linear_peaks.size() == kMostMasses) shape.linear_peaks.clear();
-  const auto [entry, is_new] = shape.linear_peaks.try_emplace(m2, kNaN);
+  const auto [entry, is_new] = shape.linear_peaks.try_emplace(m2);
   if (is_new) entry->second = find_linear_peak(shape, m2);
   return entry->second;
 }
 
-double KnownShapes::find_linear_peak(KnownShape& shape, double m2) {
+std::optional<double> KnownShapes::find_linear_peak(KnownShape& shape, double m2) {
   // Only the peak is read, which lies at or beyond the middle of the source.
-  const Accuracy accuracy{.tolerance = tolerance_, .floor = 1, .inner = 0.5, .reach = 1};
+  Accuracy accuracy{.tolerance = tolerance_, .floor = 1, .inner = 0.5, .reach = 1};
   const auto solves = [&](double mass2) {
+    accuracy.is_selective = is_worth_selecting({linear_model(mass2), &shape.source});
     return find_for(linear_solver_, linear_model(mass2), shape, 1, accuracy).status == Status::solved;
   };
   const double mass = std::sqrt(m2);
@@ -92,8 +108,8 @@ double KnownShapes::find_linear_peak(KnownShape& shape, double m2) {
       shape.light_field.emplace(linear_solver_.solver().equations().nodes());
     if (shape.light_field && shape.light_field->reach() < range) return shape.light_field->peak_flux(mass);
   }
-  return solves(m2) ? Interpolant(linear_solver_.solver(), linear_solver_.field(), accuracy).peak_flux()
-                    : kNaN;
+  if (!solves(m2)) return std::nullopt;
+  return Interpolant(linear_solver_.solver(), linear_solver_.field(), accuracy).peak_flux();
 }
 
 double KnownShapes::least_mean_contrast(const Point& point) {

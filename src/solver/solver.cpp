@@ -103,12 +103,14 @@ class Solver::Workspace {
     accuracy.reach = std::max(accuracy.reach, x);
   }
 
-  [[nodiscard]] Accuracy accuracy_for(const Point& point, const Model& model) const {
-    Accuracy accuracy = accuracy_;
+  /// What the outputs of a point call for, with its profiles or without.
+  [[nodiscard]] Accuracy accuracy_for(const Point& point, const Problem& problem, bool with_profiles) const {
+    Accuracy accuracy = with_profiles ? accuracy_ : Accuracy{.tolerance = accuracy_.tolerance};
     cover(point.probe, accuracy);
-    if (model.wall()) {
+    accuracy.is_selective = is_worth_selecting(problem);
+    if (HeavyNorm::applies(problem, accuracy)) {
       accuracy.probe = point.probe;
-      accuracy.radii = &sorted_radii_;
+      accuracy.radii = with_profiles && !sorted_radii_.empty() ? &sorted_radii_ : nullptr;
     }
     return accuracy;
   }
@@ -122,8 +124,7 @@ class Solver::Workspace {
     const Scaled& scaled = *of_host.scaled;
     const Source& source = shapes_.of(host).source;
     const Model model = model_of(scaled);
-    Accuracy accuracy = accuracy_for(host, model);
-    accuracy.radii = nullptr;
+    const Accuracy accuracy = accuracy_for(host, {model, &source}, false);
     const ContinuationResult outcome = host_solver_.find({model, &source}, scaled.amplitude, accuracy);
     if (outcome.status == Status::no_solution)
       return {{.status = Status::no_solution, .branch_end = BranchEnd::no_background},
@@ -149,10 +150,23 @@ class Solver::Workspace {
     return classified.status == Status::tachyonic ? Classified{.status = Status::invalid} : classified;
   }
 
+  /// What is stored must not change a status. So a point that fails on the meshes that its profiles call for
+  /// is solved without them, and they are left undefined.
   Outputs solve_scaled(const Point& point, const Scaled& scaled, std::span<double> profiles) {
     KnownShape& shape = shapes_.of(point);
     const Model model = model_of(scaled);
-    const Accuracy accuracy = accuracy_for(point, model);
+    const Accuracy accuracy = accuracy_for(point, {model, &shape.source}, true);
+    const Outputs outputs = solve_to(accuracy, point, scaled, model, shape, profiles);
+    if (outputs.status != Status::failed) return outputs;
+    const Accuracy bare = accuracy_for(point, {model, &shape.source}, false);
+    if (bare == accuracy) return outputs;
+    std::ranges::fill(profiles, kNaN);
+    std::ranges::fill(std::exchange(speeds_, {}), kNaN);
+    return solve_to(bare, point, scaled, model, shape, {});
+  }
+
+  Outputs solve_to(const Accuracy& accuracy, const Point& point, const Scaled& scaled, const Model& model,
+                   KnownShape& shape, std::span<double> profiles) {
     const ContinuationResult outcome =
         find_for(branch_solver_, model, shape, scaled.amplitude, accuracy, point.probe);
     Outputs outputs{.status = outcome.status, .branch_end = outcome.end};
@@ -164,7 +178,7 @@ class Solver::Workspace {
       outputs = observe_without_scalar(point, shape.source, scaled.contrast, profiles);
       observe_uniform_waves(point, scaled, outputs, speeds_);
     } else if (outcome.status == Status::solved) {
-      outputs = read_solution(point, scaled, model, shape, profiles);
+      outputs = read_solution(point, scaled, model, shape, accuracy, profiles);
       outputs.error = std::max(outputs.error, outcome.smoothing_error) * outcome.magnification;
     }
     if (outputs.status == Status::failed || outputs.status == Status::tachyonic) return outputs;
@@ -179,19 +193,17 @@ class Solver::Workspace {
   }
 
   Outputs read_solution(const Point& point, const Scaled& scaled, const Model& model, KnownShape& shape,
-                        std::span<double> profiles) {
+                        const Accuracy& accuracy, std::span<double> profiles) {
     // Where the linear field is zero, there is nothing for `charge_ratio` to compare with.
-    const double peak = model.is_nonlinear() && !model.has_trivial_solution()
-                            ? shapes_.linear_peak(shape, model.mass2())
-                            : kNaN;
-    if (std::isnan(peak) && model.is_nonlinear() && !model.has_trivial_solution())
-      return {.status = Status::failed};
+    const std::optional<double> peak = model.is_nonlinear() && !model.has_trivial_solution()
+                                           ? shapes_.linear_peak(shape, model.mass2())
+                                           : kNaN;
+    if (!peak) return {.status = Status::failed};
     if (!shape.probe || shape.probe->x != point.probe)
       shape.probe = OutputRadius::at(shape.source, point.probe, settings_.tolerance);
-    const Interpolant interpolant(branch_solver_.solver(), branch_solver_.field(),
-                                  accuracy_for(point, model));
+    const Interpolant interpolant(branch_solver_.solver(), branch_solver_.field(), accuracy);
     const Solution solution{point, scaled, model, shape.source, interpolant};
-    Outputs outputs = observe(solution, *shape.probe, peak);
+    Outputs outputs = observe(solution, *shape.probe, *peak);
     outputs.error = branch_solver_.solver().error();
 
     if (std::exchange(shape.extent, extent_) != extent_) shape.radii.clear();

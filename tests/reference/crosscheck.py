@@ -47,6 +47,9 @@ def judge(theory, row):
             return "unsettled"
         found, right = row["force_ratio"], expected["force_ratio"][0]
         allowed = TOLERANCE * abs(right) + expected["floor"][0]
+        charge, right_charge = float(row.get("charge_ratio") or "nan"), expected.get("charge_ratio", np.nan)
+        if expected.get("charge_error", 1) < SETTLED and abs(charge / right_charge - 1) > TOLERANCE:
+            return f"charge_ratio {charge}, not {right_charge}"
     else:
         return "agree"
     return "agree" if abs(float(found) - right) <= allowed else f"{found}, not {right}"

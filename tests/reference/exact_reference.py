@@ -15,12 +15,15 @@ The logarithm of the field is stored and the field itself is differenced. The la
 integral.
 
 `error` is the relative change on a different mesh. Where the flux r^2 P5' at a probe is under 1e-12 of its
-peak, force_ratio is given as 0 and `floor` bounds it.
+peak, force_ratio is given as 0 and `floor` bounds it. `charge_ratio` compares the peak of r^2 u' with that
+of the same source made so faint that the field is linear.
 """
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.integrate import quad
@@ -31,6 +34,7 @@ from scipy.special import expit
 H0 = 1 / 2997.92458  # h/Mpc
 PLANCK_MASS_EV, H100_EV = 2.435323e27, 2.133120e-33
 FLOOR = 1e-12
+FAINT = 1e-18
 NAN = float("nan")
 
 
@@ -51,7 +55,7 @@ class Case:
     z: float = 0.0
     Omega_m0: float = 0.3
     h: float = 0.7
-    source: str = "top_hat"  # or nfw
+    source: str = "top_hat"  # or nfw, or the path of a table "x,s" that is linear between its rows
     delta_c: float = NAN
     R: float = 1.0
     epsilon: float = 0.01
@@ -72,16 +76,42 @@ class Case:
     def rho_lambda(self) -> float:
         return 3 * H0**2 * (1 - self.Omega_m0)
 
-    def shape(self, x):
+    @cached_property
+    def table(self):
+        """Its columns, with a last row that drops to zero; None for a formula."""
+        if self.source in ("top_hat", "nfw"):
+            return None
+        x, s = np.loadtxt(self.source, delimiter=",", skiprows=1).T
+        return np.r_[x, x[-1]], np.r_[s, 0]
+
+    def features(self, model):
+        """The (radius, width) of each edge, and the radii that must be nodes."""
+        if self.table is None:
+            return [(1, self.epsilon)], ()
+        x, s = self.table
+        jumps = np.flatnonzero(np.diff(x) == 0)[::-1]
+        widths = [np.clip(0.1 / max(map(model.mass_at, s[i : i + 2])), 1e-11, 1e-3) for i in jumps]
+        return list(zip(x[jumps], widths, strict=True)), tuple(np.unique(x[x > 0]))
+
+    def shape(self, x, side="left"):
+        """At a jump, the limit from that side."""
+        if self.table is not None:
+            rows, s = self.table
+            i = np.clip(np.searchsorted(rows, x, side), 1, len(rows) - 1)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                between = s[i - 1] + (s[i] - s[i - 1]) * (x - rows[i - 1]) / (rows[i] - rows[i - 1])
+            return np.where(x <= rows[0], s[0], np.where(np.isfinite(between), between, 0))
         edge, c = expit(-2 * (x - 1) / self.epsilon), self.concentration
         if self.source == "top_hat":
             return edge
-        if self.source == "nfw":
-            return edge * c * c / (3 * (np.log1p(c) - c / (1 + c)) * x * (1 + c * x) ** 2)
-        raise ValueError(f"unknown source {self.source}")
+        return edge * c * c / (3 * (np.log1p(c) - c / (1 + c)) * x * (1 + c * x) ** 2)
 
     def enclosed(self, x: float) -> float:
         """The integral of s x^2 from 0 to x."""
+        if self.table is not None:
+            ends = np.unique(np.minimum(np.r_[0, self.table[0]], x))
+            y = ends[:-1] + np.diff(ends) * (0.5 + np.array([[-0.5], [0.5]]) / np.sqrt(3))
+            return np.sum(self.shape(y) * y * y * np.diff(ends)) / 2
         top = min(x, 1 + 40 * self.epsilon)
         cuts = [c for c in 1 + self.epsilon * np.array([-20, -5, 0, 5, 20]) if 0 < c < top]
         return quad(
@@ -122,6 +152,16 @@ class PowerLaw:
         """The source and its derivative with respect to u."""
         return self.A * s - self.B * np.expm1(-self.p * w), self.p * self.B * np.exp(-(self.p + 1) * w)
 
+    def mass_at(self, s):
+        """That of the minimum at this density."""
+        return self.mass * max(1 + self.A * s / self.B, 1e-16) ** (0.5 + 0.5 / self.p)
+
+    def faint(self):
+        """The same theory with a source so weak that it is linear, and the factor by which it is weaker."""
+        other, factor = copy(self), FAINT / (1 + abs(self.A) / (1 + self.B))
+        other.A *= factor
+        return other, factor
+
     def pull(self, w):
         """dP5/du."""
         return self.coupling * self.unit * np.ones_like(w)
@@ -155,6 +195,7 @@ class Symmetron:
             y * (1 + delta_ambient) - 1,
             y * (c.delta_c - delta_ambient),
         )
+        self.imbalance = self.level + field**2 if field else 0.0  # of a host's field
         field = np.sqrt(max(0.0, -self.level)) if field is None else field
         self.ambient, self.unit = (1.0, field) if field else (0.0, 1.0)
         if self.level + 3 * field**2 < 0:
@@ -167,10 +208,20 @@ class Symmetron:
 
     def source(self, w, s):
         u, rise = np.exp(w), np.expm1 if self.ambient else np.exp
+        near_ambient = self.level * rise(w) + self.unit**2 * rise(3 * w)
+        near_zero = u * (self.level + (self.unit * u) ** 2) - self.imbalance
         return (
-            self.a * (self.level * rise(w) + self.unit**2 * rise(3 * w) + self.excess * s * u),
+            self.a * (np.where(u > 0.5, near_ambient, near_zero) + self.excess * s * u),
             self.a * (self.level + 3 * (self.unit * u) ** 2 + self.excess * s),
         )
+
+    def mass_at(self, s):
+        return np.sqrt(self.a * (abs(self.level + self.excess * s) + 3 * self.unit**2))
+
+    def faint(self):
+        other, factor = copy(self), FAINT / (1 + abs(self.a * self.excess) / (1 + self.mass**2))
+        other.excess, other.start = self.excess * factor, 0.0
+        return other, factor
 
     def pull(self, w):
         return self.strength * np.exp(w)
@@ -183,7 +234,9 @@ class Mesh:
     """Nodes x. The flux x^2 u' between two is links * (their difference in u), which is exact for u = 1/x."""
 
     def __init__(self, x, shape):
-        self.x, self.h, self.s = x, np.diff(x), shape(x)
+        self.x, self.h, self.sides = x, np.diff(x), (shape(x), shape(x, "right"))
+        self.inner_share = np.r_[0, self.h] / (np.r_[self.h, 0] + np.r_[0, self.h])
+        self.s = self.sides[1] + self.inner_share * (self.sides[0] - self.sides[1])
         self.links = x[1:] * x[:-1] / self.h
         self.volume = x * x * (np.r_[self.h, 0] + np.r_[0, self.h]) / 2
         self.around = np.r_[self.links, 0] + np.r_[0, self.links]
@@ -191,9 +244,21 @@ class Mesh:
     def flux(self, w):
         return self.links * np.exp(w[:-1]) * np.expm1(np.diff(w))
 
-    def node_flux(self, w):
+    def node_flux(self, model, w):
         j, h = self.flux(w), self.h
-        return np.r_[0, (h[1:] * j[:-1] + h[:-1] * j[1:]) / (h[1:] + h[:-1]), j[-1]]
+        jump = model.source(w, self.sides[0] - self.sides[1])[0] - model.source(w, 0 * self.s)[0]
+        kink = self.volume * self.inner_share * (1 - self.inner_share) * jump
+        return np.r_[0, (h[1:] * j[:-1] + h[:-1] * j[1:]) / (h[1:] + h[:-1]), j[-1]] + kink
+
+    def peak(self, flux):
+        """The greatest |flux|: at a jump, or else at the top of a parabola through three nodes."""
+        size = np.abs(flux)
+        i = np.clip(size.argmax(), 1, len(size) - 2)
+        if self.sides[0][i] != self.sides[1][i] or size[i] <= max(size[i - 1], size[i + 1]):
+            return size.max()
+        left, right = np.diff(size[i - 1 : i + 2]) / self.h[i - 1 : i + 1]
+        bend = (right - left) / (self.h[i - 1] + self.h[i])
+        return size[i] - (left + bend * self.h[i - 1]) ** 2 / (4 * bend)
 
     def restored(self, model) -> bool:
         """Is chi = 0 a stable solution?"""
@@ -226,9 +291,9 @@ class Mesh:
         raise RuntimeError("Newton did not converge")
 
 
-def first_nodes(edges, mass, probes, fineness):
-    """Geometric, and finer across each (radius, width) edge and along the Yukawa tail. Every probe is a
-    node."""
+def first_nodes(edges, mass, probes, rows, fineness):
+    """Geometric, and finer across each (radius, width) edge and along the Yukawa tail. Every probe and
+    row is a node."""
     outer = max(*probes, *(r + 45 * width for r, width in edges))
     top = 1.1 * outer + 30 * fineness / max(mass, 1e-25)
     nodes, x = [], 1e-7 * min(r for r, _ in edges) / fineness
@@ -236,27 +301,21 @@ def first_nodes(edges, mass, probes, fineness):
         nodes.append(x)
         h = min(0.15 * x, *(max(0.4 * width, 0.15 * (abs(x - r) - 25 * width)) for r, width in edges))
         x += (min(h, max(0.4 / mass, 0.02 * (x - 1), 0.4 * edges[0][1])) if mass and x > 1 else h) / fineness
-    nodes = np.array(nodes + [x])
-    for probe in probes:
-        i = np.abs(nodes - probe).argmin()
-        nodes = (
-            np.sort(np.r_[nodes, probe])
-            if nodes[i] in probes and nodes[i] != probe
-            else np.r_[nodes[:i], probe, nodes[i + 1 :]]
-        )
-    return nodes
+    nodes, fixed = np.array(nodes + [x]), np.unique(np.r_[probes, rows])
+    return np.union1d(np.delete(nodes, np.abs(nodes - fixed[:, None]).argmin(axis=1)), fixed)
 
 
-def profile(model, shape, edges, probes, fineness=1.0):
-    """x^2 dP5/dx and ln u at the probes, ln u at the centre, and the peak of the first; None if the field
-    is 0."""
+def profile(model, c: Case, probes, fineness=1.0):
+    """x^2 dP5/dx and ln u at the probes, ln u at the centre, the peak of the first, and that of x^2 u'; None
+    if the field is 0."""
+    shape, (edges, rows) = c.shape, c.features(model)
 
     def split(mesh, w, cells):
         x = np.sort(np.r_[mesh.x, (mesh.x[:-1] + mesh.h / 2)[cells]])
         finer = Mesh(x, shape)
         return finer, finer.newton(model, np.interp(x, mesh.x, w))
 
-    mesh = Mesh(first_nodes(edges, model.mass, probes, fineness), shape)
+    mesh = Mesh(first_nodes(edges, model.mass, probes, rows, fineness), shape)
     if not model.ambient and mesh.restored(model):
         return None
     w = mesh.newton(model, np.full_like(mesh.x, model.start))
@@ -265,17 +324,18 @@ def profile(model, shape, edges, probes, fineness=1.0):
         rough = np.abs(np.diff(j)) > 0.25 / fineness * (
             np.maximum(np.abs(j[1:]), np.abs(j[:-1])) + 1e-8 * np.abs(j).max()
         )
-        cells = np.r_[rough, False] | np.r_[False, rough]
+        cells = (np.r_[rough, False] | np.r_[False, rough]) & (mesh.h > 1e-13 * mesh.x[1:])
         if not cells.any():
             break
         mesh, w = split(mesh, w, cells)
     levels = []
     for _ in range(5):
         mesh, w = split(mesh, w, slice(None))
-        force, at = model.pull(w) * mesh.node_flux(w), np.searchsorted(mesh.x, probes)
-        levels.append(np.r_[force[at], w[at], w[0]])
+        flux, at = mesh.node_flux(model, w), np.searchsorted(mesh.x, probes)
+        force = model.pull(w) * flux
+        levels.append(np.r_[force[at], w[at], w[0], mesh.peak(flux)])
     best, count = (4 * levels[-1] - levels[-2]) / 3, len(probes)
-    return best[:count], best[count:-1], best[-1], np.abs(force).max()
+    return best[:count], best[count:-2], best[-2], np.abs(force).max(), best[-1]
 
 
 def with_potential(c: Case, probes, fineness) -> dict:
@@ -290,14 +350,14 @@ def with_potential(c: Case, probes, fineness) -> dict:
             epsilon=0.01,
         )
         model = kind(host, delta, None)
-        found = profile(model, host.shape, [(1, host.epsilon)], (c.host_position,), fineness)
+        found = profile(model, host, (c.host_position,), fineness)
         field = model.unit * np.exp(found[1][0]) if found else 0.0
         delta += (host.delta_c - delta) * host.shape(c.host_position)
     elif c.theory == "chameleon" and delta <= -1:
         return {"status": "no_solution", "branch_end": "no_background"}
     model = kind(c, delta, field)
     newton = c.rho * (c.delta_c - delta) * c.R**2 / 2 * np.array([c.enclosed(x) for x in probes])
-    found = profile(model, c.shape, [(1, c.epsilon)], probes, fineness)
+    found = profile(model, c, probes, fineness)
     if found is None:
         return {
             "status": "solved",
@@ -306,7 +366,8 @@ def with_potential(c: Case, probes, fineness) -> dict:
             "field_ambient": 0.0,
             "field_center": 0.0,
         }
-    force, _, centre, peak = found
+    force, log_field, centre, peak, charge = found
+    faint, factor = model.faint()
     known = c.source == "top_hat" and (kind is PowerLaw or centre > -12)  # elsewhere it is not converged
     return {
         "status": "solved",
@@ -314,6 +375,8 @@ def with_potential(c: Case, probes, fineness) -> dict:
         "floor": FLOOR * peak / np.abs(newton),
         "field_ambient": model.unit * model.ambient,
         "field_center": model.unit * np.exp(centre) if known else NAN,
+        "field": model.unit * np.exp(log_field),
+        "charge_ratio": charge * factor / profile(faint, c, probes, fineness)[4] if model.ambient else NAN,
     }
 
 
@@ -401,6 +464,8 @@ def solve(c: Case, probes=(2.0,)) -> dict:
             result["error"] = np.abs(coarse["force_ratio"] - result["force_ratio"]) / (
                 np.abs(result["force_ratio"]) + result["floor"] + 1e-300
             )
+        if "charge_ratio" in result:
+            result["charge_error"] = abs(coarse["charge_ratio"] / result["charge_ratio"] - 1)
         return result
     if c.delta_inf:
         return {"status": "no_solution", "branch_end": "no_background"}

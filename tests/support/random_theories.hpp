@@ -10,8 +10,61 @@
 
 namespace screenmap::testing {
 
-/// A void, a halo, or anything from there to the Sun. One body in five sits in denser surroundings.
-inline Point random_body(Dice& dice, bool has_surroundings) {
+/// Shapes like those that are measured, each with its last row at x = 1.
+enum class Measured : std::int8_t {
+  stacked_void,  ///< 55 noisy bins, with a ridge and a last row that is not quite zero
+  halo,          ///< 40 noisy bins, even in ln r
+  planet,        ///< 60 rows in five layers, with a jump between each two
+  polytrope,     ///< 50 rows that fall to zero
+  star           ///< 1,300 rows of four digits, which fall by five decades
+};
+inline constexpr std::array kMeasuredNames{"void.csv", "halo.csv", "planet.csv", "polytrope.csv", "star.csv"};
+
+inline SourceChoice measured_table(Measured which) {
+  static const auto tables = [] {
+    std::array<DensityTable, kMeasuredNames.size()> made;
+    const auto add = [&](Measured to, double x, double s) {
+      made.at(static_cast<std::size_t>(to)).x.push_back(x);
+      made.at(static_cast<std::size_t>(to)).s.push_back(s);
+    };
+    Dice dice(1);
+    for (int row = 0; row < 55; ++row) {
+      const double r = 3.3 * (row + 0.5) / 54.5;
+      add(Measured::stacked_void, (row + 0.5) / 54.5,
+          0.99 * (1 - r * r / 1.3) / (1 + std::pow(r, 7)) + dice.uniform(-2e-3, 2e-3));
+    }
+    for (int row = 0; row < 40; ++row) {
+      const double x = std::pow(10, (row - 39) / 15.0);
+      add(Measured::halo, x, dice.uniform(0.95, 1.05) * 9 / (x * std::pow(1 + 5 * x, 2)));
+    }
+    constexpr std::array kBounds{0.0, 0.19, 0.55, 0.9, 0.996, 1.0};
+    constexpr std::array kDensities{1.0, 0.95, 0.48, 0.33, 0.1};
+    for (std::size_t layer = 0; layer < kDensities.size(); ++layer) {
+      for (int row = 0; row < 12; ++row) {
+        const double x = std::lerp(kBounds.at(layer), kBounds.at(layer + 1), row / 11.0);
+        add(Measured::planet, x, kDensities.at(layer) * (1 - 0.3 * x * x));
+      }
+    }
+    for (int row = 0; row < 50; ++row) add(Measured::polytrope, row / 49.0, 1 - std::pow(row / 49.0, 2));
+    for (int row = 0; row < 1300; ++row) {
+      const double x = std::sin(1.5 * (row + 1) / 1300) / std::sin(1.5);
+      const double s = std::exp(-9 * (std::hypot(x, 0.08) - 0.08)) * std::pow(1.03 - x, 0.9) / 1.03;
+      const double last_digit = std::pow(10, std::floor(std::log10(s)) - 3);
+      add(Measured::star, x, std::round(s / last_digit) * last_digit);
+    }
+    std::array<std::shared_ptr<const DensityTable>, kMeasuredNames.size()> shared;
+    for (std::size_t i = 0; i < made.size(); ++i) {
+      made.at(i).name = kMeasuredNames.at(i);
+      shared.at(i) = std::make_shared<const DensityTable>(std::move(made.at(i)));
+    }
+    return shared;
+  }();
+  return {SourceKind::table, tables.at(static_cast<std::size_t>(which))};
+}
+
+/// A void, a halo, or anything from there to the Sun. For a theory with a potential, one body in five sits in
+/// denser surroundings, and one in five has a measured profile.
+inline Point random_body(Dice& dice, bool has_potential) {
   Point point;
   const double kind = dice.uniform();
   point.epsilon = dice.decades(-6, std::log10(0.2));
@@ -30,27 +83,34 @@ inline Point random_body(Dice& dice, bool has_surroundings) {
     point.source.kind = SourceKind::nfw;
     point.concentration = dice.decades(0, 1.6);
   }
-  if (has_surroundings && dice.chance(0.2))
+  if (has_potential && dice.chance(0.2))
     point.delta_inf =
         kind < 0.25 ? dice.uniform(-0.5, 2) : dice.decades(0, std::min(12.0, std::log10(point.delta_c)));
-  if (has_surroundings && point.delta_inf == 0 && point.R < 1e-4 && dice.chance(0.3)) {
+  if (has_potential && point.delta_inf == 0 && point.R < 1e-4 && dice.chance(0.3)) {
     point.host_delta_c = dice.decades(2, 3.5);
     point.host_R = dice.decades(-1.5, 0.3);
     point.host_concentration = dice.decades(0.5, 1.3);
     point.host_position = dice.decades(-2, 0.3);
+  }
+  if (has_potential && dice.chance(0.2)) {
+    const auto body =
+        static_cast<Measured>(dice.uniform(static_cast<double>(Measured::planet), kMeasuredNames.size()));
+    point.source = measured_table(
+        kind < 0.6 ? std::array{Measured::stacked_void, Measured::halo}.at(kind < 0.25 ? 0 : 1) : body);
   }
   point.probe = dice.chance(0.5) ? 2 : dice.decades(-1, 1);
   return point;
 }
 
 inline Point random_theory(Dice& dice, const NamedTheory& theory) {
-  Point point = random_body(
-      dice, &theory == &named::kHuSawicki || &theory == &named::kChameleon || &theory == &named::kSymmetron);
+  const bool has_potential =
+      &theory == &named::kHuSawicki || &theory == &named::kChameleon || &theory == &named::kSymmetron;
+  Point point = random_body(dice, has_potential);
   point.z = dice.chance(0.5) ? 0 : dice.uniform(0, 3);
   point.Omega_m0 = dice.uniform(0.2, 0.4);
   const double n = dice.chance(0.5) ? 1 : dice.decades(-0.5, 0.8);
   // A chameleon's Λ spans from the scale of dark energy to where its range is the horizon's.
-  const std::map<std::string_view, double> values{
+  std::map<std::string_view, double> values{
       {"f_R0", dice.decades(-9, -3)},
       {"n", n},
       {"beta", dice.decades(-1.5, &theory == &named::kKmouflage ? 0 : 2)},
@@ -62,6 +122,14 @@ inline Point random_theory(Dice& dice, const NamedTheory& theory) {
       {"K0", dice.decades(-2, 4)},
       {"m", std::floor(dice.uniform(2, 8))},
       {"omega", dice.decades(-1, 5)}};
+  // Those are the values of cosmology. Plots of laboratory tests span far more, down to a range of 0.1 mm.
+  if (has_potential && dice.chance(0.7)) {
+    values["f_R0"] = dice.decades(-12, -1);
+    values["beta"] = dice.decades(-4, 18);
+    values["Lambda"] = dice.decades(-6, 6);
+    values["a_ssb"] = dice.chance(0.5) ? values["a_ssb"] : dice.decades(-11, 0);
+    values["range"] = dice.decades(-26.7, 3);
+  }
   for (const std::string_view name : theory.inputs) point.*find_input(name)->member = values.at(name);
   Theory(theory).apply(point);
   return point;

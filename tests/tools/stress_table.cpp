@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 #include <fmt/os.h>
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -14,24 +15,22 @@ int main(int argc, char** argv) try {
   using namespace screenmap;
   const std::vector<std::string> words(argv, argv + argc);
   testing::Draw draw(words);
-  const bool is_smooth = words.at(3) == "smooth";
-  const int tables = is_smooth ? testing::kSmoothTables : testing::kRandomTables;
-  for (int number = 0; (is_smooth || words.at(3) == "tables") && number < tables; ++number) {
-    const DensityTable& table =
-        *(is_smooth ? testing::smooth_table(number) : testing::random_table(number)).table;
-    auto file = fmt::output_file(table.name);
-    file.print("x,s\n");
-    for (std::size_t row = 0; row < table.x.size(); ++row) file.print("{},{}\n", table.x[row], table.s[row]);
-  }
-
   // A column is given only if some point needs it.
   std::vector<const Input*> columns;
   testing::Draw first_pass(words);
+  std::set<const DensityTable*> tables;
   std::vector<bool> is_set(inputs().size());
   for (std::uint64_t row = 0; row < draw.count(); ++row) {
     const Point point = first_pass.next();
+    if (point.source.table) tables.insert(point.source.table.get());
     for (std::size_t i = 0; i < is_set.size(); ++i)
       is_set[i] = is_set[i] || !inputs()[i].is_default(point.*inputs()[i].member);
+  }
+  for (const DensityTable* table : tables) {
+    auto file = fmt::output_file(table->name);
+    file.print("x,s\n");
+    for (std::size_t row = 0; row < table->x.size(); ++row)
+      file.print("{},{}\n", table->x[row], table->s[row]);
   }
   fmt::print("source");
   for (std::size_t i = 0; i < is_set.size(); ++i) {

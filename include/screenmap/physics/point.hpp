@@ -80,6 +80,8 @@ struct Point {
   /// The `unit_bit` of each input that is still in Mpc or M☉, since h differs from point to point.
   std::uint32_t awaits_h = 0;
   double R_comoving{};
+  /// α_K + (3/2)α_B², where a named theory gives it. Under a strong coupling the sum itself is all rounding.
+  double kinetic_coefficient = kNaN;
 
   [[nodiscard]] bool has_host() const { return !std::isnan(host_R); }
 };

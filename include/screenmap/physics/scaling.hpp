@@ -57,7 +57,7 @@ struct Classified {
 
 /// D = α_K + (3/2)α_B², the coefficient of Q̈. The field is a ghost unless it is positive.
 [[nodiscard]] inline double kinetic_coefficient(const Point& p) {
-  return p.alpha_K + 1.5 * p.alpha_B * p.alpha_B;
+  return std::isnan(p.kinetic_coefficient) ? p.alpha_K + 1.5 * p.alpha_B * p.alpha_B : p.kinetic_coefficient;
 }
 
 /// β = b²/(2Γ), the fifth force of a massless linear field over Newton's.

@@ -44,6 +44,18 @@ class Source {
   [[nodiscard]] std::span<const double> rows() const { return x_; }
   [[nodiscard]] double table_density(double x) const;
 
+  /// s at those rows.
+  [[nodiscard]] std::span<const double> row_densities() const { return s_; }
+
+  /// A place where s passes a value without a jump.
+  struct Crossing {
+    double x;
+    double slope;      ///< ds/dx
+    double length;     ///< the distance over which that slope, or the radius, changes
+    double clearance;  ///< the distance to the nearest row of a table
+  };
+  [[nodiscard]] std::vector<Crossing> crossings(double level) const;
+
   /// A source with an edge is this times ½[1 − tanh((x − 1)/ε)], and zero from kUnderflow widths outside.
   [[nodiscard]] bool has_edge() const { return shape_.epsilon > 0; }
   static constexpr double kUnderflow = 300;

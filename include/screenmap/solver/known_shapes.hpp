@@ -17,7 +17,7 @@ struct KnownShape {
   std::vector<OutputRadius> radii;
   double extent = 1;  ///< by which those radii were divided
   std::optional<OutputRadius> probe;
-  std::unordered_map<double, double> linear_peaks;  ///< by m²
+  std::unordered_map<double, std::optional<double>> linear_peaks;  ///< by m²
   std::optional<LightField> light_field;
   std::optional<std::pair<double, double>> mean_densities;
 };
@@ -35,15 +35,15 @@ class KnownShapes {
   /// The reference outlives the calls for a few other shapes.
   [[nodiscard]] KnownShape& of(const Point& point);
 
-  /// The peak |x² p| with only Γ and M² on, at unit amplitude, which `charge_ratio` compares with. NaN if
-  /// that solve fails.
-  [[nodiscard]] double linear_peak(KnownShape& shape, double m2);
+  /// The peak |x² p| with only Γ and M² on, at unit amplitude, which `charge_ratio` compares with. Nothing if
+  /// that solve fails, and NaN as Interpolant::peak_flux may be.
+  [[nodiscard]] std::optional<double> linear_peak(KnownShape& shape, double m2);
 
   /// The least mean contrast inside any radius. Only a table may have it elsewhere than in δ_c.
   [[nodiscard]] double least_mean_contrast(const Point& point);
 
  private:
-  [[nodiscard]] double find_linear_peak(KnownShape& shape, double m2);
+  [[nodiscard]] std::optional<double> find_linear_peak(KnownShape& shape, double m2);
 
   double tolerance_;
   BranchSolver linear_solver_;

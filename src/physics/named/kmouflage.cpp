@@ -30,7 +30,9 @@ void apply_kmouflage(Point& p) {
   const double Gamma = 1 + p.m * p.K0 * std::pow(X, p.m - 1);
   const double unit = std::pow(p.m * p.K0 / Gamma, 1 / (p.m - 1));
   set_scalar(p, 2 * p.beta, Gamma);
-  p.alpha_K += 2 * (p.m - 1) * (Gamma - 1);  // D = K′ + 2X̄K″
+  const double excess = 2 * (p.m - 1) * (Gamma - 1);  // D = K′ + 2X̄K″
+  p.alpha_K += excess;
+  p.kinetic_coefficient += excess;
   p.kappa_K = (std::fmod(p.m, 2) == 0 ? -1 : 1) * Gamma * unit * p.E * p.E / (6 * (1 - p.Omega_m0));
   p.kinetic_power = p.m;
   p.kinetic_shift = unit * X;

@@ -16,10 +16,10 @@ constexpr std::array kMostSteps{30, 20, 10};
 constexpr int kMostMeshes = 80;
 constexpr int kMostElements = 1000;
 constexpr int kMostElementsInStep = 60;
-/// Under a heavy mass each row of a table has a layer on either side, which takes this many more elements.
+/// Under a heavy mass each row of a table has a layer on either side, whose elements span this many e-folds.
 /// The next bounds their memory.
-constexpr std::size_t kElementsPerRow = 24;
-constexpr std::size_t kMostElementsForRows = 40'000;
+constexpr double kFoldsPerRow = 50;
+constexpr double kMostElementsForRows = 40'000;
 
 /// After an extension that Newton's method could not follow, the next is this many times shorter.
 constexpr std::size_t kExtensionCutback = 4;
@@ -61,7 +61,9 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
   const std::optional<double> pinned_break = parametrisation.pinned_break;
   const std::size_t rows = problem.source->is_smoothed() ? 0 : problem.source->rows().size();
   const int for_crude_guess =
-      std::max(kMostElements, static_cast<int>(std::min(kElementsPerRow * rows, kMostElementsForRows)));
+      kMostElements +
+      static_cast<int>(std::min(kFoldsPerRow * static_cast<double>(rows) / accuracy.folds_per_element(),
+                                kMostElementsForRows));
   // Without the second bound, a mesh that chases rounding errors could double from step to step.
   const int most_elements = guess == Guess::crude
                                 ? 2 * field.elements() + for_crude_guess
@@ -71,7 +73,7 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
   std::size_t added = 0;
   double last_worst = kInfinity;
   const long steps_before = work().newton_steps;
-  for (int mesh = 0; mesh < kMostMeshes && field.elements() <= most_elements; ++mesh) {
+  for (int mesh = 0; mesh < kMostMeshes && field.elements() <= most_elements && !work().is_spent(); ++mesh) {
     const bool is_rough = mesh == 0 && guess == Guess::crude;
     const Corrector::Goal goal{is_rough ? kRoughNewton : Corrector::kShareOfTolerance * accuracy.tolerance,
                                kMostSteps.at(mesh == 0 ? static_cast<std::size_t>(guess) : 0)};

@@ -1,5 +1,7 @@
 #include "screenmap/solver/adapt/corrector.hpp"
 
+#include "screenmap/solver/adapt/false_vacuum.hpp"
+
 #include <algorithm>
 
 namespace screenmap {
@@ -22,6 +24,9 @@ constexpr double kMostStalledMotion = 20;
 /// with its error, to be remeshed, if the mesh is the more to blame.
 constexpr int kStepsOnCoarseWell = 20;
 
+/// Newton's method moves the edge of a core by about one node a step. Against a wall alone the problem is
+/// convex, and it gets there in the end.
+constexpr int kMostStepsOfCore = 300;
 /// Where the Jacobian is nearly singular Newton's method converges only linearly, however short the step
 /// along a branch. It may go on up to so many steps for as long as each run cuts the residual to this share.
 constexpr double kSteadyFall = 0.25;
@@ -144,7 +149,7 @@ bool Corrector::fit_shocks(const Accuracy& accuracy, Field& field) {
     for (double& row : step_.unknowns) row = -row;
     jacobian_.update(equations_);
     jacobian_.solve(step_.unknowns);
-    ++work_.newton_steps;
+    work_.add(1, field.elements());
     const MeshMotion motion = moving_mesh_.extract(equations_, jacobian_, field, shocks_, anchors_, step_);
 
     if (motion.widths < kShockInPlace) return steps == 1 || !motion.shifts.empty();
@@ -179,6 +184,11 @@ bool Corrector::correct(const Problem& problem, const Parametrisation& parametri
   equations_.thicken_shocks(!accuracy.is_final);
   equations_.pull_inside(field.unknowns);
   choose(field);
+  const bool has_false_vacuum = accuracy.is_selective && problem.model.strong_field().quartic > 0;
+  if (has_false_vacuum && is_near_false_vacuum(equations_)) {
+    lift_into_wells(equations_, field);
+    choose(field);
+  }
   if (find_shocks(field)) {
     // A shock that a jump of the source holds in place cannot be fitted, and need not be.
     before_run_ = field;
@@ -189,8 +199,10 @@ bool Corrector::correct(const Problem& problem, const Parametrisation& parametri
     }
   }
   double last_norm = kInfinity;
+  double least_norm = kInfinity;
+  const int most_steps = accuracy.is_selective && problem.model.wall() ? kMostStepsOfCore : goal.most_steps;
   for (int steps = 0;; choose(field)) {
-    is_routine_ = steps == 0 && is_smooth() && problem.source->is_monotone() &&
+    is_routine_ = steps == 0 && is_smooth() && !accuracy.is_selective && problem.source->is_monotone() &&
                   equations_.greatest_peclet() < kRoutinePeclet;
     if (!is_routine_) estimator_.estimate(equations_, accuracy);
     const std::span<const double> weights =
@@ -207,17 +219,20 @@ bool Corrector::correct(const Problem& problem, const Parametrisation& parametri
                      norm > kStalledResidual * last_norm &&
                      distance(field, before_run_) < kMostStalledMotion * accuracy.tolerance;
       if (norm <= kAcceptedResidual || has_stalled_) break;
-      if (steps >= kStepsOnCoarseWell && problem.model.strong_field().quartic > 0 &&
-          estimator_.worst_error() > std::min(1.0, error_))
-        break;
+      if (steps >= kStepsOnCoarseWell && problem.model.strong_field().quartic > 0) {
+        if (accuracy.is_selective && norm > kStalledResidual * least_norm)
+          estimator_.blame(rows_, goal.tolerance);
+        if (estimator_.worst_error() > std::min(1.0, error_)) break;
+      }
+      least_norm = std::min(least_norm, norm);
       const bool is_closing_in =
           norm < kSteadyFall * last_norm && std::isfinite(last_norm) && steps < kMostSteadySteps;
-      if ((steps >= goal.most_steps && !is_closing_in) || work_.is_spent()) return false;
+      if ((steps >= most_steps && !is_closing_in) || work_.is_spent()) return false;
       last_norm = norm;
       before_run_ = field;
     }
     const NewtonKrylov::Run run = newton_.improve(*this, field.unknowns, weights, kStepsPerRun);
-    work_.newton_steps += std::max(1, run.steps);
+    work_.add(std::max(1, run.steps), field.elements());
     steps += std::max(1, run.steps);
     if (run.broke_down || !(field.amplitude() > 0)) {
       trace_(Trace::Level::newton, "newton: {} steps, broke down", steps);

@@ -14,6 +14,9 @@ constexpr double kFirmShare = 0.01;
 /// next.
 constexpr double kNewtonShareOfError = 0.01;
 constexpr double kLoosestNewton = 1e-3;
+/// A residual that is blamed on an element counts this many times, which is enough to have that element
+/// split.
+constexpr double kBlamedResidual = 100;
 
 double newton_share(double tolerance, double error) {
   return std::max(tolerance, std::min(kLoosestNewton, kNewtonShareOfError * error));
@@ -52,6 +55,9 @@ void ErrorEstimator::estimate(const Discretisation& equations, const Accuracy& a
       indicator->noise = accuracy.rounding * block.noise[lane];
       indicator->peak_flux = block.peak_flux[lane];
       indicator->jump = block.jump[lane];
+      indicator->contact = -1;
+      indicator->is_in_layer = false;
+      indicator->inner_focus = indicator->outer_focus = {};
       indicator->roughness = block.slope_error[lane] / (block.greatest_slope[lane] + kTiny);
       indicator->is_firm =
           indicator->is_resolved() || block.slope_error[lane] < kFirmShare * block.fold_slope[lane];
@@ -63,7 +69,9 @@ void ErrorEstimator::estimate(const Discretisation& equations, const Accuracy& a
   find_peak_and_reach(equations, accuracy);
   overrun_ = find_overrun(equations, indicators_);
   apply_error_norm(equations, accuracy, measures_, outer_radius(equations, accuracy), indicators_);
-  if (equations.problem().model.wall()) wall_norm_.relax(equations, accuracy, indicators_);
+  heavy_norm_.clear();
+  if (HeavyNorm::applies(equations.problem(), accuracy))
+    heavy_norm_.relax(equations, accuracy, measures_, indicators_);
 
   worst_error_ = 0;
   for (const ErrorIndicator& indicator : indicators_)
@@ -106,6 +114,17 @@ std::span<const double> ErrorEstimator::weigh(const Discretisation& equations, d
     return std::max(newton_share(tolerance, indicator.error) * indicator.scale, indicator.noise);
   });
   return weights_for_allowed(equations, tolerance);
+}
+
+void ErrorEstimator::blame(std::span<const double> rows, double tolerance) {
+  for (std::size_t e = 0; e < indicators_.size(); ++e) {
+    for (std::size_t j = 0; j < kDegree; ++j) {
+      const double residual = std::abs(rows[Field::index(e, j)] * weights_[Field::index(e, j)]);
+      if (residual > 1)
+        indicators_[e].error = std::max(indicators_[e].error, kBlamedResidual * residual * tolerance);
+    }
+    worst_error_ = max_or_nan(worst_error_, indicators_[e].error);
+  }
 }
 
 std::span<const double> ErrorEstimator::weigh_roughly(const Discretisation& equations,

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "screenmap/solver/adapt/centre.hpp"
+#include "screenmap/solver/adapt/heavy_norm.hpp"
 
 namespace screenmap {
 namespace {
@@ -161,7 +162,8 @@ struct ErrorNorm {
                                 indicator.noise / accuracy.tolerance, kTiny});
     indicator.error = std::max(measures(&MeasureBlock::slope_error, e) / indicator.scale,
                                accuracy.tolerance * hidden_error(e, upstream));
-    if (!indicator.is_resolved() && indicator.error > accuracy.tolerance && !equations.problem().model.wall())
+    if (!indicator.is_resolved() && indicator.error > accuracy.tolerance &&
+        !HeavyNorm::applies(equations.problem(), accuracy))
       ringing = std::max(ringing, kLeastShareOfSlope * indicator.peak_flux);
   }
 

@@ -12,6 +12,8 @@ constexpr double kTrustedTolerances = 10;
 /// The output `slope` is NaN where q′ has an error above so many tolerances, unless that is under the next.
 constexpr double kSlopeTolerances = 3;
 constexpr double kFinestSlope = 1e-8;
+/// The same for the error of the slope itself, where that is read off the polynomial.
+constexpr double kFinestSlopeTolerances = 3;
 /// Far from a wall V′ levels off. Under this share of m² in V″, it has too few digits left to be set against
 /// the source.
 constexpr double kFlatPotential = 1e-8;
@@ -28,6 +30,7 @@ Interpolant::Interpolant(const AdaptiveSolver& solver, const Field& field, const
       nodes_(solver.equations().nodes()),
       problem_(solver.equations().problem()),
       indicators_(solver.estimator().indicators()),
+      layers_(solver.estimator().thin_layers()),
       accuracy_(accuracy),
       elements_(field.elements()),
       peak_element_(static_cast<int>(std::ranges::max_element(indicators_, {}, &ErrorIndicator::peak_flux) -
@@ -122,6 +125,10 @@ double Interpolant::polynomial_laplacian(int e, double xi, const Sample& at) con
 }
 
 Interpolant::Value Interpolant::at(double t, double x, double shape) const {
+  for (const ThinLayer& layer : layers_) {
+    if (layer.on_row && layer.gives_field_at(x))
+      return {layer.kind == ThinLayer::Flux::exact ? *layer.on_row : Sample{x, kNaN, kNaN}, kNaN};
+  }
   if (t > far_field_.t) {
     const double q = far_field_.value(t, x);
     const double exponent = far_field_.exponent(x);
@@ -146,8 +153,14 @@ Interpolant::Value Interpolant::at(double t, double x, double shape) const {
                         std::max(kFinestSlope, kSlopeTolerances * accuracy_.tolerance) * std::abs(q_xi);
   const bool is_faint = e > peak_element_ && !far_field_is_exact_ &&
                         x * x * std::abs(here.p) < accuracy_.floor * indicators_[peak_element_].peak_flux;
-  return {here,
-          is_noise || is_faint ? kNaN : x * laplacian(e, xi, here, field_.amplitude() * shape) / here.p};
+  if (is_noise || is_faint) return {here, kNaN};
+  const double slope = x * laplacian(e, xi, here, field_.amplitude() * shape) / here.p;
+  // Between the rows of a table, an element may be so short that the error of q′ swamps its change.
+  const bool is_too_short =
+      accuracy_.is_selective && is_stiff(e, here) &&
+      std::max(indicator.error * indicator.scale, indicator.noise) * x / dx >
+          kFinestSlopeTolerances * accuracy_.tolerance * std::abs(q_xi) * std::max(1.0, std::abs(slope));
+  return {here, is_too_short ? kNaN : slope};
 }
 
 }  // namespace screenmap

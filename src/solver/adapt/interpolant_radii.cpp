@@ -67,17 +67,28 @@ Extent Interpolant::extent(bool with_gradients) const {
 
 double Interpolant::peak_flux() const {
   const auto depth = [](const Sample& at) { return -at.x * at.x * std::abs(at.p); };
-  double highest = indicators_[peak_element_].peak_flux;
+  const auto shown = [](const ErrorIndicator& indicator) {
+    return indicator.is_in_layer ? 0 : indicator.peak_flux;
+  };
+  double highest =
+      shown(layers_.empty() ? indicators_[peak_element_] : std::ranges::max(indicators_, {}, shown));
   // The mass of a void may converge so slowly that the flux is still growing where any mesh must end.
   if (far_field_.x > kHorizon && !problem_.model.has_potential()) {
     const double rest = problem_.source->total_mass() - problem_.source->enclosed(far_field_.x).mass;
     highest = std::max(
         highest, std::abs(far_field_.x * far_field_.x * nodes_.outermost().p - field_.amplitude() * rest));
   }
+  for (const ThinLayer& layer : layers_) {
+    if (layer.kind == ThinLayer::Flux::exact) highest = std::max(highest, layer.flux);
+  }
+  if (std::ranges::any_of(layers_, [&](const ThinLayer& layer) {
+        return layer.kind == ThinLayer::Flux::unknown && ThinLayer::kRoughness * layer.flux > highest;
+      }))
+    return kNaN;
   return -least(
       -highest, [&](int e, int j) { return depth(node(e, j)); },
       [&](int e, double xi) { return depth(sample(e, xi)); }, {},
-      [&](int e) { return indicators_[e].peak_flux >= kNearPeak * highest; });
+      [&](int e) { return shown(indicators_[e]) >= kNearPeak * highest; });
 }
 
 double Interpolant::crossing(double Strengths::*which, int e, std::pair<double, double> xi,

@@ -14,6 +14,9 @@ constexpr double kAim = 0.25;
 constexpr double kWidest = 3.5;
 /// The ratio of the widths of neighbouring elements in a boundary layer.
 constexpr double kGrading = 4;
+/// The same over the first so many elements from a focus, in which an exponential layer dies away.
+constexpr double kGradingInLayer = 2;
+constexpr int kStepsInLayer = 5;
 /// A layer is graded from a neighbour's width until its steps reach this share of the even spacing.
 constexpr double kGradedShare = 0.4;
 /// An element that needs this many in its place is poor enough to be hiding a layer.
@@ -203,6 +206,7 @@ void Remesher::plan_element(std::span<const ErrorIndicator> indicators, const Fi
   const double from = plan_.end();
   const double to = field.breaks[e + 1];
   if (!(to > from)) return;
+  if (count > 1 && e > 0 && plan_foci(indicators[e], to, keep)) return;
   if (count > 1 && e > 0 && indicators[e].contact >= 0)
     return plan_contact(field, e, indicators[e].contact, keep);
   if (e > 0) count *= (to - from) / (to - field.breaks[e]);
@@ -229,6 +233,30 @@ void Remesher::plan_element(std::span<const ErrorIndicator> indicators, const Fi
     plan_.add(to - step, std::max(1.0, (to - step - plan_.end()) / spacing), true);
   }
   plan_.add(to, plan_.end() == from ? count : std::max(1.0, (to - plan_.end()) / spacing), keep);
+}
+
+bool Remesher::plan_foci(const ErrorIndicator& indicator, double to, bool keep) {
+  const double from = plan_.end();
+  graded_.clear();
+  const bool has_both = indicator.inner_focus.width > 0 && indicator.outer_focus.width > 0;
+  const double middle = 0.5 * (indicator.inner_focus.t + indicator.outer_focus.t);
+  const auto grade = [&](const ErrorIndicator::Focus& focus, double low, double high) {
+    int steps = 0;
+    for (double distance = focus.width; distance > 0 && distance < to - from;
+         distance *= ++steps < kStepsInLayer ? kGradingInLayer : kGrading) {
+      for (const double t : {focus.t - distance, focus.t + distance}) {
+        if (t > low + kGradedShare * distance && t < high - kGradedShare * distance) graded_.push_back(t);
+      }
+    }
+  };
+  grade(indicator.inner_focus, from,
+        has_both && indicator.inner_focus.width < 0.1 * (to - from) ? middle : to);
+  grade(indicator.outer_focus, has_both && indicator.outer_focus.width < 0.1 * (to - from) ? middle : from,
+        to);
+  std::ranges::sort(graded_);
+  for (const double t : graded_) plan_.add(t, 1, true);
+  if (!graded_.empty()) plan_.add(to, 1, keep);
+  return !graded_.empty();
 }
 
 /// The error is all in the kink at a wall, and falls only as the square of the width. So the kink gets a

@@ -19,8 +19,12 @@ constexpr double kSaturatedLogGap = -16;
 constexpr double kRegularCentre = 0.3;
 /// Across the edge they are this many widths wide, which is an e-fold of its tail.
 constexpr double kEdgeCell = 0.5;
-/// The end of a table counts as an edge this wide, relative to its radius.
+/// The end of a table counts as an edge this wide, relative to its radius, or as wide as the Compton length.
+/// From the next m x on, a mesh leaves that unresolved.
 constexpr double kTableEdge = 1e-4;
+constexpr double kHeaviestEdge = 1e8;
+/// A table has a cell for each row, and more if that makes fewer than these.
+constexpr double kLeastRowCells = 100;
 /// The tail of the source is followed until it changes q by this share, or as far as the next.
 constexpr double kNegligibleTail = 1e-7;
 constexpr double kLongestTail = 1e4;
@@ -64,7 +68,8 @@ double first_cell(const Problem& problem, double amplitude, double radius) {
       const auto resolved = wall->resolve(0, {density, 1}, 0, kCellGrowth / (radius * radius));
       if (resolved.log_gap < kSaturatedLogGap) break;
       stiffness = resolved.curvature;
-    } else if (model.has_coupling() && stiffness * kSaturatedLogGap * kSaturatedLogGap * x * x > 1) {
+    } else if (model.has_coupling() && stiffness > 2 * model.mass2() &&
+               stiffness * kSaturatedLogGap * kSaturatedLogGap * x * x > 1) {
       break;
     }
     if (stiffness * x * x < 1) break;
@@ -82,7 +87,11 @@ void FiniteVolumeGuess::lay_cells(const Problem& problem, double amplitude) {
   const auto& [model, source] = problem;
   const bool is_table = std::isfinite(source->support());
   const double radius = radius_of(*source);
-  const double edge = is_table ? kTableEdge * radius : source->shape().epsilon;
+  const double edge = is_table
+                          ? std::min(kTableEdge * radius,
+                                     model.mass() * radius < kHeaviestEdge ? 1 / model.mass() : kInfinity)
+                          : source->shape().epsilon;
+  const std::span<const double> rows = source->is_smoothed() ? std::span<const double>() : source->rows();
   // The q that a unit source makes, over the least q at which the field is nonlinear or else over the field's
   // peak.
   const double sensitivity =
@@ -100,9 +109,15 @@ void FiniteVolumeGuess::lay_cells(const Problem& problem, double amplitude) {
     if (std::isinf(tail) && source->is_past_core(x) && (added < kNegligibleTail || x > kLongestTail))
       tail = x;
     const double from_edge = x < radius ? radius - x : std::max(0.0, x - tail);
-    x += edge > 0 ? std::min(kCellGrowth * std::max(x, std::min(2 * x, 0.5 * radius)),
-                             std::max(kEdgeCell * edge, kCellGrowth * from_edge))
-                  : 0.5 * kCellGrowth * x;
+    double step = edge > 0 ? std::min(kCellGrowth * std::max(x, std::min(2 * x, 0.5 * radius)),
+                                      std::max(kEdgeCell * edge, kCellGrowth * from_edge))
+                           : 0.5 * kCellGrowth * x;
+    // The mesh breaks at every row, so a core must be placed to a fraction of their distance.
+    if (const auto next = std::ranges::upper_bound(rows, x); next != rows.end() && next != rows.begin())
+      step = std::min(step, std::max(kEdgeCell * edge,
+                                     (next[0] - next[-1]) *
+                                         std::min(1.0, static_cast<double>(rows.size()) / kLeastRowCells)));
+    x += step;
   }
   for (std::size_t i = 0; i < cells_.size(); ++i) {
     Cell& cell = cells_[i];

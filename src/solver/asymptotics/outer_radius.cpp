@@ -37,6 +37,8 @@ constexpr double kAtPeak = 0.9;
 constexpr double kStillGaining = 0.1;
 /// A front lies a few decay lengths ahead. This many leaves a tenfold margin.
 constexpr double kLengthsToFront = 30;
+/// A mesh that ends within this share of a table's last row ends on it.
+constexpr double kOnLastRow = 1e-14;
 /// A source whose mass barely converges counts as falling at least this much faster than x⁻³.
 constexpr double kLeastExcessPower = 1e-3;
 
@@ -192,6 +194,8 @@ double OuterRadius::floor(double x, double q) const {
 
 double OuterRadius::error(const Sample& end) const {
   if (source_may_overturn(*this, end.x)) return 1;
+  // The layer at a table's last row shows only as a jump of q′ between two elements.
+  if (accuracy.is_selective && std::abs(end.x / problem.source->support() - 1) < kOnLastRow) return 1;
   const Model& model = problem.model;
   const double kinetic = kinetic_error(model, end);
   if (!accuracy.is_final && may_hide_end(*this, end, kinetic)) return 1;

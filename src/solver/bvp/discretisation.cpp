@@ -168,7 +168,8 @@ void Discretisation::resolve_wall() {
   if (std::exchange(has_wall_terms_, true)) return;
   clear_potential(terms_);
   fill_rows(wall_terms_.rows(evaluated_.size()));
-  wall_terms_.resolve({problem_.model, nodes_.blocks(), stabilisation_}, evaluated_, terms_);
+  wall_terms_.resolve({problem_.model, nodes_.blocks(), stabilisation_, !problem_.source->rows().empty()},
+                      evaluated_, terms_);
 }
 
 double Discretisation::step_to_boundary(std::span<const double> step) {

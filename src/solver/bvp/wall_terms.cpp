@@ -28,6 +28,11 @@ struct Diagonal {
                 lanes::abs(operators.advection()))};
 }
 
+/// The values of the elements just inside those of a block, given those of the block before.
+[[gnu::always_inline]] inline Lanes from_inside(const Lanes& before, const Lanes& own) {
+  return Lanes{before[kLanes - 1], own[0], own[1], own[2]};
+}
+
 struct Rows {
   double* residuals;
   double* scales;
@@ -63,21 +68,32 @@ SCREENMAP_KERNEL bool resolve_all(const WallTerms::Mesh& mesh, const Wall& wall,
     }
     for (int j = 0; j < kDegree; ++j) {
       Diagonal own = diagonal(mesh, block, b, j);
+      Lanes shape = shape_at(mesh.nodes[b], j);
+      Lanes deficit = mesh.nodes[b].deficit[j];
       if (j == 0) {
         // The centre has no volume, so V′ does not enter its equation. It borrows any that keeps the terms
         // finite.
         const Diagonal ends = diagonal(mesh, block, b, kDegree);
         const Diagonal before =
             b > 0 ? diagonal(mesh, terms[b - 1], b - 1, kDegree) : Diagonal{lanes::all(1), lanes::all(1)};
-        own.volume += Lanes{before.volume[kLanes - 1], ends.volume[0], ends.volume[1], ends.volume[2]};
-        own.stiffness +=
-            Lanes{before.stiffness[kLanes - 1], ends.stiffness[0], ends.stiffness[1], ends.stiffness[2]};
+        const Lanes inside = from_inside(before.volume, ends.volume);
+        own.volume += inside;
+        // The node on a table's last row stands for both sides of that jump.
+        if (mesh.has_jump) {
+          const NodeBlock& previous = mesh.nodes[b > 0 ? b - 1 : 0];
+          const Lanes share = mesh.nodes[b].x[0] > 0 ? inside / own.volume : Lanes{};
+          shape +=
+              share * (from_inside(shape_at(previous, kDegree), shape_at(mesh.nodes[b], kDegree)) - shape);
+          deficit = (1 - share) * deficit +
+                    share * from_inside(previous.deficit[kDegree], mesh.nodes[b].deficit[kDegree]);
+        }
+        own.stiffness += from_inside(before.stiffness, ends.stiffness);
       }
       const std::size_t row = b * kBlockSize + static_cast<std::size_t>(j) * kLanes;
       const Lanes residual = lanes::load(rows.residuals + row);
       const Wall::Nodes at{mesh.nodes[b].q[j], (at_ends - lanes::load(&unknowns[row])) / wall.position,
-                           wall.matter(amplitude, shape_at(mesh.nodes[b], j), mesh.nodes[b].deficit[j]),
-                           -residual / own.volume, own.stiffness / own.volume};
+                           wall.matter(amplitude, shape, deficit), -residual / own.volume,
+                           own.stiffness / own.volume};
       const auto [log_gap, drive, curvature] = wall.resolve(at);
       const auto has_volume = mesh.nodes[b].x[j] > 0;
       least_log_gap = has_volume ? lanes::min(least_log_gap, log_gap) : least_log_gap;

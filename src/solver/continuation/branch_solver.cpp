@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "screenmap/solver/adapt/interpolant.hpp"
+#include "screenmap/solver/model/plane_layer.hpp"
 #include "screenmap/solver/model/second_order.hpp"
 
 namespace screenmap {
@@ -125,7 +126,9 @@ Watched adverse_terms(const Problem& problem) {
   const Model& model = problem.model;
   const bool saturates = model.strong_field().saturates;
   if (!problem.source->is_monotone())
-    return saturates ? Watched{model.scales(), false, false} : all_terms(model);
+    return saturates || (model.strong_field().is_confined && !model.strong_field().ends_branch)
+               ? Watched{model.scales(), false, false}
+               : all_terms(model);
   Watched watched{model.adverse_scales(), model.softens(), model.has_coupling() && !saturates};
   if (watched.any() && model.has_kinetic_dip()) watched.scales.kinetic = model.scales().kinetic;
   // The term e q′² feeds the field, and so strengthens the others beyond what the linear solution shows.
@@ -133,6 +136,14 @@ Watched adverse_terms(const Problem& problem) {
   const bool feeds = unit.feedback() > (model.softens() ? 0 : std::max(0.0, unit.z_phaedrus()));
   if (feeds && watched.any()) watched.scales.feedback = model.scales().feedback;
   return watched;
+}
+
+/// Whether the field minimises an energy that is bounded below. Its branch then has no end, and one that
+/// seems to is a failure of the numerics.
+bool is_bounded_below(const Problem& problem) {
+  const StrongField& strong = problem.model.strong_field();
+  return has_wells(problem) || (strong.is_confined && !strong.ends_branch && !adverse_terms(problem).any() &&
+                                problem.model.at_rest(1).feedback() <= problem.model.at_rest(1).z_phaedrus());
 }
 
 }  // namespace
@@ -152,7 +163,8 @@ bool BranchSolver::solve_directly(const Problem& problem, double amplitude, cons
   solver_.trace()(Trace::Level::search, "solving {}at lambda {:.9g} from a first guess",
                   problem.model.is_nonlinear() ? "" : "the linear equation ", amplitude);
   const bool is_local = problem.model.mass2() > kHeavyMass2 && !problem.model.is_nonlinear();
-  if ((problem.model.strong_field().saturates || is_local) &&
+  const StrongField& strong = problem.model.strong_field();
+  if ((strong.saturates || (strong.is_confined && !strong.ends_branch) || is_local) &&
       finite_volume_guess_.guess(problem, amplitude, accuracy, field_))
     return solver_.solve(problem, accuracy, AdaptiveSolver::Guess::crude, field_);
   // A source that is not monotone is solved directly only where it is nearly linear.
@@ -283,7 +295,10 @@ ContinuationResult BranchSolver::search(const Problem& problem, double amplitude
   if (!weak) return {};
   solver_.work() = {};
   if (amplitude <= *weak && solve_directly(problem, amplitude, accuracy)) return {.status = Status::solved};
-  return follow_until_sure(problem, *weak, amplitude, accuracy);
+  const ContinuationResult result = follow_until_sure(problem, *weak, amplitude, accuracy);
+  return result.status == Status::no_solution && !result.is_cut_off && is_bounded_below(problem)
+             ? ContinuationResult{}
+             : result;
 }
 
 ContinuationResult BranchSolver::follow_until_sure(const Problem& problem, double weak, double target,

@@ -77,6 +77,8 @@ void MeshPlan::gather_runs() {
 }
 
 void MeshPlan::build(std::vector<double>& breaks) {
+  // A table of one interval may need no more than the central element, but a mesh fills all its lanes.
+  if (stretches_.size() == 1) stretches_.insert(stretches_.begin(), {stretches_.front().to - 1, 1, true});
   gather_runs();
   int total = 1;
   for (const Run& run : runs_) total += run.elements;

@@ -1,3 +1,6 @@
+/// Coefficients that were derived from a convex potential miss that by no more than this.
+constexpr double kRoundingOfConvexity = 1e-10;
+
 /// A quartic potential, with a coupling that may run:
 ///
 ///     V′ = m² q + c q² + c₃ q³,   β = β₀ + β₁ q
@@ -21,6 +24,11 @@ struct Cubic {
 
   [[nodiscard]] bool weakens(double sign) const { return sign * c < 0 || c3 < 0; }
   [[nodiscard]] double self_interaction(double q) const { return q * (c + c3 * q); }
+  /// V″ has no zero, or only touches it, as that of λφ⁴ does at φ = 0.
+  [[nodiscard]] StrongField strong_field() const {
+    return {.is_confined = c3 > 0 && c * c <= 3 * m2 * c3 * (1 + kRoundingOfConvexity)};
+  }
+
   /// The two terms are taken to add, since they cancel only in passing.
   [[nodiscard]] double onset(double /*sign*/, double size) const {
     return 2 * size / (std::abs(c) + std::sqrt(c * c + 4 * std::abs(c3) * size));

@@ -10,16 +10,31 @@
 
 namespace screenmap {
 
-/// What a point has cost so far. Its bound is what keeps a point from hanging a job.
+/// What the search for one solution has cost so far. Its bounds are what keeps a point from hanging a job.
 struct Work {
   long newton_steps = 0;
-  long allowed = kAllowance;
+  long element_steps = 0;  ///< the sum over those steps of the elements of their meshes
+  long allowed_steps = kSteps;
+  long allowed_element_steps = kElementSteps;
 
-  /// For one attempt at a branch: a few seconds, where a routine one takes tens of steps.
-  static constexpr long kAllowance = 20000;
+  /// For one attempt at a branch, where a routine one takes tens of steps on tens of elements. The second is
+  /// about a second.
+  static constexpr long kSteps = 20'000;
+  static constexpr long kElementSteps = 1'000'000;
+  /// For all attempts together.
+  static constexpr long kAllElementSteps = 3'000'000;
 
-  [[nodiscard]] bool is_spent() const { return newton_steps > allowed; }
-  void renew() { allowed = newton_steps + kAllowance; }
+  void add(int steps, int elements) {
+    newton_steps += steps;
+    element_steps += static_cast<long>(steps) * elements;
+  }
+  [[nodiscard]] bool is_spent() const {
+    return newton_steps > allowed_steps || element_steps > allowed_element_steps;
+  }
+  void renew() {
+    allowed_steps = newton_steps + kSteps;
+    allowed_element_steps = std::min(element_steps + kElementSteps, kAllElementSteps);
+  }
 };
 
 /// The direction of the branch at one solution.

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "screenmap/solver/adapt/element_measures.hpp"
-#include "screenmap/solver/adapt/wall_norm.hpp"
+#include "screenmap/solver/adapt/heavy_norm.hpp"
 #include "screenmap/solver/asymptotics/outer_radius.hpp"
 #include "screenmap/solver/mesh/accuracy.hpp"
 
@@ -33,11 +33,18 @@ class ErrorEstimator {
   [[nodiscard]] std::span<const double> weigh_roughly(const Discretisation& equations,
                                                       const Accuracy& accuracy, double tolerance);
 
+  /// Counts it as an error of an element that Newton's method cannot bring its `rows` within the last
+  /// weights.
+  void blame(std::span<const double> rows, double tolerance);
+
   [[nodiscard]] std::span<const ErrorIndicator> indicators() const { return indicators_; }
   [[nodiscard]] double worst_error() const { return worst_error_; }
 
   /// The least Operators::margin on the elements that are firm.
   [[nodiscard]] double least_margin() const { return least_margin_; }
+
+  /// The layers that the mesh may have left unresolved.
+  [[nodiscard]] std::span<const ThinLayer> thin_layers() const { return heavy_norm_.layers(); }
 
   /// See find_overrun.
   [[nodiscard]] int overrun() const { return overrun_; }
@@ -55,7 +62,7 @@ class ErrorEstimator {
 
   ElementMeasures measures_;
   std::vector<double> allowed_;  ///< the error of dq/dξ that Newton's method may leave in each element
-  WallNorm wall_norm_;
+  HeavyNorm heavy_norm_;
   std::vector<ErrorIndicator> indicators_;
   std::vector<double> weights_;
   double worst_error_ = 0;

@@ -19,6 +19,17 @@ struct ErrorIndicator {
   int contact =
       -1;  ///< if the field leaves a Wall in this element, it does so between this node and the next
 
+  /// Whether an exact ThinLayer bounds its flux, so that its own `peak_flux` says nothing.
+  bool is_in_layer = false;
+
+  /// A place in or at the element toward which a new mesh should be graded, and the finest width there. Both
+  /// are in ln x.
+  struct Focus {
+    double t = 0;
+    double width = 0;  ///< zero if there is none
+  };
+  Focus inner_focus, outer_focus;
+
   [[nodiscard]] bool is_resolved() const { return roughness < kResolved; }
 };
 

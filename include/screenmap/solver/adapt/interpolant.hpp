@@ -36,6 +36,7 @@ class Interpolant {
 
   [[nodiscard]] double centre() const { return nodes_.at(0, 0).q; }
   [[nodiscard]] double peak_field() const;
+  /// The greatest |x² p|; NaN if it may lie in a layer that is lost in rounding.
   [[nodiscard]] double peak_flux() const;
 
   /// The gradients are left at zero unless they are asked for.
@@ -141,6 +142,7 @@ class Interpolant {
   const Nodes& nodes_;
   const Problem& problem_;
   std::span<const ErrorIndicator> indicators_;
+  std::span<const ThinLayer> layers_;
   Accuracy accuracy_;
   int elements_;
   int peak_element_;  ///< the element of the greatest flux

@@ -35,11 +35,14 @@ class Remesher {
                    const Field& field, int kept, bool is_regular);
   void plan_element(std::span<const ErrorIndicator> indicators, const Field& field, int e, double count,
                     bool keep);
+  /// Grades an element that ends at `to` toward its foci. Returns false if that would not split it.
+  [[nodiscard]] bool plan_foci(const ErrorIndicator& indicator, double to, bool keep);
   void plan_contact(const Field& field, int e, int node, bool keep);
   void transfer(const Nodes& nodes, const Field& from, int kept, const Problem& problem);
 
   MeshPlan plan_;
   std::vector<double> knots_;
+  std::vector<double> graded_;
   std::vector<FarFieldSegment> far_field_;
   Field next_;
 };

@@ -64,6 +64,7 @@ class Discretisation {
 
   [[nodiscard]] const Problem& problem() const { return problem_; }
   [[nodiscard]] const Nodes& nodes() const { return nodes_; }
+  [[nodiscard]] std::span<const double> breaks() const { return breaks_; }
   [[nodiscard]] std::span<const Stabilisation> stabilisation() const { return stabilisation_; }
   [[nodiscard]] std::span<const TermBlock> terms() const { return terms_; }
   /// For a model with a Wall.

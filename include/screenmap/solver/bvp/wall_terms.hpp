@@ -16,6 +16,7 @@ class WallTerms {
     const Model& model;
     std::span<const NodeBlock> nodes;
     std::span<const Stabilisation> stabilisation;
+    bool has_jump;  ///< whether the source may differ on the two sides of a break
   };
 
   /// Where the residuals without V′ − λ s are to be put, before `resolve` adds that to them.

@@ -25,8 +25,8 @@ struct Accuracy {
   bool is_final = true;     ///< else the tail need only be right as far as it bears on the interior
   double rounding = 1;      ///< the share of the cautious bound on rounding errors that is allowed for
 
-  /// Where outputs are read. They are given only for a model with a Wall, where q′ is not resolved
-  /// everywhere.
+  /// Where outputs are read. They are given only where q′ need not be resolved everywhere; see HeavyNorm.
+  bool is_selective = false;
   double probe = 0;
   const std::vector<double>* radii = nullptr;  ///< ascending
 
