@@ -112,6 +112,11 @@ def _remarks(found: dict[str, Any]) -> list[str]:
         )
     if found["undefined"]:
         remarks.append(f"{found['undefined']:,} points have no value, and are left out.")
+    if found["undefined"] > found["points"] > 0:
+        remarks.append(
+            "An input that decides only whether there is a value gets no share: try --of status, or --of "
+            "viable."
+        )
     if found["left_out"]:
         remarks.append(f"{found['left_out']:,} points are left out as {' or '.join(found['without'])}.")
     if found["noise"] and shares:

@@ -64,6 +64,16 @@ const Input& varied_input(const ResultsFile& file, const std::optional<std::stri
   const auto* first_axis = std::ranges::find_if(kVariedInputs, is_own_axis);
   const std::string name =
       asked.value_or(std::string(first_axis != kVariedInputs.end() ? *first_axis : "delta_c"));
+  if (!asked && first_axis == kVariedInputs.end() && file.layout().shard().count == 1) {
+    std::vector<std::string_view> axes(campaign.axes.size());
+    std::ranges::transform(campaign.axes, axes.begin(),
+                           [](const Axis& axis) -> std::string_view { return axis.name; });
+    refuse({file.path().string()},
+           fmt::format("no axis of this campaign changes only the mass of the source: give one of {} a list, "
+                       "or a range with a count.{}",
+                       fmt::join(kVariedInputs, ", "),
+                       axes.empty() ? "" : fmt::format(" Its axes are {}.", fmt::join(axes, ", "))));
+  }
   static_cast<void>(axis_along(file, name));
   if (!is_own_axis(name)) {
     refuse({file.path().string()},

@@ -32,7 +32,7 @@ struct Window {
   std::size_t first, last;
   double exponent;
   double spread;
-  double drift;  ///< over what is allowed
+  double drift;  ///< of the exponent, for each decade
 };
 
 Mechanism operator_over(std::span<const CurvePoint> curve, const LocalExponent& local) {
@@ -66,7 +66,7 @@ std::optional<Window> steady_window(std::span<const CurvePoint> curve, std::span
   if (!(std::abs(exponent) >= kLeastExponent &&
         spread <= allowed + std::min(allowed, low.error + high.error)))
     return std::nullopt;
-  return Window{first, last, exponent, spread, spread / allowed};
+  return Window{first, last, exponent, spread, spread / std::log10(window.back().mu / window.front().mu)};
 }
 
 /// Least squares in the logarithms. The ends of a regime are already turning toward the next, so each point
@@ -104,9 +104,8 @@ Regime fit_regime(std::span<const CurvePoint> curve, std::span<const LocalExpone
                 .mechanism = steadiest.operator_of_radius};
   regime.prefactor = std::exp(mean_y - regime.exponent * mean_x);
   // An exponent that still drifts is no better known than its drift over a decade.
-  const double drift = core.drift * kSteadyDrift * std::abs(core.exponent);
   const double of_solver = sum([](double x, double, double error) { return std::abs(x) * error; }) / variance;
-  regime.exponent_error = drift + of_solver + std::abs(regime.exponent - core.exponent);
+  regime.exponent_error = core.drift + of_solver + std::abs(regime.exponent - core.exponent);
   for (const CurvePoint& point : points) {
     regime.caveats |= point.caveats;
     regime.caveats_throughout &= point.caveats;
@@ -137,7 +136,8 @@ std::vector<Regime> find_regimes(std::span<const CurvePoint> curve, std::span<co
   for (std::size_t first = 0; first + 1 < locals.size(); ++first) {
     if (const std::optional<Window> window = steady_window(curve, locals, first)) windows.push_back(*window);
   }
-  std::ranges::stable_sort(windows, {}, &Window::drift);
+  std::ranges::stable_sort(windows, {},
+                           [](const Window& window) { return window.drift / std::abs(window.exponent); });
 
   // The steadiest window that is still free grows into a regime.
   std::vector<Regime> regimes;

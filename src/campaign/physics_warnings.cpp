@@ -46,10 +46,7 @@ class Compactness {
 std::vector<std::string> physics_warnings(const Campaign& campaign) {
   std::map<std::string, std::string> warnings;
   std::vector<double> masses2;
-  Compactness compactness;
-  std::vector<double> black_holes;
-  const std::vector<std::uint64_t> sample = spread_sample(campaign, kReviewedPoints);
-  for (const std::uint64_t index : sample) {
+  for (const std::uint64_t index : spread_sample(campaign, kReviewedPoints)) {
     const Point point = campaign.point(index);
     if (const auto why = objection(point))
       warnings.try_emplace("invalid", "some points will be 'invalid', such as one at which " + *why);
@@ -63,8 +60,6 @@ std::vector<std::string> physics_warnings(const Campaign& campaign) {
                            "at some points the Vainshtein term has the wrong sign for an nfw cusp, which "
                            "folds at any amplitude, so delta_crit will be 0.");
     }
-    if (const double potential = compactness.of(point, *scaled); potential >= 0.5)
-      black_holes.push_back(potential);
   }
   if (!masses2.empty()) {
     std::ranges::sort(masses2);
@@ -75,17 +70,28 @@ std::vector<std::string> physics_warnings(const Campaign& campaign) {
         masses2[masses2.size() / 2],
         masses2.front() == masses2.back() ? "" : " for the median of those points");
   }
-  if (!black_holes.empty()) {
-    warnings["strong"] = fmt::format(
-        "at {:.3g}% of the points the object is a black hole, with GM/(R c^2) up to {:.3g}, and the equation "
-        "does not hold. Lower its density or its radius, or give it a mass such as M200c.",
-        100.0 * static_cast<double>(black_holes.size()) / static_cast<double>(sample.size()),
-        std::ranges::max(black_holes));
-  }
   std::vector<std::string> texts;
   texts.reserve(warnings.size());
   for (auto& [key, text] : warnings) texts.push_back(std::move(text));
   return texts;
+}
+
+std::optional<std::string> warning_of_black_holes(const Campaign& campaign) {
+  const std::vector<std::uint64_t> sample = spread_sample(campaign, kReviewedPoints);
+  Compactness compactness;
+  std::vector<double> potentials;
+  for (const std::uint64_t index : sample) {
+    const Point point = campaign.point(index);
+    const std::optional<Scaled> scaled = classify(point).scaled;
+    if (const double potential = scaled ? compactness.of(point, *scaled) : 0; potential >= 0.5)
+      potentials.push_back(potential);
+  }
+  if (potentials.empty()) return std::nullopt;
+  return fmt::format(
+      "at {:.3g}% of the points the object is a black hole, with GM/(R c^2) up to {:.3g}, and the equation "
+      "does not hold. Lower its density or its radius, or give it a mass such as M200c.",
+      100.0 * static_cast<double>(potentials.size()) / static_cast<double>(sample.size()),
+      std::ranges::max(potentials));
 }
 
 }  // namespace screenmap

@@ -6,6 +6,7 @@
 
 #include "screenmap/cli/fit_report.hpp"
 #include "screenmap/judging/judgement.hpp"
+#include "screenmap/physics/constants.hpp"
 
 namespace screenmap::cli {
 namespace {
@@ -123,8 +124,9 @@ std::string GroupWriter::as_text(const GroupFit& fit) const {
   for (std::size_t i = 0; i < fit.regimes.size(); ++i) {
     text += describe(fit.regimes[i]);
     if (i == fit.crossovers.size() || std::isnan(fit.crossovers[i].mu)) continue;
-    text += fmt::format("  crossover at |mu| = {:.4g} +- {:.2g}%", fit.crossovers[i].mu,
-                        100 * fit.crossovers[i].error);
+    text +=
+        fmt::format("  crossover at |mu| = {:.4g}, a mass of {:.3g} Msun/h +- {:.2g}%", fit.crossovers[i].mu,
+                    fit.crossovers[i].mu * si::kSolarMassesPerMpc, 100 * fit.crossovers[i].error);
     for (std::size_t j = 0; j < fit.reference.size(); ++j)
       text +=
           fmt::format(", {}|{}| = {:.4g}", j == 0 ? "where " : "", request_.with[j]->name, fit.reference[j]);

@@ -8,15 +8,20 @@
 #include "screenmap/cli/fit_report.hpp"
 #include "screenmap/cli/layout.hpp"
 #include "screenmap/cli/reports.hpp"
+#include "screenmap/physics/constants.hpp"
 
 namespace screenmap::cli {
 namespace {
 
 /// With the headings, the crossovers and every reason for having no law, these lines fill a screen of 40.
-constexpr std::size_t kLinesForLaws = 14;
+constexpr std::size_t kLinesForLaws = 13;
 constexpr std::size_t kMostCrossoversShown = 4;
 
 std::string describe_exponents(const Summary::Extent& extent) { return describe_extent(extent, "{:.3f}"); }
+
+Summary::Extent as_masses(const Summary::Extent& mu) {
+  return {mu.least * si::kSolarMassesPerMpc, mu.greatest * si::kSolarMassesPerMpc, mu.count};
+}
 
 std::string_view unit_of(const FitRequest& request) { return request.with.empty() ? "curves" : "groups"; }
 
@@ -53,8 +58,8 @@ std::string describe_crossovers(const FitSummary& summary) {
                         fmt::format("{} to {}", word(crossover.mechanisms[0]), word(crossover.mechanisms[1])),
                         grouped(crossover.groups),
                         crossover.mu.count > 0
-                            ? fmt::format("at |mu| {} Mpc/h", describe_extent(crossover.mu, "{:.2g}"))
-                            : "at no one |mu|");
+                            ? fmt::format("at {} Msun/h", describe_extent(as_masses(crossover.mu), "{:.2g}"))
+                            : "at no one mass");
   }
   if (crossovers.size() > kMostCrossoversShown)
     text += fmt::format("  and {} rarer kinds\n", crossovers.size() - kMostCrossoversShown);
@@ -84,6 +89,11 @@ std::string describe_summary(const FitSummary& summary, const FitRequest& reques
       text += fmt::format("  {:<51}{:>10}\n", describe(static_cast<Shortfall>(why), request.of.name),
                           grouped(summary.lawless.at(why)));
   }
+  const auto has = [&](Shortfall why) { return summary.lawless.at(static_cast<std::size_t>(why)) > 0; };
+  if (has(Shortfall::unsteady))
+    text += "Exponents settle some two decades from a crossover: try a wider range of masses.\n";
+  if (has(Shortfall::undefined) && request.of.member == &Outputs::r_star)
+    text += "Where a potential screens, fit --of r_chameleon.\n";
   return text + "--at NAME=VALUE picks some of them, and --csv lists them all.\n";
 }
 
@@ -110,6 +120,7 @@ std::string summary_as_json(const FitSummary& summary, const FitRequest& request
     object["crossovers"].push_back({{"from", word(crossover.mechanisms[0])},
                                     {"to", word(crossover.mechanisms[1])},
                                     {"mu", range(crossover.mu)},
+                                    {"mass", range(as_masses(crossover.mu))},
                                     {"groups", crossover.groups},
                                     {"example", crossover.example}});
   }

@@ -7,6 +7,7 @@
 #include "screenmap/cli/commands.hpp"
 #include "screenmap/cli/console.hpp"
 #include "screenmap/cli/layout.hpp"
+#include "screenmap/cli/reports.hpp"
 #include "screenmap/physics/errors.hpp"
 #include "screenmap/physics/named_theory.hpp"
 #include "screenmap/physics/sizes.hpp"
@@ -70,7 +71,7 @@ std::string as_text(const Campaign& campaign, const Point& point, const Outputs&
       line(input.name, with_unit(point.*input.member, input.unit),
            point.source.table && !is_set_by_size(point, input) ? "from the profile" : "from the size");
   }
-  return text;
+  return is_limited_by_edge(outputs) ? fmt::format("{}{}\n", text, kLimitedByEdge) : text;
 }
 
 void write_profile(const std::string& path, const Settings& settings, const std::vector<double>& profiles) {

@@ -7,6 +7,7 @@
 #include <numeric>
 #include <set>
 
+#include "screenmap/campaign/quantities.hpp"
 #include "screenmap/judging/axis_columns.hpp"
 #include "screenmap/judging/scale.hpp"
 
@@ -25,14 +26,14 @@ bool is_same_number(std::string_view label, std::string_view wanted) {
 
 /// The step at which a column holds what `value` means.
 std::optional<std::uint64_t> step_meant(const AxisColumn& column, const std::vector<std::uint64_t>& steps,
-                                        bool is_log, std::string_view value) {
+                                        bool is_log, std::string_view value, std::optional<double> h) {
   if (column.input() == nullptr || !column.input()->words.empty()) {
     std::vector<std::string> labels(steps.size());
     std::ranges::transform(steps, labels.begin(), [&](std::uint64_t step) { return column.exactly(step); });
     const std::optional<std::string> label = label_meant(column.name(), labels, value);
     return label ? std::optional(steps[std::ranges::find(labels, *label) - labels.begin()]) : std::nullopt;
   }
-  const double wanted = parse_number(value).value_or(kNaN);
+  const double wanted = number_meant(column.name(), value, h).value_or(kNaN);
   std::optional<std::uint64_t> nearest;
   double least = kInfinity;
   for (const std::uint64_t step : steps) {
@@ -46,6 +47,22 @@ std::optional<std::uint64_t> step_meant(const AxisColumn& column, const std::vec
 }
 
 }  // namespace
+
+std::optional<double> number_meant(std::string_view column, std::string_view wanted,
+                                   std::optional<double> h) {
+  const Input* input = find_input(column);
+  const std::optional<NumberAndUnit> parts = input != nullptr ? split_off_unit(*input, wanted) : std::nullopt;
+  if (!parts) return parse_number(wanted);
+  const Measure measure =
+      in_unit(*input, parse_number(parts->number).value_or(kNaN), parts->unit, {}).measure;
+  if (!h && unit_bit(*input) != 0)
+    refuse(
+        {},
+        fmt::format(
+            "h varies, so {} is no one value of {}: give --at a bare number, as 'screenmap info' shows them.",
+            quoted_briefly(wanted), column));
+  return measure.at(h.value_or(1));
+}
 
 std::optional<std::string> label_meant(std::string_view column, std::span<const std::string> labels,
                                        std::string_view wanted) {
@@ -94,13 +111,17 @@ void Slice::cut(const Campaign& campaign, const std::string& name, const std::st
   const AxisColumn& column = found->column;
   const bool is_log =
       axis.kind != AxisKind::table && column.input() != nullptr && scale_of(axis) != Scale::linear;
-  const std::optional<std::uint64_t> meant = step_meant(column, steps, is_log, value);
+  const std::optional<std::uint64_t> meant =
+      step_meant(column, steps, is_log, value,
+                 campaign.varies(input_of(&Point::h)) ? std::nullopt : std::optional(campaign.fixed.h));
   if (!meant) {
     refuse(place, fmt::format("{} is never {}: give --at one of its values, such as {}.", name,
                               quoted_briefly(value), column.briefly(steps.front())));
   }
   std::erase_if(steps, [&](std::uint64_t step) { return !column.is_same_at(step, *meant); });
-  descriptions_.push_back(fmt::format("{}={}", name, column.briefly(*meant)));
+  const bool is_mass =
+      column.input() != nullptr && column.input()->unit == kMassUnit && !campaign.awaits_h(*column.input());
+  descriptions_.push_back(fmt::format("{}={}{}", name, column.briefly(*meant), is_mass ? kMassUnit : ""));
 }
 
 bool Slice::keeps(std::size_t axis, std::uint64_t step) const {

@@ -144,6 +144,9 @@ void bind_judging(nanobind::module_& module) {
   module.def("caveats_named", caveats_named);
   module.def("label_meant", [](std::string_view column, const std::vector<std::string>& labels,
                                std::string_view wanted) { return label_meant(column, labels, wanted); });
+  module.attr("default_h") = Point().h;
+  module.def("number_meant", number_meant, nanobind::arg("name"), nanobind::arg("wanted"),
+             nanobind::arg("h").none());
   module.def("scale_of", [](std::vector<double> values) {
     return std::array{"linear", "log", "steps"}.at(static_cast<std::size_t>(scale_of(std::move(values))));
   });

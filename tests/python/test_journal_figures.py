@@ -158,7 +158,7 @@ def test_contours_lie_where_the_closed_form_has_their_value():
 
 
 def test_sound_speeds_are_profiles_only_where_they_were_stored():
-    inputs = {"x": [2, 4], "alpha_B": 1, "delta_c": [1e8], "R": 0.01}
+    inputs = {"x": [2, 4], "alpha_B": 1, "delta_c": [1e8]}
     points = screenmap.solve_many(**inputs, speed_profiles=True)
     radial, angular = plot.profiles(points, ["c_radial2", "c_angular2"]).axes
     # Deep inside r_star, Z_radial is four times Z_angular.

@@ -38,6 +38,10 @@ class Slice {
   std::vector<std::string> descriptions_;
 };
 
+/// The number that `wanted` means for a column, in the units of the results. `h` is absent if it varies.
+[[nodiscard]] std::optional<double> number_meant(std::string_view column, std::string_view wanted,
+                                                 std::optional<double> h);
+
 /// The one of `labels` that `wanted` means: the same text or, among numbers such as the constants of a scan,
 /// the only one that is that number. A `name` is never read as a number.
 [[nodiscard]] std::optional<std::string> label_meant(std::string_view column,

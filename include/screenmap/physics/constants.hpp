@@ -10,5 +10,7 @@ inline constexpr double kMegaparsec = 3.0856775814913673e22;
 inline constexpr double kSolarRadius = 6.957e8;
 inline constexpr double kSolarGM = 1.3271244e20;
 inline constexpr double kSolarMass = kSolarGM / 6.67430e-11;
+/// c²/G in M☉/Mpc.
+inline constexpr double kSolarMassesPerMpc = kMegaparsec * kLightSpeed * kLightSpeed / kSolarGM;
 
 }  // namespace screenmap::si

@@ -29,6 +29,8 @@ MOST_CELLS = 320_000
 MOST_BINS = 400
 # The bins of a sample hold about this many points, so that few are empty.
 POINTS_PER_BIN = 16
+# Two sums of the same weights, in another order, differ by less than this share.
+ROUNDING = 1e-12
 
 
 @dataclass
@@ -84,13 +86,15 @@ def tell_gaps(selection: Selection, tally: Tally) -> None:
     """Says which points are in no cell's number or category."""
     weights = tally.counted()[0]
     total = tally.weights.sum()
-    if share := weights[weights[:, NUMBER] > 0, :NUMBER].sum() / total:
-        selection.leave_out(
-            f"{style.percent(share)} of the points have no value, and are left out of the {tally.reduce}"
-        )
-    if share := 1 - weights.sum() / total > 1e-12 and 1 - weights.sum() / total:
+    lacking = np.delete(weights, tally.valued, axis=1)
+    if lacking[weights[:, NUMBER] > 0].any():
+        share = style.percent(lacking.sum() / total)
+        selection.leave_out(f"{share} of the points have no value, and are left out of the {tally.reduce}")
+    if tally.quantity.is_number and weights[weights[:, NUMBER] > 0][:, tally.valued[1:]].any():
+        selection.omissions.append("a void that is stable counts as its own depth")
+    if tally.weights[:, 1].any() and (share_left := 1 - weights.sum() / total) > ROUNDING:
         caveats = " or ".join(map(style.spoken, caveat_words(np.bitwise_or.reduce(tally.caveats))))
-        selection.leave_out(f"{style.percent(share)} of the points are left out as {caveats}")
+        selection.leave_out(f"{style.percent(share_left)} of the points are left out as {caveats}")
 
 
 def binned_cells(tally: Tally, sides: Sequence[Bins]) -> Cells:

@@ -26,6 +26,8 @@ from screenmap.reduction.variance import effective_rows, explain_variance
 
 # With more inputs than this, a panel of a figure of the usual width is under an inch wide.
 MOST_INPUTS = 5
+# The same for one column of a journal.
+MOST_IN_A_COLUMN = 3
 # A figure of all the inputs grows by this many inches for each, and has at most so many.
 PANEL_WIDTH, MOST_NAMED_INPUTS = 1.25, 8
 # An inch has room for this many cells that can be told apart, and for this many slanted numbers.
@@ -56,7 +58,7 @@ def _obstacle_to_theories(verdicts: Quantity) -> str:
     """Why a corner plot of whole theories would show nothing, if it would."""
     theories = Selection(verdicts.data)
     if sum(len(theories.parameters(dim)) for dim in theories.axes) < 2:
-        return "the theories have no two inputs"
+        return "whole theories differ in fewer than two inputs"
     is_blank = not any(verdicts.names.index("viable") in readings.category for _, readings in verdicts)
     return "no theory passes at all of its points" * is_blank
 
@@ -177,14 +179,16 @@ def corner(
     quantity, notes = subject.quantity(selection, inputs or (), ())
     if of == "viable" and not over and notes and (obstacle := _obstacle_to_theories(quantity)):
         quantity, notes = Subject(of, "mean", without, "none").quantity(selection, (), ())
-        selection.omissions.append(f"each point counts alone, since {obstacle}")
+        selection.omissions.append(f"points are counted, not theories, since {obstacle}")
     reduce = reduce or ("mean" if quantity.is_number or of == "viable" else "commonest")
     if reduce == "all" and quantity.is_verdict:
         raise InputError(
             "a corner plot cannot ask that all the other theories pass: reduce by mean, commonest or any."
         )
     quantity = reducible(quantity, of, reduce)
-    names = _ranked_inputs(selection, quantity, inputs, most_inputs)
+    names = _ranked_inputs(
+        selection, quantity, inputs, MOST_IN_A_COLUMN if style.is_narrow() else most_inputs
+    )
     if len(names) < 2:
         raise InputError("a corner plot needs two inputs that vary: draw this with --kind map.")
     bins = [_bins(quantity, name) for name in names]

@@ -202,14 +202,10 @@ def _draw_bar(
         text.remove()
 
 
-def _rounded(at: float, side: Side) -> str:
-    """The bound at a place, to three digits, or to as few as the trace has found."""
-    low, high = side.limits
-    bound = side.scale.value(at)
-    error = abs(
-        side.scale.value(at + BOUND_ERROR * (at * np.log(high / low) if side.scale.is_log else high - low))
-        - bound
-    )
+def _rounded(bound: float, side: Side) -> str:
+    """To three digits, or to as few as the trace has found."""
+    nearby = side.scale.even(bound) + BOUND_ERROR * np.ptp(side.scale.even(side.limits))
+    error = float(side.scale.uneven(nearby)) - bound
     place = max(np.ceil(np.log10(2 * error)), np.floor(np.log10(max(abs(bound), error))) - 2)
     return style.number(round(float(bound), -int(place)) + 0.0)
 

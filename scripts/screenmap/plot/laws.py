@@ -22,6 +22,8 @@ from screenmap.reduction.quantities import EXPONENT, SOLVED, Without, caveat_bit
 MOST_CROSSED_CURVES = 1000
 # A curve is drawn with at most this many markers.
 MOST_MARKERS = 200
+# The caveats under which the radius itself cannot be believed.
+FAR_CAVEATS = ("beyond_horizon", "strong_field", "truncated")
 MARKS: dict[str, dict[str, Any]] = {
     "not fitted": {"marker": "o", "markersize": 4, "fillstyle": "none"},
     "left out": {"marker": "x", "markersize": 4},
@@ -92,6 +94,8 @@ def _describe_laws(fit: dict[str, Any]) -> str:
         + ("" if law["expected_exponent"] is None else f" (expected ${law['expected_exponent']:.3f}$)")
         for law in fit["regimes"]
     ]
+    if caveats := [word for word in FAR_CAVEATS if any(word in law["caveats"] for law in fit["regimes"])]:
+        laws[-1] += f"; in part {' and '.join(map(style.spoken, caveats))}"
     return ", then ".join(laws) or (
         "saturates" if "saturates" in fit["note"] else "no power law" if fit["local_exponents"] else "no fit"
     )

@@ -196,12 +196,12 @@ def paint_histogram(panel: Axes, across: Direction, cells: Cells, palette: dict[
     """The share of a chain's weight in each bin, with the categories stacked."""
     category, weights = cells.category, cells.weights
     weights = weights / weights.sum() if weights is not None and weights.any() else np.zeros(category.size)
-    values = np.log(across.values) if across.is_log else across.values
+    values = across.scale.even(across.values)
     is_placed = ~np.isnan(values)
     # Rice's rule, for the effective number of rows.
     effective = 1 / np.sum(weights**2) if weights.any() else 1
     edges = np.histogram_bin_edges(values[is_placed], min(MOST_BINS, int(np.ceil(2 * np.cbrt(effective)))))
-    shown = np.exp(edges) if across.is_log else edges
+    shown = across.scale.uneven(edges)
     base = np.zeros(edges.size - 1)
     for index, colour in (palette | {NUMBER: style.COLOURS["solved"]}).items():
         own_hatch = None if index == NUMBER else style.HATCHES.get(cells.names[index])

@@ -42,8 +42,8 @@ class Side:
 
     def fractions(self, places: NDArray[np.float64]) -> NDArray[np.float64]:
         """From 0 to 1 along the side."""
-        low, high, placed = (np.log(each) if self.scale.is_log else each for each in (*self.limits, places))
-        return np.asarray((placed - low) / (high - low))
+        low, high = self.scale.even(self.limits)
+        return np.asarray((self.scale.even(places) - low) / (high - low))
 
 
 @dataclass

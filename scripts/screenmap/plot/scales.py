@@ -11,10 +11,10 @@ import xarray as xr
 from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from screenmap.plot import style
-from screenmap.reduction.axes import is_legible, numeric, scale_of
+from screenmap.reduction.axes import is_label, is_legible, numeric, scale_of
 
 Floats = NDArray[np.float64]
 # An axis of so few steps has a tick at each, since round numbers would suggest values between and beyond.
@@ -25,7 +25,7 @@ MOST_TICKS = 10
 
 @dataclass
 class Scale:
-    """A logarithmic scale of negative values shows their size. On one of `steps`, value i lies at i."""
+    """A logarithmic scale of negative values shows their size. Words lie at 0, 1, 2 and so on."""
 
     name: str
     label: str
@@ -46,7 +46,9 @@ class Scale:
                 if is_legible(column)
                 else "name"
             )
-            return cls(name, label, "steps", 1, np.unique(shown))
+            words, firsts = np.unique(column.values if is_label(name) else shown, return_index=True)
+            # Labels keep the order of their rows.
+            return cls(name, label, "steps", 1, words[np.argsort(firsts)] if is_label(name) else words)
         known = np.unique(values[~np.isnan(values)])
         kind = scale_of(column, known)
         if kind == "log" and known.size and known[-1] < 0:
@@ -64,33 +66,40 @@ class Scale:
 
     def _ends(self, steps: NDArray[np.intp]) -> tuple[Floats, Floats, NDArray[np.bool_]]:
         """The values on both sides of some stretches, and whether the logarithm is even between them."""
-        steps = np.clip(steps, 0, self.levels.size - 2)
-        return (
-            self.levels[steps],
-            self.levels[steps + 1],
-            np.sign(self.levels[steps]) * np.sign(self.levels[steps + 1]) > 0,
-        )
+        low, high = self.levels[steps], self.levels[steps + 1]
+        return low, high, np.sign(low) * np.sign(high) > 0
 
     def place(self, values: NDArray[Any]) -> Floats:
-        if self._has_words:
-            return np.searchsorted(self.levels, values).astype(float)
-        values = values.astype(float)
-        if self.kind != "steps":
-            return np.asarray(self.sign * values)
-        steps = np.clip(np.searchsorted(self.levels, values) - 1, 0, self.levels.size - 2)
+        """As coordinates of the panel."""
+        if not self._has_words:
+            return np.asarray(self.sign * values.astype(float))
+        order = np.argsort(self.levels)
+        return np.asarray(order[np.searchsorted(self.levels, values, sorter=order)], float)
+
+    def even(self, places: ArrayLike) -> Floats:
+        """The coordinate in which distances on the page are even."""
+        places = np.asarray(places, float)
+        if self.kind != "steps" or self._has_words:
+            return np.log(places) if self.is_log else places
+        steps = np.clip(np.searchsorted(self.levels, places) - 1, 0, self.levels.size - 2)
         low, high, is_log = self._ends(steps)
         with np.errstate(all="ignore"):
-            return np.asarray(
-                steps
-                + np.where(is_log, np.log(values / low) / np.log(high / low), (values - low) / (high - low))
-            )
+            by_ratio = np.log(places / low) / np.log(high / low)
+        return np.asarray(
+            steps + np.where(is_log & np.isfinite(by_ratio), by_ratio, (places - low) / (high - low))
+        )
 
-    def value(self, place: float) -> float:
-        if self.kind != "steps":
-            return place
-        step = min(int(place), self.levels.size - 2)
-        low, high, is_log = self._ends(np.array(step))
-        return float(low * (high / low) ** (place - step) if is_log else low + (high - low) * (place - step))
+    def uneven(self, evens: ArrayLike) -> Floats:
+        """The inverse of `even`."""
+        evens = np.asarray(evens, float)
+        if self.kind != "steps" or self._has_words:
+            return np.asarray(np.exp(evens) if self.is_log else evens)
+        steps = np.clip(np.nan_to_num(evens), 0, self.levels.size - 2).astype(int)
+        low, high, is_log = self._ends(steps)
+        with np.errstate(all="ignore"):
+            places: Floats = np.where(
+                is_log, low * (high / low) ** (evens - steps), low + (high - low) * (evens - steps)
+            )
 
     def apply(self, panel: Axes, side: str, most_ticks: int = MOST_TICKS) -> None:
         """Labels that side of the panel, and sets its scale."""
@@ -100,14 +109,18 @@ class Scale:
             panel.set(**{f"{side}scale": "log"})
         if self.kind != "steps":
             return
+        places = self.place(self.levels)
+        if not self._has_words:
+            getattr(panel, f"set_{side}scale")("function", functions=(self.even, self.uneven))
+            panel.set(**{f"{side}lim": self.uneven([-0.5, places.size - 0.5])})
         most = style.MOST_WORDS if self._has_words and most_ticks == MOST_TICKS else most_ticks
         steps = np.arange(0, self.levels.size, math.ceil(self.levels.size / most))
         texts = [
             style.word_of(self.name, str(level)) if self._has_words else style.number(level)
             for level in self.levels[steps]
         ]
-        axis.set_ticks(steps, texts)
-        axis.set_ticks(np.arange(self.levels.size) if self.levels.size <= 4 * most else [], minor=True)
+        axis.set_ticks(places[steps], texts)
+        axis.set_ticks(places if self.levels.size <= 4 * most else [], minor=True)
         if side == "x" and sum(map(style.shown_length, texts)) + 2 * len(texts) > 0.7 * style.line_length(
             panel.figure
         ):
@@ -127,10 +140,6 @@ class Direction:
         scale.apply(panel, side)
         return cls(scale, scale.place(shown))
 
-    @property
-    def is_log(self) -> bool:
-        return self.scale.is_log
-
     def tick_few_steps(self, axis: Axis) -> None:
         levels = np.unique(self.values)
         if levels.size <= MOST_TICKED_STEPS and not isinstance(axis.get_major_locator(), ticker.FixedLocator):
@@ -141,7 +150,7 @@ class Direction:
         """The edges of the cells, and the step at which each cell lies."""
         known = np.unique(self.scale.place(self.scale.levels))
         steps = np.searchsorted(known, self.values)
-        levels = np.log(known) if self.is_log else known
+        levels = self.scale.even(known)
         padded = np.pad(levels, 1, "reflect", reflect_type="odd") if levels.size > 1 else levels + [-1, 0, 1]
         edges = (padded[1:] + padded[:-1]) / 2
-        return (np.exp(edges) if self.is_log else edges), steps
+        return self.scale.uneven(edges), steps

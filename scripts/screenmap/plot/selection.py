@@ -21,6 +21,7 @@ from screenmap.reduction.axes import (
     is_legible,
     is_table,
     names_along,
+    number_meant,
     numeric,
     steps_at,
     varied_dims,
@@ -130,7 +131,7 @@ class Selection:
     def take(self, name: str, wanted: float | str) -> None:
         """Keeps the points at which `name` is `wanted`, or nearest to it."""
         self.data = self.data.isel(steps_at(self.data, name, wanted))
-        taken, target = self.data[name].values[0], _core.parse_number(str(wanted))
+        taken, target = self.data[name].values[0], number_meant(self.data, name, wanted)
         if (
             not isinstance(taken, str)
             and target is not None

@@ -13,7 +13,7 @@ from scipy import ndimage
 
 from screenmap._core import InputError, status_words
 from screenmap.plot import style
-from screenmap.plot.maps import Map, Subject, choose_sides
+from screenmap.plot.maps import Map, Subject, choose_sides, default_directions
 from screenmap.plot.selection import At, LeftOutWarning, Selection, Source, warn
 from screenmap.reduction.blocks import blocks, parts, read, sizes_of
 from screenmap.reduction.quantities import Without
@@ -109,7 +109,10 @@ def void_limits(
     *,
     without: Without = None,
 ) -> Figure:
-    """The contrast at which a void stops being stable, read at the deepest void of the campaign."""
+    """The contrast at which a void stops being stable, read at the deepest void of the campaign.
+
+    Over redshifts and other voids it is by default the shallowest limit.
+    """
     selection = Selection.of(source, at)
     if not has_voids(selection.data):
         raise InputError(
@@ -117,8 +120,16 @@ def void_limits(
         )
     if "delta_c" not in (x, y):
         keep_deepest_voids(selection)
-    subject = Subject(limit_name(selection.data), reduce, without, is_of_voids=True)
-    drawn = Map(selection, subject, choose_sides(selection, subject.of, x, y))
+    of = limit_name(selection.data)
+    theories = Selection(
+        selection.data.isel({dim: [0] for dim in selection.axes if selection.is_circumstance(dim)})
+    )
+    sides = choose_sides(theories if len(default_directions(theories)) == 2 else selection, of, x, y)
+    others = [dim for dim in selection.axes if all(dim not in selection.get(name).dims for name in sides)]
+    if reduce is None and others and all(map(selection.is_circumstance, others)):
+        reduce = "max"
+    subject = Subject(of, reduce, without, is_of_voids=True)
+    drawn = Map(selection, subject, sides)
     if "limited_by" in selection.data:
         _name_culprits(drawn, subject)
     drawn.notes += [EDGE_NOTE] * bool(count_limits_of_edge(selection.data))

@@ -78,13 +78,19 @@ def get_column(data: xr.Dataset, name: str) -> xr.DataArray:
     return data[name]
 
 
+def number_meant(data: xr.Dataset, name: str, wanted: float | str) -> float | None:
+    """A value of --at, which may have a unit."""
+    h = None if "h" in data.variables else data.attrs.get("h", _core.default_h)
+    return _core.number_meant(name, str(wanted), h)
+
+
 def steps_at(data: xr.Dataset, name: str, wanted: float | str) -> dict[str, NDArray[np.intp]]:
     """The steps at which `name` has that label, or the nearest value, by their dimension."""
     column = get_column(data, name)
     if column.ndim != 1:
         choices = ", ".join(columns_along(data, varied_dims(data)))
         raise InputError(f"'{name}' is not an axis, so it cannot be sliced: choose from {choices}.")
-    values, target = column.values, _core.parse_number(str(wanted))
+    values, target = column.values, number_meant(data, name, wanted)
     if values.dtype.kind == "U" or target is None:
         matches = values == _core.label_meant(name, np.unique(values).astype(str).tolist(), str(wanted))
     elif target in values:

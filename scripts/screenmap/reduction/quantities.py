@@ -50,6 +50,8 @@ class Quantity:
     read: Callable[[Place], Readings]
     is_number: bool = False
     is_verdict: bool = False  # then what is left out still counts, as undecided
+    is_sparse: bool = False  # a code whose commonest word is that of the few points which have one
+    bound: int | None = None  # the category of the points whose number is only a bound
     whole: list[str] = field(
         default_factory=list
     )  # the dimensions along which readings need their neighbours
@@ -65,7 +67,7 @@ class Quantity:
             number = (readings.category == self.names.index(name)).astype(float)
             return Readings(np.full_like(readings.category, NUMBER), readings.left_out, number)
 
-        return Quantity(self.data, self.names, read_share, True, self.is_verdict, self.whole)
+        return replace(self, read=read_share, is_number=True)
 
 
 def _begin(data: xr.Dataset, place: Place) -> tuple[NDArray[np.int16], NDArray[np.int8]]:
@@ -91,7 +93,7 @@ def _code(data: xr.Dataset, of: str, without: int) -> Quantity:
             category[(values == words.index("phaedrus")) & (caveats & NOT_QUASI_STATIC > 0)] = len(names) - 1
         return Readings(category.astype(np.int16), caveats & without)
 
-    return Quantity(data, names, read_code)
+    return Quantity(data, names, read_code, is_sparse=of == "limited_by")
 
 
 def _explain_gaps(
@@ -140,17 +142,19 @@ def numbers(
 
 
 def only_voids(quantity: Quantity) -> Quantity:
-    """A halo has a limit too, which is no part of those of the voids."""
-    if "delta_c" not in quantity.data.variables:
-        return quantity
+    """The limits of the voids, without those of any haloes. A void that is stable shows that its theory holds
+    one so deep, so in a mean or an extreme it counts as its own contrast."""
+    data, stable = quantity.data, quantity.names.index("limit not reached")
+    depths = data["delta_c"] if "delta_c" in data.variables else xr.DataArray(data.attrs["delta_c"])
 
     def read_voids(place: Place) -> Readings:
-        readings = quantity.read(place)
-        is_void = read(quantity.data["delta_c"], place) < 0
-        readings.category[~is_void], readings.left_out[~is_void] = len(quantity.names), 0
+        readings, depth = quantity.read(place), read(depths, place)
+        readings.category[depth >= 0], readings.left_out[depth >= 0] = len(quantity.names), 0
+        if readings.number is not None:
+            readings.number = np.where(readings.category == stable, depth, readings.number)
         return readings
 
-    return replace(quantity, names=[*quantity.names, "not a void"], read=read_voids)
+    return replace(quantity, names=[*quantity.names, "not a void"], read=read_voids, bound=stable)
 
 
 def varied_input(data: xr.Dataset) -> str:

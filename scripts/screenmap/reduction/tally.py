@@ -6,9 +6,10 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from screenmap._core import status_words
 from screenmap.reduction.axes import names_along, varied_dims
 from screenmap.reduction.blocks import Place, read
-from screenmap.reduction.quantities import FAILED, NUMBER, PENDING, SOLVED, Quantity, Readings
+from screenmap.reduction.quantities import FAILED, NUMBER, PENDING, SOLVED, UNSTABLE, Quantity, Readings
 
 Floats = NDArray[np.float64]
 # One point can decide the others, so a cell is in doubt if any of its points is. For these, most must be.
@@ -35,6 +36,7 @@ class Tally:
         self.weights = np.zeros((cells, 2, len(quantity.names) + 1))  # NUMBER is the last category
         self.numbers = np.full(2 * cells, {"min": np.inf, "max": -np.inf}.get(reduce, 0.0))
         self.caveats = np.zeros(cells, np.int8)
+        self.valued = [NUMBER, *([] if quantity.bound is None else [quantity.bound])]
 
     def add(self, cell: NDArray[np.intp], readings: Readings, weights: Floats) -> None:
         is_left_out = readings.left_out != 0
@@ -42,7 +44,7 @@ class Tally:
         np.add.at(self.weights.reshape(-1), half * kinds + readings.category % kinds, weights)
         np.bitwise_or.at(self.caveats, cell[is_left_out], readings.left_out[is_left_out])
         if readings.number is not None:
-            has_number = readings.category == NUMBER
+            has_number = np.isin(readings.category, self.valued)
             terms = readings.number[has_number] * (weights[has_number] if self.reduce == "mean" else 1)
             {"min": np.minimum, "max": np.maximum}.get(self.reduce, np.add).at(
                 self.numbers, half[has_number], terms
@@ -69,7 +71,13 @@ class Tally:
         if self.reduce == "any":
             for best in map(names.index, ["undecided", "viable"]) if self.quantity.is_verdict else [SOLVED]:
                 category[present[:, best]] = best
+        if self.quantity.is_sparse:
+            words = weights[:, len(status_words) : -1]
+            category = np.where(words.any(axis=1), len(status_words) + words.argmax(axis=1), category)
         category[weights[:, NUMBER] > 0] = NUMBER
+        # An unstable theory holds no void at all, which is the shallowest limit that there is.
+        for unstable in UNSTABLE if self.quantity.bound is not None and self.reduce == "max" else ():
+            category[present[:, unstable]] = unstable
         for unknown in () if self.reduce in AVERAGES else (PENDING, FAILED):
             category[present[:, unknown]] = unknown
         return np.asarray(category)
@@ -77,7 +85,7 @@ class Tally:
     def result(self) -> Readings:
         weights, numbers = self.counted()
         if self.reduce == "mean":
-            numbers = numbers / np.where(weights[:, NUMBER] > 0, weights[:, NUMBER], np.nan)
+            numbers = numbers / np.where(weights[:, NUMBER] > 0, weights[:, self.valued].sum(axis=1), np.nan)
         kept, left_out = self.weights.sum(axis=2).T
         is_in_doubt = left_out > (kept if self.reduce in AVERAGES else 0)
         return Readings(

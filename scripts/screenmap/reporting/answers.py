@@ -24,11 +24,14 @@ from screenmap.reporting.survey import Answer, Survey, listed
 MOST_ROWS = 8
 # An input with less of the variance than this is not worth naming as a cause.
 LEAST_NAMED_SHARE = 0.02
+IDLE = ("none", "not solved", "left out")
 
 
 def _span(ends: list[float] | None, form: str) -> str:
     shown = list(dict.fromkeys(format(end + 0.0, form) for end in ends or ()))
-    return " to ".join(shown).replace("-", "\N{MINUS SIGN}") or "\N{EN DASH}"
+    return (
+        "\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}".join(shown).replace("-", "\N{MINUS SIGN}") or "\N{EN DASH}"
+    )
 
 
 def _mechanism_shares(survey: Survey) -> dict[str, float]:
@@ -49,13 +52,10 @@ def mechanisms(survey: Survey) -> Answer:
     answer = Answer("mechanisms", "Which mechanism acts where?")
     shares = _mechanism_shares(survey)
     whole = "the points" if chain_weights(survey.data) is None else "the chain's weight"
-    acting = [
-        f"{name} at {style.percent(share)}"
-        for name, share in shares.items()
-        if name not in ("none", "not solved", "left out")
-    ]
+    screened = sum(share for name, share in shares.items() if name not in IDLE)
+    acting = [f"{name} for {style.percent(share)}" for name, share in shares.items() if name not in IDLE]
     answer.sentences = [
-        f"The strongest mechanism at the probe is {listed(acting)} of {whole}."
+        f"A mechanism acts at the probe for {style.percent(screened)} of {whole}: {listed(acting)}."
         if acting
         else "No mechanism screens the force at the probe, at any point that is solved."
     ]
@@ -101,7 +101,7 @@ def scaling_laws(survey: Survey) -> Answer:
         "where μ is the mass as a length, GM/c²."
     ]
     for crossover in summary["crossovers"][:2]:
-        where = f", at |μ| = {_span(crossover['mu'], '.2g')} Mpc/h" if crossover["mu"] else ""
+        where = f", at a mass of {_span(crossover['mass'], '.2g')} M☉/h" if crossover["mu"] else ""
         answer.sentences.append(
             f"On {crossover['groups']:,} of them, {style.spoken(crossover['from'])} gives way to "
             f"{style.spoken(crossover['to'])}{where}."
@@ -109,6 +109,11 @@ def scaling_laws(survey: Survey) -> Answer:
     if reasons := sorted(summary["no_law"].items(), key=lambda entry: -entry[1]):
         answer.sentences.append(
             f"The others have none: {listed([f'on {count:,} {why}' for why, count in reasons])}."
+        )
+    if any("settle" in why for why, _ in reasons):
+        answer.notes.append(
+            "Exponents settle only some two decades of mass from a crossover, so a wider range may show "
+            "more laws."
         )
     answer.header = ["mechanism", "p", "exact p", "curves", "of those, only in a strong or truncated field"]
     answer.rows = [
