@@ -100,6 +100,7 @@ class Scale:
             places: Floats = np.where(
                 is_log, low * (high / low) ** (evens - steps), low + (high - low) * (evens - steps)
             )
+        return places
 
     def apply(self, panel: Axes, side: str, most_ticks: int = MOST_TICKS) -> None:
         """Labels that side of the panel, and sets its scale."""
