@@ -27,7 +27,7 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 include(GNUInstallDirs)
 
-# With this, scripts/quickstart compiles `physics` and `campaign` while apt brings the other libraries. It holds for one
+# With this, scripts/quickstart compiles `physics`, `formats` and `campaign` while apt brings the other libraries. It holds for one
 # run of CMake only, so that no build is left half made.
 set(readers_only ${SCREENMAP_READERS_ONLY})
 unset(SCREENMAP_READERS_ONLY CACHE)

@@ -1,37 +1,73 @@
-"""Checks that the solver's includes point one way, and that only its models read coefficients."""
+"""Checks the shape of the source: what may include what, and that no folder is a heap."""
 
 from __future__ import annotations
 
 import re
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-# A folder may include itself and those before it. The files beside the folders come last.
-LAYERS = ("basis", "newton", "mesh", "model", "asymptotics", "bvp", "adapt", "continuation", "")
-FOLDERS = ("include/screenmap/solver", "src/solver")
-INCLUDE = re.compile(r'#include ["<]screenmap/solver/(?:(\w+)/)?\w+\.hpp[">]')
+# Each module may include itself, those that it names, and whatever those may include.
+USES = {
+    "physics": (),
+    "formats": ("physics",),
+    "solver": ("physics",),
+    "campaign": ("formats",),
+    "judging": ("campaign",),
+    "store": ("campaign",),
+    "survey": ("store", "solver"),
+    "analysis": ("survey", "judging"),
+    "cli": ("analysis",),
+    "python": ("judging", "solver"),
+}
+# Each of these libraries is included by one module alone.
+LIBRARIES = {
+    "kinsol": "solver", "sundials": "solver", "Eigen": "solver", "yaml-cpp": "formats", "hdf5": "store",
+    "mpi.h": "survey", "CLI": "cli", "nanobind": "python",
+}  # fmt: skip
+# A folder of the solver may include itself and those before it. The files beside the folders come last.
+SOLVER_LAYERS = ("basis", "newton", "mesh", "model", "asymptotics", "bvp", "adapt", "continuation", "")
+# More sources than this no longer show a design.
+MOST_SOURCES = 18
 
-
+ROOTS = ("include/screenmap", "src")
+OWN_INCLUDE = re.compile(r'#include "(?:screenmap/)?(\w+)/(?:(\w+)/)?\w+\.hpp"')
+LIBRARY_INCLUDE = re.compile(rf"#include <({'|'.join(map(re.escape, LIBRARIES))})")
 COEFFICIENTS = re.compile(r"\b(Groups(Of)?|groups|Potential(Of)?|QuadraticOperators)\b")
 
 
-def faults_of(path: Path, layer: str) -> Iterator[str]:
-    if layer not in LAYERS:
-        yield f"{path}: the folder '{layer}' is no layer: add it to LAYERS in {Path(__file__).name}."
+def reach(module: str) -> set[str]:
+    return {module}.union(*map(reach, USES[module]))
+
+
+def faults_of(line: str, module: str, layer: str) -> Iterator[str]:
+    own, library = OWN_INCLUDE.match(line), LIBRARY_INCLUDE.match(line)
+    if own and own[1] not in reach(module):
+        yield f"'{module}' may not use '{own[1]}': move what it needs down."
+    if library and LIBRARIES[library[1]] != module:
+        yield f"only '{LIBRARIES[library[1]]}' may include {library[1]}."
+    if module != "solver":
         return
-    for number, line in enumerate(path.read_text(encoding="utf-8").splitlines(), start=1):
-        included = INCLUDE.match(line)
-        if included and (included[1] or "") not in LAYERS[: LAYERS.index(layer) + 1]:
-            yield f"{path}:{number}: '{layer}' includes a later layer: move what it needs down."
-        if layer != "model" and COEFFICIENTS.search(line.partition("//")[0]):
-            yield f"{path}:{number}: only a model may read the equation's coefficients: ask Model instead."
+    if own and own[1] == module and (own[2] or "") not in SOLVER_LAYERS[: SOLVER_LAYERS.index(layer) + 1]:
+        yield f"'{layer}' includes a later layer: move what it needs down."
+    if layer != "model" and COEFFICIENTS.search(line.partition("//")[0]):
+        yield "only a model may read the equation's coefficients: ask Model instead."
 
 
-def faults(root: Path) -> Iterator[str]:
-    for folder in FOLDERS:
-        for path in sorted((root / folder).rglob("*.[ch]pp")):
-            yield from faults_of(path, "/".join(path.relative_to(root / folder).parts[:-1]))
+def faults(project: Path) -> Iterator[str]:
+    for root in ROOTS:
+        for path in sorted((project / root).rglob("*.[ch]pp")):
+            module, *folders = path.relative_to(project / root).parts[:-1]
+            layer = "/".join(folders)
+            if module not in USES or (module == "solver" and layer not in SOLVER_LAYERS):
+                yield f"{path}: its folder is no module or layer: add it in {Path(__file__).name}."
+                continue
+            for number, line in enumerate(path.read_text(encoding="utf-8").splitlines(), start=1):
+                yield from (f"{path}:{number}: {fault}" for fault in faults_of(line, module, layer))
+    for folder, count in Counter(path.parent for path in (project / "src").rglob("*.cpp")).items():
+        if count > MOST_SOURCES:
+            yield f"{folder}: {count} sources are too many for one folder: sort them by their jobs."
 
 
 def main() -> int:

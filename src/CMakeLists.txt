@@ -1,4 +1,4 @@
-# One library for each module, so that a dependency that points the wrong way does not link.
+# One library for each module. scripts/check_layers.py holds each to the modules that it may use.
 function(screenmap_module name)
   cmake_parse_arguments(MODULE "" "" "USES;HIDES" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
@@ -7,13 +7,15 @@ function(screenmap_module name)
   set_target_properties(screenmap_${name} PROPERTIES EXPORT_NAME ${name})
   target_compile_features(screenmap_${name} PUBLIC cxx_std_20)
   target_include_directories(screenmap_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+                                                      $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/src>
                                                       $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
   target_link_libraries(screenmap_${name} PUBLIC ${MODULE_USES}
                         PRIVATE ${MODULE_HIDES} fmt::fmt $<BUILD_INTERFACE:Boost::headers>)
 endfunction()
 
 screenmap_module(physics)
-screenmap_module(campaign USES screenmap::physics HIDES yaml-cpp::yaml-cpp nlohmann_json::nlohmann_json)
+screenmap_module(formats USES screenmap::physics HIDES yaml-cpp::yaml-cpp)
+screenmap_module(campaign USES screenmap::formats HIDES nlohmann_json::nlohmann_json)
 if(readers_only)
   return()
 endif()
@@ -49,7 +51,7 @@ endif()
 configure_file(cli/build.cpp.in build.cpp @ONLY)
 set_property(SOURCE ${CMAKE_CURRENT_BINARY_DIR}/build.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 
-file(GLOB commands CONFIGURE_DEPENDS cli/*.cpp)
+file(GLOB_RECURSE commands CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(screenmap ${commands} ${CMAKE_CURRENT_BINARY_DIR}/build.cpp)
 target_link_libraries(screenmap PRIVATE screenmap::analysis CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
 target_compile_options(screenmap PRIVATE $<$<CONFIG:Release>:-O1>)

@@ -1,4 +1,4 @@
-#include "screenmap/analysis/csv.hpp"
+#include "analysis/csv.hpp"
 
 #include <fmt/compile.h>
 #include <fmt/format.h>
@@ -8,7 +8,7 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <cmath>
 
-#include "screenmap/campaign/text.hpp"
+#include "formats/text/text.hpp"
 
 namespace screenmap {
 namespace {

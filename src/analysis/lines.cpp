@@ -1,11 +1,11 @@
-#include "screenmap/analysis/lines.hpp"
+#include "analysis/lines.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 
-#include "screenmap/campaign/text.hpp"
+#include "formats/text/text.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,11 +1,11 @@
-#include "screenmap/analysis/preview.hpp"
+#include "analysis/preview.hpp"
 
 #include <algorithm>
 #include <chrono>
 #include <cmath>
 #include <random>
 
-#include "screenmap/campaign/review.hpp"
+#include "campaign/checks/campaign_checks.hpp"
 #include "screenmap/physics/scaling.hpp"
 #include "screenmap/solver/solver.hpp"
 

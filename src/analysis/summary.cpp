@@ -1,4 +1,4 @@
-#include "screenmap/analysis/summary.hpp"
+#include "analysis/summary.hpp"
 
 #include <fmt/format.h>
 

@@ -1,4 +1,4 @@
-#include "screenmap/analysis/verdicts.hpp"
+#include "analysis/verdicts.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "screenmap/cli/arguments.hpp"
+#include "cli/arguments.hpp"
 
 #include <fmt/format.h>
 
@@ -6,11 +6,11 @@
 #include <functional>
 #include <sstream>
 
-#include "screenmap/analysis/fit.hpp"
-#include "screenmap/campaign/text.hpp"
-#include "screenmap/cli/commands.hpp"
-#include "screenmap/cli/console.hpp"
-#include "screenmap/cli/hicola.hpp"
+#include "analysis/fit/fit.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/commands/hicola.hpp"
+#include "cli/output/console.hpp"
+#include "formats/text/text.hpp"
 #include "screenmap/physics/errors.hpp"
 
 namespace screenmap::cli {
@@ -19,17 +19,17 @@ namespace {
 /// The command line. Parsing it picks the action.
 class Arguments {
  public:
-  explicit Arguments(std::optional<Team>& team) {
+  explicit Arguments(std::optional<Communicator>& communicator) {
     const Provenance build = this_build();
     app_.set_version_flag(
         "--version", fmt::format("screenmap {} ({})\n{}", build.version, build.git_commit, build.libraries));
     app_.footer(
         "Exit codes: 0 done; 1 a run-time failure; 2 bad input; 75 stopped early, run again to go on.");
     app_.require_subcommand(0, 1);
-    add_surveying(team);
+    add_surveying(communicator);
     add_reading();
     add_fit();
-    add_judging(team);
+    add_judging(communicator);
     add_hicola();
     command("plot", "Draw maps, profiles and fits (Python package)", [] { return 0; });
     command("sensitivity", "Rank the inputs by their share of an output's variance (Python package)",
@@ -76,9 +76,9 @@ class Arguments {
     command.add_option("results", path, "A results file")->required()->type_name("OUT.h5");
   }
 
-  void add_surveying(std::optional<Team>& team) {
+  void add_surveying(std::optional<Communicator>& communicator) {
     CLI::App& running = command("run", "Survey a campaign, or go on with one; parallel under mpirun",
-                                [&] { return run(*team, run_); });
+                                [&] { return run(*communicator, run_); });
     running.add_option("campaign", run_.campaign, "The campaign")->required()->type_name("CAMPAIGN.yaml");
     running.add_option("-o,--output", run_.output, "The results file; by default named after the campaign")
         ->type_name("OUT.h5");
@@ -197,7 +197,7 @@ class Arguments {
     add_at(command, scope.at);
   }
 
-  void add_judging(std::optional<Team>& team) {
+  void add_judging(std::optional<Communicator>& communicator) {
     CLI::App& judging = command("verdict", "Say which theories pass, and what rules out the others",
                                 [this] { return verdict(verdict_); });
     add_results(judging, verdict_.results);
@@ -208,7 +208,7 @@ class Arguments {
 
     CLI::App& tracing =
         command("boundary", "Find the edge of what is viable, or between mechanisms; parallel under mpirun",
-                [&] { return boundary(*team, boundary_); });
+                [&] { return boundary(*communicator, boundary_); });
     add_results(tracing, boundary_.results);
     add_names(tracing, "--along", boundary_.scope.along,
               "The axis to bisect along, or two for a curve in their plane")
@@ -239,8 +239,8 @@ class Arguments {
 
 }  // namespace
 
-int obey(const std::vector<std::string>& words, std::optional<Team>& team) {
-  return Arguments(team).act(words, !team || team->is_master());
+int obey(const std::vector<std::string>& words, std::optional<Communicator>& communicator) {
+  return Arguments(communicator).act(words, !communicator || communicator->is_master());
 }
 
 }  // namespace screenmap::cli

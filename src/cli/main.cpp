@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <csignal>
 
-#include "screenmap/cli/arguments.hpp"
-#include "screenmap/cli/commands.hpp"
-#include "screenmap/cli/console.hpp"
+#include "cli/arguments.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/output/console.hpp"
 #include "screenmap/physics/errors.hpp"
-#include "screenmap/survey/isolated_solver.hpp"
-#include "screenmap/survey/launcher.hpp"
-#include "screenmap/survey/stopping.hpp"
+#include "survey/isolated_solver.hpp"
+#include "survey/parallel/launcher.hpp"
+#include "survey/parallel/stopping.hpp"
 
 namespace screenmap::cli {
 namespace {
@@ -18,8 +18,8 @@ bool is_one_of(std::string_view command, std::initializer_list<std::string_view>
   return std::ranges::find(names, command) != names.end();
 }
 
-/// Sets the process up for its command, and runs that. A parallel command gets a `team`.
-int dispatch(const std::vector<std::string>& words, std::optional<Team>& team) {
+/// Sets the process up for its command, and runs that. A parallel command gets a `communicator`.
+int dispatch(const std::vector<std::string>& words, std::optional<Communicator>& communicator) {
   const std::string command = words.empty() ? "" : words.front();
   if (command == IsolatedSolver::kChildArgument) return IsolatedSolver::serve_parent();
   if (command == kWatchMpirunArgument) return watch_mpirun(words);
@@ -32,13 +32,13 @@ int dispatch(const std::vector<std::string>& words, std::optional<Team>& team) {
   if (command == "run") catch_stop_signals();
 
   if (is_one_of(command, {"run", "boundary"})) {
-    team.emplace();
+    communicator.emplace();
   } else if (const int rank = launch().rank; rank > 0) {
     if (rank == 1) tell("note: this command is not parallel, so only rank 0 runs it.");
     return 0;
   }
   if (is_one_of(command, {"plot", "derive", "report", "sensitivity"})) hand_to_python(words);
-  return obey(words, team);
+  return obey(words, communicator);
 }
 
 }  // namespace
@@ -46,17 +46,18 @@ int dispatch(const std::vector<std::string>& words, std::optional<Team>& team) {
 
 int main(int argc, char** argv) {
   using namespace screenmap;
-  std::optional<Team> team;
+  std::optional<Communicator> communicator;
   int exit_code = 0;
   try {
-    exit_code = cli::dispatch({argv + 1, argv + argc}, team);
+    exit_code = cli::dispatch({argv + 1, argv + argc}, communicator);
   } catch (const MasterFailed& failure) {
     exit_code = failure.exit_code;
   } catch (const std::exception& error) {
-    cli::tell(team && !team->is_master() ? fmt::format("rank {}: {}", team->rank(), error.what())
-                                         : error.what());
+    cli::tell(communicator && !communicator->is_master()
+                  ? fmt::format("rank {}: {}", communicator->rank(), error.what())
+                  : error.what());
     exit_code = exit_code_for(error);
-    if (team) team->abandon(exit_code);
+    if (communicator) communicator->abandon(exit_code);
   }
-  return team ? team->leave(exit_code) : exit_code;
+  return communicator ? communicator->leave(exit_code) : exit_code;
 }

@@ -18,7 +18,7 @@ install(FILES install/screenmap-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/screenm
 
 # Beside the manual lies all that 'pip install' needs to build the Python package, for whichever Python a user has.
 set(shared_folder ${CMAKE_INSTALL_DATADIR}/screenmap)
-foreach(folder campaigns docs include src scripts/screenmap)
+foreach(folder campaigns docs include src)
   install(DIRECTORY ${PROJECT_SOURCE_DIR}/${folder}/ DESTINATION ${shared_folder}/${folder} PATTERN __pycache__ EXCLUDE)
 endforeach()
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/cluster DESTINATION ${shared_folder}

@@ -1,11 +1,11 @@
-#include "screenmap/judging/axis_columns.hpp"
+#include "judging/axis_columns.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <cmath>
 
-#include "screenmap/campaign/text.hpp"
+#include "formats/text/text.hpp"
 
 namespace screenmap {
 

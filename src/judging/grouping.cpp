@@ -1,4 +1,4 @@
-#include "screenmap/judging/grouping.hpp"
+#include "judging/grouping.hpp"
 
 #include <fmt/format.h>
 
@@ -6,7 +6,7 @@
 #include <set>
 #include <unordered_map>
 
-#include "screenmap/judging/axis_columns.hpp"
+#include "judging/axis_columns.hpp"
 
 namespace screenmap {
 namespace {
@@ -19,8 +19,8 @@ Columns operator+(Columns some, const Columns& others) {
 }
 
 /// The columns of an axis that change along it, by what they describe.
-struct Cast {
-  explicit Cast(const Axis& of)
+struct ColumnsByRole {
+  explicit ColumnsByRole(const Axis& of)
       : axis(of),
         all(columns_where(AxisColumn::all_of(of), std::mem_fn(&AxisColumn::varies))),
         labels(columns_where(all, std::mem_fn(&AxisColumn::is_label))),
@@ -71,10 +71,10 @@ bool is_crossed(const Partition& partition, const Columns& columns) {
 
 /// The rows of a table as histories, whose coefficients change with z and which only their labels and
 /// constants tell apart. Nothing if a history would come to one redshift twice.
-std::optional<Partition> group_histories(const Cast& cast, const Columns& also_shared) {
-  const Partition partition = group_by(cast.axis, cast.labels + cast.constants + also_shared);
+std::optional<Partition> group_histories(const ColumnsByRole& by_role, const Columns& also_shared) {
+  const Partition partition = group_by(by_role.axis, by_role.labels + by_role.constants + also_shared);
   for (std::uint64_t group = 0; group < partition.groups(); ++group) {
-    if (keys_in(partition, group, cast.of_trial()).size() < partition.size(group)) return std::nullopt;
+    if (keys_in(partition, group, by_role.of_trial()).size() < partition.size(group)) return std::nullopt;
   }
   return partition;
 }
@@ -100,18 +100,18 @@ void refuse_dragged_theory(const Campaign& campaign, const Columns& of_trial, co
 }  // namespace
 
 Partition group_by_default(const Campaign& campaign, const Axis& axis, const Place& place) {
-  const Cast cast(axis);
-  const Columns of_trial = cast.of_trial();
-  const Columns of_theory = cast.of_theory();
+  const ColumnsByRole by_role(axis);
+  const Columns of_trial = by_role.of_trial();
+  const Columns of_theory = by_role.of_theory();
   if (of_trial.empty()) return Partition::apart(axis.size);
   refuse_dragged_theory(campaign, of_trial, place);
   if (of_theory.empty()) return Partition::together(axis.size);
 
   if (axis.kind == AxisKind::table) {
     // Without labels or a background, a column of z could as well give each theory an epoch of its own.
-    const bool may_be_histories =
-        cast.objects.empty() && !cast.coefficients.empty() && !(cast.labels + cast.backgrounds).empty();
-    const std::optional<Partition> histories = may_be_histories ? group_histories(cast, {}) : std::nullopt;
+    const bool may_be_histories = by_role.objects.empty() && !by_role.coefficients.empty() &&
+                                  !(by_role.labels + by_role.backgrounds).empty();
+    const std::optional<Partition> histories = may_be_histories ? group_histories(by_role, {}) : std::nullopt;
     if (histories && histories->joins()) return *histories;
     if (Partition by_values = group_by(axis, of_theory); is_crossed(by_values, of_trial)) return by_values;
   }
@@ -126,25 +126,25 @@ Partition group_over(const Axis& axis, const std::vector<std::string>& names, co
   if (std::ranges::count(names, axis.name) > 0) return Partition::together(axis.size);
   if (named.empty()) return Partition::apart(axis.size);
 
-  const Cast cast(axis);
-  const bool spans_epochs = std::ranges::any_of(cast.epochs, is_named);
-  const bool names_label = std::ranges::any_of(cast.labels, is_named);
+  const ColumnsByRole by_role(axis);
+  const bool spans_epochs = std::ranges::any_of(by_role.epochs, is_named);
+  const bool names_label = std::ranges::any_of(by_role.labels, is_named);
   const bool spans_objects =
-      std::ranges::any_of(cast.objects, is_named) || (names_label && !cast.objects.empty());
-  if (std::ranges::any_of(cast.of_theory(), is_named) || (names_label && cast.objects.empty()))
+      std::ranges::any_of(by_role.objects, is_named) || (names_label && !by_role.objects.empty());
+  if (std::ranges::any_of(by_role.of_theory(), is_named) || (names_label && by_role.objects.empty()))
     return Partition::together(axis.size);
   if (!spans_epochs && !spans_objects)
     return group_by(axis,
-                    columns_where(cast.all, [&](const AxisColumn& column) { return !is_named(column); }));
+                    columns_where(by_role.all, [&](const AxisColumn& column) { return !is_named(column); }));
   // An object of a table is its whole row, with its redshift.
-  if (spans_objects && cast.of_theory().empty()) return Partition::together(axis.size);
+  if (spans_objects && by_role.of_theory().empty()) return Partition::together(axis.size);
 
-  const Columns kept = spans_objects ? (spans_epochs ? Columns{} : cast.epochs) : cast.objects;
-  Partition by_values = group_by(axis, cast.of_theory() + kept);
-  if (!spans_epochs || cast.coefficients.empty() || axis.kind != AxisKind::table) return by_values;
-  const std::optional<Partition> histories = group_histories(cast, kept);
+  const Columns kept = spans_objects ? (spans_epochs ? Columns{} : by_role.epochs) : by_role.objects;
+  Partition by_values = group_by(axis, by_role.of_theory() + kept);
+  if (!spans_epochs || by_role.coefficients.empty() || axis.kind != AxisKind::table) return by_values;
+  const std::optional<Partition> histories = group_histories(by_role, kept);
   if (histories && histories->joins() && !spans_objects) return *histories;
-  if (is_crossed(by_values, cast.epochs)) return by_values;
+  if (is_crossed(by_values, by_role.epochs)) return by_values;
   if (histories && histories->joins()) return *histories;
   refuse(place, fmt::format("nothing in {0} says which rows are one theory at several redshifts. Give them a "
                             "shared label_* column and no other label, or write --over {0} if all of them "

@@ -1,4 +1,4 @@
-#include "screenmap/judging/judgement.hpp"
+#include "judging/judgement.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "screenmap/campaign/text.hpp"
+#include "formats/text/text.hpp"
 
 namespace screenmap {
 namespace {

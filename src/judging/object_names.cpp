@@ -1,11 +1,11 @@
-#include "screenmap/judging/object_names.hpp"
+#include "judging/object_names.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
 
-#include "screenmap/judging/axis_columns.hpp"
+#include "judging/axis_columns.hpp"
 
 namespace screenmap {
 namespace {
@@ -53,7 +53,8 @@ std::string name_at(const std::vector<AxisColumn>& columns, std::uint64_t step) 
 
 ObjectNames::ObjectNames(const Campaign& campaign, const std::vector<std::string>& unnamed)
     : parts_(campaign.axes.size()) {
-  // Tables come last, and have the first claim on the numbers.
+  // Only `kMostObjects` can be named. Tables are the last axes, and their rows matter most, so they are
+  // numbered first.
   for (std::size_t index = campaign.axes.size(); index-- > 0;) {
     const Axis& axis = campaign.axes[index];
     const std::vector<AxisColumn> columns = naming_columns(axis, unnamed);

@@ -1,4 +1,4 @@
-#include "screenmap/judging/roles.hpp"
+#include "judging/roles.hpp"
 
 #include <algorithm>
 #include <array>

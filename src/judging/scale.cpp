@@ -1,4 +1,4 @@
-#include "screenmap/judging/scale.hpp"
+#include "judging/scale.hpp"
 
 #include <algorithm>
 #include <cmath>

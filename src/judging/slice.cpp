@@ -1,4 +1,4 @@
-#include "screenmap/judging/slice.hpp"
+#include "judging/slice.hpp"
 
 #include <fmt/format.h>
 
@@ -7,9 +7,9 @@
 #include <numeric>
 #include <set>
 
-#include "screenmap/campaign/quantities.hpp"
-#include "screenmap/judging/axis_columns.hpp"
-#include "screenmap/judging/scale.hpp"
+#include "campaign/reader/quantities.hpp"
+#include "judging/axis_columns.hpp"
+#include "judging/scale.hpp"
 
 namespace screenmap {
 namespace {

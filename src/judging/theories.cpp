@@ -1,4 +1,4 @@
-#include "screenmap/judging/theories.hpp"
+#include "judging/theories.hpp"
 
 #include <fmt/format.h>
 

@@ -8,13 +8,13 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
-#include "screenmap/campaign/values.hpp"
+#include "campaign/reader/values.hpp"
+#include "python/bindings.hpp"
 #include "screenmap/physics/errors.hpp"
 #include "screenmap/physics/named_theory.hpp"
 #include "screenmap/physics/scaling.hpp"
 #include "screenmap/physics/sizes.hpp"
 #include "screenmap/physics/theory.hpp"
-#include "screenmap/python/bindings.hpp"
 
 namespace screenmap {
 namespace {

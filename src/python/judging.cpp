@@ -9,9 +9,9 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
-#include "screenmap/judging/scale.hpp"
-#include "screenmap/judging/theories.hpp"
-#include "screenmap/python/bindings.hpp"
+#include "judging/scale.hpp"
+#include "judging/theories.hpp"
+#include "python/bindings.hpp"
 
 namespace screenmap {
 namespace {

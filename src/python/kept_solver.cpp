@@ -1,4 +1,4 @@
-#include "screenmap/python/kept_solver.hpp"
+#include "python/kept_solver.hpp"
 
 #include <nanobind/nanobind.h>
 

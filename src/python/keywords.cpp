@@ -1,4 +1,4 @@
-#include "screenmap/python/keywords.hpp"
+#include "python/keywords.hpp"
 
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>

@@ -10,12 +10,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "screenmap/campaign/reader.hpp"
-#include "screenmap/campaign/values.hpp"
+#include "campaign/reader/reader.hpp"
+#include "campaign/reader/values.hpp"
+#include "python/bindings.hpp"
+#include "python/kept_solver.hpp"
+#include "python/keywords.hpp"
 #include "screenmap/physics/named_theory.hpp"
-#include "screenmap/python/bindings.hpp"
-#include "screenmap/python/kept_solver.hpp"
-#include "screenmap/python/keywords.hpp"
 #include "screenmap/solver/outer_study.hpp"
 
 namespace screenmap {

@@ -1,4 +1,4 @@
-#include "screenmap/store/block.hpp"
+#include "store/block.hpp"
 
 #include <cstring>
 

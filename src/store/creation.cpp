@@ -1,4 +1,4 @@
-#include "screenmap/store/creation.hpp"
+#include "store/creation.hpp"
 
 #include <fmt/format.h>
 #include <sys/resource.h>
@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <array>
 
-#include "screenmap/store/raw_file.hpp"
-#include "screenmap/store/results_file.hpp"
+#include "store/raw_file.hpp"
+#include "store/results_file.hpp"
 
 namespace screenmap {
 namespace {

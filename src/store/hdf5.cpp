@@ -1,4 +1,4 @@
-#include "screenmap/store/hdf5.hpp"
+#include "store/hdf5.hpp"
 
 #include <hdf5_hl.h>
 

@@ -1,4 +1,4 @@
-#include "screenmap/store/layout.hpp"
+#include "store/layout.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "screenmap/store/merge.hpp"
+#include "store/merge.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -6,11 +6,11 @@
 #include <algorithm>
 #include <map>
 
-#include "screenmap/campaign/text.hpp"
+#include "formats/text/text.hpp"
 #include "screenmap/physics/errors.hpp"
-#include "screenmap/store/creation.hpp"
-#include "screenmap/store/results_writer.hpp"
-#include "screenmap/store/write_lock.hpp"
+#include "store/creation.hpp"
+#include "store/results_writer.hpp"
+#include "store/write_lock.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,4 +1,4 @@
-#include "screenmap/store/output_files.hpp"
+#include "store/output_files.hpp"
 
 #include <fmt/format.h>
 
@@ -8,8 +8,8 @@
 #include <random>
 #include <system_error>
 
-#include "screenmap/campaign/opened_inputs.hpp"
-#include "screenmap/campaign/text.hpp"
+#include "formats/text/opened_inputs.hpp"
+#include "formats/text/text.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,4 +1,4 @@
-#include "screenmap/store/raw_file.hpp"
+#include "store/raw_file.hpp"
 
 #include <fcntl.h>
 #include <sys/stat.h>

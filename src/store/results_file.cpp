@@ -1,4 +1,4 @@
-#include "screenmap/store/results_file.hpp"
+#include "store/results_file.hpp"
 
 #include <fmt/format.h>
 
@@ -7,10 +7,10 @@
 #include <map>
 #include <set>
 
-#include "screenmap/campaign/packing.hpp"
-#include "screenmap/campaign/text.hpp"
+#include "campaign/grid/packing.hpp"
+#include "formats/text/text.hpp"
 #include "screenmap/physics/errors.hpp"
-#include "screenmap/store/hdf5.hpp"
+#include "store/hdf5.hpp"
 
 namespace screenmap {
 namespace {

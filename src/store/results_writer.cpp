@@ -1,4 +1,4 @@
-#include "screenmap/store/results_writer.hpp"
+#include "store/results_writer.hpp"
 
 #include <algorithm>
 #include <utility>

@@ -1,4 +1,4 @@
-#include "screenmap/store/schema.hpp"
+#include "store/schema.hpp"
 
 #include <fmt/chrono.h>
 #include <fmt/format.h>
@@ -7,10 +7,10 @@
 #include <algorithm>
 #include <numeric>
 
-#include "screenmap/campaign/packing.hpp"
+#include "campaign/grid/packing.hpp"
 #include "screenmap/physics/named_theory.hpp"
-#include "screenmap/store/hdf5.hpp"
-#include "screenmap/store/results_file.hpp"
+#include "store/hdf5.hpp"
+#include "store/results_file.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,4 +1,4 @@
-#include "screenmap/store/write_lock.hpp"
+#include "store/write_lock.hpp"
 
 #include <fmt/format.h>
 #include <unistd.h>
@@ -7,8 +7,8 @@
 #include <fstream>
 #include <sstream>
 
-#include "screenmap/campaign/text.hpp"
-#include "screenmap/store/output_files.hpp"
+#include "formats/text/text.hpp"
+#include "store/output_files.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,4 +1,4 @@
-#include "screenmap/survey/crash_report.hpp"
+#include "survey/crash_report.hpp"
 
 #include <fcntl.h>
 #include <sys/resource.h>

@@ -1,4 +1,4 @@
-#include "screenmap/survey/isolated_solver.hpp"
+#include "survey/isolated_solver.hpp"
 
 #include <fmt/format.h>
 #include <sys/prctl.h>
@@ -13,12 +13,12 @@
 #include <system_error>
 #include <utility>
 
-#include "screenmap/campaign/packing.hpp"
-#include "screenmap/campaign/review.hpp"
+#include "campaign/checks/campaign_checks.hpp"
+#include "campaign/grid/packing.hpp"
 #include "screenmap/physics/errors.hpp"
 #include "screenmap/solver/solver.hpp"
-#include "screenmap/survey/child_process.hpp"
-#include "screenmap/survey/crash_report.hpp"
+#include "survey/crash_report.hpp"
+#include "survey/parallel/child_process.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,4 +1,4 @@
-#include "screenmap/survey/saved_rows.hpp"
+#include "survey/saved_rows.hpp"
 
 #include <algorithm>
 

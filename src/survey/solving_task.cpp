@@ -1,14 +1,14 @@
-#include "screenmap/survey/solving_task.hpp"
+#include "survey/solving_task.hpp"
 
 #include <fmt/format.h>
 
 #include <chrono>
 
 #include "screenmap/solver/solver.hpp"
-#include "screenmap/store/block.hpp"
-#include "screenmap/store/layout.hpp"
-#include "screenmap/survey/crash_report.hpp"
-#include "screenmap/survey/isolated_solver.hpp"
+#include "store/block.hpp"
+#include "store/layout.hpp"
+#include "survey/crash_report.hpp"
+#include "survey/isolated_solver.hpp"
 
 namespace screenmap {
 namespace {
@@ -26,12 +26,12 @@ class PointSolver {
 
   [[nodiscard]] const Campaign& campaign() const { return *assignment_.campaign; }
 
-  Outputs solve(std::uint64_t index, std::span<double> profiles, const Outlet& outlet) {
+  Outputs solve(std::uint64_t index, std::span<double> profiles, const TaskContext& context) {
     if (!assignment_.isolates) return solve_here(index, profiles);
     const IsolatedSolver::Answer answer = isolated_.solve(index, profiles);
     if (answer.crash && ++crashes_ <= kMostCrashNotes) {
-      outlet.note(fmt::format("point {} crashes ({}), and is marked failed.{}", index, *answer.crash,
-                              crashes_ == kMostCrashNotes ? " This rank will name no more." : ""));
+      context.note(fmt::format("point {} crashes ({}), and is marked failed.{}", index, *answer.crash,
+                               crashes_ == kMostCrashNotes ? " This rank will name no more." : ""));
     }
     return answer.outputs;
   }
@@ -62,7 +62,7 @@ class PointSolver {
 }  // namespace
 
 Task solving_task(const Assignment& assignment) {
-  return [solver = std::make_shared<PointSolver>(assignment)](const Bytes& task, const Outlet& outlet) {
+  return [solver = std::make_shared<PointSolver>(assignment)](const Bytes& task, const TaskContext& context) {
     using std::chrono::steady_clock;
     const Batch batch = from_bytes<Batch>(task).front();
     const std::size_t radii = solver->campaign().settings.profile_radii.size();
@@ -73,11 +73,11 @@ Task solving_task(const Assignment& assignment) {
     for (std::uint64_t done = 0; done < batch.size;) {
       profiles.resize(profiles.size() + per_point);
       outputs.push_back(
-          solver->solve(batch.first_point + done++, std::span(profiles).last(per_point), outlet));
-      const bool goes_on = outlet.carry_on();
+          solver->solve(batch.first_point + done++, std::span(profiles).last(per_point), context));
+      const bool goes_on = context.carry_on();
       if (!goes_on || done == batch.size || profiles.size() > kMostHeldValues ||
           steady_clock::now() - held_since > kLongestHold) {
-        outlet.send(Block(batch.first_row + done - outputs.size(), outputs, profiles, radii).release());
+        context.send(Block(batch.first_row + done - outputs.size(), outputs, profiles, radii).release());
         outputs.clear();
         profiles.clear();
         held_since = steady_clock::now();

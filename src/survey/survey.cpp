@@ -1,18 +1,18 @@
-#include "screenmap/survey/survey.hpp"
+#include "survey/survey.hpp"
 
 #include <fmt/format.h>
 
 #include <utility>
 
-#include "screenmap/campaign/old_tests.hpp"
-#include "screenmap/campaign/packing.hpp"
-#include "screenmap/campaign/text.hpp"
+#include "campaign/grid/old_tests.hpp"
+#include "campaign/grid/packing.hpp"
+#include "formats/text/text.hpp"
 #include "screenmap/physics/errors.hpp"
-#include "screenmap/store/creation.hpp"
-#include "screenmap/store/results_writer.hpp"
-#include "screenmap/store/write_lock.hpp"
-#include "screenmap/survey/saved_rows.hpp"
-#include "screenmap/survey/stopping.hpp"
+#include "store/creation.hpp"
+#include "store/results_writer.hpp"
+#include "store/write_lock.hpp"
+#include "survey/parallel/stopping.hpp"
+#include "survey/saved_rows.hpp"
 
 namespace screenmap {
 namespace {
@@ -25,8 +25,8 @@ constexpr std::chrono::seconds kShortCreation{1};
 
 struct StoppedBeforeStart {};
 
-bool share_truth(Team& team, const std::function<bool()>& ask_master) {
-  return !team.share([&] { return Bytes(ask_master() ? 1 : 0); }).empty();
+bool share_truth(Communicator& communicator, const std::function<bool()>& ask_master) {
+  return !communicator.share([&] { return Bytes(ask_master() ? 1 : 0); }).empty();
 }
 
 std::string describe_batch(const Bytes& task) {
@@ -102,7 +102,7 @@ class Aggregator {
   [[nodiscard]] bool isolates() const { return isolates_; }
   [[nodiscard]] bool is_finished() const { return saved_.count() == file_->layout().rows(); }
 
-  [[nodiscard]] Ledger ledger() {
+  [[nodiscard]] MasterCallbacks callbacks() {
     return {.next_task = [this] { return next_batch(); },
             .accept = [this](Bytes bytes) { accept(Block(std::move(bytes))); },
             .carry_on = [this] { return carry_on(); },
@@ -174,38 +174,39 @@ class Aggregator {
 };
 
 /// Opens the results on the master, and tells every rank what to solve. None, if a signal came first.
-std::optional<Assignment> assign(Team& team, std::optional<Aggregator>& aggregator,
+std::optional<Assignment> assign(Communicator& communicator, std::optional<Aggregator>& aggregator,
                                  const std::function<SurveyRequest()>& prepare,
                                  const SurveyListener& listener) {
   // Every rank solves the campaign as the file holds it, so a resumed survey cannot differ by a rounding
   // error.
-  const Bytes packed = team.share([&] {
+  const Bytes packed = communicator.share([&] {
     try {
       aggregator.emplace(prepare(), listener);
-      return team.size() > 1 ? pack(*aggregator->campaign()) : Bytes{1};
+      return communicator.size() > 1 ? pack(*aggregator->campaign()) : Bytes{1};
     } catch (const StoppedBeforeStart&) {
       return Bytes{};
     }
   });
   if (packed.empty()) return std::nullopt;
-  const Bytes log = team.share([&] { return to_bytes<char>(aggregator->crash_log().string()); });
-  const bool isolates = share_truth(team, [&] { return aggregator->isolates(); });
+  const Bytes log = communicator.share([&] { return to_bytes<char>(aggregator->crash_log().string()); });
+  const bool isolates = share_truth(communicator, [&] { return aggregator->isolates(); });
   return Assignment{.campaign = aggregator ? aggregator->campaign()
                                            : std::make_shared<const Campaign>(unpack_campaign(packed)),
-                    .rank = team.name(team.rank()),
+                    .rank = communicator.name(communicator.rank()),
                     .crash_log = std::string(log.begin(), log.end()),
                     .isolates = isolates};
 }
 
 }  // namespace
 
-bool run_survey(Team& team, const std::function<SurveyRequest()>& prepare, const SurveyListener& listener,
-                const MakeTask& make_task, int most_ranks_for_working_master) {
+bool run_survey(Communicator& communicator, const std::function<SurveyRequest()>& prepare,
+                const SurveyListener& listener, const MakeTask& make_task,
+                int most_ranks_for_working_master) {
   std::optional<Aggregator> aggregator;
-  const std::optional<Assignment> assignment = assign(team, aggregator, prepare, listener);
+  const std::optional<Assignment> assignment = assign(communicator, aggregator, prepare, listener);
   if (!assignment) return false;
   try {
-    farm_out(team, aggregator ? aggregator->ledger() : Ledger{}, make_task(*assignment),
+    farm_out(communicator, aggregator ? aggregator->callbacks() : MasterCallbacks{}, make_task(*assignment),
              most_ranks_for_working_master);
     if (aggregator) aggregator->commit();
   } catch (const std::system_error& error) {
@@ -213,7 +214,7 @@ bool run_survey(Team& team, const std::function<SurveyRequest()>& prepare, const
         "{}. What was saved before is safe: mend the disk or the quota, and run the same command again.",
         error.what()));
   }
-  return share_truth(team, [&] { return aggregator->is_finished(); });
+  return share_truth(communicator, [&] { return aggregator->is_finished(); });
 }
 
 }  // namespace screenmap

@@ -1,4 +1,4 @@
-#include "screenmap/analysis/contour.hpp"
+#include "analysis/boundary/contour.hpp"
 
 #include <gtest/gtest.h>
 
@@ -31,25 +31,26 @@ struct Outlines {
 /// Of a shape in the unit square, from a coarse grid of 11 by 11.
 Outlines outlines_of(const Shape& shape) {
   const Axis axis{.kind = AxisKind::range, .size = 11, .columns = {{.span = {0, 1}}}};
-  const Rulers rulers{Ruler(axis, kLatticeSpacing), Ruler(axis, kLatticeSpacing)};
+  const RefinedAxes refined_axes{RefinedAxis(axis, kLatticeSpacing), RefinedAxis(axis, kLatticeSpacing)};
   const CoarseMap map = [&](const GridNode& node) {
     return shape(axis.value(0, node[0]), axis.value(0, node[1]));
   };
   Outlines outlines;
   const auto is_inside = [&](const LatticePosition& at) {
     ++outlines.questions;
-    return shape(rulers[0].value(at[0]), rulers[1].value(at[1]));
+    return shape(refined_axes[0].value(at[0]), refined_axes[1].value(at[1]));
   };
   std::map<CellSide, ContourPiece> pieces;
-  for (const CellSide& side : seed_sides(rulers, map))
-    pieces[side] = follow_contour(rulers, map, is_inside, side);
+  for (const CellSide& side : seed_sides(refined_axes, map))
+    pieces[side] = follow_contour(refined_axes, map, is_inside, side);
   while (!pieces.empty()) {
     Loop& loop = outlines.loops.emplace_back();
     const CellSide first = pieces.begin()->first;
     CellSide next = first;
     for (auto piece = pieces.extract(next); piece; piece = pieces.extract(next)) {
       for (const ContourVertex& vertex : piece.mapped().vertices)
-        loop.push_back({rulers[0].value(vertex.position[0]), rulers[1].value(vertex.position[1])});
+        loop.push_back(
+            {refined_axes[0].value(vertex.position[0]), refined_axes[1].value(vertex.position[1])});
       next = piece.mapped().next;
     }
     EXPECT_TRUE(next == first);

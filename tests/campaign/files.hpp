@@ -9,7 +9,7 @@
 #include <fstream>
 #include <string>
 
-#include "screenmap/campaign/reader.hpp"
+#include "campaign/reader/reader.hpp"
 #include "screenmap/physics/errors.hpp"
 
 namespace screenmap::testing_files {

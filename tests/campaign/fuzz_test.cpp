@@ -8,7 +8,7 @@
 #include <random>
 
 #include "campaign/files.hpp"
-#include "screenmap/campaign/density_table.hpp"
+#include "formats/profiles/density_table.hpp"
 
 namespace screenmap {
 namespace {

@@ -141,7 +141,7 @@ TEST_F(RandomTables, PointsReadAsTheyWereWritten) {
     ASSERT_EQ(axis.columns.size() + axis.labels.size(), columns.size());
     for (const TestColumn& column : columns) {
       if (!column.texts.empty()) {
-        EXPECT_EQ(std::ranges::count(axis.labels, Axis::Label{column.name, column.texts}), 1) << column.name;
+        EXPECT_EQ(std::ranges::count(axis.labels, Label{column.name, column.texts}), 1) << column.name;
       }
       for (std::size_t row = 0; row < column.numbers.size(); ++row)
         EXPECT_EQ(reading->campaign.point(row).*find_input(column.name)->member, column.numbers[row]);

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "campaign/files.hpp"
-#include "screenmap/campaign/document.hpp"
+#include "formats/text/document.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,4 +1,4 @@
-#include "screenmap/survey/dispatch.hpp"
+#include "survey/parallel/dispatch.hpp"
 
 #include <gtest/gtest.h>
 

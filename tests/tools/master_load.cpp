@@ -7,20 +7,20 @@
 
 #include <ctime>
 
-#include "screenmap/campaign/reader.hpp"
-#include "screenmap/store/block.hpp"
-#include "screenmap/survey/survey.hpp"
+#include "campaign/reader/reader.hpp"
+#include "store/block.hpp"
+#include "survey/survey.hpp"
 
 namespace screenmap {
 namespace {
 
 Task idle_task(const Assignment& assignment) {
-  return [settings = assignment.campaign->settings](const Bytes& task, const Outlet& outlet) {
+  return [settings = assignment.campaign->settings](const Bytes& task, const TaskContext& context) {
     const std::size_t radii = settings.profile_radii.size();
     const Batch batch = from_bytes<Batch>(task).front();
     const std::vector<Outputs> outputs(batch.size, {.status = Status::invalid});
     const std::vector<double> profiles(batch.size * radii * profile_outputs(settings).size(), kNaN);
-    outlet.send(Block(batch.first_row, outputs, profiles, radii).release());
+    context.send(Block(batch.first_row, outputs, profiles, radii).release());
   };
 }
 
@@ -30,7 +30,7 @@ Task idle_task(const Assignment& assignment) {
 int main(int argc, char** argv) try {
   using namespace screenmap;
   const std::vector<std::string> words(argv, argv + argc);
-  Team team;
+  Communicator communicator;
   std::clock_t start = 0;
   const auto prepare = [&] {
     return SurveyRequest{
@@ -39,9 +39,10 @@ int main(int argc, char** argv) try {
   const SurveyListener listener{.progress = [&](std::uint64_t, std::uint64_t) {
     if (start == 0) start = std::clock();
   }};
-  run_survey(team, prepare, listener, idle_task, 1);
-  if (team.is_master()) fmt::print("{}\n", static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
-  return team.leave(0);
+  run_survey(communicator, prepare, listener, idle_task, 1);
+  if (communicator.is_master())
+    fmt::print("{}\n", static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC);
+  return communicator.leave(0);
 } catch (const std::exception& error) {
   std::fputs(error.what(), stderr);
   return 1;

@@ -1,0 +1,44 @@
+#pragma once
+
+/// The edges of a verdict in the plane of two inputs, as curves.
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "analysis/boundary/theory_evaluator.hpp"
+#include "survey/parallel/communicator.hpp"
+
+namespace screenmap {
+
+struct EdgeRequest {
+  std::filesystem::path results;
+  Scope scope;  ///< its `along` names the two inputs; with `wants_regions` it may name one
+  /// The closed outline of each region, where otherwise only the edge of the viable one is traced.
+  bool wants_regions = false;
+  bool is_of_mechanisms = false;  ///< those regions are of the mechanisms, and each theory is one point
+};
+
+struct EdgeCurve {
+  struct Vertex {
+    std::array<double, 2> values;
+    std::string beyond;  ///< what rules out the theories across the edge, or "undecided"; empty for a region
+  };
+
+  std::uint64_t theory;  ///< one of those in its plane
+  std::string region;    ///< "viable", or what rules the region out
+  /// The region lies to the left. A closed curve ends on its first vertex.
+  std::vector<Vertex> vertices;
+};
+
+struct EdgeListener {
+  std::function<void(const Theories&)> begin;
+  std::function<void(const EdgeCurve&)> curve;
+};
+
+/// It is called on every rank. Only the master's listener is used, and only the master counts.
+TheoryEvaluator::Cost trace_edges(Communicator& communicator, const EdgeRequest& request,
+                                  const EdgeListener& listener);
+
+}  // namespace screenmap

@@ -1,0 +1,122 @@
+#include "campaign/checks/object_checks.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <set>
+
+#include "screenmap/physics/halo.hpp"
+#include "screenmap/physics/observations.hpp"
+#include "screenmap/physics/sizes.hpp"
+
+namespace screenmap {
+namespace {
+
+/// The values of an input along the table that sets it; none if no table does.
+std::span<const double> rows_of(const Campaign& campaign, const Input& input) {
+  const std::optional<std::size_t> index = campaign.axis_of(input);
+  if (!index || campaign.axes[*index].kind != AxisKind::table) return {};
+  const Axis& axis = campaign.axes[*index];
+  return axis.columns[axis.column_of(input).value_or(0)].values;
+}
+
+bool is_given_anywhere(const Campaign& campaign, const Places& places, const Input& input) {
+  const std::span<const double> rows = rows_of(campaign, input);
+  return rows.empty() ? places.contains(input.name)
+                      : std::ranges::any_of(rows, [](double value) { return !std::isnan(value); });
+}
+
+/// `size` sets `target`, and so does `rival`, which may be the target itself.
+void check_rivals(const Campaign& campaign, const Places& places, const Input& size, const Input& rival,
+                  const Input& target) {
+  if (!is_given_anywhere(campaign, places, rival)) return;
+  std::string where;
+  const std::span<const double> rows = rows_of(campaign, size);
+  if (!rows.empty() && campaign.axis_of(size) == campaign.axis_of(rival)) {
+    const std::span<const double> others = rows_of(campaign, rival);
+    std::size_t row = 0;
+    while (row < rows.size() && std::isnan(rows[row] + others[row])) ++row;
+    if (row == rows.size()) return;
+    where = fmt::format("in row {} of this table, ", row + 1);
+  }
+  const bool has_test = campaign.has_tests();
+  refuse(places.find(size.name)->second,
+         fmt::format("{}{}: remove one of the two.{}", where,
+                     &rival == &target
+                         ? fmt::format("{} sets {}, which is given too", size.name, target.name)
+                         : fmt::format("{} and {} both set {}", size.name, rival.name, target.name),
+                     has_test ? " A test brings its own object: see 'screenmap tests'." : ""));
+}
+
+void warn_of_tests(const Campaign& campaign, const Places& places, Notes& notes) {
+  const std::span<const double> rows = rows_of(campaign, *find_input("test"));
+  const std::span<const double> tests = rows.empty() ? std::span(&campaign.fixed.test, 1) : rows;
+  std::set<double> epochs;
+  for (const double test : tests) {
+    const Observation* observation = observation_of(test);
+    if (observation != nullptr && !std::isnan(observation->z)) epochs.insert(observation->z);
+  }
+  for (const std::string_view limit : {"max_force_ratio", "max_slip"}) {
+    if (places.contains(limit) && std::ranges::count(tests, 0.0) == 0) {
+      notes.warn(
+          places.find(limit)->second,
+          fmt::format("{} has no effect on a test, which has its own bound. For another bound, give the "
+                      "object a row of its own, without the test.",
+                      limit));
+    }
+  }
+  if (epochs.size() > 1 && campaign.theory.kind() == TheoryKind::none && !places.contains("z")) {
+    notes.warn({},
+               fmt::format("the tests run from z = {} to {}, and the coefficients have no epoch, so the same "
+                           "ones are used for all.",
+                           *epochs.begin(), *epochs.rbegin()));
+  }
+}
+
+}  // namespace
+
+void settle_sizes(Campaign& campaign, const Places& places) {
+  for (const Size& size : sizes()) {
+    const Input& given = input_of(size.member);
+    if (!is_given_anywhere(campaign, places, given)) continue;
+    for (const auto member : size.targets) {
+      if (member == nullptr) continue;
+      const Input& target = input_of(member);
+      check_rivals(campaign, places, given, target, target);
+      for (const Size& other : sizes()) {
+        if (&other != &size && other.sets(target))
+          check_rivals(campaign, places, given, input_of(other.member), target);
+      }
+    }
+  }
+  const Input& probe = input_of(&Point::probe);
+  if (const std::optional<std::size_t> index = campaign.axis_of(probe)) {
+    Axis& axis = campaign.axes[*index];
+    std::ranges::replace_if(
+        axis.columns[axis.column_of(probe).value_or(0)].values, [](double x) { return std::isnan(x); },
+        probe.fallback);
+  }
+}
+
+void warn_of_objects(const Campaign& campaign, const Places& places, Notes& notes) {
+  if (places.contains("M_body") && !places.contains("R") && !places.contains("R_comoving")) {
+    notes.warn(
+        places.find("M_body")->second,
+        fmt::format("M_body is spread over the default R of {} Mpc/h: give the body its radius.", Point().R));
+  }
+  if (places.contains("R_comoving") && places.contains("z") && !places.contains("E") &&
+      campaign.theory.kind() == TheoryKind::none) {
+    notes.warn(places.find("z")->second,
+               "without a theory, z only turns R_comoving into R: give E and Omega_m of that epoch too.");
+  }
+  if (const auto extent = places.find("extent"); extent != places.end()) {
+    const std::optional<std::size_t> axis = campaign.text_columns().front().axis;
+    const std::span sources =
+        axis ? std::span(campaign.axes[*axis].sources) : std::span(&campaign.fixed.source, 1);
+    if (std::ranges::none_of(sources, is_halo, &SourceChoice::kind))
+      notes.warn(extent->second, "extent has no effect, since no source is nfw or burkert.");
+  }
+  if (campaign.has_tests()) warn_of_tests(campaign, places, notes);
+}
+
+}  // namespace screenmap

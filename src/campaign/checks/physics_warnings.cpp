@@ -1,0 +1,97 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "campaign/checks/campaign_checks.hpp"
+#include "screenmap/physics/measured.hpp"
+#include "screenmap/physics/scaling.hpp"
+#include "screenmap/physics/source.hpp"
+
+namespace screenmap {
+namespace {
+
+bool is_never_negative(const SourceChoice& source) {
+  return source.kind != SourceKind::hsw && (!source.table || std::ranges::min(source.table->s) >= 0);
+}
+
+/// The M² at which the branch of a top-hat under an unfavourable c ends near the point's own amplitude. That
+/// is m² = 2√|c| for a heavy field, where the potential loses its minimum. A light one runs away near x =
+/// 1/m, once m² = 0.15 c², by solves. The join of the two is good to a factor of 2 in the limit.
+double mass2_for_a_limit(const Point& point, const Scaled& scaled) {
+  constexpr double kOfLightField = 0.15;
+  const double c = std::abs(scaled.groups.potential.c) * scaled.amplitude;
+  return scaled.Gamma / std::pow(hubble_rate(point) * point.R, 2) /
+         (1 / (kOfLightField * c * c) + 1 / (2 * std::sqrt(c)));
+}
+
+/// GM/(Rc²) of each object. The mass of a table is found once.
+class Compactness {
+ public:
+  double of(const Point& point, const Scaled& scaled) {
+    const DensityTable* table = point.source.table.get();
+    const double stretch = table_stretch(point);
+    if (table != nullptr && !means_.contains(table))
+      means_[table] = 3 * Source(Shape::of(point)).total_mass() / std::pow(stretch, 3);
+    const double mean = table != nullptr ? means_[table] : 1;
+    return 0.5 * point.Omega_m * std::pow(hubble_rate(point) * point.R * stretch, 2) * scaled.contrast * mean;
+  }
+
+ private:
+  std::map<const DensityTable*, double> means_;  ///< the mean of s within the table's own unit of radius
+};
+
+}  // namespace
+
+std::vector<std::string> physics_warnings(const Campaign& campaign) {
+  std::map<std::string, std::string> warnings;
+  std::vector<double> masses2;
+  for (const std::uint64_t index : spread_sample(campaign, kReviewedPoints)) {
+    const Point point = campaign.point(index);
+    if (const auto why = objection(point))
+      warnings.try_emplace("invalid", "some points will be 'invalid', such as one at which " + *why);
+    const std::optional<Scaled> scaled = classify(point).scaled;
+    if (!scaled) continue;
+    if (const Potential& potential = scaled->groups.potential;
+        potential.m2 == 0 && potential.c < 0 && is_never_negative(point.source))
+      masses2.push_back(mass2_for_a_limit(point, *scaled));
+    if (point.source.kind == SourceKind::nfw && scaled->groups.f < 0) {
+      warnings.try_emplace("cusp",
+                           "at some points the Vainshtein term has the wrong sign for an nfw cusp, which "
+                           "folds at any amplitude, so delta_crit will be 0.");
+    }
+  }
+  if (!masses2.empty()) {
+    std::ranges::sort(masses2);
+    warnings["massless"] = fmt::format(
+        "at some points M2 is 0 and M_nl2 has the opposite sign to (alpha_B + 2 alpha_M) delta_c. No field "
+        "decays there at any amplitude, so delta_crit will be 0. To get a limit, give M2 a positive value: "
+        "M2 = {:.2g} puts it near delta_c{}.",
+        masses2[masses2.size() / 2],
+        masses2.front() == masses2.back() ? "" : " for the median of those points");
+  }
+  std::vector<std::string> texts;
+  texts.reserve(warnings.size());
+  for (auto& [key, text] : warnings) texts.push_back(std::move(text));
+  return texts;
+}
+
+std::optional<std::string> warning_of_black_holes(const Campaign& campaign) {
+  const std::vector<std::uint64_t> sample = spread_sample(campaign, kReviewedPoints);
+  Compactness compactness;
+  std::vector<double> potentials;
+  for (const std::uint64_t index : sample) {
+    const Point point = campaign.point(index);
+    const std::optional<Scaled> scaled = classify(point).scaled;
+    if (const double potential = scaled ? compactness.of(point, *scaled) : 0; potential >= 0.5)
+      potentials.push_back(potential);
+  }
+  if (potentials.empty()) return std::nullopt;
+  return fmt::format(
+      "at {:.3g}% of the points the object is a black hole, with GM/(R c^2) up to {:.3g}, and the equation "
+      "does not hold. Lower its density or its radius, or give it a mass such as M200c.",
+      100.0 * static_cast<double>(potentials.size()) / static_cast<double>(sample.size()),
+      std::ranges::max(potentials));
+}
+
+}  // namespace screenmap

@@ -1,0 +1,179 @@
+#include "campaign/checks/source_checks.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "screenmap/physics/halo.hpp"
+#include "screenmap/physics/sizes.hpp"
+#include "screenmap/physics/source.hpp"
+
+namespace screenmap {
+namespace {
+
+/// Under this mean contrast, it changes a body's mass by over 1% whether its ρ holds the cosmic mean or not.
+constexpr double kLeastBodyContrast = 100;
+/// A contrast this far under −1 is no rounding error.
+constexpr double kContrastRounding = 1e-9;
+
+bool sets_amplitude(const SourceChoice& source) { return source.table && source.table->sets_amplitude(); }
+
+void check_amplitudes(const Campaign& campaign, const Places& places, const std::string& file) {
+  // Of the inputs that set it there is by now at most one, or else all are in one table.
+  const auto setter = std::ranges::find_if(
+      inputs(), [&](const Input& input) { return sets_contrast(input) && places.contains(input.name); });
+  const Input& contrast = setter != inputs().end() ? *setter : input_of(&Point::delta_c);
+  const std::optional<std::size_t> axis = campaign.text_columns().front().axis;
+  // A table that has both is checked row by row as it is read.
+  if (axis && axis == campaign.axis_of(contrast)) return;
+  const std::span sources =
+      axis ? std::span(campaign.axes[*axis].sources) : std::span(&campaign.fixed.source, 1);
+  const auto measured = std::ranges::find_if(sources, sets_amplitude);
+  const bool are_all_measured = std::ranges::all_of(sources, sets_amplitude);
+  const std::string_view mixing =
+      measured == sources.end() || are_all_measured
+          ? ""
+          : " To mix it with other sources, give each a row of a table, with its own delta_c.";
+  const auto given = places.find(contrast.name);
+  if (given != places.end() && measured != sources.end())
+    refuse(given->second, fmt::format("{}{}", amplitude_set_twice(contrast, *measured->table), mixing));
+  if (given != places.end() || are_all_measured) return;
+  std::string hint;
+  if (!mixing.empty()) {
+    hint = fmt::format(" A measured profile takes none.{}", mixing);
+  } else if (sources.front().table) {
+    hint = fmt::format(
+        " {} was read as a shape s. If it holds delta or rho, say so in its header or in the source's map.",
+        sources.front().name());
+  }
+  refuse({file},
+         "delta_c is not set, and has no default: give it a value, or give a mass such as M200c." + hint);
+}
+
+/// What the warnings need to know of a shape.
+struct ShapeSummary {
+  double least = 0;  ///< of s
+  double greatest = 1;
+  double centre = 1;  ///< the innermost s that is not zero
+  double mean = 1;    ///< inside the last row of a table
+};
+
+ShapeSummary summarise_table(const SourceChoice& source) {
+  const DensityTable& table = *source.table;
+  const auto [least, greatest] = std::ranges::minmax(table.s);
+  return {least, greatest, *std::ranges::find_if(table.s, [](double s) { return s != 0; }),
+          3 * Source(Shape{source}).total_mass() / std::pow(table.x.back(), 3)};
+}
+
+ShapeSummary summarise_built_in(const Point& point) {
+  if (point.source.kind == SourceKind::nfw) return {0, kInfinity};
+  if (point.source.kind == SourceKind::burkert)
+    return {0, std::pow(point.concentration, 3) / (3 * halo_mass(point.source.kind, point.concentration))};
+  ShapeSummary summary;
+  if (point.source.kind != SourceKind::hsw || point.delta_c <= point.delta_inf) return summary;
+  // The ridge of the void profile lies between its zero and twice that radius.
+  constexpr int kSteps = 50;
+  const Source source(Shape::of(point));
+  for (int step = 0; step <= kSteps; ++step)
+    summary.least =
+        std::min(summary.least, source.density(point.hsw_scale * (1 + static_cast<double>(step) / kSteps)));
+  return summary;
+}
+
+enum class Surprise : std::int8_t { surroundings, faint_body, inverted_void, negative_density };
+
+std::optional<std::pair<Surprise, std::string>> density_surprise(const Point& point,
+                                                                 const ShapeSummary& shape) {
+  const double amplitude = point.delta_c - point.delta_inf;
+  const DensityTable* table = point.source.table.get();
+  const std::string_view name = point.source.name();
+  if (sets_amplitude(point.source)) {
+    if (table->quantity == Tabulated::contrast && point.delta_inf != 0) {
+      return {{Surprise::surroundings,
+               fmt::format(
+                   "the delta of {} is added to delta_inf, as the excess over the surroundings. If it holds "
+                   "them already, subtract them in the file.",
+                   name)}};
+    }
+    if (table->quantity == Tabulated::density && std::abs(amplitude * shape.mean) < kLeastBodyContrast) {
+      return {{Surprise::faint_body,
+               fmt::format("the rho of {} is added to the cosmic mean, of which it is on average only {:.3g} "
+                           "times. Check "
+                           "its units. If it holds that mean already, as for a void, give delta instead.",
+                           name, amplitude * shape.mean)}};
+    }
+    return std::nullopt;
+  }
+  if (amplitude < 0 && shape.centre < 0) {
+    return {
+        {Surprise::inverted_void,
+         fmt::format(
+             "s is negative at the centre of {0}, and so is delta_c, so the void becomes an overdensity. If "
+             "the file holds delta against r, write 'source: {{file: {0}, r: 1, delta: 2}}', and no delta_c.",
+             name)}};
+  }
+  const double deepest = point.delta_inf + amplitude * (amplitude < 0 ? shape.greatest : shape.least);
+  if (deepest < -1 - kContrastRounding) {
+    return {{Surprise::negative_density, fmt::format("with delta_c = {:g} the density of {} is negative, "
+                                                     "since delta = delta_c s falls to {:.4g}: keep "
+                                                     "it at -1 or above, with another delta_c or shape.",
+                                                     point.delta_c, name, deepest)}};
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::string amplitude_set_twice(const Input& given, const DensityTable& table) {
+  const std::string_view quantity = table.quantity == Tabulated::density ? "rho" : "delta";
+  if (is_size(given)) {
+    return fmt::format(
+        "{0} sets delta_c, and so does the {1} of {2}, which is a measured profile: remove {0}.", given.name,
+        quantity, table.name);
+  }
+  return fmt::format(
+      "delta_c is set twice, here and by the {} of {}, which is a measured profile: remove delta_c, or read "
+      "that column as s, to scale it.",
+      quantity, table.name);
+}
+
+void settle_sources(Campaign& campaign, const Places& places, const std::string& file) {
+  check_amplitudes(campaign, places, file);
+  const auto tables = campaign.density_tables();
+  const Input& radius = *find_input("R");
+  if (std::ranges::any_of(tables, &DensityTable::has_radii)) {
+    if (!places.contains(radius.name)) campaign.fixed.R = kNaN;
+  } else if (const std::optional<std::size_t> index = campaign.axis_of(radius)) {
+    Axis& axis = campaign.axes[*index];
+    std::ranges::replace_if(
+        axis.columns[axis.column_of(radius).value_or(0)].values, [](double R) { return std::isnan(R); },
+        radius.fallback);
+  }
+  campaign.needs_h |= std::ranges::any_of(tables, [](const auto& table) {
+    return table->amplitude.h_power != 0 || table->last_radius.h_power != 0;
+  });
+  for (const Link& link : campaign.links) {
+    if (!campaign.is_left_to_object(*link.origin)) continue;
+    refuse(places.find(link.target->name)->second,
+           fmt::format("{} cannot follow {}, which a size or a measured profile sets: give it a value.",
+                       link.target->name, link.origin->name));
+  }
+}
+
+void warn_of_densities(const Campaign& campaign, Notes& notes) {
+  std::map<const DensityTable*, ShapeSummary> summaries;
+  std::set<Surprise> told;
+  for (const std::uint64_t index : spread_sample(campaign, kReviewedPoints)) {
+    const Point point = campaign.point(index);
+    if (objection(point)) continue;
+    const DensityTable* table = point.source.table.get();
+    if (table != nullptr && !summaries.contains(table)) summaries[table] = summarise_table(point.source);
+    const auto surprise =
+        density_surprise(point, table != nullptr ? summaries[table] : summarise_built_in(point));
+    if (surprise && told.insert(surprise->first).second) notes.warn({}, surprise->second);
+  }
+}
+
+}  // namespace screenmap

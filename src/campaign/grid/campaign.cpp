@@ -1,0 +1,248 @@
+#include "campaign/grid/campaign.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "screenmap/physics/measured.hpp"
+#include "screenmap/physics/observations.hpp"
+#include "screenmap/physics/sizes.hpp"
+
+namespace screenmap {
+namespace {
+
+/// Equal, but for the rounding by which two machines, or a list and a range, may differ.
+bool is_same(double one, double other) {
+  return one == other || std::abs(one - other) <= 1e-14 * std::abs(one) ||
+         (std::isnan(one) && std::isnan(other));
+}
+
+bool is_same(const Measure& one, const Measure& other) {
+  return is_same(one.value, other.value) && one.h_power == other.h_power;
+}
+
+bool are_same(const std::vector<double>& one, const std::vector<double>& other) {
+  return std::ranges::equal(one, other, [](double a, double b) { return is_same(a, b); });
+}
+
+/// Tables are the same if their numbers are, wherever they were read from.
+bool is_same(const SourceChoice& one, const SourceChoice& other) {
+  if (one.kind != other.kind || !one.table) return one.kind == other.kind;
+  const DensityTable& a = *one.table;
+  const DensityTable& b = *other.table;
+  return a.x == b.x && a.s == b.s && a.quantity == b.quantity && is_same(a.amplitude, b.amplitude) &&
+         is_same(a.last_radius, b.last_radius);
+}
+
+bool are_same(const std::vector<SourceChoice>& one, const std::vector<SourceChoice>& other) {
+  std::set<std::pair<const DensityTable*, const DensityTable*>> compared;
+  return std::ranges::equal(one, other, [&](const SourceChoice& a, const SourceChoice& b) {
+    return a.kind == b.kind && (!compared.emplace(a.table.get(), b.table.get()).second || is_same(a, b));
+  });
+}
+
+bool is_set_alike(const Campaign& one, const Campaign& other, const Input& input) {
+  const Link* link = one.link_to(input);
+  const Link* other_link = other.link_to(input);
+  if (link != nullptr || other_link != nullptr)
+    return link != nullptr && other_link != nullptr && *link == *other_link;
+  if (one.is_derived(input) != other.is_derived(input) || one.awaits_h(input) != other.awaits_h(input))
+    return false;
+  const std::optional<std::size_t> index = one.axis_of(input);
+  if (index != other.axis_of(input)) return false;
+  if (!index) {
+    const double value = one.fixed.*input.member;
+    const double other_value = other.fixed.*input.member;
+    return value == other_value || (std::isnan(value) && std::isnan(other_value));
+  }
+
+  const Axis& axis = one.axes[*index];
+  const Axis& other_axis = other.axes[*index];
+  const std::size_t column = axis.column_of(input).value_or(0);
+  const std::size_t other_column = other_axis.column_of(input).value_or(0);
+  if (axis.kind == AxisKind::table &&
+      axis.columns[column].h_powers != other_axis.columns[other_column].h_powers)
+    return false;
+  // A few steps tell a formula from another.
+  const bool are_formulas =
+      axis.columns[column].values.empty() && other_axis.columns[other_column].values.empty();
+  for (std::uint64_t step = 0; step < axis.size && axis.size == other_axis.size;
+       step += are_formulas ? 1 + axis.size / 64 : 1) {
+    if (!is_same(axis.value(column, step), other_axis.value(other_column, step))) return false;
+  }
+  return axis.size == other_axis.size &&
+         is_same(axis.value(column, axis.size - 1), other_axis.value(other_column, axis.size - 1));
+}
+
+}  // namespace
+
+std::uint64_t Campaign::size() const { return axes.empty() ? 1 : stride(0) * axes.front().size; }
+
+std::uint64_t Campaign::stride(std::size_t axis) const {
+  std::uint64_t product = 1;
+  for (std::size_t later = axis + 1; later < axes.size(); ++later) product *= axes[later].size;
+  return product;
+}
+
+Point Campaign::independent(std::uint64_t index) const {
+  Point point = fixed;
+  for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis) {
+    axis->apply(index % axis->size, point);
+    index /= axis->size;
+  }
+  return point;
+}
+
+void Campaign::complete(Point& point) const {
+  const auto follow = [&] {
+    for (const Link& link : links)
+      point.*link.target->member = link.times * (point.*link.origin->member) + 0.0;
+  };
+  follow();
+  if (point.awaits_h != 0) {
+    apply_h(point);
+    follow();
+  }
+  // Coefficients that a table gives for one z cannot be taken to the epoch of a test.
+  if (const Observation* test = observation_of(point.test);
+      test != nullptr && !std::isnan(test->z) &&
+      (theory.kind() != TheoryKind::none || !axis_of(input_of(&Point::z))))
+    point.z = test->z;
+  if (theory.kind() != TheoryKind::none) {
+    const Point own = point;
+    theory.apply(point);
+    for (const Input* input : overrides) point.*input->member = own.*input->member;
+    follow();
+  }
+  apply_measured_profile(point);
+  apply_sizes(point);
+}
+
+Point Campaign::point(std::uint64_t index) const {
+  Point point = independent(index);
+  complete(point);
+  return point;
+}
+
+std::optional<std::size_t> Campaign::axis_of(const Input& input) const {
+  const auto found =
+      std::ranges::find_if(axes, [&](const Axis& axis) { return axis.column_of(input).has_value(); });
+  return found == axes.end() ? std::nullopt : std::optional<std::size_t>(found - axes.begin());
+}
+
+const Link* Campaign::link_to(const Input& input) const {
+  const auto found = std::ranges::find(links, &input, &Link::target);
+  return found == links.end() ? nullptr : &*found;
+}
+
+bool Campaign::is_derived(const Input& input) const {
+  return theory.sets(input) && std::ranges::find(overrides, &input) == overrides.end();
+}
+
+bool Campaign::gives(const Input& input) const {
+  return axis_of(input) || link_to(input) != nullptr || !input.is_default(fixed.*input.member);
+}
+
+bool Campaign::awaits_h(const Input& input) const {
+  const std::optional<std::size_t> index = axis_of(input);
+  return index ? !axes[*index].columns[axes[*index].column_of(input).value_or(0)].h_powers.empty()
+               : (fixed.awaits_h & unit_bit(input)) != 0;
+}
+
+bool Campaign::is_left_to_object(const Input& input) const {
+  if (std::ranges::any_of(sizes(),
+                          [&](const Size& size) { return size.sets(input) && gives(input_of(size.member)); }))
+    return true;
+  if (input.use != Use::equation) return false;
+  if (const std::optional<std::size_t> index = axis_of(input))
+    return axes[*index].columns[axes[*index].column_of(input).value_or(0)].has_gaps();
+  return link_to(input) == nullptr && std::isnan(fixed.*input.member);
+}
+
+std::vector<const Input*> Campaign::inputs_in_use() const {
+  const bool has_host = gives(*find_input("host_position"));
+  std::vector<const Input*> used;
+  for (const Input& input : inputs()) {
+    const bool is_set = gives(input) || theory.sets(input);
+    const bool is_needed = input.use == Use::equation || theory.reads(input) ||
+                           (input.use == Use::units && needs_h) ||
+                           (has_host && input.name.starts_with("host_") && !is_size(input));
+    if ((is_set || is_needed) && !theory.hides(input)) used.push_back(&input);
+  }
+  return used;
+}
+
+const Input& Campaign::origin_of(const Input& input) const {
+  const Input* origin = &input;
+  while (const Link* link = link_to(*origin)) origin = link->origin;
+  return *origin;
+}
+
+bool Campaign::varies(const Input& input) const {
+  const Input& origin = origin_of(input);
+  const bool is_epoch_of_tests = origin.use == Use::epoch && theory.kind() != TheoryKind::none && has_tests();
+  return is_derived(origin) || axis_of(origin) || is_left_to_object(origin) || awaits_h(origin) ||
+         is_epoch_of_tests;
+}
+
+std::vector<Campaign::TextColumn> Campaign::text_columns() const {
+  std::vector<TextColumn> columns{{std::string(kSourceInput), std::nullopt, nullptr}};
+  for (std::size_t axis = 0; axis < axes.size(); ++axis) {
+    if (!axes[axis].sources.empty()) columns.front().axis = axis;
+    for (const Label& label : axes[axis].labels) columns.push_back({label.name, axis, &label});
+  }
+  return columns;
+}
+
+std::string_view Campaign::text_at(const TextColumn& column, std::uint64_t index) const {
+  if (!column.axis) return fixed.source.name();
+  const std::uint64_t row = step(*column.axis, index);
+  return column.label != nullptr ? column.label->values[row] : axes[*column.axis].sources[row].name();
+}
+
+std::vector<std::shared_ptr<const DensityTable>> Campaign::density_tables() const {
+  std::vector<std::shared_ptr<const DensityTable>> tables;
+  std::set<const DensityTable*> seen{nullptr};
+  const auto note = [&](const SourceChoice& source) {
+    if (seen.insert(source.table.get()).second) tables.push_back(source.table);
+  };
+  note(fixed.source);
+  for (const Axis& axis : axes) std::ranges::for_each(axis.sources, note);
+  return tables;
+}
+
+std::optional<std::string> first_difference(const Campaign& one, const Campaign& other) {
+  if (one.theory.name() != other.theory.name()) return "theory";
+  if (const Background* history = one.theory.background(); history != nullptr) {
+    for (const auto& [name, column] : kBackgroundColumns) {
+      if (!are_same(history->*column, other.theory.background()->*column)) return "theory";
+    }
+  }
+  // An input that became an axis, or ceased to be one, shifts the others: it is the one to name.
+  for (const Input& input : inputs()) {
+    if (one.axis_of(input).has_value() != other.axis_of(input).has_value()) return std::string(input.name);
+  }
+  if (one.text_columns().front().axis.has_value() != other.text_columns().front().axis.has_value())
+    return std::string(kSourceInput);
+  for (const Input& input : inputs()) {
+    if (is_set_alike(one, other, input)) continue;
+    const std::optional<std::size_t> axis = one.axis_of(input);
+    const bool is_shared = axis && one.axes[*axis].name != input.name;
+    return std::string(input.name) + (is_shared ? " (in " + one.axes[*axis].name + ")" : "");
+  }
+  if (!is_same(one.fixed.source, other.fixed.source)) return std::string(kSourceInput);
+  if (one.axes.size() != other.axes.size()) return "tables";
+  for (std::size_t i = 0; i < one.axes.size(); ++i) {
+    if (!are_same(one.axes[i].sources, other.axes[i].sources)) return std::string(kSourceInput);
+    if (!std::ranges::is_permutation(one.axes[i].labels, other.axes[i].labels))
+      return "the labels of " + one.axes[i].name;
+    if (one.axes[i].size != other.axes[i].size) return one.axes[i].name;
+  }
+  if (one.settings.tolerance != other.settings.tolerance) return "solver.tolerance";
+  if (!are_same(one.settings.profile_radii, other.settings.profile_radii)) return "profiles";
+  if (one.settings.speed_profiles != other.settings.speed_profiles) return "speed_profiles";
+  if (one.evolves != other.evolves) return "evolve";
+  return std::nullopt;
+}
+
+}  // namespace screenmap

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "campaign/grid/axis.hpp"
+#include "screenmap/physics/settings.hpp"
+#include "screenmap/physics/theory.hpp"
+
+namespace screenmap {
+
+inline constexpr std::uint64_t kMostPoints = 100'000'000'000;
+
+/// `same_as`: one input follows another.
+struct Link {
+  const Input* target = nullptr;
+  const Input* origin = nullptr;
+  double times = 1;
+
+  bool operator==(const Link&) const = default;
+};
+
+/// A function from an index to a point. It is never expanded in memory.
+struct Campaign {
+  Point fixed;
+  std::vector<Axis> axes;   ///< the first varies slowest
+  std::vector<Link> links;  ///< each after the link that it follows
+  Theory theory;
+  std::vector<const Input*>
+      overrides;         ///< the inputs for which the campaign's value stands, and not the theory's
+  bool needs_h = false;  ///< something is in physical units
+  bool evolves = false;  ///< its points have histories
+  Settings settings;
+  std::string text;  ///< as it was written; no part of its meaning
+
+  [[nodiscard]] std::uint64_t size() const;
+  [[nodiscard]] Point point(std::uint64_t index) const;
+
+  /// The two halves of `point`: what the axes set, and then what follows from that.
+  [[nodiscard]] Point independent(std::uint64_t index) const;
+  void complete(Point& point) const;
+
+  /// The distance between the indices of neighbours along an axis, and where along it an index lies.
+  [[nodiscard]] std::uint64_t stride(std::size_t axis) const;
+  [[nodiscard]] std::uint64_t step(std::size_t axis, std::uint64_t index) const {
+    return index / stride(axis) % axes[axis].size;
+  }
+
+  [[nodiscard]] std::optional<std::size_t> axis_of(const Input& input) const;
+  [[nodiscard]] const Link* link_to(const Input& input) const;
+  /// The input at the head of a chain of links; the input itself if it follows none.
+  [[nodiscard]] const Input& origin_of(const Input& input) const;
+  [[nodiscard]] bool is_derived(const Input& input) const;
+  /// Whether a size or a measured profile sets the input at some points, as they are completed.
+  [[nodiscard]] bool is_left_to_object(const Input& input) const;
+  /// Whether some of its values are in Mpc or M☉ until then, because h varies.
+  [[nodiscard]] bool awaits_h(const Input& input) const;
+  /// Whether the campaign gives an input any value but its default.
+  [[nodiscard]] bool gives(const Input& input) const;
+  [[nodiscard]] bool has_tests() const { return gives(input_of(&Point::test)); }
+
+  /// The inputs that bear on the points, or that a table carries.
+  [[nodiscard]] std::vector<const Input*> inputs_in_use() const;
+  /// Whether an input may differ from one point to another.
+  [[nodiscard]] bool varies(const Input& input) const;
+
+  /// The inputs that are text: `source`, and the labels of the tables.
+  struct TextColumn {
+    std::string name;
+    std::optional<std::size_t> axis;  ///< none if it is fixed
+    const Label* label;               ///< null for `source`
+  };
+  [[nodiscard]] std::vector<TextColumn> text_columns() const;
+  [[nodiscard]] std::string_view text_at(const TextColumn& column, std::uint64_t index) const;
+
+  /// Each density table once, in the order in which they first appear.
+  [[nodiscard]] std::vector<std::shared_ptr<const DensityTable>> density_tables() const;
+};
+
+/// The first key whose meaning differs between two campaigns, if any does.
+[[nodiscard]] std::optional<std::string> first_difference(const Campaign& one, const Campaign& other);
+
+}  // namespace screenmap

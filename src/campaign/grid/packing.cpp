@@ -1,0 +1,218 @@
+#include "campaign/grid/packing.hpp"
+
+#include <array>
+#include <bit>
+#include <nlohmann/json.hpp>
+#include <stdexcept>
+#include <unordered_map>
+
+#include "campaign/grid/histories.hpp"
+#include "screenmap/physics/errors.hpp"
+#include "screenmap/physics/named_theory.hpp"
+
+namespace screenmap {
+namespace {
+
+using nlohmann::json;
+
+static_assert(std::endian::native == std::endian::little, "arrays are stored as little-endian doubles");
+
+/// A source is stored as a number, whose meaning may never change. The density tables of a campaign count up
+/// from `kFirstTable` without end, so a new built-in source takes a negative number.
+constexpr std::array<std::pair<SourceKind, double>, 4> kStoredSources{
+    {{SourceKind::top_hat, 0}, {SourceKind::nfw, 1}, {SourceKind::hsw, 2}, {SourceKind::burkert, -1}}};
+constexpr std::size_t kFirstTable = 3;
+
+void require(bool holds) {
+  if (!holds) throw InputError("the stored campaign is damaged");
+}
+
+json pack_numbers(const std::vector<double>& values) { return json::binary(to_bytes<double>(values)); }
+
+std::vector<double> unpack_numbers(const json& stored) { return from_bytes<double>(stored.get_binary()); }
+
+const Input* stored_input(const json& name) {
+  const Input* input = find_input(name.get<std::string>());
+  require(input != nullptr);
+  return input;
+}
+
+json pack_table(const DensityTable& table) {
+  json packed{{"name", table.name}, {"x", pack_numbers(table.x)}, {"s", pack_numbers(table.s)}};
+  if (table.sets_amplitude() || table.has_radii()) {
+    packed["quantity"] = table.quantity;
+    packed["amplitude"] = {table.amplitude.value, table.amplitude.h_power};
+    packed["last_radius"] = {table.last_radius.value, table.last_radius.h_power};
+  }
+  return packed;
+}
+
+DensityTable unpack_table(const json& packed) {
+  DensityTable table{packed.at("name"), unpack_numbers(packed.at("x")), unpack_numbers(packed.at("s"))};
+  require(!table.x.empty() && table.x.size() == table.s.size());
+  if (!packed.contains("quantity")) return table;
+  table.quantity = packed.at("quantity");
+  require(table.quantity >= Tabulated::shape && table.quantity <= Tabulated::density);
+  table.amplitude = {packed.at("amplitude").at(0), packed.at("amplitude").at(1)};
+  table.last_radius = {packed.at("last_radius").at(0), packed.at("last_radius").at(1)};
+  return table;
+}
+
+using TableNumbers = std::unordered_map<const DensityTable*, std::size_t>;
+
+double number_of(const SourceChoice& source, const TableNumbers& numbers) {
+  if (source.table) return static_cast<double>(numbers.at(source.table.get()));
+  for (const auto& [kind, number] : kStoredSources) {
+    if (kind == source.kind) return number;
+  }
+  throw std::logic_error("a built-in source has no number under which to store it");
+}
+
+json pack_axis(const Axis& axis, const TableNumbers& numbers) {
+  std::vector<double> sources;
+  sources.reserve(axis.sources.size());
+  for (const SourceChoice& source : axis.sources) sources.push_back(number_of(source, numbers));
+  json packed{{"name", axis.name},
+              {"kind", axis.kind},
+              {"size", axis.size},
+              {"seed", axis.seed},
+              {"columns", json::array()},
+              {"labels", json::array()},
+              {"sources", pack_numbers(sources)}};
+  for (const auto& [input, values, span, h_powers] : axis.columns) {
+    packed["columns"].push_back({{"input", input->name},
+                                 {"values", pack_numbers(values)},
+                                 {"from", span.from},
+                                 {"to", span.to},
+                                 {"log", span.is_log}});
+    if (!h_powers.empty()) packed["columns"].back()["h_powers"] = h_powers;
+  }
+  for (const Label& label : axis.labels)
+    packed["labels"].push_back({{"name", label.name}, {"values", label.values}});
+  return packed;
+}
+
+SourceChoice source_of(double number, const std::vector<SourceChoice>& tables) {
+  for (const auto& [kind, stored] : kStoredSources) {
+    if (stored == number) return {kind};
+  }
+  require(number >= kFirstTable && number < static_cast<double>(kFirstTable + tables.size()));
+  return tables[static_cast<std::size_t>(number) - kFirstTable];
+}
+
+Axis unpack_axis(const json& packed, const std::vector<SourceChoice>& tables) {
+  Axis axis{packed.at("name"), packed.at("kind"), packed.at("size"), packed.at("seed")};
+  const bool has_formulas = axis.kind == AxisKind::range || axis.kind == AxisKind::sobol;
+  for (const json& column : packed.at("columns")) {
+    axis.columns.push_back({stored_input(column.at("input")),
+                            unpack_numbers(column.at("values")),
+                            {column.at("from"), column.at("to"), column.at("log")},
+                            column.value("h_powers", std::vector<std::int8_t>())});
+    const Axis::Column& read = axis.columns.back();
+    require(has_formulas || read.values.size() == axis.size);
+    require(has_formulas || read.h_powers.empty() || read.h_powers.size() == axis.size);
+  }
+  for (const json& label : packed.at("labels")) {
+    axis.labels.push_back({label.at("name"), label.at("values")});
+    require(axis.labels.back().values.size() == axis.size);
+  }
+  for (const double number : unpack_numbers(packed.at("sources")))
+    axis.sources.push_back(source_of(number, tables));
+  require(axis.size > 0 && (axis.sources.empty() || axis.sources.size() == axis.size));
+  return axis;
+}
+
+Theory unpack_theory(const json& packed) {
+  const TheoryKind kind = packed.at("theory");
+  require(kind >= TheoryKind::none && kind <= TheoryKind::named);
+  if (kind == TheoryKind::named) {
+    const NamedTheory* named = find_named_theory(packed.at("theory_name").get<std::string>());
+    require(named != nullptr);
+    return Theory(*named);
+  }
+  if (kind != TheoryKind::hi_class) return Theory(kind);
+  Background background;
+  for (const auto& [name, column] : kBackgroundColumns) {
+    background.*column = unpack_numbers(packed.at("background").at(std::string(name)));
+    require((background.*column).size() >= 4 && (background.*column).size() == background.log_a.size());
+  }
+  return Theory(std::move(background));
+}
+
+Campaign unpack_json(const json& packed) {
+  std::vector<SourceChoice> tables;
+  for (const json& table : packed.at("density_tables"))
+    tables.push_back({SourceKind::table, std::make_shared<const DensityTable>(unpack_table(table))});
+  Campaign campaign;
+  for (const auto& [name, value] : packed.at("fixed").items())
+    campaign.fixed.*stored_input(name)->member = value;
+  campaign.fixed.source = source_of(packed.at("source"), tables);
+  for (const json& axis : packed.at("axes")) campaign.axes.push_back(unpack_axis(axis, tables));
+  for (const json& link : packed.at("links")) {
+    const Link read{stored_input(link.at("target")), stored_input(link.at("origin")), link.at("times")};
+    // In their stored order no link sets what an earlier one used, so they cannot form a cycle.
+    for (const Link& earlier : campaign.links) require(earlier.origin != read.target);
+    require(read.origin != read.target);
+    campaign.links.push_back(read);
+  }
+  campaign.theory = unpack_theory(packed);
+  // Format 1 could override only M2.
+  if (packed.value("keeps_own_M2", false)) campaign.overrides.push_back(find_input("M2"));
+  for (const json& name : packed.value("overrides", json::array()))
+    campaign.overrides.push_back(stored_input(name));
+  campaign.needs_h = packed.value("needs_h", false);
+  for (const json& name : packed.value("awaits_h", json::array()))
+    campaign.fixed.awaits_h |= unit_bit(*stored_input(name));
+  campaign.settings = {packed.at("tolerance"), unpack_numbers(packed.at("profile_radii")),
+                       packed.value("speed_profiles", false)};
+  if (packed.value("evolve", false)) attach_histories(campaign, {});
+  return campaign;
+}
+
+}  // namespace
+
+Bytes pack(const Campaign& campaign) {
+  json packed{{"axes", json::array()},
+              {"links", json::array()},
+              {"density_tables", json::array()},
+              {"theory", campaign.theory.kind()},
+              {"theory_name", campaign.theory.name()},
+              {"needs_h", campaign.needs_h},
+              {"tolerance", campaign.settings.tolerance},
+              {"profile_radii", pack_numbers(campaign.settings.profile_radii)}};
+  if (campaign.evolves) packed["evolve"] = true;
+  if (campaign.settings.speed_profiles) packed["speed_profiles"] = true;
+  TableNumbers numbers;
+  for (const auto& table : campaign.density_tables()) {
+    numbers.emplace(table.get(), kFirstTable + numbers.size());
+    packed["density_tables"].push_back(pack_table(*table));
+  }
+  for (const Input* input : campaign.overrides) packed["overrides"].push_back(input->name);
+  for (const Input& input : inputs()) {
+    if ((campaign.fixed.awaits_h & unit_bit(input)) != 0) packed["awaits_h"].push_back(input.name);
+  }
+  // The other inputs have their defaults.
+  for (const Input* input : campaign.inputs_in_use())
+    packed["fixed"][std::string(input->name)] = campaign.fixed.*input->member;
+  packed["source"] = number_of(campaign.fixed.source, numbers);
+  for (const Axis& axis : campaign.axes) packed["axes"].push_back(pack_axis(axis, numbers));
+  for (const Link& link : campaign.links) {
+    packed["links"].push_back(
+        {{"target", link.target->name}, {"origin", link.origin->name}, {"times", link.times}});
+  }
+  if (const Background* background = campaign.theory.background()) {
+    for (const auto& [name, column] : kBackgroundColumns)
+      packed["background"][std::string(name)] = pack_numbers(background->*column);
+  }
+  return json::to_cbor(packed);
+}
+
+Campaign unpack_campaign(std::span<const std::uint8_t> bytes) {
+  try {
+    return unpack_json(json::from_cbor(bytes.begin(), bytes.end()));
+  } catch (const json::exception&) {
+    throw InputError("the stored campaign is damaged");
+  }
+}
+
+}  // namespace screenmap

@@ -1,0 +1,351 @@
+#include "campaign/reader/point_table.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <string_view>
+#include <utility>
+
+#include "campaign/checks/source_checks.hpp"
+#include "campaign/reader/chain.hpp"
+#include "campaign/reader/quantities.hpp"
+#include "campaign/reader/values.hpp"
+#include "formats/chains/chain_files.hpp"
+#include "formats/text/table_reader.hpp"
+#include "screenmap/physics/observations.hpp"
+#include "screenmap/physics/sizes.hpp"
+
+namespace screenmap {
+namespace {
+
+constexpr std::size_t kMostLabels = 64;
+
+bool is_label(const std::string& lower) {
+  return lower == "name" || (lower.starts_with("label_") && lower.size() > 6);
+}
+
+/// A column that `derive --coefficients` adds, such as A1_Phi or C10_QPsi. The solver needs none of them.
+bool is_coefficient(const std::string& column) {
+  static constexpr std::array<std::string_view, 3> kFields{"phi", "psi", "q"};
+  const std::string name = lower_case(column);
+  const std::size_t bar = name.find_first_not_of("0123456789", 1);
+  if (bar == std::string::npos || bar < 2 || name[bar] != '_' || name[0] < 'a' || name[0] > 'd') return false;
+  const std::string_view fields = std::string_view(name).substr(bar + 1);
+  return std::ranges::any_of(kFields, [&](std::string_view first) {
+    return fields == first ||
+           (fields.starts_with(first) && std::ranges::count(kFields, fields.substr(first.size())) > 0);
+  });
+}
+
+const Input* input_in_any_case(const std::string& lower) {
+  const auto found =
+      std::ranges::find(inputs(), lower, [](const Input& input) { return lower_case(input.name); });
+  return found == inputs().end() ? nullptr : &*found;
+}
+
+/// A size or a source, which may not be known yet, takes the place of these defaults.
+double unset_value(const Input& input) {
+  return input.member == &Point::R || input.member == &Point::probe ? kNaN : input.fallback;
+}
+
+/// Fills an axis a cell at a time. What a row leaves out takes its default.
+class TableBuilder {
+ public:
+  enum class Kind : std::int8_t { number, choice, source, label };
+  struct Slot {
+    Kind kind;
+    std::size_t index;
+
+    bool operator==(const Slot&) const = default;
+  };
+
+  explicit TableBuilder(ProfileCache& profile_cache) : profile_cache_(profile_cache) {
+    axis_.kind = AxisKind::table;
+  }
+
+  /// The column of that name, which is added if it is new.
+  Slot slot(const std::string& name, const Place& place) {
+    const std::string lower = lower_case(name);
+    if (lower == kSourceInput) {
+      has_sources_ = true;
+      axis_.sources.resize(axis_.size);
+      return {Kind::source, 0};
+    }
+    if (is_label(lower)) return label_slot(lower == "name" ? lower : "label_" + name.substr(6), place);
+    const Input* found = input_in_any_case(lower);
+    const Input& input = found != nullptr ? *found : input_named(name, "column", place);
+    if (!axis_.column_of(input))
+      axis_.columns.push_back({&input, std::vector<double>(axis_.size, unset_value(input)), {}});
+    return {input.words.empty() ? Kind::number : Kind::choice, axis_.column_of(input).value_or(0)};
+  }
+
+  void start_row() {
+    ++axis_.size;
+    filled_.clear();
+    for (Axis::Column& column : axis_.columns) {
+      column.values.push_back(unset_value(*column.input));
+      if (!column.h_powers.empty()) column.h_powers.push_back(0);
+    }
+    for (Label& label : axis_.labels) label.values.emplace_back();
+    if (has_sources_) axis_.sources.emplace_back();
+  }
+
+  [[nodiscard]] const Input& input_in(const Slot& slot) const { return *axis_.columns[slot.index].input; }
+
+  void set_number(const Slot& slot, const Quantity& quantity, const Place& place) {
+    filled_.push_back(slot);
+    Axis::Column& column = axis_.columns[slot.index];
+    check_value(*column.input, quantity.measure.value, place);
+    column.values.back() = quantity.measure.value;
+    if (!quantity.has_unit) return;
+    column.h_powers.resize(axis_.size);
+    column.h_powers.back() = static_cast<std::int8_t>(quantity.measure.h_power);
+  }
+
+  void set(const Slot& slot, const Node& value, std::string_view name) {
+    if (slot.kind == Kind::number) return set_number(slot, read_quantity(input_in(slot), value), value.place);
+    filled_.push_back(slot);
+    if (slot.kind == Kind::source) {
+      axis_.sources.back() = profile_cache_.find(value);
+      return;
+    }
+    if (slot.kind == Kind::choice) {
+      Axis::Column& column = axis_.columns[slot.index];
+      column.values.back() = read_value(*column.input, value);
+      return;
+    }
+    const std::string& text = value.word(name);
+    const Place& place = value.place;
+    if (text.size() > kMostLabelBytes)
+      refuse(place,
+             fmt::format("a label is over {} bytes, which is the limit: shorten it.", kMostLabelBytes));
+    if (text.find(kUndecoded) != std::string::npos)
+      refuse(place, "a label is in a code page that cannot be told: save the file as UTF-8.");
+    axis_.labels[slot.index].values.back() = text;
+  }
+
+  void end_row(const Place& place) {
+    fill_in_test(place);
+    bool has_column = false;
+    const Input* amplitude = nullptr;
+    for (const Axis::Column& column : axis_.columns) {
+      if (!sets_contrast(*column.input)) continue;
+      has_column = true;
+      if (!std::isnan(column.values.back())) amplitude = column.input;
+    }
+    const DensityTable* table = has_sources_ ? axis_.sources.back().table.get() : nullptr;
+    const bool is_measured = table != nullptr && table->sets_amplitude();
+    if (amplitude != nullptr && is_measured) refuse(place, amplitude_set_twice(*amplitude, *table));
+    if (!first_gap_ && amplitude == nullptr && !is_measured) first_gap_ = place;
+    if (first_gap_ && has_column)
+      refuse(
+          *first_gap_,
+          "this row has no delta_c, which has no default: give it one, or a mass, as the other rows have.");
+  }
+
+  Axis finish(const Place& place) {
+    if (axis_.size == 0) refuse(place, "the table is an empty axis: give it at least one row.");
+    if (ends_in_totals())
+      refuse(place, "the last row holds the totals of the others, and is no point: remove it, or rename it.");
+    return std::move(axis_);
+  }
+
+ private:
+  /// A test brings its name and its object, but for what the row itself gives.
+  void fill_in_test(const Place& place) {
+    static const Input& choice = input_of(&Point::test);
+    const std::optional<std::size_t> column = axis_.column_of(choice);
+    const Observation* test = column ? observation_of(axis_.columns[*column].values.back()) : nullptr;
+    if (test == nullptr) return;
+    const auto fill = [&](std::string_view name, std::string_view value) {
+      const Slot found = slot(std::string(name), place);
+      if (std::ranges::count(filled_, found) == 0)
+        set(found, {Node::Kind::scalar, place, std::string(value)}, name);
+    };
+    fill("name", test->name);
+    for (const auto& [name, value] : test->object) {
+      const Input* input = find_input(name);
+      const auto replaces_it = [&](const Slot& given) {
+        return given.kind == Kind::number && stands_for(*axis_.columns[given.index].input, *input);
+      };
+      if (input == nullptr || std::ranges::none_of(filled_, replaces_it)) fill(name, value);
+    }
+  }
+
+  /// Whether the last row is called a total, as in a spreadsheet, and is one in some column.
+  [[nodiscard]] bool ends_in_totals() const {
+    const auto is_called_total = [](const Label& label) {
+      const std::string word = lower_case(label.values.back());
+      return word.starts_with("total") || word == "sum";
+    };
+    const auto is_sum = [](const Axis::Column& column) {
+      const double sum = std::accumulate(
+          column.values.begin(), column.values.end() - 1, 0.0,
+          [](double so_far, double value) { return so_far + (std::isnan(value) ? 0 : value); });
+      return sum != 0 && std::abs(column.values.back() - sum) <= 1e-3 * std::abs(sum);
+    };
+    return std::ranges::any_of(axis_.labels, is_called_total) && std::ranges::any_of(axis_.columns, is_sum);
+  }
+
+  Slot label_slot(const std::string& name, const Place& place) {
+    const auto found = std::ranges::find(axis_.labels, name, &Label::name);
+    const auto index = static_cast<std::size_t>(found - axis_.labels.begin());
+    if (found != axis_.labels.end()) return {Kind::label, index};
+    if (name.find_first_of("/,\"\n") != std::string::npos || name.size() > kMostLabelBytes ||
+        index == kMostLabels) {
+      refuse(place, fmt::format("cannot store the column {}: keep to {} labels, with short names free of "
+                                "slashes, commas and quotes.",
+                                quoted_briefly(name), kMostLabels));
+    }
+    axis_.labels.push_back({name, std::vector<std::string>(axis_.size)});
+    return {Kind::label, index};
+  }
+
+  ProfileCache& profile_cache_;
+  Axis axis_;
+  bool has_sources_ = false;
+  std::optional<Place> first_gap_;
+  std::vector<Slot> filled_;  ///< in the current row
+};
+
+/// The first column with a name. Those before it are indices, as pandas writes them.
+std::size_t first_named_column(const TableReader& reader) {
+  const Cells& header = reader.layout().header;
+  const auto first = std::ranges::find_if_not(header, is_index_name);
+  for (auto name = first; name != header.end(); ++name) {
+    if (is_index_name(*name))
+      refuse(reader.place(),
+             fmt::format("column {} has no name: name it or remove it.", name - header.begin() + 1));
+    if (std::ranges::find(first, name, lower_case(*name), lower_case) != name)
+      refuse(reader.place(), fmt::format("the column {} stands twice: remove one.", quoted_briefly(*name)));
+  }
+  return static_cast<std::size_t>(first - header.begin());
+}
+
+FileReport report_on(const TableReader& reader, const Axis& axis) {
+  Cells names = reader.layout().header;
+  std::ranges::replace_if(names, is_index_name, "(an index)");
+  const std::size_t coefficients = std::erase_if(names, is_coefficient);
+  FileReport report = reader.report();
+  report.facts.emplace_back("columns", fmt::format("{}", fmt::join(names, ", ")));
+  if (coefficients > 0)
+    report.facts.emplace_back("ignored", fmt::format("coefficients of the full equations: {}", coefficients));
+  report.facts.emplace_back("units", describe_units(axis.columns));
+  return report;
+}
+
+Quantity quantity_in(TableReader& reader, std::size_t column, const Input& input) {
+  const std::optional<NumberAndUnit> parts = split_off_unit(input, reader.cells()[column]);
+  if (!parts) return {{reader.number(column)}};
+  return in_unit(input, reader.number(column, std::string(parts->number)), parts->unit, reader.place());
+}
+
+Axis read_file(const Node& entry, ProfileCache& profile_cache, Notes& notes) {
+  const std::filesystem::path path = profile_cache.folder() / entry.word("a table");
+  if (looks_like_chain(path)) {
+    refuse(entry.place,
+           fmt::format("{0} looks like a chain: to read it as one, write {{chain: {0}}} in its place, with "
+                       "'columns: {{INPUT: COLUMN}}' for columns that are not named as inputs.",
+                       entry.text));
+  }
+  const auto is_known = [](const std::string& lower) {
+    return lower == kSourceInput || is_label(lower) || is_coefficient(lower) ||
+           input_in_any_case(lower) != nullptr;
+  };
+  TableReader reader(read_text(path, kMostTableBytes, entry.place), path.string(), {is_known}, notes);
+  const std::size_t first = first_named_column(reader);
+  TableBuilder builder(profile_cache);
+  std::vector<std::pair<std::size_t, TableBuilder::Slot>> slots;
+  for (std::size_t column = first; column < reader.layout().width; ++column) {
+    if (!is_coefficient(reader.name(column)))
+      slots.emplace_back(column, builder.slot(reader.name(column), reader.place()));
+  }
+  while (reader.next()) {
+    const Place place = reader.place();
+    builder.start_row();
+    for (const auto& [column, slot] : slots) {
+      const std::string& cell = reader.cells()[column];
+      if (cell.empty()) continue;
+      if (slot.kind == TableBuilder::Kind::number) {
+        builder.set_number(slot, quantity_in(reader, column, builder.input_in(slot)), place);
+      } else {
+        builder.set(slot, {Node::Kind::scalar, place, cell}, reader.layout().header[column]);
+      }
+    }
+    builder.end_row(place);
+  }
+  Axis axis = builder.finish({path.string()});
+  notes.files.push_back(report_on(reader, axis));
+  return axis;
+}
+
+Axis read_rows(const Node& entry, ProfileCache& profile_cache) {
+  TableBuilder builder(profile_cache);
+  for (const Node::Pointer& row : entry.items) {
+    if (row->kind != Node::Kind::map)
+      refuse(row->place, "a row of a table must be a map, such as {name: void, delta_c: -0.8}.");
+    builder.start_row();
+    std::vector<std::string> seen;
+    for (const auto& [key, value] : row->entries) {
+      const TableBuilder::Slot slot = builder.slot(key->text, key->place);
+      if (std::ranges::find(seen, lower_case(key->text)) != seen.end())
+        refuse(key->place, fmt::format("the row sets {} twice: remove one.", key->text));
+      seen.push_back(lower_case(key->text));
+      builder.set(slot, *value, key->text);
+    }
+    builder.end_row(row->place);
+  }
+  return builder.finish(entry.place);
+}
+
+}  // namespace
+
+Axis read_test_table(const Node& entry, ProfileCache& profile_cache) {
+  if (entry.kind != Node::Kind::list || entry.items.empty())
+    refuse(entry.place,
+           "tests must be a list, such as 'tests: [cassini]'. 'screenmap tests' shows the catalogue.");
+  Node rows{Node::Kind::list, entry.place};
+  std::vector<std::string> names;
+  for (const Node::Pointer& item : entry.items) {
+    if (item->kind != Node::Kind::scalar) {
+      rows.items.push_back(item);
+      continue;
+    }
+    if (std::ranges::count(names, lower_case(item->text)) > 0)
+      refuse(item->place, fmt::format("the test {} stands twice: remove one.", item->text));
+    names.push_back(lower_case(item->text));
+    const auto key = std::make_shared<const Node>(Node{Node::Kind::scalar, item->place, "test"});
+    rows.items.push_back(
+        std::make_shared<const Node>(Node{Node::Kind::map, item->place, {}, {}, {{key, item}}}));
+  }
+  return read_rows(rows, profile_cache);
+}
+
+Axis read_point_table(const Node& entry, ProfileCache& profile_cache, const Theory& theory, Notes& notes) {
+  const bool is_chain =
+      entry.find("chain") != nullptr || entry.find("columns") != nullptr || entry.find("burn_in") != nullptr;
+  if (entry.kind == Node::Kind::map && !is_chain) {
+    refuse(
+        entry.place,
+        "this row is not inside a table: 'tables' is a list of tables, so start the first row with '- - '. "
+        "A chain is written {chain: FILE}.");
+  }
+  Axis axis = is_chain                         ? read_chain(entry, profile_cache.folder(), theory, notes)
+              : entry.kind == Node::Kind::list ? read_rows(entry, profile_cache)
+                                               : read_file(entry, profile_cache, notes);
+  const auto is_weight = [](const Axis::Column& column) { return column.input->use == Use::sample; };
+  if (axis.sources.empty() && std::ranges::all_of(axis.columns, is_weight)) {
+    notes.warn(entry.place,
+               fmt::format("this {} sets no input, so all its rows are the same point: {}.",
+                           is_chain ? "chain" : "table",
+                           is_chain ? "say which columns are inputs, as in 'columns: {c_B: COLUMN}'"
+                                    : "name its columns as 'screenmap parameters' lists the inputs"));
+  }
+  return axis;
+}
+
+}  // namespace screenmap

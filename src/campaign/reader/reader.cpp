@@ -1,0 +1,428 @@
+#include "campaign/reader/reader.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "campaign/checks/campaign_checks.hpp"
+#include "campaign/checks/object_checks.hpp"
+#include "campaign/checks/source_checks.hpp"
+#include "campaign/checks/surroundings_checks.hpp"
+#include "campaign/grid/histories.hpp"
+#include "campaign/reader/point_table.hpp"
+#include "campaign/reader/quantities.hpp"
+#include "campaign/reader/values.hpp"
+#include "formats/boltzmann/hi_class.hpp"
+#include "formats/text/assignments.hpp"
+#include "formats/text/units.hpp"
+#include "screenmap/physics/named_theory.hpp"
+#include "screenmap/physics/observations.hpp"
+#include "screenmap/physics/sizes.hpp"
+
+namespace screenmap {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::array kSections{"parameters"sv, "tables"sv,   "tests"sv,          "sobol"sv, "theory"sv,
+                               "solver"sv,     "profiles"sv, "speed_profiles"sv, "evolve"sv};
+
+/// A file's h is the campaign's if they differ by less than this, which is the rounding of four digits.
+constexpr double kSameHubble = 1e-4;
+
+Theory theory_named(const Node& node) {
+  const std::string& name = node.word("theory");
+  if (const NamedTheory* named = find_named_theory(name)) return Theory(*named);
+  std::vector<std::string_view> names;
+  for (const TheoryKind kind : {TheoryKind::propto_omega, TheoryKind::propto_scale}) {
+    if (names.emplace_back(Theory(kind).name()) == name) return Theory(kind);
+  }
+  for (const NamedTheory* named : named_theories()) names.push_back(named->name);
+  refuse(node.place,
+         fmt::format("unknown theory {}.{}", quoted_briefly(name),
+                     suggestion(name, names,
+                                fmt::format(" Write {}, or {{hi_class: FILE}}.", fmt::join(names, ", ")))));
+}
+
+/// A theory that reads an input.
+std::string_view theory_for(const Input& input) {
+  for (const NamedTheory* named : named_theories()) {
+    if (input.use == Use::named && Theory(*named).reads(input)) return named->name;
+  }
+  return Theory(TheoryKind::propto_omega).name();
+}
+
+/// The warnings that depend on the numbers of the points, and not only on which inputs are given.
+void warn_of_points(const Campaign& campaign, const Places& places, Notes& notes) {
+  warn_of_surroundings(campaign, places, notes);
+  warn_of_densities(campaign, notes);
+  std::ranges::move(physics_warnings(campaign), std::back_inserter(notes.warnings));
+}
+
+/// Reads the sections of one document into a campaign.
+class CampaignReader {
+ public:
+  explicit CampaignReader(std::filesystem::path folder, bool is_one_point = false)
+      : profile_cache_(std::move(folder), notes_), is_one_point_(is_one_point) {}
+
+  Reading read(const Node& root, std::vector<Axis::Column> arrays = {}) {
+    check_sections(root);
+    if (const Node* theory = root.find("theory")) read_theory(*theory);
+    if (const Node* parameters = root.find("parameters")) read_parameters(*parameters);
+    if (!arrays.empty()) read_arrays(std::move(arrays));
+    if (const Node* tables = root.find("tables")) read_tables(*tables);
+    if (const Node* tests = root.find("tests"))
+      add_table(read_test_table(*tests, profile_cache_), "tests", "tests", *tests);
+    read_sobol(root.find("sobol"));
+    fill_in_test();
+    campaign_.settings = read_settings(root);
+    settle_units(campaign_, fixed_powers_, places_);
+    settle_sizes(campaign_, places_);
+    settle_sources(campaign_, places_, root.place.file);
+    order_links(campaign_, places_);
+    check_combinations(campaign_, places_, root.place.file);
+    if (read_switch(root, "evolve")) {
+      attach_histories(campaign_, root.find("evolve")->place);
+      review_histories(campaign_, root.find("evolve")->place, notes_);
+    }
+
+    if (has_noisy_alphas_ &&
+        extremes(campaign_, *find_input("z")).value_or(std::pair(0.0, 0.0)).second > kNoisyRedshift) {
+      notes_.warn(
+          {},
+          fmt::format("the alphas of this f(R) file are noisy above z = {}, by several per cent near z = 70.",
+                      kNoisyRedshift));
+    }
+    warn_of_h();
+    warn_of_objects(campaign_, places_, notes_);
+    warn_of_points(campaign_, places_, notes_);
+    if (const auto warning = is_one_point_ ? std::nullopt : warning_of_black_holes(campaign_))
+      notes_.warnings.push_back(*warning);
+    return {std::move(campaign_), std::move(notes_.warnings), std::move(notes_.files)};
+  }
+
+  [[nodiscard]] const Places& places() const { return places_; }
+
+ private:
+  void warn_of_h() {
+    const Input& h = *find_input("h");
+    const auto given = places_.find(h.name);
+    if (given != places_.end() && !campaign_.needs_h && !campaign_.axis_of(h) && !campaign_.theory.reads(h))
+      notes_.warn(given->second,
+                  "h has no effect, since nothing is in physical units: R is in Mpc/h, and mass in Msun/h.");
+    if (given == places_.end() && campaign_.needs_h && file_h_ &&
+        std::abs(*file_h_ - campaign_.fixed.h) > kSameHubble) {
+      notes_.warn({}, fmt::format("physical units are converted with the default h = {}, but the hi_class "
+                                  "file has h = {:.4g}: set h.",
+                                  campaign_.fixed.h, *file_h_));
+    }
+  }
+
+  static void check_sections(const Node& root) {
+    if (root.kind == Node::Kind::null)
+      refuse(root.place, "the campaign is empty: start it with 'parameters: {delta_c: 200}'.");
+    for (const Node::Entry& entry : root.entries) {
+      if (entry.key->text == "test") refuse(entry.key->place, "unknown key 'test'. Did you mean 'tests'?");
+      if (find_input(entry.key->text) != nullptr || entry.key->text == kSourceInput) {
+        refuse(entry.key->place,
+               fmt::format("{} is a parameter: indent it under 'parameters:'.", entry.key->text));
+      }
+    }
+    root.expect_map("the campaign", kSections);
+  }
+
+  void read_theory(const Node& node) {
+    if (node.kind != Node::Kind::map) {
+      campaign_.theory = theory_named(node);
+      return;
+    }
+    node.expect_map("theory", std::array{"hi_class"sv});
+    const Node* name = node.find("hi_class");
+    if (name == nullptr) refuse(node.place, "theory names no file: write {hi_class: FILE}.");
+    const std::filesystem::path path = profile_cache_.folder() / name->word("hi_class");
+    std::ifstream stream = open_input(path, name->place);
+    HiClassFile file = parse_hi_class(stream, path.string(), notes_);
+    file_h_ = file.h;
+    campaign_.theory = Theory(std::move(file.background));
+    has_noisy_alphas_ = file.lost_vainshtein_noise;
+  }
+
+  /// Notes that `name` is set at `place`, which it may be only once.
+  void claim(std::string_view name, const Place& place, std::string_view advice = "") {
+    if (const auto [first, is_new] = places_.try_emplace(std::string(name), place); !is_new) {
+      refuse(place,
+             fmt::format("{} is set twice{}: remove one of the two.{}", name,
+                         first->second.line > 0 ? fmt::format(", first on line {}", first->second.line) : "",
+                         advice));
+    }
+  }
+
+  /// `advice` ends a refusal.
+  void claim(const Input& input, const Place& place, bool in_table, std::string_view advice = "") {
+    claim(input.name, place, advice);
+    const Theory& theory = campaign_.theory;
+    if (theory.yields(input)) {
+      campaign_.overrides.push_back(&input);
+    } else if (theory.sets(input)) {
+      refuse(place,
+             fmt::format("{} is set twice, here and by the theory {}: remove it, or remove the theory.{}",
+                         input.name, theory.name(), advice));
+    }
+    if (input.use == Use::sample && !in_table)
+      refuse(place, fmt::format("{} belongs to the rows of a chain or a table: make it a column of one.",
+                                input.name));
+    // A table may carry `z` with no theory, as the coordinate of coefficients that were derived elsewhere.
+    const bool takes_z = in_table || has_comoving_radius_;
+    if (is_of_theory(input) && !theory.reads(input) && !(takes_z && input.use == Use::epoch)) {
+      refuse(place, theory.kind() == TheoryKind::none
+                        ? fmt::format("{} has no effect without a theory: add one, such as 'theory: {}'.{}",
+                                      input.name, theory_for(input), advice)
+                        : fmt::format("{} has no effect on the theory {}: remove it.{}", input.name,
+                                      theory.name(), advice));
+    }
+  }
+
+  /// A chain's columns cannot simply be removed.
+  static std::string advice_on_chain(const Input& input) {
+    if (input.use == Use::sample)
+      return " The files of one chain go in one entry, as in {chain: [FILE, FILE]}.";
+    return fmt::format(
+        " To pass over this column of the chain, add 'ignore: [{0}]', or to use it for another input, "
+        "'columns: {{INPUT: {0}}}'.",
+        input.name);
+  }
+
+  void add_axis(Axis axis, const Place& place) {
+    if (axis.size == 0)
+      refuse(place, fmt::format("the axis {} is empty: give it at least one value.", axis.name));
+    if (axis.size > kMostPoints / campaign_.size()) {
+      refuse(place, fmt::format("with {} the campaign has over {:g} points, which is the limit: use fewer "
+                                "values, or Sobol sampling.",
+                                axis.name, static_cast<double>(kMostPoints)));
+    }
+    campaign_.axes.push_back(std::move(axis));
+  }
+
+  void read_parameters(const Node& parameters) {
+    if (parameters.kind == Node::Kind::null) return;
+    if (parameters.kind != Node::Kind::map)
+      refuse(parameters.place, "parameters must be a map of 'name: value', with a space after each colon.");
+    has_comoving_radius_ = parameters.find("R_comoving") != nullptr;
+    for (const auto& [key, value] : parameters.entries) {
+      if (key->text == kSourceInput) {
+        claim(kSourceInput, key->place);
+        read_sources(*value);
+        continue;
+      }
+      const Input& input = input_named(key->text, "parameter", key->place);
+      claim(input, key->place, false);
+      if (value->kind == Node::Kind::null)
+        refuse(key->place, fmt::format("{} has no value: give it one, or remove the line.", input.name));
+      read_parameter(input, *value);
+    }
+  }
+
+  /// Parameters that a caller holds as numbers already, and that vary together.
+  void read_arrays(std::vector<Axis::Column> arrays) {
+    const std::size_t size = arrays.front().values.size();
+    for (const Axis::Column& array : arrays) {
+      if (array.values.size() != size) refuse({}, "the arrays differ in length: give each as many values.");
+      claim(*array.input, {}, false);
+      for (const double value : array.values) check_value(*array.input, value, {});
+    }
+    add_axis({"arrays", AxisKind::table, size, 0, std::move(arrays)}, {});
+  }
+
+  void read_sources(const Node& node) {
+    if (node.kind == Node::Kind::list) {
+      Axis axis{std::string(kSourceInput), AxisKind::list};
+      for (const Node::Pointer& item : node.items)
+        std::ranges::copy(profile_cache_.find_all(*item).sources, std::back_inserter(axis.sources));
+      axis.size = axis.sources.size();
+      add_axis(std::move(axis), node.place);
+    } else if (const auto& [sources, labels] = profile_cache_.find_all(node);
+               !labels.empty() && !is_one_point_) {
+      for (const Label& label : labels) claim(label.name, node.place);
+      add_axis({"stacks", AxisKind::table, sources.size(), 0, {}, sources, labels}, node.place);
+    } else {
+      campaign_.fixed.source = profile_cache_.find(node);
+    }
+  }
+
+  void read_parameter(const Input& input, const Node& node) {
+    if (node.kind == Node::Kind::scalar) {
+      const Measure measure = read_quantity(input, node).measure;
+      campaign_.fixed.*input.member = measure.value;
+      if (measure.h_power != 0) fixed_powers_.emplace_back(&input, measure.h_power);
+    } else if (input.member == &Point::test) {
+      refuse(node.place,
+             "several tests have a key of their own: write 'tests: [...]', outside 'parameters'.");
+    } else if (node.kind == Node::Kind::list) {
+      add_axis({std::string(input.name), AxisKind::list, node.items.size(), 0, {read_list(input, node)}},
+               node.place);
+    } else if (!input.words.empty()) {
+      refuse(node.place,
+             fmt::format("{} is a choice: write {}, or a list of them.", input.name, describe_range(input)));
+    } else if (node.find("from") == nullptr && node.find("to") == nullptr) {
+      read_link(input, node);
+    } else {
+      const auto [span, count, h_powers] = read_range(node, input.name, &input);
+      check_value(input, span.from, node.find("from")->place);
+      check_value(input, span.to, node.find("to")->place);
+      if (count) {
+        add_axis({std::string(input.name), AxisKind::range, *count, 0, {{&input, {}, span, h_powers}}},
+                 node.place);
+      } else {
+        sampled_.push_back({&input, {}, span, h_powers});
+      }
+    }
+  }
+
+  /// A test among the parameters brings its object, but for what the campaign itself gives.
+  void fill_in_test() {
+    campaign_.needs_h |= campaign_.has_tests();
+    const Observation* test = observation_of(campaign_.fixed.test);
+    if (test == nullptr) return;
+    const Place place = places_.at("test");
+    for (const auto& [name, value] : test->object) {
+      const Input* input = find_input(name);
+      const auto replaces_it = [&](const Input& given) {
+        return places_.contains(given.name) && stands_for(given, *input);
+      };
+      if (input != nullptr && std::ranges::any_of(inputs(), replaces_it)) continue;
+      if (!places_.try_emplace(std::string(name), place).second) continue;
+      const Node node{Node::Kind::scalar, place, std::string(value)};
+      input == nullptr ? read_sources(node) : read_parameter(*input, node);
+    }
+  }
+
+  void read_link(const Input& input, const Node& node) {
+    node.expect_map(input.name, std::array{"same_as"sv, "times"sv, "from"sv, "to"sv, "count"sv, "scale"sv});
+    const Node* origin = node.find("same_as");
+    if (origin == nullptr)
+      refuse(node.place,
+             fmt::format("{} is neither a range nor a link: give it 'from' and 'to', or 'same_as'.",
+                         input.name));
+    node.expect_map(fmt::format("the same_as of {}", input.name), std::array{"same_as"sv, "times"sv});
+    const Input* followed = find_input(origin->text);
+    if (origin->text == kSourceInput || (followed != nullptr && !followed->words.empty()))
+      refuse(origin->place, fmt::format("{} is not a number, so nothing can follow it: name a numeric input.",
+                                        origin->text));
+    const Node* times = node.find("times");
+    campaign_.links.push_back({&input, &input_named(origin->word("same_as"), "parameter", origin->place),
+                               times != nullptr ? times->number("times") : 1});
+  }
+
+  void read_tables(const Node& tables) {
+    if (tables.kind == Node::Kind::null) return;
+    if (tables.kind != Node::Kind::list)
+      refuse(tables.place, "tables must be a list, such as 'tables: [theories.csv]'.");
+    for (std::size_t i = 0; i < tables.items.size(); ++i) {
+      const Node& entry = *tables.items[i];
+      add_table(read_point_table(entry, profile_cache_, campaign_.theory, notes_),
+                fmt::format("table_{}", i + 1), std::to_string(i + 1), entry);
+    }
+  }
+
+  /// `suffix` tells its names from those of an earlier table.
+  void add_table(Axis axis, const std::string& name, const std::string& suffix, const Node& entry) {
+    axis.name = name;
+    const std::string_view of_tests =
+        name == "tests" ? " A test brings its own object: see 'screenmap tests'." : "";
+    // The tables of `derive` carry this limit only as a default.
+    std::erase_if(axis.columns, [&](const Axis::Column& column) {
+      return column.input->member == &Point::max_truncation && places_.contains(column.input->name);
+    });
+    for (const Axis::Column& column : axis.columns)
+      claim(*column.input, entry.place, true,
+            entry.kind == Node::Kind::map ? advice_on_chain(*column.input) : std::string(of_tests));
+    if (!axis.sources.empty()) claim(kSourceInput, entry.place, of_tests);
+    for (Label& label : axis.labels) {
+      // Tables of theories and of objects both have names. The first keeps the plain one.
+      if (label.name == "name" && places_.contains(label.name)) label.name += "_" + suffix;
+      claim(label.name, entry.place);
+    }
+    add_axis(std::move(axis), entry.place);
+  }
+
+  void read_sobol(const Node* sobol) {
+    if (sobol == nullptr) {
+      if (sampled_.empty()) return;
+      const std::string_view name = sampled_.front().input->name;
+      refuse(places_.find(name)->second,
+             fmt::format(
+                 "the range of {} has no count: give it one, or add 'sobol: {{count: 1024}}' to sample it.",
+                 name));
+    }
+    sobol->expect_map("sobol", std::array{"count"sv, "seed"sv});
+    const Node* count = sobol->find("count");
+    const Node* seed = sobol->find("seed");
+    if (count == nullptr)
+      refuse(sobol->place, "sobol has no count: give the number of points, best a power of two.");
+    if (sampled_.empty())
+      refuse(sobol->place, "sobol has nothing to sample: write at least one range without a count.");
+    // The order of the keys is no part of a campaign's meaning unless they are axes.
+    std::ranges::sort(sampled_, {}, &Axis::Column::input);
+    add_axis({"sobol", AxisKind::sobol, count->whole_number("count", 1, kMostPoints),
+              seed != nullptr ? seed->whole_number("seed", 0, 9e15) : 0, std::move(sampled_)},
+             sobol->place);
+  }
+
+  Campaign campaign_;
+  Notes notes_;
+  ProfileCache profile_cache_;
+  bool is_one_point_;
+  Places places_;
+  std::vector<Axis::Column> sampled_;
+  FixedPowers fixed_powers_;
+  std::optional<double> file_h_;
+  bool has_comoving_radius_ = false;  ///< then z has an effect, even without a theory
+  bool has_noisy_alphas_ = false;
+};
+
+}  // namespace
+
+Reading parse_campaign(const std::string& text, const std::filesystem::path& path) {
+  Reading reading = CampaignReader(path.parent_path()).read(*parse_document(text, path.string()));
+  reading.campaign.text = text;
+  return reading;
+}
+
+Reading read_campaign(const std::filesystem::path& path) {
+  return parse_campaign(read_text(path, kMostDocumentBytes, {}), path);
+}
+
+Reading parse_assignments(const std::vector<std::string>& words, std::vector<Axis::Column> arrays) {
+  return CampaignReader({}, true).read(document_of(words), std::move(arrays));
+}
+
+Assignments::Assignments(const std::vector<std::string>& words) {
+  CampaignReader reader({}, true);
+  reading_ = reader.read(document_of(words));
+  places_ = reader.places();
+}
+
+bool Assignments::is_reusable() const {
+  const Campaign& campaign = reading_.campaign;
+  return reading_.warnings.empty() && !campaign.fixed.source.table &&
+         campaign.theory.background() == nullptr && !campaign.evolves;
+}
+
+/// Units are converted with h as they are read.
+bool Assignments::can_change(const Input& input) { return input.words.empty() && input.member != &Point::h; }
+
+Reading Assignments::with(std::span<const Number> numbers) const {
+  Campaign campaign = reading_.campaign;
+  for (const auto& [input, value] : numbers) {
+    check_value(*input, value, {});
+    campaign.fixed.*input->member = value;
+  }
+  check_combinations(campaign, places_, {});
+  Notes notes;
+  warn_of_points(campaign, places_, notes);
+  return {std::move(campaign), std::move(notes.warnings), {}};
+}
+
+}  // namespace screenmap

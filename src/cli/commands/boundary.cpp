@@ -1,0 +1,254 @@
+#include "analysis/boundary/boundary.hpp"
+
+#include <fmt/format.h>
+#include <unistd.h>
+
+#include "analysis/boundary/edges.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/output/console.hpp"
+#include "cli/output/reports.hpp"
+#include "cli/output/short_table.hpp"
+#include "cli/output/trait_cells.hpp"
+
+namespace screenmap::cli {
+namespace {
+
+/// A short table has room for this many of the inputs that tell its rows apart, besides the crossing.
+constexpr std::size_t kMostTraitsShown = 3;
+
+class CrossingWriter {
+ public:
+  CrossingWriter(const Theories& theories, const BoundaryRequest& request, bool is_short)
+      : campaign_(theories.campaign()),
+        along_(*find_input(request.scope.along.front())),
+        compared_(request.compared),
+        cells_(campaign_) {
+    if (is_short) {
+      begin_table(theories);
+      return;
+    }
+    cells_.header(csv_);
+    for (const char* name : {"status_below", "status_above", "viable_below", "viable_above", "bracket_width"})
+      csv_.text(name);
+    if (compared_ == Compared::verdict) csv_.text("ruled_out_by");
+    for (const char* name : {"mechanism_below", "mechanism_above"}) {
+      if (compared_ == Compared::mechanism) csv_.text(name);
+    }
+    end_row();
+  }
+
+  void add(const BoundaryCrossing& crossing) {
+    if (table_) return table_->add(short_row(crossing));
+    cells_.row(csv_, crossing.index, crossing.point);
+    for (const Standing& side : crossing.sides) csv_.text(word(side.status));
+    for (const Standing& side : crossing.sides)
+      csv_.text(code_output("viable").spell(static_cast<std::int8_t>(side.viable)));
+    csv_.number(crossing.width);
+    if (compared_ == Compared::verdict) csv_.text(crossing.ruled_out_by);
+    for (const Standing& side : crossing.sides) {
+      if (compared_ == Compared::mechanism) csv_.text(word(side.mechanism));
+    }
+    end_row();
+  }
+
+  [[nodiscard]] std::string last_words() const { return table_ ? table_->text("crossings") : ""; }
+
+ private:
+  void end_row() {
+    csv_.end_row();
+    print(csv_.take());
+  }
+
+  /// Of a table with labels, or of the one that is bisected, only the labels are shown.
+  void begin_table(const Theories& theories) {
+    ShortTable::Row header;
+    for (const Theories::Trait& trait : theories.traits()) {
+      const Axis& axis = campaign_.axes[trait.axis];
+      const bool is_shown = trait.column.is_label() || trait.column.plays(Role::epoch) ||
+                            (axis.labels.empty() && !axis.column_of(along_));
+      if (!is_shown || trait.column.input() == &along_ || shown_.size() == kMostTraitsShown) continue;
+      shown_.push_back(trait);
+      header.emplace_back(trait.column.name());
+    }
+    header.insert(header.end(), {std::string(along_.name), "below", "above"});
+    table_.emplace(header);
+  }
+
+  [[nodiscard]] ShortTable::Row short_row(const BoundaryCrossing& crossing) const {
+    ShortTable::Row row;
+    for (const auto& [axis, column] : shown_) {
+      const Input* input = column.input();
+      row.push_back(input != nullptr && input->words.empty()
+                        ? fmt::format("{:g}", crossing.point.*input->member)
+                        : column.briefly(campaign_.step(axis, crossing.index)));
+    }
+    row.push_back(fmt::format("{:g}", crossing.point.*along_.member));
+    for (const Standing& side : crossing.sides) {
+      if (compared_ == Compared::verdict && side.viable != Viable::yes) {
+        row.push_back(side.viable == Viable::no ? crossing.ruled_out_by : "undecided");
+      } else if (compared_ == Compared::mechanism) {
+        row.emplace_back(word(side.mechanism));
+      } else if (compared_ == Compared::status || side.status != Status::solved) {
+        row.emplace_back(word(side.status));
+      } else if (side.viable == Viable::undefined) {
+        row.emplace_back("undecided");
+      } else {
+        row.emplace_back(side.viable == Viable::yes ? "viable" : "not viable");
+      }
+    }
+    return row;
+  }
+
+  const Campaign& campaign_;
+  const Input& along_;
+  Compared compared_;
+  InputCells cells_;
+  Csv csv_;
+  std::optional<ShortTable> table_;
+  std::vector<Theories::Trait> shown_;
+};
+
+class CurveWriter {
+ public:
+  CurveWriter(const Theories& theories, const EdgeRequest& request, bool is_short)
+      : along_(request.scope.along), wants_regions_(request.wants_regions), cells_(theories, along_) {
+    if (is_short) {
+      ShortTable::Row header{"curve"};
+      header.insert(header.end(), along_.begin(), along_.end());
+      header.emplace_back(wants_regions_ ? "region" : "beyond");
+      table_.emplace(header);
+      return;
+    }
+    cells_.header(csv_);
+    csv_.text("curve");
+    for (const std::string& name : along_) csv_.text(name);
+    csv_.text(wants_regions_ ? "region" : "beyond");
+    csv_.end_row();
+    print(csv_.take());
+  }
+
+  void add(const EdgeCurve& curve) {
+    const std::string name = table_ ? fmt::format("{} {}", curves_, cells_.title(curve.theory)) : "";
+    for (const EdgeCurve::Vertex& vertex : curve.vertices) {
+      const std::span values = std::span(vertex.values).first(along_.size());
+      const std::string& label = wants_regions_ ? curve.region : vertex.beyond;
+      if (table_) {
+        ShortTable::Row row{std::string(trim(name))};
+        for (const double value : values) row.push_back(fmt::format("{:.4g}", value));
+        row.push_back(label);
+        table_->add(row);
+        continue;
+      }
+      cells_.row(csv_, curve.theory);
+      csv_.integer(curves_);
+      for (const double value : values) csv_.number(value);
+      csv_.text(label);
+      csv_.end_row();
+    }
+    print(csv_.take());
+    ++curves_;
+  }
+
+  [[nodiscard]] std::uint64_t curves() const { return curves_; }
+  [[nodiscard]] std::string last_words() const { return table_ ? table_->text("vertices") : ""; }
+
+ private:
+  std::vector<std::string> along_;
+  bool wants_regions_;
+  TraitCells cells_;
+  Csv csv_;
+  std::optional<ShortTable> table_;
+  std::uint64_t curves_ = 0;
+};
+
+void print_crossings(Communicator& communicator, const BoundaryRequest& request, std::string_view of,
+                     bool is_short) {
+  std::optional<CrossingWriter> writer;
+  const auto begin = [&](const Theories& theories) {
+    tell_slice(theories.slice());
+    writer.emplace(theories, request, is_short);
+  };
+  std::uint64_t crossings = 0;
+  std::uint64_t doubtful = 0;
+  const auto add = [&](const BoundaryCrossing& crossing) {
+    writer->add(crossing);
+    ++crossings;
+    doubtful += std::ranges::any_of(
+                    crossing.sides,
+                    [](const Standing& side) { return left_out_for(side.caveats, kUndecidingCaveats) != 0; })
+                    ? 1
+                    : 0;
+  };
+  const BoundaryTally tally = trace_boundary(communicator, request, {begin, add});
+  if (!writer) return;
+  print(writer->last_words());
+  if (crossings == 0) {
+    tell(fmt::format("No neighbours along {} differ in {}.{}", request.scope.along.front(), of,
+                     of == "viable" ? " For the edge of the solutions, try --of status." : ""));
+  }
+  if (tally.skipped > 0) {
+    tell(fmt::format("note: {} pairs of neighbours were left out, since one of each is pending or failed{}.",
+                     grouped(tally.skipped),
+                     request.compared != Compared::verdict && request.scope.criterion.without != 0
+                         ? ", or has a caveat of --without"
+                         : ""));
+  }
+  if (doubtful > 0) {
+    tell(
+        fmt::format("note: {} of the crossings lie where the field is strong or truncated. --without "
+                    "strong_field,truncated leaves such points out.",
+                    grouped(doubtful)));
+  }
+}
+
+void print_curves(Communicator& communicator, const EdgeRequest& request, bool is_short) {
+  std::optional<CurveWriter> writer;
+  const auto begin = [&](const Theories& theories) {
+    tell_slice(theories.slice());
+    writer.emplace(theories, request, is_short);
+  };
+  const TheoryEvaluator::Cost cost =
+      trace_edges(communicator, request, {begin, [&](const EdgeCurve& curve) { writer->add(curve); }});
+  if (!writer) return;
+  print(writer->last_words());
+  tell(writer->curves() == 0 ? "No edge: the grid has no viable theory, or no other."
+                             : fmt::format("Traced {} curve{} with {} solves.", grouped(writer->curves()),
+                                           writer->curves() == 1 ? "" : "s", grouped(cost.solves)));
+  if (cost.failures > 0)
+    tell(fmt::format("note: {} of the solves failed, and count as undecided.", grouped(cost.failures)));
+}
+
+}  // namespace
+
+int boundary(Communicator& communicator, const BoundaryOptions& options) {
+  Scope scope = options.scope;
+  const bool is_of_mechanisms = options.of == "mechanism";
+  const bool is_outlined = scope.along.size() == 2 || options.regions;
+  const bool spans_nothing = scope.over == std::vector{std::string(kOverNone)};
+  const bool is_of_points = is_of_mechanisms || (spans_nothing && scope.at.empty() && !is_outlined);
+  communicator.share([&] {
+    if (scope.along.size() > 2)
+      refuse({}, "--along names more than two inputs: name one, or two for a curve.");
+    if (is_of_mechanisms && !spans_nothing)
+      refuse({},
+             "a mechanism belongs to one point, and not to a theory: leave out --over, and pick an object "
+             "with --at.");
+    static_cast<void>(caveats_named(options.without, 0));
+    return Bytes();
+  });
+  scope.criterion = {options.of == "status",
+                     caveats_named(options.without, is_of_points ? 0 : kUndecidingCaveats)};
+  const bool is_short = !options.csv && is_terminal(STDOUT_FILENO);
+  if (is_outlined) {
+    print_curves(communicator,
+                 {options.results, scope, options.regions || is_of_mechanisms, is_of_mechanisms}, is_short);
+    return 0;
+  }
+  Compared compared = is_of_mechanisms ? Compared::mechanism : Compared::viable;
+  if (options.of == "status") compared = Compared::status;
+  print_crossings(communicator, {options.results, scope, is_of_points ? compared : Compared::verdict},
+                  options.of, is_short);
+  return 0;
+}
+
+}  // namespace screenmap::cli

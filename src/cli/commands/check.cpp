@@ -1,0 +1,67 @@
+#include <fmt/format.h>
+
+#include "analysis/preview.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/output/console.hpp"
+#include "cli/output/reports.hpp"
+#include "store/creation.hpp"
+
+namespace screenmap::cli {
+namespace {
+
+/// The ends of a wider range than this say little of where most of its values lie.
+constexpr double kWideRange = 100;
+
+/// A named theory sets the coefficients itself, so there only the groups that it has are shown.
+std::string describe_onsets(const Campaign& campaign) {
+  const bool is_named = campaign.theory.named() != nullptr;
+  const auto row = [](const auto&... cells) {
+    return fmt::format("  {:<11}{:<4}{:<22}{:<18}{}\n", cells...);
+  };
+  std::string text;
+  for (const Onset& onset : onsets(campaign)) {
+    if (is_named && onset.size.greatest == 0) continue;
+    text += row(word(onset.mechanism), onset.group,
+                onset.size.greatest == 0 ? "off" : describe_extent(onset.size, "{:.3g}"), onset.input,
+                describe_extent(onset.at_unity, "{:.3g}"));
+    if (onset.at_unity.greatest > kWideRange * onset.at_unity.least)
+      text += row("", "", "", "", fmt::format("median {:.3g}", onset.median_at_unity));
+  }
+  if (text.empty()) return "";
+  return "Operators, each of which matters where its scaled group is above 1\n" +
+         row("", "", "size of the group", "it is 1 where", "has the size") + text;
+}
+
+}  // namespace
+
+int check(const std::string& path) {
+  Reading reading = read_campaign(path);
+  const std::string files = describe_files(reading.files);
+  const Campaign campaign = heed(std::move(reading));
+  const Preview preview = solve_sample(campaign);
+  for (const std::string& name : idle_axes(campaign)) {
+    tell(
+        fmt::format("warning: {} changes nothing: in a sample, no status, force, radius or limit differs "
+                    "along it by 0.1%. Widen its range, or give it one value.",
+                    name));
+  }
+
+  show(fmt::format("{} is valid.\n{}{}{}", path, files, campaign.axes.empty() ? "" : "Axes, slowest first\n",
+                   describe_axes(campaign)));
+  show(describe_onsets(campaign));
+  show(fmt::format("Findings, {}\n{}",
+                   preview.points == campaign.size()
+                       ? "at all the points"
+                       : fmt::format("in a sample of {} points", grouped(preview.points)),
+                   describe_shares(preview.findings)));
+  const double each = preview.seconds / static_cast<double>(preview.points);
+  show(fmt::format(
+      "Points      {}\nFile size   {}, with {} profile radii\nTime        about {} on one core ({} a point, "
+      "from a sample of {})\n",
+      grouped(campaign.size()), describe_bytes(results_bytes(campaign, Layout(campaign.size(), {}))),
+      campaign.settings.profile_radii.size(), describe_seconds(each * static_cast<double>(campaign.size())),
+      describe_seconds(each), grouped(preview.points)));
+  return 0;
+}
+
+}  // namespace screenmap::cli

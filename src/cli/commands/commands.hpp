@@ -1,0 +1,78 @@
+#pragma once
+
+/// One function for each command. Each returns the exit code, prints results to stdout and messages to
+/// stderr.
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "judging/theories.hpp"
+#include "store/merge.hpp"
+#include "survey/parallel/communicator.hpp"
+
+namespace screenmap::cli {
+
+struct RunOptions {
+  std::string campaign;
+  std::optional<std::string> output;
+  std::optional<std::string> max_time;
+  std::optional<std::string> shard;
+  bool force = false;
+  bool isolate = false;
+};
+int run(Communicator& communicator, const RunOptions& options);
+
+int check(const std::string& path);
+
+struct SolveOptions {
+  std::vector<std::string> assignments;
+  std::optional<std::string> profile;
+  bool json = false;
+  bool force = false;
+  bool trace = false;
+};
+int solve(const SolveOptions& options);
+
+int parameters();
+int list_tests();
+int info(const std::string& results);
+int export_results(const std::string& results, const std::vector<std::string>& at);
+int merge(const MergeRequest& request);
+
+struct FitOptions {
+  std::string results;
+  std::optional<std::string> vary;
+  std::string of = "r_star";
+  std::vector<std::string> with;
+  std::vector<std::string> at;
+  std::vector<std::string> without;
+  bool summary = false;
+  bool csv = false;
+  bool json = false;
+};
+int fit(const FitOptions& options);
+
+struct VerdictOptions {
+  std::string results;
+  Scope scope;
+  std::vector<std::string> without;
+  bool json = false;
+  bool csv = false;
+};
+int verdict(const VerdictOptions& options);
+
+struct BoundaryOptions {
+  std::string results;
+  Scope scope{.over = {std::string(kOverNone)}};
+  std::vector<std::string> without;
+  std::string of = "viable";
+  bool regions = false;
+  bool csv = false;
+};
+int boundary(Communicator& communicator, const BoundaryOptions& options);
+
+/// Replaces this process by the Python package's `screenmap-COMMAND`. The first word is the command.
+[[noreturn]] void hand_to_python(std::vector<std::string> words);
+
+}  // namespace screenmap::cli

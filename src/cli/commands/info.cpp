@@ -1,0 +1,43 @@
+#include <fmt/chrono.h>
+#include <fmt/format.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+
+#include "cli/commands/commands.hpp"
+#include "cli/output/console.hpp"
+#include "cli/output/reports.hpp"
+#include "store/creation.hpp"
+
+namespace screenmap::cli {
+
+int info(const std::string& results) {
+  const ResultsFile file(results);
+  const Campaign& campaign = file.campaign();
+  const Shard shard = file.layout().shard();
+  const bool is_finished = std::ranges::count(file.finished_batches(), false) == 0;
+  struct stat on_disk {};
+  stat(results.c_str(), &on_disk);
+
+  show(fmt::format("{}: {} points{}, {}\n", results, grouped(file.layout().rows()),
+                   shard.count > 1 ? fmt::format(" (shard {}/{} of {})", shard.index, shard.count,
+                                                 grouped(campaign.size()))
+                                   : "",
+                   is_finished ? "finished" : "unfinished; 'screenmap run' with its campaign goes on"));
+  if (!campaign.axes.empty()) show("Axes, slowest first\n" + describe_axes(campaign));
+  show("Findings\n" + describe_findings(file) + "Provenance\n");
+  const auto line = [](std::string_view name, const auto& value) {
+    show(fmt::format("  {:<18}{}\n", name, value));
+  };
+  line("screenmap", fmt::format("{} ({})", file.attribute("version"), file.attribute("git_commit")));
+  line("libraries", file.attribute("libraries"));
+  line("theory", campaign.theory.name());
+  line("tolerance", campaign.settings.tolerance);
+  line("profile radii", campaign.settings.profile_radii.size());
+  line("created", file.attribute("date_created"));
+  line("last written", fmt::format("{:%FT%TZ}", fmt::gmtime(on_disk.st_mtime)));
+  line("size", describe_bytes(static_cast<std::uint64_t>(on_disk.st_size)));
+  return 0;
+}
+
+}  // namespace screenmap::cli

@@ -1,0 +1,64 @@
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <cmath>
+
+#include "cli/commands/commands.hpp"
+#include "cli/output/console.hpp"
+#include "cli/output/layout.hpp"
+#include "screenmap/physics/named_theory.hpp"
+#include "screenmap/physics/outputs.hpp"
+
+namespace screenmap::cli {
+
+namespace {
+
+/// What the name, the unit and the default leave of a line.
+constexpr std::size_t kMeaningWidth = kTerminalWidth - 40;
+
+std::string describe_default(const Input& input) {
+  if (!std::isnan(input.fallback)) return input.spell(input.fallback);
+  return input.use == Use::optional ? "none" : "required";
+}
+
+}  // namespace
+
+int parameters() {
+  std::string text;
+  const auto row = [&](std::string_view name, std::string_view unit, std::string_view fallback,
+                       std::string_view meaning) {
+    text += fmt::format("  {:<20}{:<8}{:<10}{}\n", name, unit, fallback, meaning);
+  };
+  const auto input_rows = [&](bool of_theories) {
+    for (const Input& input : inputs()) {
+      if (is_of_theory(input) != of_theories) continue;
+      const std::string range = std::isinf(input.range.low) ? "" : fmt::format("({})", describe_range(input));
+      const bool has_room = input.meaning.size() + range.size() < kMeaningWidth;
+      row(input.name, input.unit, describe_default(input),
+          has_room && !range.empty() ? fmt::format("{} {}", input.meaning, range)
+                                     : std::string(input.meaning));
+      if (!has_room && !range.empty()) row("", "", "", range);
+    }
+  };
+  text += "Inputs\n";
+  row("name", "unit", "default", "meaning");
+  input_rows(false);
+  row(kSourceInput, "", Point().source.name(), kSourceMeaning);
+  text += "\nInputs of a theory\n";
+  input_rows(true);
+  text += "\nNamed theories, their inputs besides z and Omega_m0, and their fields\n";
+  for (const NamedTheory* named : named_theories())
+    text += fmt::format("  {:<20}{:<24}{}\n", named->name, fmt::format("{}", fmt::join(named->inputs, ", ")),
+                        named->variable);
+  text += "\nOutputs (NaN, or -1 for a code, where undefined)\n";
+  for (const CodeOutput& code : code_outputs())
+    row(code.name, "code", "", fmt::format("{}: {}", code.meaning, fmt::join(code.words, ", ")));
+  for (const NumberOutput& number : number_outputs()) row(number.name, number.unit, "", number.meaning);
+  text += "\nProfiles, against x = r/R\n";
+  for (const ProfileOutput& profile : profile_outputs({.speed_profiles = true}))
+    row(profile.name, "1", "", profile.meaning);
+  show(text);
+  return 0;
+}
+
+}  // namespace screenmap::cli

@@ -1,0 +1,112 @@
+#include <fmt/format.h>
+
+#include <nlohmann/json.hpp>
+
+#include "analysis/csv.hpp"
+#include "cli/commands/commands.hpp"
+#include "cli/output/console.hpp"
+#include "cli/output/layout.hpp"
+#include "cli/output/reports.hpp"
+#include "formats/text/text.hpp"
+#include "screenmap/physics/errors.hpp"
+#include "screenmap/physics/named_theory.hpp"
+#include "screenmap/physics/sizes.hpp"
+#include "screenmap/solver/solver.hpp"
+#include "store/output_files.hpp"
+
+namespace screenmap::cli {
+namespace {
+
+using nlohmann::ordered_json;
+
+ordered_json to_json(const CodeOutput& code, std::int8_t value) {
+  if (value == kUndefined) return nullptr;
+  if (code.kind == CodeKind::truth) return value != 0;
+  if (code.kind == CodeKind::choice) return code.spell(value);
+  ordered_json words = ordered_json::array();
+  for (std::size_t bit = 0; bit < code.words.size(); ++bit) {
+    if (((value >> bit) & 1) != 0) words.push_back(code.words[bit]);
+  }
+  return words;
+}
+
+std::string as_json(const Campaign& campaign, const Point& point, const Outputs& outputs) {
+  ordered_json object;
+  for (const CodeOutput& code : code_outputs())
+    object[std::string(code.name)] = to_json(code, code.get(outputs));
+  for (const NumberOutput& number : number_outputs())
+    object[std::string(number.name)] = outputs.*number.member;
+  for (const Input* input : campaign.inputs_in_use()) {
+    const double value = point.*input->member;
+    object[std::string(input->name)] =
+        input->words.empty() ? ordered_json(value) : ordered_json(input->spell(value));
+  }
+  object[std::string(kSourceInput)] = point.source.name();
+  return object.dump(2, ' ', false, ordered_json::error_handler_t::replace) + "\n";
+}
+
+/// What is undefined is left out.
+std::string as_text(const Campaign& campaign, const Point& point, const Outputs& outputs) {
+  std::string text;
+  const auto line = [&](std::string_view name, const std::string& value, std::string_view meaning) {
+    text += fmt::format("{:<20}{:<20}  {}\n", name, value, meaning);
+  };
+  const auto with_unit = [](double value, std::string_view unit) {
+    return fmt::format("{:.8g} {}", value, unit == "1" ? "" : unit);
+  };
+  for (const CodeOutput& code : code_outputs()) {
+    if (code.get(outputs) != kUndefined) line(code.name, code.spell(code.get(outputs)), code.meaning);
+  }
+  for (const NumberOutput& number : number_outputs()) {
+    if (std::isnan(outputs.*number.member)) continue;
+    const bool names_variable = number.member == &Outputs::field_ambient && point.theory != nullptr;
+    line(number.name, with_unit(outputs.*number.member, number.unit),
+         names_variable ? fmt::format("{} in the surroundings", point.theory->variable)
+                        : std::string(number.meaning));
+  }
+  for (const Input& input : inputs()) {
+    if (campaign.is_derived(input) && !campaign.theory.hides(input))
+      line(input.name, with_unit(point.*input.member, input.unit), "from the theory");
+    if (campaign.is_left_to_object(input))
+      line(input.name, with_unit(point.*input.member, input.unit),
+           point.source.table && !is_set_by_size(point, input) ? "from the profile" : "from the size");
+  }
+  return is_limited_by_edge(outputs) ? fmt::format("{}{}\n", text, kLimitedByEdge) : text;
+}
+
+void write_profile(const std::string& path, const Settings& settings, const std::vector<double>& profiles) {
+  const std::vector<double>& radii = settings.profile_radii;
+  Csv csv;
+  csv.text("x");
+  for (const ProfileOutput& profile : profile_outputs(settings)) csv.text(profile.name);
+  csv.end_row();
+  for (std::size_t i = 0; i < radii.size(); ++i) {
+    csv.number(radii[i]);
+    for (std::size_t at = i; at < profiles.size(); at += radii.size()) csv.number(profiles[at]);
+    csv.end_row();
+  }
+  write_text_files({{path, csv.take()}});
+}
+
+}  // namespace
+
+int solve(const SolveOptions& options) {
+  const Campaign campaign = heed(parse_assignments(options.assignments));
+  if (options.profile) check_text_output(*options.profile, options.force, "--profile");
+  const Point point = campaign.point(0);
+  const std::vector<double>& radii = campaign.settings.profile_radii;
+  std::vector<double> profiles(radii.size() * profile_outputs(campaign.settings).size());
+  Solver solver(campaign.settings);
+  if (options.trace)
+    solver.trace_to([](std::string_view line) { std::fputs(fmt::format("{}\n", line).c_str(), stderr); });
+  const Outputs outputs = solver.solve(point, profiles);
+  print(options.json ? as_json(campaign, point, outputs) : folded(as_text(campaign, point, outputs)));
+  if (options.profile) write_profile(*options.profile, campaign.settings, profiles);
+  if (outputs.status != Status::failed) return 0;
+  tell(
+      "The numerics gave up. That is a fault of the solver, and says nothing of the theory. "
+      "--trace shows where.");
+  return kExitFailure;
+}
+
+}  // namespace screenmap::cli

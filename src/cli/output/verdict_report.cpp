@@ -1,0 +1,245 @@
+#include "cli/output/verdict_report.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <functional>
+#include <nlohmann/json.hpp>
+
+#include "analysis/verdicts.hpp"
+#include "cli/output/console.hpp"
+#include "cli/output/layout.hpp"
+#include "screenmap/physics/errors.hpp"
+
+namespace screenmap::cli {
+namespace {
+
+using NamedSubsets = std::vector<std::pair<std::string, const Subset*>>;
+
+/// With enough digits that some is never 0%, and most is never 100%.
+std::string percentage(double fraction, double error) {
+  const double margin = std::min(fraction, 1 - fraction);
+  const double finest = std::isnan(error) ? (margin > 0 ? margin : 1) : error;
+  const int digits = std::clamp(static_cast<int>(std::ceil(-std::log10(100 * finest))), 1, 9);
+  if (std::isnan(error)) return fmt::format("{:.{}f}%", 100 * fraction, digits);
+  return fmt::format("{:.{}f}% +- {:.{}f}%", 100 * fraction, digits, 100 * error, digits);
+}
+
+std::string percentage(const VerdictStatistics& statistics, const Subset& subset) {
+  return percentage(statistics.fraction(subset), statistics.error(subset));
+}
+
+std::string count_of_theories(std::uint64_t count) {
+  return fmt::format("{} {}", grouped(count), count == 1 ? "theory" : "theories");
+}
+
+void sort_by_weight(NamedSubsets& subsets) {
+  std::ranges::stable_sort(subsets, std::greater{}, [](const auto& named) { return named.second->weight(); });
+}
+
+/// What rules any theory out: each pair of an object and a cause.
+NamedSubsets reasons_of(const Theories& theories, const VerdictStatistics& statistics) {
+  NamedSubsets reasons;
+  for (std::size_t object = 0; object < theories.objects().size(); ++object) {
+    for (std::size_t cause = 0; cause < kCauseNames.size(); ++cause) {
+      const Subset& subset = statistics.by_object_and_cause[object].at(cause);
+      if (subset.count > 0)
+        reasons.emplace_back(theories.objects().reason(object, static_cast<Cause>(cause)), &subset);
+    }
+  }
+  sort_by_weight(reasons);
+  return reasons;
+}
+
+/// Every object by its name, and instability. If the objects have no names, the causes stand for them.
+NamedSubsets tests_of(const Theories& theories, const VerdictStatistics& statistics) {
+  if (theories.objects().name(0).empty()) return reasons_of(theories, statistics);
+  NamedSubsets tests;
+  for (std::size_t object = 0; object < theories.objects().size(); ++object)
+    tests.emplace_back(theories.objects().name(object), &statistics.by_object[object]);
+  const Subset& unstable =
+      statistics.by_object_and_cause[0].at(static_cast<std::size_t>(Cause::unstable_theory));
+  if (unstable.count > 0) tests.emplace_back(theories.objects().reason(0, Cause::unstable_theory), &unstable);
+  sort_by_weight(tests);
+  return tests;
+}
+
+/// The tests that cannot judge some theory which nothing rules out.
+NamedSubsets unable_tests_of(const Theories& theories, const VerdictStatistics& statistics) {
+  NamedSubsets tests;
+  for (std::size_t object = 0; object < theories.objects().size(); ++object) {
+    const std::string& name = theories.objects().name(object);
+    if (statistics.undecided_by_test[object].count > 0)
+      tests.emplace_back(name.empty() ? "the test" : name, &statistics.undecided_by_test[object]);
+  }
+  return tests;
+}
+
+NamedSubsets with_names(std::span<const std::string_view> names, std::span<const Subset> subsets) {
+  NamedSubsets named;
+  for (std::size_t i = 0; i < names.size(); ++i) named.emplace_back(names[i], &subsets[i]);
+  return named;
+}
+
+NamedSubsets without_empty(NamedSubsets subsets) {
+  std::erase_if(subsets, [](const auto& named) { return named.second->count == 0; });
+  return subsets;
+}
+
+/// Files of format 1 have only the caveats before `truncated`, so the others are unknown there.
+NamedSubsets known_caveats(const VerdictStatistics& statistics, const ResultsFile& file) {
+  NamedSubsets caveats = with_names(code_output("caveats").words, statistics.viable_by_caveat);
+  if (file.format_version() == 1) caveats.resize(std::countr_zero(static_cast<unsigned>(kTruncated)));
+  return caveats;
+}
+
+/// Such as " every object at every z".
+std::string describe_span(const Theories& theories) {
+  std::string trials;
+  std::string values;
+  for (const std::string& noun : theories.spanned()) {
+    if (noun == "object" || noun == "test") {
+      trials += fmt::format("{} every {}", trials.empty() ? "" : " and", noun);
+    } else {
+      values += fmt::format(" {} every {}", values.empty() ? "at" : "and", noun);
+    }
+  }
+  return trials + values;
+}
+
+std::string describe_default_limit(const VerdictStatistics& statistics) {
+  if (statistics.with_void_at_default_limit.count == 0) return "";
+  return wrapped(
+      fmt::format("In {} a void fails only the default force limit, max_force_ratio = {}, and {} of them "
+                  "would otherwise not "
+                  "be ruled out. No measurement sets that limit: to ask only that a void is stable, give it "
+                  "'max_force_ratio: .inf'.",
+                  count_of_theories(statistics.with_void_at_default_limit.count), Point().max_force_ratio,
+                  grouped(statistics.only_void_at_default_limit.count)));
+}
+
+}  // namespace
+
+std::string describe_headline(const Theories& theories, const VerdictStatistics& statistics) {
+  const Subset& viable = statistics.with(Outcome::viable);
+  const Subset& undecided = statistics.with(Outcome::undecided);
+  std::string text;
+  if (theories.size() > 1) {
+    text = fmt::format("{} of {} ({}{}) pass{}{}", grouped(viable.count), count_of_theories(theories.size()),
+                       percentage(statistics, viable), statistics.is_weighted() ? " by weight" : "",
+                       viable.count == 1 ? "es" : "", describe_span(theories));
+    if (undecided.count > 0) {
+      text += fmt::format("; {} ({}) {} undecided", grouped(undecided.count),
+                          percentage(statistics, undecided), undecided.count == 1 ? "is" : "are");
+    }
+  } else if (viable.count + undecided.count > 0) {
+    text = viable.count > 0 ? "the theory passes" + describe_span(theories) : "the theory is undecided";
+  } else {
+    std::vector<std::string> names;
+    for (const auto& [name, subset] : without_empty(tests_of(theories, statistics))) names.push_back(name);
+    text = fmt::format("the theory is ruled out ({})", fmt::join(names, "; "));
+  }
+  if (!theories.slice().descriptions().empty())
+    text += fmt::format(", at {}", fmt::join(theories.slice().descriptions(), " and "));
+  return wrapped("Verdict: ", text + ".", 2) + describe_default_limit(statistics);
+}
+
+std::string describe_headline(const ResultsFile& file) {
+  if (file.layout().shard().count > 1) return "";
+  try {
+    const Theories theories(file.campaign(), {}, {});
+    VerdictStatistics statistics(theories, {});
+    read_verdicts(file, theories, std::bind_front(&VerdictStatistics::add, &statistics));
+    return describe_headline(theories, statistics);
+  } catch (const InputError& doubt) {
+    return wrapped("For a verdict, use 'screenmap verdict': ", doubt.what(), 2);
+  }
+}
+
+std::string describe_statistics(const Theories& theories, const VerdictStatistics& statistics,
+                                const ResultsFile& file) {
+  std::vector<std::vector<std::string>> rows;
+  const auto add_row = [&](std::string name, const Subset& subset) {
+    rows.push_back({std::move(name),
+                    fmt::format("{:>{}}", grouped(subset.count), grouped(theories.size()).size()),
+                    fmt::format("{:>6}", percentage(statistics, subset))});
+  };
+  add_row("viable", statistics.with(Outcome::viable));
+  for (const auto& [name, subset] : without_empty(known_caveats(statistics, file)))
+    add_row("  with the caveat " + name, *subset);
+  add_row("undecided", statistics.with(Outcome::undecided));
+  for (const auto& [name, subset] : without_empty(with_names(doubt_names(), statistics.undecided_by_doubt))) {
+    if (name != doubt_names()[static_cast<std::size_t>(Doubt::cannot_judge)])
+      add_row("  with a point " + name, *subset);
+  }
+  for (const auto& [name, subset] : unable_tests_of(theories, statistics))
+    add_row("  " + name + " cannot judge", *subset);
+  add_row("ruled out", statistics.with(Outcome::ruled_out));
+  const NamedSubsets reasons = reasons_of(theories, statistics);
+  for (const auto& [test, subset] : tests_of(theories, statistics)) {
+    const std::string prefix = test + ": ";
+    NamedSubsets causes = reasons;
+    std::erase_if(causes, [&](const auto& reason) { return !reason.first.starts_with(prefix); });
+    const bool has_one_cause = causes.size() == 1 && causes.front().second->count == subset->count;
+    add_row("  by " + (has_one_cause ? causes.front().first : test), *subset);
+    if (has_one_cause) continue;
+    for (const auto& [reason, part] : causes) add_row("    " + reason.substr(prefix.size()), *part);
+  }
+  std::string text = tabulated(rows);
+  if (reasons.size() > 1) text += "A theory counts under everything that rules it out.\n";
+  const std::span of_caveats =
+      std::span(statistics.undecided_by_doubt).subspan(static_cast<std::size_t>(Doubt::first_caveat));
+  if (std::ranges::any_of(of_caveats, &Subset::count)) {
+    text += wrapped(
+        fmt::format("A point with the caveat {} decides nothing. --without names other caveats, or none.",
+                    fmt::join(caveat_words(theories.criterion().without), " or ")));
+  }
+  if (statistics.is_sampled()) {
+    text += wrapped(fmt::format("Errors are standard errors of sampling, from {} {}samples.",
+                                grouped(std::llround(statistics.effective_samples())),
+                                statistics.is_weighted() ? "effective " : ""));
+  }
+  return text;
+}
+
+std::string statistics_as_json(const Theories& theories, const VerdictStatistics& statistics,
+                               const ResultsFile& file) {
+  using nlohmann::ordered_json;
+  const auto map_of = [](const NamedSubsets& subsets, const auto& measure) {
+    ordered_json map = ordered_json::object();
+    for (const auto& [name, subset] : subsets) map[name] = measure(*subset);
+    return map;
+  };
+  const auto fraction = std::bind_front(&VerdictStatistics::fraction, &statistics);
+  const auto error = std::bind_front(&VerdictStatistics::error, &statistics);
+  const NamedSubsets tests = tests_of(theories, statistics);
+  std::vector<std::string_view> traits;
+  for (const Theories::Trait& trait : theories.traits()) traits.push_back(trait.column.name());
+  const ordered_json object{
+      {"theories", theories.size()},
+      {"viable_fraction", fraction(statistics.with(Outcome::viable))},
+      {"error", error(statistics.with(Outcome::viable))},
+      {"undecided_fraction", fraction(statistics.with(Outcome::undecided))},
+      {"ruled_out_by", map_of(tests, fraction)},
+      {"ruled_out_by_error", map_of(tests, error)},
+      {"ruled_out_by_cause", map_of(reasons_of(theories, statistics), fraction)},
+      {"undecided_error", error(statistics.with(Outcome::undecided))},
+      {"undecided_by",
+       map_of(without_empty(with_names(doubt_names(), statistics.undecided_by_doubt)), fraction)},
+      {"cannot_judge", map_of(unable_tests_of(theories, statistics), fraction)},
+      {"counts", map_of(with_names(kOutcomeNames, statistics.by_outcome), std::mem_fn(&Subset::count))},
+      {"viable_with_caveat", map_of(known_caveats(statistics, file), std::mem_fn(&Subset::count))},
+      {"viable_with_caveat_fraction", map_of(known_caveats(statistics, file), fraction)},
+      {"only_default_force_limit_fraction", fraction(statistics.only_void_at_default_limit)},
+      {"effective_samples", statistics.effective_samples()},
+      {"parameters", traits},
+      {"over", theories.spanned()},
+      {"at", theories.slice().descriptions()},
+      {"without", caveat_words(theories.criterion().without)}};
+  return object.dump(2, ' ', false, ordered_json::error_handler_t::replace) + "\n";
+}
+
+}  // namespace screenmap::cli

@@ -1,0 +1,74 @@
+#include "formats/profiles/profile_cache.hpp"
+
+#include <fmt/format.h>
+
+#include <array>
+
+#include "formats/text/table_reader.hpp"
+#include "screenmap/physics/errors.hpp"
+
+namespace screenmap {
+namespace {
+
+/// A copy of `node` that stands wholly at `place`.
+Node::Pointer moved_to(const Node& node, const Place& place) {
+  Node copy{node.kind, place, node.text};
+  for (const Node::Pointer& item : node.items) copy.items.push_back(moved_to(*item, place));
+  for (const auto& [key, value] : node.entries)
+    copy.entries.push_back({moved_to(*key, place), moved_to(*value, place)});
+  return std::make_shared<const Node>(std::move(copy));
+}
+
+/// A map that was written in a cell or on the command line.
+SourceMap parse_source_map(const std::string& text, const Place& place) {
+  Node::Pointer map;
+  try {
+    map = parse_document(text, "source");
+  } catch (const InputError& error) {
+    refuse(place, fmt::format("{} In a shell or a table, put quotes around the whole map.", error.what()));
+  }
+  return SourceMap::of(*moved_to(*map, place));
+}
+
+}  // namespace
+
+const Stacks& ProfileCache::read(const SourceMap& map) {
+  const std::string name = map.spelling();
+  if (const auto found = by_map_.find(name); found != by_map_.end()) return found->second;
+  const std::filesystem::path path = folder_ / map.file;
+  return by_map_[name] =
+             parse_density_tables(read_text(path, kMostTableBytes, map.place), path.string(), map, notes_);
+}
+
+Stacks ProfileCache::resolve(const std::string& written, const Place& place) {
+  if (const auto built_in = SourceChoice::built_in(lower_case(written))) return {{*built_in}};
+  const std::filesystem::path path = folder_ / written;
+  if (std::error_code ignored; std::filesystem::exists(path, ignored)) return read({written, place});
+  if (written.starts_with('{')) return read(parse_source_map(written, place));
+  refuse(place,
+         fmt::format(
+             "the source {} is neither built in nor a file.{}", quoted_briefly(written),
+             suggestion(written, std::array<std::string_view, 3>{"top_hat", "nfw", "hsw"},
+                        fmt::format(" Write top_hat, nfw, hsw, or the path of a table; '{}' does not exist.",
+                                    path.string()))));
+}
+
+const Stacks& ProfileCache::find_all(const Node& value) {
+  if (value.kind == Node::Kind::map) return read(SourceMap::of(value));
+  const std::string& written = value.word(kSourceInput);
+  if (const auto found = by_text_.find(written); found != by_text_.end()) return found->second;
+  return by_text_[written] = resolve(written, value.place);
+}
+
+const SourceChoice& ProfileCache::find(const Node& value) {
+  const std::vector<SourceChoice>& sources = find_all(value).sources;
+  if (sources.size() > 1) {
+    refuse(value.place,
+           fmt::format("'each' finds {} stacks, but there is room for one here: pick it with 'where', or put "
+                       "this source under 'parameters' in a campaign.",
+                       sources.size()));
+  }
+  return sources.front();
+}
+
+}  // namespace screenmap

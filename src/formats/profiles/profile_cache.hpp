@@ -1,0 +1,32 @@
+#pragma once
+
+#include <filesystem>
+#include <map>
+
+#include "formats/profiles/density_table.hpp"
+
+namespace screenmap {
+
+/// Turns the values of `source` into sources, reading each density table once.
+class ProfileCache {
+ public:
+  ProfileCache(std::filesystem::path folder, Notes& notes) : folder_(std::move(folder)), notes_(notes) {}
+
+  /// `value` is a name, a path, a map, or the text of a map as a cell or a command line gives it.
+  [[nodiscard]] const Stacks& find_all(const Node& value);
+  /// The same, where there is room for only one.
+  [[nodiscard]] const SourceChoice& find(const Node& value);
+
+  [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
+
+ private:
+  [[nodiscard]] Stacks resolve(const std::string& written, const Place& place);
+  [[nodiscard]] const Stacks& read(const SourceMap& map);
+
+  std::filesystem::path folder_;
+  Notes& notes_;
+  std::map<std::string, Stacks> by_text_;
+  std::map<std::string, Stacks> by_map_;
+};
+
+}  // namespace screenmap
