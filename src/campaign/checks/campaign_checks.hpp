@@ -26,7 +26,7 @@ void check_combinations(const Campaign& campaign, const Places& places, const st
 
 /// Surprises that a sample of the points has in store.
 [[nodiscard]] std::vector<std::string> physics_warnings(const Campaign& campaign);
-/// A grid of densities against radii easily holds some, where a single point shows its own caveats.
+/// A grid of densities against radii easily holds some.
 [[nodiscard]] std::optional<std::string> warning_of_black_holes(const Campaign& campaign);
 
 /// `count` indices, or all if there are fewer, spread over the campaign without falling into step with any

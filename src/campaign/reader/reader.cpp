@@ -98,8 +98,6 @@ class CampaignReader {
     warn_of_h();
     warn_of_objects(campaign_, places_, notes_);
     warn_of_points(campaign_, places_, notes_);
-    if (const auto warning = is_one_point_ ? std::nullopt : warning_of_black_holes(campaign_))
-      notes_.warnings.push_back(*warning);
     return {std::move(campaign_), std::move(notes_.warnings), std::move(notes_.files)};
   }
 

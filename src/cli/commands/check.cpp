@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "analysis/preview.hpp"
+#include "campaign/checks/campaign_checks.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/output/console.hpp"
 #include "cli/output/reports.hpp"
@@ -38,6 +39,8 @@ int check(const std::string& path) {
   Reading reading = read_campaign(path);
   const std::string files = describe_files(reading.files);
   const Campaign campaign = heed(std::move(reading));
+  if (const std::optional<std::string> warning = warning_of_black_holes(campaign))
+    tell("warning: " + *warning);
   const Preview preview = solve_sample(campaign);
   for (const std::string& name : idle_axes(campaign)) {
     tell(
