@@ -150,7 +150,7 @@ def _print(options: argparse.Namespace) -> None:
     found = sensitivity(
         options.results, options.of, at_of(options.at), without=options.without, log=options.log
     )
-    print(json.dumps(found, indent=2) if options.json else _describe(found))
+    sys.stdout.write(f"{json.dumps(found, indent=2) if options.json else _describe(found)}\n")
 
 
 def main() -> int:

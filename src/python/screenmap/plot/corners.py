@@ -72,13 +72,16 @@ def _scale(bins: Bins) -> Scale:
 
 def _bins(quantity: Quantity, name: str) -> Bins:
     column = quantity.data[name]
-    if column.dims == (name,) or column.size <= MOST_STEPS:
-        return Bins.of(column, MOST_STEPS)
     bins = Bins.of(column, MOST_STEPS)
+    is_grid = (
+        column.dims == (name,)
+        or column.dtype.kind == "U"
+        or (bins.edges is None and 2 * len(bins) <= column.size)
+    )
     most = int(
         np.clip(np.sqrt(effective_rows(quantity.data, str(column.dims[0])) / POINTS_PER_CELL), 3, MOST_STEPS)
     )
-    return bins if bins.edges is None else Bins.of(column, most)
+    return bins if is_grid else Bins.of(column, most)
 
 
 def _tally(quantity: Quantity, bins: Sequence[Bins], reduce: str) -> dict[tuple[int, int], Tally]:

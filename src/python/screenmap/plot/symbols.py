@@ -65,6 +65,7 @@ PROPER_NAMES = {
     "cassini": "Cassini",
     "g_drift": "drift of $G$",
     "dbi": "DBI",
+    "limited_by": "operator to blame",
 }
 OBJECT_NAMES = {
     "cassini": "Cassini", "g_drift": "drift of $G$", "galaxy_lens": "galaxy lens", "empty_void": "empty void",
