@@ -276,6 +276,11 @@ struct Relaxation {
     for (int e = elements - 1; e >= 0; --e) stretches[e].from_outside = pass(stretches[e], carried);
   }
 
+  /// |λ s| at a node.
+  [[nodiscard]] double pull(int e, int j) const {
+    return equations.amplitude() * std::abs(shape_at(nodes.blocks()[e / kLanes], j)[e % kLanes]);
+  }
+
   /// The error of q that a jump of q′ stands for, at an end that a stiff element shares with one that is not.
   /// It is a layer that is missing. Next to a wall only the source bends that, over many Compton lengths.
   [[nodiscard]] double error_at_end(int e, int neighbour) const {
@@ -283,11 +288,10 @@ struct Relaxation {
     const Stretch& stretch = stretches[e];
     const bool is_inner = neighbour < e;
     const double jump = indicators[std::max(e, neighbour)].jump;
-    const double pull = equations.amplitude() *
-                        std::abs(shape_at(nodes.blocks()[e / kLanes], is_inner ? 0 : kDegree)[e % kLanes]);
-    const double width =
-        std::max(1 / (is_inner ? stretch.inner_mass : stretch.outer_mass),
-                 stretch.is_near_wall ? std::min(jump / pull, stretch.outer - stretch.inner) : 0);
+    const double width = std::max(
+        1 / (is_inner ? stretch.inner_mass : stretch.outer_mass),
+        stretch.is_near_wall ? std::min(jump / pull(e, is_inner ? 0 : kDegree), stretch.outer - stretch.inner)
+                             : 0);
     return jump * width / (is_inner ? stretch.from_inside : stretch.from_outside);
   }
 
@@ -298,9 +302,14 @@ struct Relaxation {
     const double passed = std::min(stretch.from_inside, stretch.from_outside) *
                           (!stretch.is_stiff && has_true_jump(e) ? kShareBesideJump : 1);
     const bool is_loose = accuracy.is_selective && (is_table || stretch.is_stiff);
-    const double scale =
+    double scale =
         std::min(stretch.allowed * (is_loose ? kMostErrorOfField / accuracy.tolerance : 1), passed) *
         per_field;
+    // In an element that is too thin to move q, an error of q′ may still pin a core's edge, which is worth
+    // q′²/(2 λ s).
+    if (const double density = pull(e, kDegree / 2); is_table && stretch.is_near_wall && density > 0)
+      scale = std::min(scale, std::sqrt(2 * density * passed / accuracy.tolerance) *
+                                  nodes.get(&NodeBlock::dx, e, kDegree / 2));
     if (stretch.is_relaxed && scale > indicator.scale)
       indicator.error *= std::exchange(indicator.scale, scale) / scale;
     indicator.error = std::max(indicator.error, hidden_error(equations, indicators, e));

@@ -167,7 +167,8 @@ double Interpolant::least_angular() const {
   if (!has_vainshtein && !model.adverse_scales().any() && !model.has_kinetic_dip() &&
       problem_.source->is_monotone())
     return 1;
-  std::vector<NodalValues> nodal(nodes_.blocks().size());
+  Scratch scratch;
+  std::pmr::vector<NodalValues> nodal(nodes_.blocks().size(), scratch.resource());
   (as_margin ? tabulate_angular_margins : tabulate_z_angular)(equations_, nodal);
   const std::vector<double> cone = cone_fluxes();
   const auto anywhere = [&](int e, double xi) {
@@ -200,7 +201,8 @@ double Interpolant::least_z_angular() const { return least_angular<false>(); }
 double Interpolant::least_angular_margin() const { return least_angular<true>(); }
 
 double Interpolant::least_nodal_angular_margin() const {
-  std::vector<NodalValues> nodal(nodes_.blocks().size());
+  Scratch scratch;
+  std::pmr::vector<NodalValues> nodal(nodes_.blocks().size(), scratch.resource());
   tabulate_angular_margins(equations_, nodal);
   double lowest = 1;
   for (int j = 1; j < kNodes; ++j) lowest = std::min(lowest, nodal[0].values[j][0]);
@@ -231,7 +233,8 @@ Mechanism Interpolant::radial_culprit() const {
 
 Interpolant::AngularWeakness Interpolant::angular_weakness() const {
   const Model& model = problem_.model;
-  std::vector<NodalValues> nodal(nodes_.blocks().size());
+  Scratch scratch;
+  std::pmr::vector<NodalValues> nodal(nodes_.blocks().size(), scratch.resource());
   tabulate_angular_margins(equations_, nodal);
   const auto margin = [&](int e, int j) { return nodal[e / kLanes].values[j][e % kLanes]; };
   int e = 0;

@@ -31,8 +31,8 @@ Waves::Waves(const Interpolant& field, const TimeOperator& time)
       model_(field.problem_.model),
       time_(time),
       has_vainshtein_(model_.scales().vainshtein > 0),
-      z_time_(field.nodes_.blocks().size()),
-      slowness_(z_time_.size()),
+      z_time_(field.nodes_.blocks().size(), scratch_.resource()),
+      slowness_(z_time_.size(), scratch_.resource()),
       cone_(field.cone_fluxes()) {
   tabulate_waves(field.equations_, time, z_time_, slowness_);
   // q′/x is 0/0 at the centre, so the slowness there is continued from the other nodes, with no term of the

@@ -41,7 +41,25 @@ void tabulate_stiffness(Element& made) {
   }
 }
 
-Element make_element() {
+SCREENMAP_KERNEL void exponentiate(const double* from, double* to) {
+  static_assert(kDegree % kLanes == 0);
+
+  SCREENMAP_UNROLL
+  for (int j = 0; j < kDegree; j += kLanes) {
+    lanes::store(to + j, lanes::bounded_exponential(lanes::load(from + j)).value());
+  }
+}
+
+}  // namespace
+
+std::array<double, kDegree> exponentials(const std::array<double, kDegree>& exponents) {
+  std::array<double, kDegree> values{};
+  exponentiate(exponents.data(), values.data());
+  return values;
+}
+
+// Kernels inline all that they call, and would each take a copy of this.
+[[gnu::noinline]] Element make_element() {
   Element made{};
   made.xi = lobatto_nodes();
   for (int j = 0; j < kNodes; ++j) {
@@ -75,29 +93,6 @@ Element make_element() {
   }
   tabulate_stiffness(made);
   return made;
-}
-
-SCREENMAP_KERNEL void exponentiate(const double* from, double* to) {
-  static_assert(kDegree % kLanes == 0);
-
-  SCREENMAP_UNROLL
-  for (int j = 0; j < kDegree; j += kLanes) {
-    lanes::store(to + j, lanes::bounded_exponential(lanes::load(from + j)).value());
-  }
-}
-
-}  // namespace
-
-std::array<double, kDegree> exponentials(const std::array<double, kDegree>& exponents) {
-  std::array<double, kDegree> values{};
-  exponentiate(exponents.data(), values.data());
-  return values;
-}
-
-// Kernels inline all that they call, and would each take a copy of make_element.
-[[gnu::noinline]] const Element& element() {
-  static const Element reference = make_element();
-  return reference;
 }
 
 }  // namespace screenmap

@@ -33,6 +33,8 @@ constexpr double kShortSearchStep = 0.5;
 constexpr std::size_t kMostValues = 400;
 /// An amplitude that cannot be solved for is moved half way back, at most so many times in one search.
 constexpr int kMostUnsolved = 4;
+/// A step has stayed on its sheet if its peak is within this, in ln q, of what the tangent foretold.
+constexpr double kStepSlack = 0.5;
 /// A margin of 1 counts as this g, so that a secant through it is finite.
 constexpr double kLowestG = -30;
 /// About a megabyte.
@@ -63,6 +65,7 @@ AngularLimit::Result AngularLimit::find(const Problem& problem, const Stretch& s
   }
 
   reach_ = -kInfinity;
+  work_ = 0;
   last_ = std::log(stretch.end);
   Result result = search(problem, stretch, amplitude, accuracy, start(problem, stretch, accuracy));
   if (result.error > kLimitMeshError) {
@@ -81,7 +84,8 @@ AngularLimit::Result AngularLimit::find(const Problem& problem, const Stretch& s
 double AngularLimit::start(const Problem& problem, const Stretch& stretch, const Accuracy& accuracy) {
   values_.clear();
   first_rise_ = 1;
-  has_state_ = false;
+  start_ = Start::nothing;
+  is_unique_ = has_unique_solution(problem);
   if (stretch.doubt == nullptr) {
     if (const auto estimate = shots_.estimate_angular_limit(problem)) {
       first_rise_ = estimate->rise;
@@ -89,9 +93,9 @@ double AngularLimit::start(const Problem& problem, const Stretch& stretch, const
     }
   } else if (stable_amplitude(*stretch.doubt) > 0) {
     state_.field = stretch.doubt->stable;
-    has_state_ = branch_.resume(problem, accuracy, state_);
+    if (branch_.resume(problem, accuracy, state_)) start_ = Start::state;
     const auto& margins = stretch.doubt->margins;
-    if (!has_state_ || margins.empty()) return state_.log_amplitude();
+    if (start_ == Start::nothing || margins.empty()) return state_.log_amplitude();
     if (margins.front().log_amplitude > state_.log_amplitude())
       record({state_.log_amplitude(),
               g_of(Interpolant(branch_.solver(), branch_.field(), accuracy).least_angular_margin())});
@@ -107,17 +111,30 @@ void AngularLimit::record(const Value& value) {
   (value.g < 0 ? below_ : above_) = value;
 }
 
+bool AngularLimit::take_state(const Accuracy& accuracy) {
+  state_.field = branch_.field();
+  start_ = state_.linearise(branch_.solver(), accuracy) == Stability::stable ? Start::state : Start::nothing;
+  return start_ == Start::state;
+}
+
+bool AngularLimit::step_to(const Problem& problem, double t, const Accuracy& accuracy) {
+  if (start_ == Start::nothing || (start_ == Start::field && !take_state(accuracy))) return false;
+  const double foretold =
+      std::log(state_.tests.peak) + std::max(0.0, t - state_.log_amplitude()) * state_.tests.growth;
+  const bool is_solved = branch_.step(problem, std::exp(t), accuracy, state_);
+  work_ += branch_.solver().work().element_steps;
+  start_ = Start::field;
+  return is_solved &&
+         (is_unique_ || (take_state(accuracy) && std::log(state_.tests.peak) < foretold + kStepSlack));
+}
+
 bool AngularLimit::evaluate(const Problem& problem, double t, const Accuracy& accuracy) {
-  has_state_ = has_state_ && branch_.step(problem, std::exp(t), accuracy, state_);
-  if (!has_state_) {
+  if (!step_to(problem, t, accuracy)) {
     const ContinuationResult result = branch_.find(problem, std::exp(t), accuracy);
-    if (result.status != Status::solved) return false;
-    if (result.is_trivial) {
-      record({t, kLowestG});
-      return true;
-    }
-    state_.field = branch_.field();
-    has_state_ = state_.linearise(branch_.solver(), accuracy) == Stability::stable;
+    work_ += result.work;
+    start_ = result.status == Status::solved && !result.is_trivial ? Start::field : Start::nothing;
+    if (result.is_trivial) record({t, kLowestG});
+    if (start_ == Start::nothing) return result.is_trivial;
   }
   const double margin = Interpolant(branch_.solver(), branch_.field(), accuracy).least_angular_margin();
   trace()(Trace::Level::search, "at lambda {:.9g} the angular margin is {:.4g}", std::exp(t), margin);
@@ -166,7 +183,7 @@ double AngularLimit::next(const Stretch& stretch) const {
 AngularLimit::Result AngularLimit::search(const Problem& problem, const Stretch& stretch, double amplitude,
                                           const Accuracy& accuracy, double t) {
   const double target = std::log(amplitude);
-  for (int unsolved = 0; values_.size() < kMostValues && !std::isnan(t);) {
+  for (int unsolved = 0; values_.size() < kMostValues && work_ < Work::kElementSteps && !std::isnan(t);) {
     t = std::min(t, last_);
     if (!evaluate(problem, t, accuracy)) {
       // The step may have passed an end of the branch that lies beyond the point.

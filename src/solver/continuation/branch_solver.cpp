@@ -1,6 +1,7 @@
 #include "screenmap/solver/continuation/branch_solver.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "screenmap/solver/adapt/interpolant.hpp"
 #include "screenmap/solver/model/plane_layer.hpp"
@@ -40,8 +41,8 @@ constexpr double kPromisedEndError = 1e-4;
 /// they differ by more than the tolerance from mesh to mesh.
 constexpr double kSameSheet = 0.05;
 
-/// A single step has stayed on its sheet if its peak is within this, in ln q, of what the tangent foretold.
-constexpr double kStepSlack = 0.5;
+/// A single step keeps its mesh if the field grows by less than this, in ln q.
+constexpr double kStepOnSameMesh = 0.5;
 
 /// The careful strategy's tolerance and steps, over those of the best.
 constexpr double kCarefulTolerance = 0.1;
@@ -148,6 +149,10 @@ bool is_bounded_below(const Problem& problem) {
 
 }  // namespace
 
+bool has_unique_solution(const Problem& problem) {
+  return !adverse_terms(problem).any() && !problem.model.has_coupling();
+}
+
 std::optional<BranchEnd> immediate_end(const Problem& problem) {
   const auto& [model, source] = problem;
   if (source->has_cusp() && model.adverse_scales().vainshtein > 0) return BranchEnd::fold;
@@ -190,7 +195,11 @@ const BranchSolver::LinearSolution* BranchSolver::linear_solution(const Problem&
   }
   if (const auto known = linear_by_mass2_.find(m2); known != linear_by_mass2_.end())
     return linear_ = &known->second;
-  if (!solve_directly({linear_model(m2), problem.source}, 1, kAttempts[0].accuracy())) return nullptr;
+  // Its work is not the point's, since another point may have done it.
+  const Work so_far = std::exchange(solver_.work(), {});
+  const bool is_solved = solve_directly({linear_model(m2), problem.source}, 1, kAttempts[0].accuracy());
+  solver_.work() = so_far;
+  if (!is_solved) return nullptr;
   LinearSolution& linear = linear_by_mass2_[m2] = {0, 0, 0, field_};
   linear_unknowns_ += field_.unknowns.size();
   for (int e = 0; e < field_.elements(); ++e) {
@@ -244,6 +253,7 @@ ContinuationResult BranchSolver::find(const Problem& problem, double amplitude, 
       problem.model.strong_field().ends_branch ? &BranchSolver::search_within_domain : &BranchSolver::search;
   if (problem.model.has_trivial_solution()) method = &BranchSolver::search_from_trivial;
   ContinuationResult& outcome = last_result_ = (this->*method)(problem, amplitude, accuracy);
+  outcome.work = solver_.work().element_steps;
   if (outcome.status == Status::solved) last_solved_ = asked;
   const bool has_ended = outcome.status == Status::no_solution;
   if (has_ended && outcome.is_cut_off) {
@@ -275,25 +285,23 @@ std::optional<double> BranchSolver::linear_amplitude(const Problem& problem) {
 }
 
 bool BranchSolver::step(const Problem& problem, double amplitude, const Accuracy& accuracy,
-                        ContinuationState& from) {
+                        const ContinuationState& from) {
   last_solved_.reset();
   solver_.work() = {};
   const double log_step = std::log(amplitude / from.field.amplitude());
-  const double foretold = std::log(from.tests.peak) + std::max(0.0, log_step) * from.tests.growth;
   solver_.trace()(Trace::Level::step, "step to lambda {:.9g}", amplitude);
   from.predict(log_step, field_);
   field_.amplitude() = amplitude;
-  solver_.redistribute(accuracy, {Remesher::Mode::redistribute}, field_);
-  if (!solver_.solve(problem, accuracy, AdaptiveSolver::Guess::close, field_)) return false;
-  from.field = field_;
-  return from.linearise(solver_, accuracy) == Stability::stable &&
-         std::log(from.tests.peak) < foretold + kStepSlack;
+  if (std::abs(log_step) * from.tests.growth > kStepOnSameMesh)
+    solver_.redistribute(accuracy, {Remesher::Mode::redistribute}, field_);
+  return solver_.solve(problem, accuracy, AdaptiveSolver::Guess::close, field_);
 }
 
 ContinuationResult BranchSolver::search(const Problem& problem, double amplitude, const Accuracy& accuracy) {
   const std::optional<double> weak = weak_amplitude(problem, strategy_ == Strategy::from_linear);
   if (!weak) return {};
-  solver_.work() = {};
+
+  solver_.work().renew();
   if (amplitude <= *weak && solve_directly(problem, amplitude, accuracy)) return {.status = Status::solved};
   const ContinuationResult result = follow_until_sure(problem, *weak, amplitude, accuracy);
   return result.status == Status::no_solution && !result.is_cut_off && is_bounded_below(problem)

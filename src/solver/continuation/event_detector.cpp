@@ -300,6 +300,9 @@ std::optional<EventEstimate> EventDetector::event_within(const Model& model, con
   // The radius has a pole at a finite amplitude only where e q′² acts with no d q. With any d it is a power
   // of λ, however high, and any potential bounds it.
   end.is_cut_off = is_at_horizon || model.scales().phaedrus > 0;
+  // Toward a pole the radius grows ever faster, so the gap is only a bound, and the middle of that range is
+  // given.
+  if (!end.is_cut_off) end.gap = end.error;
   return end;
 }
 

@@ -67,6 +67,7 @@ Stability ContinuationState::linearise(AdaptiveSolver& solver, const Accuracy& a
   const Discretisation& equations = solver.equations();
   const Source& source = *equations.problem().source;
   const bool has_positive_pivots = solver.tangent(field, accuracy, tangent);
+
   tangent_nodes_ = equations.nodes();
   tangent_nodes_.evaluate(tangent.field.unknowns);
 

@@ -87,6 +87,9 @@ constexpr double kStubbornGap = 1.4e-4;
 constexpr double kNoisyGap = 3e-3;
 /// What the meshes on the way add to the error of an end, as measured against finer ones.
 constexpr double kPathError = 1e-5;
+/// A turning point may move by this many times the tolerance of the states about it, as measured against
+/// finer ones. Most of that is the error of their far field.
+constexpr double kTurnPerTolerance = 1.4;
 /// They err in the square of the margin. So a fold is in doubt if its gap is this many times that square,
 /// which it equals where the Vainshtein term acts alone.
 constexpr double kShallowFold = 6;
@@ -166,6 +169,7 @@ ContinuationStepper::Step ContinuationStepper::predict_and_correct(double length
   const Stability stability = trial_.linearise(solver_, path_);
   const Step step = judge(stability, log_step, aims_past_turn);
   if (step == Step::accepted) watch_z_angular(trial_);
+
   constexpr std::array kVerdicts{"accepted", "rejected", "past a turn"};
   constexpr std::array kStabilities{"stable", "unstable", "spurious"};
   solver_.trace()(Trace::Level::step, "{}: lambda {:.9g}, {}, sensitivity {:.3g}, margin {:.3g}",
@@ -306,7 +310,8 @@ bool ContinuationStepper::ends_before_target(double near) {
   const double amplitude = current_.field.amplitude();
   if (end->gap > kInseparable) {
     double doubt = 2 * end->error + kDoubtfulShare * end->gap;
-    if (end->kind == BranchEnd::unbounded) doubt = kDoubtfulShareOfHorizon * end->gap;
+    if (end->kind == BranchEnd::unbounded)
+      doubt = kDoubtfulShareOfHorizon * end->gap + (end->is_cut_off ? 0 : end->error);
     if (end->kind == BranchEnd::turning_point && end->is_regular) doubt = 0;
     const double clear = amplitude * std::exp(end->gap + doubt);
     outcome_.reach = std::max(outcome_.reach, clear);
@@ -427,6 +432,7 @@ ContinuationResult ContinuationStepper::follow(const Problem& problem, double ta
   outcome_.is_doubtful =
       outcome_.is_doubtful || outcome_.end_error > kRoutineError || events_.has_passed_near_turn() ||
       (outcome_.end == BranchEnd::fold && events_.has_erratic_margin()) || rejections > kRoutineRejections;
+  if (outcome_.end == BranchEnd::turning_point) outcome_.end_error += kTurnPerTolerance * options_.tolerance;
   return outcome_;
 }
 

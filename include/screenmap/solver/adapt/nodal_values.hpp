@@ -1,5 +1,7 @@
 #pragma once
 
+#include <memory_resource>
+
 #include "screenmap/solver/bvp/discretisation.hpp"
 
 namespace screenmap {
@@ -17,6 +19,19 @@ struct alignas(sizeof(Lanes)) NodalValues {
     lowest = value < lowest ? value : lowest;
     highest = value > highest ? value : highest;
   }
+};
+
+/// Room for the nodal tables of most meshes, since an aligned allocation costs as much as filling one.
+class Scratch {
+ public:
+  // NOLINTNEXTLINE(*-member-init, *-use-equals-default): the bytes are written before they are read
+  Scratch() {}
+
+  [[nodiscard]] std::pmr::memory_resource* resource() { return &resource_; }
+
+ private:
+  alignas(sizeof(Lanes)) std::array<std::byte, 32 * sizeof(NodalValues)> bytes_;
+  std::pmr::monotonic_buffer_resource resource_{bytes_.data(), bytes_.size()};
 };
 
 }  // namespace screenmap

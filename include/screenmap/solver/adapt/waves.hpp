@@ -37,9 +37,10 @@ class Waves {
   const Model& model_;
   TimeOperator time_;
   bool has_vainshtein_;
-  std::vector<NodalValues> z_time_;
-  std::vector<NodeLanes> slowness_;  ///< (dx/dξ)/c_r
-  std::vector<double> cone_;         ///< see Interpolant::cone_fluxes
+  Scratch scratch_;
+  std::pmr::vector<NodalValues> z_time_;
+  std::pmr::vector<NodeLanes> slowness_;  ///< (dx/dξ)/c_r
+  std::vector<double> cone_;              ///< see Interpolant::cone_fluxes
 };
 
 }  // namespace screenmap

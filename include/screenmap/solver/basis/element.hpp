@@ -48,7 +48,12 @@ struct Element {
   }
 };
 
-[[nodiscard]] const Element& element();
+[[nodiscard]] Element make_element();
+
+[[nodiscard]] inline const Element& element() {
+  static const Element reference = make_element();
+  return reference;
+}
 
 /// Assignment, spelt out because compilers turn the plain one into a slow string instruction.
 [[gnu::always_inline]] inline void copy(const NodeLanes& from, NodeLanes& to) {

@@ -61,6 +61,9 @@ class AngularLimit {
                               const Accuracy& accuracy, double t);
   /// Adds g at `t` to `values_`, if that can be solved for.
   [[nodiscard]] bool evaluate(const Problem& problem, double t, const Accuracy& accuracy);
+  [[nodiscard]] bool step_to(const Problem& problem, double t, const Accuracy& accuracy);
+  /// Makes `state_` of the solver's last field. Returns whether that is stable.
+  [[nodiscard]] bool take_state(const Accuracy& accuracy);
   void record(const Value& value);
   [[nodiscard]] Root root() const;
   [[nodiscard]] double next(const Stretch& stretch) const;
@@ -68,11 +71,14 @@ class AngularLimit {
   BranchSolver branch_;
   InitialGuess shots_;
   ContinuationState state_;
-  bool has_state_ = false;  ///< whether the solver describes `state_`, and a step may start from it
+  /// What the solver describes for a step to start from: nothing, its last field, or `state_`.
+  enum class Start : std::int8_t { nothing, field, state } start_ = Start::nothing;
+  bool is_unique_ = false;  ///< whether there is no other solution for a step to land on
   std::vector<Value> values_;
   Value below_{}, above_{};  ///< the latest values on either side of the root
   double first_rise_ = 1;    ///< what is taken for dg/dt until there are two values
   double last_ = 0;          ///< the t of Stretch::end
+  long work_ = 0;            ///< as Work::element_steps
   double reach_ = 0;         ///< see Known
   /// By the model, the end of the stretch, and the amplitude of its stable state.
   std::map<std::tuple<std::string, double, double>, Known> known_;

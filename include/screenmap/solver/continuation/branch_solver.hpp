@@ -31,10 +31,10 @@ class BranchSolver {
   /// stable.
   [[nodiscard]] bool resume(const Problem& problem, const Accuracy& accuracy, ContinuationState& state);
 
-  /// Solves at `amplitude` in one step from `from`, a stable state that the solver describes, and makes that
-  /// state the new one. Returns false if the step fails, or may have left the branch.
+  /// Solves at `amplitude` in one step from `from`, a state that the solver describes. Returns whether that
+  /// succeeds.
   [[nodiscard]] bool step(const Problem& problem, double amplitude, const Accuracy& accuracy,
-                          ContinuationState& from);
+                          const ContinuationState& from);
 
   /// The amplitude up to which all the nonlinear terms are weak; nothing if that cannot be found.
   [[nodiscard]] std::optional<double> linear_amplitude(const Problem& problem);
@@ -93,5 +93,8 @@ class BranchSolver {
 /// The end of a branch that exists at no amplitude, if this problem has one: a cusp under a Vainshtein term
 /// of the wrong sign, or a massless field whose potential falls away in the direction in which it is driven.
 [[nodiscard]] std::optional<BranchEnd> immediate_end(const Problem& problem);
+
+/// Whether no term of the problem can end its branch, or give it a second solution.
+[[nodiscard]] bool has_unique_solution(const Problem& problem);
 
 }  // namespace screenmap

@@ -46,6 +46,8 @@ struct ContinuationResult {
 
   /// Whether the steps were so rough that one may have crossed to another solution, or an end is ill-defined.
   bool is_doubtful = false;
+  /// What it cost to find, as Work::element_steps.
+  long work = 0;
 };
 
 /// How one attempt follows a branch.
@@ -143,6 +145,7 @@ class ContinuationStepper {
     int failures = 0;  ///< rejections since the last state
     int rejections = 0;
     int critical_rejections = 0;  ///< those from a state that was near critical
+
     std::optional<AngularDoubt> angular_doubt;
     Field earlier_stable;
     bool has_passed_doubt = false;  ///< later states then say nothing of where Z_θ first vanished
