@@ -148,6 +148,27 @@ TEST(HeavyField, NeedsFewElementsForEachRow) {
   }
 }
 
+TEST(HeavyField, TheEdgeOfACoreMayLieBesideARowOrAJump) {
+  CrossCheck cross_check;
+  Point star = point_of({{"theory", "hu_sawicki"},
+                         {"f_R0", "3.0359439842564045e-05"},
+                         {"delta_c", "4.2766528944374814e+21"},
+                         {"R", "2.3407675305338635e-10"},
+                         {"delta_inf", "1.0229179424859023"},
+                         {"z", "1.9863351239866947"},
+                         {"Omega_m0", "0.319022627103683"}});
+  star.source = measured_table(Measured::star);
+  EXPECT_TRUE(keeps_its_promises(cross_check, star));
+  Point planet = point_of({{"theory", "hu_sawicki"},
+                           {"f_R0", "3.683694747651538e-08"},
+                           {"n", "1.4858171197903536"},
+                           {"delta_c", "463068446.4518224"},
+                           {"R", "0.0022632055376088224"},
+                           {"Omega_m0", "0.36004793113091066"}});
+  planet.source = measured_table(Measured::planet);
+  EXPECT_TRUE(keeps_its_promises(cross_check, planet));
+}
+
 TEST(HeavyField, AConvexQuarticHasASolutionAtAnyDensity) {
   // In λφ⁴, φ³ goes as the density. So V′ = m² (1 − u³)/3, with u = φ over its value in the surroundings.
   for (const double cube : {1e-3, 1e6, 1e30}) {

@@ -135,6 +135,24 @@ TEST(StabilityLimit, DoesNotDependOnThePointsBefore) {
   }
 }
 
+TEST(EndOfBranch, LiesWithinItsError) {
+  BranchSolver careful(BranchSolver::Strategy::careful);
+  for (int i = 0; i < 40; ++i) {
+    const double e = 3 * std::pow(1.3, i);
+    const Outputs pole = Solver().solve(top_hat({.e = e}, 1));
+    EXPECT_TRUE(agrees(pole.delta_crit, std::numbers::pi * std::numbers::pi / (4 * e), pole.error)) << e;
+
+    // A light field turns far outside its source, where a mesh on the way is least accurate.
+    const Point light = top_hat({.potential = {std::pow(0.6, i), -1e3}}, 1, 0.01);
+    const Source source(Shape::of(light));
+    const Outputs turn = Solver().solve(light);
+    EXPECT_TRUE(agrees(turn.delta_crit,
+                       careful.find({model_of(classify(light).scaled.value()), &source}, 1, {}).end_amplitude,
+                       turn.error))
+        << i;
+  }
+}
+
 TEST(OutOfRange, ARadiusThatIsOnlyLargeRulesNothingOut) {
   // w = (1 + d q)^(1 + e/d) obeys a sublinear equation, which has a solution at every amplitude.
   for (const double ratio : {10.0, 1e3, 1e7}) {

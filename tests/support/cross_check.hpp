@@ -134,6 +134,8 @@ class CrossCheck {
         careful_.find({model_of(scaled), &source}, scaled.amplitude, {.tolerance = tolerance_});
     if (careful.status == Status::no_solution) {
       compare("delta_crit", std::abs(limit), careful.end_amplitude, kEndTolerance * std::abs(limit));
+      compare("delta_crit against its error", std::abs(limit), careful.end_amplitude,
+              (outputs_.error + careful.end_error) * std::abs(limit));
     } else {
       breaches_.push_back({"status of a careful search", kInfinity});
     }

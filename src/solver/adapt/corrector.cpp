@@ -215,8 +215,10 @@ bool Corrector::correct(const Problem& problem, const Parametrisation& parametri
              estimator_.least_margin());
       if (has_strayed()) return false;
 
+      // The weights of a selective norm follow the edge of a core, so there a stall may be a cycle of two
+      // runs.
       has_stalled_ = norm > kAcceptedResidual && norm <= kMostStalledError / kShareOfTolerance &&
-                     norm > kStalledResidual * last_norm &&
+                     norm > kStalledResidual * (accuracy.is_selective ? least_norm : last_norm) &&
                      distance(field, before_run_) < kMostStalledMotion * accuracy.tolerance;
       if (norm <= kAcceptedResidual || has_stalled_) break;
       if (steps >= kStepsOnCoarseWell && problem.model.strong_field().quartic > 0) {
