@@ -35,6 +35,7 @@ H0 = 1 / 2997.92458  # h/Mpc
 PLANCK_MASS_EV, H100_EV = 2.435323e27, 2.133120e-33
 FLOOR = 1e-12
 FAINT = 1e-18
+HEAVIEST_AT_JUMP = 1e13
 NAN = float("nan")
 
 
@@ -368,6 +369,8 @@ def with_potential(c: Case, probes, fineness) -> dict:
         }
     force, log_field, centre, peak, charge = found
     faint, factor = model.faint()
+    # Two meshes that both miss the layer at a jump may agree on a wrong peak.
+    shows_peak = model.ambient and (c.table is None or model.mass < HEAVIEST_AT_JUMP)
     known = c.source == "top_hat" and (kind is PowerLaw or centre > -12)  # elsewhere it is not converged
     return {
         "status": "solved",
@@ -376,7 +379,7 @@ def with_potential(c: Case, probes, fineness) -> dict:
         "field_ambient": model.unit * model.ambient,
         "field_center": model.unit * np.exp(centre) if known else NAN,
         "field": model.unit * np.exp(log_field),
-        "charge_ratio": charge * factor / profile(faint, c, probes, fineness)[4] if model.ambient else NAN,
+        "charge_ratio": charge * factor / profile(faint, c, probes, fineness)[4] if shows_peak else NAN,
     }
 
 

@@ -1,7 +1,7 @@
 #include "screenmap/solver/adapt/heavy_norm.hpp"
 
 #include <algorithm>
-#include <ranges>
+
 #include <utility>
 
 #include "screenmap/solver/model/plane_layer.hpp"
@@ -46,6 +46,12 @@ constexpr double kBlurredLayer = 1e11;
 /// In ln x, or relative to that. An element is not split under this width, which is that of the one that
 /// stands for a jump.
 constexpr double kThinnestElement = 5e-13;
+
+/// The first element in a layer spans so many Compton lengths, which it follows to the default tolerance.
+/// Outside a surface it is at most the next share of the element that it replaces, which is where that has
+/// its first node.
+constexpr double kLengthsOfFirstElement = 1.5;
+constexpr double kMostShareAtSurface = 0.05;
 
 /// The first output from `inner` on; infinite if there is none.
 double next_output(const Accuracy& accuracy, double inner) {
@@ -156,7 +162,8 @@ struct Relaxation {
   [[nodiscard]] bool has_true_jump(int e) const {
     if (e == 0 || e == elements || !is_table || !accuracy.is_selective) return false;
     const double x = stretches[e].inner;
-    const auto [lighter, heavier] = std::minmax(stretches[e - 1].outer_mass, stretches[e].inner_mass);
+    const double lighter = std::min(stretches[e - 1].outer_mass, stretches[e].inner_mass);
+    const double heavier = std::max(stretches[e - 1].outer_mass, stretches[e].inner_mass);
     if (heavier * x < thinness_of_plane(accuracy)) return false;
     const double reach = kLengthsOfLayer / heavier;
     if (heavier * x < kBlurredLayer && has_output(x - reach, x + reach)) return false;
@@ -189,12 +196,12 @@ struct Relaxation {
     return stretches[e].outer * stretches[e].outer * nodes.get(&NodeBlock::inverse_dx, e, kDegree);
   }
 
-  /// The elements that overlap a stretch of ln x.
-  [[nodiscard]] auto elements_between(double inner, double outer) const {
+  /// The first element that overlaps a stretch of ln x, and the one after the last.
+  [[nodiscard]] std::pair<int, int> elements_between(double inner, double outer) const {
     const auto place = [&](double t) {
       return static_cast<int>(std::ranges::lower_bound(breaks.subspan(1), t) - breaks.begin());
     };
-    return std::views::iota(std::min(place(inner) - 1, elements), std::min(place(outer), elements));
+    return {place(inner) - 1, std::min(place(outer), elements)};
   }
 
   void mark_exact_layers() const {
@@ -204,7 +211,8 @@ struct Relaxation {
           std::max(kLengthsOfLayer * layer.width, kThinnestElement * std::max(1.0, std::abs(layer.t)));
       // Beyond the source the flux only falls.
       const bool is_last = equations.problem().source->is_past_core(std::exp(layer.t)) && is_table;
-      for (const int e : elements_between(layer.t - reach, is_last ? kInfinity : layer.t + reach))
+      for (auto [e, end] = elements_between(layer.t - reach, is_last ? kInfinity : layer.t + reach); e < end;
+           ++e)
         indicators[e].is_in_layer = true;
     }
   }
@@ -233,7 +241,7 @@ struct Relaxation {
     for (const ThinLayer& layer : layers) {
       if (layer.kind != ThinLayer::Flux::resolvable || ThinLayer::kRoughness * layer.flux < least_peak)
         continue;
-      for (const int e : elements_between(layer.t - layer.width, layer.t + layer.width)) {
+      for (auto [e, end] = elements_between(layer.t - layer.width, layer.t + layer.width); e < end; ++e) {
         if (e == 0 || breaks[e + 1] - breaks[e] < kWidthsShown * layer.width) continue;
         stretches[e].may_hold_peak = true;
         indicators[e].error = std::max(indicators[e].error, 1.0);
@@ -335,8 +343,9 @@ struct Relaxation {
           equations.problem().source->is_past_core(stretch.inner) &&
           !equations.problem().source->is_past_core(stretches[e - 1].inner))
         indicator.inner_focus = {
-            breaks[e], std::max(kThinnestElement, (breaks[e + 1] - breaks[e]) *
-                                                      std::min(0.05, accuracy.tolerance / indicator.error))};
+            breaks[e], std::max(kThinnestElement,
+                                (breaks[e + 1] - breaks[e]) *
+                                    std::min(kMostShareAtSurface, accuracy.tolerance / indicator.error))};
       return;
     }
     const double output = stretch.holds_output ? next_output(accuracy, stretch.inner) : kNaN;
@@ -345,9 +354,9 @@ struct Relaxation {
       const bool has_layer =
           end < elements && indicators[end].jump * nodes.get(&NodeBlock::dx, e, kDegree / 2) > slope_error;
       // An output that is clear of the layer needs only a buffer.
-      const double width =
-          std::abs(output - x) > kLengthsOfLayer / mass ? 0.5 * std::abs(output - x) : 1.5 / mass;
-      const bool is_wanted = has_layer && (!has_true_jump(end) || width > 2 / mass ||
+      const bool is_clear = std::abs(output - x) > kLengthsOfLayer / mass;
+      const double width = is_clear ? 0.5 * std::abs(output - x) : kLengthsOfFirstElement / mass;
+      const bool is_wanted = has_layer && (!has_true_jump(end) || is_clear ||
                                            error_at_end(e, end == e ? e - 1 : end) > accuracy.tolerance);
       return ErrorIndicator::Focus{breaks[end], is_wanted ? std::max(kThinnestElement, width / x) : 0};
     };

@@ -62,6 +62,12 @@ Extent Interpolant::extent(bool with_gradients) const {
   extent.curvature = greatest(std::abs(innermost.p) / innermost.x, [](const Sample& at) {
     return std::abs(at.p) / std::max(at.x, Extent::kInnermost);
   });
+  for (const ThinLayer& layer : layers_) {
+    if (layer.kind == ThinLayer::Flux::resolvable) continue;
+    const double x = std::exp(layer.t);
+    extent.gradient = std::max(extent.gradient, layer.flux / (x * x));
+    extent.curvature = std::max(extent.curvature, layer.flux / (x * x * std::max(x, Extent::kInnermost)));
+  }
   return extent;
 }
 

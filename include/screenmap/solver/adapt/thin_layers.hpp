@@ -16,6 +16,8 @@ struct ThinLayer {
   };
   /// An estimate of `flux` is good to this factor.
   static constexpr double kRoughness = 5;
+  /// A few roundings, by which a row and an output that were typed alike may differ.
+  static constexpr double kRoundingOfRadius = 1e-15;
 
   double t;      ///< ln x
   double width;  ///< in ln x
@@ -25,7 +27,7 @@ struct ThinLayer {
 
   /// Whether `x` is on that row but for rounding, and no mesh shows the field there.
   [[nodiscard]] bool gives_field_at(double x) const {
-    return kind != Flux::resolvable && on_row && std::abs(x - on_row->x) < 1e-15 * x;
+    return kind != Flux::resolvable && on_row && std::abs(x - on_row->x) < kRoundingOfRadius * x;
   }
 };
 
