@@ -169,6 +169,18 @@ TEST(HeavyField, TheEdgeOfACoreMayLieBesideARowOrAJump) {
   EXPECT_TRUE(keeps_its_promises(cross_check, planet));
 }
 
+TEST(HeavyField, AProbeMayLieOnTheLastRow) {
+  Solver solver;
+  Dice dice(9);
+  for (int trial = 0; trial < 400; ++trial) {
+    Point point = random_theory(dice, trial % 4 == 0 ? named::kChameleon : named::kSymmetron);
+    if (point.delta_c < 0 || point.has_host()) continue;
+    point.source = measured_table(trial % 3 == 0 ? Measured::planet : Measured::polytrope);
+    point.probe = 1;
+    EXPECT_EQ(word(solver.solve(point).status), "solved") << trial;
+  }
+}
+
 TEST(HeavyField, AConvexQuarticHasASolutionAtAnyDensity) {
   // In λφ⁴, φ³ goes as the density. So V′ = m² (1 − u³)/3, with u = φ over its value in the surroundings.
   for (const double cube : {1e-3, 1e6, 1e30}) {

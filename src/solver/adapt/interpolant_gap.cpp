@@ -23,6 +23,8 @@ constexpr double kForgottenFolds = 15;
 constexpr double kUnderflowFolds = 760;
 /// The integration starts at this share of the radius at which it ends, where it starts from the centre.
 constexpr double kCoreStart = 1e-12;
+/// Some milliseconds, which is ample for a core that does not underflow.
+constexpr int kMostCoreEvaluations = 300'000;
 
 }  // namespace
 
@@ -30,6 +32,10 @@ double Interpolant::log_gap(double x) const {
   const Model& model = problem_.model;
   const double limit = model.strong_field().limit;
   const double t = std::log(x);
+  if (std::ranges::any_of(layers_, [&](const ThinLayer& layer) { return layer.gives_field_at(x); })) {
+    const double gap = model.gap(at(t, x, 0).sample.q);
+    return gap > kLinearCore * kLinearCore ? std::log(gap) : kNaN;
+  }
   if (t > far_field_.t) return std::log1p(-far_field_.value(t, x) / limit);
   const int e = x > 0 ? field_.break_at(t) - 1 : 0;
   const double xi = field_.coordinate(e, t);
@@ -69,10 +75,11 @@ double Interpolant::log_gap_in_core(double x) const {
             model.coupling(limit).first * field_.amplitude() * problem_.source->density(radius)) /
            model.at_rest(limit).z_at_rest();
   };
+  const auto side = [&](double radius) { return gap_at(radius) <= kLinearCore ? -1.0 : 1.0; };
+  const double outside = std::max(far_field_.x, 2 * x);
+  if (side(x) > 0 || side(outside) < 0) return kNaN;
   const double end =
-      boost::math::tools::bisect([&](double radius) { return gap_at(radius) - kLinearCore; }, x,
-                                 std::max(far_field_.x, 2 * x), boost::math::tools::eps_tolerance<double>())
-          .second;
+      boost::math::tools::bisect(side, x, outside, boost::math::tools::eps_tolerance<double>()).second;
   // M only falls outward, so its value at any radius bounds the e-folds inside that.
   for (double width = end - x; width > kCoreStart * end; width /= 2) {
     if (mass2(x + width) * width * width > kUnderflowFolds * kUnderflowFolds) return -kInfinity;
@@ -81,7 +88,10 @@ double Interpolant::log_gap_in_core(double x) const {
       std::max(kCoreStart * end,
                x - kForgottenFolds / std::sqrt(std::max(mass2(std::max(x, kCoreStart * end)), kTiny)));
   using State = std::array<double, 2>;  // x y, and ln u
+  // Where the core ends in a layer that the mesh has left unresolved, y may have a pole on the way.
+  int evaluations = 0;
   const auto rates = [&](const State& state, State& rate, double t) {
+    if (++evaluations > kMostCoreEvaluations) return rate.fill(0);
     const double radius = std::exp(t);
     rate = {radius * radius * mass2(radius) - state[0] * (1 + state[0]), state[0]};
   };
@@ -95,7 +105,7 @@ double Interpolant::log_gap_in_core(double x) const {
   advance(start, x);
   state[1] = 0;
   advance(std::max(start, x), end);
-  return std::log(gap_at(end)) - state[1];
+  return evaluations > kMostCoreEvaluations ? kNaN : std::log(gap_at(end)) - state[1];
 }
 
 }  // namespace screenmap

@@ -23,6 +23,8 @@ constexpr double kFarthestContestedLimit = 1e-3;
 /// little. Both grow where g is steep, or an end is near.
 constexpr double kUnknownBend = 0.5;
 constexpr double kLeastBend = 0.03;
+/// A secant from a value beyond this may be far steeper than g is at the root, as it is from beside a fold.
+constexpr double kLinearG = 0.3;
 /// A g that rises more slowly than this only creeps toward zero, as in a cone, so its root must be bracketed.
 constexpr double kLeastRise = 0.05;
 /// A step covers at most two decades of λ. Where Z_θ may recover it covers −g, in which terms that go as λ
@@ -150,6 +152,7 @@ AngularLimit::Root AngularLimit::root() const {
   const Value before = values_[count - 2];
   const double rise = (now.g - before.g) / (now.t - before.t);
   const double t = now.t - now.g / rise;
+  if (std::abs(before.g) > kLinearG && std::abs(now.g) > kLimitPrecision) return {t, rise, kInfinity};
   const double distance = std::abs(t - now.t);
   if (distance > kFarthestLimit && count == 2) return {t, rise, distance};
   const double spread =
