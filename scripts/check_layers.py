@@ -41,10 +41,12 @@ def reach(module: str) -> set[str]:
     return {module}.union(*map(reach, USES[module]))
 
 
-def faults_of(line: str, module: str, layer: str) -> Iterator[str]:
+def faults_of(line: str, module: str, layer: str, is_public: bool) -> Iterator[str]:
     own, library = OWN_INCLUDE.match(line), LIBRARY_INCLUDE.match(line)
     if own and own[1] not in reach(module):
         yield f"'{module}' may not use '{own[1]}': move what it needs down."
+    if own and is_public and "screenmap/" not in line:
+        yield "an installed header may include only installed ones."
     if library and LIBRARIES[library[1]] != module:
         yield f"only '{LIBRARIES[library[1]]}' may include {library[1]}."
     if module != "solver":
@@ -64,7 +66,9 @@ def faults(project: Path) -> Iterator[str]:
                 yield f"{path}: its folder is no module or layer: add it in {Path(__file__).name}."
                 continue
             for number, line in enumerate(path.read_text(encoding="utf-8").splitlines(), start=1):
-                yield from (f"{path}:{number}: {fault}" for fault in faults_of(line, module, layer))
+                yield from (
+                    f"{path}:{number}: {fault}" for fault in faults_of(line, module, layer, root != "src")
+                )
     for folder, count in Counter(path.parent for path in (project / "src").rglob("*.cpp")).items():
         if count > MOST_SOURCES:
             yield f"{folder}: {count} sources are too many for one folder: sort them by their jobs."

@@ -6,7 +6,7 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <cmath>
 
-#include "screenmap/physics/sizes.hpp"
+#include "physics/sizes.hpp"
 
 namespace screenmap {
 namespace {

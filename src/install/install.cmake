@@ -4,13 +4,8 @@ set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/screenmap)
 
 install(TARGETS screenmap)
 install(TARGETS screenmap_physics screenmap_solver EXPORT screenmap)
-# An installed header is a promise, so each is named.
-foreach(header equation errors measured named_theory outputs point scaling settings source spline surroundings theory)
-  install(FILES ${PROJECT_SOURCE_DIR}/include/screenmap/physics/${header}.hpp
-          DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/screenmap/physics)
-endforeach()
-install(FILES ${PROJECT_SOURCE_DIR}/include/screenmap/solver/solver.hpp
-        DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/screenmap/solver)
+# Each header in include/ is a promise.
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/screenmap TYPE INCLUDE)
 install(EXPORT screenmap NAMESPACE screenmap:: FILE screenmap-targets.cmake DESTINATION ${package_folder})
 write_basic_package_version_file(screenmap-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES install/screenmap-config.cmake ${CMAKE_CURRENT_BINARY_DIR}/screenmap-config-version.cmake

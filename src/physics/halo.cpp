@@ -1,4 +1,4 @@
-#include "screenmap/physics/halo.hpp"
+#include "physics/halo.hpp"
 
 namespace screenmap {
 namespace {

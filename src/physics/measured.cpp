@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "screenmap/physics/sizes.hpp"
+#include "physics/sizes.hpp"
 
 namespace screenmap {
 

@@ -2,12 +2,12 @@
 
 #include <fmt/format.h>
 
-#include "screenmap/physics/halo.hpp"
-#include "screenmap/physics/history/history.hpp"
+#include "physics/halo.hpp"
+#include "physics/history/history.hpp"
+#include "physics/sizes.hpp"
 #include "screenmap/physics/measured.hpp"
 #include "screenmap/physics/named_theory.hpp"
 #include "screenmap/physics/scaling.hpp"
-#include "screenmap/physics/sizes.hpp"
 #include "screenmap/physics/source.hpp"
 
 namespace screenmap {

@@ -1,4 +1,4 @@
-#include "screenmap/physics/observations.hpp"
+#include "physics/observations.hpp"
 
 #include <algorithm>
 

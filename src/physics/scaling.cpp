@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "screenmap/physics/sizes.hpp"
+#include "physics/sizes.hpp"
 
 namespace screenmap {
 namespace {
@@ -79,6 +79,11 @@ Classified classify(const Point& point) {
   if (const std::optional<Surroundings> around = background(point)) return classify(point, *around);
   if (point.Gamma <= 0) return verdict(Status::gradient_unstable);
   return point.M2 < 0 ? verdict(Status::tachyonic) : verdict(Status::no_solution, BranchEnd::no_background);
+}
+
+bool is_massless_in_surroundings(const Point& point) {
+  return point.delta_inf != 0 && point.M2 == 0 && point.M_nl2 == 0 && point.M_nl3 == 0 && point.b_1 == 0 &&
+         classify(point).branch_end == BranchEnd::no_background;
 }
 
 Classified classify(const Point& point, const Surroundings& around) {

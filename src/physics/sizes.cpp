@@ -1,9 +1,9 @@
-#include "screenmap/physics/sizes.hpp"
+#include "physics/sizes.hpp"
 
 #include <algorithm>
 #include <numbers>
 
-#include "screenmap/physics/constants.hpp"
+#include "physics/constants.hpp"
 #include "screenmap/physics/scaling.hpp"
 
 namespace screenmap {
@@ -51,8 +51,8 @@ bool is_set_by_size(const Point& point, const Input& input) {
 }
 
 double mean_matter_density(const Point& point) {
-  constexpr double kC2OverG = si::kMegaparsec * si::kLightSpeed * si::kLightSpeed / si::kSolarGM;
-  return 3 * std::pow(hubble_rate(point), 2) * point.Omega_m * kC2OverG / (8 * std::numbers::pi);
+  return 3 * std::pow(hubble_rate(point), 2) * point.Omega_m * si::kSolarMassesPerMpc /
+         (8 * std::numbers::pi);
 }
 
 void apply_sizes(Point& point) {

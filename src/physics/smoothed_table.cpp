@@ -1,4 +1,4 @@
-#include "screenmap/physics/smoothed_table.hpp"
+#include "physics/smoothed_table.hpp"
 
 #include <algorithm>
 #include <boost/math/special_functions/legendre.hpp>

@@ -6,9 +6,9 @@
 #include <cmath>
 #include <functional>
 
-#include "screenmap/physics/halo.hpp"
+#include "physics/halo.hpp"
+#include "physics/smoothed_table.hpp"
 #include "screenmap/physics/measured.hpp"
-#include "screenmap/physics/smoothed_table.hpp"
 
 namespace screenmap {
 namespace {

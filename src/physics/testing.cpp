@@ -1,8 +1,8 @@
-#include "screenmap/physics/testing.hpp"
+#include "physics/testing.hpp"
 
-#include "screenmap/physics/constants.hpp"
+#include "physics/constants.hpp"
+#include "physics/sizes.hpp"
 #include "screenmap/physics/scaling.hpp"
-#include "screenmap/physics/sizes.hpp"
 
 namespace screenmap {
 namespace {
@@ -54,7 +54,7 @@ TestResult result_of(const Observation& test, const Point& point, const Outputs&
   const bool is_stable = out.status == Status::solved || out.status == Status::no_solution;
   if (!is_truncated && (!is_stable || out.history == Fate::unstable)) return TestResult::ruled_out;
   if (std::abs(std::log1p(point.z) - std::log1p(test.z)) > kSameEpoch) return TestResult::other_epoch;
-  if (is_truncated) return TestResult::cannot_judge;
+  if (is_truncated || is_massless_in_surroundings(point)) return TestResult::cannot_judge;
 
   const double value = tested_value(test, point, out);
   const bool has_solution = out.status == Status::solved &&

@@ -7,8 +7,8 @@
 #include <optional>
 #include <span>
 
+#include "physics/truncation.hpp"
 #include "screenmap/physics/named_theory.hpp"
-#include "screenmap/physics/truncation.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,4 +1,4 @@
-#include "screenmap/physics/truncation.hpp"
+#include "physics/truncation.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -9,11 +9,11 @@
 #include <nanobind/stl/vector.h>
 
 #include "campaign/reader/values.hpp"
+#include "physics/sizes.hpp"
 #include "python/bindings.hpp"
 #include "screenmap/physics/errors.hpp"
 #include "screenmap/physics/named_theory.hpp"
 #include "screenmap/physics/scaling.hpp"
-#include "screenmap/physics/sizes.hpp"
 #include "screenmap/physics/theory.hpp"
 
 namespace screenmap {

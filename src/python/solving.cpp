@@ -16,7 +16,7 @@
 #include "python/kept_solver.hpp"
 #include "python/keywords.hpp"
 #include "screenmap/physics/named_theory.hpp"
-#include "screenmap/solver/outer_study.hpp"
+#include "solver/outer_study.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,8 +1,8 @@
-#include "screenmap/solver/known_shapes.hpp"
+#include "solver/known_shapes.hpp"
 
 #include <algorithm>
 
-#include "screenmap/solver/model/second_order.hpp"
+#include "solver/model/second_order.hpp"
 
 namespace screenmap {
 namespace {

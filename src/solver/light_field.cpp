@@ -1,4 +1,4 @@
-#include "screenmap/solver/light_field.hpp"
+#include "solver/light_field.hpp"
 
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>

@@ -1,19 +1,17 @@
-#include "screenmap/solver/observables.hpp"
+#include "solver/observables.hpp"
 
 #include <algorithm>
 #include <numbers>
 
-#include "screenmap/physics/constants.hpp"
+#include "physics/constants.hpp"
 #include "screenmap/physics/measured.hpp"
 #include "screenmap/physics/named_theory.hpp"
-#include "screenmap/solver/adapt/waves.hpp"
-#include "screenmap/solver/model/time_operator.hpp"
+#include "solver/adapt/waves.hpp"
+#include "solver/model/time_operator.hpp"
 
 namespace screenmap {
 namespace {
 
-/// c²/G in M☉/Mpc.
-constexpr double kSolarMassesPerMpc = si::kMegaparsec * si::kLightSpeed * si::kLightSpeed / si::kSolarGM;
 /// The caveats are set where the terms that the equation drops, in (H r)² and in the potentials, reach a per
 /// cent. Q enters those squared.
 constexpr double kHorizonFraction = 0.1;
@@ -97,7 +95,15 @@ Mechanism strongest(const Model& model, const Sample& at, bool is_screened) {
 void add_mass(const Point& point, const Source& source, double contrast, Outputs& out) {
   const double eta = hubble_rate(point) * point.R;
   out.mu = 1.5 * point.Omega_m * eta * eta * contrast * point.R * source.total_mass();
-  out.mass = out.mu * kSolarMassesPerMpc;
+  out.mass = out.mu * si::kSolarMassesPerMpc;
+}
+
+std::int8_t caveats_of(const Point& point, double mu, double r_star, double peak_Q) {
+  // For a profile with radii of its own, R is only a unit.
+  const double size = point.R * table_stretch(point);
+  const bool beyond_horizon = hubble_rate(point) * std::fmax(size, r_star) > kHorizonFraction;
+  const bool strong_field = std::abs(mu) / size > kStrongPotential || peak_Q > point.max_Q;
+  return static_cast<std::int8_t>((beyond_horizon ? kBeyondHorizon : 0) | (strong_field ? kStrongField : 0));
 }
 
 void add_verdicts(const Point& point, double peak_Q, Outputs& out) {
@@ -106,12 +112,7 @@ void add_verdicts(const Point& point, double peak_Q, Outputs& out) {
   const bool is_hidden =
       std::abs(out.force_ratio) <= point.max_force_ratio && std::abs(out.slip) <= point.max_slip;
   out.viable = is_elliptic && is_hidden ? Viable::yes : Viable::no;
-  // For a profile with radii of its own, R is only a unit.
-  const double size = point.R * table_stretch(point);
-  const bool beyond_horizon = hubble_rate(point) * std::fmax(size, out.r_star) > kHorizonFraction;
-  const bool strong_field = std::abs(out.mu) / size > kStrongPotential || peak_Q > point.max_Q;
-  out.caveats =
-      static_cast<std::int8_t>((beyond_horizon ? kBeyondHorizon : 0) | (strong_field ? kStrongField : 0));
+  out.caveats = caveats_of(point, out.mu, out.r_star, peak_Q);
 }
 
 /// A large κ₋/Γ means either a background that changes that much faster than H, or a dropped term Q̇∇²Q that
@@ -204,6 +205,12 @@ double truncation_of(const Point& point, const Scaled& scaled, const Extent& ext
   return TruncatedTerms(point).truncation({std::max(size(extent.least), size(extent.greatest)),
                                            unit * extent.gradient / eta,
                                            unit * extent.curvature / (eta * eta)});
+}
+
+std::int8_t caveats_of_object(const Point& point, const Source& source, double contrast) {
+  Outputs out;
+  add_mass(point, source, contrast, out);
+  return caveats_of(point, out.mu, kNaN, 0);
 }
 
 void observe_surroundings(const Point& point, const Scaled& scaled, Outputs& out) {

@@ -1,10 +1,10 @@
-#include "screenmap/solver/outer_study.hpp"
+#include "solver/outer_study.hpp"
 
 #include "screenmap/physics/errors.hpp"
 #include "screenmap/physics/scaling.hpp"
-#include "screenmap/solver/adapt/interpolant.hpp"
-#include "screenmap/solver/continuation/branch_solver.hpp"
-#include "screenmap/solver/model/catalogue.hpp"
+#include "solver/adapt/interpolant.hpp"
+#include "solver/continuation/branch_solver.hpp"
+#include "solver/model/catalogue.hpp"
 
 namespace screenmap {
 namespace {

@@ -7,14 +7,14 @@
 #include <stdexcept>
 #include <utility>
 
-#include "screenmap/physics/halo.hpp"
-#include "screenmap/physics/history/evolution.hpp"
-#include "screenmap/physics/testing.hpp"
-#include "screenmap/solver/continuation/branch_solver.hpp"
-#include "screenmap/solver/known_shapes.hpp"
-#include "screenmap/solver/model/catalogue.hpp"
-#include "screenmap/solver/observables.hpp"
-#include "screenmap/solver/stability_limit.hpp"
+#include "physics/halo.hpp"
+#include "physics/history/evolution.hpp"
+#include "physics/testing.hpp"
+#include "solver/continuation/branch_solver.hpp"
+#include "solver/known_shapes.hpp"
+#include "solver/model/catalogue.hpp"
+#include "solver/observables.hpp"
+#include "solver/stability_limit.hpp"
 
 namespace screenmap {
 namespace {
@@ -94,7 +94,7 @@ class Solver::Workspace {
     if (outputs.truncation > point.max_truncation)
       outputs.caveats = static_cast<std::int8_t>(std::max<int>(outputs.caveats, 0) | kTruncated);
     if (outputs.status == Status::solved) return outputs;
-    if (is_finding(outputs.status)) outputs.viable = Viable::no;
+    if (is_finding(outputs.status) && !is_massless_in_surroundings(point)) outputs.viable = Viable::no;
     return outputs;
   }
 
@@ -174,6 +174,8 @@ class Solver::Workspace {
       outputs.delta_crit = scaled.baseline + scaled.sign * outcome.end_amplitude;
       outputs.error = outcome.end_error + outcome.smoothing_error;
       outputs.truncation = truncation_of(point, scaled, outcome.end_extent);
+      if (const std::int8_t caveats = caveats_of_object(point, shape.source, scaled.contrast); caveats != 0)
+        outputs.caveats = caveats;
     } else if (outcome.is_trivial) {
       outputs = observe_without_scalar(point, shape.source, scaled.contrast, profiles);
       observe_uniform_waves(point, scaled, outputs, speeds_);

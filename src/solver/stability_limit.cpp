@@ -1,4 +1,4 @@
-#include "screenmap/solver/stability_limit.hpp"
+#include "solver/stability_limit.hpp"
 
 namespace screenmap {
 namespace {

@@ -2,7 +2,7 @@
 #include <boost/math/tools/roots.hpp>
 #include <limits>
 
-#include "screenmap/solver/adapt/corrector.hpp"
+#include "solver/adapt/corrector.hpp"
 #include "support/objects.hpp"
 
 namespace screenmap::testing {

@@ -1,7 +1,7 @@
 /// Fields whose Compton length is far under the size of their source, up to the couplings and ranges that
 /// papers plot.
 
-#include "screenmap/physics/sizes.hpp"
+#include "physics/sizes.hpp"
 #include "support/cases.hpp"
 #include "support/objects.hpp"
 #include "support/random_theories.hpp"

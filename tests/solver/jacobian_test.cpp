@@ -1,6 +1,6 @@
 /// The analytic Jacobian against central differences of the residual, and its factors against the Jacobian.
 
-#include "screenmap/solver/bvp/jacobian.hpp"
+#include "solver/bvp/jacobian.hpp"
 
 #include "support/models.hpp"
 #include "support/objects.hpp"

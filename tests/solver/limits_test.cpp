@@ -2,7 +2,7 @@
 
 #include <numbers>
 
-#include "screenmap/physics/sizes.hpp"
+#include "physics/sizes.hpp"
 #include "support/cases.hpp"
 #include "support/objects.hpp"
 

@@ -1,6 +1,6 @@
 /// The model interface: a new equation needs its formulas and nothing else.
 
-#include "screenmap/solver/adapt/interpolant.hpp"
+#include "solver/adapt/interpolant.hpp"
 #include "support/models.hpp"
 #include "support/objects.hpp"
 

@@ -1,7 +1,7 @@
 /// What must hold at seeded random points from the whole range.
 
-#include "screenmap/solver/adapt/interpolant.hpp"
-#include "screenmap/solver/continuation/branch_solver.hpp"
+#include "solver/adapt/interpolant.hpp"
+#include "solver/continuation/branch_solver.hpp"
 #include "support/objects.hpp"
 
 namespace screenmap::testing {

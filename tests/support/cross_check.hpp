@@ -8,10 +8,10 @@
 #include <vector>
 
 #include "screenmap/physics/scaling.hpp"
-#include "screenmap/solver/continuation/branch_solver.hpp"
-#include "screenmap/solver/model/catalogue.hpp"
-#include "screenmap/solver/model/second_order.hpp"
 #include "screenmap/solver/solver.hpp"
+#include "solver/continuation/branch_solver.hpp"
+#include "solver/model/catalogue.hpp"
+#include "solver/model/second_order.hpp"
 
 namespace screenmap::testing {
 

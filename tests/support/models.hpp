@@ -2,8 +2,8 @@
 
 /// Models that are not the paper's, written as a user would: formulas alone, with no closed forms.
 
-#include "screenmap/solver/model/adapters.hpp"
-#include "screenmap/solver/model/model.hpp"
+#include "solver/model/adapters.hpp"
+#include "solver/model/model.hpp"
 
 namespace screenmap::testing {
 

@@ -44,6 +44,10 @@ struct Classified {
 /// The same in given surroundings, for a point that has passed in its own.
 [[nodiscard]] Classified classify(const Point& point, const Surroundings& around);
 
+/// Whether the point asks for uniform surroundings of a field that has no potential. The field then has no
+/// static value there, which is a fault of the request and not of the theory.
+[[nodiscard]] bool is_massless_in_surroundings(const Point& point);
+
 /// b = α_B + 2α_M, the coupling to matter.
 [[nodiscard]] inline double matter_coupling(const Point& p) { return p.alpha_B + 2 * p.alpha_M; }
 

@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <set>
 
-#include "screenmap/physics/halo.hpp"
-#include "screenmap/physics/observations.hpp"
-#include "screenmap/physics/sizes.hpp"
+#include "physics/halo.hpp"
+#include "physics/observations.hpp"
+#include "physics/sizes.hpp"
 
 namespace screenmap {
 namespace {

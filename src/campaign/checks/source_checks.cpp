@@ -6,8 +6,8 @@
 #include <cmath>
 #include <set>
 
-#include "screenmap/physics/halo.hpp"
-#include "screenmap/physics/sizes.hpp"
+#include "physics/halo.hpp"
+#include "physics/sizes.hpp"
 #include "screenmap/physics/source.hpp"
 
 namespace screenmap {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "screenmap/physics/halo.hpp"
+#include "physics/halo.hpp"
 #include "screenmap/physics/scaling.hpp"
 
 namespace screenmap {
@@ -42,11 +42,6 @@ bool is_screened_halo_that_ends_at_radius(const Point& point) {
   return scaled && is_screened_by_depth(point, *scaled);
 }
 
-bool is_massless_in_dense_surroundings(const Point& point) {
-  return point.delta_inf != 0 && point.M2 == 0 && !has_potential(point) &&
-         classify(point).branch_end == BranchEnd::no_background;
-}
-
 }  // namespace
 
 void warn_of_surroundings(const Campaign& campaign, const Places& places, Notes& notes) {
@@ -62,7 +57,7 @@ void warn_of_surroundings(const Campaign& campaign, const Places& places, Notes&
                  "can cut the force severalfold even deep inside. Set extent to the r/R at which the halo "
                  "ends, such as 4, or to 1 if it does end at R.");
     }
-    if (is_massless_in_dense_surroundings(point)) {
+    if (is_massless_in_surroundings(point)) {
       notes.warn({},
                  "at some points the field is massless and delta_inf is not 0. Such a field has no static "
                  "value in uniform surroundings, so those points will be no_solution, which says nothing of "

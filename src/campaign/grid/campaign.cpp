@@ -4,9 +4,9 @@
 #include <cmath>
 #include <set>
 
+#include "physics/observations.hpp"
+#include "physics/sizes.hpp"
 #include "screenmap/physics/measured.hpp"
-#include "screenmap/physics/observations.hpp"
-#include "screenmap/physics/sizes.hpp"
 
 namespace screenmap {
 namespace {

@@ -8,7 +8,7 @@
 #include <set>
 
 #include "campaign/checks/campaign_checks.hpp"
-#include "screenmap/physics/history/history.hpp"
+#include "physics/history/history.hpp"
 
 namespace screenmap {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "screenmap/physics/observations.hpp"
+#include "physics/observations.hpp"
 
 namespace screenmap {
 namespace {

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "campaign/grid/histories.hpp"
-#include "screenmap/physics/history/history.hpp"
+#include "physics/history/history.hpp"
 #include "screenmap/physics/named_theory.hpp"
 #include "screenmap/physics/scaling.hpp"
 

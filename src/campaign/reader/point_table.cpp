@@ -16,8 +16,8 @@
 #include "campaign/reader/values.hpp"
 #include "formats/chains/chain_files.hpp"
 #include "formats/text/table_reader.hpp"
-#include "screenmap/physics/observations.hpp"
-#include "screenmap/physics/sizes.hpp"
+#include "physics/observations.hpp"
+#include "physics/sizes.hpp"
 
 namespace screenmap {
 namespace {

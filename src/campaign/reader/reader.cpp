@@ -17,9 +17,9 @@
 #include "formats/boltzmann/hi_class.hpp"
 #include "formats/text/assignments.hpp"
 #include "formats/text/units.hpp"
+#include "physics/observations.hpp"
+#include "physics/sizes.hpp"
 #include "screenmap/physics/named_theory.hpp"
-#include "screenmap/physics/observations.hpp"
-#include "screenmap/physics/sizes.hpp"
 
 namespace screenmap {
 namespace {

@@ -8,9 +8,9 @@
 #include "cli/output/layout.hpp"
 #include "cli/output/reports.hpp"
 #include "formats/text/text.hpp"
+#include "physics/sizes.hpp"
 #include "screenmap/physics/errors.hpp"
 #include "screenmap/physics/named_theory.hpp"
-#include "screenmap/physics/sizes.hpp"
 #include "screenmap/solver/solver.hpp"
 #include "store/output_files.hpp"
 

@@ -6,7 +6,7 @@
 
 #include "cli/output/fit_report.hpp"
 #include "judging/judgement.hpp"
-#include "screenmap/physics/constants.hpp"
+#include "physics/constants.hpp"
 
 namespace screenmap::cli {
 namespace {

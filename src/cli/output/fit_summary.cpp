@@ -8,7 +8,7 @@
 #include "cli/output/fit_report.hpp"
 #include "cli/output/layout.hpp"
 #include "cli/output/reports.hpp"
-#include "screenmap/physics/constants.hpp"
+#include "physics/constants.hpp"
 
 namespace screenmap::cli {
 namespace {

@@ -8,7 +8,7 @@
 #include <numbers>
 
 #include "formats/profiles/profile_rows.hpp"
-#include "screenmap/physics/constants.hpp"
+#include "physics/constants.hpp"
 #include "screenmap/physics/source.hpp"
 
 namespace screenmap {

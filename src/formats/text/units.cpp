@@ -8,7 +8,7 @@
 #include <charconv>
 #include <cmath>
 
-#include "screenmap/physics/constants.hpp"
+#include "physics/constants.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,4 +1,4 @@
-#include "screenmap/physics/history/evolution.hpp"
+#include "physics/history/evolution.hpp"
 
 #include <cmath>
 

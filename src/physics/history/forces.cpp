@@ -1,9 +1,9 @@
-#include "screenmap/physics/history/forces.hpp"
+#include "physics/history/forces.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "screenmap/physics/history/peak.hpp"
+#include "physics/history/peak.hpp"
 #include "screenmap/physics/scaling.hpp"
 #include "screenmap/physics/spline.hpp"
 

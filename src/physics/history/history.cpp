@@ -1,4 +1,4 @@
-#include "screenmap/physics/history/history.hpp"
+#include "physics/history/history.hpp"
 
 #include <fmt/format.h>
 

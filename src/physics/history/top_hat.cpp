@@ -1,4 +1,4 @@
-#include "screenmap/physics/history/top_hat.hpp"
+#include "physics/history/top_hat.hpp"
 
 #include <algorithm>
 #include <boost/math/interpolators/cubic_hermite.hpp>
@@ -7,7 +7,7 @@
 #include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
 #include <cmath>
 
-#include "screenmap/physics/history/peak.hpp"
+#include "physics/history/peak.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,4 +1,4 @@
-#include "screenmap/solver/adapt/adaptive_solver.hpp"
+#include "solver/adapt/adaptive_solver.hpp"
 
 #include <algorithm>
 #include <utility>

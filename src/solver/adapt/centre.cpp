@@ -1,4 +1,4 @@
-#include "screenmap/solver/adapt/centre.hpp"
+#include "solver/adapt/centre.hpp"
 
 #include <algorithm>
 

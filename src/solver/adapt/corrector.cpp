@@ -1,6 +1,6 @@
-#include "screenmap/solver/adapt/corrector.hpp"
+#include "solver/adapt/corrector.hpp"
 
-#include "screenmap/solver/adapt/false_vacuum.hpp"
+#include "solver/adapt/false_vacuum.hpp"
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
-#include "screenmap/solver/adapt/element_measures.hpp"
+#include "solver/adapt/element_measures.hpp"
 
-#include "screenmap/solver/mesh/accuracy.hpp"
+#include "solver/mesh/accuracy.hpp"
 
 namespace screenmap {
 namespace {

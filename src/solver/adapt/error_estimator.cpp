@@ -1,9 +1,9 @@
-#include "screenmap/solver/adapt/error_estimator.hpp"
+#include "solver/adapt/error_estimator.hpp"
 
 #include <algorithm>
 
-#include "screenmap/solver/adapt/error_norm.hpp"
-#include "screenmap/solver/adapt/overrun.hpp"
+#include "solver/adapt/error_norm.hpp"
+#include "solver/adapt/overrun.hpp"
 
 namespace screenmap {
 namespace {

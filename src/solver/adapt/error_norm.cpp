@@ -1,9 +1,9 @@
-#include "screenmap/solver/adapt/error_norm.hpp"
+#include "solver/adapt/error_norm.hpp"
 
 #include <algorithm>
 
-#include "screenmap/solver/adapt/centre.hpp"
-#include "screenmap/solver/adapt/heavy_norm.hpp"
+#include "solver/adapt/centre.hpp"
+#include "solver/adapt/heavy_norm.hpp"
 
 namespace screenmap {
 namespace {

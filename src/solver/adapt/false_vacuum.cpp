@@ -1,4 +1,4 @@
-#include "screenmap/solver/adapt/false_vacuum.hpp"
+#include "solver/adapt/false_vacuum.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,12 +1,12 @@
-#include "screenmap/solver/adapt/heavy_norm.hpp"
+#include "solver/adapt/heavy_norm.hpp"
 
 #include <algorithm>
 
 #include <utility>
 
-#include "screenmap/solver/model/plane_layer.hpp"
+#include "solver/model/plane_layer.hpp"
 
-#include "screenmap/solver/model/plane_layer.hpp"
+#include "solver/model/plane_layer.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,4 +1,4 @@
-#include "screenmap/solver/adapt/interpolant.hpp"
+#include "solver/adapt/interpolant.hpp"
 
 #include <algorithm>
 

@@ -3,8 +3,8 @@
 #include <boost/math/quadrature/gauss.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 
-#include "screenmap/solver/adapt/minimum.hpp"
-#include "screenmap/solver/adapt/nodal_laplacian.hpp"
+#include "solver/adapt/minimum.hpp"
+#include "solver/adapt/nodal_laplacian.hpp"
 
 namespace screenmap {
 namespace {

@@ -5,7 +5,7 @@
 #include <boost/numeric/odeint/stepper/generation.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
 
-#include "screenmap/solver/adapt/interpolant.hpp"
+#include "solver/adapt/interpolant.hpp"
 
 namespace screenmap {
 namespace {

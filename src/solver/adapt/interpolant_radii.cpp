@@ -2,7 +2,7 @@
 
 #include <boost/math/tools/toms748_solve.hpp>
 
-#include "screenmap/solver/adapt/minimum.hpp"
+#include "solver/adapt/minimum.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,4 +1,4 @@
-#include "screenmap/solver/adapt/moving_mesh.hpp"
+#include "solver/adapt/moving_mesh.hpp"
 
 #include <algorithm>
 

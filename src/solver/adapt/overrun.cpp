@@ -1,4 +1,4 @@
-#include "screenmap/solver/adapt/overrun.hpp"
+#include "solver/adapt/overrun.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,9 +1,9 @@
-#include "screenmap/solver/adapt/remesher.hpp"
+#include "solver/adapt/remesher.hpp"
 
 #include <algorithm>
 #include <boost/math/quadrature/gauss.hpp>
 
-#include "screenmap/solver/adapt/overrun.hpp"
+#include "solver/adapt/overrun.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,8 +1,8 @@
-#include "screenmap/solver/adapt/thin_layers.hpp"
+#include "solver/adapt/thin_layers.hpp"
 
-#include "screenmap/solver/asymptotics/far_field.hpp"
-#include "screenmap/solver/model/inverse.hpp"
-#include "screenmap/solver/model/plane_layer.hpp"
+#include "solver/asymptotics/far_field.hpp"
+#include "solver/model/inverse.hpp"
+#include "solver/model/plane_layer.hpp"
 
 namespace screenmap {
 namespace {

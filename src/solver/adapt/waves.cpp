@@ -1,10 +1,10 @@
-#include "screenmap/solver/adapt/waves.hpp"
+#include "solver/adapt/waves.hpp"
 
 #include <boost/math/quadrature/gauss.hpp>
 #include <boost/math/quadrature/gauss_kronrod.hpp>
 
-#include "screenmap/solver/adapt/minimum.hpp"
-#include "screenmap/solver/adapt/nodal_laplacian.hpp"
+#include "solver/adapt/minimum.hpp"
+#include "solver/adapt/nodal_laplacian.hpp"
 
 namespace screenmap {
 namespace {

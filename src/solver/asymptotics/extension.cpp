@@ -1,4 +1,4 @@
-#include "screenmap/solver/asymptotics/extension.hpp"
+#include "solver/asymptotics/extension.hpp"
 
 #include <algorithm>
 

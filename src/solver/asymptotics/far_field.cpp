@@ -1,8 +1,8 @@
-#include "screenmap/solver/asymptotics/far_field.hpp"
+#include "solver/asymptotics/far_field.hpp"
 
 #include <algorithm>
 
-#include "screenmap/solver/mesh/accuracy.hpp"
+#include "solver/mesh/accuracy.hpp"
 
 namespace screenmap {
 namespace {

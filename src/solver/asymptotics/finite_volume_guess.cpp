@@ -1,9 +1,9 @@
-#include "screenmap/solver/asymptotics/finite_volume_guess.hpp"
+#include "solver/asymptotics/finite_volume_guess.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "screenmap/solver/model/inverse.hpp"
+#include "solver/model/inverse.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,8 +1,8 @@
-#include "screenmap/solver/asymptotics/initial_guess.hpp"
+#include "solver/asymptotics/initial_guess.hpp"
 
 #include <algorithm>
 
-#include "screenmap/physics/halo.hpp"
+#include "physics/halo.hpp"
 
 namespace screenmap {
 namespace {

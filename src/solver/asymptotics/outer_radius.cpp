@@ -1,4 +1,4 @@
-#include "screenmap/solver/asymptotics/outer_radius.hpp"
+#include "solver/asymptotics/outer_radius.hpp"
 
 #include <algorithm>
 

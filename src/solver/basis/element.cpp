@@ -1,4 +1,4 @@
-#include "screenmap/solver/basis/element.hpp"
+#include "solver/basis/element.hpp"
 
 #include <boost/math/quadrature/gauss.hpp>
 #include <boost/math/special_functions/legendre.hpp>

@@ -1,4 +1,4 @@
-#include "screenmap/solver/basis/trace.hpp"
+#include "solver/basis/trace.hpp"
 
 #include <string>
 

@@ -1,10 +1,10 @@
-#include "screenmap/solver/bvp/discretisation.hpp"
+#include "solver/bvp/discretisation.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "screenmap/solver/asymptotics/far_field.hpp"
-#include "screenmap/solver/bvp/steep_flux.hpp"
+#include "solver/asymptotics/far_field.hpp"
+#include "solver/bvp/steep_flux.hpp"
 
 namespace screenmap {
 namespace {

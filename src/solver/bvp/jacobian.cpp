@@ -1,4 +1,4 @@
-#include "screenmap/solver/bvp/jacobian.hpp"
+#include "solver/bvp/jacobian.hpp"
 
 #include <algorithm>
 #include <utility>

@@ -1,9 +1,9 @@
-#include "screenmap/solver/bvp/steep_flux.hpp"
+#include "solver/bvp/steep_flux.hpp"
 
 #include <numeric>
 
-#include "screenmap/solver/mesh/accuracy.hpp"
-#include "screenmap/solver/model/inverse.hpp"
+#include "solver/mesh/accuracy.hpp"
+#include "solver/model/inverse.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,7 +1,7 @@
-#include "screenmap/solver/bvp/wall_terms.hpp"
+#include "solver/bvp/wall_terms.hpp"
 
-#include "screenmap/solver/bvp/discretisation.hpp"
-#include "screenmap/solver/mesh/accuracy.hpp"
+#include "solver/bvp/discretisation.hpp"
+#include "solver/mesh/accuracy.hpp"
 
 namespace screenmap {
 namespace {

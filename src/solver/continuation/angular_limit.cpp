@@ -1,4 +1,4 @@
-#include "screenmap/solver/continuation/angular_limit.hpp"
+#include "solver/continuation/angular_limit.hpp"
 
 #include <algorithm>
 

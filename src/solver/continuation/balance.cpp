@@ -1,4 +1,4 @@
-#include "screenmap/solver/continuation/balance.hpp"
+#include "solver/continuation/balance.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,7 +1,7 @@
 /// A field whose coupling vanishes at q = 0, as a symmetron's does where the surroundings restore its
 /// symmetry.
 
-#include "screenmap/solver/continuation/branch_solver.hpp"
+#include "solver/continuation/branch_solver.hpp"
 
 namespace screenmap {
 namespace {

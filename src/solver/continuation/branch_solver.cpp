@@ -1,11 +1,11 @@
-#include "screenmap/solver/continuation/branch_solver.hpp"
+#include "solver/continuation/branch_solver.hpp"
 
 #include <algorithm>
 #include <utility>
 
-#include "screenmap/solver/adapt/interpolant.hpp"
-#include "screenmap/solver/model/plane_layer.hpp"
-#include "screenmap/solver/model/second_order.hpp"
+#include "solver/adapt/interpolant.hpp"
+#include "solver/model/plane_layer.hpp"
+#include "solver/model/second_order.hpp"
 
 namespace screenmap {
 namespace {

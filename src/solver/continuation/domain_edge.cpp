@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "screenmap/solver/continuation/branch_solver.hpp"
+#include "solver/continuation/branch_solver.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,4 +1,4 @@
-#include "screenmap/solver/continuation/event_detector.hpp"
+#include "solver/continuation/event_detector.hpp"
 
 #include <algorithm>
 #include <utility>

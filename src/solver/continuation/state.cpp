@@ -1,4 +1,4 @@
-#include "screenmap/solver/continuation/state.hpp"
+#include "solver/continuation/state.hpp"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "screenmap/solver/continuation/stepper.hpp"
+#include "solver/continuation/stepper.hpp"
 
 #include <algorithm>
 #include <boost/math/tools/toms748_solve.hpp>

@@ -1,9 +1,9 @@
-#include "screenmap/solver/continuation/test_functions.hpp"
+#include "solver/continuation/test_functions.hpp"
 
 #include <algorithm>
 
-#include "screenmap/solver/adapt/interpolant.hpp"
-#include "screenmap/solver/continuation/balance.hpp"
+#include "solver/adapt/interpolant.hpp"
+#include "solver/continuation/balance.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,10 +1,10 @@
-#include "screenmap/solver/mesh/mesh_plan.hpp"
+#include "solver/mesh/mesh_plan.hpp"
 
 #include <algorithm>
 #include <cmath>
 
 #include "screenmap/physics/point.hpp"
-#include "screenmap/solver/basis/lanes.hpp"
+#include "solver/basis/lanes.hpp"
 
 namespace screenmap {
 namespace {

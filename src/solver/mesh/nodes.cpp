@@ -1,4 +1,4 @@
-#include "screenmap/solver/mesh/nodes.hpp"
+#include "solver/mesh/nodes.hpp"
 
 #include <algorithm>
 

@@ -1,8 +1,8 @@
-#include "screenmap/solver/model/catalogue.hpp"
+#include "solver/model/catalogue.hpp"
 
 #include <utility>
 
-#include "screenmap/solver/model/second_order.hpp"
+#include "solver/model/second_order.hpp"
 
 namespace screenmap {
 namespace {

@@ -8,8 +8,8 @@ constexpr double kRoundingOfConvexity = 1e-10;
 /// The physical field is the one on which β keeps its sign. A symmetron has one such field, and never loses
 /// it.
 
-#include "screenmap/solver/model/adapters.hpp"
-#include "screenmap/solver/model/catalogue.hpp"
+#include "solver/model/adapters.hpp"
+#include "solver/model/catalogue.hpp"
 
 namespace screenmap {
 namespace {

@@ -5,8 +5,8 @@
 /// For κ_K > 0 it screens, since |Q′| can never pass the pole at w = ½. For κ_K < 0 the flux can never pass a
 /// bound, and the branch folds there.
 
-#include "screenmap/solver/model/adapters.hpp"
-#include "screenmap/solver/model/catalogue.hpp"
+#include "solver/model/adapters.hpp"
+#include "solver/model/catalogue.hpp"
 
 namespace screenmap {
 namespace {

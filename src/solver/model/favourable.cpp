@@ -1,6 +1,6 @@
-#include "screenmap/solver/model/favourable.hpp"
+#include "solver/model/favourable.hpp"
 
-#include "screenmap/solver/model/inverse.hpp"
+#include "solver/model/inverse.hpp"
 
 namespace screenmap {
 

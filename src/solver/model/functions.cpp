@@ -1,8 +1,8 @@
-#include "screenmap/solver/model/functions.hpp"
+#include "solver/model/functions.hpp"
 
 #include <stdexcept>
 
-#include "screenmap/solver/model/inverse.hpp"
+#include "solver/model/inverse.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,4 +1,4 @@
-#include "screenmap/solver/model/inverse.hpp"
+#include "solver/model/inverse.hpp"
 
 #include <algorithm>
 #include <boost/math/tools/toms748_solve.hpp>

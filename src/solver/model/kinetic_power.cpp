@@ -2,9 +2,9 @@
 ///
 ///     G = 1 + sgn(w) [ (|w| − w̄)ⁿ − (−w̄)ⁿ ]
 
-#include "screenmap/solver/model/adapters.hpp"
-#include "screenmap/solver/model/catalogue.hpp"
-#include "screenmap/solver/model/second_order.hpp"
+#include "solver/model/adapters.hpp"
+#include "solver/model/catalogue.hpp"
+#include "solver/model/second_order.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,4 +1,4 @@
-#include "screenmap/solver/model/model.hpp"
+#include "solver/model/model.hpp"
 
 #include <stdexcept>
 #include <utility>

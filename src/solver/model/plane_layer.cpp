@@ -1,8 +1,8 @@
-#include "screenmap/solver/model/plane_layer.hpp"
+#include "solver/model/plane_layer.hpp"
 
 #include <boost/math/quadrature/gauss.hpp>
 
-#include "screenmap/solver/model/inverse.hpp"
+#include "solver/model/inverse.hpp"
 
 namespace screenmap {
 namespace {

@@ -4,8 +4,8 @@
 ///
 /// It is convex, so no solution rolls away. For p ≥ 0 it has a wall at q_s. For p < 0 it only ends there.
 
-#include "screenmap/solver/model/adapters.hpp"
-#include "screenmap/solver/model/catalogue.hpp"
+#include "solver/model/adapters.hpp"
+#include "solver/model/catalogue.hpp"
 
 namespace screenmap {
 namespace {

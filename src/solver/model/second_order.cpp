@@ -1,6 +1,6 @@
-#include "screenmap/solver/model/second_order.hpp"
+#include "solver/model/second_order.hpp"
 
-#include "screenmap/solver/model/adapters.hpp"
+#include "solver/model/adapters.hpp"
 
 namespace screenmap {
 namespace {

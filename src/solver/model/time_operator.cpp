@@ -6,9 +6,9 @@
 /// and A follows from the weak field, where the sum is (1 + 2X̄ K_XXX/K_XX)(G − 1). That factor is
 /// `kappa_K_t`/`kappa_K`.
 
-#include "screenmap/solver/model/time_operator.hpp"
+#include "solver/model/time_operator.hpp"
 
-#include "screenmap/solver/model/catalogue.hpp"
+#include "solver/model/catalogue.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,4 +1,4 @@
-#include "screenmap/solver/model/wall.hpp"
+#include "solver/model/wall.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,9 +1,9 @@
-#include "screenmap/solver/newton/eigen_vector.hpp"
+#include "solver/newton/eigen_vector.hpp"
 
 #include <Eigen/Core>
 #include <new>
 
-#include "screenmap/solver/basis/lanes.hpp"
+#include "solver/basis/lanes.hpp"
 
 namespace screenmap {
 namespace {

@@ -1,4 +1,4 @@
-#include "screenmap/solver/newton/newton_krylov.hpp"
+#include "solver/newton/newton_krylov.hpp"
 
 #include <kinsol/kinsol.h>
 #include <sundials/sundials_config.h>
@@ -11,7 +11,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "screenmap/solver/newton/eigen_vector.hpp"
+#include "solver/newton/eigen_vector.hpp"
 
 namespace screenmap {
 namespace {

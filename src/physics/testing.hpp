@@ -1,0 +1,18 @@
+#pragma once
+
+/// What a test of the catalogue makes of a point.
+
+#include "physics/observations.hpp"
+#include "screenmap/physics/outputs.hpp"
+
+namespace screenmap {
+
+/// The point as it is solved for its test. Where a potential screens, the Sun is put in the Milky Way, unless
+/// the point has a host of its own.
+[[nodiscard]] Point in_surroundings(const Observation& test, Point point);
+
+/// Sets `test_result`, `test_value` and `viable` from the other outputs of such a point. The bound of the
+/// test takes the place of `max_force_ratio` and `max_slip`.
+void apply_test(const Observation& test, const Point& point, Outputs& outputs);
+
+}  // namespace screenmap
