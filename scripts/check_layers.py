@@ -13,13 +13,15 @@ USES = {
     "physics": (),
     "formats": ("physics",),
     "solver": ("physics",),
+    "predict": ("solver",),
+    "compat": ("predict",),
     "campaign": ("formats",),
     "judging": ("campaign",),
     "store": ("campaign",),
-    "survey": ("store", "solver"),
+    "survey": ("store", "predict"),
     "analysis": ("survey", "judging"),
     "cli": ("analysis",),
-    "python": ("judging", "solver"),
+    "python": ("judging", "predict"),
 }
 # Each of these libraries is included by one module alone.
 LIBRARIES = {
@@ -32,8 +34,10 @@ SOLVER_LAYERS = ("basis", "newton", "mesh", "model", "asymptotics", "bvp", "adap
 MOST_SOURCES = 18
 
 ROOTS = ("include/screenmap", "src")
-OWN_INCLUDE = re.compile(r'#include "(?:screenmap/)?(\w+)/(?:(\w+)/)?\w+\.hpp"')
+OWN_INCLUDE = re.compile(r'#include "(?:screenmap/)?(\w+)/(?:(\w+)/)*\w+\.hpp"')
 LIBRARY_INCLUDE = re.compile(rf"#include <({'|'.join(map(re.escape, LIBRARIES))})")
+FROZEN = re.compile(r"\b(Point|Input|Theory|NamedTheory|Solver)\b(?![^(]*\")")
+OF_A_POINT = re.compile(r"\b(Values|Body|History|Outputs)[&>]")
 COEFFICIENTS = re.compile(r"\b(Groups(Of)?|groups|Potential(Of)?|QuadraticOperators)\b")
 
 
@@ -49,11 +53,16 @@ def faults_of(line: str, module: str, layer: str, is_public: bool) -> Iterator[s
         yield "an installed header may include only installed ones."
     if library and LIBRARIES[library[1]] != module:
         yield f"only '{LIBRARIES[library[1]]}' may include {library[1]}."
+    code = line.partition("//")[0]
+    if not is_public and module != "compat" and FROZEN.search(code):
+        yield "only the adapters in 'compat' may name the frozen types: use Values, Parameter and Predictor."
     if module != "solver":
         return
+    if not is_public and OF_A_POINT.search(code):
+        yield "the solver knows only an equation and a source: do this in 'predict'."
     if own and own[1] == module and (own[2] or "") not in SOLVER_LAYERS[: SOLVER_LAYERS.index(layer) + 1]:
         yield f"'{layer}' includes a later layer: move what it needs down."
-    if layer != "model" and COEFFICIENTS.search(line.partition("//")[0]):
+    if layer != "model" and COEFFICIENTS.search(code):
         yield "only a model may read the equation's coefficients: ask Model instead."
 
 

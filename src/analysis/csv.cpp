@@ -40,16 +40,16 @@ void Csv::end_row() { text_.back() = '\n'; }
 
 void InputCells::header(Csv& csv) const {
   for (const Campaign::TextColumn& column : texts_) csv.text(column.name);
-  for (const Input* input : numbers_) csv.text(input->name);
+  for (const Parameter* input : numbers_) csv.text(input->name);
 }
 
-void InputCells::row(Csv& csv, std::uint64_t index, const Point& point) const {
+void InputCells::row(Csv& csv, std::uint64_t index, const Values& point) const {
   for (const Campaign::TextColumn& column : texts_) csv.text(campaign_.text_at(column, index));
-  for (const Input* input : numbers_) {
+  for (const Parameter* input : numbers_) {
     if (input->words.empty()) {
-      csv.number(point.*input->member);
+      csv.number(point[*input]);
     } else {
-      csv.text(input->spell(point.*input->member));
+      csv.text(input->spell(point[*input]));
     }
   }
 }
@@ -69,7 +69,7 @@ void export_csv(const ResultsFile& file, const Slice& slice, const Printer& prin
     if (first >= file.layout().rows()) return;
     const std::uint64_t rows = std::min(kRowsPerPrint, file.layout().rows() - first);
     const std::vector<Outputs> outputs = file.outputs(first, rows);
-    const std::vector<Point> points = file.points(first, rows);
+    const std::vector<Values> points = file.points(first, rows);
     for (std::uint64_t i = 0; i < rows; ++i) {
       const std::uint64_t index = file.layout().point(first + i);
       if (!slice.holds(index)) continue;

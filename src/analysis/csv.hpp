@@ -34,12 +34,12 @@ class InputCells {
 
   void header(Csv& csv) const;
   /// The text is that of the point at `index`.
-  void row(Csv& csv, std::uint64_t index, const Point& point) const;
+  void row(Csv& csv, std::uint64_t index, const Values& point) const;
 
  private:
   const Campaign& campaign_;
   std::vector<Campaign::TextColumn> texts_;
-  std::vector<const Input*> numbers_;
+  std::vector<const Parameter*> numbers_;
 };
 
 using Printer = std::function<void(std::string_view)>;

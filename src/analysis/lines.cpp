@@ -14,8 +14,7 @@ constexpr std::uint64_t kTilePoints = 1 << 18;
 
 /// A Sobol sample, or a chain of several inputs, has no neighbours along any one of them.
 bool can_be_followed(const Axis& axis, const Axis::Column& column) {
-  const bool is_chain =
-      axis.column_of(*find_input("weight")) && axis.columns.size() > 2 && axis.labels.empty();
+  const bool is_chain = axis.column_of(parameter("weight")) && axis.columns.size() > 2 && axis.labels.empty();
   return axis.kind != AxisKind::sobol && !is_chain && axis.size > 1 && column.input->use != Use::sample &&
          column.input->words.empty() && !column.has_gaps();
 }
@@ -32,8 +31,9 @@ std::size_t find_axis(const Campaign& campaign, std::string_view input, const Pl
   const std::string remedy = choices.empty() ? " It has none: make the input a list, or a range with a count."
                                              : fmt::format(" Its axes are {}.", fmt::join(choices, ", "));
   refuse(place,
-         fmt::format("{} is not an independent numeric axis of this campaign.{}", quoted_briefly(input),
-                     find_input(input) != nullptr ? remedy : suggestion(input, choices, remedy)));
+         fmt::format(
+             "{} is not an independent numeric axis of this campaign.{}", quoted_briefly(input),
+             campaign.schema().recognise(input) != nullptr ? remedy : suggestion(input, choices, remedy)));
 }
 
 }  // namespace
@@ -49,7 +49,7 @@ std::size_t axis_along(const ResultsFile& file, std::string_view input) {
 
 std::size_t continuous_axis(const Theories& theories, std::string_view input, const Place& place) {
   const std::size_t axis = find_axis(theories.campaign(), input, place);
-  if (is_discrete(*find_input(input)))
+  if (theories.campaign().schema().find(input)->is_discrete())
     refuse(place,
            fmt::format(
                "{} is a whole number, so no theory lies between two of its values: go along another input.",

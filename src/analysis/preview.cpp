@@ -6,8 +6,8 @@
 #include <random>
 
 #include "campaign/checks/campaign_checks.hpp"
-#include "screenmap/physics/scaling.hpp"
-#include "screenmap/solver/solver.hpp"
+#include "physics/classify.hpp"
+#include "predict/predictor.hpp"
 
 namespace screenmap {
 namespace {
@@ -40,7 +40,7 @@ bool differ(const Outputs& one, const Outputs& other) {
 }
 
 /// `column` is the one input of a Sobol sample to change.
-bool is_idle(const Campaign& campaign, std::size_t axis, const Input* column, Solver& solver) {
+bool is_idle(const Campaign& campaign, std::size_t axis, const Parameter* column, Predictor& solver) {
   const std::uint64_t steps = campaign.axes[axis].size;
   const PreviewClock::time_point start = PreviewClock::now();
   std::uint64_t tried = 0;
@@ -50,11 +50,11 @@ bool is_idle(const Campaign& campaign, std::size_t axis, const Input* column, So
     const std::uint64_t step = campaign.step(axis, index);
     for (const std::uint64_t other : {std::uint64_t{0}, steps - 1, (step + steps / 2) % steps}) {
       if (other == step) continue;
-      Point point = campaign.independent(index + (other - step) * campaign.stride(axis));
+      Values point = campaign.independent(index + (other - step) * campaign.stride(axis));
       if (column != nullptr) {
-        const double value = point.*column->member;
+        const double value = point[*column];
         point = campaign.independent(index);
-        point.*column->member = value;
+        point[*column] = value;
       }
       campaign.complete(point);
       if (differ(here, solver.solve(point))) return false;
@@ -67,7 +67,7 @@ bool is_idle(const Campaign& campaign, std::size_t axis, const Input* column, So
 }  // namespace
 
 Preview solve_sample(const Campaign& campaign) {
-  Solver solver(campaign.settings);
+  Predictor solver(campaign.settings);
   std::vector<double> profiles(campaign.settings.profile_radii.size() *
                                profile_outputs(campaign.settings).size());
   std::vector<std::uint64_t> sample = spread_sample(campaign, kMostSolved);
@@ -93,13 +93,13 @@ std::vector<Onset> onsets(const Campaign& campaign) {
                            {Mechanism::yukawa, "m^2", "M2"}};
   std::vector<std::vector<double>> values(found.size());
   for (const std::uint64_t index : spread_sample(campaign, kReviewedPoints)) {
-    const Point point = campaign.point(index);
+    const Values point = campaign.point(index);
     const std::optional<Scaled> scaled = classify(point).scaled;
     if (!scaled || scaled->field_unit == 0) continue;
     const Groups& g = scaled->groups;
     const double amplitude = scaled->amplitude;
     const double Q0 = std::abs(scaled->field_unit) * amplitude;
-    const double eta2 = std::pow(hubble_rate(point) * point.R, 2);
+    const double eta2 = std::pow(hubble_rate(point.equation) * point.body.R, 2);
     const std::array groups{g.f * amplitude,           g.d * amplitude,
                             g.e * amplitude,           g.k * amplitude * amplitude,
                             g.potential.c * amplitude, g.potential.m2};
@@ -118,7 +118,7 @@ std::vector<Onset> onsets(const Campaign& campaign) {
 }
 
 std::vector<std::string> idle_axes(const Campaign& campaign) {
-  Solver solver({campaign.settings.tolerance, {}});
+  Predictor solver({campaign.settings.tolerance, {}});
   std::vector<std::string> names;
   for (std::size_t index = 0; index < campaign.axes.size(); ++index) {
     const Axis& axis = campaign.axes[index];

@@ -6,7 +6,7 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <cmath>
 
-#include "physics/sizes.hpp"
+#include "physics/body/sizes.hpp"
 
 namespace screenmap {
 namespace {
@@ -75,24 +75,26 @@ std::string shell_word(std::string_view word) {
   return "'" + boost::replace_all_copy(std::string(word), "'", "'\\''") + "'";
 }
 
-std::string solve_command(const Point& point, double tolerance) {
+std::string solve_command(const Values& point, double tolerance) {
   std::string command = "screenmap solve";
-  const Theory theory = point.theory != nullptr ? Theory(*point.theory) : Theory();
-  if (point.theory != nullptr) command += fmt::format(" theory={}", theory.name());
-  if (point.theory != nullptr && point.history) command += " evolve=true";
-  for (const Input& input : inputs()) {
-    const DensityTable* table = point.source.table.get();
-    if (table != nullptr && table->sets_amplitude() && input.member == &Point::delta_c) continue;
+  // The coefficients of any other theory are given as they are.
+  const TheoryDefinition& theory = point.theory->has_own_field() ? *point.theory : *given_coefficients();
+  if (theory.has_own_field())
+    command += fmt::format(" theory={}{}", theory.name(), point.history ? " evolve=true" : "");
+  for (const Parameter& input : theory.schema()) {
+    const DensityTable* table = point.body.source.table.get();
+    if (table != nullptr && table->sets_amplitude() && input.name == "delta_c") continue;
     if (is_set_by_size(point, input)) continue;
-    const bool has_other_default = table != nullptr && table->has_radii() && input.member == &Point::R;
-    const bool is_read = theory.reads(input) || (input.use == Use::epoch && !std::isnan(point.R_comoving)) ||
-                         !(is_of_theory(input) || input.use == Use::sample || theory.sets(input));
-    const bool is_of_absent_host = input.name.starts_with("host_") && !point.has_host();
-    if (is_read && !is_of_absent_host && (!input.is_default(point.*input.member) || has_other_default))
-      command += fmt::format(" {}={}", input.name, input.spell(point.*input.member));
+    const bool has_other_default = table != nullptr && table->has_radii() && input.name == "R";
+    const bool is_read = theory.reads(input) ||
+                         (input.use == Use::epoch && !std::isnan(point.body.R_comoving)) ||
+                         !(input.is_of_theory() || input.use == Use::sample || theory.sets(input));
+    const bool is_of_absent_host = input.slot.part == Part::host && !point.has_host();
+    if (is_read && !is_of_absent_host && (!input.is_default(point[input]) || has_other_default))
+      command += fmt::format(" {}={}", input.name, input.spell(point[input]));
   }
-  if (point.source.kind != SourceKind::top_hat)
-    command += fmt::format(" {}={}", kSourceInput, shell_word(point.source.name()));
+  if (point.body.source.kind != SourceKind::top_hat)
+    command += fmt::format(" {}={}", kSourceInput, shell_word(point.body.source.name()));
   if (tolerance != kDefaultTolerance) command += fmt::format(" tolerance={}", tolerance);
   return command;
 }

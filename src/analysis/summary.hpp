@@ -52,7 +52,7 @@ struct Summary {
 [[nodiscard]] Summary summarise(const ResultsFile& file);
 
 /// The `screenmap solve` command for one point.
-[[nodiscard]] std::string solve_command(const Point& point, double tolerance);
+[[nodiscard]] std::string solve_command(const Values& point, double tolerance);
 
 /// `word` as one word of a shell command.
 [[nodiscard]] std::string shell_word(std::string_view word);

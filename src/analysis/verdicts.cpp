@@ -19,11 +19,11 @@ class Evidence {
       if (std::ranges::count(kJudgedOutputs, number.name) > 0)
         numbers_.push_back({number.name, &(outputs_.*number.member)});
     }
-    const Point first = file.campaign().point(0);
-    for (const Input* input : file.campaign().inputs_in_use()) {
+    const Values first = file.campaign().point(0);
+    for (const Parameter* input : file.campaign().inputs_in_use()) {
       if (std::ranges::count(kJudgedInputs, input->name) == 0) continue;
-      point_.*input->member = first.*input->member;
-      if (file.campaign().varies(*input)) numbers_.push_back({input->name, &(point_.*input->member)});
+      point_[*input] = first[*input];
+      if (file.campaign().varies(*input)) numbers_.push_back({input->name, &point_[*input]});
     }
   }
   Evidence(const Evidence&) = delete;
@@ -53,7 +53,7 @@ class Evidence {
   };
 
   const ResultsFile& file_;
-  Point point_;
+  Values point_;
   Outputs outputs_;
   std::vector<Codes> codes_;
   std::vector<Numbers> numbers_;

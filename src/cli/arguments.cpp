@@ -11,6 +11,7 @@
 #include "cli/commands/hicola.hpp"
 #include "cli/output/console.hpp"
 #include "formats/text/text.hpp"
+#include "physics/body/sizes.hpp"
 #include "screenmap/physics/errors.hpp"
 
 namespace screenmap::cli {

@@ -23,7 +23,7 @@ std::string_view AxisColumn::name() const {
 }
 
 bool AxisColumn::plays(Role role) const {
-  return !is_label() && role == (kind_ == Kind::source ? Role::object : role_of(*axis_->columns[at_].input));
+  return !is_label() && role == (kind_ == Kind::source ? Role::object : axis_->columns[at_].input->role());
 }
 
 std::string_view AxisColumn::text(std::uint64_t step) const {
@@ -66,9 +66,9 @@ void refuse_unknown_column(const Campaign& campaign, std::string_view option, st
   }
   const std::string remedy =
       known.empty() ? " It has only one point." : fmt::format(" Its axes set {}.", fmt::join(known, ", "));
-  refuse(place,
-         fmt::format("{} names {}, which no axis of this campaign sets.{}", option, quoted_briefly(name),
-                     find_input(name) != nullptr ? remedy : suggestion(name, known, remedy)));
+  refuse(place, fmt::format(
+                    "{} names {}, which no axis of this campaign sets.{}", option, quoted_briefly(name),
+                    campaign.schema().recognise(name) != nullptr ? remedy : suggestion(name, known, remedy)));
 }
 
 std::optional<PlacedColumn> find_column(const Campaign& campaign, std::string_view name) {

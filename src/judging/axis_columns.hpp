@@ -7,7 +7,6 @@
 
 #include "campaign/grid/campaign.hpp"
 #include "formats/text/text.hpp"
-#include "judging/roles.hpp"
 
 namespace screenmap {
 
@@ -18,7 +17,7 @@ class AxisColumn {
 
   [[nodiscard]] std::string_view name() const;
   /// Null for the source and for a label.
-  [[nodiscard]] const Input* input() const {
+  [[nodiscard]] const Parameter* input() const {
     return kind_ == Kind::input ? axis_->columns[at_].input : nullptr;
   }
   [[nodiscard]] bool is_label() const { return kind_ == Kind::label; }

@@ -89,8 +89,8 @@ std::optional<Partition> group_histories(const ColumnsByRole& by_role, const Col
 /// A theory's input that follows an object's or an epoch's makes every step another theory.
 void refuse_dragged_theory(const Campaign& campaign, const Columns& of_trial, const Place& place) {
   for (const Link& link : campaign.links) {
-    const Role role = role_of(*link.target);
-    const Input& origin = campaign.origin_of(*link.target);
+    const Role role = link.target->role();
+    const Parameter& origin = campaign.origin_of(*link.target);
     if ((role == Role::constant || role == Role::coefficient) &&
         std::ranges::count(of_trial, &origin, &AxisColumn::input) > 0)
       ask_for_over(place, origin.name, link.target->name);

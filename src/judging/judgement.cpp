@@ -11,26 +11,9 @@
 namespace screenmap {
 namespace {
 
-Judgement because(Cause cause) { return {.causes = bit_of(cause)}; }
 Judgement in_doubt(Doubt doubt) { return {.doubts = bit_of(doubt)}; }
 
-/// Why a point that has a solution is not viable.
-Judgement fault_of_solution(const Point& point, const Outputs& outputs) {
-  static const double default_limit = Point().max_force_ratio;
-  if (outputs.history == Fate::unstable) return because(Cause::unstable_theory);
-  if (outputs.history == Fate::folded) return because(Cause::earlier_fold);
-  if (outputs.min_Z_radial <= 0 || outputs.min_Z_angular <= 0) return because(Cause::unstable_solution);
-  if (outputs.test_result == TestResult::ruled_out) return because(Cause::test);
-  Judgement judgement;
-  if (std::abs(outputs.force_ratio) > point.max_force_ratio) judgement.causes |= bit_of(Cause::force_limit);
-  if (std::abs(outputs.slip) > point.max_slip) judgement.causes |= bit_of(Cause::slip_limit);
-  judgement.is_void_at_default_limit = judgement.causes == bit_of(Cause::force_limit) && point.delta_c < 0 &&
-                                       point.max_force_ratio == default_limit;
-  // Otherwise the probe encloses no mass, and has no Newtonian force to compare with.
-  return judgement.causes != 0 ? judgement : in_doubt(Doubt::undefined_force);
-}
-
-Judgement judge_outputs(const Point& point, const Outputs& outputs, Criterion criterion) {
+Judgement judge_outputs(const Values& point, const Outputs& outputs, Criterion criterion) {
   if (outputs.status == Status::pending) return in_doubt(Doubt::pending);
 
   if (outputs.test_result == TestResult::other_epoch) return {.is_of_other_epoch = true};
@@ -42,10 +25,16 @@ Judgement judge_outputs(const Point& point, const Outputs& outputs, Criterion cr
   if (outputs.test_result == TestResult::cannot_judge) return in_doubt(Doubt::cannot_judge);
   if (outputs.branch_end == BranchEnd::no_background && outputs.viable == Viable::undefined)
     return in_doubt(Doubt::no_background);
-  if (outputs.status == Status::no_solution) return because(Cause::no_solution);
-  if (outputs.status != Status::solved) return because(Cause::unstable_theory);
-  if (criterion.asks_only_solution || outputs.viable == Viable::yes) return {};
-  return fault_of_solution(point, outputs);
+  if (outputs.status == Status::solved && (criterion.asks_only_solution || outputs.viable == Viable::yes))
+    return {};
+
+  static const double default_limit = parameter("max_force_ratio").fallback;
+  const std::uint8_t causes = causes_of(point.limits, outputs);
+  // With no cause the probe encloses no mass, and has no Newtonian force to compare with.
+  if (causes == 0) return in_doubt(Doubt::undefined_force);
+  return {.causes = causes,
+          .is_void_at_default_limit = causes == bit_of(Cause::force_limit) && point.body.delta_c < 0 &&
+                                      point.limits.max_force_ratio == default_limit};
 }
 
 }  // namespace
@@ -86,7 +75,7 @@ std::span<const std::string_view> doubt_names() {
   return names;
 }
 
-Judgement judge_point(const Point& point, const Outputs& outputs, Criterion criterion) {
+Judgement judge_point(const Values& point, const Outputs& outputs, Criterion criterion) {
   Judgement judgement = judge_outputs(point, outputs, criterion);
   if (outputs.status == Status::pending) return judgement;
   judgement.caveats = std::max<std::int8_t>(outputs.caveats, 0);

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "screenmap/physics/outputs.hpp"
+#include "physics/passing.hpp"
 
 namespace screenmap {
 
@@ -32,16 +32,6 @@ struct Criterion {
   std::uint8_t without = kUndecidingCaveats;  ///< a point with one of these leaves its theory undecided
 };
 
-/// Why a point rules its theory out.
-enum class Cause : std::uint8_t {
-  unstable_theory,  ///< a ghost, a gradient instability or a tachyon, for which no object is to blame
-  unstable_solution,
-  no_solution,
-  force_limit,
-  slip_limit,
-  earlier_fold,  ///< under `evolve: true`
-  test
-};
 inline constexpr auto kCauseNames = std::to_array<std::string_view>(
     {"instability", "unstable solution", "no solution", "force limit", "slip limit", "earlier fold", "test"});
 
@@ -59,8 +49,7 @@ enum class Doubt : std::uint8_t {
 /// The name of each bit of a set of doubts.
 [[nodiscard]] std::span<const std::string_view> doubt_names();
 
-/// The bit of a cause or a doubt, in a set of them.
-[[nodiscard]] constexpr std::uint8_t bit_of(Cause cause) { return 1U << static_cast<unsigned>(cause); }
+/// The bit of a doubt, in a set of them.
 [[nodiscard]] constexpr std::uint16_t bit_of(Doubt doubt) { return 1U << static_cast<unsigned>(doubt); }
 inline constexpr std::uint8_t kEveryCause = 0xFF;
 inline constexpr std::uint16_t kEveryDoubt = 0xFFFF;
@@ -90,7 +79,7 @@ inline constexpr auto kJudgedInputs =
 inline constexpr auto kJudgedOutputs =
     std::to_array<std::string_view>({"force_ratio", "slip", "min_Z_radial", "min_Z_angular"});
 
-[[nodiscard]] Judgement judge_point(const Point& point, const Outputs& outputs, Criterion criterion);
+[[nodiscard]] Judgement judge_point(const Values& point, const Outputs& outputs, Criterion criterion);
 
 /// The most objects that a verdict tells apart.
 inline constexpr std::size_t kMostObjects = 32;

@@ -50,12 +50,12 @@ std::optional<std::uint64_t> step_meant(const AxisColumn& column, const std::vec
 
 std::optional<double> number_meant(std::string_view column, std::string_view wanted,
                                    std::optional<double> h) {
-  const Input* input = find_input(column);
+  const Parameter* input = known_parameters().find(column);
   const std::optional<NumberAndUnit> parts = input != nullptr ? split_off_unit(*input, wanted) : std::nullopt;
   if (!parts) return parse_number(wanted);
   const Measure measure =
       in_unit(*input, parse_number(parts->number).value_or(kNaN), parts->unit, {}).measure;
-  if (!h && unit_bit(*input) != 0)
+  if (!h && input->has_h_in_unit())
     refuse(
         {},
         fmt::format(
@@ -113,7 +113,7 @@ void Slice::cut(const Campaign& campaign, const std::string& name, const std::st
       axis.kind != AxisKind::table && column.input() != nullptr && scale_of(axis) != Scale::linear;
   const std::optional<std::uint64_t> meant =
       step_meant(column, steps, is_log, value,
-                 campaign.varies(input_of(&Point::h)) ? std::nullopt : std::optional(campaign.fixed.h));
+                 campaign.varies(parameter("h")) ? std::nullopt : std::optional(campaign.fixed.cosmology.h));
   if (!meant) {
     refuse(place, fmt::format("{} is never {}: give --at one of its values, such as {}.", name,
                               quoted_briefly(value), column.briefly(steps.front())));

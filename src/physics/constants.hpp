@@ -14,3 +14,11 @@ inline constexpr double kSolarMass = kSolarGM / 6.67430e-11;
 inline constexpr double kSolarMassesPerMpc = kMegaparsec * kLightSpeed * kLightSpeed / kSolarGM;
 
 }  // namespace screenmap::si
+
+/// In electronvolts.
+namespace screenmap::ev {
+
+inline constexpr double kPlanckMass = 2.435323e27;     ///< the reduced one
+inline constexpr double kHubbleEnergy = 2.133120e-33;  ///< H₀/h
+
+}  // namespace screenmap::ev

@@ -9,23 +9,23 @@
 #include <nanobind/stl/vector.h>
 
 #include "campaign/reader/values.hpp"
-#include "physics/sizes.hpp"
+#include "physics/body/sizes.hpp"
+#include "physics/classify.hpp"
+#include "physics/theory/definition.hpp"
 #include "python/bindings.hpp"
 #include "screenmap/physics/errors.hpp"
-#include "screenmap/physics/named_theory.hpp"
-#include "screenmap/physics/scaling.hpp"
-#include "screenmap/physics/theory.hpp"
 
 namespace screenmap {
 namespace {
 
 namespace nb = nanobind;
 
-template <class Table>
-std::vector<std::string_view> names_of(const Table& table) {
+template <class Predicate>
+std::vector<std::string_view> inputs_where(Predicate wanted) {
   std::vector<std::string_view> names;
-  names.reserve(table.size());
-  for (const auto& entry : table) names.push_back(entry.name);
+  for (const Parameter& input : known_parameters()) {
+    if (wanted(input)) names.push_back(input.name);
+  }
   return names;
 }
 
@@ -38,20 +38,24 @@ nb::dict attributes(std::string_view unit, std::string_view meaning) {
 }
 
 void bind_tables(nb::module_& module) {
-  nb::dict of_inputs, choices, numbers, codes;
-  for (const Input& input : inputs()) {
+  nb::dict of_inputs, choices, numbers, codes, symbols;
+  for (const Parameter& input : known_parameters()) {
+    symbols[nb::cast(input.name)] = input.symbol;
     of_inputs[nb::cast(input.name)] = attributes(input.unit, input.meaning);
     if (!input.words.empty())
       choices[nb::cast(input.name)] = std::vector(input.words.begin(), input.words.end());
   }
-  for (const NumberOutput& number : number_outputs())
+  for (const NumberOutput& number : number_outputs()) {
     numbers[nb::cast(number.name)] = attributes(number.unit, number.meaning);
+    symbols[nb::cast(number.name)] = number.symbol;
+  }
   for (const CodeOutput& code : code_outputs()) {
     codes[nb::cast(code.name)] =
         nb::make_tuple(attributes("1", code.meaning), std::vector(code.words.begin(), code.words.end()),
                        code.kind == CodeKind::bits);
   }
   module.attr("inputs") = of_inputs;
+  module.attr("symbols") = symbols;
   module.attr("input_words") = choices;
   module.attr("number_outputs") = numbers;
   module.attr("code_outputs") = codes;
@@ -92,25 +96,21 @@ NB_MODULE(_core, module) {
   using namespace screenmap;
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   module.attr("version") = SCREENMAP_VERSION;
-  module.attr("input_names") = names_of(inputs());
+  module.attr("input_names") = inputs_where([](const Parameter&) { return true; });
   module.attr("hubble_distance") = kHubbleDistance;
   module.attr("least_mass2") = kLeastMass2;
-  std::vector<Input> of_equation(inputs().begin(), inputs().end());
-  std::erase_if(of_equation, [](const Input& input) { return input.use != Use::equation; });
-  module.attr("equation_input_names") = names_of(of_equation);
-  std::vector<Input> optional(inputs().begin(), inputs().end());
-  std::erase_if(optional, [](const Input& input) { return input.use != Use::optional; });
-  module.attr("optional_input_names") = names_of(optional);
+  module.attr("equation_input_names") =
+      inputs_where([](const Parameter& input) { return input.use == Use::equation; });
+  module.attr("optional_input_names") =
+      inputs_where([](const Parameter& input) { return input.use == Use::optional; });
   nb::dict set_by_size;
-  for (const Size& size : sizes()) {
-    std::vector<Input> targets(inputs().begin(), inputs().end());
-    std::erase_if(targets, [&](const Input& input) { return !size.sets(input); });
-    set_by_size[nb::cast(input_of(size.member).name)] = names_of(targets);
-  }
+  for (const Size& size : sizes())
+    set_by_size[nb::cast(size.name)] = inputs_where([&](const Parameter& input) { return size.sets(input); });
   module.attr("set_by_size") = set_by_size;
   nb::dict theories;
-  for (const NamedTheory* theory : named_theories())
-    theories[nb::cast(theory->name)] = std::vector(theory->inputs.begin(), theory->inputs.end());
+  for (const SharedTheory& theory : built_in_theories()) {
+    if (theory->has_own_field()) theories[nb::cast(theory->name())] = own_inputs(*theory);
+  }
   module.attr("named_theories") = theories;
   module.attr("status_words") =
       std::vector(code_output("status").words.begin(), code_output("status").words.end());

@@ -11,6 +11,7 @@
 
 #include "judging/scale.hpp"
 #include "judging/theories.hpp"
+#include "physics/body/sizes.hpp"
 #include "python/bindings.hpp"
 
 namespace screenmap {
@@ -28,7 +29,8 @@ Axis axis_of(const Dimension& dimension) {
   const auto& [name, kind, size, numbers, texts] = dimension;
   Axis axis{name, kind == "table" ? AxisKind::table : AxisKind::list, size};
   if (kind == "sobol") axis.kind = AxisKind::sobol;
-  for (const auto& [input, values] : numbers) axis.columns.push_back({find_input(input), values});
+  for (const auto& [input, values] : numbers)
+    axis.columns.push_back({known_parameters().find(input), values});
   for (const auto& [column, values] : texts) {
     if (column != kSourceInput) {
       axis.labels.push_back({column, values});
@@ -73,14 +75,14 @@ class Verdicts {
 
   void add(const Flat<const std::int64_t>& theories, const Flat<const std::int64_t>& objects,
            const std::map<std::string, Flat<const double>>& columns) {
-    Point point;
+    Values point;
     Outputs outputs;
     std::vector<std::pair<double*, const double*>> numbers;
     std::vector<std::pair<const CodeOutput*, const double*>> codes;
     for (const auto& [name, values] : columns) {
       if (values.size() != theories.size()) throw std::invalid_argument(name + " has the wrong length");
-      if (const Input* input = find_input(name)) {
-        numbers.emplace_back(&(point.*input->member), values.data());
+      if (const Parameter* input = known_parameters().find(name)) {
+        numbers.emplace_back(&point[*input], values.data());
       } else if (const NumberOutput* number = find_number_output(name)) {
         numbers.emplace_back(&(outputs.*number->member), values.data());
       } else {
@@ -136,15 +138,15 @@ void bind_judging(nanobind::module_& module) {
   module.attr("doubt_words") = std::vector(doubt_names().begin(), doubt_names().end());
   module.attr("undeciding_caveats") = kUndecidingCaveats;
   std::vector<std::string_view> of_objects{kSourceInput};
-  for (const Input& input : inputs()) {
-    if (role_of(input) == Role::object) of_objects.push_back(input.name);
+  for (const Parameter& input : known_parameters()) {
+    if (input.role() == Role::object) of_objects.push_back(input.name);
   }
   module.attr("object_input_names") = of_objects;
   module.attr("varied_input_names") = std::vector(kVariedInputs.begin(), kVariedInputs.end());
   module.def("caveats_named", caveats_named);
   module.def("label_meant", [](std::string_view column, const std::vector<std::string>& labels,
                                std::string_view wanted) { return label_meant(column, labels, wanted); });
-  module.attr("default_h") = Point().h;
+  module.attr("default_h") = Values().cosmology.h;
   module.def("number_meant", number_meant, nanobind::arg("name"), nanobind::arg("wanted"),
              nanobind::arg("h").none());
   module.def("scale_of", [](std::vector<double> values) {

@@ -5,7 +5,7 @@
 #include <list>
 
 #include "campaign/grid/campaign.hpp"
-#include "screenmap/solver/solver.hpp"
+#include "predict/predictor.hpp"
 
 namespace screenmap {
 
@@ -24,7 +24,7 @@ class KeptSolver {
   KeptSolver& operator=(const KeptSolver&) = delete;
   ~KeptSolver();
 
-  [[nodiscard]] Outputs solve(const Point& point, std::span<double> profiles);
+  [[nodiscard]] Outputs solve(const Values& point, std::span<double> profiles);
 
  private:
   struct Entry {
@@ -33,7 +33,7 @@ class KeptSolver {
     /// anew. So a solver serves only one of each.
     std::shared_ptr<const DensityTable> table;
     std::shared_ptr<const History> history;
-    Solver solver;
+    Predictor solver;
   };
   [[nodiscard]] static std::list<Entry>& idle();
   void check_if_due();

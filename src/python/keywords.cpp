@@ -27,15 +27,15 @@ std::optional<double> number_in(nb::handle value) {
 /// One keyword of a call. Either its number is open, or it must have the same value again.
 struct Keyword {
   std::string name;
-  const Input* open = nullptr;
+  const Parameter* open = nullptr;
   std::optional<double> number;
   std::string word;
 
   /// None for a value that is neither a number nor a string.
-  static std::optional<Keyword> of(nb::handle name, nb::handle value) {
+  static std::optional<Keyword> of(nb::handle name, nb::handle value, const Schema& schema) {
     Keyword keyword{nb::cast<std::string>(name), nullptr, number_in(value), {}};
     if (keyword.number) {
-      const Input* input = find_input(keyword.name);
+      const Parameter* input = schema.find(keyword.name);
       if (input != nullptr && Assignments::can_change(*input)) keyword.open = input;
     } else if (!nb::try_cast(value, keyword.word)) {
       return std::nullopt;
@@ -70,7 +70,7 @@ struct Pattern {
     numbers.reserve(keywords.size());
     auto keyword = keywords.begin();
     for (const auto [name, value] : others) {
-      if (const Input* input = (keyword++)->open) numbers.emplace_back(input, nb::cast<double>(value));
+      if (const Parameter* input = (keyword++)->open) numbers.emplace_back(input, nb::cast<double>(value));
     }
     return assignments.with(numbers);
   }
@@ -80,7 +80,7 @@ std::optional<Pattern> pattern_of(const nb::dict& keywords, const Assignments& a
   if (!assignments.is_reusable()) return std::nullopt;
   Pattern pattern{{}, assignments};
   for (const auto [name, value] : keywords) {
-    std::optional<Keyword> keyword = Keyword::of(name, value);
+    std::optional<Keyword> keyword = Keyword::of(name, value, assignments.reading().campaign.schema());
     if (!keyword) return std::nullopt;
     pattern.keywords.push_back(std::move(*keyword));
   }

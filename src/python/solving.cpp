@@ -12,11 +12,10 @@
 
 #include "campaign/reader/reader.hpp"
 #include "campaign/reader/values.hpp"
+#include "predict/outer_study.hpp"
 #include "python/bindings.hpp"
 #include "python/kept_solver.hpp"
 #include "python/keywords.hpp"
-#include "screenmap/physics/named_theory.hpp"
-#include "solver/outer_study.hpp"
 
 namespace screenmap {
 namespace {
@@ -48,8 +47,8 @@ void copy_profile(const double* profile, std::span<const std::size_t> places, do
   std::ranges::transform(places, out, [&](std::size_t place) { return profile[place]; });
 }
 
-nb::object input_value(const Input& input, const Point& point) {
-  const double value = point.*input.member;
+nb::object input_value(const Parameter& input, const Values& point) {
+  const double value = point[input];
   return input.words.empty() ? nb::cast(value) : nb::cast(input.spell(value));
 }
 
@@ -81,11 +80,11 @@ class Solved {
   [[nodiscard]] const std::vector<std::string>& warnings() const { return reading_.warnings; }
 
   [[nodiscard]] nb::dict inputs_used() const {
-    const Point point = reading_.campaign.point(0);
+    const Values point = reading_.campaign.point(0);
     nb::dict values;
-    for (const Input* input : reading_.campaign.inputs_in_use())
+    for (const Parameter* input : reading_.campaign.inputs_in_use())
       values[python_text(input->name)] = input_value(*input, point);
-    values[python_text(kSourceInput)] = point.source.name();
+    values[python_text(kSourceInput)] = point.body.source.name();
     return values;
   }
 
@@ -125,15 +124,15 @@ class Points {
   Points(const nb::dict& keywords, const nb::callable& spell,
          const std::map<std::string, Array<const double, 1>>& arrays, const Radii& asked) {
     const std::vector<std::string> words = words_of(keywords, spell);
-    std::vector<Axis::Column> columns;
+    std::vector<NamedArray> columns;
     columns.reserve(arrays.size());
     for (const auto& [name, array] : arrays)
-      columns.push_back({&input_named(name, "parameter", {}), {array.data(), array.data() + array.size()}});
+      columns.push_back({name, {array.data(), array.data() + array.size()}});
     const nb::gil_scoped_release others_may_run;
     reading_ = parse_assignments(words, std::move(columns));
     // Without radii the settings keep the default ones, since a mesh may depend on them.
     if (asked) places_ = ask_for(*asked, reading_.campaign.settings);
-    for (const Input* input : campaign().inputs_in_use()) {
+    for (const Parameter* input : campaign().inputs_in_use()) {
       if (!arrays.contains(std::string(input->name)))
         (campaign().varies(*input) ? derived_ : fixed_).push_back(input);
     }
@@ -144,21 +143,21 @@ class Points {
 
   /// What all the points share, under the names that a results file has for it.
   [[nodiscard]] nb::dict shared() const {
-    const Point first = campaign().point(0);
+    const Values first = campaign().point(0);
     nb::dict values;
-    values["theory"] = campaign().theory.name();
-    if (const NamedTheory* named = campaign().theory.named()) values["field_variable"] = named->variable;
+    values["theory"] = campaign().theory->name();
+    if (campaign().theory->has_own_field()) values["field_variable"] = campaign().theory->field_variable();
     if (campaign().evolves) values["evolve"] = 1;
     values["tolerance"] = campaign().settings.tolerance;
-    for (const Input* input : fixed_) values[python_text(input->name)] = input_value(*input, first);
-    values[python_text(kSourceInput)] = first.source.name();
+    for (const Parameter* input : fixed_) values[python_text(input->name)] = input_value(*input, first);
+    values[python_text(kSourceInput)] = first.body.source.name();
     return values;
   }
 
   /// The inputs that follow from the others, such as the coefficients of a theory.
   [[nodiscard]] std::vector<std::string_view> derived() const {
     std::vector<std::string_view> names(derived_.size());
-    std::ranges::transform(derived_, names.begin(), &Input::name);
+    std::ranges::transform(derived_, names.begin(), &Parameter::name);
     return names;
   }
 
@@ -189,11 +188,11 @@ class Points {
     const std::size_t length = places_.empty() ? 0 : campaign().settings.profile_radii.size();
     std::vector<double> curves(length * profiles.shape(0));
     for (std::uint64_t index = first; index < last; ++index) {
-      const Point point = campaign().point(index);
+      const Values point = campaign().point(index);
       const Outputs outputs = solver.solve(point, curves);
       std::size_t row = 0;
       for (const NumberOutput& number : number_outputs()) numbers(row++, index) = outputs.*number.member;
-      for (const Input* input : derived_) numbers(row++, index) = point.*input->member;
+      for (const Parameter* input : derived_) numbers(row++, index) = point[*input];
       for (row = 0; row < code_outputs().size(); ++row) codes(row, index) = code_outputs()[row].get(outputs);
       for (row = 0; row < profiles.shape(0) && length > 0; ++row)
         copy_profile(&curves[row * length], places_, &profiles(row, index, 0));
@@ -208,8 +207,8 @@ class Points {
 
   Reading reading_;
   std::vector<std::size_t> places_;
-  std::vector<const Input*> fixed_;
-  std::vector<const Input*> derived_;
+  std::vector<const Parameter*> fixed_;
+  std::vector<const Parameter*> derived_;
   bool is_cancelled_ = false;  ///< the GIL guards it
 };
 

@@ -7,8 +7,9 @@
 namespace screenmap {
 namespace {
 
-/// The caches hold the shapes of a table of objects, and the masses of a long axis.
+/// Enough for the shapes of a table of objects.
 constexpr std::size_t kMostShapes = 16;
+/// Enough for the masses along a long axis.
 constexpr std::size_t kMostMasses = 4096;
 /// From this m² on, a linear field is λ s/m² to 1e-10, even across the sharpest edge.
 constexpr double kLocalMass2 = 1e22;
@@ -47,6 +48,11 @@ std::pair<double, double> mean_densities(const Source& source) {
 
 }  // namespace
 
+OutputRadius OutputRadius::at(const Source& source, double x, double tolerance) {
+  const auto [mass, gross] = source.enclosed(x);
+  return {x, std::log(x), source.density(x), std::abs(mass) > tolerance * gross ? mass : kNaN};
+}
+
 ContinuationResult find_for(BranchSolver& solver, const Model& model, const KnownShape& shape,
                             double amplitude, const Accuracy& accuracy, double probe) {
   if (shape.smoothed && !model.has_trivial_solution() &&
@@ -67,8 +73,7 @@ ContinuationResult find_for(BranchSolver& solver, const Model& model, const Know
   return result;
 }
 
-KnownShape& KnownShapes::of(const Point& point) {
-  const Shape shape = Shape::of(point);
+KnownShape& KnownShapes::of(const Shape& shape) {
   const auto found =
       std::ranges::find_if(shapes_, [&](const KnownShape& one) { return one.source.shape() == shape; });
   if (found != shapes_.end()) {
@@ -112,11 +117,11 @@ std::optional<double> KnownShapes::find_linear_peak(KnownShape& shape, double m2
   return Interpolant(linear_solver_.solver(), linear_solver_.field(), accuracy).peak_flux();
 }
 
-double KnownShapes::least_mean_contrast(const Point& point) {
-  if (!point.source.table) return point.delta_c;
-  KnownShape& shape = of(point);
-  if (!shape.mean_densities) shape.mean_densities = mean_densities(shape.source);
-  return std::min(point.delta_c * shape.mean_densities->first, point.delta_c * shape.mean_densities->second);
+double KnownShapes::least_mean_contrast(const Shape& shape, double delta_c) {
+  if (!shape.choice.table) return delta_c;
+  KnownShape& known = of(shape);
+  if (!known.mean_densities) known.mean_densities = mean_densities(known.source);
+  return std::min(delta_c * known.mean_densities->first, delta_c * known.mean_densities->second);
 }
 
 }  // namespace screenmap

@@ -4,11 +4,21 @@
 #include <optional>
 #include <unordered_map>
 
+#include "solver/adapt/interpolant.hpp"
 #include "solver/continuation/branch_solver.hpp"
 #include "solver/light_field.hpp"
-#include "solver/observables.hpp"
 
 namespace screenmap {
+
+/// A radius at which outputs are read, with what the source is there.
+struct OutputRadius {
+  double x;
+  double t;      ///< ln x
+  double shape;  ///< s(x)
+  double mass;   ///< ∫₀ˣ s x² dx; NaN within tolerance of zero, where the ratios have a pole
+
+  [[nodiscard]] static OutputRadius at(const Source& source, double x, double tolerance);
+};
 
 /// What points with one source shape share.
 struct KnownShape {
@@ -33,14 +43,14 @@ class KnownShapes {
   explicit KnownShapes(double tolerance) : tolerance_(tolerance) {}
 
   /// The reference outlives the calls for a few other shapes.
-  [[nodiscard]] KnownShape& of(const Point& point);
+  [[nodiscard]] KnownShape& of(const Shape& shape);
 
   /// The peak |x² p| with only Γ and M² on, at unit amplitude, which `charge_ratio` compares with. Nothing if
   /// that solve fails, and NaN as Interpolant::peak_flux may be.
   [[nodiscard]] std::optional<double> linear_peak(KnownShape& shape, double m2);
 
   /// The least mean contrast inside any radius. Only a table may have it elsewhere than in δ_c.
-  [[nodiscard]] double least_mean_contrast(const Point& point);
+  [[nodiscard]] double least_mean_contrast(const Shape& shape, double delta_c);
 
  private:
   [[nodiscard]] std::optional<double> find_linear_peak(KnownShape& shape, double m2);

@@ -53,7 +53,7 @@ void write_input_columns(const ResultsFile& file, const RawFile& raw, const Chec
     checkpoint();
     const std::uint64_t rows = std::min(kMostRowsPerWrite, layout.rows() - first);
     std::vector<std::uint64_t> indices(rows);
-    std::vector<Point> points;
+    std::vector<Values> points;
     points.reserve(rows);
     for (std::uint64_t i = 0; i < rows; ++i)
       points.push_back(campaign.point(indices[i] = layout.point(first + i)));
@@ -62,9 +62,9 @@ void write_input_columns(const ResultsFile& file, const RawFile& raw, const Chec
       put("/profiles/point", first, sizeof(std::int64_t), indices);
 
     std::vector<double> values(rows);
-    for (const Input* input : campaign.inputs_in_use()) {
+    for (const Parameter* input : campaign.inputs_in_use()) {
       if (!campaign.varies(*input)) continue;
-      std::ranges::transform(points, values.begin(), input->member);
+      std::ranges::transform(points, values.begin(), [&](const Values& point) { return point[*input]; });
       put("/points/" + std::string(input->name), first, sizeof(double), values);
     }
     for (const auto& [column, width] : text_columns) {
@@ -111,7 +111,8 @@ std::uint64_t results_bytes(const Campaign& campaign, const Layout& layout) {
   const std::size_t radii = campaign.settings.profile_radii.size();
   std::uint64_t per_row = (radii > 0 ? 2 : 1) * sizeof(std::int64_t);
   for (const OutputColumn& column : output_columns(campaign.settings)) per_row += column.row_bytes;
-  for (const Input* input : campaign.inputs_in_use()) per_row += campaign.varies(*input) ? sizeof(double) : 0;
+  for (const Parameter* input : campaign.inputs_in_use())
+    per_row += campaign.varies(*input) ? sizeof(double) : 0;
   std::uint64_t shared = kMetadataBytes + campaign.text.size();
   for (const Campaign::TextColumn& column : campaign.text_columns()) {
     if (!column.axis) continue;
@@ -121,7 +122,7 @@ std::uint64_t results_bytes(const Campaign& campaign, const Layout& layout) {
   for (const Axis& axis : campaign.axes)
     shared += axis.size * sizeof(double) * (1 + axis.columns.size() * (axis.kind == AxisKind::table ? 2 : 1));
   for (const auto& table : campaign.density_tables()) shared += 4 * sizeof(double) * table->x.size();
-  if (const Background* background = campaign.theory.background())
+  if (const Background* background = campaign.theory->background())
     shared += kBackgroundColumns.size() * sizeof(double) * background->log_a.size();
   return shared + per_row * layout.rows();
 }

@@ -89,7 +89,7 @@ struct ResultsFile::State {
         throw h5::Error(column.path + " has the wrong length");
       }
     }
-    for (const Input& input : inputs()) {
+    for (const Parameter& input : common_parameters()) {
       if (format_version == 1 && input.use == Use::optional)
         lacking.insert("/points/" + std::string(input.name));
     }
@@ -133,16 +133,16 @@ void ResultsFile::read(const std::string& dataset, std::uint64_t first, std::uin
   }
 }
 
-std::vector<Point> ResultsFile::points(std::uint64_t first, std::uint64_t rows) const {
-  std::vector<Point> points;
+std::vector<Values> ResultsFile::points(std::uint64_t first, std::uint64_t rows) const {
+  std::vector<Values> points;
   points.reserve(rows);
   for (std::uint64_t row = first; row < first + rows; ++row)
     points.push_back(campaign().point(layout().point(row)));
   // What a theory gave when the file was made is what was solved.
-  for (const Input* input : campaign().inputs_in_use()) {
+  for (const Parameter* input : campaign().inputs_in_use()) {
     if (!campaign().varies(*input) || !has("/points/" + std::string(input->name))) continue;
     const std::vector<double> stored = column<double>(input->name, first, rows);
-    for (std::uint64_t i = 0; i < rows; ++i) points[i].*input->member = stored[i];
+    for (std::uint64_t i = 0; i < rows; ++i) points[i][*input] = stored[i];
   }
   return points;
 }

@@ -47,7 +47,7 @@ class ResultsFile {
   }
 
   /// The inputs and the outputs of consecutive rows. Rows that are pending have no outputs.
-  [[nodiscard]] std::vector<Point> points(std::uint64_t first, std::uint64_t rows) const;
+  [[nodiscard]] std::vector<Values> points(std::uint64_t first, std::uint64_t rows) const;
   [[nodiscard]] std::vector<Outputs> outputs(std::uint64_t first, std::uint64_t rows) const;
   [[nodiscard]] Block block(std::uint64_t first, std::uint64_t rows, bool with_profiles) const;
 

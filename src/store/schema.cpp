@@ -8,7 +8,6 @@
 #include <numeric>
 
 #include "campaign/grid/packing.hpp"
-#include "screenmap/physics/named_theory.hpp"
 #include "store/hdf5.hpp"
 #include "store/results_file.hpp"
 
@@ -24,7 +23,7 @@ void describe(const Handle& dataset, std::string_view unit, std::string_view mea
   h5::set_attribute(dataset, "long_name", meaning);
 }
 
-void describe(const Handle& dataset, const Input& input) {
+void describe(const Handle& dataset, const Parameter& input) {
   describe(dataset, input.unit, input.meaning);
   if (input.words.empty()) return;
   std::vector<std::int8_t> values(input.words.size());
@@ -74,9 +73,9 @@ void write_root(const Handle& file, const Campaign& campaign, const Layout& layo
   h5::set_attribute(file, "git_commit", provenance.git_commit);
   h5::set_attribute(file, "libraries", provenance.libraries);
   h5::set_attribute(file, "date_created", fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr))));
-  h5::set_attribute(file, "theory", campaign.theory.name());
-  if (const NamedTheory* named = campaign.theory.named())
-    h5::set_attribute(file, "field_variable", named->variable);
+  h5::set_attribute(file, "theory", campaign.theory->name());
+  if (campaign.theory->has_own_field())
+    h5::set_attribute(file, "field_variable", campaign.theory->field_variable());
   if (campaign.evolves) h5::set_attribute(file, "evolve", std::int64_t{1});
   h5::set_attribute(file, "tolerance", campaign.settings.tolerance);
   h5::set_attribute(file, "points", static_cast<std::int64_t>(campaign.size()));
@@ -117,7 +116,7 @@ void write_axis(const Handle& group, const Campaign& campaign, std::size_t index
   std::vector<std::string> names;
   for (std::size_t i = 0; i < axis.columns.size(); ++i) {
     // What an object or a varying h sets may depend on the other axes, so such a column is only in /points.
-    const Input& input = *axis.columns[i].input;
+    const Parameter& input = *axis.columns[i].input;
     if (campaign.is_left_to_object(input) || (axis.kind == AxisKind::table && campaign.awaits_h(input)))
       continue;
     names.emplace_back(input.name);
@@ -183,14 +182,14 @@ void write_points(const Handle& file, const Campaign& campaign, const Layout& la
     h5::attach_scale(dataset, scale, 0);
     return dataset;
   };
-  const Point first = campaign.point(0);
-  for (const Input* input : campaign.inputs_in_use()) {
+  const Values first = campaign.point(0);
+  for (const Parameter* input : campaign.inputs_in_use()) {
     if (campaign.varies(*input)) {
       describe(add(input->name, H5T_NATIVE_DOUBLE), *input);
     } else if (!input->words.empty()) {
-      h5::set_attribute(group, std::string(input->name).c_str(), input->spell(first.*input->member));
+      h5::set_attribute(group, std::string(input->name).c_str(), input->spell(first[*input]));
     } else {
-      h5::set_attribute(group, std::string(input->name).c_str(), first.*input->member);
+      h5::set_attribute(group, std::string(input->name).c_str(), first[*input]);
     }
   }
   for (const Campaign::TextColumn& column : campaign.text_columns()) {

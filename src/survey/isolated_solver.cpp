@@ -15,8 +15,8 @@
 
 #include "campaign/checks/campaign_checks.hpp"
 #include "campaign/grid/packing.hpp"
+#include "predict/predictor.hpp"
 #include "screenmap/physics/errors.hpp"
-#include "screenmap/solver/solver.hpp"
 #include "survey/crash_report.hpp"
 #include "survey/parallel/child_process.hpp"
 
@@ -58,7 +58,7 @@ int IsolatedSolver::serve_parent() try {
   Bytes packed(size);
   if (!receive_all(STDIN_FILENO, std::span(packed))) return kExitFailure;
   const Campaign campaign = unpack_campaign(std::exchange(packed, {}));
-  Solver solver(campaign.settings);
+  Predictor solver(campaign.settings);
   std::vector<double> profiles(campaign.settings.profile_radii.size() *
                                profile_outputs(campaign.settings).size());
   for (std::uint64_t index = 0; receive_all(STDIN_FILENO, std::span(&index, 1));) {

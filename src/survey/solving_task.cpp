@@ -4,7 +4,7 @@
 
 #include <chrono>
 
-#include "screenmap/solver/solver.hpp"
+#include "predict/predictor.hpp"
 #include "store/block.hpp"
 #include "store/layout.hpp"
 #include "survey/crash_report.hpp"
@@ -54,7 +54,7 @@ class PointSolver {
   }
 
   Assignment assignment_;
-  std::optional<Solver> solver_;
+  std::optional<Predictor> solver_;
   IsolatedSolver isolated_;
   std::int64_t crashes_ = 0;
 };

@@ -53,10 +53,10 @@ void fuzz(const std::string& sample, const std::function<void(const std::string&
 void expect_valid_inputs(const Campaign& campaign) {
   ASSERT_GT(campaign.size(), 0U);
   for (const std::uint64_t index : {std::uint64_t{0}, campaign.size() / 2, campaign.size() - 1}) {
-    const Point point = campaign.point(index);
-    for (const Input& input : inputs()) {
-      if (input.use != Use::equation && input.is_default(point.*input.member)) continue;
-      EXPECT_EQ(objection(input, point.*input.member), std::nullopt);
+    const Values point = campaign.point(index);
+    for (const Parameter& input : campaign.schema()) {
+      if (input.use != Use::equation && input.is_default(point[input])) continue;
+      EXPECT_EQ(objection(input, point[input]), std::nullopt);
     }
   }
 }

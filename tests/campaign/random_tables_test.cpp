@@ -144,7 +144,7 @@ TEST_F(RandomTables, PointsReadAsTheyWereWritten) {
         EXPECT_EQ(std::ranges::count(axis.labels, Label{column.name, column.texts}), 1) << column.name;
       }
       for (std::size_t row = 0; row < column.numbers.size(); ++row)
-        EXPECT_EQ(reading->campaign.point(row).*find_input(column.name)->member, column.numbers[row]);
+        EXPECT_EQ(reading->campaign.point(row)[parameter(column.name)], column.numbers[row]);
     }
   }
   EXPECT_GT(read_, 0.9 * kTables);
@@ -170,12 +170,12 @@ TEST_F(RandomTables, ProfilesReadAsTheyWereWritten) {
     if (!reading) continue;
     SCOPED_TRACE(text_);
     EXPECT_EQ(reading->warnings, std::vector<std::string>{});
-    const Point point = reading->campaign.point(0);
-    const DensityTable& table = *point.source.table;
+    const Values point = reading->campaign.point(0);
+    const DensityTable& table = *point.body.source.table;
     ASSERT_EQ(table.x.size(), radii.numbers.size());
     for (std::size_t row = 0; row < table.x.size(); ++row) {
-      EXPECT_DOUBLE_EQ(table.x[row] * point.R, radii.numbers[row] * unit);
-      EXPECT_DOUBLE_EQ(table.s[row] * point.delta_c, contrasts.numbers[row]);
+      EXPECT_DOUBLE_EQ(table.x[row] * point.body.R, radii.numbers[row] * unit);
+      EXPECT_DOUBLE_EQ(table.s[row] * point.body.delta_c, contrasts.numbers[row]);
     }
   }
   EXPECT_GT(read_, 0.9 * kTables);

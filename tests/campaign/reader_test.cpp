@@ -19,19 +19,19 @@ TEST_F(CampaignFile, AxesRunAsParametersThenTablesWithTheFirstSlowest) {
       "parameters: {alpha_B: [1, 2], alpha_M: {same_as: alpha_B, times: -3},\n"
       "  delta_c: {from: 1, to: 100, count: 3, scale: log}}");
   ASSERT_EQ(campaign.size(), 12U);
-  const Point point = campaign.point(6 + 2 + 1);
-  EXPECT_EQ(point.alpha_B, 2);
-  EXPECT_EQ(point.alpha_M, -6);
-  EXPECT_EQ(point.delta_c, 10);
-  EXPECT_EQ(point.probe, 3);
-  EXPECT_EQ(point.R, 1) << "a row that leaves an input out takes its default";
+  const Values point = campaign.point(6 + 2 + 1);
+  EXPECT_EQ(point.equation.alpha_B, 2);
+  EXPECT_EQ(point.equation.alpha_M, -6);
+  EXPECT_EQ(point.body.delta_c, 10);
+  EXPECT_EQ(point.body.probe, 3);
+  EXPECT_EQ(point.body.R, 1) << "a row that leaves an input out takes its default";
 }
 
 TEST_F(CampaignFile, SameAsFollowsATableThroughAChain) {
   const Campaign campaign = read(
       "parameters: {kappa_K: {same_as: kappa_plus, times: 2}, kappa_plus: {same_as: kappa_minus, times: 3}}\n"
       "tables: [[{kappa_minus: 5, delta_c: 1}]]");
-  EXPECT_EQ(campaign.point(0).kappa_K, 30);
+  EXPECT_EQ(campaign.point(0).equation.kappa_K, 30);
 }
 
 TEST_F(CampaignFile, SobolPointsFillEveryStratumOnce) {
@@ -41,8 +41,8 @@ TEST_F(CampaignFile, SobolPointsFillEveryStratumOnce) {
   std::set<int> linear;
   std::set<int> logarithmic;
   for (std::uint64_t i = 0; i < campaign.size(); ++i) {
-    linear.insert(static_cast<int>(campaign.point(i).alpha_B));
-    logarithmic.insert(static_cast<int>(8 * std::log2(campaign.point(i).delta_c)));
+    linear.insert(static_cast<int>(campaign.point(i).equation.alpha_B));
+    logarithmic.insert(static_cast<int>(8 * std::log2(campaign.point(i).body.delta_c)));
   }
   EXPECT_EQ(linear.size(), 64U);
   EXPECT_EQ(logarithmic.size(), 64U);
@@ -76,8 +76,8 @@ TEST_F(CampaignFile, EncodingsAndSpellingsGiveTheSamePoints) {
     SCOPED_TRACE(text);
     const Campaign campaign = read(text);
     ASSERT_EQ(campaign.size(), 10U);
-    EXPECT_EQ(campaign.point(3).alpha_B, -1e-5);
-    EXPECT_DOUBLE_EQ(campaign.point(3).delta_c, 4);
+    EXPECT_EQ(campaign.point(3).equation.alpha_B, -1e-5);
+    EXPECT_DOUBLE_EQ(campaign.point(3).body.delta_c, 4);
   }
 }
 
@@ -127,7 +127,7 @@ TEST_F(CampaignFile, AVastGridIsNeverExpanded) {
   const Campaign campaign =
       read("parameters: {R: {from: 1, to: 2, count: 1e5}, delta_c: {from: 1, to: 3, count: 1e6}}");
   ASSERT_EQ(campaign.size(), 100'000'000'000U);
-  EXPECT_EQ(campaign.point(campaign.size() - 1).delta_c, 3);
+  EXPECT_EQ(campaign.point(campaign.size() - 1).body.delta_c, 3);
 }
 
 TEST_F(CampaignFile, EachLimitIsRefusedWithItsValue) {

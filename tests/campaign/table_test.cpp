@@ -32,10 +32,10 @@ TEST_F(TableFile, PointsReadTheSameHoweverTheyWereSaved) {
     write("my table.csv", text);
     const Campaign campaign = read(kWithPoints);
     ASSERT_EQ(campaign.size(), 2U);
-    EXPECT_EQ(campaign.point(0).alpha_B, -0.5);
-    EXPECT_EQ(campaign.point(0).delta_c, 200);
-    EXPECT_EQ(campaign.point(1).alpha_B, 1.25);
-    EXPECT_EQ(campaign.point(1).delta_c, 1e-5);
+    EXPECT_EQ(campaign.point(0).equation.alpha_B, -0.5);
+    EXPECT_EQ(campaign.point(0).body.delta_c, 200);
+    EXPECT_EQ(campaign.point(1).equation.alpha_B, 1.25);
+    EXPECT_EQ(campaign.point(1).body.delta_c, 1e-5);
   }
 }
 
@@ -78,7 +78,7 @@ TEST_F(TableFile, DensitiesReadTheSameHoweverTheyWereSaved) {
            "s,x,note\n1,0.5,\n-0.25,1,ridge\n0,2,\n", "\xFF\xFE" + utf16("x,s\n0.5,1\n1,-0.25\n2,0\n")}) {
     SCOPED_TRACE(text);
     write("my table.csv", text);
-    const auto table = read(kWithDensity).fixed.source.table;
+    const auto table = read(kWithDensity).fixed.body.source.table;
     EXPECT_EQ(table->x, (std::vector<double>{0.5, 1, 2}));
     EXPECT_EQ(table->s, (std::vector<double>{1, -0.25, 0}));
   }
@@ -141,8 +141,8 @@ TEST_F(TableFile, NoLineOfDataOrOfNamesIsPassedOverInSilence) {
 TEST_F(TableFile, AHeaderThatNumpyWroteMayHaveASeparatorOfItsOwn) {
   for (const char* text : {"# R, delta_c\n2 300\n", "# R delta_c\n2,300\n", "#\tR\tdelta_c\n2\t300\n"}) {
     write("my table.csv", text);
-    EXPECT_EQ(read(kWithPoints).point(0).R, 2) << text;
-    EXPECT_EQ(read(kWithPoints).point(0).delta_c, 300) << text;
+    EXPECT_EQ(read(kWithPoints).point(0).body.R, 2) << text;
+    EXPECT_EQ(read(kWithPoints).point(0).body.delta_c, 300) << text;
   }
 }
 
@@ -157,7 +157,7 @@ TEST_F(TableFile, AMillionRowsAreRead) {
   write("my table.csv", "R,delta_c\n" + rows);
   const Campaign campaign = read(kWithPoints);
   ASSERT_EQ(campaign.size(), 1'000'000U);
-  EXPECT_EQ(campaign.point(999'999).R, 1e6);
+  EXPECT_EQ(campaign.point(999'999).body.R, 1e6);
   // A profile of so many rows is refused where there is not the memory to solve it, so these are ten.
   std::string stacks = "x,s,stack\n";
   for (int i = 0; i < 1'000'000; ++i)
@@ -165,7 +165,7 @@ TEST_F(TableFile, AMillionRowsAreRead) {
   write("my table.csv", stacks);
   const Campaign profiles = read("parameters: {delta_c: 1, source: {file: my table.csv, each: stack}}");
   ASSERT_EQ(profiles.size(), 10U);
-  EXPECT_EQ(profiles.point(9).source.table->x.size(), 100'000U);
+  EXPECT_EQ(profiles.point(9).body.source.table->x.size(), 100'000U);
 }
 
 TEST_F(TableFile, AnOversizedFileIsRefusedUnread) {

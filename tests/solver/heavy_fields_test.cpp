@@ -1,7 +1,6 @@
 /// Fields whose Compton length is far under the size of their source, up to the couplings and ranges that
 /// papers plot.
 
-#include "physics/sizes.hpp"
 #include "support/cases.hpp"
 #include "support/objects.hpp"
 #include "support/random_theories.hpp"
@@ -11,7 +10,7 @@ namespace {
 
 Point point_of(std::map<std::string, std::string> cells) {
   Point point = Case{std::move(cells)}.point();
-  apply_sizes(point);
+  point = with_sizes_applied(point);
   return point;
 }
 

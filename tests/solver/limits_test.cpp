@@ -2,7 +2,6 @@
 
 #include <numbers>
 
-#include "physics/sizes.hpp"
 #include "support/cases.hpp"
 #include "support/objects.hpp"
 
@@ -215,7 +214,7 @@ TEST(ThinShell, AHaloThatGoesOnBeyondTheProbeIsStillAChameleon) {
        {"z", "0.3"},
        {"r_probe",
         "0.7"}}}.point();
-  apply_sizes(point);
+  point = with_sizes_applied(point);
   const Outputs outputs = solved(point);
   EXPECT_LT(screening(outputs), 0.05);
   EXPECT_EQ(word(outputs.mechanism), "chameleon");

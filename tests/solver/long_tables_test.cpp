@@ -1,6 +1,6 @@
 /// A long table is smoothed where that is shown to do no harm, and its results are still those of its rows.
 
-#include "physics/smoothed_table.hpp"
+#include "physics/body/smoothed_table.hpp"
 #include "support/objects.hpp"
 
 namespace screenmap::testing {

@@ -5,6 +5,8 @@
 
 #include <cmath>
 
+#include "compat/conversion.hpp"
+#include "physics/body/sizes.hpp"
 #include "screenmap/solver/solver.hpp"
 #include "support/cross_check.hpp"
 #include "support/random_points.hpp"
@@ -17,6 +19,13 @@ inline Point top_hat(const Groups& groups, double delta_c = 100, double epsilon 
   point.delta_c = delta_c;
   point.epsilon = epsilon;
   return with_groups(point, groups);
+}
+
+inline Point with_sizes_applied(Point point) {
+  Values values = values_of(point);
+  apply_sizes(values);
+  assign(values, point);
+  return point;
 }
 
 inline Outputs solved(const Point& point, double tolerance = 1e-8) {

@@ -2,7 +2,7 @@
 
 /// Random points of f(R) and of the chameleon, solved in full and cut off at second order.
 
-#include "physics/truncation.hpp"
+#include "physics/theory/truncation.hpp"
 #include "screenmap/solver/solver.hpp"
 #include "support/random_theories.hpp"
 

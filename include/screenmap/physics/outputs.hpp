@@ -88,7 +88,8 @@ struct NumberOutput {
   double Outputs::*member;
   std::string_view unit;
   std::string_view meaning;
-  int since_format = 1;  ///< results files of an earlier format lack it
+  int since_format = 1;       ///< results files of an earlier format lack it
+  std::string_view symbol{};  ///< its label in a figure, with LaTeX between dollars
 };
 
 /// How the words of a code relate to its value.

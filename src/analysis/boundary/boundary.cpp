@@ -32,7 +32,7 @@ class Bisector {
   Bisector(Campaign campaign, const BoundaryRequest& request)
       : theories_(std::move(campaign), request.scope, {request.results.string()}),
         axis_(continuous_axis(theories_, request.scope.along.front(), {request.results.string()})),
-        along_(*find_input(request.scope.along.front())),
+        along_(*theories_.campaign().schema().find(request.scope.along.front())),
         compared_(request.compared),
         evaluator_(theories_) {}
 
@@ -68,7 +68,7 @@ class Bisector {
   }
 
   [[nodiscard]] BoundaryCrossing crossing(const Bracket& bracket) const {
-    Point point = theories_.campaign().independent(bracket.index);
+    Values point = theories_.campaign().independent(bracket.index);
     move(bracket.pair, bracket.value, point);
     theories_.campaign().complete(point);
     return {bracket.index, point, bracket.sides, bracket.width, theories_.objects().reasons(bracket.worse)};
@@ -80,27 +80,27 @@ class Bisector {
     Standing standing;
   };
 
-  [[nodiscard]] double end_value(const NeighbourPair& pair, std::size_t end, const Input& input) const {
+  [[nodiscard]] double end_value(const NeighbourPair& pair, std::size_t end, const Parameter& input) const {
     const Axis& axis = theories_.campaign().axes[axis_];
     return axis.value(axis.column_of(input).value_or(0), theories_.step(axis_, pair.theory.at(end)));
   }
 
   /// Between two rows of a table, its other columns are interpolated linearly.
-  void move(const NeighbourPair& pair, double value, Point& point) const {
+  void move(const NeighbourPair& pair, double value, Values& point) const {
     const double first = end_value(pair, 0, along_);
     const double fraction = (value - first) / (end_value(pair, 1, along_) - first);
     for (const Axis::Column& column : theories_.campaign().axes[axis_].columns) {
       const double from = end_value(pair, 0, *column.input);
       const double to = end_value(pair, 1, *column.input);
-      if (from != to) point.*column.input->member = std::lerp(from, to, fraction);
+      if (from != to) point[*column.input] = std::lerp(from, to, fraction);
     }
-    point.*along_.member = value;
+    point[along_] = value;
   }
 
   TheoryEvaluator::Answer examine(const NeighbourPair& pair, double value,
                                   const TheoryEvaluator::Question& question) {
     return evaluator_.examine(
-        pair.theory[0], [&](Point& point) { move(pair, value, point); }, question);
+        pair.theory[0], [&](Values& point) { move(pair, value, point); }, question);
   }
 
   Standing standing_at(const NeighbourPair& pair, double value) {
@@ -131,7 +131,7 @@ class Bisector {
 
   Theories theories_;
   std::size_t axis_;
-  const Input& along_;
+  const Parameter& along_;
   Compared compared_;
   TheoryEvaluator evaluator_;
 };

@@ -20,7 +20,7 @@ struct BoundaryRequest {
 struct BoundaryCrossing {
   /// Of a theory's points, the one that decides its verdict on the worse side. The index gives its labels.
   std::uint64_t index;
-  Point point;
+  Values point;
   std::array<Standing, 2> sides;  ///< below and above
   double width;                   ///< of the last bracket
   std::string ruled_out_by;       ///< on the worse side, if verdicts are compared

@@ -91,7 +91,7 @@ struct EdgeTracer {
   std::vector<TracedVertex> follow(const PieceTask& task) {
     const Region& region = regions[task.outline.region];
     const auto examine = [&](const LatticePosition& position, const TheoryEvaluator::Question& question) {
-      const auto move = [&](Point& point) { planes.move(point, position); };
+      const auto move = [&](Values& point) { planes.move(point, position); };
       return evaluator.examine(planes.theory(task.outline.plane, {}), move, question).verdict;
     };
     const auto is_inside = [&](const LatticePosition& at) {

@@ -33,7 +33,7 @@ PairFinder::PairFinder(const ResultsFile& file, const Theories& theories, std::s
       axis_index_(continuous_axis(theories, along, {file.path().string()})),
       axis_(theories.campaign().axes[axis_index_]),
       partition_(theories.partition(axis_index_)),
-      column_(axis_.column_of(*find_input(along)).value_or(0)),
+      column_(axis_.column_of(*file.campaign().schema().find(along)).value_or(0)),
       compared_(compared),
       position_(partition_.groups()) {
   if (compared == Compared::verdict) {
@@ -91,7 +91,7 @@ std::strong_ordering PairFinder::compare_families(std::uint64_t group, std::uint
   for (std::size_t column = 0; column < axis_.columns.size(); ++column) {
     const double one = axis_.value(column, a);
     const double two = axis_.value(column, b);
-    if (is_discrete(*axis_.columns[column].input) && std::islessgreater(one, two))
+    if (axis_.columns[column].input->is_discrete() && std::islessgreater(one, two))
       return one < two ? std::strong_ordering::less : std::strong_ordering::greater;
   }
   return axis_.sources.empty() ? std::strong_ordering::equal

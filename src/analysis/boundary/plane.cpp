@@ -63,10 +63,10 @@ std::uint64_t Planes::theory(std::uint64_t plane, const GridNode& node) const {
   return theory;
 }
 
-void Planes::move(Point& point, const LatticePosition& position) const {
+void Planes::move(Values& point, const LatticePosition& position) const {
   for (std::size_t direction = 0; direction < axes_.size(); ++direction) {
-    const Input& input = *theories_.campaign().axes[axes_[direction]].columns.front().input;
-    point.*input.member = refined_axes_.at(direction).value(position.at(direction));
+    const Parameter& input = *theories_.campaign().axes[axes_[direction]].columns.front().input;
+    point[input] = refined_axes_.at(direction).value(position.at(direction));
   }
 }
 

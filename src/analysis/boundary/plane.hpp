@@ -21,7 +21,7 @@ class Planes {
   [[nodiscard]] std::array<double, 2> values(const LatticePosition& position) const {
     return {refined_axes_[0].value(position[0]), refined_axes_[1].value(position[1])};
   }
-  void move(Point& point, const LatticePosition& position) const;
+  void move(Values& point, const LatticePosition& position) const;
 
  private:
   const Theories& theories_;

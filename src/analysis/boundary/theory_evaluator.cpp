@@ -15,7 +15,7 @@ TheoryEvaluator::Answer TheoryEvaluator::examine(std::uint64_t theory, const Mov
     const std::uint64_t number = (first + turn) % members;
     const auto [index, object] = theories_.member(theory, number);
     if (question.object && question.object != object) continue;
-    Point point = theories_.campaign().independent(index);
+    Values point = theories_.campaign().independent(index);
     move(point);
     theories_.campaign().complete(point);
     const Outputs outputs = solver_.solve(point);

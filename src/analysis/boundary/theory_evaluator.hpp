@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "judging/theories.hpp"
-#include "screenmap/solver/solver.hpp"
+#include "predict/predictor.hpp"
 
 namespace screenmap {
 
@@ -12,7 +12,7 @@ namespace screenmap {
 class TheoryEvaluator {
  public:
   /// Changes what the axes have set. Links and the theory are followed afterwards.
-  using Move = std::function<void(Point&)>;
+  using Move = std::function<void(Values&)>;
 
   struct Question {
     std::optional<std::size_t> object;  ///< only its points are solved
@@ -42,7 +42,7 @@ class TheoryEvaluator {
 
  private:
   const Theories& theories_;
-  Solver solver_;
+  Predictor solver_;
   std::uint64_t decisive_ = 0;  ///< the member that last settled a question, which is tried first
   Cost cost_;
 };

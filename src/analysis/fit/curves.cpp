@@ -140,9 +140,9 @@ std::optional<GroupFit> Curves::next(const std::function<bool(std::uint64_t)>& w
   const std::vector<LocalExponent> locals = local_exponents(curve);
   GroupFit fit{line_.index(0), find_regimes(curve, locals)};
 
-  const Input& varied = request_.varied;
+  const Parameter& varied = request_.varied;
   const bool drags_others = std::ranges::count(campaign_.links, &varied, &Link::origin) > 0;
-  const bool varies_radius = varied.member != &Point::delta_c && varied.member != &Point::M_body;
+  const bool varies_radius = varied.name != "delta_c" && varied.name != "M_body";
   for (Regime& regime : fit.regimes) {
     const CurvePoint& at = regime.steadiest;
     regime.mechanism = mechanism_at(at);

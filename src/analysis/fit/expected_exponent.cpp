@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "screenmap/physics/measured.hpp"
-#include "screenmap/physics/scaling.hpp"
+#include "physics/body/body.hpp"
+#include "physics/classify.hpp"
 
 namespace screenmap {
 namespace {
@@ -24,7 +24,7 @@ double of_unequal_kappas(const Groups& g, const Outputs& outputs, double central
 
 }  // namespace
 
-double expected_exponent(Mechanism mechanism, const Point& point, const Outputs& outputs,
+double expected_exponent(Mechanism mechanism, const Values& point, const Outputs& outputs,
                          bool varies_radius) {
   const std::optional<Scaled> scaled = point.has_host() ? std::nullopt : classify(point).scaled;
   if (!scaled || scaled->completion.coupling_slope != 0) return kNaN;
@@ -33,12 +33,12 @@ double expected_exponent(Mechanism mechanism, const Point& point, const Outputs&
   const double kappa = std::max(std::abs(g.d), std::abs(g.e));
 
   // The radius, and the field and its gradient there, from the operator's unit strength.
-  double x = outputs.r_phaedrus / point.R;
+  double x = outputs.r_phaedrus / point.body.R;
   double field = 1 / kappa;
   double gradient = field / x;
   if (mechanism != Mechanism::phaedrus) {
     const bool is_vainshtein = mechanism == Mechanism::vainshtein;
-    x = (is_vainshtein ? outputs.r_vainshtein : outputs.r_kmouflage) / point.R;
+    x = (is_vainshtein ? outputs.r_vainshtein : outputs.r_kmouflage) / point.body.R;
     field = std::abs(central_field);
     gradient = is_vainshtein ? x / std::abs(2 * g.f) : 1 / std::sqrt(std::abs(g.k));
   }
@@ -50,7 +50,8 @@ double expected_exponent(Mechanism mechanism, const Point& point, const Outputs&
                 mechanism == Mechanism::vainshtein ? 0 : std::abs(2 * g.f * gradient / x),
                 mechanism == Mechanism::phaedrus ? 0 : kappa * field,
                 mechanism == Mechanism::kmouflage ? 0 : std::abs(g.k) * gradient * gradient});
-  if (!(others < kWeakTerm && x > kOutsideSource * point.extent * table_stretch(point))) return kNaN;
+  if (!(others < kWeakTerm && x > kOutsideSource * point.body.extent * table_stretch(point.body)))
+    return kNaN;
   if (mechanism == Mechanism::vainshtein) return 1.0 / 3;
   if (mechanism == Mechanism::kmouflage) return 0.5;
   return g.d == g.e ? 1 : of_unequal_kappas(g, outputs, central_field, varies_radius);

@@ -8,6 +8,7 @@
 
 #include "analysis/fit/curves.hpp"
 #include "analysis/fit/joint_fit.hpp"
+#include "physics/body/sizes.hpp"
 
 namespace screenmap {
 namespace {
@@ -16,7 +17,7 @@ namespace {
 /// groups are fitted in several passes.
 constexpr std::uint64_t kGroupsPerPass = 1 << 14;
 
-std::optional<std::size_t> axis_behind(const Campaign& campaign, const Input& input) {
+std::optional<std::size_t> axis_behind(const Campaign& campaign, const Parameter& input) {
   return campaign.axis_of(campaign.origin_of(input));
 }
 
@@ -27,7 +28,7 @@ void fit_jointly(const ResultsFile& file, const FitRequest& request,
       shared;  // the stride and size of each axis that tells groups apart
   std::uint64_t groups = 1;
   for (std::size_t axis = 0; axis < campaign.axes.size(); ++axis) {
-    const auto is_along = [&](const Input* input) { return axis_behind(campaign, *input) == axis; };
+    const auto is_along = [&](const Parameter* input) { return axis_behind(campaign, *input) == axis; };
     if (is_along(&request.varied) || std::ranges::any_of(request.with, is_along)) continue;
     shared.emplace_back(campaign.stride(axis), campaign.axes[axis].size);
     groups *= campaign.axes[axis].size;
@@ -43,9 +44,9 @@ void fit_jointly(const ResultsFile& file, const FitRequest& request,
     Curves curves(file, request);
     while (const auto curve =
                curves.next([&](std::uint64_t index) { return group_of(index) / kGroupsPerPass == pass; })) {
-      const Point point = campaign.point(curve->index);
+      const Values point = campaign.point(curve->index);
       std::ranges::transform(request.with, inputs.begin(),
-                             [&](const Input* input) { return point.*input->member; });
+                             [&](const Parameter* input) { return point[*input]; });
       fits[group_of(curve->index)].add(*curve, inputs);
     }
     for (const auto& [group, fit] : fits) report(fit.result(request));
@@ -54,10 +55,10 @@ void fit_jointly(const ResultsFile& file, const FitRequest& request,
 
 }  // namespace
 
-const Input& varied_input(const ResultsFile& file, const std::optional<std::string>& asked) {
+const Parameter& varied_input(const ResultsFile& file, const std::optional<std::string>& asked) {
   const Campaign& campaign = file.campaign();
   const auto is_own_axis = [&](std::string_view name) {
-    const std::optional<std::size_t> axis = campaign.axis_of(*find_input(name));
+    const std::optional<std::size_t> axis = campaign.axis_of(parameter(name));
     return axis && campaign.axes[*axis].size > 1 && campaign.axes[*axis].columns.size() == 1 &&
            campaign.axes[*axis].sources.empty();
   };
@@ -81,7 +82,7 @@ const Input& varied_input(const ResultsFile& file, const std::optional<std::stri
                        "give it a list or a range of its own.",
                        name));
   }
-  return *find_input(name);
+  return parameter(name);
 }
 
 const NumberOutput& fitted_output(const ResultsFile& file, std::string_view name) {
@@ -100,28 +101,29 @@ const NumberOutput& fitted_output(const ResultsFile& file, std::string_view name
   return *output;
 }
 
-std::vector<const Input*> further_inputs(const ResultsFile& file, const Input& varied,
-                                         const std::vector<std::string>& names) {
+std::vector<const Parameter*> further_inputs(const ResultsFile& file, const Parameter& varied,
+                                             const std::vector<std::string>& names) {
   const Campaign& campaign = file.campaign();
   std::vector<std::string_view> choices;
-  for (const Input* input : campaign.inputs_in_use()) {
+  for (const Parameter* input : campaign.inputs_in_use()) {
     const std::optional<std::size_t> axis = axis_behind(campaign, *input);
     if (axis && axis != campaign.axis_of(varied) && campaign.axes[*axis].size > 1 && input->words.empty() &&
         input->use != Use::sample)
       choices.push_back(input->name);
   }
-  std::vector<const Input*> further;
+  std::vector<const Parameter*> further;
   for (const std::string& name : names) {
     if (std::ranges::count(choices, name) == 0) {
       const std::string remedy = choices.empty() ? " Make it a list or a range."
                                                  : fmt::format(" Choose from {}.", fmt::join(choices, ", "));
       refuse({file.path().string()},
-             fmt::format("--with names {}, which does not differ between the curves along {}.{}",
-                         quoted_briefly(name), varied.name,
-                         find_input(name) != nullptr ? remedy : suggestion(name, choices, remedy)));
+             fmt::format(
+                 "--with names {}, which does not differ between the curves along {}.{}",
+                 quoted_briefly(name), varied.name,
+                 campaign.schema().recognise(name) != nullptr ? remedy : suggestion(name, choices, remedy)));
     }
-    const Input& input = *find_input(name);
-    for (const Input* earlier : further) {
+    const Parameter& input = *campaign.schema().find(name);
+    for (const Parameter* earlier : further) {
       if (&campaign.origin_of(*earlier) == &campaign.origin_of(input))
         refuse({file.path().string()},
                fmt::format("--with names {} and {}, which change together: name one.", earlier->name, name));

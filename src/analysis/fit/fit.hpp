@@ -8,7 +8,6 @@
 #include <string>
 
 #include "analysis/fit/power_law.hpp"
-#include "judging/roles.hpp"
 #include "judging/slice.hpp"
 #include "store/results_file.hpp"
 
@@ -17,18 +16,18 @@ namespace screenmap {
 /// What is fitted. A curve is the points that differ only in `varied`. A group is the curves that differ only
 /// in the inputs `with`, and so is one curve if there are none.
 struct FitRequest {
-  const Input& varied;
+  const Parameter& varied;
   const NumberOutput& of;
-  std::vector<const Input*> with;
+  std::vector<const Parameter*> with;
   Slice slice;
   std::uint8_t without = 0;  ///< a point with one of these caveats enters no fit
 };
 
 /// These three check what a user names, and throw an InputError that lists the choices.
-[[nodiscard]] const Input& varied_input(const ResultsFile& file, const std::optional<std::string>& asked);
+[[nodiscard]] const Parameter& varied_input(const ResultsFile& file, const std::optional<std::string>& asked);
 [[nodiscard]] const NumberOutput& fitted_output(const ResultsFile& file, std::string_view name);
-[[nodiscard]] std::vector<const Input*> further_inputs(const ResultsFile& file, const Input& varied,
-                                                       const std::vector<std::string>& names);
+[[nodiscard]] std::vector<const Parameter*> further_inputs(const ResultsFile& file, const Parameter& varied,
+                                                           const std::vector<std::string>& names);
 
 /// Why a curve has no law. The first five say what most of its points lack, if fewer than three are left.
 enum class Shortfall : std::int8_t { pending, unsolved, left_out, undefined, too_few, saturates, unsteady };

@@ -7,7 +7,6 @@
 #include <numbers>
 
 #include "campaign/reader/values.hpp"
-#include "screenmap/physics/named_theory.hpp"
 
 namespace screenmap {
 namespace {
@@ -17,18 +16,18 @@ const Place& place_of(const Places& places, std::string_view name) { return plac
 /// Every value of an axis meets every value of another, so the pair to check is within one row or else
 /// anywhere.
 void check_void_profiles(const Campaign& campaign, const Places& places) {
-  const Input& scale = *find_input("hsw_scale");
+  const Parameter& scale = parameter("hsw_scale");
   if (!places.contains(scale.name)) return;
-  Point sample;
-  sample.delta_c = 0;
-  sample.source.kind = SourceKind::hsw;
+  Values sample;
+  sample.body.delta_c = 0;
+  sample.body.source.kind = SourceKind::hsw;
   const auto check = [&](double value) {
-    sample.hsw_scale = value;
+    sample.body.hsw_scale = value;
     if (const auto why = objection(sample)) refuse(place_of(places, scale.name), *why);
   };
 
   const std::optional<std::size_t> source_axis = campaign.text_columns().front().axis;
-  bool has_void = !source_axis && campaign.fixed.source.kind == SourceKind::hsw;
+  bool has_void = !source_axis && campaign.fixed.body.source.kind == SourceKind::hsw;
   for (std::uint64_t row = 0; source_axis && row < campaign.axes[*source_axis].size; ++row) {
     const Axis& axis = campaign.axes[*source_axis];
     if (axis.sources[row].kind != SourceKind::hsw) continue;
@@ -45,12 +44,12 @@ void check_void_profiles(const Campaign& campaign, const Places& places) {
 }
 
 void check_required_inputs(const Campaign& campaign, const Places& places, const std::string& file) {
-  for (const Input& input : inputs()) {
-    if (campaign.theory.reads(input) && std::isnan(input.fallback) && !places.contains(input.name)) {
+  for (const Parameter& input : campaign.schema()) {
+    if (campaign.theory->reads(input) && std::isnan(input.fallback) && !places.contains(input.name)) {
       refuse({file}, fmt::format("the theory {} needs {} ({}), which has no default: give it a value.",
-                                 campaign.theory.name(), input.name, input.meaning));
+                                 campaign.theory->name(), input.name, input.meaning));
     }
-    if (input.name.starts_with("host_") && places.contains(input.name) && !places.contains("host_R") &&
+    if (input.slot.part == Part::host && places.contains(input.name) && !places.contains("host_R") &&
         !places.contains("host_M200c")) {
       refuse(place_of(places, input.name),
              fmt::format("{} has no effect without a host: give host_position, and host_M200c or else "
@@ -63,10 +62,10 @@ void check_required_inputs(const Campaign& campaign, const Places& places, const
 /// Where only some points have no meaning, they are `invalid`. Where all do, the campaign is a mistake.
 void check_any_meaning(const Campaign& campaign, const Places& places, const std::string& file) {
   // A theory that breaks down, or a table of a shape, gives `invalid` whatever the share of such points.
-  const auto is_optional = [&](const Input& input) {
+  const auto is_optional = [&](const Parameter& input) {
     return (input.use == Use::optional || input.use == Use::named) && places.contains(input.name);
   };
-  if (std::ranges::none_of(inputs(), is_optional)) return;
+  if (std::ranges::none_of(campaign.schema(), is_optional)) return;
   std::optional<std::string> why;
   for (const std::uint64_t index : spread_sample(campaign, kReviewedPoints)) {
     if (!(why = objection(campaign.point(index)))) return;
@@ -83,7 +82,7 @@ void order_links(Campaign& campaign, const Places& places) {
     for (const Link* link = &start; link != nullptr; link = campaign.link_to(*link->origin)) {
       const bool closes = std::ranges::find(chain, link->origin->name) != chain.end();
       chain.push_back(link->origin->name);
-      has_passed_theory = campaign.is_derived(*link->origin) && campaign.theory.reads(*start.target);
+      has_passed_theory = campaign.is_derived(*link->origin) && campaign.theory->reads(*start.target);
       if (closes || has_passed_theory) {
         refuse(place_of(places, start.target->name),
                fmt::format("same_as runs in a cycle, {}{}: give one of them a value.",
@@ -98,15 +97,15 @@ void order_links(Campaign& campaign, const Places& places) {
   campaign.links = std::move(ordered);
 }
 
-std::optional<std::pair<double, double>> extremes(const Campaign& campaign, const Input& input) {
-  const Input* root = &input;
+std::optional<std::pair<double, double>> extremes(const Campaign& campaign, const Parameter& input) {
+  const Parameter* root = &input;
   double times = 1;
   for (const Link* link = campaign.link_to(input); link != nullptr; link = campaign.link_to(*root)) {
     times *= link->times;
     root = link->origin;
   }
   if (campaign.is_derived(*root) || campaign.is_left_to_object(*root)) return std::nullopt;
-  std::vector<double> ends{campaign.fixed.*root->member};
+  std::vector<double> ends{campaign.fixed[*root]};
   if (const auto index = campaign.axis_of(*root)) {
     const Axis& axis = campaign.axes[*index];
     const Axis::Column& column = axis.columns[axis.column_of(*root).value_or(0)];
@@ -127,8 +126,8 @@ void check_combinations(const Campaign& campaign, const Places& places, const st
   }
   check_void_profiles(campaign, places);
 
-  const Range known = campaign.theory.redshifts();
-  const auto [low, high] = extremes(campaign, *find_input("z")).value_or(std::pair(0.0, 0.0));
+  const Range known = campaign.theory->redshifts();
+  const auto [low, high] = extremes(campaign, parameter("z")).value_or(std::pair(0.0, 0.0));
   if (!known.contains(low) || !known.contains(high)) {
     refuse(
         place_of(places, "z"),

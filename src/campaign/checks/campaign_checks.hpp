@@ -22,7 +22,8 @@ void order_links(Campaign& campaign, const Places& places);
 void check_combinations(const Campaign& campaign, const Places& places, const std::string& file);
 
 /// The least and greatest values of an input; nothing if a theory or a measured profile sets it.
-[[nodiscard]] std::optional<std::pair<double, double>> extremes(const Campaign& campaign, const Input& input);
+[[nodiscard]] std::optional<std::pair<double, double>> extremes(const Campaign& campaign,
+                                                                const Parameter& input);
 
 /// Surprises that a sample of the points has in store.
 [[nodiscard]] std::vector<std::string> physics_warnings(const Campaign& campaign);

@@ -5,30 +5,30 @@
 #include <algorithm>
 #include <set>
 
-#include "physics/halo.hpp"
-#include "physics/observations.hpp"
-#include "physics/sizes.hpp"
+#include "physics/body/halo.hpp"
+#include "physics/body/sizes.hpp"
+#include "physics/constraints/observations.hpp"
 
 namespace screenmap {
 namespace {
 
 /// The values of an input along the table that sets it; none if no table does.
-std::span<const double> rows_of(const Campaign& campaign, const Input& input) {
+std::span<const double> rows_of(const Campaign& campaign, const Parameter& input) {
   const std::optional<std::size_t> index = campaign.axis_of(input);
   if (!index || campaign.axes[*index].kind != AxisKind::table) return {};
   const Axis& axis = campaign.axes[*index];
   return axis.columns[axis.column_of(input).value_or(0)].values;
 }
 
-bool is_given_anywhere(const Campaign& campaign, const Places& places, const Input& input) {
+bool is_given_anywhere(const Campaign& campaign, const Places& places, const Parameter& input) {
   const std::span<const double> rows = rows_of(campaign, input);
   return rows.empty() ? places.contains(input.name)
                       : std::ranges::any_of(rows, [](double value) { return !std::isnan(value); });
 }
 
 /// `size` sets `target`, and so does `rival`, which may be the target itself.
-void check_rivals(const Campaign& campaign, const Places& places, const Input& size, const Input& rival,
-                  const Input& target) {
+void check_rivals(const Campaign& campaign, const Places& places, const Parameter& size,
+                  const Parameter& rival, const Parameter& target) {
   if (!is_given_anywhere(campaign, places, rival)) return;
   std::string where;
   const std::span<const double> rows = rows_of(campaign, size);
@@ -49,7 +49,7 @@ void check_rivals(const Campaign& campaign, const Places& places, const Input& s
 }
 
 void warn_of_tests(const Campaign& campaign, const Places& places, Notes& notes) {
-  const std::span<const double> rows = rows_of(campaign, *find_input("test"));
+  const std::span<const double> rows = rows_of(campaign, parameter("test"));
   const std::span<const double> tests = rows.empty() ? std::span(&campaign.fixed.test, 1) : rows;
   std::set<double> epochs;
   for (const double test : tests) {
@@ -65,7 +65,7 @@ void warn_of_tests(const Campaign& campaign, const Places& places, Notes& notes)
                       limit));
     }
   }
-  if (epochs.size() > 1 && campaign.theory.kind() == TheoryKind::none && !places.contains("z")) {
+  if (epochs.size() > 1 && !campaign.theory->derives_coefficients() && !places.contains("z")) {
     notes.warn({},
                fmt::format("the tests run from z = {} to {}, and the coefficients have no epoch, so the same "
                            "ones are used for all.",
@@ -77,19 +77,19 @@ void warn_of_tests(const Campaign& campaign, const Places& places, Notes& notes)
 
 void settle_sizes(Campaign& campaign, const Places& places) {
   for (const Size& size : sizes()) {
-    const Input& given = input_of(size.member);
+    const Parameter& given = parameter(size.name);
     if (!is_given_anywhere(campaign, places, given)) continue;
-    for (const auto member : size.targets) {
-      if (member == nullptr) continue;
-      const Input& target = input_of(member);
+    for (const std::string_view name : size.targets) {
+      if (name.empty()) continue;
+      const Parameter& target = parameter(name);
       check_rivals(campaign, places, given, target, target);
       for (const Size& other : sizes()) {
         if (&other != &size && other.sets(target))
-          check_rivals(campaign, places, given, input_of(other.member), target);
+          check_rivals(campaign, places, given, parameter(other.name), target);
       }
     }
   }
-  const Input& probe = input_of(&Point::probe);
+  const Parameter& probe = parameter("probe");
   if (const std::optional<std::size_t> index = campaign.axis_of(probe)) {
     Axis& axis = campaign.axes[*index];
     std::ranges::replace_if(
@@ -100,19 +100,19 @@ void settle_sizes(Campaign& campaign, const Places& places) {
 
 void warn_of_objects(const Campaign& campaign, const Places& places, Notes& notes) {
   if (places.contains("M_body") && !places.contains("R") && !places.contains("R_comoving")) {
-    notes.warn(
-        places.find("M_body")->second,
-        fmt::format("M_body is spread over the default R of {} Mpc/h: give the body its radius.", Point().R));
+    notes.warn(places.find("M_body")->second,
+               fmt::format("M_body is spread over the default R of {} Mpc/h: give the body its radius.",
+                           Values().body.R));
   }
   if (places.contains("R_comoving") && places.contains("z") && !places.contains("E") &&
-      campaign.theory.kind() == TheoryKind::none) {
+      !campaign.theory->derives_coefficients()) {
     notes.warn(places.find("z")->second,
                "without a theory, z only turns R_comoving into R: give E and Omega_m of that epoch too.");
   }
   if (const auto extent = places.find("extent"); extent != places.end()) {
     const std::optional<std::size_t> axis = campaign.text_columns().front().axis;
     const std::span sources =
-        axis ? std::span(campaign.axes[*axis].sources) : std::span(&campaign.fixed.source, 1);
+        axis ? std::span(campaign.axes[*axis].sources) : std::span(&campaign.fixed.body.source, 1);
     if (std::ranges::none_of(sources, is_halo, &SourceChoice::kind))
       notes.warn(extent->second, "extent has no effect, since no source is nfw or burkert.");
   }

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "campaign/checks/campaign_checks.hpp"
-#include "screenmap/physics/measured.hpp"
-#include "screenmap/physics/scaling.hpp"
+#include "physics/body/body.hpp"
+#include "physics/classify.hpp"
 #include "screenmap/physics/source.hpp"
 
 namespace screenmap {
@@ -18,23 +18,24 @@ bool is_never_negative(const SourceChoice& source) {
 /// The M² at which the branch of a top-hat under an unfavourable c ends near the point's own amplitude. That
 /// is m² = 2√|c| for a heavy field, where the potential loses its minimum. A light one runs away near x =
 /// 1/m, once m² = 0.15 c², by solves. The join of the two is good to a factor of 2 in the limit.
-double mass2_for_a_limit(const Point& point, const Scaled& scaled) {
+double mass2_for_a_limit(const Values& point, const Scaled& scaled) {
   constexpr double kOfLightField = 0.15;
   const double c = std::abs(scaled.groups.potential.c) * scaled.amplitude;
-  return scaled.Gamma / std::pow(hubble_rate(point) * point.R, 2) /
+  return scaled.Gamma / std::pow(hubble_rate(point.equation) * point.body.R, 2) /
          (1 / (kOfLightField * c * c) + 1 / (2 * std::sqrt(c)));
 }
 
 /// GM/(Rc²) of each object. The mass of a table is found once.
 class Compactness {
  public:
-  double of(const Point& point, const Scaled& scaled) {
-    const DensityTable* table = point.source.table.get();
-    const double stretch = table_stretch(point);
+  double of(const Values& point, const Scaled& scaled) {
+    const DensityTable* table = point.body.source.table.get();
+    const double stretch = table_stretch(point.body);
     if (table != nullptr && !means_.contains(table))
-      means_[table] = 3 * Source(Shape::of(point)).total_mass() / std::pow(stretch, 3);
+      means_[table] = 3 * Source(shape_of(point.body)).total_mass() / std::pow(stretch, 3);
     const double mean = table != nullptr ? means_[table] : 1;
-    return 0.5 * point.Omega_m * std::pow(hubble_rate(point) * point.R * stretch, 2) * scaled.contrast * mean;
+    return 0.5 * point.equation.Omega_m * std::pow(hubble_rate(point.equation) * point.body.R * stretch, 2) *
+           scaled.contrast * mean;
   }
 
  private:
@@ -47,15 +48,15 @@ std::vector<std::string> physics_warnings(const Campaign& campaign) {
   std::map<std::string, std::string> warnings;
   std::vector<double> masses2;
   for (const std::uint64_t index : spread_sample(campaign, kReviewedPoints)) {
-    const Point point = campaign.point(index);
+    const Values point = campaign.point(index);
     if (const auto why = objection(point))
       warnings.try_emplace("invalid", "some points will be 'invalid', such as one at which " + *why);
     const std::optional<Scaled> scaled = classify(point).scaled;
     if (!scaled) continue;
     if (const Potential& potential = scaled->groups.potential;
-        potential.m2 == 0 && potential.c < 0 && is_never_negative(point.source))
+        potential.m2 == 0 && potential.c < 0 && is_never_negative(point.body.source))
       masses2.push_back(mass2_for_a_limit(point, *scaled));
-    if (point.source.kind == SourceKind::nfw && scaled->groups.f < 0) {
+    if (point.body.source.kind == SourceKind::nfw && scaled->groups.f < 0) {
       warnings.try_emplace("cusp",
                            "at some points the Vainshtein term has the wrong sign for an nfw cusp, which "
                            "folds at any amplitude, so delta_crit will be 0.");
@@ -81,7 +82,7 @@ std::optional<std::string> warning_of_black_holes(const Campaign& campaign) {
   Compactness compactness;
   std::vector<double> potentials;
   for (const std::uint64_t index : sample) {
-    const Point point = campaign.point(index);
+    const Values point = campaign.point(index);
     const std::optional<Scaled> scaled = classify(point).scaled;
     if (const double potential = scaled ? compactness.of(point, *scaled) : 0; potential >= 0.5)
       potentials.push_back(potential);

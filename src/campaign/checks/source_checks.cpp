@@ -6,8 +6,8 @@
 #include <cmath>
 #include <set>
 
-#include "physics/halo.hpp"
-#include "physics/sizes.hpp"
+#include "physics/body/halo.hpp"
+#include "physics/body/sizes.hpp"
 #include "screenmap/physics/source.hpp"
 
 namespace screenmap {
@@ -22,14 +22,15 @@ bool sets_amplitude(const SourceChoice& source) { return source.table && source.
 
 void check_amplitudes(const Campaign& campaign, const Places& places, const std::string& file) {
   // Of the inputs that set it there is by now at most one, or else all are in one table.
-  const auto setter = std::ranges::find_if(
-      inputs(), [&](const Input& input) { return sets_contrast(input) && places.contains(input.name); });
-  const Input& contrast = setter != inputs().end() ? *setter : input_of(&Point::delta_c);
+  const auto setter = std::ranges::find_if(common_parameters(), [&](const Parameter& input) {
+    return sets_contrast(input) && places.contains(input.name);
+  });
+  const Parameter& contrast = setter != common_parameters().end() ? *setter : parameter("delta_c");
   const std::optional<std::size_t> axis = campaign.text_columns().front().axis;
   // A table that has both is checked row by row as it is read.
   if (axis && axis == campaign.axis_of(contrast)) return;
   const std::span sources =
-      axis ? std::span(campaign.axes[*axis].sources) : std::span(&campaign.fixed.source, 1);
+      axis ? std::span(campaign.axes[*axis].sources) : std::span(&campaign.fixed.body.source, 1);
   const auto measured = std::ranges::find_if(sources, sets_amplitude);
   const bool are_all_measured = std::ranges::all_of(sources, sets_amplitude);
   const std::string_view mixing =
@@ -67,30 +68,31 @@ ShapeSummary summarise_table(const SourceChoice& source) {
           3 * Source(Shape{source}).total_mass() / std::pow(table.x.back(), 3)};
 }
 
-ShapeSummary summarise_built_in(const Point& point) {
-  if (point.source.kind == SourceKind::nfw) return {0, kInfinity};
-  if (point.source.kind == SourceKind::burkert)
-    return {0, std::pow(point.concentration, 3) / (3 * halo_mass(point.source.kind, point.concentration))};
+ShapeSummary summarise_built_in(const Values& point) {
+  if (point.body.source.kind == SourceKind::nfw) return {0, kInfinity};
+  if (point.body.source.kind == SourceKind::burkert)
+    return {0, std::pow(point.body.concentration, 3) /
+                   (3 * halo_mass(point.body.source.kind, point.body.concentration))};
   ShapeSummary summary;
-  if (point.source.kind != SourceKind::hsw || point.delta_c <= point.delta_inf) return summary;
+  if (point.body.source.kind != SourceKind::hsw || point.body.delta_c <= point.body.delta_inf) return summary;
   // The ridge of the void profile lies between its zero and twice that radius.
   constexpr int kSteps = 50;
-  const Source source(Shape::of(point));
+  const Source source(shape_of(point.body));
   for (int step = 0; step <= kSteps; ++step)
-    summary.least =
-        std::min(summary.least, source.density(point.hsw_scale * (1 + static_cast<double>(step) / kSteps)));
+    summary.least = std::min(summary.least,
+                             source.density(point.body.hsw_scale * (1 + static_cast<double>(step) / kSteps)));
   return summary;
 }
 
 enum class Surprise : std::int8_t { surroundings, faint_body, inverted_void, negative_density };
 
-std::optional<std::pair<Surprise, std::string>> density_surprise(const Point& point,
+std::optional<std::pair<Surprise, std::string>> density_surprise(const Values& point,
                                                                  const ShapeSummary& shape) {
-  const double amplitude = point.delta_c - point.delta_inf;
-  const DensityTable* table = point.source.table.get();
-  const std::string_view name = point.source.name();
-  if (sets_amplitude(point.source)) {
-    if (table->quantity == Tabulated::contrast && point.delta_inf != 0) {
+  const double amplitude = point.body.delta_c - point.body.delta_inf;
+  const DensityTable* table = point.body.source.table.get();
+  const std::string_view name = point.body.source.name();
+  if (sets_amplitude(point.body.source)) {
+    if (table->quantity == Tabulated::contrast && point.body.delta_inf != 0) {
       return {{Surprise::surroundings,
                fmt::format(
                    "the delta of {} is added to delta_inf, as the excess over the surroundings. If it holds "
@@ -114,19 +116,19 @@ std::optional<std::pair<Surprise, std::string>> density_surprise(const Point& po
              "the file holds delta against r, write 'source: {{file: {0}, r: 1, delta: 2}}', and no delta_c.",
              name)}};
   }
-  const double deepest = point.delta_inf + amplitude * (amplitude < 0 ? shape.greatest : shape.least);
+  const double deepest = point.body.delta_inf + amplitude * (amplitude < 0 ? shape.greatest : shape.least);
   if (deepest < -1 - kContrastRounding) {
     return {{Surprise::negative_density, fmt::format("with delta_c = {:g} the density of {} is negative, "
                                                      "since delta = delta_c s falls to {:.4g}: keep "
                                                      "it at -1 or above, with another delta_c or shape.",
-                                                     point.delta_c, name, deepest)}};
+                                                     point.body.delta_c, name, deepest)}};
   }
   return std::nullopt;
 }
 
 }  // namespace
 
-std::string amplitude_set_twice(const Input& given, const DensityTable& table) {
+std::string amplitude_set_twice(const Parameter& given, const DensityTable& table) {
   const std::string_view quantity = table.quantity == Tabulated::density ? "rho" : "delta";
   if (is_size(given)) {
     return fmt::format(
@@ -142,9 +144,9 @@ std::string amplitude_set_twice(const Input& given, const DensityTable& table) {
 void settle_sources(Campaign& campaign, const Places& places, const std::string& file) {
   check_amplitudes(campaign, places, file);
   const auto tables = campaign.density_tables();
-  const Input& radius = *find_input("R");
+  const Parameter& radius = parameter("R");
   if (std::ranges::any_of(tables, &DensityTable::has_radii)) {
-    if (!places.contains(radius.name)) campaign.fixed.R = kNaN;
+    if (!places.contains(radius.name)) campaign.fixed.body.R = kNaN;
   } else if (const std::optional<std::size_t> index = campaign.axis_of(radius)) {
     Axis& axis = campaign.axes[*index];
     std::ranges::replace_if(
@@ -166,10 +168,10 @@ void warn_of_densities(const Campaign& campaign, Notes& notes) {
   std::map<const DensityTable*, ShapeSummary> summaries;
   std::set<Surprise> told;
   for (const std::uint64_t index : spread_sample(campaign, kReviewedPoints)) {
-    const Point point = campaign.point(index);
+    const Values point = campaign.point(index);
     if (objection(point)) continue;
-    const DensityTable* table = point.source.table.get();
-    if (table != nullptr && !summaries.contains(table)) summaries[table] = summarise_table(point.source);
+    const DensityTable* table = point.body.source.table.get();
+    if (table != nullptr && !summaries.contains(table)) summaries[table] = summarise_table(point.body.source);
     const auto surprise =
         density_surprise(point, table != nullptr ? summaries[table] : summarise_built_in(point));
     if (surprise && told.insert(surprise->first).second) notes.warn({}, surprise->second);

@@ -12,7 +12,7 @@ namespace screenmap {
 void settle_sources(Campaign& campaign, const Places& places, const std::string& file);
 
 /// The refusal of a `delta_c` or a mass beside a profile of δ or ρ.
-[[nodiscard]] std::string amplitude_set_twice(const Input& given, const DensityTable& table);
+[[nodiscard]] std::string amplitude_set_twice(const Parameter& given, const DensityTable& table);
 
 /// Warns where a sample of the points has a density that is negative, or is not what its author may think.
 void warn_of_densities(const Campaign& campaign, Notes& notes);

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "physics/halo.hpp"
-#include "screenmap/physics/scaling.hpp"
+#include "physics/body/halo.hpp"
+#include "physics/classify.hpp"
 
 namespace screenmap {
 namespace {
@@ -16,14 +16,14 @@ constexpr double kCouplingOnset = 0.15;
 
 /// The linear field at the centre of a halo that has no end, λ ∫ s x dx out to the range 1/m of the force.
 /// The integral is that of NFW, which bounds Burkert's.
-double central_field(const Point& halo, const Scaled& scaled) {
-  const double C = halo.concentration;
-  return scaled.amplitude * C / (3 * halo_mass(halo.source.kind, C)) * C /
+double central_field(const Values& halo, const Scaled& scaled) {
+  const double C = halo.body.concentration;
+  return scaled.amplitude * C / (3 * halo_mass(halo.body.source.kind, C)) * C /
          (C + std::sqrt(scaled.groups.potential.m2));
 }
 
 /// Whether that field would change the mass or the coupling, which is how a potential screens.
-bool is_screened_by_depth(const Point& halo, const Scaled& scaled) {
+bool is_screened_by_depth(const Values& halo, const Scaled& scaled) {
   if (scaled.field_unit == 0 || scaled.completion.coupling == 0) return false;
   const double q = central_field(halo, scaled);
   const auto [m2, c] = scaled.groups.potential;
@@ -34,10 +34,9 @@ bool is_screened_by_depth(const Point& halo, const Scaled& scaled) {
          std::abs(beyond.coupling_slope) * q > kCouplingOnset;
 }
 
-bool has_potential(const Point& point) { return point.M_nl2 != 0 || point.M_nl3 != 0 || point.b_1 != 0; }
-
-bool is_screened_halo_that_ends_at_radius(const Point& point) {
-  if (!is_halo(point.source.kind) || point.extent != 1 || !has_potential(point)) return false;
+bool is_screened_halo_that_ends_at_radius(const Values& point) {
+  if (!is_halo(point.body.source.kind) || point.body.extent != 1 || !is_screened_by_potential(point.equation))
+    return false;
   const std::optional<Scaled> scaled = classify(point).scaled;
   return scaled && is_screened_by_depth(point, *scaled);
 }
@@ -46,11 +45,11 @@ bool is_screened_halo_that_ends_at_radius(const Point& point) {
 
 void warn_of_surroundings(const Campaign& campaign, const Places& places, Notes& notes) {
   // In a table, an `extent` of 1 may only be a cell that was left empty.
-  const std::optional<std::size_t> axis = campaign.axis_of(input_of(&Point::extent));
+  const std::optional<std::size_t> axis = campaign.axis_of(parameter("extent"));
   const bool is_extent_chosen =
       places.contains("extent") && (!axis || campaign.axes[*axis].kind != AxisKind::table);
   for (const std::uint64_t index : spread_sample(campaign, kReviewedPoints)) {
-    const Point point = campaign.point(index);
+    const Values point = campaign.point(index);
     if (!is_extent_chosen && is_screened_halo_that_ends_at_radius(point)) {
       notes.warn({},
                  "a potential screens a halo that ends at R. The mass beyond R would screen it further, and "

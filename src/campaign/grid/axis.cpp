@@ -73,19 +73,19 @@ double Axis::value(std::size_t column, std::uint64_t step) const {
   return kind == AxisKind::sobol ? of.span.at(sobol_fraction(column, step, seed)) : of.values[step];
 }
 
-std::optional<std::size_t> Axis::column_of(const Input& input) const {
+std::optional<std::size_t> Axis::column_of(const Parameter& input) const {
   const auto found = std::ranges::find(columns, &input, &Column::input);
   return found == columns.end() ? std::nullopt : std::optional<std::size_t>(found - columns.begin());
 }
 
-void Axis::apply(std::uint64_t step, Point& point) const {
+void Axis::apply(std::uint64_t step, Values& point) const {
   for (std::size_t column = 0; column < columns.size(); ++column) {
     const Column& of = columns[column];
-    point.*of.input->member = value(column, step);
+    point[*of.input] = value(column, step);
     if (!of.h_powers.empty() && of.h_powers[of.values.empty() ? 0 : step] != 0)
-      point.awaits_h |= unit_bit(*of.input);
+      point.awaits_h.set(of.input->index);
   }
-  if (!sources.empty()) point.source = sources[step];
+  if (!sources.empty()) point.body.source = sources[step];
   if (!histories.empty()) point.history = histories[step];
 }
 

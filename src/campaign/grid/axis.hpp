@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "formats/text/label.hpp"
-#include "screenmap/physics/point.hpp"
+#include "physics/parameters/values.hpp"
 
 namespace screenmap {
 
@@ -29,7 +29,7 @@ enum class AxisKind : std::int8_t { list, range, table, sobol };
 struct Axis {
   /// One numeric input: a value for each step, or a span for a range or a Sobol sample.
   struct Column {
-    const Input* input = nullptr;
+    const Parameter* input = nullptr;
     std::vector<double> values;
     Span span;
     /// Of each value, or each end of the span, if their units await the h of each point. Else it is empty.
@@ -49,8 +49,8 @@ struct Axis {
   std::vector<std::shared_ptr<const History>> histories;  ///< one for each step, if its rows are evolved
 
   [[nodiscard]] double value(std::size_t column, std::uint64_t step) const;
-  [[nodiscard]] std::optional<std::size_t> column_of(const Input& input) const;
-  void apply(std::uint64_t step, Point& point) const;
+  [[nodiscard]] std::optional<std::size_t> column_of(const Parameter& input) const;
+  void apply(std::uint64_t step, Values& point) const;
 };
 
 }  // namespace screenmap

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <set>
 
-#include "physics/observations.hpp"
-#include "physics/sizes.hpp"
-#include "screenmap/physics/measured.hpp"
+#include "physics/body/body.hpp"
+#include "physics/body/sizes.hpp"
+#include "physics/constraints/observations.hpp"
 
 namespace screenmap {
 namespace {
@@ -41,25 +41,27 @@ bool are_same(const std::vector<SourceChoice>& one, const std::vector<SourceChoi
   });
 }
 
-bool is_set_alike(const Campaign& one, const Campaign& other, const Input& input) {
+bool is_set_alike(const Campaign& one, const Campaign& other, const Parameter& input) {
+  const Parameter& twin = *other.schema().find(input.name);
   const Link* link = one.link_to(input);
-  const Link* other_link = other.link_to(input);
+  const Link* other_link = other.link_to(twin);
   if (link != nullptr || other_link != nullptr)
-    return link != nullptr && other_link != nullptr && *link == *other_link;
-  if (one.is_derived(input) != other.is_derived(input) || one.awaits_h(input) != other.awaits_h(input))
+    return link != nullptr && other_link != nullptr && link->origin->name == other_link->origin->name &&
+           link->times == other_link->times;
+  if (one.is_derived(input) != other.is_derived(twin) || one.awaits_h(input) != other.awaits_h(twin))
     return false;
   const std::optional<std::size_t> index = one.axis_of(input);
-  if (index != other.axis_of(input)) return false;
+  if (index != other.axis_of(twin)) return false;
   if (!index) {
-    const double value = one.fixed.*input.member;
-    const double other_value = other.fixed.*input.member;
+    const double value = one.fixed[input];
+    const double other_value = other.fixed[twin];
     return value == other_value || (std::isnan(value) && std::isnan(other_value));
   }
 
   const Axis& axis = one.axes[*index];
   const Axis& other_axis = other.axes[*index];
   const std::size_t column = axis.column_of(input).value_or(0);
-  const std::size_t other_column = other_axis.column_of(input).value_or(0);
+  const std::size_t other_column = other_axis.column_of(twin).value_or(0);
   if (axis.kind == AxisKind::table &&
       axis.columns[column].h_powers != other_axis.columns[other_column].h_powers)
     return false;
@@ -84,8 +86,8 @@ std::uint64_t Campaign::stride(std::size_t axis) const {
   return product;
 }
 
-Point Campaign::independent(std::uint64_t index) const {
-  Point point = fixed;
+Values Campaign::independent(std::uint64_t index) const {
+  Values point = fixed;
   for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis) {
     axis->apply(index % axis->size, point);
     index /= axis->size;
@@ -93,94 +95,92 @@ Point Campaign::independent(std::uint64_t index) const {
   return point;
 }
 
-void Campaign::complete(Point& point) const {
+void Campaign::complete(Values& point) const {
   const auto follow = [&] {
-    for (const Link& link : links)
-      point.*link.target->member = link.times * (point.*link.origin->member) + 0.0;
+    for (const Link& link : links) point[*link.target] = link.times * (point[*link.origin]) + 0.0;
   };
   follow();
-  if (point.awaits_h != 0) {
+  if (point.awaits_h.any()) {
     apply_h(point);
     follow();
   }
   // Coefficients that a table gives for one z cannot be taken to the epoch of a test.
   if (const Observation* test = observation_of(point.test);
-      test != nullptr && !std::isnan(test->z) &&
-      (theory.kind() != TheoryKind::none || !axis_of(input_of(&Point::z))))
-    point.z = test->z;
-  if (theory.kind() != TheoryKind::none) {
-    const Point own = point;
-    theory.apply(point);
-    for (const Input* input : overrides) point.*input->member = own.*input->member;
+      test != nullptr && !std::isnan(test->z) && (theory->derives_coefficients() || !axis_of(parameter("z"))))
+    point.cosmology.z = test->z;
+  if (theory->derives_coefficients()) {
+    const Values own = point;
+    theory->apply(point);
+    for (const Parameter* input : overrides) point[*input] = own[*input];
     follow();
   }
   apply_measured_profile(point);
   apply_sizes(point);
 }
 
-Point Campaign::point(std::uint64_t index) const {
-  Point point = independent(index);
+Values Campaign::point(std::uint64_t index) const {
+  Values point = independent(index);
   complete(point);
   return point;
 }
 
-std::optional<std::size_t> Campaign::axis_of(const Input& input) const {
+std::optional<std::size_t> Campaign::axis_of(const Parameter& input) const {
   const auto found =
       std::ranges::find_if(axes, [&](const Axis& axis) { return axis.column_of(input).has_value(); });
   return found == axes.end() ? std::nullopt : std::optional<std::size_t>(found - axes.begin());
 }
 
-const Link* Campaign::link_to(const Input& input) const {
+const Link* Campaign::link_to(const Parameter& input) const {
   const auto found = std::ranges::find(links, &input, &Link::target);
   return found == links.end() ? nullptr : &*found;
 }
 
-bool Campaign::is_derived(const Input& input) const {
-  return theory.sets(input) && std::ranges::find(overrides, &input) == overrides.end();
+bool Campaign::is_derived(const Parameter& input) const {
+  return theory->sets(input) && std::ranges::find(overrides, &input) == overrides.end();
 }
 
-bool Campaign::gives(const Input& input) const {
-  return axis_of(input) || link_to(input) != nullptr || !input.is_default(fixed.*input.member);
+bool Campaign::gives(const Parameter& input) const {
+  return axis_of(input) || link_to(input) != nullptr || !input.is_default(fixed[input]);
 }
 
-bool Campaign::awaits_h(const Input& input) const {
+bool Campaign::awaits_h(const Parameter& input) const {
   const std::optional<std::size_t> index = axis_of(input);
   return index ? !axes[*index].columns[axes[*index].column_of(input).value_or(0)].h_powers.empty()
-               : (fixed.awaits_h & unit_bit(input)) != 0;
+               : fixed.awaits_h[input.index];
 }
 
-bool Campaign::is_left_to_object(const Input& input) const {
+bool Campaign::is_left_to_object(const Parameter& input) const {
   if (std::ranges::any_of(sizes(),
-                          [&](const Size& size) { return size.sets(input) && gives(input_of(size.member)); }))
+                          [&](const Size& size) { return size.sets(input) && gives(parameter(size.name)); }))
     return true;
   if (input.use != Use::equation) return false;
   if (const std::optional<std::size_t> index = axis_of(input))
     return axes[*index].columns[axes[*index].column_of(input).value_or(0)].has_gaps();
-  return link_to(input) == nullptr && std::isnan(fixed.*input.member);
+  return link_to(input) == nullptr && std::isnan(fixed[input]);
 }
 
-std::vector<const Input*> Campaign::inputs_in_use() const {
-  const bool has_host = gives(*find_input("host_position"));
-  std::vector<const Input*> used;
-  for (const Input& input : inputs()) {
-    const bool is_set = gives(input) || theory.sets(input);
-    const bool is_needed = input.use == Use::equation || theory.reads(input) ||
+std::vector<const Parameter*> Campaign::inputs_in_use() const {
+  const bool has_host = gives(parameter("host_position"));
+  std::vector<const Parameter*> used;
+  for (const Parameter& input : schema()) {
+    const bool is_set = gives(input) || theory->sets(input);
+    const bool is_needed = input.use == Use::equation || theory->reads(input) ||
                            (input.use == Use::units && needs_h) ||
-                           (has_host && input.name.starts_with("host_") && !is_size(input));
-    if ((is_set || is_needed) && !theory.hides(input)) used.push_back(&input);
+                           (has_host && input.slot.part == Part::host && !is_size(input));
+    if ((is_set || is_needed) && !theory->hides(input)) used.push_back(&input);
   }
   return used;
 }
 
-const Input& Campaign::origin_of(const Input& input) const {
-  const Input* origin = &input;
+const Parameter& Campaign::origin_of(const Parameter& input) const {
+  const Parameter* origin = &input;
   while (const Link* link = link_to(*origin)) origin = link->origin;
   return *origin;
 }
 
-bool Campaign::varies(const Input& input) const {
-  const Input& origin = origin_of(input);
-  const bool is_epoch_of_tests = origin.use == Use::epoch && theory.kind() != TheoryKind::none && has_tests();
+bool Campaign::varies(const Parameter& input) const {
+  const Parameter& origin = origin_of(input);
+  const bool is_epoch_of_tests = origin.use == Use::epoch && theory->derives_coefficients() && has_tests();
   return is_derived(origin) || axis_of(origin) || is_left_to_object(origin) || awaits_h(origin) ||
          is_epoch_of_tests;
 }
@@ -195,7 +195,7 @@ std::vector<Campaign::TextColumn> Campaign::text_columns() const {
 }
 
 std::string_view Campaign::text_at(const TextColumn& column, std::uint64_t index) const {
-  if (!column.axis) return fixed.source.name();
+  if (!column.axis) return fixed.body.source.name();
   const std::uint64_t row = step(*column.axis, index);
   return column.label != nullptr ? column.label->values[row] : axes[*column.axis].sources[row].name();
 }
@@ -206,31 +206,32 @@ std::vector<std::shared_ptr<const DensityTable>> Campaign::density_tables() cons
   const auto note = [&](const SourceChoice& source) {
     if (seen.insert(source.table.get()).second) tables.push_back(source.table);
   };
-  note(fixed.source);
+  note(fixed.body.source);
   for (const Axis& axis : axes) std::ranges::for_each(axis.sources, note);
   return tables;
 }
 
 std::optional<std::string> first_difference(const Campaign& one, const Campaign& other) {
-  if (one.theory.name() != other.theory.name()) return "theory";
-  if (const Background* history = one.theory.background(); history != nullptr) {
+  if (one.theory->name() != other.theory->name()) return "theory";
+  if (const Background* history = one.theory->background(); history != nullptr) {
     for (const auto& [name, column] : kBackgroundColumns) {
-      if (!are_same(history->*column, other.theory.background()->*column)) return "theory";
+      if (!are_same(history->*column, other.theory->background()->*column)) return "theory";
     }
   }
   // An input that became an axis, or ceased to be one, shifts the others: it is the one to name.
-  for (const Input& input : inputs()) {
-    if (one.axis_of(input).has_value() != other.axis_of(input).has_value()) return std::string(input.name);
+  for (const Parameter& input : one.schema()) {
+    if (one.axis_of(input).has_value() != other.axis_of(*other.schema().find(input.name)).has_value())
+      return std::string(input.name);
   }
   if (one.text_columns().front().axis.has_value() != other.text_columns().front().axis.has_value())
     return std::string(kSourceInput);
-  for (const Input& input : inputs()) {
+  for (const Parameter& input : one.schema()) {
     if (is_set_alike(one, other, input)) continue;
     const std::optional<std::size_t> axis = one.axis_of(input);
     const bool is_shared = axis && one.axes[*axis].name != input.name;
     return std::string(input.name) + (is_shared ? " (in " + one.axes[*axis].name + ")" : "");
   }
-  if (!is_same(one.fixed.source, other.fixed.source)) return std::string(kSourceInput);
+  if (!is_same(one.fixed.body.source, other.fixed.body.source)) return std::string(kSourceInput);
   if (one.axes.size() != other.axes.size()) return "tables";
   for (std::size_t i = 0; i < one.axes.size(); ++i) {
     if (!are_same(one.axes[i].sources, other.axes[i].sources)) return std::string(kSourceInput);

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "campaign/grid/axis.hpp"
+#include "physics/theory/definition.hpp"
 #include "screenmap/physics/settings.hpp"
-#include "screenmap/physics/theory.hpp"
 
 namespace screenmap {
 
@@ -14,32 +14,35 @@ inline constexpr std::uint64_t kMostPoints = 100'000'000'000;
 
 /// `same_as`: one input follows another.
 struct Link {
-  const Input* target = nullptr;
-  const Input* origin = nullptr;
+  const Parameter* target = nullptr;
+  const Parameter* origin = nullptr;
   double times = 1;
-
-  bool operator==(const Link&) const = default;
 };
 
 /// A function from an index to a point. It is never expanded in memory.
 struct Campaign {
-  Point fixed;
+  /// Every parameter has its default.
+  Campaign() : Campaign(given_coefficients()) {}
+  explicit Campaign(SharedTheory of) : theory(std::move(of)), fixed(*theory) {}
+
+  SharedTheory theory;
+  Values fixed;
   std::vector<Axis> axes;   ///< the first varies slowest
   std::vector<Link> links;  ///< each after the link that it follows
-  Theory theory;
-  std::vector<const Input*>
-      overrides;         ///< the inputs for which the campaign's value stands, and not the theory's
+  /// The inputs for which the campaign's value stands, and not the theory's.
+  std::vector<const Parameter*> overrides;
   bool needs_h = false;  ///< something is in physical units
   bool evolves = false;  ///< its points have histories
   Settings settings;
   std::string text;  ///< as it was written; no part of its meaning
 
+  [[nodiscard]] const Schema& schema() const { return theory->schema(); }
   [[nodiscard]] std::uint64_t size() const;
-  [[nodiscard]] Point point(std::uint64_t index) const;
+  [[nodiscard]] Values point(std::uint64_t index) const;
 
   /// The two halves of `point`: what the axes set, and then what follows from that.
-  [[nodiscard]] Point independent(std::uint64_t index) const;
-  void complete(Point& point) const;
+  [[nodiscard]] Values independent(std::uint64_t index) const;
+  void complete(Values& point) const;
 
   /// The distance between the indices of neighbours along an axis, and where along it an index lies.
   [[nodiscard]] std::uint64_t stride(std::size_t axis) const;
@@ -47,23 +50,23 @@ struct Campaign {
     return index / stride(axis) % axes[axis].size;
   }
 
-  [[nodiscard]] std::optional<std::size_t> axis_of(const Input& input) const;
-  [[nodiscard]] const Link* link_to(const Input& input) const;
+  [[nodiscard]] std::optional<std::size_t> axis_of(const Parameter& input) const;
+  [[nodiscard]] const Link* link_to(const Parameter& input) const;
   /// The input at the head of a chain of links; the input itself if it follows none.
-  [[nodiscard]] const Input& origin_of(const Input& input) const;
-  [[nodiscard]] bool is_derived(const Input& input) const;
+  [[nodiscard]] const Parameter& origin_of(const Parameter& input) const;
+  [[nodiscard]] bool is_derived(const Parameter& input) const;
   /// Whether a size or a measured profile sets the input at some points, as they are completed.
-  [[nodiscard]] bool is_left_to_object(const Input& input) const;
+  [[nodiscard]] bool is_left_to_object(const Parameter& input) const;
   /// Whether some of its values are in Mpc or M☉ until then, because h varies.
-  [[nodiscard]] bool awaits_h(const Input& input) const;
+  [[nodiscard]] bool awaits_h(const Parameter& input) const;
   /// Whether the campaign gives an input any value but its default.
-  [[nodiscard]] bool gives(const Input& input) const;
-  [[nodiscard]] bool has_tests() const { return gives(input_of(&Point::test)); }
+  [[nodiscard]] bool gives(const Parameter& input) const;
+  [[nodiscard]] bool has_tests() const { return gives(parameter("test")); }
 
   /// The inputs that bear on the points, or that a table carries.
-  [[nodiscard]] std::vector<const Input*> inputs_in_use() const;
+  [[nodiscard]] std::vector<const Parameter*> inputs_in_use() const;
   /// Whether an input may differ from one point to another.
-  [[nodiscard]] bool varies(const Input& input) const;
+  [[nodiscard]] bool varies(const Parameter& input) const;
 
   /// The inputs that are text: `source`, and the labels of the tables.
   struct TextColumn {

@@ -13,14 +13,16 @@
 namespace screenmap {
 namespace {
 
-/// Rows must reach the first of these. A start there moves the thresholds by about 1e-4.
+/// Rows must reach back to this z. A start there moves the thresholds by about 1e-4.
 constexpr double kLatestStart = 99;
 constexpr double kUsualStart = 1 / kTableStart - 1;
-/// In ln a. Dark energy takes over in about twice the first, so that wider rows could hide all of it. While
-/// matter dominates, all that is splined is nearly level.
+/// In ln a. Dark energy takes over in about twice this, so that wider rows could hide all of it.
 constexpr double kWidestGap = 0.5;
+/// While matter dominates, all that is splined is nearly level, and rows may be this far apart.
 constexpr double kWidestEarlyGap = 1.5;
+/// Before this z dark energy is under 0.2% of the matter.
 constexpr double kEarlyRedshift = 10;
+/// Every other row must still make a spline, by which the error of the whole is estimated.
 constexpr std::size_t kFewestRows = 8;
 /// The outputs from a file are good to this if its rows are close enough.
 constexpr double kCoarseRows = 1e-4;
@@ -29,15 +31,15 @@ constexpr std::string_view kRowsAdvice = "derive it with 'z: history', from a st
 
 /// The table that holds z, and with it all that a top-hat feels.
 std::size_t axis_of_history(const Campaign& campaign, const Place& place) {
-  const std::optional<std::size_t> axis = campaign.axis_of(*find_input("z"));
+  const std::optional<std::size_t> axis = campaign.axis_of(parameter("z"));
   if (!axis) {
     refuse(place,
            "a history is needed, but the coefficients are those of one moment: add a theory, such as "
            "'theory: propto_omega', or a table from 'screenmap derive'.");
   }
   for (const char* name : {"E", "Omega_m", "alpha_B", "alpha_M", "Gamma", "kappa_V"}) {
-    const Input& input = *find_input(name);
-    const bool is_of_background = input.member == &Point::E || input.member == &Point::Omega_m;
+    const Parameter& input = parameter(name);
+    const bool is_of_background = input.name == "E" || input.name == "Omega_m";
     if (campaign.axis_of(campaign.origin_of(input)) != axis && (is_of_background || campaign.varies(input))) {
       refuse(place, fmt::format("the history is read from the table that has z, but {} is not in it: "
                                 "make it a column there.",
@@ -59,12 +61,13 @@ std::map<std::vector<std::string_view>, std::vector<std::uint64_t>> models_of(co
   return models;
 }
 
-std::shared_ptr<const History> history_of(std::vector<Point> rows, const Place& place) {
-  std::ranges::sort(rows, std::greater(), &Point::z);
-  if (const auto twice = std::ranges::adjacent_find(rows, {}, &Point::z); twice != rows.end()) {
+std::shared_ptr<const History> history_of(std::vector<Values> rows, const Place& place) {
+  const auto redshift = [](const Values& row) { return row.cosmology.z; };
+  std::ranges::sort(rows, std::greater(), redshift);
+  if (const auto twice = std::ranges::adjacent_find(rows, {}, redshift); twice != rows.end()) {
     refuse(place, fmt::format("the rows with the same labels make one history, but two of them "
                               "have z = {:.6g}: tell the models apart by a column such as label_model.",
-                              twice->z));
+                              twice->cosmology.z));
   }
   if (rows.size() < kFewestRows) {
     refuse(place, fmt::format("a model has only {} of the {} or more rows that make a history: {}.",
@@ -99,15 +102,15 @@ double review_one(const History& history, bool is_table, const Place& place) {
 
 void attach_histories(Campaign& campaign, const Place& place) {
   campaign.evolves = true;
-  if (campaign.theory.kind() != TheoryKind::none) {
+  if (campaign.theory->derives_coefficients()) {
     campaign.fixed.history =
-        std::make_shared<const History>(campaign.theory, campaign.is_derived(*find_input("M2")));
+        std::make_shared<const History>(campaign.theory, campaign.is_derived(parameter("M2")));
     return;
   }
   const std::size_t axis = axis_of_history(campaign, place);
   std::vector<std::shared_ptr<const History>> histories(campaign.axes[axis].size);
   for (const auto& [labels, steps] : models_of(campaign.axes[axis])) {
-    std::vector<Point> rows;
+    std::vector<Values> rows;
     rows.reserve(steps.size());
     for (const std::uint64_t step : steps) rows.push_back(campaign.point(step * campaign.stride(axis)));
     const std::shared_ptr<const History> history = history_of(std::move(rows), place);
@@ -125,7 +128,7 @@ void review_histories(const Campaign& campaign, const Place& place, Notes& notes
 
 void review_rows(const Campaign& campaign, const Place& place, Notes& notes) {
   std::vector<const History*> histories;
-  if (campaign.theory.background() != nullptr) histories.push_back(campaign.fixed.history.get());
+  if (campaign.theory->background() != nullptr) histories.push_back(campaign.fixed.history.get());
   std::set<const History*> seen;
   for (const Axis& axis : campaign.axes) {
     for (const auto& history : axis.histories) {
@@ -135,7 +138,7 @@ void review_rows(const Campaign& campaign, const Place& place, Notes& notes) {
   double latest = -kInfinity;
   double error = 0;
   for (const History* history : histories) {
-    error = std::max(error, review_one(*history, campaign.theory.background() == nullptr, place));
+    error = std::max(error, review_one(*history, campaign.theory->background() == nullptr, place));
     latest = std::max(latest, history->start());
   }
   if (latest > -std::log1p(kUsualStart - 1)) {

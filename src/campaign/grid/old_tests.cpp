@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "physics/observations.hpp"
+#include "physics/constraints/observations.hpp"
 
 namespace screenmap {
 namespace {
@@ -15,15 +15,15 @@ bool is_empty_void(double test) {
 }  // namespace
 
 Campaign with_tests_of_format_2(Campaign campaign) {
-  if (is_empty_void(campaign.fixed.test) && !std::isnan(campaign.fixed.R_comoving))
-    campaign.fixed.R = std::exchange(campaign.fixed.R_comoving, kNaN);
+  if (is_empty_void(campaign.fixed.test) && !std::isnan(campaign.fixed.body.R_comoving))
+    campaign.fixed.body.R = std::exchange(campaign.fixed.body.R_comoving, kNaN);
   for (Axis& axis : campaign.axes) {
-    const std::optional<std::size_t> tests = axis.column_of(input_of(&Point::test));
-    const std::optional<std::size_t> comoving = axis.column_of(input_of(&Point::R_comoving));
-    const std::optional<std::size_t> physical = axis.column_of(input_of(&Point::R));
+    const std::optional<std::size_t> tests = axis.column_of(parameter("test"));
+    const std::optional<std::size_t> comoving = axis.column_of(parameter("R_comoving"));
+    const std::optional<std::size_t> physical = axis.column_of(parameter("R"));
     if (!tests || !comoving) continue;
     if (!physical) {
-      axis.columns[*comoving].input = &input_of(&Point::R);
+      axis.columns[*comoving].input = &parameter("R");
       continue;
     }
     for (std::uint64_t row = 0; row < axis.size; ++row) {

@@ -8,7 +8,6 @@
 
 #include "campaign/grid/histories.hpp"
 #include "screenmap/physics/errors.hpp"
-#include "screenmap/physics/named_theory.hpp"
 
 namespace screenmap {
 namespace {
@@ -31,8 +30,8 @@ json pack_numbers(const std::vector<double>& values) { return json::binary(to_by
 
 std::vector<double> unpack_numbers(const json& stored) { return from_bytes<double>(stored.get_binary()); }
 
-const Input* stored_input(const json& name) {
-  const Input* input = find_input(name.get<std::string>());
+const Parameter* stored_input(const Schema& schema, const json& name) {
+  const Parameter* input = schema.find(name.get<std::string>());
   require(input != nullptr);
   return input;
 }
@@ -100,11 +99,11 @@ SourceChoice source_of(double number, const std::vector<SourceChoice>& tables) {
   return tables[static_cast<std::size_t>(number) - kFirstTable];
 }
 
-Axis unpack_axis(const json& packed, const std::vector<SourceChoice>& tables) {
+Axis unpack_axis(const json& packed, const Schema& schema, const std::vector<SourceChoice>& tables) {
   Axis axis{packed.at("name"), packed.at("kind"), packed.at("size"), packed.at("seed")};
   const bool has_formulas = axis.kind == AxisKind::range || axis.kind == AxisKind::sobol;
   for (const json& column : packed.at("columns")) {
-    axis.columns.push_back({stored_input(column.at("input")),
+    axis.columns.push_back({stored_input(schema, column.at("input")),
                             unpack_numbers(column.at("values")),
                             {column.at("from"), column.at("to"), column.at("log")},
                             column.value("h_powers", std::vector<std::int8_t>())});
@@ -122,47 +121,53 @@ Axis unpack_axis(const json& packed, const std::vector<SourceChoice>& tables) {
   return axis;
 }
 
-Theory unpack_theory(const json& packed) {
+SharedTheory unpack_theory(const json& packed) {
   const TheoryKind kind = packed.at("theory");
   require(kind >= TheoryKind::none && kind <= TheoryKind::named);
+  if (kind == TheoryKind::none) return given_coefficients();
   if (kind == TheoryKind::named) {
-    const NamedTheory* named = find_named_theory(packed.at("theory_name").get<std::string>());
+    SharedTheory named = find_theory(packed.at("theory_name").get<std::string>());
     require(named != nullptr);
-    return Theory(*named);
+    return named;
   }
-  if (kind != TheoryKind::hi_class) return Theory(kind);
+  if (kind != TheoryKind::hi_class) return parametrised_theory(kind);
   Background background;
   for (const auto& [name, column] : kBackgroundColumns) {
     background.*column = unpack_numbers(packed.at("background").at(std::string(name)));
     require((background.*column).size() >= 4 && (background.*column).size() == background.log_a.size());
   }
-  return Theory(std::move(background));
+  return tabulated_theory(std::move(background));
 }
 
 Campaign unpack_json(const json& packed) {
   std::vector<SourceChoice> tables;
   for (const json& table : packed.at("density_tables"))
     tables.push_back({SourceKind::table, std::make_shared<const DensityTable>(unpack_table(table))});
-  Campaign campaign;
-  for (const auto& [name, value] : packed.at("fixed").items())
-    campaign.fixed.*stored_input(name)->member = value;
-  campaign.fixed.source = source_of(packed.at("source"), tables);
-  for (const json& axis : packed.at("axes")) campaign.axes.push_back(unpack_axis(axis, tables));
+  Campaign campaign(unpack_theory(packed));
+  const Schema& schema = campaign.schema();
+  for (const auto& [name, value] : packed.at("fixed").items()) {
+    // Format 1 lists the constants of the parametrised theories whatever the theory.
+    const Parameter* input = schema.recognise(name);
+    require(input != nullptr);
+    if (input == schema.find(name)) campaign.fixed[*input] = value;
+  }
+  campaign.fixed.body.source = source_of(packed.at("source"), tables);
+  for (const json& axis : packed.at("axes")) campaign.axes.push_back(unpack_axis(axis, schema, tables));
   for (const json& link : packed.at("links")) {
-    const Link read{stored_input(link.at("target")), stored_input(link.at("origin")), link.at("times")};
+    const Link read{stored_input(schema, link.at("target")), stored_input(schema, link.at("origin")),
+                    link.at("times")};
     // In their stored order no link sets what an earlier one used, so they cannot form a cycle.
     for (const Link& earlier : campaign.links) require(earlier.origin != read.target);
     require(read.origin != read.target);
     campaign.links.push_back(read);
   }
-  campaign.theory = unpack_theory(packed);
   // Format 1 could override only M2.
-  if (packed.value("keeps_own_M2", false)) campaign.overrides.push_back(find_input("M2"));
+  if (packed.value("keeps_own_M2", false)) campaign.overrides.push_back(&parameter("M2"));
   for (const json& name : packed.value("overrides", json::array()))
-    campaign.overrides.push_back(stored_input(name));
+    campaign.overrides.push_back(stored_input(schema, name));
   campaign.needs_h = packed.value("needs_h", false);
   for (const json& name : packed.value("awaits_h", json::array()))
-    campaign.fixed.awaits_h |= unit_bit(*stored_input(name));
+    campaign.fixed.awaits_h.set(stored_input(schema, name)->index);
   campaign.settings = {packed.at("tolerance"), unpack_numbers(packed.at("profile_radii")),
                        packed.value("speed_profiles", false)};
   if (packed.value("evolve", false)) attach_histories(campaign, {});
@@ -175,8 +180,8 @@ Bytes pack(const Campaign& campaign) {
   json packed{{"axes", json::array()},
               {"links", json::array()},
               {"density_tables", json::array()},
-              {"theory", campaign.theory.kind()},
-              {"theory_name", campaign.theory.name()},
+              {"theory", campaign.theory->kind()},
+              {"theory_name", campaign.theory->name()},
               {"needs_h", campaign.needs_h},
               {"tolerance", campaign.settings.tolerance},
               {"profile_radii", pack_numbers(campaign.settings.profile_radii)}};
@@ -187,20 +192,20 @@ Bytes pack(const Campaign& campaign) {
     numbers.emplace(table.get(), kFirstTable + numbers.size());
     packed["density_tables"].push_back(pack_table(*table));
   }
-  for (const Input* input : campaign.overrides) packed["overrides"].push_back(input->name);
-  for (const Input& input : inputs()) {
-    if ((campaign.fixed.awaits_h & unit_bit(input)) != 0) packed["awaits_h"].push_back(input.name);
+  for (const Parameter* input : campaign.overrides) packed["overrides"].push_back(input->name);
+  for (const Parameter& input : campaign.schema()) {
+    if (campaign.fixed.awaits_h[input.index]) packed["awaits_h"].push_back(input.name);
   }
   // The other inputs have their defaults.
-  for (const Input* input : campaign.inputs_in_use())
-    packed["fixed"][std::string(input->name)] = campaign.fixed.*input->member;
-  packed["source"] = number_of(campaign.fixed.source, numbers);
+  for (const Parameter* input : campaign.inputs_in_use())
+    packed["fixed"][std::string(input->name)] = campaign.fixed[*input];
+  packed["source"] = number_of(campaign.fixed.body.source, numbers);
   for (const Axis& axis : campaign.axes) packed["axes"].push_back(pack_axis(axis, numbers));
   for (const Link& link : campaign.links) {
     packed["links"].push_back(
         {{"target", link.target->name}, {"origin", link.origin->name}, {"times", link.times}});
   }
-  if (const Background* background = campaign.theory.background()) {
+  if (const Background* background = campaign.theory->background()) {
     for (const auto& [name, column] : kBackgroundColumns)
       packed["background"][std::string(name)] = pack_numbers(background->*column);
   }

@@ -51,7 +51,7 @@ class CutDetector {
 class ChainFile {
  public:
   ChainFile(const std::filesystem::path& path, const Node& entry, const std::filesystem::path& folder,
-            const Theory& theory, Notes& notes)
+            const TheoryDefinition& theory, Notes& notes)
       : notes_(notes),
         stream_(open_input(path, entry.place)),
         lines_(stream_, path.string()),
@@ -108,7 +108,7 @@ class ChainFile {
       refuse(file, "this file sets other inputs than those before it: list only the files of one run.");
     }
     for (std::size_t i = 0; i < columns_.size(); ++i) {
-      const Input& input = *columns_[i].input;
+      const Parameter& input = *columns_[i].input;
       for (std::size_t row = dropped; row < rows; ++row) {
         if (!input.range.contains(values_[i][row]))
           check_value(input, values_[i][row], {file.file, row_lines_[row]});
@@ -244,7 +244,8 @@ std::vector<std::filesystem::path> all_chain_files(const Node& chain, const std:
 
 }  // namespace
 
-Axis read_chain(const Node& entry, const std::filesystem::path& folder, const Theory& theory, Notes& notes) {
+Axis read_chain(const Node& entry, const std::filesystem::path& folder, const TheoryDefinition& theory,
+                Notes& notes) {
   entry.expect_map("the chain", kChainKeys);
   const Node* chain = entry.find("chain");
   if (chain == nullptr) refuse(entry.place, "the chain names no file: write {chain: FILE}.");
@@ -265,7 +266,7 @@ Axis read_chain(const Node& entry, const std::filesystem::path& folder, const Th
   if (axis.size == 0)
     refuse(entry.place, burn_in > 0 ? "no row of the chain is left after the burn-in: lower burn_in."
                                     : "the chain has no rows: check its path.");
-  if (const Input& weight = *find_input("weight"); !axis.column_of(weight))
+  if (const Parameter& weight = parameter("weight"); !axis.column_of(weight))
     axis.columns.push_back({&weight, std::vector<double>(axis.size, weight.fallback)});
   return axis;
 }

@@ -6,9 +6,8 @@
 #include <cmath>
 
 #include "campaign/grid/histories.hpp"
+#include "physics/classify.hpp"
 #include "physics/history/history.hpp"
-#include "screenmap/physics/named_theory.hpp"
-#include "screenmap/physics/scaling.hpp"
 
 namespace screenmap {
 namespace {
@@ -43,33 +42,34 @@ std::optional<std::string> what_varies(const Campaign& campaign) {
     if (std::ranges::adjacent_find(axis.histories, std::not_equal_to()) != axis.histories.end())
       return "its table has several models";
   }
-  for (const Input& input : inputs()) {
-    if (input.use != Use::epoch && campaign.theory.reads(input) && campaign.varies(input))
+  for (const Parameter& input : campaign.schema()) {
+    if (input.use != Use::epoch && campaign.theory->reads(input) && campaign.varies(input))
       return fmt::format("{} varies", input.name);
   }
   return std::nullopt;
 }
 
 /// The theory of point `index` at the rows of its table, or else at `times`. The latest is last.
-std::vector<Point> past_of(const Campaign& campaign, std::uint64_t index, std::span<const double> times) {
-  std::vector<Point> past;
-  if (campaign.theory.kind() != TheoryKind::none) {
-    Point point = campaign.independent(index);
+std::vector<Values> past_of(const Campaign& campaign, std::uint64_t index, std::span<const double> times) {
+  std::vector<Values> past;
+  if (campaign.theory->derives_coefficients()) {
+    Values point = campaign.independent(index);
     for (const double log_a : times) {
-      point.z = std::expm1(-log_a) + 0.0;
+      point.cosmology.z = std::expm1(-log_a) + 0.0;
       campaign.complete(past.emplace_back(point));
     }
     return past;
   }
-  const std::size_t axis = campaign.axis_of(*find_input("z")).value_or(0);
+  const std::size_t axis = campaign.axis_of(parameter("z")).value_or(0);
   const auto& histories = campaign.axes[axis].histories;
   const std::uint64_t own = campaign.step(axis, index);
   for (std::uint64_t step = 0; step < histories.size(); ++step) {
     if (histories[step] != histories[own]) continue;
-    Point row = campaign.point(index - own * campaign.stride(axis) + step * campaign.stride(axis));
-    if (row.z >= 0 && -std::log1p(row.z) >= times.front() - kRoundingOfTime) past.push_back(std::move(row));
+    Values row = campaign.point(index - own * campaign.stride(axis) + step * campaign.stride(axis));
+    if (row.cosmology.z >= 0 && -std::log1p(row.cosmology.z) >= times.front() - kRoundingOfTime)
+      past.push_back(std::move(row));
   }
-  std::ranges::sort(past, std::greater(), &Point::z);
+  std::ranges::sort(past, std::greater(), [](const Values& row) { return row.cosmology.z; });
   return past;
 }
 
@@ -84,25 +84,27 @@ void check_span(const History& history, const Place& place) {
                             std::expm1(-rows.front().log_a), std::expm1(-rows.back().log_a) + 0.0));
 }
 
-void check_representable(const History& history, std::span<const Point> past, const Place& place) {
+void check_representable(const History& history, std::span<const Values> past, const Place& place) {
   if (const auto obstacle = history.obstacle(past.back()))
     refuse_theory(place, *obstacle, "it has only linear and Vainshtein forces");
   // The α_M of nDGP only stands for its coupling to matter.
-  if (past.back().theory != &named::kNormalDgp) {
-    const Point& fastest =
-        *std::ranges::max_element(past, {}, [](const Point& p) { return std::abs(p.alpha_M); });
-    if (std::abs(fastest.alpha_M) > kLeastRunRate) {
+  if (past.back().theory->name() != "ndgp") {
+    const Values& fastest =
+        *std::ranges::max_element(past, {}, [](const Values& p) { return std::abs(p.equation.alpha_M); });
+    if (std::abs(fastest.equation.alpha_M) > kLeastRunRate) {
       refuse_theory(place,
-                    fastest.theory != nullptr
-                        ? fmt::format("the Planck mass of {} runs (alpha_M)", fastest.theory->name)
+                    fastest.theory->has_own_field()
+                        ? fmt::format("the Planck mass of {} runs (alpha_M)", fastest.theory->name())
                         : fmt::format("the Planck mass runs, with alpha_M = {:.3g} at z = {:.4g}",
-                                      fastest.alpha_M, fastest.z),
+                                      fastest.equation.alpha_M, fastest.cosmology.z),
                     "its G is constant");
     }
   }
-  const auto is_ghost = [](const Point& p) { return p.Gamma > 0 && kinetic_coefficient(p) <= 0; };
+  const auto is_ghost = [](const Values& p) {
+    return p.equation.Gamma > 0 && kinetic_coefficient(p.equation) <= 0;
+  };
   if (const auto ghost = std::ranges::find_if(past.rbegin(), past.rend(), is_ghost); ghost != past.rend())
-    refuse_theory(place, fmt::format("the field is a ghost at z = {:.4g}", ghost->z),
+    refuse_theory(place, fmt::format("the field is a ghost at z = {:.4g}", ghost->cosmology.z),
                   "it needs a stable one");
 }
 
@@ -135,7 +137,7 @@ HiColaFiles hi_cola_files(Campaign campaign, std::optional<std::uint64_t> index,
   check_span(*history, place);
   if (!is_reviewed) review_rows(campaign, place, notes);
   const std::vector<double> times = hi_cola_times();
-  const std::vector<Point> past = past_of(campaign, index.value_or(0), times);
+  const std::vector<Values> past = past_of(campaign, index.value_or(0), times);
   check_representable(*history, past, place);
   const std::shared_ptr<const ForceHistory> forces = history->forces(past.back());
   if (!forces->is_stable(times.front(), 0))

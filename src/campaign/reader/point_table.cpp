@@ -16,8 +16,8 @@
 #include "campaign/reader/values.hpp"
 #include "formats/chains/chain_files.hpp"
 #include "formats/text/table_reader.hpp"
-#include "physics/observations.hpp"
-#include "physics/sizes.hpp"
+#include "physics/body/sizes.hpp"
+#include "physics/constraints/observations.hpp"
 
 namespace screenmap {
 namespace {
@@ -41,15 +41,20 @@ bool is_coefficient(const std::string& column) {
   });
 }
 
-const Input* input_in_any_case(const std::string& lower) {
-  const auto found =
-      std::ranges::find(inputs(), lower, [](const Input& input) { return lower_case(input.name); });
-  return found == inputs().end() ? nullptr : &*found;
+/// A name that is spelt exactly comes first, since a theory's constants may differ only in their case.
+const Parameter* input_in_any_case(const Schema& schema, const std::string& name) {
+  if (const Parameter* exact = schema.find(name)) return exact;
+  for (const Schema* each : {&schema, &known_parameters()}) {
+    for (const Parameter& input : *each) {
+      if (lower_case(input.name) == lower_case(name)) return &input;
+    }
+  }
+  return nullptr;
 }
 
 /// A size or a source, which may not be known yet, takes the place of these defaults.
-double unset_value(const Input& input) {
-  return input.member == &Point::R || input.member == &Point::probe ? kNaN : input.fallback;
+double unset_value(const Parameter& input) {
+  return input.name == "R" || input.name == "probe" ? kNaN : input.fallback;
 }
 
 /// Fills an axis a cell at a time. What a row leaves out takes its default.
@@ -63,7 +68,8 @@ class TableBuilder {
     bool operator==(const Slot&) const = default;
   };
 
-  explicit TableBuilder(ProfileCache& profile_cache) : profile_cache_(profile_cache) {
+  TableBuilder(ProfileCache& profile_cache, const Schema& schema)
+      : profile_cache_(profile_cache), schema_(schema) {
     axis_.kind = AxisKind::table;
   }
 
@@ -76,8 +82,8 @@ class TableBuilder {
       return {Kind::source, 0};
     }
     if (is_label(lower)) return label_slot(lower == "name" ? lower : "label_" + name.substr(6), place);
-    const Input* found = input_in_any_case(lower);
-    const Input& input = found != nullptr ? *found : input_named(name, "column", place);
+    const Parameter* found = input_in_any_case(schema_, name);
+    const Parameter& input = found != nullptr ? *found : input_named(schema_, name, "column", place);
     if (!axis_.column_of(input))
       axis_.columns.push_back({&input, std::vector<double>(axis_.size, unset_value(input)), {}});
     return {input.words.empty() ? Kind::number : Kind::choice, axis_.column_of(input).value_or(0)};
@@ -94,7 +100,7 @@ class TableBuilder {
     if (has_sources_) axis_.sources.emplace_back();
   }
 
-  [[nodiscard]] const Input& input_in(const Slot& slot) const { return *axis_.columns[slot.index].input; }
+  [[nodiscard]] const Parameter& input_in(const Slot& slot) const { return *axis_.columns[slot.index].input; }
 
   void set_number(const Slot& slot, const Quantity& quantity, const Place& place) {
     filled_.push_back(slot);
@@ -131,7 +137,7 @@ class TableBuilder {
   void end_row(const Place& place) {
     fill_in_test(place);
     bool has_column = false;
-    const Input* amplitude = nullptr;
+    const Parameter* amplitude = nullptr;
     for (const Axis::Column& column : axis_.columns) {
       if (!sets_contrast(*column.input)) continue;
       has_column = true;
@@ -157,7 +163,7 @@ class TableBuilder {
  private:
   /// A test brings its name and its object, but for what the row itself gives.
   void fill_in_test(const Place& place) {
-    static const Input& choice = input_of(&Point::test);
+    static const Parameter& choice = parameter("test");
     const std::optional<std::size_t> column = axis_.column_of(choice);
     const Observation* test = column ? observation_of(axis_.columns[*column].values.back()) : nullptr;
     if (test == nullptr) return;
@@ -168,7 +174,7 @@ class TableBuilder {
     };
     fill("name", test->name);
     for (const auto& [name, value] : test->object) {
-      const Input* input = find_input(name);
+      const Parameter* input = schema_.find(name);
       const auto replaces_it = [&](const Slot& given) {
         return given.kind == Kind::number && stands_for(*axis_.columns[given.index].input, *input);
       };
@@ -206,6 +212,7 @@ class TableBuilder {
   }
 
   ProfileCache& profile_cache_;
+  const Schema& schema_;
   Axis axis_;
   bool has_sources_ = false;
   std::optional<Place> first_gap_;
@@ -238,13 +245,13 @@ FileReport report_on(const TableReader& reader, const Axis& axis) {
   return report;
 }
 
-Quantity quantity_in(TableReader& reader, std::size_t column, const Input& input) {
+Quantity quantity_in(TableReader& reader, std::size_t column, const Parameter& input) {
   const std::optional<NumberAndUnit> parts = split_off_unit(input, reader.cells()[column]);
   if (!parts) return {{reader.number(column)}};
   return in_unit(input, reader.number(column, std::string(parts->number)), parts->unit, reader.place());
 }
 
-Axis read_file(const Node& entry, ProfileCache& profile_cache, Notes& notes) {
+Axis read_file(const Node& entry, ProfileCache& profile_cache, const Schema& schema, Notes& notes) {
   const std::filesystem::path path = profile_cache.folder() / entry.word("a table");
   if (looks_like_chain(path)) {
     refuse(entry.place,
@@ -252,13 +259,13 @@ Axis read_file(const Node& entry, ProfileCache& profile_cache, Notes& notes) {
                        "'columns: {{INPUT: COLUMN}}' for columns that are not named as inputs.",
                        entry.text));
   }
-  const auto is_known = [](const std::string& lower) {
+  const auto is_known = [&](const std::string& lower) {
     return lower == kSourceInput || is_label(lower) || is_coefficient(lower) ||
-           input_in_any_case(lower) != nullptr;
+           input_in_any_case(schema, lower) != nullptr;
   };
   TableReader reader(read_text(path, kMostTableBytes, entry.place), path.string(), {is_known}, notes);
   const std::size_t first = first_named_column(reader);
-  TableBuilder builder(profile_cache);
+  TableBuilder builder(profile_cache, schema);
   std::vector<std::pair<std::size_t, TableBuilder::Slot>> slots;
   for (std::size_t column = first; column < reader.layout().width; ++column) {
     if (!is_coefficient(reader.name(column)))
@@ -283,8 +290,8 @@ Axis read_file(const Node& entry, ProfileCache& profile_cache, Notes& notes) {
   return axis;
 }
 
-Axis read_rows(const Node& entry, ProfileCache& profile_cache) {
-  TableBuilder builder(profile_cache);
+Axis read_rows(const Node& entry, ProfileCache& profile_cache, const Schema& schema) {
+  TableBuilder builder(profile_cache, schema);
   for (const Node::Pointer& row : entry.items) {
     if (row->kind != Node::Kind::map)
       refuse(row->place, "a row of a table must be a map, such as {name: void, delta_c: -0.8}.");
@@ -304,7 +311,7 @@ Axis read_rows(const Node& entry, ProfileCache& profile_cache) {
 
 }  // namespace
 
-Axis read_test_table(const Node& entry, ProfileCache& profile_cache) {
+Axis read_test_table(const Node& entry, ProfileCache& profile_cache, const Schema& schema) {
   if (entry.kind != Node::Kind::list || entry.items.empty())
     refuse(entry.place,
            "tests must be a list, such as 'tests: [cassini]'. 'screenmap tests' shows the catalogue.");
@@ -322,10 +329,11 @@ Axis read_test_table(const Node& entry, ProfileCache& profile_cache) {
     rows.items.push_back(
         std::make_shared<const Node>(Node{Node::Kind::map, item->place, {}, {}, {{key, item}}}));
   }
-  return read_rows(rows, profile_cache);
+  return read_rows(rows, profile_cache, schema);
 }
 
-Axis read_point_table(const Node& entry, ProfileCache& profile_cache, const Theory& theory, Notes& notes) {
+Axis read_point_table(const Node& entry, ProfileCache& profile_cache, const TheoryDefinition& theory,
+                      Notes& notes) {
   const bool is_chain =
       entry.find("chain") != nullptr || entry.find("columns") != nullptr || entry.find("burn_in") != nullptr;
   if (entry.kind == Node::Kind::map && !is_chain) {
@@ -335,8 +343,8 @@ Axis read_point_table(const Node& entry, ProfileCache& profile_cache, const Theo
         "A chain is written {chain: FILE}.");
   }
   Axis axis = is_chain                         ? read_chain(entry, profile_cache.folder(), theory, notes)
-              : entry.kind == Node::Kind::list ? read_rows(entry, profile_cache)
-                                               : read_file(entry, profile_cache, notes);
+              : entry.kind == Node::Kind::list ? read_rows(entry, profile_cache, theory.schema())
+                                               : read_file(entry, profile_cache, theory.schema(), notes);
   const auto is_weight = [](const Axis::Column& column) { return column.input->use == Use::sample; };
   if (axis.sources.empty() && std::ranges::all_of(axis.columns, is_weight)) {
     notes.warn(entry.place,

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "formats/profiles/profile_cache.hpp"
-#include "screenmap/physics/theory.hpp"
+#include "physics/theory/definition.hpp"
 
 namespace screenmap {
 
@@ -9,10 +9,10 @@ inline constexpr std::size_t kMostLabelBytes = 256;
 
 /// One entry of `tables`: the path of a file, a list of rows, or a chain. The axis is left without a name.
 /// Where a row leaves out an input that a size or a measured profile may set, its value is NaN.
-[[nodiscard]] Axis read_point_table(const Node& entry, ProfileCache& profile_cache, const Theory& theory,
-                                    Notes& notes);
+[[nodiscard]] Axis read_point_table(const Node& entry, ProfileCache& profile_cache,
+                                    const TheoryDefinition& theory, Notes& notes);
 
 /// The key `tests`: names from the catalogue, and rows as in a table.
-[[nodiscard]] Axis read_test_table(const Node& entry, ProfileCache& profile_cache);
+[[nodiscard]] Axis read_test_table(const Node& entry, ProfileCache& profile_cache, const Schema& schema);
 
 }  // namespace screenmap

@@ -18,7 +18,7 @@ constexpr std::array<std::pair<std::string_view, double>, 5> kEnergyUnits{
 /// No number with its unit is longer.
 constexpr std::size_t kLongestQuantity = 200;
 
-Measure size_of_unit(const Input& input, std::string_view unit, const Place& place) {
+Measure size_of_unit(const Parameter& input, std::string_view unit, const Place& place) {
   const std::string what = fmt::format("the unit of {}", input.name);
   if (input.unit == kLengthUnit) return read_unit(unit, kLength, what, place);
   if (input.unit == kMassUnit) return read_unit(unit, kMass, what, place);
@@ -30,14 +30,14 @@ Measure size_of_unit(const Input& input, std::string_view unit, const Place& pla
            fmt::format("{} is {}, which is not a known unit of energy: write meV, eV, keV, MeV or GeV.", what,
                        quoted_briefly(unit)));
   }
-  const bool is_probe = input.member == &Point::probe;
+  const bool is_probe = input.name == "probe";
   refuse(place, fmt::format("{} has the unit {}, but takes none: {}.", input.name, quoted_briefly(unit),
                             is_probe ? "it is r/R. For a distance, write r_probe" : "write a bare number"));
 }
 
-bool takes_units(const Input& input) { return unit_bit(input) != 0 || input.unit == "eV"; }
+bool takes_units(const Parameter& input) { return input.has_h_in_unit() || input.unit == "eV"; }
 
-void check_power(const Input& input, int power, const Places& places) {
+void check_power(const Parameter& input, int power, const Places& places) {
   if (power == 0 || power == 1) return;
   refuse(places.find(input.name)->second,
          fmt::format("h varies, and the unit of {} has an unusual power of it: write one such as {}, with or "
@@ -67,7 +67,7 @@ void check_left_to_points(const Axis& axis, const Axis::Column& column, const Pl
 
 }  // namespace
 
-std::optional<NumberAndUnit> split_off_unit(const Input& input, std::string_view text) {
+std::optional<NumberAndUnit> split_off_unit(const Parameter& input, std::string_view text) {
   if (!input.words.empty() || text.size() > kLongestQuantity || std::ranges::none_of(text, is_letter) ||
       cell_number(std::string(text)))
     return std::nullopt;
@@ -83,12 +83,12 @@ std::optional<NumberAndUnit> split_off_unit(const Input& input, std::string_view
   return std::nullopt;
 }
 
-Quantity in_unit(const Input& input, double number, std::string_view unit, const Place& place) {
+Quantity in_unit(const Parameter& input, double number, std::string_view unit, const Place& place) {
   const Measure size = size_of_unit(input, unit, place);
   return {{number * size.value, size.h_power}, true};
 }
 
-Quantity read_quantity(const Input& input, const Node& node) {
+Quantity read_quantity(const Parameter& input, const Node& node) {
   const auto parts = node.kind == Node::Kind::scalar ? split_off_unit(input, node.text) : std::nullopt;
   const std::optional<double> number = parts ? parse_number(parts->number) : std::nullopt;
   if (!parts || !number) return {{read_value(input, node)}};
@@ -97,7 +97,7 @@ Quantity read_quantity(const Input& input, const Node& node) {
   return quantity;
 }
 
-Axis::Column read_list(const Input& input, const Node& list) {
+Axis::Column read_list(const Parameter& input, const Node& list) {
   Axis::Column column{&input};
   std::optional<Quantity> first;
   for (const Node::Pointer& item : list.items) {
@@ -110,7 +110,8 @@ Axis::Column read_list(const Input& input, const Node& list) {
   return column;
 }
 
-void check_units_alike(const Input& input, const Quantity& first, const Quantity& other, const Place& place) {
+void check_units_alike(const Parameter& input, const Quantity& first, const Quantity& other,
+                       const Place& place) {
   if (first.has_unit == other.has_unit) return;
   refuse(place,
          fmt::format("only some values of {} have a unit, and the others would be in {}: give each its unit.",
@@ -118,16 +119,16 @@ void check_units_alike(const Input& input, const Quantity& first, const Quantity
 }
 
 void settle_units(Campaign& campaign, const FixedPowers& fixed, const Places& places) {
-  const Input& h = *find_input("h");
+  const Parameter& h = parameter("h");
   const bool is_fixed = !campaign.axis_of(h) && campaign.link_to(h) == nullptr;
   for (const auto& [input, power] : fixed) {
     campaign.needs_h = true;
-    double& value = campaign.fixed.*input->member;
+    double& value = campaign.fixed[*input];
     if (is_fixed) {
-      value = Measure{value, power}.at(campaign.fixed.h);
+      value = Measure{value, power}.at(campaign.fixed.cosmology.h);
     } else {
       check_power(*input, power, places);
-      campaign.fixed.awaits_h |= unit_bit(*input);
+      campaign.fixed.awaits_h.set(input->index);
     }
   }
   for (Axis& axis : campaign.axes) {
@@ -135,7 +136,7 @@ void settle_units(Campaign& campaign, const FixedPowers& fixed, const Places& pl
       if (std::ranges::all_of(column.h_powers, [](int power) { return power == 0; })) column.h_powers.clear();
       if (column.h_powers.empty()) continue;
       campaign.needs_h = true;
-      is_fixed ? convert(column, campaign.fixed.h) : check_left_to_points(axis, column, places);
+      is_fixed ? convert(column, campaign.fixed.cosmology.h) : check_left_to_points(axis, column, places);
     }
   }
 }

@@ -13,13 +13,13 @@
 #include "campaign/grid/histories.hpp"
 #include "campaign/reader/point_table.hpp"
 #include "campaign/reader/quantities.hpp"
+#include "campaign/reader/theory_entry.hpp"
 #include "campaign/reader/values.hpp"
 #include "formats/boltzmann/hi_class.hpp"
 #include "formats/text/assignments.hpp"
 #include "formats/text/units.hpp"
-#include "physics/observations.hpp"
-#include "physics/sizes.hpp"
-#include "screenmap/physics/named_theory.hpp"
+#include "physics/body/sizes.hpp"
+#include "physics/constraints/observations.hpp"
 
 namespace screenmap {
 namespace {
@@ -32,26 +32,11 @@ constexpr std::array kSections{"parameters"sv, "tables"sv,   "tests"sv,         
 /// A file's h is the campaign's if they differ by less than this, which is the rounding of four digits.
 constexpr double kSameHubble = 1e-4;
 
-Theory theory_named(const Node& node) {
-  const std::string& name = node.word("theory");
-  if (const NamedTheory* named = find_named_theory(name)) return Theory(*named);
-  std::vector<std::string_view> names;
-  for (const TheoryKind kind : {TheoryKind::propto_omega, TheoryKind::propto_scale}) {
-    if (names.emplace_back(Theory(kind).name()) == name) return Theory(kind);
-  }
-  for (const NamedTheory* named : named_theories()) names.push_back(named->name);
-  refuse(node.place,
-         fmt::format("unknown theory {}.{}", quoted_briefly(name),
-                     suggestion(name, names,
-                                fmt::format(" Write {}, or {{hi_class: FILE}}.", fmt::join(names, ", ")))));
-}
-
 /// A theory that reads an input.
-std::string_view theory_for(const Input& input) {
-  for (const NamedTheory* named : named_theories()) {
-    if (input.use == Use::named && Theory(*named).reads(input)) return named->name;
-  }
-  return Theory(TheoryKind::propto_omega).name();
+std::string_view theory_for(const Parameter& input) {
+  return (*std::ranges::find_if(built_in_theories(),
+                                [&](const SharedTheory& each) { return each->reads(input); }))
+      ->name();
 }
 
 /// The warnings that depend on the numbers of the points, and not only on which inputs are given.
@@ -67,14 +52,14 @@ class CampaignReader {
   explicit CampaignReader(std::filesystem::path folder, bool is_one_point = false)
       : profile_cache_(std::move(folder), notes_), is_one_point_(is_one_point) {}
 
-  Reading read(const Node& root, std::vector<Axis::Column> arrays = {}) {
+  Reading read(const Node& root, std::vector<NamedArray> arrays = {}) {
     check_sections(root);
     if (const Node* theory = root.find("theory")) read_theory(*theory);
     if (const Node* parameters = root.find("parameters")) read_parameters(*parameters);
     if (!arrays.empty()) read_arrays(std::move(arrays));
     if (const Node* tables = root.find("tables")) read_tables(*tables);
     if (const Node* tests = root.find("tests"))
-      add_table(read_test_table(*tests, profile_cache_), "tests", "tests", *tests);
+      add_table(read_test_table(*tests, profile_cache_, campaign_.schema()), "tests", "tests", *tests);
     read_sobol(root.find("sobol"));
     fill_in_test();
     campaign_.settings = read_settings(root);
@@ -88,8 +73,8 @@ class CampaignReader {
       review_histories(campaign_, root.find("evolve")->place, notes_);
     }
 
-    if (has_noisy_alphas_ &&
-        extremes(campaign_, *find_input("z")).value_or(std::pair(0.0, 0.0)).second > kNoisyRedshift) {
+    if (theory_.has_noisy_alphas &&
+        extremes(campaign_, parameter("z")).value_or(std::pair(0.0, 0.0)).second > kNoisyRedshift) {
       notes_.warn(
           {},
           fmt::format("the alphas of this f(R) file are noisy above z = {}, by several per cent near z = 70.",
@@ -105,16 +90,16 @@ class CampaignReader {
 
  private:
   void warn_of_h() {
-    const Input& h = *find_input("h");
+    const Parameter& h = parameter("h");
     const auto given = places_.find(h.name);
-    if (given != places_.end() && !campaign_.needs_h && !campaign_.axis_of(h) && !campaign_.theory.reads(h))
+    if (given != places_.end() && !campaign_.needs_h && !campaign_.axis_of(h) && !campaign_.theory->reads(h))
       notes_.warn(given->second,
                   "h has no effect, since nothing is in physical units: R is in Mpc/h, and mass in Msun/h.");
-    if (given == places_.end() && campaign_.needs_h && file_h_ &&
-        std::abs(*file_h_ - campaign_.fixed.h) > kSameHubble) {
+    if (given == places_.end() && campaign_.needs_h && theory_.h &&
+        std::abs(*theory_.h - campaign_.fixed.cosmology.h) > kSameHubble) {
       notes_.warn({}, fmt::format("physical units are converted with the default h = {}, but the hi_class "
                                   "file has h = {:.4g}: set h.",
-                                  campaign_.fixed.h, *file_h_));
+                                  campaign_.fixed.cosmology.h, *theory_.h));
     }
   }
 
@@ -123,7 +108,7 @@ class CampaignReader {
       refuse(root.place, "the campaign is empty: start it with 'parameters: {delta_c: 200}'.");
     for (const Node::Entry& entry : root.entries) {
       if (entry.key->text == "test") refuse(entry.key->place, "unknown key 'test'. Did you mean 'tests'?");
-      if (find_input(entry.key->text) != nullptr || entry.key->text == kSourceInput) {
+      if (known_parameters().find(entry.key->text) != nullptr || entry.key->text == kSourceInput) {
         refuse(entry.key->place,
                fmt::format("{} is a parameter: indent it under 'parameters:'.", entry.key->text));
       }
@@ -132,19 +117,8 @@ class CampaignReader {
   }
 
   void read_theory(const Node& node) {
-    if (node.kind != Node::Kind::map) {
-      campaign_.theory = theory_named(node);
-      return;
-    }
-    node.expect_map("theory", std::array{"hi_class"sv});
-    const Node* name = node.find("hi_class");
-    if (name == nullptr) refuse(node.place, "theory names no file: write {hi_class: FILE}.");
-    const std::filesystem::path path = profile_cache_.folder() / name->word("hi_class");
-    std::ifstream stream = open_input(path, name->place);
-    HiClassFile file = parse_hi_class(stream, path.string(), notes_);
-    file_h_ = file.h;
-    campaign_.theory = Theory(std::move(file.background));
-    has_noisy_alphas_ = file.lost_vainshtein_noise;
+    theory_ = screenmap::read_theory(node, profile_cache_.folder(), notes_);
+    campaign_ = Campaign(theory_.definition);
   }
 
   /// Notes that `name` is set at `place`, which it may be only once.
@@ -158,9 +132,9 @@ class CampaignReader {
   }
 
   /// `advice` ends a refusal.
-  void claim(const Input& input, const Place& place, bool in_table, std::string_view advice = "") {
+  void claim(const Parameter& input, const Place& place, bool in_table, std::string_view advice = "") {
     claim(input.name, place, advice);
-    const Theory& theory = campaign_.theory;
+    const TheoryDefinition& theory = *campaign_.theory;
     if (theory.yields(input)) {
       campaign_.overrides.push_back(&input);
     } else if (theory.sets(input)) {
@@ -173,8 +147,8 @@ class CampaignReader {
                                 input.name));
     // A table may carry `z` with no theory, as the coordinate of coefficients that were derived elsewhere.
     const bool takes_z = in_table || has_comoving_radius_;
-    if (is_of_theory(input) && !theory.reads(input) && !(takes_z && input.use == Use::epoch)) {
-      refuse(place, theory.kind() == TheoryKind::none
+    if (input.is_of_theory() && !theory.reads(input) && !(takes_z && input.use == Use::epoch)) {
+      refuse(place, !theory.derives_coefficients()
                         ? fmt::format("{} has no effect without a theory: add one, such as 'theory: {}'.{}",
                                       input.name, theory_for(input), advice)
                         : fmt::format("{} has no effect on the theory {}: remove it.{}", input.name,
@@ -183,7 +157,7 @@ class CampaignReader {
   }
 
   /// A chain's columns cannot simply be removed.
-  static std::string advice_on_chain(const Input& input) {
+  static std::string advice_on_chain(const Parameter& input) {
     if (input.use == Use::sample)
       return " The files of one chain go in one entry, as in {chain: [FILE, FILE]}.";
     return fmt::format(
@@ -214,7 +188,7 @@ class CampaignReader {
         read_sources(*value);
         continue;
       }
-      const Input& input = input_named(key->text, "parameter", key->place);
+      const Parameter& input = input_named(campaign_.schema(), key->text, "parameter", key->place);
       claim(input, key->place, false);
       if (value->kind == Node::Kind::null)
         refuse(key->place, fmt::format("{} has no value: give it one, or remove the line.", input.name));
@@ -223,14 +197,16 @@ class CampaignReader {
   }
 
   /// Parameters that a caller holds as numbers already, and that vary together.
-  void read_arrays(std::vector<Axis::Column> arrays) {
-    const std::size_t size = arrays.front().values.size();
-    for (const Axis::Column& array : arrays) {
-      if (array.values.size() != size) refuse({}, "the arrays differ in length: give each as many values.");
-      claim(*array.input, {}, false);
-      for (const double value : array.values) check_value(*array.input, value, {});
+  void read_arrays(std::vector<NamedArray> arrays) {
+    Axis axis{"arrays", AxisKind::table, arrays.front().values.size()};
+    for (auto& [name, values] : arrays) {
+      const Parameter& input = input_named(campaign_.schema(), name, "parameter", {});
+      if (values.size() != axis.size) refuse({}, "the arrays differ in length: give each as many values.");
+      claim(input, {}, false);
+      for (const double value : values) check_value(input, value, {});
+      axis.columns.push_back({&input, std::move(values)});
     }
-    add_axis({"arrays", AxisKind::table, size, 0, std::move(arrays)}, {});
+    add_axis(std::move(axis), {});
   }
 
   void read_sources(const Node& node) {
@@ -245,16 +221,16 @@ class CampaignReader {
       for (const Label& label : labels) claim(label.name, node.place);
       add_axis({"stacks", AxisKind::table, sources.size(), 0, {}, sources, labels}, node.place);
     } else {
-      campaign_.fixed.source = profile_cache_.find(node);
+      campaign_.fixed.body.source = profile_cache_.find(node);
     }
   }
 
-  void read_parameter(const Input& input, const Node& node) {
+  void read_parameter(const Parameter& input, const Node& node) {
     if (node.kind == Node::Kind::scalar) {
       const Measure measure = read_quantity(input, node).measure;
-      campaign_.fixed.*input.member = measure.value;
+      campaign_.fixed[input] = measure.value;
       if (measure.h_power != 0) fixed_powers_.emplace_back(&input, measure.h_power);
-    } else if (input.member == &Point::test) {
+    } else if (input.name == "test") {
       refuse(node.place,
              "several tests have a key of their own: write 'tests: [...]', outside 'parameters'.");
     } else if (node.kind == Node::Kind::list) {
@@ -285,18 +261,18 @@ class CampaignReader {
     if (test == nullptr) return;
     const Place place = places_.at("test");
     for (const auto& [name, value] : test->object) {
-      const Input* input = find_input(name);
-      const auto replaces_it = [&](const Input& given) {
+      const Parameter* input = campaign_.schema().find(name);
+      const auto replaces_it = [&](const Parameter& given) {
         return places_.contains(given.name) && stands_for(given, *input);
       };
-      if (input != nullptr && std::ranges::any_of(inputs(), replaces_it)) continue;
+      if (input != nullptr && std::ranges::any_of(common_parameters(), replaces_it)) continue;
       if (!places_.try_emplace(std::string(name), place).second) continue;
       const Node node{Node::Kind::scalar, place, std::string(value)};
       input == nullptr ? read_sources(node) : read_parameter(*input, node);
     }
   }
 
-  void read_link(const Input& input, const Node& node) {
+  void read_link(const Parameter& input, const Node& node) {
     node.expect_map(input.name, std::array{"same_as"sv, "times"sv, "from"sv, "to"sv, "count"sv, "scale"sv});
     const Node* origin = node.find("same_as");
     if (origin == nullptr)
@@ -304,13 +280,18 @@ class CampaignReader {
              fmt::format("{} is neither a range nor a link: give it 'from' and 'to', or 'same_as'.",
                          input.name));
     node.expect_map(fmt::format("the same_as of {}", input.name), std::array{"same_as"sv, "times"sv});
-    const Input* followed = find_input(origin->text);
+    const Parameter* followed = campaign_.schema().find(origin->text);
     if (origin->text == kSourceInput || (followed != nullptr && !followed->words.empty()))
       refuse(origin->place, fmt::format("{} is not a number, so nothing can follow it: name a numeric input.",
                                         origin->text));
     const Node* times = node.find("times");
-    campaign_.links.push_back({&input, &input_named(origin->word("same_as"), "parameter", origin->place),
-                               times != nullptr ? times->number("times") : 1});
+    const Parameter& leader =
+        input_named(campaign_.schema(), origin->word("same_as"), "parameter", origin->place);
+    if (followed == nullptr)
+      refuse(origin->place,
+             fmt::format("{} belongs to the theory {}, so it has no value here to follow: give {} a value.",
+                         leader.name, theory_for(leader), input.name));
+    campaign_.links.push_back({&input, &leader, times != nullptr ? times->number("times") : 1});
   }
 
   void read_tables(const Node& tables) {
@@ -319,7 +300,7 @@ class CampaignReader {
       refuse(tables.place, "tables must be a list, such as 'tables: [theories.csv]'.");
     for (std::size_t i = 0; i < tables.items.size(); ++i) {
       const Node& entry = *tables.items[i];
-      add_table(read_point_table(entry, profile_cache_, campaign_.theory, notes_),
+      add_table(read_point_table(entry, profile_cache_, *campaign_.theory, notes_),
                 fmt::format("table_{}", i + 1), std::to_string(i + 1), entry);
     }
   }
@@ -331,7 +312,7 @@ class CampaignReader {
         name == "tests" ? " A test brings its own object: see 'screenmap tests'." : "";
     // The tables of `derive` carry this limit only as a default.
     std::erase_if(axis.columns, [&](const Axis::Column& column) {
-      return column.input->member == &Point::max_truncation && places_.contains(column.input->name);
+      return column.input->name == "max_truncation" && places_.contains(column.input->name);
     });
     for (const Axis::Column& column : axis.columns)
       claim(*column.input, entry.place, true,
@@ -362,7 +343,8 @@ class CampaignReader {
     if (sampled_.empty())
       refuse(sobol->place, "sobol has nothing to sample: write at least one range without a count.");
     // The order of the keys is no part of a campaign's meaning unless they are axes.
-    std::ranges::sort(sampled_, {}, &Axis::Column::input);
+    std::ranges::sort(sampled_, std::bind_front(&Schema::precedes, &campaign_.schema()),
+                      &Axis::Column::input);
     add_axis({"sobol", AxisKind::sobol, count->whole_number("count", 1, kMostPoints),
               seed != nullptr ? seed->whole_number("seed", 0, 9e15) : 0, std::move(sampled_)},
              sobol->place);
@@ -375,9 +357,8 @@ class CampaignReader {
   Places places_;
   std::vector<Axis::Column> sampled_;
   FixedPowers fixed_powers_;
-  std::optional<double> file_h_;
+  TheoryEntry theory_;
   bool has_comoving_radius_ = false;  ///< then z has an effect, even without a theory
-  bool has_noisy_alphas_ = false;
 };
 
 }  // namespace
@@ -392,7 +373,7 @@ Reading read_campaign(const std::filesystem::path& path) {
   return parse_campaign(read_text(path, kMostDocumentBytes, {}), path);
 }
 
-Reading parse_assignments(const std::vector<std::string>& words, std::vector<Axis::Column> arrays) {
+Reading parse_assignments(const std::vector<std::string>& words, std::vector<NamedArray> arrays) {
   return CampaignReader({}, true).read(document_of(words), std::move(arrays));
 }
 
@@ -404,18 +385,18 @@ Assignments::Assignments(const std::vector<std::string>& words) {
 
 bool Assignments::is_reusable() const {
   const Campaign& campaign = reading_.campaign;
-  return reading_.warnings.empty() && !campaign.fixed.source.table &&
-         campaign.theory.background() == nullptr && !campaign.evolves;
+  return reading_.warnings.empty() && !campaign.fixed.body.source.table &&
+         campaign.theory->background() == nullptr && !campaign.evolves;
 }
 
 /// Units are converted with h as they are read.
-bool Assignments::can_change(const Input& input) { return input.words.empty() && input.member != &Point::h; }
+bool Assignments::can_change(const Parameter& input) { return input.words.empty() && input.name != "h"; }
 
 Reading Assignments::with(std::span<const Number> numbers) const {
   Campaign campaign = reading_.campaign;
   for (const auto& [input, value] : numbers) {
     check_value(*input, value, {});
-    campaign.fixed.*input->member = value;
+    campaign.fixed[*input] = value;
   }
   check_combinations(campaign, places_, {});
   Notes notes;

@@ -25,16 +25,21 @@ struct Reading {
 /// `path` names the text in messages, and is where its relative paths start.
 [[nodiscard]] Reading parse_campaign(const std::string& text, const std::filesystem::path& path);
 
+struct NamedArray {
+  std::string name;
+  std::vector<double> values;
+};
+
 /// A campaign of one point, from words of the form NAME=VALUE. Besides the inputs, a name may be `tolerance`,
 /// `theory`, `hi_class`, `evolve` or `speed_profiles`. With `arrays`, of one length, it has a point for each
 /// of their rows.
 [[nodiscard]] Reading parse_assignments(const std::vector<std::string>& words,
-                                        std::vector<Axis::Column> arrays = {});
+                                        std::vector<NamedArray> arrays = {});
 
 /// Assignments that are read once, and then given other numbers at a fraction of the cost.
 class Assignments {
  public:
-  using Number = std::pair<const Input*, double>;
+  using Number = std::pair<const Parameter*, double>;
 
   explicit Assignments(const std::vector<std::string>& words);
 
@@ -45,7 +50,7 @@ class Assignments {
   [[nodiscard]] bool is_reusable() const;
 
   /// Whether the number of this input can be replaced without reading the other assignments again.
-  [[nodiscard]] static bool can_change(const Input& input);
+  [[nodiscard]] static bool can_change(const Parameter& input);
 
   /// What `parse_assignments` gives, or throws, if the words have these numbers for their bare ones.
   [[nodiscard]] Reading with(std::span<const Number> numbers) const;

@@ -44,11 +44,11 @@ std::vector<double> read_radii(const Node* node) {
 
 }  // namespace
 
-void check_value(const Input& input, double value, const Place& place) {
+void check_value(const Parameter& input, double value, const Place& place) {
   if (const auto why = objection(input, value)) refuse(place, *why);
 }
 
-double read_value(const Input& input, const Node& node) {
+double read_value(const Parameter& input, const Node& node) {
   if (!input.words.empty()) {
     const auto found = std::ranges::find(input.words, lower_case(node.word(input.name)));
     if (found == input.words.end()) {
@@ -72,7 +72,7 @@ std::string describe_units(std::span<const Axis::Column> columns) {
   return units.empty() ? "none" : fmt::format("{}", fmt::join(units, "; "));
 }
 
-WrittenRange read_range(const Node& node, std::string_view what, const Input* input) {
+WrittenRange read_range(const Node& node, std::string_view what, const Parameter* input) {
   node.expect_map(fmt::format("the range of {}", what), std::array{"from"sv, "to"sv, "count"sv, "scale"sv});
   const auto end = [&](std::string_view key) {
     const Node* value = node.find(key);
@@ -146,7 +146,7 @@ std::vector<double> read_numbers(const Node& node, std::string_view what, std::u
 }
 
 std::vector<double> checked_radii(std::vector<double> radii, const Place& place) {
-  const Range& allowed = find_input("probe")->range;
+  const Range& allowed = parameter("probe").range;
   if (!std::ranges::all_of(radii, [&](double x) { return allowed.contains(x); })) {
     refuse(place,
            fmt::format(

@@ -9,8 +9,8 @@
 
 namespace screenmap {
 
-void check_value(const Input& input, double value, const Place& place);
-[[nodiscard]] double read_value(const Input& input, const Node& node);
+void check_value(const Parameter& input, double value, const Place& place);
+[[nodiscard]] double read_value(const Parameter& input, const Node& node);
 
 /// The units in which the inputs of a file are read, for its report.
 [[nodiscard]] std::string describe_units(std::span<const Axis::Column> columns);
@@ -22,7 +22,8 @@ struct WrittenRange {
   std::vector<std::int8_t> h_powers;  ///< of its ends, if they have units
 };
 /// The range of an `input` may have units.
-[[nodiscard]] WrittenRange read_range(const Node& node, std::string_view what, const Input* input = nullptr);
+[[nodiscard]] WrittenRange read_range(const Node& node, std::string_view what,
+                                      const Parameter* input = nullptr);
 
 /// One number, a list of them, or a range with a count; at most `most`.
 [[nodiscard]] std::vector<double> read_numbers(const Node& node, std::string_view what, std::uint64_t most);

@@ -20,7 +20,7 @@ class CrossingWriter {
  public:
   CrossingWriter(const Theories& theories, const BoundaryRequest& request, bool is_short)
       : campaign_(theories.campaign()),
-        along_(*find_input(request.scope.along.front())),
+        along_(*theories.campaign().schema().find(request.scope.along.front())),
         compared_(request.compared),
         cells_(campaign_) {
     if (is_short) {
@@ -77,12 +77,12 @@ class CrossingWriter {
   [[nodiscard]] ShortTable::Row short_row(const BoundaryCrossing& crossing) const {
     ShortTable::Row row;
     for (const auto& [axis, column] : shown_) {
-      const Input* input = column.input();
+      const Parameter* input = column.input();
       row.push_back(input != nullptr && input->words.empty()
-                        ? fmt::format("{:g}", crossing.point.*input->member)
+                        ? fmt::format("{:g}", crossing.point[*input])
                         : column.briefly(campaign_.step(axis, crossing.index)));
     }
-    row.push_back(fmt::format("{:g}", crossing.point.*along_.member));
+    row.push_back(fmt::format("{:g}", crossing.point[along_]));
     for (const Standing& side : crossing.sides) {
       if (compared_ == Compared::verdict && side.viable != Viable::yes) {
         row.push_back(side.viable == Viable::no ? crossing.ruled_out_by : "undecided");
@@ -100,7 +100,7 @@ class CrossingWriter {
   }
 
   const Campaign& campaign_;
-  const Input& along_;
+  const Parameter& along_;
   Compared compared_;
   InputCells cells_;
   Csv csv_;

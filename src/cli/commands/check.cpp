@@ -15,7 +15,7 @@ constexpr double kWideRange = 100;
 
 /// A named theory sets the coefficients itself, so there only the groups that it has are shown.
 std::string describe_onsets(const Campaign& campaign) {
-  const bool is_named = campaign.theory.named() != nullptr;
+  const bool is_named = campaign.theory->has_own_field();
   const auto row = [](const auto&... cells) {
     return fmt::format("  {:<11}{:<4}{:<22}{:<18}{}\n", cells...);
   };

@@ -31,7 +31,7 @@ int info(const std::string& results) {
   };
   line("screenmap", fmt::format("{} ({})", file.attribute("version"), file.attribute("git_commit")));
   line("libraries", file.attribute("libraries"));
-  line("theory", campaign.theory.name());
+  line("theory", campaign.theory->name());
   line("tolerance", campaign.settings.tolerance);
   line("profile radii", campaign.settings.profile_radii.size());
   line("created", file.attribute("date_created"));

@@ -6,7 +6,7 @@
 #include "cli/commands/commands.hpp"
 #include "cli/output/console.hpp"
 #include "cli/output/layout.hpp"
-#include "screenmap/physics/named_theory.hpp"
+#include "physics/theory/definition.hpp"
 #include "screenmap/physics/outputs.hpp"
 
 namespace screenmap::cli {
@@ -16,7 +16,7 @@ namespace {
 /// What the name, the unit and the default leave of a line.
 constexpr std::size_t kMeaningWidth = kTerminalWidth - 40;
 
-std::string describe_default(const Input& input) {
+std::string describe_default(const Parameter& input) {
   if (!std::isnan(input.fallback)) return input.spell(input.fallback);
   return input.use == Use::optional ? "none" : "required";
 }
@@ -30,8 +30,8 @@ int parameters() {
     text += fmt::format("  {:<20}{:<8}{:<10}{}\n", name, unit, fallback, meaning);
   };
   const auto input_rows = [&](bool of_theories) {
-    for (const Input& input : inputs()) {
-      if (is_of_theory(input) != of_theories) continue;
+    for (const Parameter& input : known_parameters()) {
+      if (input.is_of_theory() != of_theories) continue;
       const std::string range = std::isinf(input.range.low) ? "" : fmt::format("({})", describe_range(input));
       const bool has_room = input.meaning.size() + range.size() < kMeaningWidth;
       row(input.name, input.unit, describe_default(input),
@@ -43,13 +43,15 @@ int parameters() {
   text += "Inputs\n";
   row("name", "unit", "default", "meaning");
   input_rows(false);
-  row(kSourceInput, "", Point().source.name(), kSourceMeaning);
+  row(kSourceInput, "", Values().body.source.name(), kSourceMeaning);
   text += "\nInputs of a theory\n";
   input_rows(true);
   text += "\nNamed theories, their inputs besides z and Omega_m0, and their fields\n";
-  for (const NamedTheory* named : named_theories())
-    text += fmt::format("  {:<20}{:<24}{}\n", named->name, fmt::format("{}", fmt::join(named->inputs, ", ")),
-                        named->variable);
+  for (const SharedTheory& theory : built_in_theories()) {
+    if (theory->has_own_field())
+      text += fmt::format("  {:<20}{:<24}{}\n", theory->name(),
+                          fmt::format("{}", fmt::join(own_inputs(*theory), ", ")), theory->field_variable());
+  }
   text += "\nOutputs (NaN, or -1 for a code, where undefined)\n";
   for (const CodeOutput& code : code_outputs())
     row(code.name, "code", "", fmt::format("{}: {}", code.meaning, fmt::join(code.words, ", ")));

@@ -8,10 +8,9 @@
 #include "cli/output/layout.hpp"
 #include "cli/output/reports.hpp"
 #include "formats/text/text.hpp"
-#include "physics/sizes.hpp"
+#include "physics/body/sizes.hpp"
+#include "predict/predictor.hpp"
 #include "screenmap/physics/errors.hpp"
-#include "screenmap/physics/named_theory.hpp"
-#include "screenmap/solver/solver.hpp"
 #include "store/output_files.hpp"
 
 namespace screenmap::cli {
@@ -30,23 +29,23 @@ ordered_json to_json(const CodeOutput& code, std::int8_t value) {
   return words;
 }
 
-std::string as_json(const Campaign& campaign, const Point& point, const Outputs& outputs) {
+std::string as_json(const Campaign& campaign, const Values& point, const Outputs& outputs) {
   ordered_json object;
   for (const CodeOutput& code : code_outputs())
     object[std::string(code.name)] = to_json(code, code.get(outputs));
   for (const NumberOutput& number : number_outputs())
     object[std::string(number.name)] = outputs.*number.member;
-  for (const Input* input : campaign.inputs_in_use()) {
-    const double value = point.*input->member;
+  for (const Parameter* input : campaign.inputs_in_use()) {
+    const double value = point[*input];
     object[std::string(input->name)] =
         input->words.empty() ? ordered_json(value) : ordered_json(input->spell(value));
   }
-  object[std::string(kSourceInput)] = point.source.name();
+  object[std::string(kSourceInput)] = point.body.source.name();
   return object.dump(2, ' ', false, ordered_json::error_handler_t::replace) + "\n";
 }
 
 /// What is undefined is left out.
-std::string as_text(const Campaign& campaign, const Point& point, const Outputs& outputs) {
+std::string as_text(const Campaign& campaign, const Values& point, const Outputs& outputs) {
   std::string text;
   const auto line = [&](std::string_view name, const std::string& value, std::string_view meaning) {
     text += fmt::format("{:<20}{:<20}  {}\n", name, value, meaning);
@@ -59,17 +58,17 @@ std::string as_text(const Campaign& campaign, const Point& point, const Outputs&
   }
   for (const NumberOutput& number : number_outputs()) {
     if (std::isnan(outputs.*number.member)) continue;
-    const bool names_variable = number.member == &Outputs::field_ambient && point.theory != nullptr;
+    const bool names_variable = number.member == &Outputs::field_ambient && point.theory->has_own_field();
     line(number.name, with_unit(outputs.*number.member, number.unit),
-         names_variable ? fmt::format("{} in the surroundings", point.theory->variable)
+         names_variable ? fmt::format("{} in the surroundings", point.theory->field_variable())
                         : std::string(number.meaning));
   }
-  for (const Input& input : inputs()) {
-    if (campaign.is_derived(input) && !campaign.theory.hides(input))
-      line(input.name, with_unit(point.*input.member, input.unit), "from the theory");
+  for (const Parameter& input : campaign.schema()) {
+    if (campaign.is_derived(input) && !campaign.theory->hides(input))
+      line(input.name, with_unit(point[input], input.unit), "from the theory");
     if (campaign.is_left_to_object(input))
-      line(input.name, with_unit(point.*input.member, input.unit),
-           point.source.table && !is_set_by_size(point, input) ? "from the profile" : "from the size");
+      line(input.name, with_unit(point[input], input.unit),
+           point.body.source.table && !is_set_by_size(point, input) ? "from the profile" : "from the size");
   }
   return is_limited_by_edge(outputs) ? fmt::format("{}{}\n", text, kLimitedByEdge) : text;
 }
@@ -93,10 +92,10 @@ void write_profile(const std::string& path, const Settings& settings, const std:
 int solve(const SolveOptions& options) {
   const Campaign campaign = heed(parse_assignments(options.assignments));
   if (options.profile) check_text_output(*options.profile, options.force, "--profile");
-  const Point point = campaign.point(0);
+  const Values point = campaign.point(0);
   const std::vector<double>& radii = campaign.settings.profile_radii;
   std::vector<double> profiles(radii.size() * profile_outputs(campaign.settings).size());
-  Solver solver(campaign.settings);
+  Predictor solver(campaign.settings);
   if (options.trace)
     solver.trace_to([](std::string_view line) { std::fputs(fmt::format("{}\n", line).c_str(), stderr); });
   const Outputs outputs = solver.solve(point, profiles);

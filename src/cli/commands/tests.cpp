@@ -2,7 +2,7 @@
 
 #include "cli/commands/commands.hpp"
 #include "cli/output/console.hpp"
-#include "physics/observations.hpp"
+#include "physics/constraints/observations.hpp"
 
 namespace screenmap::cli {
 namespace {

@@ -14,7 +14,8 @@ namespace {
 /// As many as fit across a terminal.
 constexpr std::size_t kMostLocalShown = 7;
 
-nlohmann::ordered_json by_input(const std::vector<const Input*>& inputs, const std::vector<double>& values) {
+nlohmann::ordered_json by_input(const std::vector<const Parameter*>& inputs,
+                                const std::vector<double>& values) {
   nlohmann::ordered_json map = nlohmann::ordered_json::object();
   for (std::size_t i = 0; i < values.size(); ++i) map[std::string(inputs[i]->name)] = values[i];
   return map;
@@ -48,7 +49,7 @@ std::string describe_locals(const std::vector<GroupFit::Local>& locals) {
 
 std::string describe_request(const FitRequest& request) {
   std::string law = fmt::format("{} = A |mu|^p", request.of.name);
-  for (const Input* input : request.with) law += fmt::format(" |{}|^a", input->name);
+  for (const Parameter* input : request.with) law += fmt::format(" |{}|^a", input->name);
   return fmt::format("{}{}, as {} varies\n", law,
                      request.of.unit == kLengthUnit ? " in Mpc/h" : ", with mu in Mpc/h",
                      request.varied.name);
@@ -57,8 +58,8 @@ std::string describe_request(const FitRequest& request) {
 GroupWriter::GroupWriter(const Campaign& campaign, const FitRequest& request)
     : campaign_(campaign), request_(request) {
   std::vector<std::optional<std::size_t>> spanned{campaign.axis_of(request.varied)};
-  for (const Input* input : request.with) spanned.push_back(campaign.axis_of(campaign.origin_of(*input)));
-  for (const Input* input : campaign.inputs_in_use()) {
+  for (const Parameter* input : request.with) spanned.push_back(campaign.axis_of(campaign.origin_of(*input)));
+  for (const Parameter* input : campaign.inputs_in_use()) {
     if (std::ranges::count(spanned, campaign.axis_of(campaign.origin_of(*input))) == 0)
       shared_.push_back(input);
   }
@@ -73,8 +74,8 @@ std::string GroupWriter::as_json(const GroupFit& fit) const {
   ordered_json& parameters = object["parameters"];
   for (const Campaign::TextColumn& column : texts_)
     parameters[column.name] = campaign_.text_at(column, fit.index);
-  const Point point = campaign_.point(fit.index);
-  for (const Input* input : shared_) parameters[std::string(input->name)] = point.*input->member;
+  const Values point = campaign_.point(fit.index);
+  for (const Parameter* input : shared_) parameters[std::string(input->name)] = point[*input];
   object["point"] = fit.index;
   object.update(law_as_json(fit.regimes.empty() ? Regime{} : fit.regimes.back()));
   if (!request_.with.empty() && !fit.regimes.empty())
@@ -139,13 +140,13 @@ std::string GroupWriter::as_text(const GroupFit& fit) const {
 std::string GroupWriter::csv_header() const {
   Csv csv;
   for (const Campaign::TextColumn& column : texts_) csv.text(column.name);
-  for (const Input* input : shared_) {
+  for (const Parameter* input : shared_) {
     if (campaign_.axis_of(*input)) csv.text(input->name);
   }
   for (const char* name : {"point", "regime", "mechanism", "exponent", "exponent_error", "expected_exponent",
                            "prefactor", "mu_min", "mu_max", "points", "crossover"})
     csv.text(name);
-  for (const Input* input : request_.with) csv.text(fmt::format("exponent_{}", input->name));
+  for (const Parameter* input : request_.with) csv.text(fmt::format("exponent_{}", input->name));
   csv.text("caveats");
   csv.text("note");
   csv.end_row();
@@ -154,14 +155,14 @@ std::string GroupWriter::csv_header() const {
 
 std::string GroupWriter::as_csv(const GroupFit& fit) const {
   Csv csv;
-  const Point point = campaign_.point(fit.index);
+  const Values point = campaign_.point(fit.index);
   for (std::size_t i = 0; i < std::max<std::size_t>(1, fit.regimes.size()); ++i) {
     const bool has_law = i < fit.regimes.size();
     const Regime regime =
         has_law ? fit.regimes[i] : Regime{.exponents = std::vector(request_.with.size(), kNaN)};
     for (const Campaign::TextColumn& column : texts_) csv.text(campaign_.text_at(column, fit.index));
-    for (const Input* input : shared_) {
-      if (campaign_.axis_of(*input)) csv.text(input->spell(point.*input->member));
+    for (const Parameter* input : shared_) {
+      if (campaign_.axis_of(*input)) csv.text(input->spell(point[*input]));
     }
     csv.integer(fit.index);
     csv.text(has_law ? std::to_string(i) : "");
@@ -189,10 +190,10 @@ std::string GroupWriter::title(std::uint64_t index) const {
     if (column.label != nullptr || tells_apart(column.axis))
       parts.push_back(fmt::format("{}={}", column.name, campaign_.text_at(column, index)));
   }
-  const Point point = campaign_.point(index);
-  for (const Input* input : shared_) {
+  const Values point = campaign_.point(index);
+  for (const Parameter* input : shared_) {
     if (tells_apart(campaign_.axis_of(*input)))
-      parts.push_back(fmt::format("{}={:g}", input->name, point.*input->member));
+      parts.push_back(fmt::format("{}={:g}", input->name, point[*input]));
   }
   return parts.empty() ? "all points" : fmt::format("{}", fmt::join(parts, " "));
 }

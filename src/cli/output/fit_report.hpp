@@ -27,7 +27,7 @@ class GroupWriter {
 
   const Campaign& campaign_;
   const FitRequest& request_;
-  std::vector<const Input*> shared_;
+  std::vector<const Parameter*> shared_;
   std::vector<Campaign::TextColumn> texts_;
 };
 

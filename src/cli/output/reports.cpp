@@ -22,7 +22,7 @@ std::string describe_values(const Axis& axis) {
       if (axis.columns.empty()) {
         parts.emplace_back(axis.sources[step].name());
       } else {
-        const Input& input = *axis.columns.front().input;
+        const Parameter& input = *axis.columns.front().input;
         parts.push_back(input.words.empty() ? fmt::format("{:g}", axis.value(0, step))
                                             : input.spell(axis.value(0, step)));
       }

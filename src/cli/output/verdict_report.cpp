@@ -117,8 +117,8 @@ std::string describe_default_limit(const VerdictStatistics& statistics) {
                   "would otherwise not "
                   "be ruled out. No measurement sets that limit: to ask only that a void is stable, give it "
                   "'max_force_ratio: .inf'.",
-                  count_of_theories(statistics.with_void_at_default_limit.count), Point().max_force_ratio,
-                  grouped(statistics.only_void_at_default_limit.count)));
+                  count_of_theories(statistics.with_void_at_default_limit.count),
+                  Values().limits.max_force_ratio, grouped(statistics.only_void_at_default_limit.count)));
 }
 
 }  // namespace

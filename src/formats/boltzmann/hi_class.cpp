@@ -9,7 +9,7 @@
 #include <utility>
 
 #include "formats/text/line_reader.hpp"
-#include "screenmap/physics/scaling.hpp"
+#include "physics/classify.hpp"
 
 namespace screenmap {
 namespace {

@@ -106,20 +106,22 @@ std::size_t chain_column(const ChainHead& head, const ChainNames& names, const N
 }
 
 /// The entries of `columns`.
-std::vector<ChainColumn> mapped_columns(const ChainHead& head, const ChainNames& names, const Node* map) {
+std::vector<ChainColumn> mapped_columns(const ChainHead& head, const ChainNames& names, const Node* map,
+                                        const Schema& schema) {
   std::vector<ChainColumn> chosen;
   if (map == nullptr) return chosen;
   if (map->kind != Node::Kind::map)
     refuse(map->place,
            "columns must be a map from an input to its column, such as {c_B: parameters_smg__2}.");
   for (const auto& [key, value] : map->entries) {
-    if (find_input(key->text) == nullptr &&
-        (find_input(value->text) != nullptr || key->text == kSourceInput)) {
+    if (schema.recognise(key->text) == nullptr &&
+        (schema.recognise(value->text) != nullptr || key->text == kSourceInput)) {
       refuse(key->place,
              fmt::format("{} is not a numeric input: write each entry of columns as 'INPUT: COLUMN'.",
                          quoted_briefly(key->text)));
     }
-    chosen.push_back({&input_named(key->text, "parameter", key->place), chain_column(head, names, *value)});
+    chosen.push_back(
+        {&input_named(schema, key->text, "parameter", key->place), chain_column(head, names, *value)});
   }
   return chosen;
 }
@@ -127,7 +129,7 @@ std::vector<ChainColumn> mapped_columns(const ChainHead& head, const ChainNames&
 /// Adds the columns that are named as inputs, and are neither mapped nor ignored. The letter case matters,
 /// since omega_m is not Omega_m, nor r R.
 void add_named_columns(const ChainHead& head, const ChainNames& names, const Node* ignore,
-                       const Theory& theory, std::vector<ChainColumn>& chosen) {
+                       const TheoryDefinition& theory, std::vector<ChainColumn>& chosen) {
   const std::vector<ChainColumn> mapped = chosen;
   std::vector<std::size_t> ignored;
   if (ignore != nullptr) {
@@ -135,7 +137,7 @@ void add_named_columns(const ChainHead& head, const ChainNames& names, const Nod
     for (const Node::Pointer& item : ignore->items) ignored.push_back(chain_column(head, names, *item));
   }
   for (std::size_t index = 0; index < head.width; ++index) {
-    const Input* input = find_input(names.columns[index].name);
+    const Parameter* input = theory.schema().recognise(names.columns[index].name);
     // Names such as n and beta mean many things in a chain.
     if (input == nullptr || !input->words.empty() || (input->use == Use::named && !theory.reads(*input)) ||
         std::ranges::count(ignored, index) > 0 ||
@@ -157,12 +159,13 @@ bool has_factor(std::string_view label) { return !label.empty() && is_digit(labe
 }  // namespace
 
 std::vector<ChainColumn> choose_chain_columns(const ChainHead& head, const Node& entry,
-                                              const std::filesystem::path& folder, const Theory& theory,
-                                              FileReport& report, Notes& notes) {
+                                              const std::filesystem::path& folder,
+                                              const TheoryDefinition& theory, FileReport& report,
+                                              Notes& notes) {
   const ChainNames names = name_columns(head, entry, folder);
-  std::vector<ChainColumn> chosen = mapped_columns(head, names, entry.find("columns"));
+  std::vector<ChainColumn> chosen = mapped_columns(head, names, entry.find("columns"), theory.schema());
   add_named_columns(head, names, entry.find("ignore"), theory, chosen);
-  std::ranges::sort(chosen, {}, &ChainColumn::input);
+  std::ranges::sort(chosen, std::bind_front(&Schema::precedes, &theory.schema()), &ChainColumn::input);
 
   const Place place{head.path.string()};
   std::vector<std::string> parts;

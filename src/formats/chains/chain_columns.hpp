@@ -7,9 +7,7 @@
 #include "formats/chains/chain_files.hpp"
 #include "formats/text/document.hpp"
 #include "formats/text/notes.hpp"
-#include "screenmap/physics/point.hpp"
-
-#include "screenmap/physics/theory.hpp"
+#include "physics/theory/definition.hpp"
 
 namespace screenmap {
 
@@ -22,16 +20,16 @@ struct ChainHead {
 };
 
 struct ChainColumn {
-  const Input* input = nullptr;
+  const Parameter* input = nullptr;
   std::size_t index = 0;
   double scale = 1;
 };
 
-/// The columns to read, in the order of `inputs()`. `entry` is the chain's map in the campaign, and `folder`
-/// is where its paths start. Adds to the report where the names came from, and what was chosen.
+/// The columns to read, in the order of the theory's Schema. `entry` is the chain's map in the campaign, and
+/// `folder` is where its paths start. Adds to the report where the names came from, and what was chosen.
 [[nodiscard]] std::vector<ChainColumn> choose_chain_columns(const ChainHead& head, const Node& entry,
                                                             const std::filesystem::path& folder,
-                                                            const Theory& theory, FileReport& report,
-                                                            Notes& notes);
+                                                            const TheoryDefinition& theory,
+                                                            FileReport& report, Notes& notes);
 
 }  // namespace screenmap

@@ -4,10 +4,13 @@
 
 namespace screenmap {
 
-const Input& input_named(std::string_view name, std::string_view role, const Place& place) {
-  if (const Input* input = find_input(name)) return *input;
+const Parameter& input_named(const Schema& schema, std::string_view name, std::string_view role,
+                             const Place& place) {
+  if (const Parameter* input = schema.recognise(name)) return *input;
   std::vector<std::string_view> names{kSourceInput};
-  for (const Input& input : inputs()) names.push_back(input.name);
+  for (const Schema* each : {&schema, &known_parameters()}) {
+    for (const Parameter& input : *each) names.push_back(input.name);
+  }
   const std::string_view otherwise =
       role == "column"
           ? " 'screenmap parameters' lists the inputs. Call a column of your own 'name' or 'label_...'."

@@ -14,20 +14,20 @@ double if_starts_linear(const TopHats& top_hats, double linear) {
 
 }  // namespace
 
-const TopHats* Evolution::top_hats(const Key& key, const Point& point) {
+const TopHats* Evolution::top_hats(const Key& key, const Values& point) {
   if (key != latest_) {
     latest_ = {};
     top_hats_.reset();
     forces_ = point.history->forces(point);
     const double start = point.history->start();
-    const double end = -std::log1p(point.z);
+    const double end = -std::log1p(point.cosmology.z);
     if (forces_->is_stable(start, end)) top_hats_.emplace(*forces_, start, end);
     latest_ = key;
   }
   return top_hats_ ? &*top_hats_ : nullptr;
 }
 
-const Evolution::Thresholds& Evolution::thresholds(const Key& key, const Point& point) {
+const Evolution::Thresholds& Evolution::thresholds(const Key& key, const Values& point) {
   if (const auto found = known_.find(key); found != known_.end()) return found->second;
   if (known_.size() == kMostTheories) known_.clear();
   const TopHats* hats = top_hats(key, point);
@@ -43,24 +43,24 @@ const Evolution::Thresholds& Evolution::thresholds(const Key& key, const Point& 
   return known_[key] = found;
 }
 
-Fate Evolution::fate(const Key& key, const Point& point, double least_contrast, double lin_void) {
+Fate Evolution::fate(const Key& key, const Values& point, double least_contrast, double lin_void) {
   const Thresholds& of_theory = thresholds(key, point);
   if (least_contrast < of_theory.deepest.delta) return Fate::folded;
   if (of_theory.folds_when_empty && std::isnan(of_theory.deepest.delta)) {
     // Only voids that are too deep to follow fold. An empty one is always empty, so it is among them.
     if (least_contrast <= -1) return Fate::folded;
-    if (point.delta_c < 0 && std::isnan(lin_void)) return Fate::undefined;
+    if (point.body.delta_c < 0 && std::isnan(lin_void)) return Fate::undefined;
   }
-  const bool is_folded_halo =
-      point.delta_c > 0 && of_theory.folds_when_dense && top_hats(key, point)->halo_folds(point.delta_c);
+  const bool is_folded_halo = point.body.delta_c > 0 && of_theory.folds_when_dense &&
+                              top_hats(key, point)->halo_folds(point.body.delta_c);
   return is_folded_halo ? Fate::folded : Fate::survives;
 }
 
-void Evolution::observe(const Point& point, double least_contrast, Outputs& outputs) {
-  if (-std::log1p(point.z) <= point.history->start()) return;
+void Evolution::observe(const Values& point, double least_contrast, Outputs& outputs) {
+  if (-std::log1p(point.cosmology.z) <= point.history->start()) return;
   Key key{point.history->serial(), {}};
-  for (const Input& input : inputs()) {
-    if (is_of_theory(input) && !std::isnan(point.*input.member)) key.second.push_back(point.*input.member);
+  for (const Parameter& input : point.theory->schema()) {
+    if (input.is_of_theory() && !std::isnan(point[input])) key.second.push_back(point[input]);
   }
   try {
     const Thresholds& of_theory = thresholds(key, point);
@@ -68,13 +68,12 @@ void Evolution::observe(const Point& point, double least_contrast, Outputs& outp
     outputs.lin_collapse = of_theory.lin_collapse;
     outputs.delta_deepest = of_theory.deepest.delta;
     outputs.lin_deepest = of_theory.lin_deepest;
-    if (of_theory.is_stable && point.delta_c > -1 && point.delta_c < 0) {
+    if (of_theory.is_stable && point.body.delta_c > -1 && point.body.delta_c < 0) {
       const TopHats& hats = *top_hats(key, point);
-      outputs.lin_void = if_starts_linear(hats, hats.linear_contrast(point.delta_c, of_theory.deepest));
+      outputs.lin_void = if_starts_linear(hats, hats.linear_contrast(point.body.delta_c, of_theory.deepest));
     }
     outputs.history =
         of_theory.is_stable ? fate(key, point, least_contrast, outputs.lin_void) : Fate::unstable;
-    if (outputs.history == Fate::folded || outputs.history == Fate::unstable) outputs.viable = Viable::no;
   } catch (const IntegrationFailure&) {
     outputs = {.status = Status::failed};
   }

@@ -17,7 +17,7 @@ class Evolution {
  public:
   /// `point` has a history. `least_contrast` is the least mean contrast inside any radius of its source,
   /// which under Vainshtein screening evolves as that of a top-hat does.
-  void observe(const Point& point, double least_contrast, Outputs& outputs);
+  void observe(const Values& point, double least_contrast, Outputs& outputs);
 
  private:
   /// The serial of a history, with the values of all the inputs of theories.
@@ -34,10 +34,10 @@ class Evolution {
   };
 
   /// Null if Γ does not stay positive.
-  const TopHats* top_hats(const Key& key, const Point& point);
-  const Thresholds& thresholds(const Key& key, const Point& point);
+  const TopHats* top_hats(const Key& key, const Values& point);
+  const Thresholds& thresholds(const Key& key, const Values& point);
   /// `lin_void` is that of the point, whose theory is stable.
-  Fate fate(const Key& key, const Point& point, double least_contrast, double lin_void);
+  Fate fate(const Key& key, const Values& point, double least_contrast, double lin_void);
 
   std::map<Key, Thresholds> known_;
   Key latest_;

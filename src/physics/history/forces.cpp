@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "physics/classify.hpp"
 #include "physics/history/peak.hpp"
-#include "screenmap/physics/scaling.hpp"
 #include "screenmap/physics/spline.hpp"
 
 namespace screenmap {
@@ -20,10 +20,10 @@ constexpr double kGainOfHalving = 16;
 
 }  // namespace
 
-Epoch Epoch::of(const Point& point, double log_a) {
-  const double b = matter_coupling(point);
-  const double v = vainshtein_coupling(point) + point.kappa_V;
-  return {log_a, point.E, point.Omega_m, b, v, point.Gamma, std::hypot(b, v, point.Gamma)};
+Epoch Epoch::of(const FieldEquation& equation, double log_a) {
+  const double b = matter_coupling(equation);
+  const double v = vainshtein_coupling(equation) + equation.kappa_V;
+  return {log_a, equation.E, equation.Omega_m, b, v, equation.Gamma, std::hypot(b, v, equation.Gamma)};
 }
 
 ForceHistory::ForceHistory(std::span<const Epoch> epochs) : pieces_(epochs.size() - 1) {

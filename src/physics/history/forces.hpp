@@ -7,7 +7,7 @@
 #include <span>
 #include <vector>
 
-#include "screenmap/physics/point.hpp"
+#include "physics/theory/field_equation.hpp"
 
 namespace screenmap {
 
@@ -30,7 +30,7 @@ struct Epoch {
   double size;  ///< a smooth measure of b, v and Γ; zero where there is no scalar
 
   /// Its size is the norm of the three.
-  [[nodiscard]] static Epoch of(const Point& point, double log_a);
+  [[nodiscard]] static Epoch of(const FieldEquation& equation, double log_a);
 };
 
 /// Cubic splines through a theory's epochs.

@@ -7,7 +7,7 @@
 #include <string>
 
 #include "physics/history/forces.hpp"
-#include "screenmap/physics/theory.hpp"
+#include "physics/theory/definition.hpp"
 
 namespace screenmap {
 
@@ -18,18 +18,18 @@ inline constexpr double kTableStart = 1e-3;
 /// Up to this |κ±|/Γ, the Phaedrus terms change the force in a void of 30 Mpc/h, where Q ≈ 2e-5, by 0.2%.
 inline constexpr double kNegligiblePhaedrus = 100;
 
-/// The term of the equation at `point`, if there is one, that is neither linear nor Vainshtein's. Only under
-/// those does the force inside a top-hat grow as the radius, so that it stays uniform.
-[[nodiscard]] std::optional<std::string> term_beyond_vainshtein(const Point& point);
+/// The term of the equation at one epoch, if there is one, that is neither linear nor Vainshtein's. Only
+/// under those does the force inside a top-hat grow as the radius, so that it stays uniform.
+[[nodiscard]] std::optional<std::string> term_beyond_vainshtein(const FieldEquation& equation);
 
 /// Where the past of a point comes from. A point that has one is evolved.
 class History {
  public:
   /// The theory's formulas, with the inputs of each point, or the rows of its file. `keeps_mass` is false if
   /// the campaign gives its own M².
-  explicit History(Theory theory, bool keeps_mass = true);
+  explicit History(SharedTheory theory, bool keeps_mass = true);
   /// At least four rows of a table, in order of falling z.
-  explicit History(std::span<const Point> rows);
+  explicit History(std::span<const Values> rows);
 
   /// A number that no other history of this process has, by which results can be kept without keeping it.
   [[nodiscard]] std::uint64_t serial() const { return serial_; }
@@ -40,19 +40,19 @@ class History {
   [[nodiscard]] std::span<const Epoch> epochs() const { return epochs_; }
 
   /// The forces from the start to the redshift of `point`, which must be later.
-  [[nodiscard]] std::shared_ptr<const ForceHistory> forces(const Point& point) const;
+  [[nodiscard]] std::shared_ptr<const ForceHistory> forces(const Values& point) const;
 
   /// What keeps a top-hat from staying uniform until the redshift of `point`, such as "M2 is 1e+04 at z = 2".
-  [[nodiscard]] std::optional<std::string> obstacle(const Point& point) const;
+  [[nodiscard]] std::optional<std::string> obstacle(const Values& point) const;
 
  private:
-  void add_row(const Point& row, double log_a);
+  void add_row(const Values& row, double log_a);
   void finish_rows();
 
   [[nodiscard]] static std::uint64_t next_serial();
 
   std::uint64_t serial_ = next_serial();
-  Theory theory_;
+  SharedTheory theory_;
   double start_;
   std::vector<Epoch> epochs_;
   std::shared_ptr<const ForceHistory> tabulated_;

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "physics/halo.hpp"
+#include "physics/body/halo.hpp"
 
 namespace screenmap {
 namespace {

@@ -13,11 +13,13 @@
 namespace screenmap {
 namespace {
 
-void add_kinetic_function(const Point& point, double k, const Completion& completion, TimeOperator& time) {
+void add_kinetic_function(const FieldEquation& equation, double k, const Completion& completion,
+                          TimeOperator& time) {
   const bool is_dbi = completion.kinetic == kinetic_named("dbi");
   const double n = completion.kinetic_power - 1;
   // By default K is a power of X itself, or else K_XXX = 0.
-  const double excess = std::isnan(point.kappa_K_t) ? 2 * (n - 1) : point.kappa_K_t / point.kappa_K - 1;
+  const double excess =
+      std::isnan(equation.kappa_K_t) ? 2 * (n - 1) : equation.kappa_K_t / equation.kappa_K - 1;
   const double weight = completion.kinetic_weight;
   if (is_dbi) {
     const double A = excess / 3;
@@ -35,16 +37,16 @@ void add_kinetic_function(const Point& point, double k, const Completion& comple
 
 }  // namespace
 
-TimeOperator time_operator(const Point& point, const Scaled& scaled) {
-  const double kappa = std::isnan(point.kappa_t) ? 2 * point.kappa_plus : point.kappa_t;
-  TimeOperator time{.at_rest = (kinetic_coefficient(point) + kappa * scaled.around.field.Q) / scaled.Gamma,
+TimeOperator time_operator(const FieldEquation& equation, double R, const Scaled& scaled) {
+  const double kappa = std::isnan(equation.kappa_t) ? 2 * equation.kappa_plus : equation.kappa_t;
+  TimeOperator time{.at_rest = (kinetic_coefficient(equation) + kappa * scaled.around.field.Q) / scaled.Gamma,
                     .of_field = kappa * scaled.field_unit / scaled.Gamma,
-                    .of_vainshtein = point.g_t};
+                    .of_vainshtein = equation.g_t};
   if (scaled.groups.k != 0) {
-    add_kinetic_function(point, scaled.groups.k, scaled.completion, time);
-  } else if (point.kappa_K == 0 && !std::isnan(point.kappa_K_t)) {
+    add_kinetic_function(equation, scaled.groups.k, scaled.completion, time);
+  } else if (equation.kappa_K == 0 && !std::isnan(equation.kappa_K_t)) {
     time.of_gradient =
-        point.kappa_K_t / scaled.Gamma * std::pow(scaled.field_unit / (hubble_rate(point) * point.R), 2);
+        equation.kappa_K_t / scaled.Gamma * std::pow(scaled.field_unit / (hubble_rate(equation) * R), 2);
   }
   return time;
 }

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "screenmap/physics/scaling.hpp"
+#include "physics/theory/field_equation.hpp"
 #include "solver/model/operators.hpp"
 
 namespace screenmap {
 
-/// Z_t for a scaled point.
-[[nodiscard]] TimeOperator time_operator(const Point& point, const Scaled& scaled);
+/// Z_t for an equation that is scaled to a body of radius `R`.
+[[nodiscard]] TimeOperator time_operator(const FieldEquation& equation, double R, const Scaled& scaled);
 
 }  // namespace screenmap

@@ -1,5 +1,6 @@
 #include "solver/newton/newton_krylov.hpp"
 
+#include <fmt/format.h>
 #include <kinsol/kinsol.h>
 #include <sundials/sundials_config.h>
 #include <sunlinsol/sunlinsol_spfgmr.h>
@@ -207,6 +208,9 @@ NewtonKrylov::Run NewtonKrylov::improve(NonlinearSystem& system, std::span<doubl
   return {static_cast<int>(steps), flag < 0 && flag != KIN_MAXITER_REACHED};
 }
 
-std::string NewtonKrylov::library_version() { return SUNDIALS_VERSION; }
+std::string NewtonKrylov::library_versions() {
+  return fmt::format("SUNDIALS {}, Eigen {}.{}.{}", SUNDIALS_VERSION, EIGEN_WORLD_VERSION,
+                     EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION);
+}
 
 }  // namespace screenmap

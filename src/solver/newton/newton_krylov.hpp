@@ -43,7 +43,7 @@ class NewtonKrylov {
   /// Improves `u` until every |weight × F| is under 1, or for `most_steps` steps.
   Run improve(NonlinearSystem& system, std::span<double> u, std::span<const double> weights, int most_steps);
 
-  [[nodiscard]] static std::string library_version();
+  [[nodiscard]] static std::string library_versions();
 
  private:
   struct State;

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "screenmap/physics/measured.hpp"
+#include "screenmap/physics/source.hpp"
+
+namespace screenmap {
+
+struct Values;
+
+/// A spherical object in uniform surroundings, and the radius at which its field is read.
+/// parameters/common.cpp describes the members.
+struct Body {
+  SourceChoice source;
+  double delta_c{}, R{}, delta_inf{}, probe{};
+  double epsilon{}, concentration{}, hsw_scale{}, extent = 1;
+
+  /// The sizes, which set some of the above: see sizes.hpp.
+  double M200c = kNaN, M200m = kNaN, M_body = kNaN, R_comoving = kNaN, r_probe = kNaN;
+
+  /// In Mpc/h, if the source is a table with radii of its own.
+  double last_radius = kNaN;
+};
+
+/// r/R over the x of the body's table: 1, unless the table has radii of its own.
+[[nodiscard]] inline double table_stretch(const Body& body) {
+  return std::isnan(body.last_radius) ? 1 : body.last_radius / body.R;
+}
+
+[[nodiscard]] Shape shape_of(const Body& body);
+
+/// Sets `last_radius`, and `delta_c` if the source is a profile of δ or ρ, which is the excess over the
+/// surroundings. A profile of ρ then has the same `mass` whatever the theory and the epoch, so `Omega_m` and
+/// `E` must be set first. An `R` of NaN becomes the last radius, or the usual default for a source with no
+/// radii.
+void apply_measured_profile(Values& point);
+
+}  // namespace screenmap

@@ -1,0 +1,49 @@
+#pragma once
+
+/// Objects as astronomers give them: by a mass or a distance, which sets the inputs of the equation.
+
+#include <array>
+#include <span>
+
+#include "physics/parameters/values.hpp"
+
+namespace screenmap {
+
+/// An input that is a size, and the one or two inputs that it sets.
+struct Size {
+  std::string_view name;
+  std::array<std::string_view, 2> targets;
+
+  [[nodiscard]] bool sets(const Parameter& input) const {
+    return input.name == targets[0] || input.name == targets[1];
+  }
+};
+
+[[nodiscard]] std::span<const Size> sizes();
+[[nodiscard]] bool is_size(const Parameter& input);
+
+/// The inputs along which μ may change, in the order in which they are tried.
+inline constexpr auto kVariedInputs =
+    std::to_array<std::string_view>({"delta_c", "M_body", "M200c", "M200m", "R", "R_comoving"});
+
+/// Whether the input is `delta_c`, or a size that sets it.
+[[nodiscard]] bool sets_contrast(const Parameter& input);
+
+/// Whether `given` is the one input that `size` sets, so that giving it leaves no use for the size.
+[[nodiscard]] bool stands_for(const Parameter& given, const Parameter& size);
+
+/// Whether the point has a size that sets the input.
+[[nodiscard]] bool is_set_by_size(const Values& point, const Parameter& input);
+
+[[nodiscard]] inline bool is_given_by_mass(const Body& body) {
+  return !(std::isnan(body.M200c) && std::isnan(body.M200m) && std::isnan(body.M_body));
+}
+
+/// 3H²Ω_m/(8πG) in M☉/h per (Mpc/h)³, with the G of the epoch, as in the output `mass`.
+[[nodiscard]] double mean_matter_density(const FieldEquation& equation);
+
+/// Sets `R`, `delta_c`, `probe` and the host from the sizes that the point has. A mass is the excess over the
+/// surroundings, and is the same whatever the theory and the epoch, so `Omega_m` and `E` must be set first.
+void apply_sizes(Values& point);
+
+}  // namespace screenmap

@@ -1,0 +1,132 @@
+/// Inputs that have no meaning together.
+
+#include <fmt/format.h>
+
+#include "physics/body/body.hpp"
+#include "physics/body/halo.hpp"
+#include "physics/body/sizes.hpp"
+#include "physics/history/history.hpp"
+#include "physics/theory/definition.hpp"
+#include "screenmap/physics/source.hpp"
+
+namespace screenmap {
+namespace {
+
+using Objection = std::optional<std::string>;
+
+Objection objection_to_values(const Values& point) {
+  // A theory's own inputs come first, since a fault in one spoils the coefficients too.
+  static const Parameter& h = parameter("h");
+  for (const Parameter& input : point.theory->constants()) {
+    if (auto why = objection(input, point[input])) return why;
+  }
+  if (auto why = objection(h, point[h])) return why;
+  if (auto why = point.theory->objection(point)) return why;
+  for (const Parameter& input : common_parameters()) {
+    const double value = point[input];
+    if (input.range.contains(value) && input.words.empty()) continue;
+    if (input.use != Use::equation && input.is_default(value)) continue;
+    if (auto why = objection(input, value)) return why;
+  }
+  return std::nullopt;
+}
+
+Objection objection_to_source(const Values& point) {
+  if (point.body.source.kind == SourceKind::hsw && !hsw_mass_converges(point.body.hsw_scale)) {
+    return fmt::format(
+        "the mass of an hsw void diverges at hsw_scale = {}: keep 0.693 <= hsw_scale <= 1.461.",
+        point.body.hsw_scale);
+  }
+  if (const double stretch = table_stretch(point.body); !kStretchRange.contains(stretch)) {
+    return fmt::format(
+        "the profile ends at {:.3g} R, which is not from {:g} to {:g} R: leave R out, and it is the last "
+        "radius.",
+        stretch, kStretchRange.low, kStretchRange.high);
+  }
+  return std::nullopt;
+}
+
+Objection objection_to_size(const Values& point) {
+  if (is_given_by_mass(point.body) && point.body.source.kind != SourceKind::top_hat &&
+      !is_halo(point.body.source.kind)) {
+    return fmt::format(
+        "M200c, M200m and M_body set the mean density inside R, which the delta_c of {} is not: give "
+        "delta_c, or take top_hat, nfw or burkert.",
+        point.body.source.name());
+  }
+  if (!goes_beyond_radius(point.body)) return std::nullopt;
+  if (const Range& allowed = parameter("concentration").range;
+      !allowed.contains(point.body.concentration * point.body.extent))
+    return fmt::format("concentration times extent is over {:g}, which is the limit: lower one.",
+                       allowed.high);
+  if (point.has_host() && !is_given_by_mass(point.body))
+    return "in a host, delta_c does not say what a halo holds beyond R: give its mass instead, or remove "
+           "extent.";
+  return std::nullopt;
+}
+
+Objection objection_to_potential(const Values& point) {
+  if (point.equation.potential_power == kQuadraticPower) return std::nullopt;
+  if (point.equation.potential_power == -1)
+    return "potential_power is -1, which is a linear V' with no room for M_nl2: leave both out.";
+  if (point.equation.M2 == 0)
+    return "potential_power is not -2, but M2 is 0, so the power law has no scale: give M2 a value.";
+  if (point.equation.M_nl3 != 0 || point.equation.b_1 != 0) {
+    return fmt::format("{} belongs to the polynomial potential: remove it, or remove potential_power.",
+                       point.equation.M_nl3 != 0 ? "M_nl3" : "b_1");
+  }
+  return std::nullopt;
+}
+
+Objection objection_to_kinetic_function(const Values& point) {
+  if (point.equation.kinetic != 0 &&
+      (point.equation.kinetic_power != 2 || point.equation.kinetic_shift != 0)) {
+    return fmt::format("{} has no effect where kinetic is {}: remove it.",
+                       point.equation.kinetic_power != 2 ? "kinetic_power" : "kinetic_shift",
+                       kKineticNames.at(static_cast<std::size_t>(point.equation.kinetic)));
+  }
+  if (point.equation.kinetic_shift != 0 &&
+      point.equation.kinetic_power != std::floor(point.equation.kinetic_power))
+    return "with a kinetic_shift, X changes sign: make kinetic_power a whole number.";
+  return std::nullopt;
+}
+
+Objection objection_to_host(const Values& point) {
+  if (std::isnan(point.host.delta_c) != std::isnan(point.host.R) ||
+      std::isnan(point.host.probe) != std::isnan(point.host.R))
+    return "a host needs host_position, and host_M200c or else host_delta_c and host_R: give the rest, or "
+           "remove them.";
+  if (!point.has_host()) return std::nullopt;
+  if (!admits_host(point.equation)) {
+    return "under Vainshtein or K-mouflage screening, a host's gradient breaks the spherical symmetry: "
+           "remove host_R and "
+           "the other host inputs, and take the body alone.";
+  }
+  if (!(point.body.R * table_stretch(point.body) * (goes_beyond_radius(point.body) ? point.body.extent : 1) <
+        point.host.R))
+    return "the body is no smaller than its host, whose field is then not uniform across it: keep R well "
+           "under host_R.";
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<std::string> objection_to_history(const Values& point) {
+  const Objection obstacle = point.history ? point.history->obstacle(point) : std::nullopt;
+  if (!obstacle) return std::nullopt;
+  return fmt::format(
+      "evolve follows a top-hat, which stays uniform only under linear and Vainshtein forces, but {}: remove "
+      "evolve, or take a theory without that.",
+      *obstacle);
+}
+
+std::optional<std::string> objection(const Values& point) {
+  for (const auto check :
+       {objection_to_values, objection_to_source, objection_to_size, objection_to_potential,
+        objection_to_kinetic_function, objection_to_host, objection_to_history}) {
+    if (Objection why = check(point)) return why;
+  }
+  return std::nullopt;
+}
+
+}  // namespace screenmap

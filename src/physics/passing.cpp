@@ -1,0 +1,40 @@
+#include "physics/passing.hpp"
+
+#include "physics/classify.hpp"
+
+namespace screenmap {
+namespace {
+
+Viable viability(const Values& point, const Outputs& outputs) {
+  if (outputs.test_result == TestResult::passed) return Viable::yes;
+  if (outputs.test_result == TestResult::ruled_out) return Viable::no;
+  if (outputs.test_result != TestResult::undefined || !is_finding(outputs.status)) return Viable::undefined;
+  const bool has_bad_past = outputs.history == Fate::folded || outputs.history == Fate::unstable;
+  if (!has_bad_past && is_massless_in_surroundings(point)) return Viable::undefined;
+  // A probe that encloses no mass has no Newtonian force to compare with.
+  const bool has_ratios = !std::isnan(outputs.force_ratio) && !std::isnan(outputs.slip);
+  return has_ratios && causes_of(point.limits, outputs) == 0 ? Viable::yes : Viable::no;
+}
+
+}  // namespace
+
+std::optional<Cause> fault_of_solution(const Outputs& outputs) {
+  if (!is_finding(outputs.status)) return std::nullopt;
+  if (outputs.status == Status::no_solution) return Cause::no_solution;
+  if (outputs.status != Status::solved || outputs.history == Fate::unstable) return Cause::unstable_theory;
+  if (outputs.history == Fate::folded) return Cause::earlier_fold;
+  if (outputs.min_Z_radial <= 0 || outputs.min_Z_angular <= 0) return Cause::unstable_solution;
+  return std::nullopt;
+}
+
+std::uint8_t causes_of(const Limits& limits, const Outputs& outputs) {
+  if (const std::optional<Cause> fault = fault_of_solution(outputs)) return bit_of(*fault);
+  if (outputs.test_result != TestResult::undefined)
+    return outputs.test_result == TestResult::ruled_out ? bit_of(Cause::test) : 0;
+  return (std::abs(outputs.force_ratio) > limits.max_force_ratio ? bit_of(Cause::force_limit) : 0) |
+         (std::abs(outputs.slip) > limits.max_slip ? bit_of(Cause::slip_limit) : 0);
+}
+
+void decide(const Values& point, Outputs& outputs) { outputs.viable = viability(point, outputs); }
+
+}  // namespace screenmap

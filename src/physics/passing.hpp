@@ -1,0 +1,36 @@
+#pragma once
+
+/// The one rule for whether a point passes, and for what rules it out if it does not.
+
+#include <optional>
+
+#include "physics/parameters/values.hpp"
+#include "screenmap/physics/outputs.hpp"
+
+namespace screenmap {
+
+/// Why a point rules its theory out.
+enum class Cause : std::uint8_t {
+  unstable_theory,  ///< a ghost, a gradient instability or a tachyon, for which no object is to blame
+  unstable_solution,
+  no_solution,
+  force_limit,
+  slip_limit,
+  earlier_fold,  ///< under `evolve: true`
+  test
+};
+
+/// The bit of a cause, in a set of them.
+[[nodiscard]] constexpr std::uint8_t bit_of(Cause cause) { return 1U << static_cast<unsigned>(cause); }
+
+/// Why the object has no stable field, whatever is asked of it; nothing if it has one, or if that is not
+/// known.
+[[nodiscard]] std::optional<Cause> fault_of_solution(const Outputs& outputs);
+
+/// That, or else the test or the limits that the field breaks, as bits. A test takes the place of the limits.
+[[nodiscard]] std::uint8_t causes_of(const Limits& limits, const Outputs& outputs);
+
+/// Sets `viable` from the other outputs.
+void decide(const Values& point, Outputs& outputs);
+
+}  // namespace screenmap

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cmath>
+
+#include "screenmap/physics/scaling.hpp"
+
+namespace screenmap {
+
+/// The master equation of one theory at one epoch. parameters/common.cpp describes its coefficients.
+struct FieldEquation {
+  double Omega_m{}, E{};
+  double alpha_B{}, alpha_M{}, alpha_K{}, Gamma{};
+  double kappa_minus{}, kappa_plus{}, kappa_V{};
+  double kappa_K{}, kinetic{}, kinetic_power{}, kinetic_shift{};
+  double M2{}, M_nl2{}, M_nl3{}, potential_power{}, b_1{};
+  double g_t{}, kappa_t{}, kappa_K_t{};
+  double dropped_field{}, dropped_gradient{}, dropped_curvature{}, dropped_potential{};
+
+  /// α_K + (3/2)α_B², where a theory gives it. Under a strong coupling the sum itself is all rounding.
+  double kinetic_coefficient = kNaN;
+};
+
+/// b = α_B + 2α_M, the coupling to matter.
+[[nodiscard]] inline double matter_coupling(const FieldEquation& e) { return e.alpha_B + 2 * e.alpha_M; }
+
+/// v = α_B + α_M, the coefficient of the Vainshtein operator.
+[[nodiscard]] inline double vainshtein_coupling(const FieldEquation& e) { return e.alpha_B + e.alpha_M; }
+
+/// Under Vainshtein or K-mouflage screening, the gradient of a host would break the symmetry about a body.
+[[nodiscard]] inline bool admits_host(const FieldEquation& e) {
+  return vainshtein_coupling(e) + e.kappa_V == 0 && e.kappa_K == 0;
+}
+
+/// Whether the mass or the coupling changes with the field.
+[[nodiscard]] inline bool is_screened_by_potential(const FieldEquation& e) {
+  return e.M_nl2 != 0 || e.M_nl3 != 0 || e.b_1 != 0;
+}
+
+/// D = α_K + (3/2)α_B², the coefficient of Q̈. The field is a ghost unless it is positive.
+[[nodiscard]] inline double kinetic_coefficient(const FieldEquation& e) {
+  return std::isnan(e.kinetic_coefficient) ? e.alpha_K + 1.5 * e.alpha_B * e.alpha_B : e.kinetic_coefficient;
+}
+
+/// H in h/Mpc.
+[[nodiscard]] inline double hubble_rate(const FieldEquation& e) { return e.E / kHubbleDistance; }
+
+/// Q_s = (p + 1) M²/(2 M_nl²), at which the base of a power law vanishes.
+[[nodiscard]] inline double wall_position(const FieldEquation& e) {
+  return (e.potential_power + 1) * e.M2 / (2 * e.M_nl2);
+}
+
+/// Whether V is a quartic well that is even about the field at which the coupling vanishes.
+[[nodiscard]] bool is_symmetron(const FieldEquation& e);
+
+/// The field at its stable minimum in uniform surroundings of the contrast `delta`, if it has one.
+[[nodiscard]] std::optional<Surroundings> background(const FieldEquation& e, double delta);
+
+[[nodiscard]] ShiftedCoefficients shifted_coefficients(const FieldEquation& e, const Surroundings& around);
+
+}  // namespace screenmap

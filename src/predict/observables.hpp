@@ -1,0 +1,53 @@
+#pragma once
+
+#include <span>
+
+#include "physics/classify.hpp"
+#include "physics/theory/truncation.hpp"
+#include "solver/known_shapes.hpp"
+
+namespace screenmap {
+
+/// A solved field, and what turns it back into physical units.
+struct Solution {
+  const Values& point;
+  const Scaled& scaled;
+  const Model& model;
+  const Source& source;
+  const Interpolant& interpolant;
+};
+
+/// Every output of a solved point but `error`. `linear_peak` is the peak |x² p| of the linear solution at
+/// unit amplitude.
+[[nodiscard]] Outputs observe(const Solution& solution, const OutputRadius& probe, double linear_peak);
+
+/// The field at radius `x`, with that of the surroundings.
+[[nodiscard]] FieldValue field_value(const Solution& solution, double x);
+
+/// The output `truncation` of a field of this extent.
+[[nodiscard]] double truncation_of(const Values& point, const Scaled& scaled, const Extent& extent);
+
+/// Those that the object has by its own size and mass, and so even where the field has no solution.
+[[nodiscard]] std::int8_t caveats_of_object(const Values& point, const Source& source, double contrast);
+
+/// Sets the outputs that belong to the surroundings alone.
+void observe_surroundings(const Values& point, const Scaled& scaled, Outputs& out);
+
+void fill_profiles(const Solution& solution, std::span<const OutputRadius> radii, std::span<double> profiles);
+
+/// Adds the sound speeds and their caveats. `speeds` is empty, or has room for their two profiles.
+void observe_waves(const Solution& solution, const OutputRadius& probe, std::span<const OutputRadius> radii,
+                   Outputs& out, std::span<double> speeds);
+
+/// The same where the scalar does not answer the source.
+void observe_uniform_waves(const Values& point, const Scaled& scaled, Outputs& out, std::span<double> speeds);
+
+/// The outputs and profiles where the scalar does not answer the source: in general relativity, and under a
+/// restored symmetry. `contrast` is that of the source over its surroundings.
+[[nodiscard]] Outputs observe_without_scalar(const Values& point, const Source& source, double contrast,
+                                             std::span<double> profiles);
+
+/// The part of the profiles that holds x² dQ/dx.
+[[nodiscard]] std::span<double> flux_profile(std::span<double> profiles);
+
+}  // namespace screenmap
