@@ -46,4 +46,7 @@ inline constexpr auto kVariedInputs =
 /// surroundings, and is the same whatever the theory and the epoch, so `Omega_m` and `E` must be set first.
 void apply_sizes(Values& point);
 
+/// Why the source and the sizes of the point's body have no meaning together; nothing if they have one.
+[[nodiscard]] std::optional<std::string> objection_to_body(const Values& point);
+
 }  // namespace screenmap

@@ -7,7 +7,6 @@
 #include "physics/body/sizes.hpp"
 #include "physics/history/history.hpp"
 #include "physics/theory/definition.hpp"
-#include "screenmap/physics/source.hpp"
 
 namespace screenmap {
 namespace {
@@ -28,40 +27,6 @@ Objection objection_to_values(const Values& point) {
     if (input.use != Use::equation && input.is_default(value)) continue;
     if (auto why = objection(input, value)) return why;
   }
-  return std::nullopt;
-}
-
-Objection objection_to_source(const Values& point) {
-  if (point.body.source.kind == SourceKind::hsw && !hsw_mass_converges(point.body.hsw_scale)) {
-    return fmt::format(
-        "the mass of an hsw void diverges at hsw_scale = {}: keep 0.693 <= hsw_scale <= 1.461.",
-        point.body.hsw_scale);
-  }
-  if (const double stretch = table_stretch(point.body); !kStretchRange.contains(stretch)) {
-    return fmt::format(
-        "the profile ends at {:.3g} R, which is not from {:g} to {:g} R: leave R out, and it is the last "
-        "radius.",
-        stretch, kStretchRange.low, kStretchRange.high);
-  }
-  return std::nullopt;
-}
-
-Objection objection_to_size(const Values& point) {
-  if (is_given_by_mass(point.body) && point.body.source.kind != SourceKind::top_hat &&
-      !is_halo(point.body.source.kind)) {
-    return fmt::format(
-        "M200c, M200m and M_body set the mean density inside R, which the delta_c of {} is not: give "
-        "delta_c, or take top_hat, nfw or burkert.",
-        point.body.source.name());
-  }
-  if (!goes_beyond_radius(point.body)) return std::nullopt;
-  if (const Range& allowed = parameter("concentration").range;
-      !allowed.contains(point.body.concentration * point.body.extent))
-    return fmt::format("concentration times extent is over {:g}, which is the limit: lower one.",
-                       allowed.high);
-  if (point.has_host() && !is_given_by_mass(point.body))
-    return "in a host, delta_c does not say what a halo holds beyond R: give its mass instead, or remove "
-           "extent.";
   return std::nullopt;
 }
 
@@ -121,9 +86,8 @@ std::optional<std::string> objection_to_history(const Values& point) {
 }
 
 std::optional<std::string> objection(const Values& point) {
-  for (const auto check :
-       {objection_to_values, objection_to_source, objection_to_size, objection_to_potential,
-        objection_to_kinetic_function, objection_to_host, objection_to_history}) {
+  for (const auto check : {objection_to_values, objection_to_body, objection_to_potential,
+                           objection_to_kinetic_function, objection_to_host, objection_to_history}) {
     if (Objection why = check(point)) return why;
   }
   return std::nullopt;
