@@ -37,7 +37,7 @@ ROOTS = ("include/screenmap", "src")
 OWN_INCLUDE = re.compile(r'#include "(?:screenmap/)?(\w+)/(?:(\w+)/)*\w+\.hpp"')
 LIBRARY_INCLUDE = re.compile(rf"#include <({'|'.join(map(re.escape, LIBRARIES))})")
 FROZEN = re.compile(r"\b(Point|Input|Theory|NamedTheory|Solver)\b(?![^(]*\")")
-OF_A_POINT = re.compile(r"\b(Values|Body|History|Outputs)[&>]")
+OF_A_POINT = re.compile(r"\b(Values|History|Outputs|Parameter)\b")
 COEFFICIENTS = re.compile(r"\b(Groups(Of)?|groups|Potential(Of)?|QuadraticOperators)\b")
 
 
