@@ -8,6 +8,7 @@
 #include "physics/constraints/testing.hpp"
 #include "physics/history/evolution.hpp"
 #include "physics/passing.hpp"
+#include "predict/layered_body.hpp"
 #include "predict/observables.hpp"
 #include "solver/continuation/branch_solver.hpp"
 #include "solver/known_shapes.hpp"
@@ -157,6 +158,11 @@ class Predictor::Workspace {
   Outputs solve_scaled(const Values& point, const Scaled& scaled, std::span<double> profiles) {
     KnownShape& shape = shapes_.of(shape_of(point.body));
     const Model model = model_of(scaled);
+    if (const auto layered =
+            observe_layered_body(point, scaled, {model, &shape.source}, accuracy_.tolerance)) {
+      std::ranges::fill(profiles, kNaN);
+      return *layered;
+    }
     const Accuracy accuracy = accuracy_for(point, {model, &shape.source}, true);
     const Outputs outputs = solve_to(accuracy, point, scaled, model, shape, profiles);
     if (outputs.status != Status::failed) return outputs;

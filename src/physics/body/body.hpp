@@ -7,6 +7,12 @@ namespace screenmap {
 
 struct Values;
 
+/// A shell that starts where the one before it ends.
+struct UniformLayer {
+  double outer;    ///< r/R
+  double density;  ///< the whole of it, over that of the surroundings
+};
+
 /// A spherical object in uniform surroundings, and the radius at which its field is read.
 /// parameters/common.cpp describes the members.
 struct Body {
@@ -19,6 +25,10 @@ struct Body {
 
   /// In Mpc/h, if the source is a table with radii of its own.
   double last_radius = kNaN;
+
+  /// The same body as its table gives, if it is made of uniform layers. A table holds the excess over the
+  /// surroundings, in which the density of a vacuum is lost.
+  std::span<const UniformLayer> layers;
 };
 
 /// r/R over the x of the body's table: 1, unless the table has radii of its own.

@@ -1,0 +1,111 @@
+#include "predict/layered_body.hpp"
+
+#include "physics/theory/definition.hpp"
+#include "predict/observables.hpp"
+#include "solver/layered_field.hpp"
+
+namespace screenmap {
+namespace {
+
+/// A minimum within this share of that of the surroundings is held as an offset from it.
+constexpr double kNearSurroundings = 0.5;
+
+/// (HR)²/Γ, which turns a mass squared into units of 1/R².
+double mass2_unit(const Values& point) {
+  return std::pow(hubble_rate(point.equation) * point.body.R, 2) / point.equation.Gamma;
+}
+
+/// Hands `visit` the outer radius and the contrast of each layer, and last those of the surroundings.
+template <class Visit>
+void for_each_layer(const Body& body, const Visit& visit) {
+  for (const UniformLayer& layer : body.layers) visit(layer.outer, (1 + body.delta_inf) * layer.density - 1);
+  visit(kInfinity, body.delta_inf);
+}
+
+/// u is the distance from the wall, over that in the surroundings. Its minima are NaN if a layer has none.
+LayeredEquation wall_in_layers(const Values& point, const Scaled& scaled) {
+  LayeredEquation equation{.power = point.equation.potential_power};
+  for_each_layer(point.body, [&](double outer, double delta) {
+    const std::optional<Surroundings> uniform = background(point.equation, delta);
+    const double log_u = uniform ? uniform->field.log_gap - scaled.around.field.log_gap : kNaN;
+    equation.layers.push_back(
+        {outer,
+         std::abs(log_u) < kNearSurroundings ? FieldLevel{1, std::expm1(log_u)} : FieldLevel{std::exp(log_u)},
+         scaled.groups.potential.m2 * std::exp(-(equation.power + 1) * log_u)});
+  });
+  return equation;
+}
+
+/// u is |Q + b/b₁|.
+LayeredEquation symmetron_in_layers(const Values& point, const Scaled& scaled) {
+  const FieldEquation& e = point.equation;
+  LayeredEquation equation{.quartic = e.M_nl3 * mass2_unit(point)};
+  const double around = std::abs(scaled.around.field.coupling / e.b_1);
+  for_each_layer(point.body, [&](double outer, double delta) {
+    const Surroundings uniform = background(e, delta).value_or(Surroundings{});
+    const double u = std::abs(uniform.field.coupling / e.b_1);
+    const double rise_of_square = 1.5 * e.Omega_m * e.b_1 * (delta - point.body.delta_inf) / e.M_nl3;
+    equation.layers.push_back({outer,
+                               std::abs(u - around) < kNearSurroundings * around
+                                   ? FieldLevel{around, rise_of_square / (u + around)}
+                                   : FieldLevel{u},
+                               shifted_coefficients(e, uniform).M2 * mass2_unit(point)});
+  });
+  return equation;
+}
+
+}  // namespace
+
+std::optional<Outputs> observe_layered_body(const Values& point, const Scaled& scaled, const Problem& problem,
+                                            double tolerance) {
+  const FieldEquation& e = point.equation;
+  const auto& [model, source] = problem;
+  if (point.body.layers.empty() || model.scales().any()) return std::nullopt;
+  const bool is_wall = model.wall() && e.potential_power > 0 && std::isfinite(e.potential_power);
+  if (!is_wall && !is_symmetron(e)) return std::nullopt;
+  const LayeredEquation equation =
+      is_wall ? wall_in_layers(point, scaled) : symmetron_in_layers(point, scaled);
+  for (const LayeredEquation::Layer& layer : equation.layers) {
+    if (!std::isfinite(layer.minimum.value() + layer.mass2)) return std::nullopt;
+  }
+
+  const std::optional<LayeredField> found = solve_layers(equation, point.body.probe, tolerance);
+  if (!found) return Outputs{.status = Status::failed};
+  Outputs out = observe_without_scalar(point, *source, scaled.contrast, {});
+  observe_uniform_waves(point, scaled, out, {});
+  observe_surroundings(point, scaled, out);
+  if (found->field.value() == 0) return out;
+
+  const FieldValue& around = scaled.around.field;
+  const double Q_per_u = is_wall
+                             ? -wall_position(e) * std::exp(around.log_gap)
+                             : std::copysign(1.0, e.b_1 * (matter_coupling(e) == 0 ? 1 : matter_coupling(e)));
+  const auto Q_at = [&](const FieldLevel& u) {
+    return around.Q + Q_per_u * (u - equation.layers.back().minimum);
+  };
+  const double u = found->field.value();
+  const FieldValue at_probe{Q_at(found->field), is_wall ? around.log_gap + std::log(u) : 0,
+                            is_wall ? around.coupling : e.b_1 * Q_per_u * u};
+
+  // −Q′ over twice the Newtonian pull.
+  const double eta = hubble_rate(e) * point.body.R;
+  const double pull = -Q_per_u * found->flux /
+                      (3 * e.Omega_m * eta * eta * scaled.contrast * source->enclosed(point.body.probe).mass);
+  const double v = vainshtein_coupling(e);
+  out.force_ratio = at_probe.coupling * pull;
+  out.lensing_ratio = 0 + v * pull;
+  out.slip = 0 - 2 * (at_probe.coupling - v) * pull / (1 + out.force_ratio);
+  out.error = found->error;
+  out.min_Z_radial = out.min_Z_angular = 1;
+  out.mechanism = Mechanism::undefined;
+  out.Q_center = out.field_center = out.precession = kNaN;
+  if (point.theory->has_own_field()) out.field_probe = point.theory->field(point, at_probe);
+  const double size = std::max(std::abs(Q_at(found->least)), std::abs(Q_at(found->greatest)));
+  const double gradient = std::abs(Q_per_u) * found->steepest / eta;
+  out.truncation = TruncatedTerms(e).truncation({size, gradient, gradient / eta});
+  if (std::abs(Q_per_u * (found->greatest - found->least)) > point.limits.max_Q)
+    out.caveats = static_cast<std::int8_t>(out.caveats | kStrongField);
+  return out;
+}
+
+}  // namespace screenmap
