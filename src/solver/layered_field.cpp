@@ -114,9 +114,9 @@ bool is_symmetry_stable(std::span<const Layer> layers) {
   return slope + std::sqrt(layers.back().mass2) * y >= 0;
 }
 
-class Solver {
+class FiniteVolumes {
  public:
-  Solver(const LayeredEquation& equation, double probe, double tolerance)
+  FiniteVolumes(const LayeredEquation& equation, double probe, double tolerance)
       : equation_(equation), probe_(probe), tolerance_(tolerance) {
     const auto by_value = [](const FieldLevel& one, const FieldLevel& other) { return one - other < 0; };
     const auto [least, greatest] = std::ranges::minmax(equation.layers, by_value, &Layer::minimum);
@@ -473,7 +473,7 @@ class Solver {
 
 std::optional<LayeredField> solve_layers(const LayeredEquation& equation, double probe, double tolerance) {
   if (equation.quartic > 0 && layered::is_symmetry_stable(equation.layers)) return LayeredField{};
-  return layered::Solver(equation, probe, tolerance).solve();
+  return layered::FiniteVolumes(equation, probe, tolerance).solve();
 }
 
 }  // namespace screenmap
