@@ -2,8 +2,8 @@
 
     .venv/bin/python scripts/compare_builds.py OTHER/build/screenmap
 
-Both run every shipped campaign and 100,000 random points. It fails unless each dataset that both files have is
-the same to the bit. Then it counts the instructions of each with valgrind, if that is installed.
+Both run every shipped campaign and 100,000 random points. It fails unless each dataset of the other
+is the same to the bit. Then it counts the instructions of each with valgrind, if that is installed.
 """
 
 from __future__ import annotations
@@ -27,7 +27,8 @@ SAMPLES = {
     "coefficients": (
         50_000,
         """parameters: {alpha_B: {from: -1, to: 2}, Gamma: {from: 0.1, to: 2}, delta_c: {from: -1, to: 3},
-        kappa_plus: {from: 1, to: 1e5, scale: log}, kappa_minus: {same_as: kappa_plus}, R: {from: 1, to: 30}}""",
+        kappa_plus: {from: 1, to: 1e5, scale: log}, kappa_minus: {same_as: kappa_plus},
+        R: {from: 1, to: 30}}""",
     ),
     "hosts_and_units": (
         8_000,
