@@ -1,4 +1,4 @@
-# Cassini's bound on Brans-Dicke gravity, omega > 43,476.
+# Cassini's bound on Brans-Dicke gravity, omega > 39,998.
 #   screenmap boundary OUT.h5 --along omega
 theory: brans_dicke
 parameters:

@@ -56,11 +56,12 @@ void InputCells::row(Csv& csv, std::uint64_t index, const Values& point) const {
 
 void export_csv(const ResultsFile& file, const Slice& slice, const Printer& print) {
   const InputCells cells(file.campaign());
+  const OutputSet& chosen = file.campaign().outputs;
   Csv csv;
   csv.text("point");
   cells.header(csv);
-  for (const CodeOutput& code : code_outputs()) csv.text(code.name);
-  for (const NumberOutput& number : number_outputs()) csv.text(number.name);
+  for (const CodeOutput* code : chosen.codes) csv.text(code->name);
+  for (const NumberOutput* number : chosen.numbers) csv.text(number->name);
   csv.end_row();
   print(csv.take());
 
@@ -75,8 +76,8 @@ void export_csv(const ResultsFile& file, const Slice& slice, const Printer& prin
       if (!slice.holds(index)) continue;
       csv.integer(index);
       cells.row(csv, index, points[i]);
-      for (const CodeOutput& code : code_outputs()) csv.text(code.spell(code.get(outputs[i])));
-      for (const NumberOutput& number : number_outputs()) csv.number(outputs[i].*number.member);
+      for (const CodeOutput* code : chosen.codes) csv.text(code->spell(code->get(outputs[i])));
+      for (const NumberOutput* number : chosen.numbers) csv.number(outputs[i].*number->member);
       csv.end_row();
     }
     print(csv.take());

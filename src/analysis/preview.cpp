@@ -67,9 +67,8 @@ bool is_idle(const Campaign& campaign, std::size_t axis, const Parameter* column
 }  // namespace
 
 Preview solve_sample(const Campaign& campaign) {
-  Predictor solver(campaign.settings);
-  std::vector<double> profiles(campaign.settings.profile_radii.size() *
-                               profile_outputs(campaign.settings).size());
+  Predictor solver(campaign.settings, campaign.outputs);
+  std::vector<double> profiles(campaign.profile_values());
   std::vector<std::uint64_t> sample = spread_sample(campaign, kMostSolved);
   // A small campaign comes in the order of its grid, of which the beginning is no sample.
   std::ranges::shuffle(sample, std::minstd_rand());

@@ -63,6 +63,7 @@ Summary summarise(const ResultsFile& file) {
       ++row;
     }
   }
+  if (!file.has("/points/delta_crit")) summary.limited_by_edge = 0;
   return summary;
 }
 

@@ -16,7 +16,8 @@ class Evidence {
       if (file.has("/points/" + std::string(code.name))) codes_.push_back({code});
     }
     for (const NumberOutput& number : number_outputs()) {
-      if (std::ranges::count(kJudgedOutputs, number.name) > 0)
+      if (std::ranges::count(kJudgedOutputs, number.name) > 0 &&
+          file.has("/points/" + std::string(number.name)))
         numbers_.push_back({number.name, &(outputs_.*number.member)});
     }
     const Values first = file.campaign().point(0);

@@ -26,10 +26,11 @@ class CallersTheory : public TheoryDefinition {
 
 class Solver::Workspace : public Predictor {
  public:
-  explicit Workspace(Settings settings) : Predictor(std::move(settings)) {}
+  explicit Workspace(const Settings& settings) : Predictor(settings) {}
 };
 
-Solver::Solver(Settings settings) : workspace_(std::make_unique<Workspace>(std::move(settings))) {}
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the installed header takes it so.
+Solver::Solver(Settings settings) : workspace_(std::make_unique<Workspace>(settings)) {}
 Solver::Solver(Solver&&) noexcept = default;
 Solver& Solver::operator=(Solver&&) noexcept = default;
 Solver::~Solver() = default;

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "formats/text/text.hpp"
+#include "physics/constraints/constraint.hpp"
 
 namespace screenmap {
 namespace {
@@ -17,6 +18,7 @@ Judgement judge_outputs(const Values& point, const Outputs& outputs, Criterion c
   if (outputs.status == Status::pending) return in_doubt(Doubt::pending);
 
   if (outputs.test_result == TestResult::other_epoch) return {.is_of_other_epoch = true};
+  if (outputs.test_result == TestResult::not_applicable) return {};
   if (outputs.status == Status::failed) return in_doubt(Doubt::failed);
   if (outputs.status == Status::out_of_range) return in_doubt(Doubt::out_of_range);
   if (outputs.status == Status::invalid) return in_doubt(Doubt::invalid);
@@ -29,7 +31,9 @@ Judgement judge_outputs(const Values& point, const Outputs& outputs, Criterion c
     return {};
 
   static const double default_limit = parameter("max_force_ratio").fallback;
-  const std::uint8_t causes = causes_of(point.limits, outputs);
+  const std::uint8_t causes = outputs.status == Status::solved && outputs.causes != kUndefined
+                                  ? static_cast<std::uint8_t>(outputs.causes)
+                                  : causes_of(point.limits, outputs);
   // With no cause the probe encloses no mass, and has no Newtonian force to compare with.
   if (causes == 0) return in_doubt(Doubt::undefined_force);
   return {.causes = causes,
@@ -80,13 +84,24 @@ Judgement judge_point(const Values& point, const Outputs& outputs, Criterion cri
   if (outputs.status == Status::pending) return judgement;
   judgement.caveats = std::max<std::int8_t>(outputs.caveats, 0);
   if (left_out_for(outputs.caveats, criterion.without) == 0) judgement.mechanism = outputs.mechanism;
-  if (outputs.test_result != TestResult::undefined) judgement.test = static_cast<std::uint8_t>(point.test);
+  if (const double z = epoch_of_test(point);
+      !std::isnan(z) && outputs.test_result != TestResult::not_applicable)
+    judgement.epoch = static_cast<float>(z);
   return judgement;
 }
 
 void TheoryVerdict::add(const Judgement& judgement, std::size_t object) {
   mechanism_ = judgement.mechanism;
-  (judgement.is_of_other_epoch ? skipped_objects_ : seen_objects_).at(judgement.test) |= 1U << object;
+  if (judgement.epoch) {
+    std::size_t at = 0;
+    while (at < epoch_count_ && epochs_.at(at).z != *judgement.epoch) ++at;
+    if (at == epoch_count_ && at < kMostEpochs) epochs_.at(epoch_count_++).z = *judgement.epoch;
+    if (at < kMostEpochs) {
+      (judgement.is_of_other_epoch ? epochs_.at(at).skipped : epochs_.at(at).seen) |= 1U << object;
+    } else if (judgement.is_of_other_epoch) {
+      unable_objects_ |= 1U << object;
+    }
+  }
   if (judgement.is_of_other_epoch) return;
   if (judgement.doubts == bit_of(Doubt::cannot_judge)) unable_objects_ |= 1U << object;
   causes_.at(judgement.causes == bit_of(Cause::unstable_theory) ? 0 : object) |= judgement.causes;
@@ -98,8 +113,7 @@ void TheoryVerdict::add(const Judgement& judgement, std::size_t object) {
 
 std::uint32_t TheoryVerdict::unjudged_objects() const {
   std::uint32_t objects = unable_objects_;
-  for (std::size_t test = 0; test < kTestNames.size(); ++test)
-    objects |= skipped_objects_.at(test) & ~seen_objects_.at(test);
+  for (const AtEpoch& epoch : epochs_) objects |= epoch.skipped & ~epoch.seen;
   return objects;
 }
 

@@ -61,7 +61,7 @@ inline constexpr auto kOutcomeNames = std::to_array<std::string_view>({"viable",
 struct Judgement {
   std::uint8_t causes = 0;
   std::uint16_t doubts = 0;
-  std::uint8_t test = 0;  ///< its place in `kTestNames`
+  std::optional<float> epoch;  ///< the redshift of its test, if that has one
   std::uint8_t caveats = 0;
   Mechanism mechanism = Mechanism::undefined;  ///< unless the point is left out
   bool is_void_at_default_limit = false;  ///< a void that fails nothing but the default `max_force_ratio`
@@ -73,9 +73,10 @@ struct Judgement {
   }
 };
 
-/// All that `judge_point` reads, besides the codes. Only these columns of a file are loaded for it.
+/// All that `judge_point` reads, besides the codes. Only these columns of a file are loaded for it. The
+/// outputs serve only where `causes` is undefined, as it is in the points of older formats.
 inline constexpr auto kJudgedInputs =
-    std::to_array<std::string_view>({"delta_c", "max_force_ratio", "max_slip", "test"});
+    std::to_array<std::string_view>({"delta_c", "max_force_ratio", "max_slip", "test", "measured_z"});
 inline constexpr auto kJudgedOutputs =
     std::to_array<std::string_view>({"force_ratio", "slip", "min_Z_radial", "min_Z_angular"});
 
@@ -115,9 +116,16 @@ class TheoryVerdict {
  private:
   std::array<std::uint8_t, kMostObjects> causes_{};
   std::uint32_t unable_objects_ = 0;
-  /// Objects may share a number, so those that were judged or skipped are kept for each test.
-  std::array<std::uint32_t, kTestNames.size()> seen_objects_{};
-  std::array<std::uint32_t, kTestNames.size()> skipped_objects_{};
+  /// The objects whose tests at one redshift were judged, and those that were skipped for some rows.
+  struct AtEpoch {
+    float z = 0;
+    std::uint32_t seen = 0;
+    std::uint32_t skipped = 0;
+  };
+  /// Enough for the catalogue and a few measurements. A test that is skipped beyond them counts as unjudged.
+  static constexpr std::size_t kMostEpochs = 8;
+  std::array<AtEpoch, kMostEpochs> epochs_{};
+  std::uint8_t epoch_count_ = 0;
   std::uint16_t doubts_ = 0;
   std::uint8_t caveats_ = 0;
   Mechanism mechanism_ = Mechanism::undefined;

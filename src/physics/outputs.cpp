@@ -9,6 +9,13 @@ namespace {
 
 using namespace std::string_view_literals;
 
+/// An output that takes work of its own, and that is a profile too.
+constexpr NumberOutput on_request(std::string_view name, double Outputs::*member, std::string_view unit,
+                                  std::string_view meaning, std::string_view symbol) {
+  return {name, member, unit, meaning, 3, symbol, true};
+}
+
+// The input `measured` stores a place in this table, so a new output goes last.
 constexpr std::array kNumbers{
     NumberOutput{"mu", &Outputs::mu, "Mpc/h", "excess mass of the source as a length, G M/c^2", 1,
                  R"($\mu$)"},
@@ -78,6 +85,17 @@ constexpr std::array kNumbers{
                  "the delta_c at which the solution stops being stable", 3, R"($\delta_\mathrm{stable}$)"},
     NumberOutput{"r_chameleon", &Outputs::r_chameleon, "Mpc/h", "inner edge of the thin shell", 3,
                  R"($r_{*,\mathrm{C}}$)"},
+    on_request("mass_enclosed", &Outputs::mass_enclosed, "Msun/h", "excess mass inside the radius",
+               "$M(<r)$"),
+    on_request("mass_ratio", &Outputs::mass_ratio, "1", "dynamical mass over lensing mass",
+               R"($M_\mathrm{dyn}/M_\mathrm{lens}$)"),
+    on_request("v_circ", &Outputs::v_circ, "km/s", "circular velocity", R"($v_\mathrm{circ}$)"),
+    on_request("surface_density", &Outputs::surface_density, "h Msun/pc^2",
+               "surface density that lensing sees", R"($\Sigma_\mathrm{lens}$)"),
+    on_request("delta_sigma", &Outputs::delta_sigma, "h Msun/pc^2",
+               "excess surface density, which gives the shear", R"($\Delta\Sigma$)"),
+    on_request("sigma_los", &Outputs::sigma_los, "km/s", "velocity dispersion along the line of sight",
+               R"($\sigma_\mathrm{los}$)"),
 };
 
 constexpr std::array kStatuses{"pending"sv,   "solved"sv, "no_solution"sv, "gradient_unstable"sv, "ghost"sv,
@@ -91,7 +109,10 @@ constexpr std::array kCaveats{"beyond_horizon"sv, "strong_field"sv, "truncated"s
                               "not_quasi_static"sv};
 constexpr std::array kFates{"survives"sv, "folded"sv, "unstable"sv};
 
-constexpr std::array kTestResults{"passed"sv, "ruled_out"sv, "cannot_judge"sv, "other_epoch"sv};
+constexpr std::array kTestResults{"passed"sv, "ruled_out"sv, "cannot_judge"sv, "other_epoch"sv,
+                                  "not_applicable"sv};
+constexpr std::array kCauses{"instability"sv, "unstable_solution"sv, "no_solution"sv, "force_limit"sv,
+                             "slip_limit"sv,  "earlier_fold"sv,      "test"sv};
 
 template <auto Member>
 constexpr CodeOutput code(std::string_view name, std::span<const std::string_view> words, CodeKind kind,
@@ -116,6 +137,7 @@ constexpr std::array kCodes{
     code<&Outputs::history>("history", kFates, CodeKind::choice, "the object on its way to z (evolve)", 2),
     code<&Outputs::limited_by>("limited_by", kMechanisms, CodeKind::choice, "operator that sets delta_stable",
                                3),
+    code<&Outputs::causes>("causes", kCauses, CodeKind::bits, "why the point is not viable", 3),
 };
 
 constexpr std::array kProfiles{

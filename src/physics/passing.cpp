@@ -35,6 +35,10 @@ std::uint8_t causes_of(const Limits& limits, const Outputs& outputs) {
          (std::abs(outputs.slip) > limits.max_slip ? bit_of(Cause::slip_limit) : 0);
 }
 
-void decide(const Values& point, Outputs& outputs) { outputs.viable = viability(point, outputs); }
+void decide(const Values& point, Outputs& outputs) {
+  outputs.viable = viability(point, outputs);
+  if (outputs.viable != Viable::undefined)
+    outputs.causes = static_cast<std::int8_t>(causes_of(point.limits, outputs));
+}
 
 }  // namespace screenmap

@@ -9,7 +9,7 @@
 
 namespace screenmap {
 
-/// Why a point rules its theory out.
+/// Why a point rules its theory out. Results files store these as the bits of `causes`.
 enum class Cause : std::uint8_t {
   unstable_theory,  ///< a ghost, a gradient instability or a tachyon, for which no object is to blame
   unstable_solution,
@@ -30,7 +30,7 @@ enum class Cause : std::uint8_t {
 /// That, or else the test or the limits that the field breaks, as bits. A test takes the place of the limits.
 [[nodiscard]] std::uint8_t causes_of(const Limits& limits, const Outputs& outputs);
 
-/// Sets `viable` from the other outputs.
+/// Sets `viable` and `causes` from the other outputs.
 void decide(const Values& point, Outputs& outputs);
 
 }  // namespace screenmap

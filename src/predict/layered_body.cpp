@@ -56,8 +56,8 @@ LayeredEquation symmetron_in_layers(const Values& point, const Scaled& scaled) {
 
 }  // namespace
 
-std::optional<Outputs> observe_layered_body(const Values& point, const Scaled& scaled, const Problem& problem,
-                                            double tolerance) {
+std::optional<Prediction> observe_layered_body(const Values& point, const Scaled& scaled,
+                                               const Problem& problem, double tolerance) {
   const FieldEquation& e = point.equation;
   const auto& [model, source] = problem;
   if (point.body.layers.empty() || model.scales().any()) return std::nullopt;
@@ -70,11 +70,11 @@ std::optional<Outputs> observe_layered_body(const Values& point, const Scaled& s
   }
 
   const std::optional<LayeredField> found = solve_layers(equation, point.body.probe, tolerance);
-  if (!found) return Outputs{.status = Status::failed};
+  if (!found) return Prediction{{.status = Status::failed}};
   Outputs out = observe_without_scalar(point, *source, scaled.contrast, {});
   observe_uniform_waves(point, scaled, out, {});
   observe_surroundings(point, scaled, out);
-  if (found->field.value() == 0) return out;
+  if (found->field.value() == 0) return Prediction{out, scaled.around};
 
   const FieldValue& around = scaled.around.field;
   const double Q_per_u = is_wall
@@ -105,7 +105,10 @@ std::optional<Outputs> observe_layered_body(const Values& point, const Scaled& s
   out.truncation = TruncatedTerms(e).truncation({size, gradient, gradient / eta});
   if (std::abs(Q_per_u * (found->greatest - found->least)) > point.limits.max_Q)
     out.caveats = static_cast<std::int8_t>(out.caveats | kStrongField);
-  return out;
+  const auto layer = std::ranges::find_if(
+      point.body.layers, [&](const UniformLayer& each) { return each.outer > point.body.probe; });
+  const double density = layer == point.body.layers.end() ? 1 : layer->density;
+  return Prediction{out, {(1 + point.body.delta_inf) * density - 1, at_probe}};
 }
 
 }  // namespace screenmap

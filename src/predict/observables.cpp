@@ -28,12 +28,6 @@ constexpr double kInsideProbe = 0.25;
 /// Under this gap q no longer tells V′, and only a source that the wall takes up can hold the field there.
 constexpr double kAtWall = 1e-4;
 
-/// The force ratio at a screening factor of 1, where the field is `q`.
-double unscreened_force(const Solution& solution, double q) {
-  const Scaled& scaled = solution.scaled;
-  return scaled.coupling_unit * scaled.coupling_unit / (2 * scaled.Gamma) * solution.model.coupling(q).value;
-}
-
 /// Q′ over its value in the massless linear theory.
 double screening_factor(const Solution& solution, const OutputRadius& at, const Sample& field) {
   return -at.x * at.x * field.p / (solution.scaled.amplitude * at.mass);
@@ -93,8 +87,7 @@ Mechanism strongest(const Model& model, const Sample& at, bool is_screened) {
 }
 
 void add_mass(const Values& point, const Source& source, double contrast, Outputs& out) {
-  const double eta = hubble_rate(point.equation) * point.body.R;
-  out.mu = 1.5 * point.equation.Omega_m * eta * eta * contrast * point.body.R * source.total_mass();
+  out.mu = mass_unit(point, contrast) * source.total_mass();
   out.mass = out.mu * si::kSolarMassesPerMpc;
 }
 
@@ -116,6 +109,16 @@ void add_wave_caveats(const Values& point, const Scaled& scaled, Outputs& out) {
 }
 
 }  // namespace
+
+double unscreened_force(const Solution& solution, double q) {
+  const Scaled& scaled = solution.scaled;
+  return scaled.coupling_unit * scaled.coupling_unit / (2 * scaled.Gamma) * solution.model.coupling(q).value;
+}
+
+double mass_unit(const Values& point, double contrast) {
+  const double eta = hubble_rate(point.equation) * point.body.R;
+  return 1.5 * point.equation.Omega_m * eta * eta * contrast * point.body.R;
+}
 
 Outputs observe(const Solution& solution, const OutputRadius& probe, double linear_peak) {
   const auto& [point, scaled, model, source, interpolant] = solution;
@@ -209,27 +212,25 @@ void observe_surroundings(const Values& point, const Scaled& scaled, Outputs& ou
   if (point.theory->has_own_field()) out.field_ambient = point.theory->field(point, scaled.around.field);
 }
 
-std::span<double> flux_profile(std::span<double> profiles) {
-  const std::size_t count = profiles.size() / profile_outputs().size();
-  return profiles.subspan(count, count);
-}
-
 [[gnu::flatten]] void fill_profiles(const Solution& solution, std::span<const OutputRadius> radii,
-                                    std::span<double> profiles) {
-  const std::size_t count = radii.size();
-
-  for (std::size_t i = 0; i < count; ++i) {
+                                    const ProfileRows& profiles) {
+  const std::span Q = profiles[ProfileRows::kQ];
+  const std::span flux = profiles[ProfileRows::kFlux];
+  const std::span slopes = profiles[ProfileRows::kSlope];
+  const std::span force = profiles[ProfileRows::kForceRatio];
+  for (std::size_t i = 0; i < radii.size(); ++i) {
     const OutputRadius& at = radii[i];
     const auto [field, slope] = solution.interpolant.at(at.t, at.x, at.shape);
-    profiles[i] = solution.scaled.field_unit * field.q;
-    profiles[count + i] = solution.scaled.field_unit * at.x * at.x * field.p;
-    profiles[2 * count + i] = slope;
-    profiles[3 * count + i] = unscreened_force(solution, field.q) * screening_factor(solution, at, field);
+    if (!Q.empty()) Q[i] = solution.scaled.field_unit * field.q;
+    if (!flux.empty()) flux[i] = solution.scaled.field_unit * at.x * at.x * field.p;
+    if (!slopes.empty()) slopes[i] = slope;
+    if (!force.empty())
+      force[i] = unscreened_force(solution, field.q) * screening_factor(solution, at, field);
   }
 }
 
 void observe_waves(const Solution& solution, const OutputRadius& probe, std::span<const OutputRadius> radii,
-                   Outputs& out, std::span<double> speeds) {
+                   Outputs& out, const ProfileRows& profiles) {
   const Values& point = solution.point;
   const Waves waves(solution.interpolant, time_operator(point.equation, point.body.R, solution.scaled));
   const auto speeds_at = [&](const OutputRadius& at) {
@@ -242,25 +243,28 @@ void observe_waves(const Solution& solution, const OutputRadius& probe, std::spa
   out.crossing_time = hubble_rate(point.equation) * point.body.R *
                       waves.crossing(std::fmax(table_stretch(point.body), out.r_star / point.body.R));
   add_wave_caveats(point, solution.scaled, out);
-  for (std::size_t i = 0; i < speeds.size() / 2; ++i) {
+  const std::span radial = profiles[ProfileRows::kRadialSpeed];
+  const std::span angular = profiles[ProfileRows::kAngularSpeed];
+  for (std::size_t i = 0; i < std::max(radial.size(), angular.size()); ++i) {
     const Waves::Speeds here = speeds_at(radii[i]);
-    speeds[i] = here.radial2;
-    speeds[radii.size() + i] = here.angular2;
+    if (!radial.empty()) radial[i] = here.radial2;
+    if (!angular.empty()) angular[i] = here.angular2;
   }
 }
 
 void observe_uniform_waves(const Values& point, const Scaled& scaled, Outputs& out,
-                           std::span<double> speeds) {
+                           const ProfileRows& profiles) {
   out.min_Z_time = time_operator(point.equation, point.body.R, scaled).at_rest;
   out.c_radial2 = out.c_angular2 = 1 / out.min_Z_time;
   out.crossing_time =
       hubble_rate(point.equation) * point.body.R * table_stretch(point.body) * std::sqrt(out.min_Z_time);
   add_wave_caveats(point, scaled, out);
-  std::ranges::fill(speeds, out.c_radial2);
+  for (const auto kind : {ProfileRows::kRadialSpeed, ProfileRows::kAngularSpeed})
+    std::ranges::fill(profiles[kind], out.c_radial2);
 }
 
 Outputs observe_without_scalar(const Values& point, const Source& source, double contrast,
-                               std::span<double> profiles) {
+                               const ProfileRows& profiles) {
   Outputs out{.status = Status::solved};
   add_mass(point, source, contrast, out);
   out.truncation = 0;
@@ -269,9 +273,8 @@ Outputs observe_without_scalar(const Values& point, const Source& source, double
   out.precession = 0;
   out.mechanism = Mechanism::none;
   out.caveats = caveats_of(point, out.mu, out.r_star, 0);
-  const std::size_t count = profiles.size() / profile_outputs().size();
-  std::ranges::fill(profiles, 0);
-  std::ranges::fill(profiles.subspan(2 * count, count), kNaN);
+  for (const auto kind : {ProfileRows::kQ, ProfileRows::kFlux, ProfileRows::kForceRatio})
+    std::ranges::fill(profiles[kind], 0);
   return out;
 }
 

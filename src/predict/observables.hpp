@@ -4,6 +4,7 @@
 
 #include "physics/classify.hpp"
 #include "physics/theory/truncation.hpp"
+#include "predict/profile_rows.hpp"
 #include "solver/known_shapes.hpp"
 
 namespace screenmap {
@@ -33,21 +34,26 @@ struct Solution {
 /// Sets the outputs that belong to the surroundings alone.
 void observe_surroundings(const Values& point, const Scaled& scaled, Outputs& out);
 
-void fill_profiles(const Solution& solution, std::span<const OutputRadius> radii, std::span<double> profiles);
+void fill_profiles(const Solution& solution, std::span<const OutputRadius> radii,
+                   const ProfileRows& profiles);
 
-/// Adds the sound speeds and their caveats. `speeds` is empty, or has room for their two profiles.
+/// Adds the sound speeds and their caveats.
 void observe_waves(const Solution& solution, const OutputRadius& probe, std::span<const OutputRadius> radii,
-                   Outputs& out, std::span<double> speeds);
+                   Outputs& out, const ProfileRows& profiles);
 
 /// The same where the scalar does not answer the source.
-void observe_uniform_waves(const Values& point, const Scaled& scaled, Outputs& out, std::span<double> speeds);
+void observe_uniform_waves(const Values& point, const Scaled& scaled, Outputs& out,
+                           const ProfileRows& profiles);
 
 /// The outputs and profiles where the scalar does not answer the source: in general relativity, and under a
 /// restored symmetry. `contrast` is that of the source over its surroundings.
 [[nodiscard]] Outputs observe_without_scalar(const Values& point, const Source& source, double contrast,
-                                             std::span<double> profiles);
+                                             const ProfileRows& profiles);
 
-/// The part of the profiles that holds x² dQ/dx.
-[[nodiscard]] std::span<double> flux_profile(std::span<double> profiles);
+/// The fifth force over Newton's at a screening factor of 1, where the field is `q`.
+[[nodiscard]] double unscreened_force(const Solution& solution, double q);
+
+/// The excess mass as a length, μ, for each unit of ∫ s x² dx.
+[[nodiscard]] double mass_unit(const Values& point, double contrast);
 
 }  // namespace screenmap

@@ -5,8 +5,8 @@
 #include <span>
 #include <string>
 
+#include "physics/output_set.hpp"
 #include "physics/parameters/values.hpp"
-#include "screenmap/physics/outputs.hpp"
 
 namespace screenmap {
 
@@ -14,14 +14,15 @@ namespace screenmap {
 /// and the settings alone. One object serves one thread.
 class Predictor {
  public:
-  explicit Predictor(Settings settings = {});
+  explicit Predictor(const Settings& settings = {});
+  Predictor(const Settings& settings, OutputSet outputs);
   Predictor(Predictor&&) noexcept;
   Predictor& operator=(Predictor&&) noexcept;
   Predictor(const Predictor&) = delete;
   Predictor& operator=(const Predictor&) = delete;
   ~Predictor();
 
-  /// `profiles` is empty, or has room for each of `profile_outputs(settings)` at each of their radii.
+  /// `profiles` is empty, or has room for each of the chosen ones at each radius of the settings.
   /// They are NaN unless the point is solved.
   [[nodiscard]] Outputs solve(const Values& point, std::span<double> profiles = {});
 

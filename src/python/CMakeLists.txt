@@ -4,7 +4,8 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARI
 find_package(nanobind CONFIG REQUIRED)
 
 set_property(DIRECTORY PROPERTY COMPILE_OPTIONS "")
-nanobind_add_module(_core NB_SUPPRESS_WARNINGS NOMINSIZE core.cpp judging.cpp kept_solver.cpp keywords.cpp solving.cpp)
+nanobind_add_module(_core NB_SUPPRESS_WARNINGS NOMINSIZE core.cpp judging.cpp kept_solver.cpp keywords.cpp solving.cpp
+                    stored_campaign.cpp)
 target_link_libraries(_core PRIVATE screenmap::judging screenmap::solver)
 target_compile_definitions(_core PRIVATE SCREENMAP_VERSION="${PROJECT_VERSION}")
 

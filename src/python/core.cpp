@@ -11,6 +11,8 @@
 #include "campaign/reader/values.hpp"
 #include "physics/body/sizes.hpp"
 #include "physics/classify.hpp"
+#include "physics/constraints/constraint.hpp"
+#include "physics/output_set.hpp"
 #include "physics/theory/definition.hpp"
 #include "python/bindings.hpp"
 #include "screenmap/physics/errors.hpp"
@@ -27,14 +29,6 @@ std::vector<std::string_view> inputs_where(Predicate wanted) {
     if (wanted(input)) names.push_back(input.name);
   }
   return names;
-}
-
-/// The attributes that a results file gives to a dataset.
-nb::dict attributes(std::string_view unit, std::string_view meaning) {
-  nb::dict described;
-  described["units"] = unit;
-  described["long_name"] = meaning;
-  return described;
 }
 
 void bind_tables(nb::module_& module) {
@@ -55,6 +49,12 @@ void bind_tables(nb::module_& module) {
                        code.kind == CodeKind::bits);
   }
   module.attr("inputs") = of_inputs;
+  nb::dict tests;
+  for (const Constraint& test : constraints()) tests[nb::cast(test.name)] = test.label;
+  std::vector<std::string_view> profiles;
+  for (const ProfileOutput& profile : all_profile_outputs()) profiles.push_back(profile.name);
+  module.attr("profile_names") = profiles;
+  module.attr("test_labels") = tests;
   module.attr("symbols") = symbols;
   module.attr("input_words") = choices;
   module.attr("number_outputs") = numbers;
@@ -121,4 +121,5 @@ NB_MODULE(_core, module) {
   bind_nodes(module);
   bind_solving(module);
   bind_judging(module);
+  bind_stored_campaign(module);
 }

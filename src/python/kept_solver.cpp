@@ -23,14 +23,14 @@ std::list<KeptSolver::Entry>& KeptSolver::idle() {
 KeptSolver::KeptSolver(const Campaign& campaign, std::function<void()> checkpoint)
     : checkpoint_(std::move(checkpoint)) {
   const auto found = std::ranges::find_if(idle(), [&](const Entry& entry) {
-    return entry.settings == campaign.settings && entry.table == campaign.fixed.body.source.table &&
-           entry.history == campaign.fixed.history;
+    return entry.settings == campaign.settings && entry.outputs == campaign.outputs &&
+           entry.table == campaign.fixed.body.source.table && entry.history == campaign.fixed.history;
   });
   if (found != idle().end()) {
     taken_.splice(taken_.begin(), idle(), found);
   } else {
-    taken_.push_back({campaign.settings, campaign.fixed.body.source.table, campaign.fixed.history,
-                      Predictor(campaign.settings)});
+    taken_.push_back({campaign.settings, campaign.outputs, campaign.fixed.body.source.table,
+                      campaign.fixed.history, Predictor(campaign.settings, campaign.outputs)});
   }
   taken_.front().solver.check_with([this] { check_if_due(); });
 }

@@ -29,6 +29,7 @@ class KeptSolver {
  private:
   struct Entry {
     Settings settings;
+    OutputSet outputs;
     /// A solver's caches hold on to each table and history that it has seen, and every call reads its files
     /// anew. So a solver serves only one of each.
     std::shared_ptr<const DensityTable> table;

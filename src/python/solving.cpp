@@ -47,6 +47,13 @@ void copy_profile(const double* profile, std::span<const std::size_t> places, do
   std::ranges::transform(places, out, [&](std::size_t place) { return profile[place]; });
 }
 
+template <class Declared>
+std::vector<std::string_view> names_in(const std::vector<const Declared*>& list) {
+  std::vector<std::string_view> names(list.size());
+  std::ranges::transform(list, names.begin(), &Declared::name);
+  return names;
+}
+
 nb::object input_value(const Parameter& input, const Values& point) {
   const double value = point[input];
   return input.words.empty() ? nb::cast(value) : nb::cast(input.spell(value));
@@ -71,7 +78,7 @@ class Solved {
       : reading_(read_keywords(keywords, spell)) {
     Settings& settings = reading_.campaign.settings;
     if (asked) places_ = ask_for(*asked, settings);
-    profiles_.resize(settings.profile_radii.size() * profile_outputs(settings).size());
+    profiles_.resize(reading_.campaign.profile_values());
     KeptSolver solver(reading_.campaign);
     const nb::gil_scoped_release others_may_run;
     outputs_ = solver.solve(reading_.campaign.point(0), profiles_);
@@ -88,9 +95,17 @@ class Solved {
     return values;
   }
 
-  [[nodiscard]] nb::object output(std::string_view name) const {
-    const auto number = std::ranges::find(number_outputs(), name, &NumberOutput::name);
-    if (number != number_outputs().end()) return nb::cast(outputs_.*number->member);
+  /// An output that is on request costs a second solve, the first time that one is read.
+  [[nodiscard]] nb::object output(std::string_view name) {
+    if (const NumberOutput* number = find_number_output(name)) {
+      if (Campaign& campaign = reading_.campaign; number->is_on_request && !campaign.outputs.has(name)) {
+        Campaign fuller = campaign;
+        fuller.outputs = with_every_number(campaign.outputs);
+        outputs_ = KeptSolver(fuller).solve(campaign.point(0), {});
+        campaign = std::move(fuller);
+      }
+      return nb::cast(outputs_.*number->member);
+    }
     const CodeOutput& code = code_output(name);
     return code_value(code, code.get(outputs_));
   }
@@ -106,8 +121,8 @@ class Solved {
       rows[python_text(name)] = nb::bytearray(places_ ? row.data() : values, row.size() * sizeof(double));
     };
     add("x", settings.profile_radii.data());
-    for (std::size_t i = 0; i < profile_outputs(settings).size(); ++i)
-      add(profile_outputs(settings)[i].name, profiles_.data() + i * length);
+    const std::vector<const ProfileOutput*>& chosen = reading_.campaign.outputs.profiles;
+    for (std::size_t i = 0; i < chosen.size(); ++i) add(chosen[i]->name, profiles_.data() + i * length);
     return rows;
   }
 
@@ -155,29 +170,30 @@ class Points {
   }
 
   /// The inputs that follow from the others, such as the coefficients of a theory.
-  [[nodiscard]] std::vector<std::string_view> derived() const {
-    std::vector<std::string_view> names(derived_.size());
-    std::ranges::transform(derived_, names.begin(), &Parameter::name);
-    return names;
-  }
+  [[nodiscard]] std::vector<std::string_view> derived() const { return names_in(derived_); }
 
-  /// The meaning of each profile, by name.
+  /// The names of the numbers and of the codes that were chosen.
+  [[nodiscard]] std::vector<std::string_view> numbers() const { return names_in(campaign().outputs.numbers); }
+  [[nodiscard]] std::vector<std::string_view> codes() const { return names_in(campaign().outputs.codes); }
+
+  /// The unit and the meaning of each profile, by name.
   [[nodiscard]] nb::dict profiles() const {
-    nb::dict meanings;
-    for (const ProfileOutput& profile : profile_outputs(campaign().settings))
-      meanings[python_text(profile.name)] = profile.meaning;
-    return meanings;
+    nb::dict described;
+    for (const ProfileOutput* profile : campaign().outputs.profiles)
+      described[python_text(profile->name)] = nb::make_tuple(profile->unit, profile->meaning);
+    return described;
   }
 
   /// Fills the columns from `first` up to `last`. The rows are the number outputs and then `derived`, the
   /// codes, and the profiles.
   void solve(std::uint64_t first, std::uint64_t last, const Array<double, 2>& numbers,
              const Array<std::int8_t, 2>& codes, const Array<double, 3>& profiles) const {
+    const OutputSet& chosen = campaign().outputs;
     const auto fits = [&](const auto& array, std::size_t rows) {
       return array.shape(0) == rows && array.shape(1) == size();
     };
-    if (last > size() || !fits(numbers, number_outputs().size() + derived_.size()) ||
-        !fits(codes, code_outputs().size()) || !fits(profiles, profile_outputs(campaign().settings).size()) ||
+    if (last > size() || !fits(numbers, chosen.numbers.size() + derived_.size()) ||
+        !fits(codes, chosen.codes.size()) || !fits(profiles, chosen.profiles.size()) ||
         profiles.shape(2) != places_.size())
       throw std::invalid_argument("the arrays do not fit the points");
 
@@ -191,9 +207,9 @@ class Points {
       const Values point = campaign().point(index);
       const Outputs outputs = solver.solve(point, curves);
       std::size_t row = 0;
-      for (const NumberOutput& number : number_outputs()) numbers(row++, index) = outputs.*number.member;
+      for (const NumberOutput* number : chosen.numbers) numbers(row++, index) = outputs.*number->member;
       for (const Parameter* input : derived_) numbers(row++, index) = point[*input];
-      for (row = 0; row < code_outputs().size(); ++row) codes(row, index) = code_outputs()[row].get(outputs);
+      for (row = 0; row < chosen.codes.size(); ++row) codes(row, index) = chosen.codes[row]->get(outputs);
       for (row = 0; row < profiles.shape(0) && length > 0; ++row)
         copy_profile(&curves[row * length], places_, &profiles(row, index, 0));
     }
@@ -238,6 +254,8 @@ void bind_solving(nb::module_& module) {
       .def_prop_ro("size", &Points::size)
       .def_prop_ro("warnings", &Points::warnings)
       .def_prop_ro("shared", &Points::shared)
+      .def_prop_ro("numbers", &Points::numbers)
+      .def_prop_ro("codes", &Points::codes)
       .def_prop_ro("derived", &Points::derived)
       .def_prop_ro("profiles", &Points::profiles)
       .def("cancel", &Points::cancel)

@@ -3,52 +3,42 @@
 #include <cstring>
 
 namespace screenmap {
-namespace {
 
-std::size_t row_bytes(std::size_t profile_values) {
-  return (number_outputs().size() + profile_values) * sizeof(double) + code_outputs().size();
-}
-
-std::size_t kinds_in(std::span<const double> profiles, std::size_t rows, std::size_t radii) {
-  return rows * radii == 0 ? 0 : profiles.size() / (rows * radii);
-}
-
-}  // namespace
-
-std::vector<OutputColumn> output_columns(const Settings& settings) {
-  const std::size_t radii = settings.profile_radii.size();
+std::vector<OutputColumn> output_columns(const OutputSet& chosen, std::size_t radii) {
   std::vector<OutputColumn> columns;
-  for (const NumberOutput& number : number_outputs())
-    columns.push_back({"/points/" + std::string(number.name), sizeof(double), number.since_format});
-  for (const CodeOutput& code : code_outputs())
-    columns.push_back({"/points/" + std::string(code.name), 1, code.since_format, true});
-  for (const ProfileOutput& profile : profile_outputs(settings)) {
-    if (radii > 0) columns.push_back({"/profiles/" + std::string(profile.name), radii * sizeof(double)});
+  for (const NumberOutput* number : chosen.numbers)
+    columns.push_back({"/points/" + std::string(number->name), sizeof(double), number->since_format});
+  for (const CodeOutput* code : chosen.codes)
+    columns.push_back({"/points/" + std::string(code->name), 1, code->since_format, true});
+  for (const ProfileOutput* profile : chosen.profiles) {
+    if (radii > 0) columns.push_back({"/profiles/" + std::string(profile->name), radii * sizeof(double)});
   }
   return columns;
 }
 
-Block::Block(std::uint64_t first_row, std::uint64_t rows, std::size_t radii, std::size_t kinds)
-    : bytes_(kHeaderBytes + rows * row_bytes(radii * kinds)) {
+Block::Block(std::uint64_t first_row, std::uint64_t rows, const OutputSet& chosen, std::size_t radii)
+    : bytes_(kHeaderBytes +
+             rows * ((chosen.numbers.size() + radii * chosen.profiles.size()) * sizeof(double) +
+                     chosen.codes.size())) {
   move_to(first_row);
   std::memcpy(&bytes_[sizeof first_row], &rows, sizeof rows);
 }
 
 Block::Block(std::uint64_t first_row, std::span<const Outputs> outputs, std::span<const double> profiles,
-             std::size_t radii)
-    : Block(first_row, outputs.size(), radii, kinds_in(profiles, outputs.size(), radii)) {
+             const OutputSet& chosen, std::size_t radii)
+    : Block(first_row, outputs.size(), chosen, radii) {
   std::uint8_t* to = data().data();
   const auto put = [&](const double* values, std::size_t count) {
     std::memcpy(to, values, count * sizeof(double));
     to += count * sizeof(double);
   };
-  for (const NumberOutput& number : number_outputs()) {
-    for (const Outputs& row : outputs) put(&(row.*number.member), 1);
+  for (const NumberOutput* number : chosen.numbers) {
+    for (const Outputs& row : outputs) put(&(row.*number->member), 1);
   }
-  for (const CodeOutput& code : code_outputs()) {
-    for (const Outputs& row : outputs) *to++ = static_cast<std::uint8_t>(code.get(row));
+  for (const CodeOutput* code : chosen.codes) {
+    for (const Outputs& row : outputs) *to++ = static_cast<std::uint8_t>(code->get(row));
   }
-  const std::size_t kinds = kinds_in(profiles, outputs.size(), radii);
+  const std::size_t kinds = radii == 0 ? 0 : chosen.profiles.size();
   for (std::size_t kind = 0; kind < kinds; ++kind) {
     for (std::size_t row = 0; row < outputs.size(); ++row)
       put(&profiles[(row * kinds + kind) * radii], radii);
@@ -63,17 +53,17 @@ std::uint64_t Block::header(std::size_t field) const {
 
 void Block::move_to(std::uint64_t first_row) { std::memcpy(bytes_.data(), &first_row, sizeof first_row); }
 
-std::vector<Outputs> Block::outputs() const {
+std::vector<Outputs> Block::outputs(const OutputSet& chosen) const {
   std::vector<Outputs> outputs(rows());
   const std::uint8_t* from = data().data();
-  for (const NumberOutput& number : number_outputs()) {
+  for (const NumberOutput* number : chosen.numbers) {
     for (Outputs& row : outputs) {
-      std::memcpy(&(row.*number.member), from, sizeof(double));
+      std::memcpy(&(row.*number->member), from, sizeof(double));
       from += sizeof(double);
     }
   }
-  for (const CodeOutput& code : code_outputs()) {
-    for (Outputs& row : outputs) code.set(row, static_cast<std::int8_t>(*from++));
+  for (const CodeOutput* code : chosen.codes) {
+    for (Outputs& row : outputs) code->set(row, static_cast<std::int8_t>(*from++));
   }
   return outputs;
 }

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "campaign/grid/bytes.hpp"
-#include "screenmap/physics/outputs.hpp"
+#include "physics/output_set.hpp"
 
 namespace screenmap {
 
@@ -19,18 +19,17 @@ struct OutputColumn {
 };
 
 /// Every such dataset: the numbers, the codes and then the profiles, each in the order of its table.
-[[nodiscard]] std::vector<OutputColumn> output_columns(const Settings& settings);
+[[nodiscard]] std::vector<OutputColumn> output_columns(const OutputSet& chosen, std::size_t radii);
 
 /// The results of consecutive rows, laid out as they lie in the file: each of `output_columns` in turn.
 /// The same bytes travel from a worker to the master, so the master only has to pass them on.
 class Block {
  public:
-  /// Rows whose contents are yet to be filled in through `data`, with `kinds` profiles each.
-  Block(std::uint64_t first_row, std::uint64_t rows, std::size_t radii,
-        std::size_t kinds = profile_outputs().size());
+  /// Rows whose contents are yet to be filled in through `data`.
+  Block(std::uint64_t first_row, std::uint64_t rows, const OutputSet& chosen, std::size_t radii);
   /// `profiles` holds those of each row in turn.
   Block(std::uint64_t first_row, std::span<const Outputs> outputs, std::span<const double> profiles,
-        std::size_t radii);
+        const OutputSet& chosen, std::size_t radii);
   explicit Block(Bytes bytes) : bytes_(std::move(bytes)) {}
 
   [[nodiscard]] std::uint64_t first_row() const { return header(0); }
@@ -39,7 +38,7 @@ class Block {
 
   [[nodiscard]] std::span<const std::uint8_t> data() const { return std::span(bytes_).subspan(kHeaderBytes); }
   [[nodiscard]] std::span<std::uint8_t> data() { return std::span(bytes_).subspan(kHeaderBytes); }
-  [[nodiscard]] std::vector<Outputs> outputs() const;
+  [[nodiscard]] std::vector<Outputs> outputs(const OutputSet& chosen) const;
   [[nodiscard]] Bytes release() && { return std::move(bytes_); }
 
  private:

@@ -22,7 +22,7 @@ void require_room(const fs::path& path, std::uint64_t needed) {
   const auto refuse = [&](std::string_view limit) {
     throw std::runtime_error(fmt::format(
         "{} needs {}, but {}. Make room, write elsewhere with -o, split the campaign with --shard, "
-        "or ask for fewer profile radii.",
+        "or ask for fewer outputs or profile radii.",
         path.string(), describe_bytes(needed), limit));
   };
   std::error_code unknown;
@@ -37,6 +37,14 @@ void require_room(const fs::path& path, std::uint64_t needed) {
 
 using Checkpoint = std::function<void()>;
 
+std::vector<const Parameter*> repeated_inputs(const Campaign& campaign) {
+  std::vector<const Parameter*> repeated = campaign.inputs_in_use();
+  std::erase_if(repeated, [&](const Parameter* input) {
+    return !campaign.outputs.repeats_inputs || !campaign.varies(*input);
+  });
+  return repeated;
+}
+
 void write_input_columns(const ResultsFile& file, const RawFile& raw, const Checkpoint& checkpoint) {
   const Campaign& campaign = file.campaign();
   const Layout& layout = file.layout();
@@ -44,29 +52,31 @@ void write_input_columns(const ResultsFile& file, const RawFile& raw, const Chec
                        const auto& values) {
     raw.write(file.offset(dataset) + first * row_bytes, std::as_bytes(std::span(values)));
   };
+  const std::vector<const Parameter*> numbers = repeated_inputs(campaign);
   std::vector<std::pair<Campaign::TextColumn, std::size_t>> text_columns;
   for (const Campaign::TextColumn& column : campaign.text_columns()) {
-    if (column.axis) text_columns.emplace_back(column, text_bytes(campaign, column));
+    if (column.axis && campaign.outputs.repeats_inputs)
+      text_columns.emplace_back(column, text_bytes(campaign, column));
   }
 
   for (std::uint64_t first = 0; first < layout.rows(); first += kMostRowsPerWrite) {
     checkpoint();
     const std::uint64_t rows = std::min(kMostRowsPerWrite, layout.rows() - first);
     std::vector<std::uint64_t> indices(rows);
-    std::vector<Values> points;
-    points.reserve(rows);
-    for (std::uint64_t i = 0; i < rows; ++i)
-      points.push_back(campaign.point(indices[i] = layout.point(first + i)));
+    for (std::uint64_t i = 0; i < rows; ++i) indices[i] = layout.point(first + i);
     put("/points/point", first, sizeof(std::int64_t), indices);
     if (!campaign.settings.profile_radii.empty())
       put("/profiles/point", first, sizeof(std::int64_t), indices);
 
-    std::vector<double> values(rows);
-    for (const Parameter* input : campaign.inputs_in_use()) {
-      if (!campaign.varies(*input)) continue;
-      std::ranges::transform(points, values.begin(), [&](const Values& point) { return point[*input]; });
-      put("/points/" + std::string(input->name), first, sizeof(double), values);
+    std::vector<double> values(numbers.size() * rows);
+    for (std::uint64_t i = 0; i < rows && !numbers.empty(); ++i) {
+      const Values point = campaign.point(indices[i]);
+      for (std::size_t column = 0; column < numbers.size(); ++column)
+        values[column * rows + i] = point[*numbers[column]];
     }
+    for (std::size_t column = 0; column < numbers.size(); ++column)
+      put("/points/" + std::string(numbers[column]->name), first, sizeof(double),
+          std::span(values).subspan(column * rows, rows));
     for (const auto& [column, width] : text_columns) {
       std::string texts(rows * width, '\0');
       for (std::uint64_t i = 0; i < rows; ++i)
@@ -79,16 +89,16 @@ void write_input_columns(const ResultsFile& file, const RawFile& raw, const Chec
 void write_undefined_outputs(const ResultsFile& file, const RawFile& raw, const Checkpoint& checkpoint) {
   const std::uint64_t all_rows = file.layout().rows();
   const std::size_t radii = file.campaign().settings.profile_radii.size();
-  const std::size_t per_point = radii * profile_outputs(file.campaign().settings).size();
+  const std::size_t per_point = file.campaign().profile_values();
   const std::uint64_t most_rows =
       std::clamp<std::uint64_t>(kBytesPerWrite / (1 + per_point * sizeof(double)), 1, kMostRowsPerWrite);
   const Block undefined(0, std::vector<Outputs>(most_rows), std::vector<double>(most_rows * per_point, kNaN),
-                        radii);
+                        file.campaign().outputs, radii);
   for (std::uint64_t first = 0; first < all_rows; first += most_rows) {
     checkpoint();
     const std::uint64_t rows = std::min(most_rows, all_rows - first);
     std::span<const std::byte> data = std::as_bytes(undefined.data());
-    for (const OutputColumn& column : output_columns(file.campaign().settings)) {
+    for (const OutputColumn& column : output_columns(file.campaign())) {
       raw.write(file.offset(column.path) + first * column.row_bytes, data.first(rows * column.row_bytes));
       data = data.subspan(most_rows * column.row_bytes);
     }
@@ -110,13 +120,12 @@ void fill_rows(const fs::path& path, const Checkpoint& checkpoint) {
 std::uint64_t results_bytes(const Campaign& campaign, const Layout& layout) {
   const std::size_t radii = campaign.settings.profile_radii.size();
   std::uint64_t per_row = (radii > 0 ? 2 : 1) * sizeof(std::int64_t);
-  for (const OutputColumn& column : output_columns(campaign.settings)) per_row += column.row_bytes;
-  for (const Parameter* input : campaign.inputs_in_use())
-    per_row += campaign.varies(*input) ? sizeof(double) : 0;
+  for (const OutputColumn& column : output_columns(campaign)) per_row += column.row_bytes;
+  per_row += repeated_inputs(campaign).size() * sizeof(double);
   std::uint64_t shared = kMetadataBytes + campaign.text.size();
   for (const Campaign::TextColumn& column : campaign.text_columns()) {
     if (!column.axis) continue;
-    per_row += text_bytes(campaign, column);
+    if (campaign.outputs.repeats_inputs) per_row += text_bytes(campaign, column);
     shared += 2 * text_bytes(campaign, column) * campaign.axes[*column.axis].size;
   }
   for (const Axis& axis : campaign.axes)

@@ -82,7 +82,9 @@ ResultsFile review_shards(const MergeRequest& request) {
 std::uint64_t copy_shard(const ResultsFile& shard, ResultsWriter& writer) {
   const std::vector<bool> finished = shard.finished_batches();
   const std::uint64_t most_rows =
-      1 + kBytesPerCopy / Block(0, 1, shard.campaign().settings.profile_radii.size()).data().size();
+      1 +
+      kBytesPerCopy /
+          Block(0, 1, shard.campaign().outputs, shard.campaign().settings.profile_radii.size()).data().size();
   std::uint64_t copied = 0;
   for (std::uint64_t number = 0; number < finished.size(); ++number) {
     const Batch batch = shard.layout().batch(number);

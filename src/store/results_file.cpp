@@ -1,6 +1,7 @@
 #include "store/results_file.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cstring>
@@ -59,7 +60,6 @@ struct ResultsFile::State {
   Layout layout{1, {}};
   std::int64_t format_version = 0;
   std::set<std::string> lacking;
-  std::set<std::string> lacking_codes;  ///< those of them that are not numbers
 
   const h5::Handle& dataset(const std::string& name) {
     auto found = datasets.find(name);
@@ -81,18 +81,19 @@ struct ResultsFile::State {
     if (index < 0 || index >= count) throw h5::Error("it does not say which shard it is");
     layout = Layout(campaign.size(), {static_cast<std::uint64_t>(index), static_cast<std::uint64_t>(count)});
     format_version = h5::integer_attribute(file, "format_version").value_or(0);
-    for (const OutputColumn& column : output_columns(campaign.settings)) {
-      if (column.since_format > format_version) {
-        lacking.insert(column.path);
-        if (column.is_code) lacking_codes.insert(column.path);
-      } else if (h5::length(dataset(column.path)) != layout.rows()) {
+    for (const OutputColumn& column : output_columns(campaign)) {
+      if (column.since_format <= format_version && h5::length(dataset(column.path)) != layout.rows())
         throw h5::Error(column.path + " has the wrong length");
-      }
     }
-    for (const Parameter& input : common_parameters()) {
-      if (format_version == 1 && input.use == Use::optional)
-        lacking.insert("/points/" + std::string(input.name));
-    }
+    const auto note = [&](std::string_view name, bool is_held) {
+      if (!is_held) lacking.insert("/points/" + std::string(name));
+    };
+    for (const NumberOutput& number : number_outputs())
+      note(number.name, campaign.outputs.has(number.name) && number.since_format <= format_version);
+    for (const CodeOutput& code : code_outputs())
+      note(code.name, campaign.outputs.has(code.name) && code.since_format <= format_version);
+    for (const Parameter& input : campaign.schema())
+      note(input.name, campaign.outputs.repeats_inputs && (format_version > 1 || input.use != Use::optional));
   }
 };
 
@@ -113,6 +114,27 @@ const fs::path& ResultsFile::path() const { return state_->path; }
 const Campaign& ResultsFile::campaign() const { return state_->campaign; }
 const Layout& ResultsFile::layout() const { return state_->layout; }
 bool ResultsFile::has(const std::string& dataset) const { return !state_->lacking.contains(dataset); }
+
+void ResultsFile::require(std::span<const std::string_view> outputs, std::string_view user) const {
+  std::vector<std::string_view> missing;
+  for (const std::string_view name : outputs) {
+    if (!has("/points/" + std::string(name)) && std::ranges::count(missing, name) == 0)
+      missing.push_back(name);
+  }
+  if (missing.empty()) return;
+  if (campaign().outputs.has(missing.front())) {
+    refuse({path().string()},
+           fmt::format("the file is of format {}, which has no {}: run its campaign again with --force.",
+                       format_version(), missing.front()));
+  }
+  const bool is_usual = campaign().outputs.repeats_inputs;
+  refuse({path().string()},
+         fmt::format(
+             "{} needs outputs that the file lacks: {} [{}{}]{} its campaign, and run it again with --force.",
+             user, is_usual ? "write outputs:" : "add", is_usual ? "default, " : "", fmt::join(missing, ", "),
+             is_usual ? " in" : " to the outputs of"));
+}
+
 std::int64_t ResultsFile::format_version() const { return state_->format_version; }
 std::string ResultsFile::attribute(const char* name) const {
   return h5::text_attribute(state_->file, name).value_or("");
@@ -120,10 +142,17 @@ std::string ResultsFile::attribute(const char* name) const {
 
 void ResultsFile::read(const std::string& dataset, std::uint64_t first, std::uint64_t run,
                        std::uint64_t count, std::uint64_t stride, std::span<std::byte> to) const {
-  if (state_->lacking_codes.contains(dataset))
-    return static_cast<void>(std::ranges::fill(to, static_cast<std::byte>(kUndefined)));
   if (!has(dataset)) {
-    for (; !to.empty(); to = to.subspan(sizeof kNaN)) std::memcpy(to.data(), &kNaN, sizeof kNaN);
+    const std::string_view name = std::string_view(dataset).substr(dataset.rfind('/') + 1);
+    if (find_code_output(name) != nullptr)
+      return static_cast<void>(std::ranges::fill(to, static_cast<std::byte>(kUndefined)));
+    const Parameter* input = campaign().schema().find(name);
+    for (std::uint64_t i = 0; i < run * count; ++i) {
+      const double value = input != nullptr
+                               ? campaign().point(layout().point(first + i / run * stride + i % run))[*input]
+                               : kNaN;
+      std::memcpy(&to[i * sizeof value], &value, sizeof value);
+    }
     return;
   }
   try {
@@ -148,10 +177,10 @@ std::vector<Values> ResultsFile::points(std::uint64_t first, std::uint64_t rows)
 }
 
 Block ResultsFile::block(std::uint64_t first, std::uint64_t rows, bool with_profiles) const {
-  const Settings settings = with_profiles ? campaign().settings : Settings{};
-  Block block(first, rows, settings.profile_radii.size(), profile_outputs(settings).size());
+  const std::size_t radii = with_profiles ? campaign().settings.profile_radii.size() : 0;
+  Block block(first, rows, campaign().outputs, radii);
   std::span<std::byte> rest = std::as_writable_bytes(block.data());
-  for (const OutputColumn& column : output_columns(settings)) {
+  for (const OutputColumn& column : output_columns(campaign().outputs, radii)) {
     read(column.path, first, rows, 1, 1, rest.first(rows * column.row_bytes));
     rest = rest.subspan(rows * column.row_bytes);
   }
@@ -160,7 +189,7 @@ Block ResultsFile::block(std::uint64_t first, std::uint64_t rows, bool with_prof
 
 std::vector<Outputs> ResultsFile::outputs(std::uint64_t first, std::uint64_t rows) const {
   const std::vector<Status> statuses = column<Status>("status", first, rows);
-  std::vector<Outputs> outputs = block(first, rows, false).outputs();
+  std::vector<Outputs> outputs = block(first, rows, false).outputs(campaign().outputs);
   for (std::uint64_t i = 0; i < rows; ++i) {
     if (statuses[i] == Status::pending) outputs[i] = {};
   }

@@ -13,6 +13,10 @@ namespace screenmap {
 
 inline constexpr std::int64_t kFormatVersion = 3;
 
+[[nodiscard]] inline std::vector<OutputColumn> output_columns(const Campaign& campaign) {
+  return output_columns(campaign.outputs, campaign.settings.profile_radii.size());
+}
+
 /// A results file, open for reading. It may be unfinished, and may be being written.
 class ResultsFile {
  public:
@@ -28,8 +32,12 @@ class ResultsFile {
   [[nodiscard]] const Campaign& campaign() const;
   [[nodiscard]] const Layout& layout() const;
 
-  /// Whether the file has a dataset. One of an earlier format lacks some outputs, which then read as NaN.
+  /// Whether the file has a dataset. It lacks the outputs that its campaign did not choose, or that came
+  /// after its format, and those read as undefined. An input that it lacks is computed again.
   [[nodiscard]] bool has(const std::string& dataset) const;
+  /// Throws an InputError that names those of the outputs which the file lacks, and the `user` that needs
+  /// them.
+  void require(std::span<const std::string_view> outputs, std::string_view user) const;
   [[nodiscard]] std::int64_t format_version() const;
 
   /// A text attribute of the root; empty if there is none.

@@ -28,7 +28,7 @@ void drop_newer_statuses(Bytes& statuses) {
 
 ResultsWriter::ResultsWriter(const ResultsFile& file)
     : file_(file.path(), RawFile::Mode::existing),
-      columns_(output_columns(file.campaign().settings)),
+      columns_(output_columns(file.campaign())),
       format_version_(file.format_version()) {
   if (file.layout().rows() == 0) return;
   for (const OutputColumn& column : columns_)

@@ -6,8 +6,10 @@
 
 #include <algorithm>
 #include <numeric>
+#include <set>
 
 #include "campaign/grid/packing.hpp"
+#include "physics/constraints/constraint.hpp"
 #include "store/hdf5.hpp"
 #include "store/results_file.hpp"
 
@@ -77,6 +79,7 @@ void write_root(const Handle& file, const Campaign& campaign, const Layout& layo
   if (campaign.theory->has_own_field())
     h5::set_attribute(file, "field_variable", campaign.theory->field_variable());
   if (campaign.evolves) h5::set_attribute(file, "evolve", std::int64_t{1});
+  if (!campaign.outputs.repeats_inputs) h5::set_attribute(file, "repeats_inputs", std::int64_t{0});
   h5::set_attribute(file, "tolerance", campaign.settings.tolerance);
   h5::set_attribute(file, "points", static_cast<std::int64_t>(campaign.size()));
   h5::set_attribute(file, "shard_index", static_cast<std::int64_t>(layout.shard().index));
@@ -185,7 +188,7 @@ void write_points(const Handle& file, const Campaign& campaign, const Layout& la
   const Values first = campaign.point(0);
   for (const Parameter* input : campaign.inputs_in_use()) {
     if (campaign.varies(*input)) {
-      describe(add(input->name, H5T_NATIVE_DOUBLE), *input);
+      if (campaign.outputs.repeats_inputs) describe(add(input->name, H5T_NATIVE_DOUBLE), *input);
     } else if (!input->words.empty()) {
       h5::set_attribute(group, std::string(input->name).c_str(), input->spell(first[*input]));
     } else {
@@ -193,6 +196,7 @@ void write_points(const Handle& file, const Campaign& campaign, const Layout& la
     }
   }
   for (const Campaign::TextColumn& column : campaign.text_columns()) {
+    if (column.axis && !campaign.outputs.repeats_inputs) continue;
     if (column.axis) {
       describe(add(column.name, h5::fixed_text_type(text_bytes(campaign, column)).id()), "",
                column.label != nullptr ? "label from a table" : kSourceMeaning);
@@ -200,22 +204,48 @@ void write_points(const Handle& file, const Campaign& campaign, const Layout& la
       h5::set_attribute(group, column.name.c_str(), campaign.text_at(column, 0));
     }
   }
-  for (const NumberOutput& number : number_outputs())
-    describe(add(number.name, H5T_NATIVE_DOUBLE), number.unit, number.meaning);
-  for (const CodeOutput& code : code_outputs()) describe_code(add(code.name, H5T_NATIVE_INT8), code);
+  for (const NumberOutput* number : campaign.outputs.numbers)
+    describe(add(number->name, H5T_NATIVE_DOUBLE), number->unit, number->meaning);
+  for (const CodeOutput* code : campaign.outputs.codes)
+    describe_code(add(code->name, H5T_NATIVE_INT8), *code);
 }
 
-void write_profiles(const Handle& file, const Settings& settings, const Layout& layout) {
-  const std::vector<double>& radii = settings.profile_radii;
+/// The definition of each built-in test that the campaign names. A user's measurement is among the inputs.
+void write_tests(const Handle& file, const Campaign& campaign) {
+  const Parameter& choice = parameter("test");
+  std::set<double> named{campaign.fixed.test};
+  if (const std::optional<std::size_t> index = campaign.axis_of(choice)) {
+    const Axis& axis = campaign.axes[*index];
+    const std::vector<double>& rows = axis.columns[axis.column_of(choice).value_or(0)].values;
+    named.insert(rows.begin(), rows.end());
+  }
+  const Handle tests = h5::create_group(file, "tests");
+  for (const double number : named) {
+    const Constraint* test = constraint_of(number, campaign.fixed.edition);
+    if (test == nullptr) continue;
+    const Handle group = h5::create_group(tests, std::string(test->name));
+    h5::set_attribute(group, "edition", std::int64_t{static_cast<std::uint8_t>(campaign.fixed.edition)});
+    h5::set_attribute(group, "measurement", test->measurement);
+    h5::set_attribute(group, "source", test->source);
+    h5::set_attribute(group, "quantity", test->quantity);
+    h5::set_attribute(group, "min", test->least);
+    h5::set_attribute(group, "max", test->greatest);
+    h5::set_attribute(group, "z", test->z);
+    h5::set_attribute(group, "object", describe_object(*test));
+  }
+}
+
+void write_profiles(const Handle& file, const Campaign& campaign, const Layout& layout) {
+  const std::vector<double>& radii = campaign.settings.profile_radii;
   const Handle group = h5::create_group(file, "profiles");
   const Handle points = point_scale(group, layout);
   const Handle x = put_numbers(group, "x", radii);
   describe(x, "1", "radius over R");
   h5::make_scale(x, "x");
-  for (const ProfileOutput& profile : profile_outputs(settings)) {
-    const Handle dataset = h5::create_dataset(group, std::string(profile.name), H5T_NATIVE_DOUBLE,
+  for (const ProfileOutput* profile : campaign.outputs.profiles) {
+    const Handle dataset = h5::create_dataset(group, std::string(profile->name), H5T_NATIVE_DOUBLE,
                                               {layout.rows(), radii.size()});
-    describe(dataset, "1", profile.meaning);
+    describe(dataset, profile->unit, profile->meaning);
     h5::attach_scale(dataset, points, 0);
     h5::attach_scale(dataset, x, 1);
   }
@@ -238,7 +268,8 @@ void write_schema(const std::string& path, const Campaign& campaign, const Layou
   write_inputs(file, campaign);
   write_axes(file, campaign);
   write_points(file, campaign, layout);
-  if (!campaign.settings.profile_radii.empty()) write_profiles(file, campaign.settings, layout);
+  if (!campaign.settings.profile_radii.empty()) write_profiles(file, campaign, layout);
+  if (campaign.gives(parameter("test"))) write_tests(file, campaign);
   h5::check(H5Fflush(file.id(), H5F_SCOPE_GLOBAL));
 }
 

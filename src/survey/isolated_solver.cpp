@@ -58,9 +58,8 @@ int IsolatedSolver::serve_parent() try {
   Bytes packed(size);
   if (!receive_all(STDIN_FILENO, std::span(packed))) return kExitFailure;
   const Campaign campaign = unpack_campaign(std::exchange(packed, {}));
-  Predictor solver(campaign.settings);
-  std::vector<double> profiles(campaign.settings.profile_radii.size() *
-                               profile_outputs(campaign.settings).size());
+  Predictor solver(campaign.settings, campaign.outputs);
+  std::vector<double> profiles(campaign.profile_values());
   for (std::uint64_t index = 0; receive_all(STDIN_FILENO, std::span(&index, 1));) {
     const Outputs outputs = solver.solve(campaign.point(index), profiles);
     if (!send_all(STDIN_FILENO, std::span(&outputs, 1)) || !send_all(STDIN_FILENO, std::span(profiles)))

@@ -40,7 +40,7 @@ class PointSolver {
   Outputs solve_here(std::uint64_t index, std::span<double> profiles) {
     if (!solver_) {
       report_crashes(assignment_.rank, assignment_.crash_log);
-      solver_.emplace(campaign().settings);
+      solver_.emplace(campaign().settings, campaign().outputs);
     }
     set_current_point(index);
     try {
@@ -66,7 +66,7 @@ Task solving_task(const Assignment& assignment) {
     using std::chrono::steady_clock;
     const Batch batch = from_bytes<Batch>(task).front();
     const std::size_t radii = solver->campaign().settings.profile_radii.size();
-    const std::size_t per_point = radii * profile_outputs(solver->campaign().settings).size();
+    const std::size_t per_point = solver->campaign().profile_values();
     std::vector<Outputs> outputs;
     std::vector<double> profiles;
     steady_clock::time_point held_since = steady_clock::now();
@@ -77,7 +77,9 @@ Task solving_task(const Assignment& assignment) {
       const bool goes_on = context.carry_on();
       if (!goes_on || done == batch.size || profiles.size() > kMostHeldValues ||
           steady_clock::now() - held_since > kLongestHold) {
-        context.send(Block(batch.first_row + done - outputs.size(), outputs, profiles, radii).release());
+        context.send(Block(batch.first_row + done - outputs.size(), outputs, profiles,
+                           solver->campaign().outputs, radii)
+                         .release());
         outputs.clear();
         profiles.clear();
         held_since = steady_clock::now();

@@ -48,13 +48,9 @@ void require_same_survey(const SurveyRequest& request, const SurveyListener& lis
     throw InputError(
         fmt::format("{}, so it cannot be resumed. {}", cause.substr(0, cause.rfind(": ")), kRemedy));
   }
-  const std::optional<std::string> key = first_difference(file->campaign(), request.campaign);
-  if (key && !first_difference(file->campaign(), with_tests_of_format_2(request.campaign))) {
-    listener.note(
-        fmt::format("{} was begun when empty_void had a physical radius, and keeps it. For the comoving one, "
-                    "run afresh with --force.",
-                    place.file));
-  } else if (key) {
+  const std::optional<std::string> old_tests = note_on_old_tests(file->campaign());
+  if (const auto key = first_difference(
+          file->campaign(), old_tests ? with_tests_of_format_2(request.campaign) : request.campaign)) {
     refuse(place,
            fmt::format("the file holds a campaign that differs in {}. To resume it, undo that change. {}",
                        *key, kRemedy));
@@ -63,6 +59,7 @@ void require_same_survey(const SurveyRequest& request, const SurveyListener& lis
     refuse(place, fmt::format("the file holds shard {}/{}, not {}/{}. {}", held.index, held.count,
                               request.shard.index, request.shard.count, kRemedy));
   }
+  if (old_tests) listener.note(*old_tests);
   if (file->format_version() < kFormatVersion) {
     listener.note(
         fmt::format("{} is of format {}, which has no room for {} or the other newer outputs. To have them, "

@@ -140,13 +140,16 @@ def test_the_rows_of_a_derived_table_are_one_theory():
 
 
 def test_a_test_that_cannot_judge_leaves_a_theory_undecided():
-    # Cassini needs omega > 43,476, and the alpha_M of a named theory says nothing of the drift of G.
-    path = survey("theory: brans_dicke\nparameters: {omega: [1e3, 1e4, 4e4, 5e4]}\ntests: [cassini, g_drift]")
+    # Brans-Dicke has no screening radius to compare with a measured one, and Cassini needs omega > 39,998.
+    radius = "{name: radius, delta_c: 1, measured: {r_star: {max: 1}}}"
+    path = survey(
+        f"theory: brans_dicke\nparameters: {{omega: [1e3, 1e4, 3e4, 5e4]}}\ntests: [cassini, {radius}]"
+    )
     found = census(path)
     assert found["counts"] == {"viable": 0, "undecided": 1, "ruled_out": 3}
-    assert found["ruled_out_by"] == {"cassini": 0.75, "g_drift": 0}
-    assert found["cannot_judge"] == {"g_drift": 0.25}
-    assert "g_drift cannot judge 1 25.0%" in prose(screenmap("verdict", path))
+    assert found["ruled_out_by"] == {"cassini": 0.75, "radius": 0}
+    assert found["cannot_judge"] == {"radius": 0.25}
+    assert "radius cannot judge 1 25.0%" in prose(screenmap("verdict", path))
 
 
 def test_rows_at_another_epoch_than_the_tests_are_skipped():

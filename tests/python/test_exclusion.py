@@ -46,7 +46,7 @@ profiles: false
         "unstable": lambda _, gamma: gamma < 0,
         "void": lambda alpha, gamma: 0 < gamma < math.sqrt(1.2) * alpha,
         "cloud": lambda alpha, gamma: 0 < 0.8 * gamma < alpha**2,
-        "viable": lambda alpha, gamma: gamma > max(math.sqrt(1.2) * alpha, alpha**2 / 0.8),
+        "passes the tests shown": lambda alpha, gamma: gamma > max(math.sqrt(1.2) * alpha, alpha**2 / 0.8),
     }
     texts = texts_of(panel)
     assert texts.keys() == holds.keys()
@@ -68,9 +68,12 @@ def test_one_input_gives_bars_with_their_bounds_and_no_slice_is_silent():
     path = program.survey("parameters: {alpha_B: [0.1, 0.5, 2], Gamma: [1, 2, 3]}" + OBJECTS)
     panel = plot.exclusion(path, at={"Gamma": 1}).axes[0]
     assert [label.get_text() for label in panel.get_yticklabels()] == ["cloud", "haze", "idle", "together"]
-    assert {f"${math.sqrt(0.8):.3g}$", f"${math.sqrt(1.2):.3g}$", "rules out none", "viable"} <= {
-        *texts_of(panel)
-    }
+    assert {
+        f"${math.sqrt(0.8):.3g}$",
+        f"${math.sqrt(1.2):.3g}$",
+        "rules out none",
+        "passes the tests shown",
+    } <= {*texts_of(panel)}
 
     path = program.survey(
         "parameters: {alpha_B: [0.1, 0.2], Gamma: [1, 2], alpha_K: [1, 2]}" + OBJECTS, "cube"
@@ -90,7 +93,7 @@ parameters: {alpha_B: [0.1, 0.2, 0.3], dropped_field: [1e-3, 1, 1e12], max_trunc
     assert panel.get_yscale() == "log"
     assert any(patch.get_hatch() for patch in panel.patches)
     heights = {name: text.get_position()[1] for name, text in texts_of(panel).items()}
-    assert heights["undecided"] > heights["viable"]
+    assert heights["undecided"] > heights["passes the tests shown"]
 
 
 def test_what_cannot_be_traced_is_refused_with_a_remedy():

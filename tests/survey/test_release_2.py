@@ -42,10 +42,10 @@ def test_a_half_done_file_resumes_with_the_objects_that_it_began_with(is_merged)
     if is_merged:
         screenmap("merge", "--partial", path, "-o", "merged.h5")
         path = "merged.h5"
-    screenmap("run", "campaign.yaml", "-o", path)
+    assert "old definitions" in screenmap("run", "campaign.yaml", "-o", path).stderr
     kept, resumed = read_group(WITH_TESTS), read_group(path)
     assert kept.keys() <= resumed.keys()
-    for name in ("status", "R", "mass", "force_ratio"):
+    for name in ("status", "R", "mass", "force_ratio", "test_value", "test_result"):
         np.testing.assert_allclose(resumed[name], kept[name], rtol=1e-5)
 
 

@@ -3,8 +3,10 @@
 import csv
 import io
 import json
+from decimal import Decimal
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from support import program
@@ -16,7 +18,7 @@ HUBBLE_RATE = 0.7 / 9.777922e9  # a year
 
 def shipped(name):
     program.screenmap("run", program.ROOT / f"campaigns/{name}.yaml")
-    return Path(f"{name}.h5")
+    return Path(f"{Path(name).name}.h5")
 
 
 def only_edge(path, *words):
@@ -30,7 +32,93 @@ def results_of(text):
 
 def test_cassini_bounds_brans_dicke():
     edge = only_edge(shipped("brans_dicke"), "--along", "omega")
-    assert float(edge["omega"]) == pytest.approx(1 / 2.3e-5 - 2, abs=0.2)
+    assert float(edge["omega"]) == pytest.approx(1 / 2.5e-5 - 2, abs=0.2)
+
+
+with (program.ROOT / "tests/data/tests_cases.csv").open() as table:
+    CASES = [{name: cell for name, cell in row.items() if cell} for row in csv.DictReader(table)]
+# Where the reference gives 0, the value is under 1e-9 of the bound.
+BOUNDS = {"lunar_ep": 2.7e-14, "atom_interferometer": 81}
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["name"])
+def test_a_reference_case(case):
+    answers = ("name", "test_value", "passes", "accuracy")
+    point = screenmap.solve(**{name: cell for name, cell in case.items() if name not in answers})
+    expected = float(case["test_value"])
+    slack = 1e-9 * BOUNDS[case["test"]] if expected == 0 else 0
+    assert point.test_value == pytest.approx(expected, rel=float(case["accuracy"]), abs=slack)
+    assert point.test_result == ("passed" if case["passes"] == "true" else "ruled_out")
+
+
+def edges(path, along, name):
+    printed = program.screenmap("boundary", path, "--along", along, "--at", f"name={name}").stdout
+    return [float(row[along]) for row in csv.DictReader(io.StringIO(printed))]
+
+
+def to_digits(*texts):
+    """Each number, to the digits with which it is written."""
+    return [
+        pytest.approx(float(text), abs=0.51 * 10.0 ** Decimal(text).as_tuple().exponent, rel=0)
+        for text in texts
+    ]
+
+
+def test_the_bounds_on_hu_sawicki():
+    path = shipped("bounds/hu_sawicki")
+    assert edges(path, "f_R0", "lunar_ep")[:1] == to_digits("6.98e-7")
+    assert edges(path, "f_R0", "cassini") == to_digits("7.07e-7")
+    assert edges(path, "f_R0", "galaxy_lens") == to_digits("6.5e-6")
+
+
+def test_the_bounds_on_ndgp():
+    path = shipped("bounds/ndgp")
+    assert edges(path, "H0_rc", "mars_precession") == to_digits("0.0138")
+    assert [edge * 2.99792458 / 0.7 for edge in edges(path, "H0_rc", "one sigma")] == to_digits("0.119")
+
+
+def test_the_bounds_on_kmouflage():
+    path = shipped("bounds/kmouflage")
+    assert edges(path, "beta", "mars_precession") == to_digits("3.9e-4")
+    assert edges(path, "beta", "older drift") == to_digits("0.09")
+
+
+def test_the_bounds_of_the_moon_on_the_chameleon():
+    path = shipped("bounds/chameleon_moon")
+    assert edges(path, "Lambda", "lunar_ep") == to_digits("0.0356")
+    (older,) = edges(path, "Lambda", "older ranging")
+    galactic = screenmap.solve(theory="chameleon", beta=1, Lambda=older, test="lunar_ep").field_ambient
+    assert [galactic] == to_digits("3.73e-15")
+
+
+def test_the_bounds_of_atoms_on_the_chameleon():
+    path = shipped("bounds/chameleon_atoms")
+    assert edges(path, "beta", "atom_interferometer") == to_digits("797", "4.2e15")
+    assert [1 / edges(path, "beta", "first experiment")[0]] == to_digits("1.85e-5")
+
+
+def test_a_symmetron_in_laboratory_units_is_the_same_theory():
+    # The reference case symmetron_atoms.
+    point = screenmap.solve(
+        theory="symmetron_lab", mu_phi="0.1 meV", M_phi="1 GeV", lambda_phi=1e-3, test="atom_interferometer"
+    )
+    assert point.test_value == pytest.approx(812.74902, rel=1e-4)
+
+
+def test_a_test_that_does_not_apply_leaves_nothing_undecided():
+    text = """
+theory: ndgp
+parameters: {H0_rc: [1e-3, 1]}
+tests: [g_drift, lunar_ep, atom_interferometer, mars_precession]"""
+    assert results_of(text) == [["not_applicable"] * 3 + [word] for word in ("ruled_out", "passed")]
+    assert screenmap.verdict("campaign.h5")["counts"] == {"viable": 1, "undecided": 0, "ruled_out": 1}
+
+
+def test_the_file_holds_the_definition_of_each_test():
+    with h5py.File(shipped("brans_dicke")) as file:
+        assert list(file["tests"]) == ["cassini"]
+        cassini = file["tests/cassini"].attrs
+        assert (cassini["min"], cassini["max"], cassini["quantity"]) == (-2.5e-5, 6.7e-5, "gamma - 1")
 
 
 def test_the_moon_precesses_in_dgp():
@@ -56,9 +144,11 @@ def test_an_empty_void_of_the_cubic_galileon_first_fails_at_the_published_epoch(
 
 def test_the_command_lists_each_test_with_its_source():
     text = program.screenmap("tests").stdout
-    for name in ("cassini", "g_drift", "galaxy_lens", "cluster", "empty_void"):
+    for name in ("cassini", "g_drift", "galaxy_lens", "cluster", "empty_void", "lunar_ep", "mars_precession"):
         assert f"{name}:" in text
-    assert text.count("\n  source ") == 5
+    assert text.count("\n  source ") == 8
+    assert text.count("\n  our model ") == 7
+    assert "second hand" in " ".join(text.split("atom_interferometer:")[1].split())
     assert max(map(len, text.splitlines())) <= 80
 
 
@@ -76,7 +166,7 @@ tests: [galaxy_lens, cluster]""")
     np.testing.assert_allclose(points["test_value"], -1 / (2 + points["omega"]), rtol=1e-6)
     np.testing.assert_allclose(points["z"][:2], [0.035, 0.44])
     np.testing.assert_allclose(points["R"][0], 0.7 * 0.002)
-    assert (points["M_body"][0], points["M200c"][1]) == pytest.approx((0.7 * 1.5e11, 0.7 * 1.4e15))
+    assert (points["M_body"][0], points["M200c"][1]) == pytest.approx((0.7 * 8.05e10, 0.7 * 1.4e15))
 
 
 def test_cassini_puts_the_sun_in_the_milky_way_where_a_potential_screens():
@@ -103,13 +193,13 @@ def test_vainshtein_screening_hides_the_sun_but_not_the_drift_of_g():
 @pytest.mark.parametrize(
     "inputs",
     [
-        {"test": "g_drift", "theory": "brans_dicke", "omega": 10},
         {"test": "g_drift", "alpha_B": -1, "alpha_M": 1, "M2": 1e6},
         {"test": "g_drift", "alpha_B": -1, "alpha_M": 1, "kappa_minus": 1e9},
         # Cut off at second order.
         {"test": "cluster", "alpha_B": -1, "alpha_M": 1, "M2": 1e5, "M_nl2": 1e11, "max_truncation": 0.3},
         # A potential screens, but the Milky Way cannot be put around the Sun.
         {"test": "cassini", "alpha_B": -1, "alpha_M": 1, "M2": 1e5, "M_nl2": 1e11, "kappa_K": 1e-30},
+        {"test": "lunar_ep", "alpha_B": -1, "alpha_M": 1, "M2": 1e5, "M_nl2": 1e11, "kappa_K": 1e-30},
     ],
 )
 def test_a_test_that_cannot_judge_says_so(inputs):
@@ -144,6 +234,7 @@ tests: [cassini, {test: empty_void, R: 5, name: small void}, {name: halo, M200c:
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
+        ("tests: [{test: atom_interferometer, R: 2 cm}]", "a sphere and a chamber of its own"),
         ("tests: [casini]", "unknown test 'casini'"),
         ("tests: [cassini, cassini]", "stands twice"),
         ("tests: cassini", "tests must be a list"),

@@ -15,12 +15,12 @@ namespace screenmap {
 namespace {
 
 Task idle_task(const Assignment& assignment) {
-  return [settings = assignment.campaign->settings](const Bytes& task, const TaskContext& context) {
-    const std::size_t radii = settings.profile_radii.size();
+  return [campaign = assignment.campaign](const Bytes& task, const TaskContext& context) {
+    const std::size_t radii = campaign->settings.profile_radii.size();
     const Batch batch = from_bytes<Batch>(task).front();
     const std::vector<Outputs> outputs(batch.size, {.status = Status::invalid});
-    const std::vector<double> profiles(batch.size * radii * profile_outputs(settings).size(), kNaN);
-    context.send(Block(batch.first_row, outputs, profiles, radii).release());
+    const std::vector<double> profiles(batch.size * campaign->profile_values(), kNaN);
+    context.send(Block(batch.first_row, outputs, profiles, campaign->outputs, radii).release());
   };
 }
 

@@ -54,7 +54,14 @@ enum class Viable : std::int8_t { undefined = kUndefined, no, yes };
 /// What the history of a point does to its object. `unstable` means Γ ≤ 0 on the way.
 enum class Fate : std::int8_t { undefined = kUndefined, survives, folded, unstable };
 /// `other_epoch` means that the coefficients are given for another z than that of the test.
-enum class TestResult : std::int8_t { undefined = kUndefined, passed, ruled_out, cannot_judge, other_epoch };
+enum class TestResult : std::int8_t {
+  undefined = kUndefined,
+  passed,
+  ruled_out,
+  cannot_judge,
+  other_epoch,
+  not_applicable
+};
 inline constexpr std::int8_t kBeyondHorizon = 1;
 inline constexpr std::int8_t kStrongField = 2;
 inline constexpr std::int8_t kTruncated = 4;
@@ -81,6 +88,9 @@ struct Outputs {
   double precession = kNaN, test_value = kNaN;
   double delta_stable = kNaN, r_chameleon = kNaN;
   Mechanism limited_by = Mechanism::undefined;
+  std::int8_t causes = kUndefined;
+  double mass_enclosed = kNaN, mass_ratio = kNaN, v_circ = kNaN, surface_density = kNaN, delta_sigma = kNaN,
+         sigma_los = kNaN;
 };
 
 struct NumberOutput {
@@ -88,8 +98,9 @@ struct NumberOutput {
   double Outputs::*member;
   std::string_view unit;
   std::string_view meaning;
-  int since_format = 1;       ///< results files of an earlier format lack it
-  std::string_view symbol{};  ///< its label in a figure, with LaTeX between dollars
+  int since_format = 1;        ///< results files of an earlier format lack it
+  std::string_view symbol{};   ///< its label in a figure, with LaTeX between dollars
+  bool is_on_request = false;  ///< it is computed and stored only where a campaign names it
 };
 
 /// How the words of a code relate to its value.
@@ -116,6 +127,7 @@ struct CodeOutput {
 struct ProfileOutput {
   std::string_view name;
   std::string_view meaning;
+  std::string_view unit = "1";
 };
 
 [[nodiscard]] std::span<const NumberOutput> number_outputs();

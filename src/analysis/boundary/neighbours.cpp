@@ -42,6 +42,8 @@ PairFinder::PairFinder(const ResultsFile& file, const Theories& theories, std::s
       verdicts_.push_back(Standing::of(verdict));
     });
   } else {
+    if (compared == Compared::mechanism)
+      file.require(std::to_array<std::string_view>({"mechanism"}), "--of mechanism");
     points_.emplace(
         Lines(file, axis_along(file, along), {"status", "viable", "mechanism", "caveats"}, {}, kMostPoints));
   }

@@ -89,7 +89,11 @@ Curves::Curves(const ResultsFile& file, const FitRequest& request)
     : campaign_(file.campaign()),
       request_(request),
       axis_(axis_along(file, request.varied.name)),
-      line_(file, axis_, {"status", "caveats", "mechanism"}, curve_columns(request.of), kLongestCurve) {}
+      line_(file, axis_, {"status", "caveats", "mechanism"}, curve_columns(request.of), kLongestCurve) {
+  std::vector<std::string_view> needed = curve_columns(request.of);
+  needed.emplace_back("mechanism");
+  file.require(needed, "fit");
+}
 
 Outputs Curves::outputs_at(std::uint64_t step) const {
   Outputs outputs{.status = Status{line_.code(0, step)},

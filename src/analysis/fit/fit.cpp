@@ -85,18 +85,13 @@ const Parameter& varied_input(const ResultsFile& file, const std::optional<std::
   return parameter(name);
 }
 
-const NumberOutput& fitted_output(const ResultsFile& file, std::string_view name) {
+const NumberOutput& fitted_output(std::string_view name) {
   const NumberOutput* output = find_number_output(name);
   if (output == nullptr) {
     std::vector<std::string_view> known(number_outputs().size());
     std::ranges::transform(number_outputs(), known.begin(), &NumberOutput::name);
     refuse({}, fmt::format("--of names {}, which is not a number among the outputs.{}", quoted_briefly(name),
                            suggestion(name, known, " 'screenmap parameters' lists them.")));
-  }
-  if (output->since_format > file.format_version()) {
-    refuse({file.path().string()},
-           fmt::format("the file is of format {}, which has no {}: run its campaign again with --force.",
-                       file.format_version(), name));
   }
   return *output;
 }

@@ -25,7 +25,7 @@ struct FitRequest {
 
 /// These three check what a user names, and throw an InputError that lists the choices.
 [[nodiscard]] const Parameter& varied_input(const ResultsFile& file, const std::optional<std::string>& asked);
-[[nodiscard]] const NumberOutput& fitted_output(const ResultsFile& file, std::string_view name);
+[[nodiscard]] const NumberOutput& fitted_output(std::string_view name);
 [[nodiscard]] std::vector<const Parameter*> further_inputs(const ResultsFile& file, const Parameter& varied,
                                                            const std::vector<std::string>& names);
 

@@ -7,7 +7,7 @@
 
 #include "physics/body/halo.hpp"
 #include "physics/body/sizes.hpp"
-#include "physics/constraints/observations.hpp"
+#include "physics/constraints/constraint.hpp"
 
 namespace screenmap {
 namespace {
@@ -53,7 +53,7 @@ void warn_of_tests(const Campaign& campaign, const Places& places, Notes& notes)
   const std::span<const double> tests = rows.empty() ? std::span(&campaign.fixed.test, 1) : rows;
   std::set<double> epochs;
   for (const double test : tests) {
-    const Observation* observation = observation_of(test);
+    const Constraint* observation = constraint_of(test);
     if (observation != nullptr && !std::isnan(observation->z)) epochs.insert(observation->z);
   }
   for (const std::string_view limit : {"max_force_ratio", "max_slip"}) {

@@ -6,7 +6,7 @@
 
 #include "physics/body/body.hpp"
 #include "physics/body/sizes.hpp"
-#include "physics/constraints/observations.hpp"
+#include "physics/constraints/constraint.hpp"
 
 namespace screenmap {
 namespace {
@@ -105,9 +105,9 @@ void Campaign::complete(Values& point) const {
     follow();
   }
   // Coefficients that a table gives for one z cannot be taken to the epoch of a test.
-  if (const Observation* test = observation_of(point.test);
-      test != nullptr && !std::isnan(test->z) && (theory->derives_coefficients() || !axis_of(parameter("z"))))
-    point.cosmology.z = test->z;
+  if (const double z = epoch_of_test(point);
+      !std::isnan(z) && (theory->derives_coefficients() || !axis_of(parameter("z"))))
+    point.cosmology.z = z;
   if (theory->derives_coefficients()) {
     const Values own = point;
     theory->apply(point);
@@ -242,6 +242,9 @@ std::optional<std::string> first_difference(const Campaign& one, const Campaign&
   if (one.settings.tolerance != other.settings.tolerance) return "solver.tolerance";
   if (!are_same(one.settings.profile_radii, other.settings.profile_radii)) return "profiles";
   if (one.settings.speed_profiles != other.settings.speed_profiles) return "speed_profiles";
+  if (one.outputs.profiles != other.outputs.profiles) return "profile_outputs";
+  if (one.outputs != other.outputs) return "outputs";
+  if (one.fixed.edition != other.fixed.edition) return "the definitions of its tests";
   if (one.evolves != other.evolves) return "evolve";
   return std::nullopt;
 }

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "campaign/grid/axis.hpp"
+#include "physics/output_set.hpp"
 #include "physics/theory/definition.hpp"
-#include "screenmap/physics/settings.hpp"
 
 namespace screenmap {
 
@@ -34,6 +34,7 @@ struct Campaign {
   bool needs_h = false;  ///< something is in physical units
   bool evolves = false;  ///< its points have histories
   Settings settings;
+  OutputSet outputs = OutputSet::usual({});
   std::string text;  ///< as it was written; no part of its meaning
 
   [[nodiscard]] const Schema& schema() const { return theory->schema(); }
@@ -61,7 +62,11 @@ struct Campaign {
   [[nodiscard]] bool awaits_h(const Parameter& input) const;
   /// Whether the campaign gives an input any value but its default.
   [[nodiscard]] bool gives(const Parameter& input) const;
-  [[nodiscard]] bool has_tests() const { return gives(parameter("test")); }
+  [[nodiscard]] bool has_tests() const { return gives(parameter("test")) || gives(parameter("measured")); }
+  /// How many numbers the profiles of one point hold.
+  [[nodiscard]] std::size_t profile_values() const {
+    return settings.profile_radii.size() * outputs.profiles.size();
+  }
 
   /// The inputs that bear on the points, or that a table carries.
   [[nodiscard]] std::vector<const Parameter*> inputs_in_use() const;

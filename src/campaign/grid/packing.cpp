@@ -57,6 +57,22 @@ DensityTable unpack_table(const json& packed) {
   return table;
 }
 
+json pack_outputs(const OutputSet& outputs) {
+  json packed{
+      {"at_probe", json::array()}, {"profiles", json::array()}, {"repeats_inputs", outputs.repeats_inputs}};
+  for (const NumberOutput* number : outputs.numbers) packed["at_probe"].push_back(number->name);
+  for (const CodeOutput* code : outputs.codes) packed["at_probe"].push_back(code->name);
+  for (const ProfileOutput* profile : outputs.profiles) packed["profiles"].push_back(profile->name);
+  return packed;
+}
+
+OutputSet unpack_outputs(const json& packed) {
+  OutputSet outputs{.repeats_inputs = packed.at("repeats_inputs")};
+  for (const json& name : packed.at("at_probe")) require(outputs.add(name.get<std::string>()));
+  for (const json& name : packed.at("profiles")) require(outputs.add_profile(name.get<std::string>()));
+  return outputs;
+}
+
 using TableNumbers = std::unordered_map<const DensityTable*, std::size_t>;
 
 double number_of(const SourceChoice& source, const TableNumbers& numbers) {
@@ -170,6 +186,11 @@ Campaign unpack_json(const json& packed) {
     campaign.fixed.awaits_h.set(stored_input(schema, name)->index);
   campaign.settings = {packed.at("tolerance"), unpack_numbers(packed.at("profile_radii")),
                        packed.value("speed_profiles", false)};
+  campaign.outputs =
+      packed.contains("outputs") ? unpack_outputs(packed.at("outputs")) : OutputSet::usual(campaign.settings);
+  if (campaign.gives(parameter("test")))
+    campaign.fixed.edition = packed.value("edition_of_tests", Edition::format_2);
+  require(campaign.fixed.edition == Edition::format_2 || campaign.fixed.edition == Edition::current);
   if (packed.value("evolve", false)) attach_histories(campaign, {});
   return campaign;
 }
@@ -187,6 +208,9 @@ Bytes pack(const Campaign& campaign) {
               {"profile_radii", pack_numbers(campaign.settings.profile_radii)}};
   if (campaign.evolves) packed["evolve"] = true;
   if (campaign.settings.speed_profiles) packed["speed_profiles"] = true;
+  if (campaign.outputs != OutputSet::usual(campaign.settings))
+    packed["outputs"] = pack_outputs(campaign.outputs);
+  packed["edition_of_tests"] = campaign.fixed.edition;
   TableNumbers numbers;
   for (const auto& table : campaign.density_tables()) {
     numbers.emplace(table.get(), kFirstTable + numbers.size());

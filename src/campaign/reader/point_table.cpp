@@ -17,7 +17,7 @@
 #include "formats/chains/chain_files.hpp"
 #include "formats/text/table_reader.hpp"
 #include "physics/body/sizes.hpp"
-#include "physics/constraints/observations.hpp"
+#include "physics/constraints/constraint.hpp"
 
 namespace screenmap {
 namespace {
@@ -165,7 +165,7 @@ class TableBuilder {
   void fill_in_test(const Place& place) {
     static const Parameter& choice = parameter("test");
     const std::optional<std::size_t> column = axis_.column_of(choice);
-    const Observation* test = column ? observation_of(axis_.columns[*column].values.back()) : nullptr;
+    const Constraint* test = column ? constraint_of(axis_.columns[*column].values.back()) : nullptr;
     if (test == nullptr) return;
     const auto fill = [&](std::string_view name, std::string_view value) {
       const Slot found = slot(std::string(name), place);

@@ -11,6 +11,8 @@
 #include "campaign/checks/source_checks.hpp"
 #include "campaign/checks/surroundings_checks.hpp"
 #include "campaign/grid/histories.hpp"
+#include "campaign/reader/chosen_outputs.hpp"
+#include "campaign/reader/measurements.hpp"
 #include "campaign/reader/point_table.hpp"
 #include "campaign/reader/quantities.hpp"
 #include "campaign/reader/theory_entry.hpp"
@@ -19,15 +21,16 @@
 #include "formats/text/assignments.hpp"
 #include "formats/text/units.hpp"
 #include "physics/body/sizes.hpp"
-#include "physics/constraints/observations.hpp"
+#include "physics/constraints/constraint.hpp"
 
 namespace screenmap {
 namespace {
 
 using namespace std::string_view_literals;
 
-constexpr std::array kSections{"parameters"sv, "tables"sv,   "tests"sv,          "sobol"sv, "theory"sv,
-                               "solver"sv,     "profiles"sv, "speed_profiles"sv, "evolve"sv};
+constexpr std::array kSections{"parameters"sv, "tables"sv,  "tests"sv,          "sobol"sv,
+                               "theory"sv,     "solver"sv,  "profiles"sv,       "speed_profiles"sv,
+                               "evolve"sv,     "outputs"sv, "profile_outputs"sv};
 
 /// A file's h is the campaign's if they differ by less than this, which is the rounding of four digits.
 constexpr double kSameHubble = 1e-4;
@@ -55,14 +58,18 @@ class CampaignReader {
   Reading read(const Node& root, std::vector<NamedArray> arrays = {}) {
     check_sections(root);
     if (const Node* theory = root.find("theory")) read_theory(*theory);
-    if (const Node* parameters = root.find("parameters")) read_parameters(*parameters);
+    if (const Node* parameters = root.find("parameters"))
+      read_parameters(with_measurements_spelt_out(*parameters));
     if (!arrays.empty()) read_arrays(std::move(arrays));
-    if (const Node* tables = root.find("tables")) read_tables(*tables);
+    if (const Node* tables = root.find("tables")) read_tables(with_measurements_spelt_out(*tables));
     if (const Node* tests = root.find("tests"))
-      add_table(read_test_table(*tests, profile_cache_, campaign_.schema()), "tests", "tests", *tests);
+      add_table(
+          read_test_table(with_measurements_spelt_out(*tests, true), profile_cache_, campaign_.schema()),
+          "tests", "tests", *tests);
     read_sobol(root.find("sobol"));
     fill_in_test();
     campaign_.settings = read_settings(root);
+    read_chosen_outputs(root, campaign_);
     settle_units(campaign_, fixed_powers_, places_);
     settle_sizes(campaign_, places_);
     settle_sources(campaign_, places_, root.place.file);
@@ -257,7 +264,7 @@ class CampaignReader {
   /// A test among the parameters brings its object, but for what the campaign itself gives.
   void fill_in_test() {
     campaign_.needs_h |= campaign_.has_tests();
-    const Observation* test = observation_of(campaign_.fixed.test);
+    const Constraint* test = constraint_of(campaign_.fixed.test);
     if (test == nullptr) return;
     const Place place = places_.at("test");
     for (const auto& [name, value] : test->object) {

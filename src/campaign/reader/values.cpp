@@ -50,7 +50,7 @@ void check_value(const Parameter& input, double value, const Place& place) {
 
 double read_value(const Parameter& input, const Node& node) {
   if (!input.words.empty()) {
-    const auto found = std::ranges::find(input.words, lower_case(node.word(input.name)));
+    const auto found = std::ranges::find(input.words, lower_case(node.word(input.name)), lower_case);
     if (found == input.words.end()) {
       refuse(node.place, fmt::format("unknown {} {}: write {}.", input.name, quoted_briefly(node.text),
                                      describe_range(input)));

@@ -42,9 +42,9 @@ void show_what_fits(const ResultsFile& file, const FitRequest& request, const Gr
 int fit(const FitOptions& options) {
   const ResultsFile file(options.results);
   const Parameter& varied = varied_input(file, options.vary);
-  const FitRequest request{
-      varied, fitted_output(file, options.of), further_inputs(file, varied, options.with),
-      Slice(file.campaign(), options.at, {options.results}), caveats_named(options.without, 0)};
+  const FitRequest request{varied, fitted_output(options.of), further_inputs(file, varied, options.with),
+                           Slice(file.campaign(), options.at, {options.results}),
+                           caveats_named(options.without, 0)};
   const GroupWriter writer(file.campaign(), request);
   tell_slice(request.slice);
   FitSummary summary;

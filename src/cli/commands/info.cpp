@@ -14,6 +14,7 @@ namespace screenmap::cli {
 int info(const std::string& results) {
   const ResultsFile file(results);
   const Campaign& campaign = file.campaign();
+  tell_of_old_tests(campaign);
   const Shard shard = file.layout().shard();
   const bool is_finished = std::ranges::count(file.finished_batches(), false) == 0;
   struct stat on_disk {};

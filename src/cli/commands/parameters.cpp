@@ -6,8 +6,8 @@
 #include "cli/commands/commands.hpp"
 #include "cli/output/console.hpp"
 #include "cli/output/layout.hpp"
+#include "physics/output_set.hpp"
 #include "physics/theory/definition.hpp"
-#include "screenmap/physics/outputs.hpp"
 
 namespace screenmap::cli {
 
@@ -27,12 +27,14 @@ int parameters() {
   std::string text;
   const auto row = [&](std::string_view name, std::string_view unit, std::string_view fallback,
                        std::string_view meaning) {
-    text += fmt::format("  {:<20}{:<8}{:<10}{}\n", name, unit, fallback, meaning);
+    text += fmt::format("  {:<20}{:<18}{}\n", name, fmt::format("{:<8}{}", unit, fallback), meaning);
   };
   const auto input_rows = [&](bool of_theories) {
     for (const Parameter& input : known_parameters()) {
       if (input.is_of_theory() != of_theories) continue;
-      const std::string range = std::isinf(input.range.low) ? "" : fmt::format("({})", describe_range(input));
+      const std::string range = std::isinf(input.range.low) || input.name == "measured"
+                                    ? ""
+                                    : fmt::format("({})", describe_range(input));
       const bool has_room = input.meaning.size() + range.size() < kMeaningWidth;
       row(input.name, input.unit, describe_default(input),
           has_room && !range.empty() ? fmt::format("{} {}", input.meaning, range)
@@ -49,16 +51,18 @@ int parameters() {
   text += "\nNamed theories, their inputs besides z and Omega_m0, and their fields\n";
   for (const SharedTheory& theory : built_in_theories()) {
     if (theory->has_own_field())
-      text += fmt::format("  {:<20}{:<24}{}\n", theory->name(),
+      text += fmt::format("  {:<20}{:<32}{}\n", theory->name(),
                           fmt::format("{}", fmt::join(own_inputs(*theory), ", ")), theory->field_variable());
   }
   text += "\nOutputs (NaN, or -1 for a code, where undefined)\n";
   for (const CodeOutput& code : code_outputs())
     row(code.name, "code", "", fmt::format("{}: {}", code.meaning, fmt::join(code.words, ", ")));
-  for (const NumberOutput& number : number_outputs()) row(number.name, number.unit, "", number.meaning);
+  for (const NumberOutput& number : number_outputs())
+    row(number.name, number.unit, "",
+        fmt::format("{}{}", number.meaning, number.is_on_request ? " (on request)" : ""));
   text += "\nProfiles, against x = r/R\n";
-  for (const ProfileOutput& profile : profile_outputs({.speed_profiles = true}))
-    row(profile.name, "1", "", profile.meaning);
+  for (const ProfileOutput& profile : all_profile_outputs())
+    row(profile.name, profile.unit, "", profile.meaning);
   show(text);
   return 0;
 }

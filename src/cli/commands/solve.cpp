@@ -31,10 +31,10 @@ ordered_json to_json(const CodeOutput& code, std::int8_t value) {
 
 std::string as_json(const Campaign& campaign, const Values& point, const Outputs& outputs) {
   ordered_json object;
-  for (const CodeOutput& code : code_outputs())
-    object[std::string(code.name)] = to_json(code, code.get(outputs));
-  for (const NumberOutput& number : number_outputs())
-    object[std::string(number.name)] = outputs.*number.member;
+  for (const CodeOutput* code : campaign.outputs.codes)
+    object[std::string(code->name)] = to_json(*code, code->get(outputs));
+  for (const NumberOutput* number : campaign.outputs.numbers)
+    object[std::string(number->name)] = outputs.*number->member;
   for (const Parameter* input : campaign.inputs_in_use()) {
     const double value = point[*input];
     object[std::string(input->name)] =
@@ -53,15 +53,16 @@ std::string as_text(const Campaign& campaign, const Values& point, const Outputs
   const auto with_unit = [](double value, std::string_view unit) {
     return fmt::format("{:.8g} {}", value, unit == "1" ? "" : unit);
   };
-  for (const CodeOutput& code : code_outputs()) {
-    if (code.get(outputs) != kUndefined) line(code.name, code.spell(code.get(outputs)), code.meaning);
+  for (const CodeOutput* code : campaign.outputs.codes) {
+    if (code->get(outputs) != kUndefined && !(code->name == "causes" && outputs.causes == 0))
+      line(code->name, code->spell(code->get(outputs)), code->meaning);
   }
-  for (const NumberOutput& number : number_outputs()) {
-    if (std::isnan(outputs.*number.member)) continue;
-    const bool names_variable = number.member == &Outputs::field_ambient && point.theory->has_own_field();
-    line(number.name, with_unit(outputs.*number.member, number.unit),
+  for (const NumberOutput* number : campaign.outputs.numbers) {
+    if (std::isnan(outputs.*number->member)) continue;
+    const bool names_variable = number->member == &Outputs::field_ambient && point.theory->has_own_field();
+    line(number->name, with_unit(outputs.*number->member, number->unit),
          names_variable ? fmt::format("{} in the surroundings", point.theory->field_variable())
-                        : std::string(number.meaning));
+                        : std::string(number->meaning));
   }
   for (const Parameter& input : campaign.schema()) {
     if (campaign.is_derived(input) && !campaign.theory->hides(input))
@@ -73,11 +74,11 @@ std::string as_text(const Campaign& campaign, const Values& point, const Outputs
   return is_limited_by_edge(outputs) ? fmt::format("{}{}\n", text, kLimitedByEdge) : text;
 }
 
-void write_profile(const std::string& path, const Settings& settings, const std::vector<double>& profiles) {
-  const std::vector<double>& radii = settings.profile_radii;
+void write_profile(const std::string& path, const Campaign& campaign, const std::vector<double>& profiles) {
+  const std::vector<double>& radii = campaign.settings.profile_radii;
   Csv csv;
   csv.text("x");
-  for (const ProfileOutput& profile : profile_outputs(settings)) csv.text(profile.name);
+  for (const ProfileOutput* profile : campaign.outputs.profiles) csv.text(profile->name);
   csv.end_row();
   for (std::size_t i = 0; i < radii.size(); ++i) {
     csv.number(radii[i]);
@@ -90,17 +91,22 @@ void write_profile(const std::string& path, const Settings& settings, const std:
 }  // namespace
 
 int solve(const SolveOptions& options) {
-  const Campaign campaign = heed(parse_assignments(options.assignments));
+  Campaign campaign = heed(parse_assignments(options.assignments));
+  // One point has room for every output, unless some were chosen.
+  if (campaign.outputs.repeats_inputs) campaign.outputs = with_every_number(campaign.outputs);
+  if (options.profile && campaign.profile_values() == 0)
+    refuse({},
+           "--profile has nothing to write, since outputs leaves out the profiles: add "
+           "profile_outputs=default.");
   if (options.profile) check_text_output(*options.profile, options.force, "--profile");
   const Values point = campaign.point(0);
-  const std::vector<double>& radii = campaign.settings.profile_radii;
-  std::vector<double> profiles(radii.size() * profile_outputs(campaign.settings).size());
-  Predictor solver(campaign.settings);
+  std::vector<double> profiles(campaign.profile_values());
+  Predictor solver(campaign.settings, campaign.outputs);
   if (options.trace)
     solver.trace_to([](std::string_view line) { std::fputs(fmt::format("{}\n", line).c_str(), stderr); });
   const Outputs outputs = solver.solve(point, profiles);
   print(options.json ? as_json(campaign, point, outputs) : folded(as_text(campaign, point, outputs)));
-  if (options.profile) write_profile(*options.profile, campaign.settings, profiles);
+  if (options.profile) write_profile(*options.profile, campaign, profiles);
   if (outputs.status != Status::failed) return 0;
   tell(
       "The numerics gave up. That is a fault of the solver, and says nothing of the theory. "

@@ -1,49 +1,48 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "cli/commands/commands.hpp"
 #include "cli/output/console.hpp"
-#include "physics/constraints/observations.hpp"
+#include "cli/output/layout.hpp"
+#include "formats/text/text.hpp"
+#include "physics/constraints/constraint.hpp"
 
 namespace screenmap::cli {
 namespace {
 
-/// A fact starts in this column, and a line ends before the next.
+/// A fact starts in this column.
 constexpr std::size_t kFactColumn = 12;
-constexpr std::size_t kLastColumn = 79;
 
-std::string fact_line(std::string_view label, std::string_view fact) {
-  return fmt::format("  {:<{}}{}\n", label, kFactColumn - 2, fact);
-}
-
-std::string describe_bound(const Observation& test) {
-  if (test.quantity == Tested::nothing) return "the solution exists, and is stable";
-  return fmt::format("{:g} <= {} <= {:g}", test.least,
-                     test.quantity == Tested::slip ? "slip" : "-alpha_M H a year", test.greatest);
-}
-
-std::string object_lines(const Observation& test) {
+/// A fact under its label, with as many of its pieces on each line as fit.
+std::string fact_lines(std::string_view label, std::string_view fact, std::string_view between = " ") {
   std::string text;
-  std::string line;
-  const auto end_line = [&] { text += fact_line(text.empty() ? "object" : "", std::exchange(line, {})); };
-  for (const auto& [input, value] : test.object) {
-    const std::string setting = fmt::format("{}: {}", input, value);
-    if (!line.empty()) line += ',';
-    if (kFactColumn + line.size() + setting.size() + 2 > kLastColumn) end_line();
-    line += (line.empty() ? "" : " ") + setting;
+  while (!fact.empty()) {
+    const std::size_t room = kTerminalWidth - kFactColumn - between.size();
+    const std::size_t gap = fact.size() <= room ? std::string_view::npos : fact.rfind(between, room);
+    const std::size_t end = gap == std::string_view::npos ? fact.size() : gap + between.size();
+    text +=
+        fmt::format("  {:<{}}{}\n", text.empty() ? label : "", kFactColumn - 2, trim(fact.substr(0, end)));
+    fact.remove_prefix(end);
   }
-  end_line();
-  return test.is_in_milky_way ? text + fact_line("", "in the Milky Way, where a potential screens") : text;
+  return text;
+}
+
+std::string describe_bound(const Constraint& test) {
+  if (test.value == nullptr) return "the solution exists, and is stable";
+  return fmt::format("{}{} <= {:g}", std::isinf(test.least) ? "" : fmt::format("{:g} <= ", test.least),
+                     test.quantity, test.greatest);
 }
 
 }  // namespace
 
 int list_tests() {
   std::string text;
-  for (const Observation& test : observations()) {
+  for (const Constraint& test : constraints()) {
     text +=
-        fmt::format("{}: {}\n", test.name, test.subject) + fact_line("measured", test.measurement) +
-        fact_line("source", test.source) + fact_line("passes if", describe_bound(test)) + object_lines(test) +
-        fact_line("epoch", std::isnan(test.z) ? "each z of the campaign" : fmt::format("z = {}", test.z)) +
+        fmt::format("{}: {}\n", test.name, test.subject) + fact_lines("measured", test.measurement) +
+        fact_lines("source", test.source) + fact_lines("passes if", describe_bound(test)) +
+        fact_lines("object", describe_object(test), ", ") + fact_lines("our model", test.model) +
+        fact_lines("epoch", std::isnan(test.z) ? "each z of the campaign" : fmt::format("z = {}", test.z)) +
         "\n";
   }
   print(text + "Write 'tests: [cassini, empty_void]' in a campaign, or test=cassini after solve.\n");

@@ -81,6 +81,7 @@ void print_verdicts(const ResultsFile& file, const Theories& theories) {
 int verdict(const VerdictOptions& options) {
   const ResultsFile file(options.results);
   require_whole(file);
+  tell_of_old_tests(file.campaign());
   Scope scope = options.scope;
   scope.criterion.without = caveats_named(options.without, kUndecidingCaveats);
   const Theories theories(file.campaign(), scope, {options.results});

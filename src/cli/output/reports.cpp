@@ -5,6 +5,7 @@
 
 #include <boost/algorithm/string/replace.hpp>
 
+#include "campaign/grid/old_tests.hpp"
 #include "cli/output/console.hpp"
 
 namespace screenmap::cli {
@@ -71,6 +72,10 @@ std::string describe_files(const std::vector<FileReport>& files) {
           fmt::format("    {:<{}}{}\n", name, kNameWidth, boost::replace_all_copy(value, "; ", line_break));
   }
   return text;
+}
+
+void tell_of_old_tests(const Campaign& campaign) {
+  if (const std::optional<std::string> note = note_on_old_tests(campaign)) tell("note: " + *note);
 }
 
 void tell_slice(const Slice& slice) {

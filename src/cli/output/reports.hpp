@@ -15,6 +15,9 @@ namespace screenmap::cli {
 /// Says on stderr what `--at` came to.
 void tell_slice(const Slice& slice);
 
+/// Says so, if the results keep the definitions of tests that have since been corrected.
+void tell_of_old_tests(const Campaign& campaign);
+
 /// A line for each axis.
 [[nodiscard]] std::string describe_axes(const Campaign& campaign);
 

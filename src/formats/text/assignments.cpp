@@ -41,7 +41,8 @@ Node document_of(const std::vector<std::string>& words) {
                              quoted_briefly(word)));
     const Node::Entry entry{scalar(word.substr(0, equals)), scalar(word.substr(equals + 1))};
     const std::string& name = entry.key->text;
-    const bool is_section = name == "theory" || name == "evolve" || name == "speed_profiles";
+    const bool is_section = name == "theory" || name == "evolve" || name == "speed_profiles" ||
+                            name == "outputs" || name == "profile_outputs";
     if (!is_section && name != "tolerance" && name != "hi_class") {
       parameters.push_back(entry);
       continue;

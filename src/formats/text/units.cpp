@@ -24,7 +24,8 @@ constexpr Unit metres(double size) { return megaparsecs(size / si::kMegaparsec);
 constexpr Unit solar_masses(double size) { return {{size, 1}, kMass}; }
 
 /// Names of more than one letter are in lower case here, and are read in any case.
-constexpr std::array<std::pair<std::string_view, Unit>, 14> kNamedUnits{{
+constexpr std::array<std::pair<std::string_view, Unit>, 15> kNamedUnits{{
+    {"mm", metres(0.001)},
     {"cm", metres(0.01)},
     {"m", metres(1)},
     {"km", metres(1000)},

@@ -1,87 +1,99 @@
 #include "physics/constraints/testing.hpp"
 
-#include "physics/body/sizes.hpp"
+#include <fmt/format.h>
+
 #include "physics/classify.hpp"
-#include "physics/constants.hpp"
 #include "physics/passing.hpp"
-#include "physics/theory/definition.hpp"
 
 namespace screenmap {
 namespace {
-
-/// The Milky Way is an NFW halo with R₂₀₀ = 0.15 Mpc/h, and the Sun is 8.1 kpc from its centre for h = 0.7.
-constexpr double kMilkyWayMass = 7.85e11;
-constexpr double kMilkyWayConcentration = 10;
-constexpr double kSolarCircle = 0.038;
-/// Its Newtonian potential there.
-constexpr double kGalacticPotential = 1e-6;
 
 /// Coefficients stand for the epoch of a test within this of it in ln a. They then differ by some per cent,
 /// which is well under the error of any test, and those of today serve for the nearest lens.
 constexpr double kSameEpoch = 0.04;
 
-/// The Phaedrus terms tie the field in the Galaxy to the cosmic one no longer, once they reach this share of
-/// Γ.
-constexpr double kStrongPhaedrus = 0.1;
-
-/// 100 km/s/Mpc in inverse Julian years.
-constexpr double kHubbleRatePerYear = 1e5 / si::kMegaparsec * 365.25 * 86400;
-
-/// Under Vainshtein and K-mouflage screening the local field follows the cosmic one, and so does G. A mass,
-/// or a term in Q itself, may hold it back.
-bool may_hide_drift(const FieldEquation& p) {
-  const double field = std::abs(matter_coupling(p) / p.Gamma) * kGalacticPotential;
-  return p.M2 != 0 || is_screened_by_potential(p) ||
-         std::max(std::abs(p.kappa_minus), std::abs(p.kappa_plus)) * field > kStrongPhaedrus * p.Gamma;
+bool applies_to(const Constraint* test, const Values& point) {
+  return test == nullptr || test->applies == nullptr || test->applies(point);
 }
 
-double tested_value(const Observation& test, const Values& point, const Outputs& outputs) {
-  if (test.quantity == Tested::slip) return outputs.slip;
-  // The α_M of a named theory only carries its coupling.
-  if (test.quantity != Tested::drift || point.theory->has_own_field()) return kNaN;
-  return 0 - point.equation.alpha_M * point.equation.E * point.cosmology.h * kHubbleRatePerYear;
-}
+/// The value that is tested, and the bounds on it. Without a value the test asks only for a stable solution.
+struct Comparison {
+  std::optional<double> value;
+  double least = kNaN;
+  double greatest = kNaN;
+};
 
-/// Whether something that was left out could save a point that breaks the test.
-bool has_excuse(const Observation& test, const Values& point) {
-  if (test.quantity == Tested::drift) return may_hide_drift(point.equation);
-  return test.is_in_milky_way && is_screened_by_potential(point.equation) && !point.has_host();
-}
-
-TestResult result_of(const Observation& test, const Values& point, const Outputs& out) {
-  const bool is_truncated = out.caveats > 0 && (out.caveats & kTruncated) != 0;
-  if (!is_finding(out.status)) return TestResult::cannot_judge;
-  if (!is_truncated && (fault_of_solution(out) == Cause::unstable_theory || out.history == Fate::unstable))
-    return TestResult::ruled_out;
-  if (std::abs(std::log1p(point.cosmology.z) - std::log1p(test.z)) > kSameEpoch)
-    return TestResult::other_epoch;
-  if (is_truncated || is_massless_in_surroundings(point)) return TestResult::cannot_judge;
-
-  const double value = tested_value(test, point, out);
-  if (fault_of_solution(out) || value < test.least || value > test.greatest)
-    return has_excuse(test, point) ? TestResult::cannot_judge : TestResult::ruled_out;
-  return test.quantity != Tested::nothing && std::isnan(value) ? TestResult::cannot_judge
-                                                               : TestResult::passed;
+Comparison compare(const Constraint* test, const Values& point, Trial& trial) {
+  const NumberOutput* output = measured_output(point);
+  const bool is_solved = trial.object.outputs.status == Status::solved;
+  Comparison made;
+  if (output != nullptr && output->member != &Outputs::test_value) {
+    made.value = is_solved ? trial.object.outputs.*output->member : kNaN;
+  } else if (test->value != nullptr) {
+    made.value = is_solved ? test->value(trial) : kNaN;
+  }
+  const double unit = std::pow(point.cosmology.h, point.measured.h_power);
+  made.least = output != nullptr ? point.measured.least * unit : test->least;
+  made.greatest = output != nullptr ? point.measured.greatest * unit : test->greatest;
+  return made;
 }
 
 }  // namespace
 
-Values in_surroundings(const Observation& test, Values point) {
-  if (!test.is_in_milky_way || point.has_host() || !is_screened_by_potential(point.equation) ||
-      !admits_host(point.equation))
-    return point;
-  point.host_source = static_cast<double>(SourceKind::nfw);
-  point.host.M200c = kMilkyWayMass;
-  point.host.concentration = kMilkyWayConcentration;
-  point.host.probe = kSolarCircle;
-  apply_sizes(point);
-  return point;
+const NumberOutput* measured_output(const Values& point) {
+  return point.measured.exists() ? &number_outputs()[static_cast<std::size_t>(point.measured.output) - 1]
+                                 : nullptr;
 }
 
-void apply_test(const Observation& test, const Values& point, Outputs& outputs) {
-  outputs.test_result = result_of(test, point, outputs);
-  if (outputs.status == Status::solved && outputs.test_result != TestResult::other_epoch)
-    outputs.test_value = tested_value(test, point, outputs);
+std::optional<std::string> objection_to_test(const Values& point) {
+  const Measurement& measured = point.measured;
+  const bool has_bound = std::isfinite(measured.least) || std::isfinite(measured.greatest);
+  const NumberOutput* output = measured_output(point);
+  const Constraint* test = constraint_of(point.test, point.edition);
+  if (output == nullptr && (has_bound || !std::isnan(measured.z)))
+    return "a measurement names no output: write one such as 'measured: {mass_ratio: {value: 1, error: "
+           "0.1}}'.";
+  if (output != nullptr && !(has_bound && measured.least <= measured.greatest))
+    return fmt::format(
+        "the measurement of {} bounds nothing, or no value passes it: give it a min under its max.",
+        output->name);
+  if (output != nullptr && output->member == &Outputs::test_value &&
+      (test == nullptr || test->value == nullptr))
+    return "test_value is measured, but no test gives it: add one such as 'test: cassini', or measure "
+           "another output.";
+  return test != nullptr && test->objection != nullptr ? test->objection(point) : std::nullopt;
+}
+
+Values as_placed(const Values& point) {
+  Values placed = point;
+  placed.test = 0;
+  placed.measured = {.least = -kInfinity, .greatest = kInfinity, .z = kNaN};
+  const Constraint* test = constraint_of(point.test, point.edition);
+  if (test != nullptr && test->place != nullptr && applies_to(test, point)) test->place(placed);
+  return placed;
+}
+
+TestOutcome apply_test(const Values& point, Trial& trial) {
+  const Constraint* test = constraint_of(point.test, point.edition);
+  const Outputs& out = trial.object.outputs;
+  const bool is_truncated = out.caveats > 0 && (out.caveats & kTruncated) != 0;
+  const std::optional<Cause> fault = fault_of_solution(out);
+  const bool is_unstable =
+      !is_truncated && (fault == Cause::unstable_theory || out.history == Fate::unstable);
+  if (!is_unstable && !applies_to(test, point)) return {TestResult::not_applicable};
+  if (!is_finding(out.status)) return {TestResult::cannot_judge};
+  if (!is_unstable && std::abs(std::log1p(point.cosmology.z) - std::log1p(epoch_of_test(point))) > kSameEpoch)
+    return {TestResult::other_epoch};
+
+  const auto [compared, least, greatest] = compare(test, point, trial);
+  const double value = applies_to(test, point) ? compared.value_or(kNaN) : kNaN;
+  if (is_unstable) return {TestResult::ruled_out, value};
+  if (is_truncated || is_massless_in_surroundings(trial.point)) return {TestResult::cannot_judge, value};
+  if (fault || value < least || value > greatest) {
+    const bool has_excuse = test != nullptr && test->has_excuse != nullptr && test->has_excuse(trial.point);
+    return {has_excuse ? TestResult::cannot_judge : TestResult::ruled_out, value};
+  }
+  return {compared && std::isnan(value) ? TestResult::cannot_judge : TestResult::passed, value};
 }
 
 }  // namespace screenmap

@@ -1,19 +1,30 @@
 #pragma once
 
-/// What a test of the catalogue makes of a point.
+/// What a test of the catalogue, or a measurement of the user's, makes of a point.
 
-#include "physics/constraints/observations.hpp"
-#include "physics/parameters/values.hpp"
-#include "screenmap/physics/outputs.hpp"
+#include "physics/constraints/constraint.hpp"
 
 namespace screenmap {
 
-/// The point as it is solved for its test. Where a potential screens, the Sun is put in the Milky Way, unless
-/// the point has a host of its own.
-[[nodiscard]] Values in_surroundings(const Observation& test, Values point);
+[[nodiscard]] inline bool is_tested(const Values& point) {
+  return point.test != 0 || point.measured.exists();
+}
 
-/// Sets `test_result` and `test_value` from the other outputs of such a point. The bound of the
-/// test takes the place of `max_force_ratio` and `max_slip`.
-void apply_test(const Observation& test, const Values& point, Outputs& outputs);
+/// The output that the point's measurement bounds; null if it has none.
+[[nodiscard]] const NumberOutput* measured_output(const Values& point);
+
+/// Why the point's test and measurement have no meaning; nothing if they have one.
+[[nodiscard]] std::optional<std::string> objection_to_test(const Values& point);
+
+/// The point as it is solved for its test, which it no longer names.
+[[nodiscard]] Values as_placed(const Values& point);
+
+struct TestOutcome {
+  TestResult result;
+  double value = kNaN;
+};
+
+/// `trial` is that of the point as it was placed.
+[[nodiscard]] TestOutcome apply_test(const Values& point, Trial& trial);
 
 }  // namespace screenmap

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "physics/constraints/constraint.hpp"
 #include "physics/parameters/values.hpp"
 
 namespace screenmap {
@@ -13,6 +14,9 @@ constexpr Range kLimit{0, kInfinity, true, true};
 constexpr Range kNotNegative{.low = 0, .low_allowed = true};
 constexpr Range kConcentration{1e-3, 1e4, true, true};
 constexpr Range kOverR{1e-12, 1e30, true, true};
+
+/// At the lower end, tangential speeds are more than twice the radial ones, beyond any tracers that are seen.
+constexpr Range kAnisotropy{-5, 1, true, true};
 
 constexpr auto kHostSources = std::to_array<std::string_view>({"top_hat", "nfw"});
 
@@ -32,6 +36,9 @@ template <auto Member>
 constexpr Slot kOfHost{member_at<&Values::host, Member>, Part::host, Role::object};
 template <auto Member, Role Plays>
 constexpr Slot kOfLimits{member_at<&Values::limits, Member>, Part::other, Plays};
+
+template <auto Member>
+constexpr Slot kOfMeasurement{member_at<&Values::measured, Member>, Part::other, Role::object};
 
 constexpr Parameter choice(std::string_view name, std::string_view symbol, double fallback,
                            std::span<const std::string_view> words, std::string_view meaning, Slot slot) {
@@ -181,8 +188,44 @@ constexpr std::array kCommon = numbered(
          "r/R at which a halo ends",
          kOfBody<&Body::extent>,
          Use::optional},
-        choice("test", "test", 0, kTestNames, "a test of the catalogue",
+        choice("test", "test", 0, {}, "a test of the catalogue",
                {member_at<&Values::test>, Part::other, Role::object}),
+        choice("measured", "measured output", 0, {}, "output that a measurement bounds",
+               kOfMeasurement<&Measurement::output>),
+        {"measured_min",
+         "least measured value",
+         -kInfinity,
+         {-kInfinity, kInfinity, true, false},
+         "1",
+         "least value of it that passes",
+         kOfMeasurement<&Measurement::least>,
+         Use::optional},
+        {"measured_max",
+         "greatest measured value",
+         kInfinity,
+         {-kInfinity, kInfinity, false, true},
+         "1",
+         "greatest value of it that passes",
+         kOfMeasurement<&Measurement::greatest>,
+         Use::optional},
+        {"measured_h_power", "power of $h$", 0, kAnyFinite, "1", "power of h that multiplies those two",
+         kOfMeasurement<&Measurement::h_power>, Use::optional},
+        {"measured_z",
+         R"($z_\mathrm{measured}$)",
+         kNaN,
+         {.low = -1},
+         "1",
+         "redshift of the measurement; sets z",
+         kOfMeasurement<&Measurement::z>,
+         Use::optional},
+        {"anisotropy",
+         R"($\beta_\mathrm{ani}$)",
+         0,
+         kAnisotropy,
+         "1",
+         "of the orbits of tracers, for sigma_los",
+         {member_at<&Values::anisotropy>, Part::other, Role::object},
+         Use::optional},
         choice("host_source", "host", 1, kHostSources, "density shape of the host",
                {member_at<&Values::host_source>, Part::host, Role::object}),
         {"host_delta_c", R"($\delta_\mathrm{host}$)", kNaN, kContrast, "1", "density contrast of the host",
@@ -200,13 +243,36 @@ constexpr std::array kCommon = numbered(
 
 static_assert(kCommon.back().index < kMostParameters);
 
+/// "none", and then the name of each entry.
+template <class Table>
+std::vector<std::string_view> words_for(const Table& table) {
+  std::vector<std::string_view> words{"none"};
+  for (const auto& entry : table) words.push_back(entry.name);
+  return words;
+}
+
 }  // namespace
 
-std::span<const Parameter> common_parameters() { return kCommon; }
+std::span<const Parameter> common_parameters() {
+  // Two choices take their words from other declarations.
+  static const std::vector tests = words_for(constraints());
+  static const std::vector outputs = words_for(number_outputs());
+  static const auto all = [] {
+    auto made = kCommon;
+    for (Parameter& each : made) {
+      if (each.name != "test" && each.name != "measured") continue;
+      each.words = each.name == "test" ? tests : outputs;
+      each.range.high = static_cast<double>(each.words.size());
+    }
+    return made;
+  }();
+  return all;
+}
 
 const Parameter& parameter(std::string_view name) {
-  const auto* found = std::ranges::find(kCommon, name, &Parameter::name);
-  if (found == kCommon.end()) throw std::logic_error("no common parameter is called " + std::string(name));
+  const auto found = std::ranges::find(common_parameters(), name, &Parameter::name);
+  if (found == common_parameters().end())
+    throw std::logic_error("no common parameter is called " + std::string(name));
   return *found;
 }
 

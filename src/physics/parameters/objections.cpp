@@ -5,6 +5,7 @@
 #include "physics/body/body.hpp"
 #include "physics/body/halo.hpp"
 #include "physics/body/sizes.hpp"
+#include "physics/constraints/testing.hpp"
 #include "physics/history/history.hpp"
 #include "physics/theory/definition.hpp"
 
@@ -86,8 +87,9 @@ std::optional<std::string> objection_to_history(const Values& point) {
 }
 
 std::optional<std::string> objection(const Values& point) {
-  for (const auto check : {objection_to_values, objection_to_body, objection_to_potential,
-                           objection_to_kinetic_function, objection_to_host, objection_to_history}) {
+  for (const auto check :
+       {objection_to_values, objection_to_body, objection_to_potential, objection_to_kinetic_function,
+        objection_to_host, objection_to_history, objection_to_test}) {
     if (Objection why = check(point)) return why;
   }
   return std::nullopt;

@@ -22,6 +22,19 @@ struct Limits {
   double max_force_ratio{}, max_slip{}, max_truncation{}, max_Q{};
 };
 
+/// A measurement of the user's own, which bounds one output.
+struct Measurement {
+  double output{};  ///< one more than its place in `number_outputs()`; 0 for none
+  double least{}, greatest{};
+  double h_power{};  ///< the bounds await h to this power
+  double z{};        ///< its epoch; NaN for that of the point
+
+  [[nodiscard]] bool exists() const { return output != 0; }
+};
+
+/// The definitions of the built-in tests. Results files store these numbers.
+enum class Edition : std::int8_t { format_2 = 1, current = 2 };
+
 /// The numbers of one point: a theory at one epoch, and an object. The Schema of its theory describes them.
 struct Values {
   /// The defaults, with coefficients that are given and not derived.
@@ -40,7 +53,10 @@ struct Values {
   double host_source{};
 
   Limits limits;
-  double test{};
+  double test{};  ///< one more than its place in `constraints()`; 0 for none
+  Edition edition = Edition::current;
+  Measurement measured;
+  double anisotropy{};
   double weight{};
 
   /// By their indices, the parameters that are still in Mpc or M☉, since h differs from point to point.

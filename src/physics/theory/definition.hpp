@@ -68,6 +68,9 @@ class TheoryDefinition {
   /// epoch.
   [[nodiscard]] virtual bool may_deform_top_hat() const { return false; }
 
+  /// Whether its own field rolls as the universe expands, so that G drifts.
+  [[nodiscard]] virtual bool has_rolling_field() const { return false; }
+
  protected:
   /// Whether it is one of the seven coefficients of linear perturbations.
   [[nodiscard]] static bool is_of_linear_theory(const Parameter& input);

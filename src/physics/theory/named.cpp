@@ -8,8 +8,9 @@ namespace screenmap {
 namespace named {
 
 // The list of named theories.
-extern const NamedModel hu_sawicki, chameleon, symmetron, ndgp, kmouflage, brans_dicke;
-constexpr std::array kModels{&hu_sawicki, &chameleon, &symmetron, &ndgp, &kmouflage, &brans_dicke};
+extern const NamedModel hu_sawicki, chameleon, symmetron, ndgp, kmouflage, brans_dicke, symmetron_lab;
+constexpr std::array kModels{&hu_sawicki, &chameleon,   &symmetron,    &ndgp,
+                             &kmouflage,  &brans_dicke, &symmetron_lab};
 
 void set_scalar(FieldEquation& e, double coupling, double Gamma) {
   e.alpha_M = coupling;
@@ -49,6 +50,7 @@ class NamedDefinition : public TheoryDefinition {
     return model_.objection != nullptr ? model_.objection(point) : std::nullopt;
   }
   [[nodiscard]] bool may_deform_top_hat() const override { return !model_.keeps_top_hat_uniform; }
+  [[nodiscard]] bool has_rolling_field() const override { return model_.has_rolling_field; }
 
  private:
   [[nodiscard]] bool reads_common(const Parameter& input) const override {

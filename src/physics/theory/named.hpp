@@ -23,6 +23,7 @@ struct NamedModel {
 
   bool reads_h = false;
   bool keeps_top_hat_uniform = false;  ///< at all times its forces are linear or Vainshtein's
+  bool has_rolling_field = false;
   std::optional<std::string> (*objection)(const Values& point) = nullptr;
 };
 

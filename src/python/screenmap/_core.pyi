@@ -15,6 +15,8 @@ set_by_size: dict[str, list[str]]
 named_theories: dict[str, list[str]]
 status_words: list[str]
 inputs: dict[str, dict[str, str]]
+profile_names: list[str]
+test_labels: dict[str, str]
 symbols: dict[str, str]
 input_words: dict[str, list[str]]
 number_outputs: dict[str, dict[str, str]]
@@ -55,7 +57,9 @@ class Points:
     warnings: list[str]
     shared: dict[str, Any]
     derived: list[str]
-    profiles: dict[str, str]
+    numbers: list[str]
+    codes: list[str]
+    profiles: dict[str, tuple[str, str]]
     def __init__(
         self,
         keywords: dict[str, Any],
@@ -72,6 +76,12 @@ class Points:
         profiles: NDArray[np.float64],
     ) -> None: ...
     def cancel(self) -> None: ...
+
+class StoredCampaign:
+    described: dict[str, dict[str, str]]
+    def __init__(self, packed: bytes, /) -> None: ...
+    def fill(self, name: str, indices: NDArray[np.int64], values: NDArray[np.float64], /) -> None: ...
+    def texts(self, name: str, /) -> tuple[list[str], int] | None: ...
 
 class Verdicts:
     def __init__(self, theories: int, without: int, /) -> None: ...

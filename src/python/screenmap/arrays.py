@@ -19,6 +19,8 @@ from screenmap.keywords import radii_of, spell
 # A batch takes a few hundredths of a second. Several for each thread even out the work.
 MOST_POINTS_IN_BATCH = 256
 BATCHES_FOR_THREAD = 8
+# A list under one of these keys is one value for all the points.
+LISTS = ("outputs", "profile_outputs")
 X_ATTRIBUTES = {"units": "1", "long_name": "radius over R"}
 
 
@@ -34,7 +36,7 @@ def solve_many(x: ArrayLike | None = None, *, threads: int = 1, **inputs: Any) -
     if isinstance(threads, bool) or not isinstance(threads, int | np.integer) or threads < 1:
         raise _core.InputError(f"threads is {threads!r}: make it a whole number from 1 on.")
     radii = radii_of(x)
-    layout = broadcast(inputs)
+    layout = broadcast({name: spell(each) if name in LISTS else each for name, each in inputs.items()})
     form = appendix.Form(layout.values) if appendix.is_meant(inputs) else None
     groups = list(_groups(form.inputs if form else layout.values, math.prod(layout.shape), radii))
     for note in dict.fromkeys(note for group in groups for note in group.points.warnings):
@@ -63,16 +65,16 @@ class _Group:
     def __init__(self, rows: NDArray[np.intp], points: _core.Points, radii: int) -> None:
         self.rows = rows
         self.points = points
-        self.numbers = np.empty((len(_core.number_outputs) + len(points.derived), points.size))
-        self.codes = np.empty((len(_core.code_outputs), points.size), np.int8)
+        self.numbers = np.empty((len(points.numbers) + len(points.derived), points.size))
+        self.codes = np.empty((len(points.codes), points.size), np.int8)
         self.profiles = np.empty((len(points.profiles), points.size, radii))
 
     def solve(self, first: int, last: int) -> None:
         self.points.solve(first, last, self.numbers, self.codes, self.profiles)
 
     def found(self) -> dict[str, Any]:
-        found: dict[str, Any] = dict(zip(_core.code_outputs, self.codes, strict=True))
-        found |= zip([*_core.number_outputs, *self.points.derived], self.numbers, strict=True)
+        found: dict[str, Any] = dict(zip(self.points.codes, self.codes, strict=True))
+        found |= zip([*self.points.numbers, *self.points.derived], self.numbers, strict=True)
         if self.profiles.size:
             found |= zip(map(_profile_name, self.points.profiles), self.profiles, strict=True)
         for name in found.keys() & _core.input_words:
@@ -152,8 +154,8 @@ def _attributes(groups: list[_Group]) -> dict[str, dict[str, Any]]:
     """Those that a results file has, by the name of the variable."""
     described: dict[str, dict[str, Any]] = {**_core.inputs, **_core.number_outputs}
     for group in groups:
-        for name, meaning in group.points.profiles.items():
-            described[_profile_name(name)] = {"units": "1", "long_name": meaning}
+        for name, (unit, meaning) in group.points.profiles.items():
+            described[_profile_name(name)] = {"units": unit, "long_name": meaning}
     for name, (each, words, are_bits) in _core.code_outputs.items():
         values = np.arange(len(words), dtype=np.int8)
         flags = {"flag_masks": 1 << values} if are_bits else {"flag_values": values}

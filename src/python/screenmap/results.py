@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
+from screenmap._core import number_outputs
+from screenmap.computed_inputs import computed_inputs, rows_of
 from screenmap.live_file import LiveFile
 
 SCALE_ATTRIBUTES = {"CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST"}
@@ -38,11 +40,7 @@ class _Reshaped(BackendArray):
         return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.OUTER, self._read)
 
     def _read(self, key: tuple[Any, ...]) -> NDArray[Any]:
-        rows = np.zeros((), dtype=np.int64)
-        for size, picked in zip(self.axes, key, strict=False):
-            rows = np.add.outer(
-                rows * size, np.arange(*picked.indices(size)) if isinstance(picked, slice) else picked % size
-            )
+        rows = rows_of(key, self.axes)
         flat = rows.ravel()
         is_ascending = np.all(flat[1:] > flat[:-1])
         wanted, places = (
@@ -80,8 +78,8 @@ def open(path: str | os.PathLike[str]) -> xr.Dataset:
     """Opens a results file, finished or not. Values are read when they are used, as they are then.
 
     Each axis is a dimension. A table or a Sobol sample is one dimension, with its columns as coordinates.
-    Profiles have the further dimension `x`, and two of them are renamed `slope_profile` and
-    `force_ratio_profile`. Fixed inputs are attributes. A shard has the one dimension `point`.
+    Profiles have the further dimension `x`, and those that are outputs at the probe too are
+    renamed, as `slope_profile` is. Fixed inputs are attributes. A shard has the one dimension `point`.
     """
     live = LiveFile(path)
     with live.view() as file:
@@ -123,12 +121,12 @@ def _dataset_of(file: h5py.File, live: LiveFile) -> xr.Dataset:
 
     # A job writes `status` last, so `load` must read it first, or a solved row could lack its values.
     names = sorted(points.keys() - {*coords, "point"}, key=lambda name: (name != "status", name))
-    variables = {name: lazy(points[name]) for name in names}
+    variables = {name: lazy(points[name]) for name in names} | computed_inputs(file, dims, shape, coords)
     for name, dataset in file.get("profiles", {}).items():
         if name == "x":
             coords[name] = xr.Variable(name, dataset[()], _attributes(dataset))
         elif name != "point":
-            variables[f"{name}_profile" if name in variables else name] = lazy(dataset)
+            variables[f"{name}_profile" if name in number_outputs else name] = lazy(dataset)
 
     results = xr.Dataset(variables, coords, _attributes(file) | _attributes(points))
     results.attrs["axes"] = list(dims)

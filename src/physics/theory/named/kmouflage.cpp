@@ -1,5 +1,5 @@
 /// K-mouflage of Brax and Valageas (arXiv:1403.5420): K = −1 + X + K₀ X^m in units of ρ_Λ, and matter couples
-/// as β φ/M_Pl. It is a test field on the ΛCDM background, so its drift of G is left out.
+/// as β φ/M_Pl. It is a test field on the ΛCDM background.
 
 #include <fmt/format.h>
 
@@ -64,6 +64,7 @@ extern const NamedModel kmouflage{.name = "kmouflage",
                                   .derive = derive_kmouflage,
                                   .variable = "delta phi/M_Pl",
                                   .field = minus_Q,
+                                  .has_rolling_field = true,
                                   .objection = objection_to_power};
 
 }  // namespace screenmap::named

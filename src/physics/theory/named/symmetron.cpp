@@ -7,7 +7,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
+#include "physics/constants.hpp"
 #include "physics/theory/named.hpp"
 
 namespace screenmap::named {
@@ -19,8 +21,34 @@ constexpr std::array kSymmetronConstants = numbered(std::to_array<Parameter>({
     {"range", "$L$", kNaN, kPositive, kLengthUnit, "range of the force in vacuum"},
 }));
 
-void derive_symmetron(Values& point) {
+/// Laboratories write V = (ρ/M² − μ²) φ²/2 + λ φ⁴/4.
+constexpr std::array kLaboratoryConstants = numbered(std::to_array<Parameter>({
+    {"mu_phi", R"($\mu$)", kNaN, kPositive, "eV", "mass of the symmetron, in V = -mu^2 phi^2/2 + ..."},
+    {"M_phi", "$M$", kNaN, kPositive, "eV", "its coupling scale, in rho phi^2/(2 M^2)"},
+    {"lambda_phi", R"($\lambda$)", kNaN, kPositive, "1", "its self-coupling, in lambda phi^4/4"},
+}));
+
+struct SymmetronConstants {
+  double beta, a_ssb, range;
+};
+
+SymmetronConstants as_declared(const Values& point) {
   const auto [beta, a_ssb, range] = point.first_constants<3>();
+  return {beta, a_ssb, range};
+}
+
+/// β = μ M_Pl/(√λ M²), ρ_ssb = μ² M², and L = 1/(√2 μ).
+SymmetronConstants from_laboratory(const Values& point) {
+  const auto [mu, M, lambda] = point.first_constants<3>();
+  const double today =
+      3 * point.cosmology.Omega_m0 * std::pow(point.cosmology.h * ev::kHubbleEnergy * ev::kPlanckMass, 2);
+  return {mu * ev::kPlanckMass / (std::sqrt(lambda) * M * M), std::cbrt(today / (mu * mu * M * M)),
+          kHubbleDistance * point.cosmology.h * ev::kHubbleEnergy / (std::numbers::sqrt2 * mu)};
+}
+
+template <auto ConstantsOf>
+void derive_symmetron(Values& point) {
+  const auto [beta, a_ssb, range] = ConstantsOf(point);
   FieldEquation& e = point.equation;
   const double density = std::pow(a_ssb * (1 + point.cosmology.z), 3);  // over ρ_ssb
   const double chi2 = std::max(0.0, 1 - density);
@@ -33,17 +61,24 @@ void derive_symmetron(Values& point) {
   e.M_nl3 = 1 / (2 * vacuum * vacuum * range2);
 }
 
+template <auto ConstantsOf>
 double symmetron_field(const Values& point, const FieldValue& value) {
-  const auto [beta] = point.first_constants<1>();
-  return value.coupling / (2 * beta);
+  return value.coupling / (2 * ConstantsOf(point).beta);
 }
 
 }  // namespace
 
 extern const NamedModel symmetron{.name = "symmetron",
                                   .constants = kSymmetronConstants,
-                                  .derive = derive_symmetron,
+                                  .derive = derive_symmetron<as_declared>,
                                   .variable = "phi/phi_0",
-                                  .field = symmetron_field};
+                                  .field = symmetron_field<as_declared>};
+
+extern const NamedModel symmetron_lab{.name = "symmetron_lab",
+                                      .constants = kLaboratoryConstants,
+                                      .derive = derive_symmetron<from_laboratory>,
+                                      .variable = "phi/phi_0",
+                                      .field = symmetron_field<from_laboratory>,
+                                      .reads_h = true};
 
 }  // namespace screenmap::named

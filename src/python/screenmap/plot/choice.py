@@ -11,11 +11,11 @@ from matplotlib import cbook
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 
-from screenmap._core import InputError, named_theories, varied_input_names
+from screenmap._core import InputError, named_theories, number_outputs, varied_input_names
 from screenmap.plot import style
 from screenmap.plot.chains import chain
 from screenmap.plot.corners import MOST_INPUTS, corner
-from screenmap.plot.curves import MOST_CURVES, profiles
+from screenmap.plot.curves import MOST_CURVES, profiles, stored_profiles
 from screenmap.plot.exclusions import exclusion
 from screenmap.plot.laws import exponents, scaling
 from screenmap.plot.maps import parameter_map
@@ -58,7 +58,7 @@ def suits_exclusion(selection: Selection) -> bool:
     """Whether a line or a plane of theories meets the catalogue's tests, or a plane several objects."""
     data = selection.data
     theories = [dim for dim in selection.axes if not selection.is_circumstance(dim)]
-    has_tests = "test" in data.variables or "test" in data.attrs
+    has_tests = not {"test", "measured"}.isdisjoint([*data.variables, *data.attrs])
     has_objects = any(map(selection.is_objects, selection.axes))
     is_grid = all(is_traceable(selection, dim) for dim in theories)
     is_wanted = len(theories) == 2 and (has_tests or has_objects) or len(theories) == 1 and has_tests
@@ -70,8 +70,11 @@ def _suggest_output(selection: Selection) -> str:
     data = selection.data
     is_empty_void = data.attrs.get("delta_c") == -1 and "test" not in data.attrs
     limit = "delta_stable" if "delta_stable" in data else "delta_crit"
-    if is_empty_void and has_numbers(data[limit]):
+    if is_empty_void and limit in data and has_numbers(data[limit]):
         return limit
+    if not data.attrs.get("repeats_inputs", 1):
+        chosen = [name for name in number_outputs if name in data and has_numbers(data[name])]
+        return chosen[0] if chosen else "viable"
     if count_inputs(selection, "") == 1:
         return "force_ratio"
     if data.attrs["theory"] in named_theories or any(map(selection.is_objects, selection.axes)):
@@ -90,6 +93,7 @@ def _suggest_curves(selection: Selection) -> str | None:
         is_along_mass
         and not has_voids(data)
         and "source" in data.encoding
+        and data.attrs.get("repeats_inputs", 1)
         and size <= MOST_CURVES * longest
         and len(selection.axes) <= 2
     ):
@@ -101,7 +105,7 @@ def suggest(source: Source, selection: Selection, options: dict[str, Any]) -> st
     """The kind of figure for a campaign and the options given. It fills in `of`, if that is needed."""
     of, has_sides = options.get("of"), "x" in options or "y" in options
     is_free = not options.keys() - {"without"}
-    if of and ("," in of or of in ("Q", "flux")):
+    if of and ("," in of or of in stored_profiles(selection.data).keys() - {*selection.data} | {"Q", "flux"}):
         return "profiles"
     if "inputs" in options:
         return "corner"

@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from screenmap._core import InputError, optional_input_names
+from screenmap._core import InputError, optional_input_names, profile_names
 from screenmap.plot import style
 from screenmap.plot.selection import (
     AMPLITUDES,
@@ -33,14 +33,16 @@ MOST_CURVES = 6
 SHADE = "0.92"
 # A profile is drawn down to this fraction of its peak.
 FAINTEST = 1e-12
-PANELS = {
-    "Q": ("Q", r"$|Q|$"),
-    "flux": ("flux", r"$x^2\,|\mathrm{d}Q/\mathrm{d}x|$"),
-    "slope": ("slope_profile", r"$n$"),
-    "force_ratio": ("force_ratio_profile", r"$G_\mathrm{eff}/G_N$"),
-    "c_radial2": ("c_radial2_profile", style.symbol("c_radial2")),
-    "c_angular2": ("c_angular2_profile", style.symbol("c_angular2")),
-}
+# The labels of the profiles that are not drawn as their outputs are.
+LABELS = {"Q": r"$|Q|$", "flux": r"$x^2\,|\mathrm{d}Q/\mathrm{d}x|$", "force_ratio": r"$G_\mathrm{eff}/G_N$"}
+USUAL_PROFILES = ("flux", "slope", "force_ratio")
+# A positive profile that spans more than this factor gets a logarithmic scale.
+WIDE_RANGE = 30
+
+
+def stored_profiles(data: xr.Dataset) -> dict[str, str]:
+    """The variable of each, by the name that a campaign gives it."""
+    return {str(name).removesuffix("_profile"): str(name) for name in data if "x" in data[name].dims}
 
 
 def few_curves(selection: Selection, kept: Sequence[str]) -> list[tuple[str, xr.Dataset]]:
@@ -129,6 +131,11 @@ def _linear_solution(point: xr.Dataset) -> Solution | None:
     return solve(point["x"].values, **inputs | {"alpha_B": -coupling, "alpha_M": coupling, "alpha_K": 1})
 
 
+def _is_wide(panel: Axes) -> bool:
+    low, high = panel.dataLim.intervaly
+    return bool(low >= 0 and high > WIDE_RANGE * low)
+
+
 def _scale_to_peaks(panel: Axes) -> None:
     """A logarithmic scale that leaves out the far ends of exponential tails."""
     curves = [np.asarray(line.get_ydata()) for line in panel.lines if line.get_linestyle() != "--"]
@@ -141,22 +148,26 @@ def _scale_to_peaks(panel: Axes) -> None:
 
 
 @style.journal()
-def profiles(
-    source: Source, of: Sequence[str] = ("flux", "slope", "force_ratio"), at: At | None = None
-) -> Figure:
+def profiles(source: Source, of: Sequence[str] | None = None, at: At | None = None) -> Figure:
     """A panel for each profile in `of`, with a curve for each of a few points and its r_star marked."""
     selection = Selection.of(source, at)
     x = stored_radii(selection)
-    if unknown := [name for name in of if name not in PANELS]:
-        raise InputError(f"'{unknown[0]}' is not a profile: choose from {', '.join(PANELS)}.")
-    if absent := [name for name in of if PANELS[name][0] not in selection.data]:
-        raise InputError(f"there is no profile of {absent[0]}: set 'speed_profiles: true', and run it again.")
+    stored = stored_profiles(selection.data)
+    of = of or (USUAL_PROFILES if {*USUAL_PROFILES} <= stored.keys() else list(stored))
+    if unknown := [name for name in of if name not in profile_names]:
+        raise InputError(f"'{unknown[0]}' is not a profile: choose from {', '.join(profile_names)}.")
+    if absent := [name for name in of if name not in stored]:
+        raise InputError(
+            f"there is no profile of {absent[0]}: write 'profile_outputs: [default, {absent[0]}]' in the "
+            "campaign, and run it again."
+        )
     curves = solved_curves(selection)
 
     figure, panels = style.new_figure(len(of), size=(6.0, 1.2 + 1.9 * len(of)))
     has_radius = has_linear = False
     for panel, name in zip(panels, of, strict=True):
-        variable, label = PANELS[name]
+        variable = stored[name]
+        label = LABELS.get(name) or style.axis_label(name, selection.data[variable].attrs.get("units", ""))
         for _, point, colour in curves:
             values = np.atleast_1d(point[variable].values)
             if name in ("Q", "flux"):
@@ -167,13 +178,15 @@ def profiles(
                     x, np.where(linear.flux == 0, np.nan, np.abs(linear.flux)), ":", color=colour, linewidth=1
                 )
                 has_linear = True
-            radius = float(point["r_star"]) / input_value(point, "R")
+            radius = float(point.get("r_star", np.nan)) / input_value(point, "R")
             if x[0] < radius < x[-1]:
                 panel.axvline(radius, color=colour, linestyle="--", linewidth=0.8)
                 has_radius = True
         panel.set(xscale="log", ylabel=label)
         shade = shade_source(panel, x)
-        if name in ("Q", "flux"):
+        if name in ("Q", "flux") or (
+            name not in (*USUAL_PROFILES, "c_radial2", "c_angular2") and _is_wide(panel)
+        ):
             _scale_to_peaks(panel)
         if name == "slope" and np.ptp(panel.get_ylim()) > 20:
             panel.set_yscale("symlog", linthresh=3)

@@ -15,7 +15,7 @@ from matplotlib.path import Path
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from screenmap._core import named_theories
+from screenmap._core import inputs, named_theories
 from screenmap.plot import style
 from screenmap.plot.maps import criterion
 from screenmap.plot.naming import Namer
@@ -25,10 +25,14 @@ from screenmap.reduction.quantities import Without
 
 THEORIES = {
     "hu_sawicki": "Hu\N{EN DASH}Sawicki $f(R)$", "chameleon": "chameleon", "symmetron": "symmetron",
-    "ndgp": "nDGP", "kmouflage": "K-mouflage", "brans_dicke": "Brans\N{EN DASH}Dicke",
+    "symmetron_lab": "symmetron", "ndgp": "nDGP", "kmouflage": "K-mouflage",
+    "brans_dicke": "Brans\N{EN DASH}Dicke",
     "propto_omega": r"$\alpha_i = c_i\,\Omega_\mathrm{DE}$", "propto_scale": r"$\alpha_i = c_i\,a^p$",
 }  # fmt: skip
 INSTABILITY = "instability"
+# A theory may yet fail a test that is not shown, so what passes these is not called viable.
+PASSES = "passes the tests shown"
+BEYOND_SPHERES = "not shown: torsion balances, Casimir forces, pulsars and galaxy surveys"
 GREY = "#6E6E6E"
 UNDECIDED: dict[str, Any] = {"facecolor": "white", "edgecolor": "#B0B0B0", "hatch": "////", "linewidth": 0}
 INK = "#222222"
@@ -73,7 +77,11 @@ def _describe_theory(regions: Regions) -> str:
     """Its name, and those of its own inputs that are fixed."""
     attrs = regions.selection.data.attrs
     fixed = [name for name in named_theories.get(attrs["theory"], []) if name in attrs and name != "h"]
-    values = [f"{style.symbol(name)} = {style.number(attrs[name])}" for name in fixed]
+    values = [
+        f"{style.symbol(name)} = {style.number(attrs[name])}"
+        + (" eV" if inputs[name]["units"] == "eV" else "")
+        for name in fixed
+    ]
     return ", ".join(filter(None, [THEORIES.get(attrs["theory"], ""), *values]))
 
 
@@ -89,6 +97,8 @@ def _notes(regions: Regions) -> list[str]:
         style.spoken(word) for word in regions.census["without"] if word in regions.census["undecided_by"]
     ]:
         notes.append(f"undecided where a point has the caveat {' or '.join(caveats)}")
+    if "test" in {*data.variables, *data.attrs}:
+        notes.append(BEYOND_SPHERES)
     return notes
 
 
@@ -162,7 +172,8 @@ def _draw_plane(regions: Regions) -> Figure:
         edge = np.vstack(outlines[name])
         anchor = edge[np.argmin(np.linalg.norm(edge - np.median(edge, axis=0), axis=1))]
         ink = _darker(colours[name]) if name in colours else INK
-        namer.write(style.object_name(name), masks[name], masks[name] & (cover == 1), anchor, color=ink)
+        words = PASSES if name == VIABLE else style.object_name(name)
+        namer.write(words, masks[name], masks[name] & (cover == 1), anchor, color=ink)
     if undecided.any():
         backing = {"facecolor": "white", "linewidth": 0, "pad": 1.5}
         namer.write("undecided", undecided, undecided, np.zeros(2), color=INK, bbox=backing)
@@ -198,7 +209,10 @@ def _draw_bar(
     where = panel.get_yaxis_transform()
     text = panel.text((start + stop) / 2, row, word, transform=where, ha="center", va="center", bbox=backing)
     text.set(fontsize="small", color=INK)
-    if text.get_window_extent().width > (stop - start) * panel.bbox.width:
+    room = (stop - start) * panel.bbox.width
+    if word == PASSES and text.get_window_extent().width > room:
+        text.set_text("passes")
+    if text.get_window_extent().width > room:
         text.remove()
 
 
@@ -259,5 +273,5 @@ def _draw_bars(regions: Regions) -> Figure:
     for stretch in _gaps(regions):
         _draw_bar(panel, side, len(rows), stretch, "undecided", **UNDECIDED)
     for stretch in _stretches(regions.loops.get(VIABLE, [])):
-        _draw_bar(panel, side, len(rows), stretch, VIABLE, facecolor="white", edgecolor=INK, linewidth=0.6)
+        _draw_bar(panel, side, len(rows), stretch, PASSES, facecolor="white", edgecolor=INK, linewidth=0.6)
     return figure

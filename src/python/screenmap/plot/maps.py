@@ -40,10 +40,10 @@ from screenmap.reduction.verdicts import Grouping, verdicts
 
 def criterion(data: xr.Dataset) -> str:
     """What `viable` asks for, if that is the same at every point."""
-    if not {"max_force_ratio", "max_slip", "probe"} <= data.attrs.keys() or "test" in {
-        *data.attrs,
-        *data.variables,
-    }:
+    if not {"max_force_ratio", "max_slip", "probe"} <= data.attrs.keys() or not {
+        "test",
+        "measured",
+    }.isdisjoint([*data.attrs, *data.variables]):
         return ""
     limits = [
         rf"$|{style.SYMBOLS[name]}| \leq$ {style.number(data.attrs[f'max_{name}'])}"
@@ -190,7 +190,9 @@ class Map:
 
     def __init__(self, selection: Selection, subject: Subject, names: list[str]) -> None:
         self.selection = selection
-        self.cells = cells = subject.cells(selection, names, ["force_ratio"] * (subject.of == "viable"))
+        self.cells = cells = subject.cells(
+            selection, names, ["force_ratio"] * (subject.of == "viable" and "force_ratio" in selection.data)
+        )
         self.figure, (panel,) = style.new_figure()
         self.panel: Axes = panel
         self.sides = [

@@ -30,6 +30,7 @@ from screenmap.plot.symbols import spoken as spoken
 from screenmap.plot.symbols import symbol as symbol
 from screenmap.plot.symbols import word_of as word_of
 from screenmap.reduction.axes import MOST_WORDS as MOST_WORDS
+from screenmap.reduction.axes import explaining_missing_outputs
 
 # Text is in STIX, which matches Times, and mathematics in TeX's own fonts. Both come with matplotlib.
 # Journals refuse Type 3 fonts, and ask for 300 dots an inch.
@@ -89,7 +90,10 @@ def journal(width: float | None = None) -> Iterator[None]:
     width = width or _width.get()
     token = _width.set(width)
     try:
-        with mpl.rc_context(SETTINGS | {"font.size": NARROW_FONT_SIZE if is_narrow() else FONT_SIZE}):
+        with (
+            mpl.rc_context(SETTINGS | {"font.size": NARROW_FONT_SIZE if is_narrow() else FONT_SIZE}),
+            explaining_missing_outputs(),
+        ):
             yield
     finally:
         _width.reset(token)

@@ -14,21 +14,22 @@ LABELS = _core.symbols | {"exponent": r"$\mathrm{d}\ln r_*/\mathrm{d}\ln|\mu|$"}
 SYMBOLS = {name: label[1:-1] for name, label in LABELS.items() if label.startswith("$")}
 # What has no symbol in the literature is written out.
 PHRASES = {name: label for name, label in LABELS.items() if name not in SYMBOLS}
-UNITS = {"Mpc/h": r"$\mathrm{Mpc}/h$", "Msun/h": r"$M_\odot/h$", "eV": "eV"}
+UNITS = {
+    "Mpc/h": r"$\mathrm{Mpc}/h$",
+    "Msun/h": r"$M_\odot/h$",
+    "eV": "eV",
+    "h Msun/pc^2": r"$h\,M_\odot/\mathrm{pc}^2$",
+}
 PROPER_NAMES = {
     "vainshtein": "Vainshtein",
     "phaedrus": "Phaedrus",
     "kmouflage": "K-mouflage",
     "yukawa": "Yukawa",
-    "cassini": "Cassini",
-    "g_drift": "drift of $G$",
+    **_core.test_labels,
     "dbi": "DBI",
     "limited_by": "operator to blame",
 }
-OBJECT_NAMES = {
-    "cassini": "Cassini", "g_drift": "drift of $G$", "galaxy_lens": "galaxy lens", "empty_void": "empty void",
-    "instability": "unstable",
-}  # fmt: skip
+OBJECT_NAMES = _core.test_labels | {"instability": "unstable"}
 GREEK = "|".join([
     "alpha", "beta", "[Gg]amma", "[Dd]elta", "epsilon", "zeta", "eta", "[Tt]heta", "kappa", "[Ll]ambda", "mu",
     "nu", "[Xx]i", "rho", "[Ss]igma", "tau", "[Pp]hi", "chi", "[Pp]si", "[Oo]mega",

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -65,11 +67,33 @@ def is_legible(column: xr.DataArray) -> bool:
     return is_number or np.unique(column).size <= MOST_WORDS
 
 
+class MissingOutputError(InputError):
+    """An output that the campaign did not choose, or that came after the format of its file."""
+
+    def __str__(self) -> str:
+        return (
+            f"these results have no {self.args[0]}: write 'outputs: [default, {self.args[0]}]' in their "
+            "campaign, and run it again with --force."
+        )
+
+
+@contextmanager
+def explaining_missing_outputs() -> Iterator[None]:
+    """Says how to get an output that is looked up within, where the results lack it."""
+    try:
+        yield
+    except KeyError as error:
+        name = re.sub(r"^No variable named '(\w+)'.*", r"\1", str(error.args[0]), flags=re.DOTALL)
+        if name in _core.number_outputs or name in _core.code_outputs:
+            raise MissingOutputError(name) from None
+        raise
+
+
 def get_column(data: xr.Dataset, name: str) -> xr.DataArray:
     if name not in data.variables:
         known = [str(each) for each in data.variables]
         if name in _core.number_outputs or name in _core.code_outputs:
-            raise InputError(f"this file is of an older format, which has no {name}: run its campaign again.")
+            raise MissingOutputError(name)
         cause = "is fixed in" if name in data.attrs else "is not a column of"
         hint = _core.suggestion(
             name, known, f" Its axes are {', '.join(columns_along(data, varied_dims(data)))}."

@@ -79,7 +79,10 @@ def _begin(data: xr.Dataset, place: Place) -> tuple[NDArray[np.int16], NDArray[n
 def _code(data: xr.Dataset, of: str, without: int) -> Quantity:
     words = data[of].attrs["flag_meanings"].split()
     if "flag_masks" in data[of].attrs:
-        words = [" and ".join(caveat_words(bits)) or "none" for bits in range(1 << len(words))]
+        sets = (
+            [word for bit, word in enumerate(words) if bits >> bit & 1] for bits in range(1 << len(words))
+        )
+        words = [" and ".join(each) or "none" for each in sets]
     names = [*status_words, *([] if of == "status" else [*words, "Phaedrus, not quasi-static"])]
     if of == "limited_by":
         names[SOLVED] = "limit not reached"
@@ -102,10 +105,15 @@ def _explain_gaps(
     """Why a point has no number, where its status does not say."""
     if of in ("delta_crit", "delta_stable"):
         gaps = {"limit not reached": status == SOLVED}
-        least = np.fmin(read(data["min_Z_radial"], place), read(data["min_Z_angular"], place))
-        return gaps | {"unstable solution": (status == SOLVED) & (least <= 0)}
+        if "min_Z_radial" in data and "min_Z_angular" in data:
+            is_unstable = np.fmin(read(data["min_Z_radial"], place), read(data["min_Z_angular"], place)) <= 0
+        else:
+            is_unstable = read(data["causes"], place) == 1 << _core.code_outputs["causes"][1].index(
+                "unstable_solution"
+            )
+        return gaps | {"unstable solution": (status == SOLVED) & is_unstable}
     gaps = {"undefined": status == SOLVED}
-    if of in ("delta_deepest", "lin_deepest"):
+    if of in ("delta_deepest", "lin_deepest") and "history" in data and "growth" in data:
         is_stable = ~np.isin(status, [*UNSTABLE, PENDING, FAILED])
         fates = data["history"].attrs["flag_meanings"].split()
         gaps["unstable earlier"] = is_stable & (read(data["history"], place) == fates.index("unstable"))

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Iterator
 
 import numpy as np
 
 from screenmap import program
-from screenmap._core import InputError, status_words
+from screenmap._core import InputError, code_outputs, status_words
 from screenmap.influence import sensitivity
 from screenmap.plot import style
 from screenmap.plot.choice import count_inputs, suits_exclusion
@@ -15,6 +16,7 @@ from screenmap.plot.laws import screening_radius
 from screenmap.plot.regions import obstacle
 from screenmap.plot.selection import Selection
 from screenmap.plot.voids import count_limits_of_edge, has_voids, keep_deepest_voids, limit_name
+from screenmap.reduction.axes import explaining_missing_outputs
 from screenmap.reduction.blocks import read
 from screenmap.reduction.quantities import NUMBER, caveat_bits, only_voids, output, varied_input
 from screenmap.reduction.tally import Tally, chain_weights, weights_at
@@ -48,8 +50,7 @@ def _mechanism_shares(survey: Survey) -> dict[str, float]:
     return dict((+shares).most_common())
 
 
-def mechanisms(survey: Survey) -> Answer:
-    answer = Answer("mechanisms", "Which mechanism acts where?")
+def mechanisms(survey: Survey, answer: Answer) -> None:
     shares = _mechanism_shares(survey)
     whole = "the points" if chain_weights(survey.data) is None else "the chain's weight"
     screened = sum(share for name, share in shares.items() if name not in IDLE)
@@ -62,7 +63,7 @@ def mechanisms(survey: Survey) -> Answer:
     answer.header = ["mechanism", f"share of {whole}"]
     answer.rows = [[name, style.percent(share)] for name, share in shares.items()]
     if not survey.selection.axes:
-        return answer
+        return
     survey.add_figure(answer, "The mechanism across the survey", of="mechanism")
     ranking = sensitivity(survey.path, "mechanism", survey.at, without=survey.without)["shares"]
     # The columns of a table of objects change together, so only the object itself can be named as a cause.
@@ -83,16 +84,14 @@ def mechanisms(survey: Survey) -> Answer:
         (name for name in causes if name in survey.data.dims and survey.data[name].dtype.kind == "f"), None
     ):
         answer.commands.append(survey.command("boundary", along=along, of="mechanism"))
-    return answer
 
 
-def scaling_laws(survey: Survey) -> Answer:
-    answer = Answer("scaling", "How does the screening radius scale with mass?")
+def scaling_laws(survey: Survey, answer: Answer) -> None:
     try:
         vary = varied_input(survey.data)
     except InputError as why:
         answer.sentences = [f"This campaign does not ask, since {why}"]
-        return answer
+        return
     of = screening_radius(survey.data)
     summary = program.fit_summary(survey.path, vary, of=of, at=survey.at, without=survey.without)
     answer.sentences = [
@@ -131,11 +130,9 @@ def scaling_laws(survey: Survey) -> Answer:
     survey.add_figure(answer, "The screening radius against mass", kind="scaling")
     if of == "r_star" and summary["fitted"] and count_inputs(survey.selection, of) == 2:
         survey.add_figure(answer, "The local exponent", of="exponent")
-    return answer
 
 
-def viability(survey: Survey) -> Answer:
-    answer = Answer("viability", "Where is screening viable?")
+def viability(survey: Survey, answer: Answer) -> None:
     options = {}
     try:
         census = program.verdict(survey.path, "all", survey.at, survey.without)
@@ -173,13 +170,12 @@ def viability(survey: Survey) -> Answer:
         survey.add_figure(answer, "What rules out which theories", kind="exclusion")
     elif survey.selection.axes:
         survey.add_figure(answer, "The viable theories", of="viable")
-    return answer
 
 
 def _limits_by_operator(survey: Survey, voids: Selection, of: str) -> tuple[int, int, dict[str, list[float]]]:
     """The voids that are settled, those with a limit of 0, and the count and range for each operator."""
     quantity = only_voids(output(voids.data, of, caveat_bits(survey.without, 0)))
-    words = [*voids.data["mechanism"].attrs["flag_meanings"].split(), "unknown"]
+    words = [*code_outputs["limited_by"][1], "unknown"]
     settled = at_once = 0
     limits: dict[str, list[float]] = {}
     for place, readings in quantity:
@@ -204,13 +200,12 @@ def _limits_by_operator(survey: Survey, voids: Selection, of: str) -> tuple[int,
     return settled, at_once, dict(sorted(limits.items(), key=lambda entry: -entry[1][0]))
 
 
-def void_limits(survey: Survey) -> Answer:
-    answer = Answer("voids", "How deep a void can each theory hold?")
+def void_limits(survey: Survey, answer: Answer) -> None:
     if not has_voids(survey.data):
         answer.sentences = [
             "This campaign does not ask, since it has no void: give it an object with delta_c: -1."
         ]
-        return answer
+        return
     voids = Selection(survey.data)
     keep_deepest_voids(voids)
     of = limit_name(voids.data)
@@ -249,7 +244,24 @@ def void_limits(survey: Survey) -> Answer:
         survey.add_figure(answer, "The limit of stability", of=of)
     elif inputs and limits:
         survey.add_figure(answer, "The limit of stability", kind="voids")
-    return answer
 
 
-QUESTIONS = (mechanisms, scaling_laws, viability, void_limits)
+QUESTIONS = (
+    ("mechanisms", "Which mechanism acts where?", mechanisms),
+    ("scaling", "How does the screening radius scale with mass?", scaling_laws),
+    ("viability", "Where is screening viable?", viability),
+    ("voids", "How deep a void can each theory hold?", void_limits),
+)
+
+
+def answers_of(survey: Survey) -> Iterator[Answer]:
+    for anchor, question, fill in QUESTIONS:
+        answer = Answer(anchor, question)
+        try:
+            with explaining_missing_outputs():
+                fill(survey, answer)
+        except InputError as why:
+            if survey.data.attrs.get("repeats_inputs", 1):
+                raise
+            answer.sentences.append(f"The chosen outputs do not answer this in full, since {why}")
+        yield answer

@@ -13,7 +13,7 @@ from screenmap.plot import style
 from screenmap.plot.selection import At, LeftOutWarning
 from screenmap.reduction.blocks import count_codes, sizes_of
 from screenmap.reduction.quantities import Without, caveat_bits, caveat_words
-from screenmap.reporting.answers import QUESTIONS
+from screenmap.reporting.answers import answers_of
 from screenmap.reporting.survey import Survey
 
 DOUBTS = {
@@ -37,7 +37,7 @@ def report(path: str | os.PathLike[str], at: At | None = None, *, without: Witho
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", LeftOutWarning)  # the title of each figure says what it leaves out
         survey = Survey(path, at, without)
-        answers = [question(survey) for question in QUESTIONS]
+        answers = list(answers_of(survey))
     data = survey.data
     counts = count_codes(data["status"]) + count_codes(data["caveats"])
     points = data["status"].size

@@ -1,0 +1,51 @@
+#include "physics/output_set.hpp"
+
+namespace screenmap {
+namespace {
+
+template <class Output>
+bool add_from(std::span<const Output> table, std::string_view name, std::vector<const Output*>& chosen) {
+  const auto found = std::ranges::find(table, name, &Output::name);
+  if (found == table.end()) return false;
+  const auto place = std::ranges::lower_bound(chosen, &*found);
+  if (place == chosen.end() || *place != &*found) chosen.insert(place, &*found);
+  return true;
+}
+
+}  // namespace
+
+std::span<const ProfileOutput> all_profile_outputs() {
+  static const std::vector<ProfileOutput> all = [] {
+    const std::span of_field = profile_outputs({.speed_profiles = true});
+    std::vector<ProfileOutput> made(of_field.begin(), of_field.end());
+    for (const NumberOutput& number : number_outputs()) {
+      if (number.is_on_request) made.push_back({number.name, number.meaning, number.unit});
+    }
+    return made;
+  }();
+  return all;
+}
+
+OutputSet OutputSet::usual(const Settings& settings) {
+  OutputSet set;
+  for (const NumberOutput& number : number_outputs()) {
+    if (!number.is_on_request) set.numbers.push_back(&number);
+  }
+  for (const CodeOutput& code : code_outputs()) set.codes.push_back(&code);
+  for (const ProfileOutput& profile : all_profile_outputs().first(profile_outputs(settings).size()))
+    set.profiles.push_back(&profile);
+  return set;
+}
+
+bool OutputSet::add(std::string_view name) {
+  return add_from(number_outputs(), name, numbers) || add_from(code_outputs(), name, codes);
+}
+
+bool OutputSet::add_profile(std::string_view name) { return add_from(all_profile_outputs(), name, profiles); }
+
+OutputSet with_every_number(OutputSet outputs) {
+  for (const NumberOutput& number : number_outputs()) outputs.add(number.name);
+  return outputs;
+}
+
+}  // namespace screenmap

@@ -1,0 +1,74 @@
+/// The inputs of a results file that does not repeat them for each point.
+
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/vector.h>
+
+#include "campaign/grid/packing.hpp"
+#include "python/bindings.hpp"
+
+namespace screenmap {
+namespace {
+
+class StoredCampaign {
+ public:
+  template <class Value>
+  using Column = nanobind::ndarray<Value, nanobind::ndim<1>, nanobind::c_contig, nanobind::device::cpu>;
+
+  explicit StoredCampaign(const nanobind::bytes& packed)
+      : campaign_(unpack_campaign({static_cast<const std::uint8_t*>(packed.data()), packed.size()})) {}
+
+  /// The attributes of each input that varies, text too.
+  [[nodiscard]] nanobind::dict described() const {
+    nanobind::dict all;
+    for (const Parameter* input : campaign_.inputs_in_use()) {
+      if (campaign_.varies(*input))
+        all[nanobind::cast(input->name)] = attributes(input->unit, input->meaning);
+    }
+    for (const Campaign::TextColumn& column : campaign_.text_columns()) {
+      if (column.axis) all[nanobind::cast(column.name)] = nanobind::dict();
+    }
+    return all;
+  }
+
+  void fill(std::string_view name, const Column<const std::int64_t>& indices,
+            const Column<double>& values) const {
+    const Parameter* input = campaign_.schema().find(name);
+    if (input == nullptr || indices.size() != values.size())
+      throw std::invalid_argument("the arrays do not fit the input");
+    for (std::size_t i = 0; i < indices.size(); ++i) values(i) = campaign_.point(indices(i))[*input];
+  }
+
+  /// The text at each step of its axis, and the stride of that axis. Nothing for a number.
+  [[nodiscard]] std::optional<std::pair<std::vector<std::string>, std::uint64_t>> texts(
+      std::string_view name) const {
+    for (const Campaign::TextColumn& column : campaign_.text_columns()) {
+      if (column.name != name || !column.axis) continue;
+      const std::uint64_t stride = campaign_.stride(*column.axis);
+      std::vector<std::string> steps(campaign_.axes[*column.axis].size);
+      for (std::uint64_t step = 0; step < steps.size(); ++step)
+        steps[step] = campaign_.text_at(column, step * stride);
+      return std::pair(steps, stride);
+    }
+    return std::nullopt;
+  }
+
+ private:
+  Campaign campaign_;
+};
+
+}  // namespace
+
+void bind_stored_campaign(nanobind::module_& module) {
+  nanobind::class_<StoredCampaign>(module, "StoredCampaign")
+      .def(nanobind::init<const nanobind::bytes&>())
+      .def_prop_ro("described", &StoredCampaign::described)
+      .def("fill", &StoredCampaign::fill)
+      .def("texts", &StoredCampaign::texts);
+}
+
+}  // namespace screenmap
