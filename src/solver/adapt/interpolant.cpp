@@ -44,6 +44,12 @@ bool Interpolant::is_trusted(int e) const {
   return indicators_[e].roughness < std::max(kTrustedRoughness, kTrustedTolerances * accuracy_.tolerance);
 }
 
+ThinLayer Interpolant::settled(const ThinLayer& layer) const {
+  if (layer.kind != ThinLayer::Flux::unknown) return layer;
+  if (!last_settled_ || last_settled_->t != layer.t) last_settled_ = settle_foot(equations_, layer);
+  return *last_settled_;
+}
+
 double Interpolant::dx_at(int e, double x) const {
   return e == 0 ? nodes_.get(&NodeBlock::dx, 0, 0) : 0.5 * (field_.breaks[e + 1] - field_.breaks[e]) * x;
 }
@@ -126,8 +132,11 @@ double Interpolant::polynomial_laplacian(int e, double xi, const Sample& at) con
 
 Interpolant::Value Interpolant::at(double t, double x, double shape) const {
   for (const ThinLayer& layer : layers_) {
-    if (layer.on_row && layer.gives_field_at(x))
-      return {layer.kind == ThinLayer::Flux::exact ? *layer.on_row : Sample{x, kNaN, kNaN}, kNaN};
+    if (!layer.on_row || !layer.gives_field_at(x)) continue;
+    const ThinLayer found = settled(layer);
+    return {
+        found.kind == ThinLayer::Flux::exact ? found.on_row.value_or(*layer.on_row) : Sample{x, kNaN, kNaN},
+        kNaN};
   }
   if (t > far_field_.t) {
     const double q = far_field_.value(t, x);

@@ -89,6 +89,8 @@ class Interpolant {
   [[nodiscard]] Sample node(int e, int j) const {
     return rectified(nodes_.at(e, j), equations_.known_sign(e));
   }
+  /// The layer, with its flux made exact if that can be done.
+  [[nodiscard]] ThinLayer settled(const ThinLayer& layer) const;
   /// dx/dξ at radius `x` in element `e`.
   [[nodiscard]] double dx_at(int e, double x) const;
   [[nodiscard]] Sample sample(int e, double xi) const;
@@ -143,6 +145,7 @@ class Interpolant {
   const Problem& problem_;
   std::span<const ErrorIndicator> indicators_;
   std::span<const ThinLayer> layers_;
+  mutable std::optional<ThinLayer> last_settled_;
   Accuracy accuracy_;
   int elements_;
   int peak_element_;  ///< the element of the greatest flux

@@ -87,10 +87,14 @@ double Interpolant::peak_flux() const {
   for (const ThinLayer& layer : layers_) {
     if (layer.kind == ThinLayer::Flux::exact) highest = std::max(highest, layer.flux);
   }
-  if (std::ranges::any_of(layers_, [&](const ThinLayer& layer) {
-        return layer.kind == ThinLayer::Flux::unknown && ThinLayer::kRoughness * layer.flux > highest;
-      }))
-    return kNaN;
+  double unknown = 0;
+  for (const ThinLayer& layer : layers_) {
+    if (layer.kind != ThinLayer::Flux::unknown || ThinLayer::kRoughness * layer.flux <= highest) continue;
+    const ThinLayer found = settled(layer);
+    double& greatest = found.kind == ThinLayer::Flux::exact ? highest : unknown;
+    greatest = std::max(greatest, found.flux);
+  }
+  if (ThinLayer::kRoughness * unknown > highest) return kNaN;
   return -least(
       -highest, [&](int e, int j) { return depth(node(e, j)); },
       [&](int e, double xi) { return depth(sample(e, xi)); }, {},

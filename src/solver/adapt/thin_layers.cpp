@@ -1,5 +1,6 @@
 #include "solver/adapt/thin_layers.hpp"
 
+#include "solver/adapt/wall_foot.hpp"
 #include "solver/asymptotics/far_field.hpp"
 #include "solver/model/inverse.hpp"
 #include "solver/model/plane_layer.hpp"
@@ -25,6 +26,8 @@ constexpr double kWidestLayer = 0.1;
 constexpr double kWidthsOfLayer = 30;
 /// Under this gap, the rounding of q is more than 1e-8 of the distance from the limit.
 constexpr double kLeastResolvedGap = 1e-8;
+/// Over this gap at its surface, a body has no layer that a mesh could miss.
+constexpr double kUnscreenedGap = 1e-2;
 /// The rounding of a symmetron's V′, over the size of its terms.
 constexpr double kRoundingOfCubic = 1e-16;
 /// A host is solved only to the tolerance, so so many tolerances of asymmetry are noise.
@@ -111,6 +114,13 @@ class LayerSearch {
         is_plane, Sample{x, layer.q, layer.p});
   }
 
+  [[nodiscard]] double gap_at_last_row() const {
+    const Nodes& nodes = equations_.nodes();
+    int e = 0;
+    while (e + 1 < nodes.elements() && !source_.is_past_core(nodes.at(e, kDegree).x)) ++e;
+    return model_.gap(nodes.at(e, kDegree).q);
+  }
+
   /// Where a table falls to nothing, the field follows it as far as the depth that is its own Compton length.
   void add_foot() {
     if (x_.size() < 2 || !model_.is_nonlinear() || s_[s_.size() - 2] == 0) return;
@@ -142,6 +152,10 @@ class LayerSearch {
     if (layers_.size() > before && layers_.back().kind == Flux::resolvable &&
         std::abs(model_.gap(layer.q)) < kLeastResolvedGap)
       layers_.back().kind = Flux::unknown;
+    // That estimate took the body to be screened. If it is not, there is no layer.
+    if (layers_.size() > before && layers_.back().kind == Flux::unknown && model_.wall() &&
+        model_.mass() * x < 1 && gap_at_last_row() > kUnscreenedGap)
+      layers_.pop_back();
   }
 
   const Discretisation& equations_;
@@ -160,6 +174,21 @@ class LayerSearch {
 
 double thinness_of_plane(const Accuracy& accuracy) {
   return std::min(1 / (kShareForPlane * accuracy.tolerance), 0.1 / kThinnestResolved);
+}
+
+ThinLayer settle_foot(const Discretisation& equations, const ThinLayer& layer) {
+  const auto& [model, source] = equations.problem();
+  const std::span<const double> x = source->rows();
+  const std::span<const double> s = source->row_densities();
+  if (layer.kind != Flux::unknown || !model.wall() || x.size() < 2 || s.back() != 0 ||
+      layer.t != std::log(x.back()))
+    return layer;
+  const double spacing = x.back() - x[x.size() - 2];
+  const std::optional<FootLayer> foot = layer_at_foot(
+      *model.wall(), equations.amplitude() * s[s.size() - 2] / spacing, outer_energy(equations));
+  if (!foot || foot->depth > std::min(spacing, x.back() / kThinnessOfLost)) return layer;
+  return {layer.t, layer.width, x.back() * x.back() * foot->steepest, Flux::exact,
+          Sample{x.back(), foot->q, foot->p}};
 }
 
 void find_thin_layers(const Discretisation& equations, const Accuracy& accuracy,

@@ -39,4 +39,8 @@ struct ThinLayer {
 void find_thin_layers(const Discretisation& equations, const Accuracy& accuracy,
                       std::vector<ThinLayer>& layers);
 
+/// The same layer, with an exact flux in place of an unknown one if it is that of a wall where a table falls
+/// to zero. That takes some milliseconds, so it is left until an output needs it.
+[[nodiscard]] ThinLayer settle_foot(const Discretisation& equations, const ThinLayer& layer);
+
 }  // namespace screenmap
