@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "physics/body/source_definition.hpp"
+#include "solver/adapt/centre.hpp"
 #include "solver/model/second_order.hpp"
 
 namespace screenmap {
@@ -55,6 +57,8 @@ OutputRadius OutputRadius::at(const Source& source, double x, double tolerance) 
 
 ContinuationResult find_for(BranchSolver& solver, const Model& model, const KnownShape& shape,
                             double amplitude, const Accuracy& accuracy, double probe) {
+  if (steep_cusp_folds({model, &shape.source}))
+    return {Status::no_solution, BranchEnd::fold, 0, 0, Mechanism::kmouflage};
   if (shape.smoothed && !model.has_trivial_solution() &&
       !(accuracy.is_selective && sees_rows({model, &shape.source}, amplitude))) {
     ContinuationResult result = solver.find({model, &*shape.smoothed}, amplitude, accuracy);
@@ -107,8 +111,9 @@ std::optional<double> KnownShapes::find_linear_peak(KnownShape& shape, double m2
   };
   const double mass = std::sqrt(m2);
   const double range = accuracy.folds_per_element() / mass;
-  // The tail of hsw reaches beyond any Compton length.
-  if (shape.source.shape().choice.kind != SourceKind::hsw && shape.source.core_radius() < range) {
+  // The tail of an endless source reaches beyond any Compton length.
+  if (!has_form(shape.source.shape().choice.kind, SourceForm::endless) &&
+      shape.source.core_radius() < range) {
     if (!shape.light_field && solves(0))
       shape.light_field.emplace(linear_solver_.solver().equations().nodes());
     if (shape.light_field && shape.light_field->reach() < range) return shape.light_field->peak_flux(mass);

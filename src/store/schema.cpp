@@ -3,6 +3,7 @@
 #include <fmt/chrono.h>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include "physics/body/source_definition.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -199,7 +200,7 @@ void write_points(const Handle& file, const Campaign& campaign, const Layout& la
     if (column.axis && !campaign.outputs.repeats_inputs) continue;
     if (column.axis) {
       describe(add(column.name, h5::fixed_text_type(text_bytes(campaign, column)).id()), "",
-               column.label != nullptr ? "label from a table" : kSourceMeaning);
+               column.label != nullptr ? "label from a table" : source_meaning());
     } else {
       h5::set_attribute(group, column.name.c_str(), campaign.text_at(column, 0));
     }

@@ -41,6 +41,7 @@ struct DensityTable {
   [[nodiscard]] bool has_radii() const { return last_radius.value > 0; }
 };
 
+/// The sources after `burkert` have no enumerator: see SourceChoice::built_in.
 enum class SourceKind : std::int8_t { top_hat, nfw, hsw, table, burkert };
 
 /// The value of the input `source`.

@@ -7,6 +7,7 @@
 namespace screenmap {
 
 class SmoothedTable;
+struct SourceDefinition;
 
 /// The inputs that fix a density shape. Those that its kind ignores are zero, so equal shapes compare equal.
 struct Shape {
@@ -16,6 +17,7 @@ struct Shape {
   double hsw_scale = 0;
   double stretch = 0;    ///< r/R over the x of a table
   double smoothing = 0;  ///< the tolerance to which a table is smoothed, if it is
+  double halo_slope = 0;
 
   [[nodiscard]] static Shape of(const Point& point);
   bool operator==(const Shape&) const = default;
@@ -62,6 +64,9 @@ class Source {
   template <class Number>
   [[nodiscard, gnu::always_inline]] Number without_edge(const Number& x) const {
     if (is_top_hat()) return Number{} + 1.0;
+    if (shape_.choice.kind != SourceKind::nfw && shape_.choice.kind != SourceKind::burkert)
+      return declared_halo(x);
+    // These two are the commonest haloes, and are written out so that a vector of radii is one computation.
     const Number y = shape_.concentration * x;
     const Number ratio = shape_.concentration / (1 + y);
     if (has_cusp()) return halo_norm_ * ratio * ratio / x;
@@ -93,8 +98,16 @@ class Source {
 
   [[nodiscard]] bool is_top_hat() const { return shape_.choice.kind == SourceKind::top_hat; }
 
-  /// s ∝ 1/x at the centre.
-  [[nodiscard]] bool has_cusp() const { return shape_.choice.kind == SourceKind::nfw; }
+  /// The least power of x in the series of s about the centre, the constant aside.
+  [[nodiscard]] double central_power() const { return central_power_; }
+  /// s has no bound at the centre, where it goes as x^−γ.
+  [[nodiscard]] bool has_cusp() const { return central_power_ < 0; }
+  /// That γ, which is 1 for NFW.
+  [[nodiscard]] double cusp_slope() const { return has_cusp() ? -central_power_ : 0; }
+  /// s is finite at the centre but its slope is not, so it may level off only many decades further in.
+  [[nodiscard]] bool has_spike() const { return central_power_ > 0 && central_power_ < 1; }
+  /// It has one or the other.
+  [[nodiscard]] bool is_peaked() const { return central_power_ < 1; }
 
   /// s ≥ 0 and s never rises. The field is then positive and never rises either.
   [[nodiscard]] bool is_monotone() const { return monotone_; }
@@ -114,6 +127,13 @@ class Source {
   void knots(double tolerance, std::vector<double>& log_radii) const;
 
  private:
+  [[nodiscard]] double declared_halo(double x) const;
+  template <class Vector>
+  [[nodiscard, gnu::always_inline]] Vector declared_halo(const Vector& x) const {
+    Vector s{};
+    for (std::size_t i = 0; i < sizeof(Vector) / sizeof(double); ++i) s[i] = declared_halo(double{x[i]});
+    return s;
+  }
   [[nodiscard]] double inner_mass(double x) const;
   [[nodiscard]] double outer_mass(double x) const;
   [[nodiscard]] double panel_mass(double from, double to) const;
@@ -121,10 +141,11 @@ class Source {
   void lay_panels();
 
   Shape shape_;
+  const SourceDefinition* definition_;  ///< null for a table
+  double input_;                        ///< what its functions take
+  double central_power_ = 1;
   double core_radius_ = 0;
   double halo_norm_ = 0;
-  double hsw_alpha_ = 0;
-  double hsw_beta_ = 0;
   bool monotone_ = true;
   /// s is smooth and of one sign between these radii, and has closed-form integrals outside them.
   std::vector<double> panels_;

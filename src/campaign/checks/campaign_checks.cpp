@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
+#include "campaign/checks/source_checks.hpp"
 
 #include <algorithm>
 #include <numbers>
@@ -12,36 +13,6 @@ namespace screenmap {
 namespace {
 
 const Place& place_of(const Places& places, std::string_view name) { return places.find(name)->second; }
-
-/// Every value of an axis meets every value of another, so the pair to check is within one row or else
-/// anywhere.
-void check_void_profiles(const Campaign& campaign, const Places& places) {
-  const Parameter& scale = parameter("hsw_scale");
-  if (!places.contains(scale.name)) return;
-  Values sample;
-  sample.body.delta_c = 0;
-  sample.body.source.kind = SourceKind::hsw;
-  const auto check = [&](double value) {
-    sample.body.hsw_scale = value;
-    if (const auto why = objection(sample)) refuse(place_of(places, scale.name), *why);
-  };
-
-  const std::optional<std::size_t> source_axis = campaign.text_columns().front().axis;
-  bool has_void = !source_axis && campaign.fixed.body.source.kind == SourceKind::hsw;
-  for (std::uint64_t row = 0; source_axis && row < campaign.axes[*source_axis].size; ++row) {
-    const Axis& axis = campaign.axes[*source_axis];
-    if (axis.sources[row].kind != SourceKind::hsw) continue;
-    if (const auto column = axis.column_of(scale)) {
-      check(axis.value(*column, row));
-    } else {
-      has_void = true;
-    }
-  }
-  if (const auto ends = has_void ? extremes(campaign, scale) : std::nullopt) {
-    check(ends->first);
-    check(ends->second);
-  }
-}
 
 void check_required_inputs(const Campaign& campaign, const Places& places, const std::string& file) {
   for (const Parameter& input : campaign.schema()) {
@@ -124,7 +95,7 @@ void check_combinations(const Campaign& campaign, const Places& places, const st
         check_value(*link.target, value, place_of(places, link.target->name));
     }
   }
-  check_void_profiles(campaign, places);
+  check_shapes(campaign, places);
 
   const Range known = campaign.theory->redshifts();
   const auto [low, high] = extremes(campaign, parameter("z")).value_or(std::pair(0.0, 0.0));

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <set>
 
-#include "physics/body/halo.hpp"
+#include "campaign/checks/source_checks.hpp"
 #include "physics/body/sizes.hpp"
 #include "physics/constraints/constraint.hpp"
 
@@ -109,13 +109,7 @@ void warn_of_objects(const Campaign& campaign, const Places& places, Notes& note
     notes.warn(places.find("z")->second,
                "without a theory, z only turns R_comoving into R: give E and Omega_m of that epoch too.");
   }
-  if (const auto extent = places.find("extent"); extent != places.end()) {
-    const std::optional<std::size_t> axis = campaign.text_columns().front().axis;
-    const std::span sources =
-        axis ? std::span(campaign.axes[*axis].sources) : std::span(&campaign.fixed.body.source, 1);
-    if (std::ranges::none_of(sources, is_halo, &SourceChoice::kind))
-      notes.warn(extent->second, "extent has no effect, since no source is nfw or burkert.");
-  }
+  warn_of_unread_shapes(campaign, places, notes);
   if (campaign.has_tests()) warn_of_tests(campaign, places, notes);
 }
 

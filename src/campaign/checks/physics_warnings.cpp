@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "campaign/checks/campaign_checks.hpp"
-#include "physics/body/body.hpp"
+#include "physics/body/halo.hpp"
 #include "physics/classify.hpp"
 #include "screenmap/physics/source.hpp"
 
@@ -12,7 +12,14 @@ namespace screenmap {
 namespace {
 
 bool is_never_negative(const SourceChoice& source) {
-  return source.kind != SourceKind::hsw && (!source.table || std::ranges::min(source.table->s) >= 0);
+  return source.table ? std::ranges::min(source.table->s) >= 0
+                      : definition_of(source.kind)->tail.zero == nullptr;
+}
+
+/// The γ of a density that goes as x^−γ at the centre, or zero.
+double cusp_slope(const Body& body) {
+  const SourceDefinition* definition = definition_of(body.source.kind);
+  return definition != nullptr ? std::max(0.0, -definition->central_power(shape_input(body))) : 0;
 }
 
 /// The M² at which the branch of a top-hat under an unfavourable c ends near the point's own amplitude. That
@@ -56,10 +63,10 @@ std::vector<std::string> physics_warnings(const Campaign& campaign) {
     if (const Potential& potential = scaled->groups.potential;
         potential.m2 == 0 && potential.c < 0 && is_never_negative(point.body.source))
       masses2.push_back(mass2_for_a_limit(point, *scaled));
-    if (point.body.source.kind == SourceKind::nfw && scaled->groups.f < 0) {
+    if (cusp_slope(point.body) > 0 && scaled->groups.f < 0) {
       warnings.try_emplace("cusp",
-                           "at some points the Vainshtein term has the wrong sign for an nfw cusp, which "
-                           "folds at any amplitude, so delta_crit will be 0.");
+                           "at some points the Vainshtein term has the wrong sign for an nfw cusp or any "
+                           "other, which folds at any amplitude, so delta_crit will be 0.");
     }
   }
   if (!masses2.empty()) {

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <set>
 
+#include "campaign/checks/campaign_checks.hpp"
 #include "physics/body/halo.hpp"
 #include "physics/body/sizes.hpp"
 #include "screenmap/physics/source.hpp"
@@ -20,6 +21,11 @@ constexpr double kContrastRounding = 1e-9;
 
 bool sets_amplitude(const SourceChoice& source) { return source.table && source.table->sets_amplitude(); }
 
+std::span<const SourceChoice> sources_of(const Campaign& campaign) {
+  const std::optional<std::size_t> axis = campaign.text_columns().front().axis;
+  return axis ? std::span(campaign.axes[*axis].sources) : std::span(&campaign.fixed.body.source, 1);
+}
+
 void check_amplitudes(const Campaign& campaign, const Places& places, const std::string& file) {
   // Of the inputs that set it there is by now at most one, or else all are in one table.
   const auto setter = std::ranges::find_if(common_parameters(), [&](const Parameter& input) {
@@ -29,8 +35,7 @@ void check_amplitudes(const Campaign& campaign, const Places& places, const std:
   const std::optional<std::size_t> axis = campaign.text_columns().front().axis;
   // A table that has both is checked row by row as it is read.
   if (axis && axis == campaign.axis_of(contrast)) return;
-  const std::span sources =
-      axis ? std::span(campaign.axes[*axis].sources) : std::span(&campaign.fixed.body.source, 1);
+  const std::span<const SourceChoice> sources = sources_of(campaign);
   const auto measured = std::ranges::find_if(sources, sets_amplitude);
   const bool are_all_measured = std::ranges::all_of(sources, sets_amplitude);
   const std::string_view mixing =
@@ -68,19 +73,19 @@ ShapeSummary summarise_table(const SourceChoice& source) {
           3 * Source(Shape{source}).total_mass() / std::pow(table.x.back(), 3)};
 }
 
-ShapeSummary summarise_built_in(const Values& point) {
-  if (point.body.source.kind == SourceKind::nfw) return {0, kInfinity};
-  if (point.body.source.kind == SourceKind::burkert)
-    return {0, std::pow(point.body.concentration, 3) /
-                   (3 * halo_mass(point.body.source.kind, point.body.concentration))};
-  ShapeSummary summary;
-  if (point.body.source.kind != SourceKind::hsw || point.body.delta_c <= point.body.delta_inf) return summary;
-  // The ridge of the void profile lies between its zero and twice that radius.
+ShapeSummary summarise_built_in(const Body& body) {
+  const SourceDefinition& definition = *definition_of(body.source.kind);
+  const double input = shape_input(body);
+  ShapeSummary summary{.greatest = definition.density(0, input)};
+  if (definition.form == SourceForm::halo)
+    summary.greatest *= std::pow(body.concentration, 3) / (3 * halo_mass(body, body.concentration));
+  if (definition.tail.zero == nullptr || body.delta_c <= body.delta_inf) return summary;
+  // The ridge of a void lies between its zero and twice that radius.
   constexpr int kSteps = 50;
-  const Source source(shape_of(point.body));
-  for (int step = 0; step <= kSteps; ++step)
-    summary.least = std::min(summary.least,
-                             source.density(point.body.hsw_scale * (1 + static_cast<double>(step) / kSteps)));
+  for (int step = 0; step <= kSteps; ++step) {
+    const double x = definition.tail.zero(input) * (1 + static_cast<double>(step) / kSteps);
+    summary.least = std::min(summary.least, definition.density(x, input));
+  }
   return summary;
 }
 
@@ -141,6 +146,46 @@ std::string amplitude_set_twice(const Parameter& given, const DensityTable& tabl
       quantity, table.name);
 }
 
+/// Every value of an axis meets every value of another, so the pair to check is within one row or else
+/// anywhere.
+void check_shapes(const Campaign& campaign, const Places& places) {
+  const std::optional<std::size_t> source_axis = campaign.text_columns().front().axis;
+  const std::span<const SourceChoice> sources = sources_of(campaign);
+  for (const SourceKind kind : built_in_sources()) {
+    const auto place = places.find(definition_of(kind)->input.name);
+    if (place == places.end() || std::ranges::count(sources, kind, &SourceChoice::kind) == 0) continue;
+    const Parameter& input = parameter(place->first);
+    Values sample;
+    sample.body.source.kind = kind;
+    const auto check = [&](double value) {
+      sample[input] = value;
+      if (const auto why = objection_to_body(sample)) refuse(place->second, *why);
+    };
+    if (const auto column = source_axis ? campaign.axes[*source_axis].column_of(input) : std::nullopt) {
+      for (std::size_t row = 0; row < sources.size(); ++row) {
+        if (sources[row].kind == kind) check(campaign.axes[*source_axis].value(*column, row));
+      }
+    } else if (const auto ends = extremes(campaign, input)) {
+      check(ends->first);
+      check(ends->second);
+    }
+  }
+}
+
+void warn_of_unread_shapes(const Campaign& campaign, const Places& places, Notes& notes) {
+  using IsReader = bool (*)(SourceKind);
+  const IsReader reads_slope = [](SourceKind kind) {
+    return is_halo(kind) && definition_of(kind)->input.name == "halo_slope";
+  };
+  for (const auto& [name, is_reader] :
+       {std::pair<std::string_view, IsReader>{"extent", is_halo}, {"halo_slope", reads_slope}}) {
+    const auto place = places.find(name);
+    if (place != places.end() && std::ranges::none_of(sources_of(campaign), is_reader, &SourceChoice::kind))
+      notes.warn(place->second,
+                 fmt::format("{} has no effect, since no source is {}.", name, source_names(is_reader)));
+  }
+}
+
 void settle_sources(Campaign& campaign, const Places& places, const std::string& file) {
   check_amplitudes(campaign, places, file);
   const auto tables = campaign.density_tables();
@@ -173,7 +218,7 @@ void warn_of_densities(const Campaign& campaign, Notes& notes) {
     const DensityTable* table = point.body.source.table.get();
     if (table != nullptr && !summaries.contains(table)) summaries[table] = summarise_table(point.body.source);
     const auto surprise =
-        density_surprise(point, table != nullptr ? summaries[table] : summarise_built_in(point));
+        density_surprise(point, table != nullptr ? summaries[table] : summarise_built_in(point.body));
     if (surprise && told.insert(surprise->first).second) notes.warn({}, surprise->second);
   }
 }

@@ -17,4 +17,10 @@ void settle_sources(Campaign& campaign, const Places& places, const std::string&
 /// Warns where a sample of the points has a density that is negative, or is not what its author may think.
 void warn_of_densities(const Campaign& campaign, Notes& notes);
 
+/// Refuses a value of `halo_slope` or `hsw_scale` that some source which reads it does not allow.
+void check_shapes(const Campaign& campaign, const Places& places);
+
+/// Warns of an input of haloes that no source of the campaign reads.
+void warn_of_unread_shapes(const Campaign& campaign, const Places& places, Notes& notes);
+
 }  // namespace screenmap

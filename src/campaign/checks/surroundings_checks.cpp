@@ -15,10 +15,10 @@ constexpr double kMassOnset = 0.5;
 constexpr double kCouplingOnset = 0.15;
 
 /// The linear field at the centre of a halo that has no end, λ ∫ s x dx out to the range 1/m of the force.
-/// The integral is that of NFW, which bounds Burkert's.
+/// The integral is that of NFW, which is about that of any halo.
 double central_field(const Values& halo, const Scaled& scaled) {
   const double C = halo.body.concentration;
-  return scaled.amplitude * C / (3 * halo_mass(halo.body.source.kind, C)) * C /
+  return scaled.amplitude * C / (3 * halo_mass(halo.body, C)) * C /
          (C + std::sqrt(scaled.groups.potential.m2));
 }
 

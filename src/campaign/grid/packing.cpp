@@ -7,6 +7,7 @@
 #include <unordered_map>
 
 #include "campaign/grid/histories.hpp"
+#include "physics/body/source_definition.hpp"
 #include "screenmap/physics/errors.hpp"
 
 namespace screenmap {
@@ -16,11 +17,8 @@ using nlohmann::json;
 
 static_assert(std::endian::native == std::endian::little, "arrays are stored as little-endian doubles");
 
-/// A source is stored as a number, whose meaning may never change. The density tables of a campaign count up
-/// from `kFirstTable` without end, so a new built-in source takes a negative number.
-constexpr std::array<std::pair<SourceKind, double>, 4> kStoredSources{
-    {{SourceKind::top_hat, 0}, {SourceKind::nfw, 1}, {SourceKind::hsw, 2}, {SourceKind::burkert, -1}}};
-constexpr std::size_t kFirstTable = 3;
+/// A source is stored as a number: see `stored_number`. The density tables of a campaign count up from here.
+constexpr auto kFirstTable = static_cast<std::size_t>(SourceKind::table);
 
 void require(bool holds) {
   if (!holds) throw InputError("the stored campaign is damaged");
@@ -77,10 +75,7 @@ using TableNumbers = std::unordered_map<const DensityTable*, std::size_t>;
 
 double number_of(const SourceChoice& source, const TableNumbers& numbers) {
   if (source.table) return static_cast<double>(numbers.at(source.table.get()));
-  for (const auto& [kind, number] : kStoredSources) {
-    if (kind == source.kind) return number;
-  }
-  throw std::logic_error("a built-in source has no number under which to store it");
+  return stored_number(source.kind);
 }
 
 json pack_axis(const Axis& axis, const TableNumbers& numbers) {
@@ -108,8 +103,8 @@ json pack_axis(const Axis& axis, const TableNumbers& numbers) {
 }
 
 SourceChoice source_of(double number, const std::vector<SourceChoice>& tables) {
-  for (const auto& [kind, stored] : kStoredSources) {
-    if (stored == number) return {kind};
+  for (const SourceKind kind : built_in_sources()) {
+    if (stored_number(kind) == number) return {kind};
   }
   require(number >= kFirstTable && number < static_cast<double>(kFirstTable + tables.size()));
   return tables[static_cast<std::size_t>(number) - kFirstTable];

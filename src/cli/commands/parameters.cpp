@@ -6,6 +6,7 @@
 #include "cli/commands/commands.hpp"
 #include "cli/output/console.hpp"
 #include "cli/output/layout.hpp"
+#include "physics/body/source_definition.hpp"
 #include "physics/output_set.hpp"
 #include "physics/theory/definition.hpp"
 
@@ -45,7 +46,16 @@ int parameters() {
   text += "Inputs\n";
   row("name", "unit", "default", "meaning");
   input_rows(false);
-  row(kSourceInput, "", Values().body.source.name(), kSourceMeaning);
+  row(kSourceInput, "", Values().body.source.name(),
+      "a source below, the path of a table, or {file: PATH, ...}");
+  text += "\nSources, in x = r/R and y = concentration x\n";
+  for (const SourceKind kind : built_in_sources()) {
+    const SourceDefinition& source = *definition_of(kind);
+    text += fmt::format("  {:<20}{}\n", source.name, source.formula);
+    if (const auto& [name, fallback, range] = source.input; !std::isnan(fallback))
+      text += fmt::format("{:22}({}, by default {})\n", "",
+                          describe_range(Parameter{.name = name, .range = range}), fallback);
+  }
   text += "\nInputs of a theory\n";
   input_rows(true);
   text += "\nNamed theories, their inputs besides z and Omega_m0, and their fields\n";

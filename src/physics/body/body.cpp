@@ -1,35 +1,24 @@
 #include "physics/body/body.hpp"
 
-#include <algorithm>
-
-#include "physics/body/halo.hpp"
 #include "physics/body/sizes.hpp"
+#include "physics/body/source_definition.hpp"
 
 namespace screenmap {
-namespace {
-
-/// By their kinds. A table has a name of its own.
-constexpr std::array<std::string_view, 5> kBuiltInSources{"top_hat", "nfw", "hsw", "", "burkert"};
-
-}  // namespace
-
 double Measure::at(double h) const { return value * std::pow(h, h_power); }
 
-std::string_view SourceChoice::name() const {
-  return table ? std::string_view(table->name) : kBuiltInSources.at(static_cast<std::size_t>(kind));
-}
-
-std::optional<SourceChoice> SourceChoice::built_in(std::string_view name) {
-  const auto* found = std::ranges::find(kBuiltInSources, name);
-  if (found == kBuiltInSources.end() || name.empty()) return std::nullopt;
-  return SourceChoice{static_cast<SourceKind>(found - kBuiltInSources.begin()), nullptr};
+double shape_input(const Body& body) {
+  const SourceDefinition* definition = definition_of(body.source.kind);
+  if (definition == nullptr || definition->input.name.empty()) return 0;
+  if (definition->form == SourceForm::endless) return body.hsw_scale;
+  return std::isnan(body.halo_slope) ? definition->input.fallback : body.halo_slope;
 }
 
 Shape shape_of(const Body& body) {
   const SourceKind kind = body.source.kind;
-  const bool has_edge = kind == SourceKind::top_hat || is_halo(kind);
-  return {body.source, has_edge ? body.epsilon : 0, is_halo(kind) ? body.concentration : 0,
-          kind == SourceKind::hsw ? body.hsw_scale : 0, body.source.table ? table_stretch(body) : 0};
+  Shape shape{body.source, has_edge(kind) ? body.epsilon : 0, is_halo(kind) ? body.concentration : 0};
+  shape.stretch = body.source.table ? table_stretch(body) : 0;
+  (is_halo(kind) ? shape.halo_slope : shape.hsw_scale) = shape_input(body);
+  return shape;
 }
 
 void apply_measured_profile(Values& point) {

@@ -19,9 +19,11 @@ struct Body {
   SourceChoice source;
   double delta_c{}, R{}, delta_inf{}, probe{};
   double epsilon{}, concentration{}, hsw_scale{}, extent = 1;
+  double halo_slope = kNaN;  ///< NaN stands for the default of the source
 
   /// The sizes, which set some of the above: see sizes.hpp.
-  double M200c = kNaN, M200m = kNaN, M_body = kNaN, R_comoving = kNaN, r_probe = kNaN;
+  double M200c = kNaN, M200m = kNaN, M200b = kNaN, M500c = kNaN, M2500c = kNaN, Mvir = kNaN;
+  double M_body = kNaN, R_comoving = kNaN, r_probe = kNaN;
 
   /// In Mpc/h, if the source is a table with radii of its own.
   double last_radius = kNaN;
@@ -35,6 +37,9 @@ struct Body {
 [[nodiscard]] inline double table_stretch(const Body& body) {
   return std::isnan(body.last_radius) ? 1 : body.last_radius / body.R;
 }
+
+/// The value of the input that sets the shape of a built-in source; zero if none does.
+[[nodiscard]] double shape_input(const Body& body);
 
 [[nodiscard]] Shape shape_of(const Body& body);
 

@@ -9,10 +9,14 @@ namespace screenmap {
 namespace {
 
 std::optional<std::string> objection_to_source(const Values& point) {
-  if (point.body.source.kind == SourceKind::hsw && !hsw_mass_converges(point.body.hsw_scale)) {
-    return fmt::format(
-        "the mass of an hsw void diverges at hsw_scale = {}: keep 0.693 <= hsw_scale <= 1.461.",
-        point.body.hsw_scale);
+  if (const SourceDefinition* source = definition_of(point.body.source.kind)) {
+    const double value = shape_input(point.body);
+    if (!source->input.range.contains(value)) {
+      return fmt::format("{} reaches {}, which is out of range for {}: keep {}.", source->input.name, value,
+                         source->name,
+                         describe_range(Parameter{.name = source->input.name, .range = source->input.range}));
+    }
+    if (auto why = source->objection != nullptr ? source->objection(value) : std::nullopt) return why;
   }
   if (const double stretch = table_stretch(point.body); !kStretchRange.contains(stretch)) {
     return fmt::format(
@@ -24,12 +28,10 @@ std::optional<std::string> objection_to_source(const Values& point) {
 }
 
 std::optional<std::string> objection_to_size(const Values& point) {
-  if (is_given_by_mass(point.body) && point.body.source.kind != SourceKind::top_hat &&
-      !is_halo(point.body.source.kind)) {
+  if (const Size* mass = given_mass(point.body); mass != nullptr && !has_edge(point.body.source.kind)) {
     return fmt::format(
-        "M200c, M200m and M_body set the mean density inside R, which the delta_c of {} is not: give "
-        "delta_c, or take top_hat, nfw or burkert.",
-        point.body.source.name());
+        "{} sets the mean density inside R, which the delta_c of {} is not: give delta_c, or take {}.",
+        mass->name, point.body.source.name(), source_names(has_edge));
   }
   if (!goes_beyond_radius(point.body)) return std::nullopt;
   if (const Range& allowed = parameter("concentration").range;

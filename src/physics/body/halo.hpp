@@ -1,17 +1,14 @@
 #pragma once
 
-/// The profiles of haloes, and how they go on beyond R.
+/// How a halo goes on beyond R.
 
 #include "physics/body/body.hpp"
+#include "physics/body/source_definition.hpp"
 
 namespace screenmap {
 
-[[nodiscard]] constexpr bool is_halo(SourceKind kind) {
-  return kind == SourceKind::nfw || kind == SourceKind::burkert;
-}
-
-/// ∫₀ʸ t² ρ dt, where ρ is 1/[t (1 + t)²] for NFW, and 1/[(1 + t)(1 + t²)] for Burkert.
-[[nodiscard]] double halo_mass(SourceKind kind, double y);
+/// ∫₀ʸ t² ρ dt, for the ρ that the source of a halo declares.
+[[nodiscard]] double halo_mass(const Body& halo, double y);
 
 [[nodiscard]] inline bool goes_beyond_radius(const Body& body) {
   return body.extent != 1 && is_halo(body.source.kind);

@@ -8,14 +8,35 @@
 namespace screenmap {
 namespace {
 
-/// A halo ends where its mean density is this many times the critical density, or that of matter.
-constexpr double kHaloOverdensity = 200;
 constexpr double kUnitBall = 4 * std::numbers::pi / 3;
 
+template <int Times>
+double over_critical(double Omega_m) {
+  return Times / Omega_m;
+}
+template <int Times>
+double over_mean(double /*Omega_m*/) {
+  return Times;
+}
+
+/// The fit of Bryan and Norman (astro-ph/9710107) to spherical collapse in flat ΛCDM. It defines the mass in
+/// every theory, as it does in catalogues.
+double virial(double Omega_m) {
+  const double x = Omega_m - 1;
+  return (18 * std::numbers::pi * std::numbers::pi + 82 * x - 39 * x * x) / Omega_m;
+}
+
 constexpr std::array kSizes{
-    Size{"M200c", {"R", "delta_c"}}, Size{"M200m", {"R", "delta_c"}},
-    Size{"R_comoving", {"R"}},       Size{"M_body", {"delta_c"}},
-    Size{"r_probe", {"probe"}},      Size{"host_M200c", {"host_R", "host_delta_c"}},
+    Size{"M200c", {"R", "delta_c"}, &Body::M200c, over_critical<200>},
+    Size{"M200m", {"R", "delta_c"}, &Body::M200m, over_mean<200>},
+    Size{"M200b", {"R", "delta_c"}, &Body::M200b, over_mean<200>},
+    Size{"M500c", {"R", "delta_c"}, &Body::M500c, over_critical<500>},
+    Size{"M2500c", {"R", "delta_c"}, &Body::M2500c, over_critical<2500>},
+    Size{"Mvir", {"R", "delta_c"}, &Body::Mvir, virial},
+    Size{"R_comoving", {"R"}},
+    Size{"M_body", {"delta_c"}, &Body::M_body},
+    Size{"r_probe", {"probe"}},
+    Size{"host_M200c", {"host_R", "host_delta_c"}},
 };
 
 /// Gives `halo` the radius and `delta_c` that go with a mass and a mean excess over the surroundings.
@@ -47,6 +68,13 @@ bool is_set_by_size(const Values& point, const Parameter& input) {
       kSizes, [&](const Size& size) { return size.sets(input) && !std::isnan(point[parameter(size.name)]); });
 }
 
+const Size* given_mass(const Body& body) {
+  for (const Size& size : kSizes) {
+    if (size.mass != nullptr && !std::isnan(body.*size.mass)) return &size;
+  }
+  return nullptr;
+}
+
 double mean_matter_density(const FieldEquation& equation) {
   return 3 * std::pow(hubble_rate(equation), 2) * equation.Omega_m * si::kSolarMassesPerMpc /
          (8 * std::numbers::pi);
@@ -54,15 +82,17 @@ double mean_matter_density(const FieldEquation& equation) {
 
 void apply_sizes(Values& point) {
   Body& body = point.body;
-  const double over_critical = kHaloOverdensity / point.equation.Omega_m;
   if (!std::isnan(body.R_comoving)) body.R = body.R_comoving / (1 + point.cosmology.z);
-  if (!std::isnan(body.M200c)) set_halo(point, body.M200c, over_critical, body);
-  if (!std::isnan(body.M200m)) set_halo(point, body.M200m, kHaloOverdensity, body);
+  for (const Size& size : kSizes) {
+    if (size.overdensity != nullptr && !std::isnan(body.*size.mass))
+      set_halo(point, body.*size.mass, size.overdensity(point.equation.Omega_m), body);
+  }
   if (!std::isnan(body.M_body))
     body.delta_c = body.delta_inf +
                    body.M_body / (kUnitBall * std::pow(body.R, 3) * mean_matter_density(point.equation));
   if (!std::isnan(body.r_probe)) body.probe = body.r_probe / body.R;
-  if (!std::isnan(point.host.M200c)) set_halo(point, point.host.M200c, over_critical, point.host);
+  if (!std::isnan(point.host.M200c))
+    set_halo(point, point.host.M200c, over_critical<200>(point.equation.Omega_m), point.host);
 }
 
 }  // namespace screenmap

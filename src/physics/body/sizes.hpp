@@ -13,6 +13,9 @@ namespace screenmap {
 struct Size {
   std::string_view name;
   std::array<std::string_view, 2> targets;
+  double Body::*mass = nullptr;  ///< where it is held, if it is a mass of the body
+  /// The mean density inside the R that it sets, over that of matter.
+  double (*overdensity)(double Omega_m) = nullptr;
 
   [[nodiscard]] bool sets(const Parameter& input) const {
     return input.name == targets[0] || input.name == targets[1];
@@ -23,8 +26,8 @@ struct Size {
 [[nodiscard]] bool is_size(const Parameter& input);
 
 /// The inputs along which μ may change, in the order in which they are tried.
-inline constexpr auto kVariedInputs =
-    std::to_array<std::string_view>({"delta_c", "M_body", "M200c", "M200m", "R", "R_comoving"});
+inline constexpr auto kVariedInputs = std::to_array<std::string_view>(
+    {"delta_c", "M_body", "M200c", "M200m", "M200b", "M500c", "M2500c", "Mvir", "R", "R_comoving"});
 
 /// Whether the input is `delta_c`, or a size that sets it.
 [[nodiscard]] bool sets_contrast(const Parameter& input);
@@ -35,9 +38,9 @@ inline constexpr auto kVariedInputs =
 /// Whether the point has a size that sets the input.
 [[nodiscard]] bool is_set_by_size(const Values& point, const Parameter& input);
 
-[[nodiscard]] inline bool is_given_by_mass(const Body& body) {
-  return !(std::isnan(body.M200c) && std::isnan(body.M200m) && std::isnan(body.M_body));
-}
+/// The size that gives the body its mass; null if none does.
+[[nodiscard]] const Size* given_mass(const Body& body);
+[[nodiscard]] inline bool is_given_by_mass(const Body& body) { return given_mass(body) != nullptr; }
 
 /// 3H²Ω_m/(8πG) in M☉/h per (Mpc/h)³, with the G of the epoch, as in the output `mass`.
 [[nodiscard]] double mean_matter_density(const FieldEquation& equation);

@@ -6,8 +6,8 @@
 #include <cmath>
 #include <functional>
 
-#include "physics/body/halo.hpp"
 #include "physics/body/smoothed_table.hpp"
+#include "physics/body/source_definition.hpp"
 
 namespace screenmap {
 namespace {
@@ -16,16 +16,22 @@ namespace {
 constexpr double kEdgeReach = 20;
 /// The steep part of the edge ends this many widths from x = 1.
 constexpr double kEdgeCore = 1.2;
-/// The ridge of the void profile ends at this x.
-constexpr double kHswCore = 3;
+/// An endless source only decays from this x on, which is past the ridge of a void.
+constexpr double kEndlessCore = 3;
 
 /// Over this concentration a core lies inside all the breaks of the edge.
 constexpr double kLeastCoreConcentration = 3;
 
-/// Inside this x, two terms of a series in x give the mass of the void profile to rounding.
-constexpr double kHswInner = 1e-4;
-/// Outside this x, two terms of a series in 1/x do.
-constexpr double kHswOuter = 1e4;
+/// Inside this x an endless source declares its mass, which two terms of a series give to rounding.
+constexpr double kEndlessInner = 1e-4;
+/// Outside this x it declares the mass of its tail, from a series in 1/x.
+constexpr double kEndlessOuter = 1e4;
+/// Panels shrink toward the centre of a halo as far as this share of its scale radius, which clears its
+/// poles.
+constexpr double kInnermostPanel = 0.1;
+/// A fractional power at the centre is smooth on no panel that reaches it. So that panel is made too small
+/// for any probe to see.
+constexpr double kInnermostSingularPanel = 1e-20;
 
 /// Neighbouring elements share a node, which can hold only one side of a jump. So a jump gets an element of
 /// its own, this far to either side in ln x: well over the rounding of x, and too thin to hold a mass that
@@ -43,9 +49,6 @@ constexpr double kInnermostCrossing = 1e-40;
 /// 1e-10.
 constexpr double kSlopeStep = 1e-5;
 
-double hsw_alpha(double scale) { return 4 - 2 * scale; }
-double hsw_beta(double scale) { return scale < 0.91 ? 17.5 * scale - 6.5 : 18.4 - 9.8 * scale; }
-
 void append_geometric(std::vector<double>& radii, double from, double to, double ratio) {
   const int count = static_cast<int>(std::ceil(std::log(to / from) / std::log(ratio)));
   for (int i = 0; i < count; ++i) radii.push_back(from * std::pow(ratio, i));
@@ -53,16 +56,16 @@ void append_geometric(std::vector<double>& radii, double from, double to, double
 
 }  // namespace
 
-bool hsw_mass_converges(double scale) { return hsw_beta(scale) - hsw_alpha(scale) > 3; }
-
-Source::Source(Shape shape) : shape_(std::move(shape)) {
-  core_radius_ = has_edge() ? 1 + kEdgeCore * shape_.epsilon : kHswCore;
-  if (is_halo(shape_.choice.kind)) halo_norm_ = 1 / (3 * halo_mass(shape_.choice.kind, shape_.concentration));
-  if (shape_.choice.kind == SourceKind::hsw) {
-    hsw_alpha_ = hsw_alpha(shape_.hsw_scale);
-    hsw_beta_ = hsw_beta(shape_.hsw_scale);
-    monotone_ = false;
+Source::Source(Shape shape)
+    : shape_(std::move(shape)),
+      definition_(definition_of(shape_.choice.kind)),
+      input_(is_halo(shape_.choice.kind) ? shape_.halo_slope : shape_.hsw_scale) {
+  core_radius_ = has_edge() ? 1 + kEdgeCore * shape_.epsilon : kEndlessCore;
+  if (definition_ != nullptr) {
+    central_power_ = definition_->central_power(input_);
+    monotone_ = definition_->tail.zero == nullptr;
   }
+  if (is_halo(shape_.choice.kind)) halo_norm_ = 1 / (3 * definition_->mass(shape_.concentration, input_));
   if (const auto& table = shape_.choice.table) {
     take_rows(*table);
     core_radius_ = support();
@@ -99,8 +102,10 @@ void Source::lay_panels() {
     for (int z = -static_cast<int>(kEdgeReach); z <= kEdgeReach; z += 2) {
       panels_.push_back(std::max(0.0, 1 + z * shape_.epsilon));
     }
-    // The poles of a halo, within 1/C of the centre, call for panels that shrink toward the centre.
-    if (!is_top_hat()) append_geometric(panels_, std::max(panels_.front(), 0.1 / shape_.concentration), 1, 2);
+    const double innermost =
+        central_power_ == std::floor(central_power_) ? kInnermostPanel : kInnermostSingularPanel;
+    if (!is_top_hat())
+      append_geometric(panels_, std::max(panels_.front(), innermost / shape_.concentration), 1, 2);
   } else if (shape_.choice.table) {
     panels_ = x_;
     for (std::size_t i = 1; i < x_.size(); ++i) {
@@ -108,8 +113,8 @@ void Source::lay_panels() {
         panels_.push_back(std::lerp(x_[i - 1], x_[i], s_[i - 1] / (s_[i - 1] - s_[i])));
     }
   } else {
-    append_geometric(panels_, kHswInner, kHswOuter, 1.5);
-    panels_.push_back(shape_.hsw_scale);
+    append_geometric(panels_, kEndlessInner, kEndlessOuter, 1.5);
+    if (!monotone_) panels_.push_back(definition_->tail.zero(input_));
   }
   std::ranges::sort(panels_);
   panels_.erase(std::unique(panels_.begin(), panels_.end()), panels_.end());
@@ -118,13 +123,18 @@ void Source::lay_panels() {
 double Source::density(double x, double offset) const {
   if (smoothed_ && x > x_.front() && x <= x_.back()) return smoothed_->density(x);
   if (shape_.choice.table) return table_density(x);
-  if (!has_edge()) return (1 - std::pow(x / shape_.hsw_scale, hsw_alpha_)) / (1 + std::pow(x, hsw_beta_));
+  if (!has_edge()) return definition_->density(x, input_);
 
   // ½[1 − tanh z] as a logistic function, whose tail does not round to zero.
   const double z = offset / shape_.epsilon;
   if (z > kUnderflow) return 0;
   const double edge = z < -kEdgeReach ? 1 : 1 / (1 + std::exp(2 * z));
   return edge * without_edge(x);
+}
+
+double Source::declared_halo(double x) const {
+  const double C = shape_.concentration;
+  return halo_norm_ * C * C * C * definition_->density(C * x, input_);
 }
 
 std::optional<Source> Source::smoothed(double tolerance) const {
@@ -154,17 +164,13 @@ double Source::table_density(double x) const {
 }
 
 double Source::inner_mass(double x) const {
-  if (is_halo(shape_.choice.kind))
-    return halo_norm_ * halo_mass(shape_.choice.kind, shape_.concentration * x);
-  if (has_edge()) return x * x * x / 3;
   if (shape_.choice.table) return s_.front() * x * x * x / 3;
-  return x * x * x * (1.0 / 3 - std::pow(x / shape_.hsw_scale, hsw_alpha_) / (3 + hsw_alpha_));
+  return is_halo(shape_.choice.kind) ? halo_norm_ * definition_->mass(shape_.concentration * x, input_)
+                                     : definition_->mass(x, input_);
 }
 
 double Source::outer_mass(double x) const {
-  if (shape_.choice.kind != SourceKind::hsw) return 0;
-  return std::pow(x, 3 - hsw_beta_) *
-         (1 / (hsw_beta_ - 3) - std::pow(x / shape_.hsw_scale, hsw_alpha_) / (hsw_beta_ - hsw_alpha_ - 3));
+  return has_form(shape_.choice.kind, SourceForm::endless) ? definition_->tail.mass(x, input_) : 0;
 }
 
 double Source::panel_mass(double from, double to) const {
@@ -254,7 +260,7 @@ double Source::support() const { return shape_.choice.table ? x_.back() : kInfin
 
 double Source::decay_rate(double x) const {
   if (has_edge()) return 2 / shape_.epsilon;
-  return shape_.choice.table ? kInfinity : (hsw_beta_ - hsw_alpha_) / x;
+  return shape_.choice.table ? kInfinity : definition_->tail.decay_rate(x, input_);
 }
 
 void Source::knots(double tolerance, std::vector<double>& log_radii) const {
@@ -272,7 +278,7 @@ void Source::knots(double tolerance, std::vector<double>& log_radii) const {
     if (!std::ranges::is_sorted(log_radii)) std::ranges::sort(log_radii);
   } else if (has_edge()) {
     // A core must not hide inside the central element.
-    if (shape_.choice.kind == SourceKind::burkert && shape_.concentration > kLeastCoreConcentration)
+    if (cusp_slope() < 1 && shape_.concentration > kLeastCoreConcentration)
       log_radii.push_back(-std::log(shape_.concentration));
     // Beyond `reach` widths, the edge holds too little mass to matter even if an element straddles it.
     const double reach = 1 - 0.5 * std::log(tolerance);

@@ -19,6 +19,15 @@ constexpr double kMostUnevenness = 5;
 /// The share of the margin that a cusp may hide: in tolerances in the end, and outright on the way.
 constexpr double kFinalHiddenMargin = 3;
 constexpr double kPathHiddenMargin = 0.05;
+/// A spike has levelled off within this share of its central density, which is well under the error promised
+/// for `delta_crit`.
+constexpr double kLevelSpike = 1e-5;
+/// Under this gap from a wall, the field at the tip of a cusp is not given.
+constexpr double kLeastGapAtWall = 1e-2;
+/// Under this gap a symmetron's field there comes from its own linear equation, and not from the mesh.
+constexpr double kLeastGapOfSymmetron = 1e-5;
+/// The steepest cusp that is allowed has the finest tolerance at this x, and its powers do not yet underflow.
+constexpr double kInnermostTip = 1e-60;
 /// A strength of this much at a node may be 1 between nodes.
 constexpr double kNearlyScreened = 0.5;
 /// q′ has not levelled off at the centre while it keeps this share of its value at the first node.
@@ -31,11 +40,29 @@ double hidden_slope(const Discretisation& equations) {
   if (!source->has_cusp() || model.scales().kinetic == 0) return 0;
   const Sample first = equations.nodes().at(0, 1);
   if (model.wall() && model.gap(first.q) < kHeldByWall) return 0;
-  const double flux_over_x2 = 0.5 * equations.amplitude() * std::abs(model.coupling(first.q).value) *
-                              first.x * source->density(first.x);
-  const double steepest = std::min(flux_over_x2 / std::max(kLeastZAtRest, model.at_rest(first.q).z_at_rest()),
-                                   std::sqrt(flux_over_x2 * first.x / model.scales().vainshtein));
+  const double gamma = source->cusp_slope();
+  const double flux_over_x2 = 1 / (3 - gamma) * equations.amplitude() *
+                              std::abs(model.coupling(first.q).value) * first.x * source->density(first.x);
+  const double linear = flux_over_x2 / std::max(kLeastZAtRest, model.at_rest(first.q).z_at_rest());
+  const double screened = std::sqrt(flux_over_x2 * first.x / model.scales().vainshtein);
+  double steepest = std::min(linear, screened);
+  // The linear q′ goes as x^(1 − γ), until it meets the screened one, which goes as x^(1 − γ/2).
+  if (gamma > 1 && linear < screened)
+    steepest *= std::pow(
+        std::max(std::pow(linear / screened, 2 / gamma), std::min(1.0, 1 / (kHorizon * first.x))), 1 - gamma);
   return steepest > kHiddenGradient * std::abs(first.p) ? steepest : 0;
+}
+
+/// The most that the density inside the first node of a spike can add to Z_r² or take from it, through the
+/// Vainshtein term.
+double hidden_in_spike(const Discretisation& equations) {
+  const auto& [model, source] = equations.problem();
+  if (!source->has_spike() || model.scales().vainshtein == 0) return 0;
+  const Sample first = equations.nodes().at(0, 1);
+  const double rise = source->density(0) - source->density(first.x);
+  if (rise < kLevelSpike * source->density(0)) return 0;
+  return 4.0 / 3 * model.scales().vainshtein * equations.amplitude() *
+         std::abs(model.coupling(first.q).value) * rise;
 }
 
 }  // namespace
@@ -51,8 +78,17 @@ double central_unevenness(const Discretisation& equations, double margin) {
   return std::pow(std::min(kMostUnevenness, std::abs(z(2) / z(1) - 1) / kEvenCentre), 4);
 }
 
-bool cusp_may_hide_fold(const Discretisation& equations, const Accuracy& accuracy) {
+bool steep_cusp_folds(const Problem& problem) {
+  const auto& [model, source] = problem;
+  return source->cusp_slope() > 1 && model.adverse_scales().kinetic > 0 && model.scales().vainshtein == 0 &&
+         !model.wall() && !model.has_trivial_solution();
+}
+
+bool peak_may_hide_fold(const Discretisation& equations, const Accuracy& accuracy) {
   const Model& model = equations.problem().model;
+  if (model.adverse_scales().vainshtein > 0 && equations.problem().source->has_spike())
+    return hidden_in_spike(equations) >
+           kPathHiddenMargin * std::pow(model.operators(equations.nodes().at(0, 1)).z_radial(), 2);
   if (model.adverse_scales().kinetic == 0 || !equations.problem().source->has_cusp()) return false;
   const auto margin = [&](int j, double slope) {
     const Sample at = equations.nodes().at(0, j);
@@ -62,6 +98,28 @@ bool cusp_may_hide_fold(const Discretisation& equations, const Accuracy& accurac
   const double first = margin(1, 0);
   const double loss = std::max(first - margin(1, hidden_slope(equations)), margin(2, 0) - first);
   return loss > first * (accuracy.is_final ? kFinalHiddenMargin * accuracy.tolerance : kPathHiddenMargin);
+}
+
+double error_at_tip(const Discretisation& equations) {
+  const auto& [model, source] = equations.problem();
+  const Sample first = equations.nodes().at(0, 1);
+  if (!source->has_cusp() || source->cusp_slope() == 1 || first.x < kInnermostTip) return 0;
+  double size = std::abs(first.q);
+  // `field_center` is the distance from the limit.
+  if (const StrongField& strong = model.strong_field(); strong.saturates) {
+    const double least = model.wall() ? kLeastGapAtWall : kLeastGapOfSymmetron;
+    size = std::min(size, std::max(std::abs(first.q - strong.limit), least * std::abs(strong.limit)));
+  }
+  return first.x * std::abs(first.p) / ((2 - source->cusp_slope()) * (size + kTiny));
+}
+
+double vainshtein_radius_inside(const Problem& problem, const Sample& first) {
+  const double of_nfw = problem.model.scales().vainshtein * std::abs(first.p);
+  const double gamma = problem.source->cusp_slope();
+  if (gamma == 0 || gamma == 1) return of_nfw;
+  // A shallow cusp may have some strength S already. S (1 + S) is what goes as the density.
+  const double strength = of_nfw / first.x;
+  return first.x * std::pow(0.5 * strength * (1 + strength), 1 / gamma);
 }
 
 double innermost_screening_radius(const Discretisation& equations) {
@@ -80,14 +138,19 @@ double innermost_screening_radius(const Discretisation& equations) {
       if (vainshtein >= kNearlyScreened) nearly_vainshtein = at.x;
     }
   }
+  if (const Sample first = nodes.at(0, 1); radii[0] == 0 && hidden_in_spike(equations) > 0) {
+    const Operators at_rest = model.at_rest(first.q);
+    const double z = at_rest.central_z(model.drive(first.q, equations.amplitude() * source->density(0)));
+    if (z - at_rest.z_at_rest() > 2) radii[0] = first.x;
+  }
   if (radii[0] == 0 && !source->has_cusp()) radii[0] = nearly_vainshtein;
 
   // Toward a cusp the Vainshtein term always wins in the end.
   // So it may where a table or a core slopes at the centre, for as long as q′ is not seen to level off there.
-  const bool may_slope = !source->is_top_hat() && source->shape().choice.kind != SourceKind::hsw;
+  const bool may_slope = source->central_power() <= 1;
   const bool is_kinked = may_slope && nodes.at(0, 0).p / nodes.at(0, 1).p > kKinkedShare;
   if ((source->has_cusp() || is_kinked) && model.scales().vainshtein > 0 && radii[0] == 0)
-    radii[0] = std::max(model.scales().vainshtein * std::abs(nodes.at(0, 1).p), 1 / kHorizon);
+    radii[0] = std::max(vainshtein_radius_inside(equations.problem(), nodes.at(0, 1)), 1 / kHorizon);
   if (radii[2] == 0 && model.scales().kinetic * hidden_slope(equations) > 1) radii[2] = nodes.at(0, 1).x;
   double least = kInfinity;
   for (const double radius : radii) least = radius > 0 ? std::min(least, radius) : least;

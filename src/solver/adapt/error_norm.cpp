@@ -149,7 +149,9 @@ struct ErrorNorm {
     if (e > 0) return error;
     const bool hides_radius =
         innermost_radius < std::min(outer_x(0), accuracy.inner) && outer_x(0) > 1 / kHorizon;
-    if (hides_radius || cusp_may_hide_fold(equations, accuracy)) error = std::max(error, kDemandsSplit);
+    if (hides_radius || peak_may_hide_fold(equations, accuracy)) error = std::max(error, kDemandsSplit);
+    if (accuracy.is_final && error_at_tip(equations) > accuracy.tolerance)
+      error = std::max(error, kDemandsSplit);
     if (indicators[0].noise < kQuietShareOfFold * measures(&MeasureBlock::fold_slope, 0))
       error = std::max(error, central_unevenness(equations, measures(&MeasureBlock::margin, 0)));
     return error;

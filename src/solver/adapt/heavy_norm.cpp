@@ -85,7 +85,7 @@ double hidden_error(const Discretisation& equations, std::span<const ErrorIndica
   const Sample first = nodes.at(e, 1);
   // Toward a cusp the gap closes as a low power of x, and all of it may do so inside the first node.
   if (e == 0)
-    return equations.problem().model.wall() && equations.problem().source->has_cusp() &&
+    return equations.problem().model.wall() && equations.problem().source->is_peaked() &&
                    masses2(equations, 0)[1] * first.x * first.x > 1
                ? std::abs(equations.problem().model.gap(first.q))
                : 0;

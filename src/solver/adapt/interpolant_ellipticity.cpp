@@ -22,6 +22,15 @@ constexpr double kNearLeast = 1e-3;
 constexpr double kErrorOfBend = 3;
 constexpr double kErrorOfPolynomialBend = 300;
 
+/// The field at the centre. A cusp that is shallower than 1/x lets q′ vanish there, more slowly than any
+/// polynomial shows.
+Sample central_sample(const Discretisation& equations) {
+  const Source& source = *equations.problem().source;
+  Sample centre = equations.nodes().at(0, 0);
+  if (source.has_cusp() && source.cusp_slope() < 1) centre.p = 0;
+  return centre;
+}
+
 /// Z_θ at every node.
 SCREENMAP_KERNEL void tabulate_z_angular(const Discretisation& equations, std::span<NodalValues> values) {
   visit_laplacians(equations, [&](std::size_t b, int j, const auto& operators, const Lanes& laplacian) {
@@ -61,7 +70,7 @@ double Interpolant::least_z_radial() const {
   const Model& model = problem_.model;
   if (problem_.source->is_monotone() && !model.adverse_scales().any() && !model.has_kinetic_dip()) return 1;
   const auto z = [&](const Sample& at) { return model.operators(at).z_radial(); };
-  const Sample centre = nodes_.at(0, 0);
+  const Sample centre = central_sample(equations_);
   const double at_centre =
       problem_.source->has_cusp() && model.scales().vainshtein == 0 ? z(centre) : central_z();
   return least(
@@ -183,7 +192,7 @@ double Interpolant::least_angular() const {
   const auto at_node = [&](int e, int j) {
     return e < std::ssize(cone) ? anywhere(e, element().xi[j]) : nodal[e / kLanes].values[j][e % kLanes];
   };
-  const Sample centre = nodes_.at(0, 0);
+  const Sample centre = central_sample(equations_);
   const double at_centre =
       problem_.source->has_cusp() && !has_vainshtein ? model.operators(centre).z_angular(0) : central_z();
 

@@ -44,7 +44,7 @@ double Interpolant::log_gap(double x) const {
   const auto& wall = model.wall();
   if (!wall) return gap > kLinearCore ? std::log1p(-here.q / limit) : log_gap_in_core(x);
   if (gap > kBalancedGap) return std::log1p(-here.q / limit);
-  if (x == 0 && problem_.source->has_cusp()) return kNaN;
+  if (x == 0 && problem_.source->is_peaked()) return kNaN;
 
   const Operators operators = model.operators(here);
   const double dx = dx_at(e, x);
@@ -84,9 +84,10 @@ double Interpolant::log_gap_in_core(double x) const {
   for (double width = end - x; width > kCoreStart * end; width /= 2) {
     if (mass2(x + width) * width * width > kUnderflowFolds * kUnderflowFolds) return -kInfinity;
   }
+  // What lies inside a radius adds to ln u as the power 2 − γ of that radius.
+  const double innermost = std::pow(kCoreStart, 1 / std::min(1.0, 2 - problem_.source->cusp_slope())) * end;
   const double start =
-      std::max(kCoreStart * end,
-               x - kForgottenFolds / std::sqrt(std::max(mass2(std::max(x, kCoreStart * end)), kTiny)));
+      std::max(innermost, x - kForgottenFolds / std::sqrt(std::max(mass2(std::max(x, innermost)), kTiny)));
   using State = std::array<double, 2>;  // x y, and ln u
   // Where the core ends in a layer that the mesh has left unresolved, y may have a pole on the way.
   int evaluations = 0;

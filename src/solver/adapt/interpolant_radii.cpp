@@ -2,6 +2,7 @@
 
 #include <boost/math/tools/toms748_solve.hpp>
 
+#include "solver/adapt/centre.hpp"
 #include "solver/adapt/minimum.hpp"
 
 namespace screenmap {
@@ -57,8 +58,11 @@ Extent Interpolant::extent(bool with_gradients) const {
   }
   if (!with_gradients) return extent;
   const Sample innermost = at(std::log(Extent::kInnermost), Extent::kInnermost, 0).sample;
-  extent.gradient = greatest(problem_.source->has_cusp() ? std::abs(nodes_.at(0, 0).p) : 0,
-                             [](const Sample& at) { return std::abs(at.p); });
+  // At the tip of a cusp q′ is zero if that is shallower than 1/x, and may have no bound if it is steeper.
+  const double gamma = problem_.source->cusp_slope();
+  const double watched = gamma > 1 ? Extent::kInnermost : 0;
+  extent.gradient = greatest(gamma < 1 ? 0 : std::abs(gamma > 1 ? innermost.p : nodes_.at(0, 0).p),
+                             [&](const Sample& at) { return at.x < watched ? 0 : std::abs(at.p); });
   extent.curvature = greatest(std::abs(innermost.p) / innermost.x, [](const Sample& at) {
     return std::abs(at.p) / std::max(at.x, Extent::kInnermost);
   });
@@ -132,7 +136,7 @@ double Interpolant::screening_radius(double Strengths::*which) const {
   }
   // The Vainshtein term wins at a cusp in the end, but the mesh stops short of radii under 1e-30.
   if (problem_.source->has_cusp() && which == &Strengths::vainshtein)
-    return scales.vainshtein * std::abs(node(0, 1).p);
+    return vainshtein_radius_inside(problem_, node(0, 1));
   return highest < kWeakNodes - 1 ? kNaN : hidden_screening_radius(which);
 }
 

@@ -74,7 +74,7 @@ double needed(const ErrorIndicator& indicator, const Accuracy& accuracy, Remeshe
 
 bool has_regular_centre(const Discretisation& equations, const ErrorEstimator& estimator) {
   const auto& [model, source] = equations.problem();
-  return source->is_monotone() && !source->has_cusp() &&
+  return source->is_monotone() && !source->is_peaked() &&
          estimator.indicators()[0].roughness < ErrorIndicator::kSmooth &&
          model.operators(equations.nodes().at(0, kDegree)).strengths().kmouflage < kRegularKinetic &&
          equations.peclet(0) < kRegularPeclet && estimator.least_margin() > kRegularMargin;

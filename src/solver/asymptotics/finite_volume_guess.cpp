@@ -61,7 +61,7 @@ double radius_of(const Source& source) { return std::isfinite(source.support()) 
 double first_cell(const Problem& problem, double amplitude, double radius) {
   const auto& [model, source] = problem;
   double x = kFirstCell * radius;
-  for (; source->has_cusp() && x > kInnermostCell; x *= kCellGrowth) {
+  for (; source->is_peaked() && x > kInnermostCell; x *= kCellGrowth) {
     const double density = amplitude * source->density(x);
     double stiffness = model.mass2() - model.coupling(0).first * density;
     if (const auto& wall = model.wall()) {
@@ -219,7 +219,7 @@ void FiniteVolumeGuess::lay_mesh(const Problem& problem, double amplitude, const
 
   problem.source->knots(accuracy.tolerance, knots_);
   const double radius = radius_of(*problem.source);
-  const bool is_regular = !problem.source->has_cusp() && problem.source->is_monotone();
+  const bool is_regular = !problem.source->is_peaked() && problem.source->is_monotone();
   plan_.start(std::log(is_regular ? kRegularCentre * radius : cells_.front().x), knots_);
   for (std::size_t i = 1; i + 1 < cells_.size(); ++i) {
     // The flux must be followed, and so must the rate at which it changes, as far as either is large enough

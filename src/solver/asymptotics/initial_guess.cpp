@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "physics/body/halo.hpp"
+#include "physics/body/source_definition.hpp"
 
 namespace screenmap {
 namespace {
@@ -234,7 +234,7 @@ void InitialGuess::march_inside(const Problem& problem, const Accuracy& accuracy
   const double fade = std::max(shell_rate_ - 3 / radius, kLeastFade / radius);
   // A uniform interior is one polynomial, unless a cusp or K-mouflage gives it a fractional power.
   const bool is_singular =
-      source.has_cusp() || model.operators({radius, q, -p}).strengths().kmouflage > kSingularKinetic;
+      source.is_peaked() || model.operators({radius, q, -p}).strengths().kmouflage > kSingularKinetic;
   const double innermost = radius * kInnermostShare * (is_singular ? accuracy.inner : 1);
 
   for (double x = radius; x > innermost;) {
