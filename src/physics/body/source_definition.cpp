@@ -9,8 +9,9 @@ namespace sources {
 
 // The list of sources. The place of each is its SourceKind, which results files store, so a new one goes
 // last. The gap is that of tables.
-extern const SourceDefinition top_hat, nfw, hsw, burkert;
-constexpr auto kList = std::to_array<const SourceDefinition*>({&top_hat, &nfw, &hsw, nullptr, &burkert});
+extern const SourceDefinition top_hat, nfw, hsw, burkert, einasto;
+constexpr auto kList =
+    std::to_array<const SourceDefinition*>({&top_hat, &nfw, &hsw, nullptr, &burkert, &einasto});
 
 }  // namespace sources
 
