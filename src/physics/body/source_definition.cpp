@@ -9,9 +9,9 @@ namespace sources {
 
 // The list of sources. The place of each is its SourceKind, which results files store, so a new one goes
 // last. The gap is that of tables.
-extern const SourceDefinition top_hat, nfw, hsw, burkert, einasto;
+extern const SourceDefinition top_hat, nfw, hsw, burkert, einasto, gnfw;
 constexpr auto kList =
-    std::to_array<const SourceDefinition*>({&top_hat, &nfw, &hsw, nullptr, &burkert, &einasto});
+    std::to_array<const SourceDefinition*>({&top_hat, &nfw, &hsw, nullptr, &burkert, &einasto, &gnfw});
 
 }  // namespace sources
 
