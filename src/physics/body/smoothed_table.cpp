@@ -14,9 +14,10 @@ constexpr std::size_t kTerms = SmoothedTable::kTerms;
 /// The shares of the tolerance that the enclosed mass may lose. The finest is tried first, since a screened
 /// flux is far less than that mass. The others are for rows that are rounded or noisy.
 constexpr std::array kSharesForMass{0.002, 0.03, 0.5};
-/// Smoothing must leave no more than this share of the rows, since a solve that it misleads is done again. A
-/// coarser share is tried if a finer one leaves more pieces than a mesh would otherwise have.
+/// Smoothing must leave no more than this share of the rows, since a solve that it misleads is done again.
 constexpr double kMostPiecesPerRow = 0.2;
+/// A mesh has about this many elements anyway. If a share of the tolerance leaves more pieces, a coarser one
+/// is tried.
 constexpr double kFewPieces = 32;
 /// No smooth curve follows the kinks themselves. They leave an error of 0.008 h² times the change of slope,
 /// and a piece may have a few times that.

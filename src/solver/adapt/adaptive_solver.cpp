@@ -8,31 +8,36 @@ namespace {
 
 /// Newton's tolerance on a first mesh, which is sure to be replaced.
 constexpr double kRoughNewton = 1e-2;
-/// The Newton steps allowed on the first mesh for each kind of Guess. Later meshes have the first of these.
+/// The Newton steps allowed on the first mesh for each kind of Guess. A later mesh is allowed as many as a
+/// crude guess.
 constexpr std::array kMostSteps{30, 20, 10};
 
-/// Bounds on one solve, which only end a refinement that is not converging: meshes, and elements beyond twice
-/// those of the guess. A step along a branch that needs many more elements is better shortened.
+/// Only a refinement that is not converging needs more meshes than this.
 constexpr int kMostMeshes = 80;
+/// Only such a refinement needs this many elements beyond twice those of its guess.
 constexpr int kMostElements = 1000;
+/// A step along a branch that needs this many elements beyond twice those of its guess is better shortened.
 constexpr int kMostElementsInStep = 60;
 /// Under a heavy mass each row of a table has a layer on either side, whose elements span this many e-folds.
-/// The next bounds their memory.
 constexpr double kFoldsPerRow = 50;
+/// The layers of all rows together get no more elements than this, which bounds their memory.
 constexpr double kMostElementsForRows = 40'000;
 
 /// After an extension that Newton's method could not follow, the next is this many times shorter.
 constexpr std::size_t kExtensionCutback = 4;
 
-/// An error that a refinement leaves above this share of what it was is rounding. From the mesh given, and up
-/// to so many tolerances, it is borne. That keeps within the ten tolerances that the audit allows.
+/// An error that a refinement leaves above this share of what it was is rounding.
 constexpr double kUnimproved = 0.8;
+/// Before this mesh, an error may fail to fall because the field is still unresolved.
 constexpr int kFirstMeshToStall = 3;
+/// Rounding is borne up to this many tolerances, which keeps within the ten that the audit allows.
 constexpr double kMostRounding = 8;
 
-/// On the way along a branch, an overrun that survives this many meshes counts for only this share of the
-/// error at its start. If it is that faint, the next step's mesh may cut it.
+/// On the way along a branch, an overrun that survives this many meshes is weighed by its size, since more
+/// meshes seldom cut it.
 constexpr int kMeshesToCutOverrun = 2;
+/// Such an overrun counts for this share of the error at its start, since the next step's mesh may cut a
+/// faint one.
 constexpr double kOverrunShare = 0.1;
 
 }  // namespace

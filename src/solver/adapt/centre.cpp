@@ -9,15 +9,21 @@ namespace {
 constexpr double kHiddenGradient = 1.5;
 /// Under this gap a wall takes up the whole source.
 constexpr double kHeldByWall = 1e-6;
-/// Z_r at rest counts as at least this in that bound, since other terms hold the field where it is gone.
+/// In the bound on a hidden gradient, Z_r at rest counts as at least this, since other terms hold the field
+/// where it is gone.
 constexpr double kLeastZAtRest = 1e-3;
-/// Under this margin, Z_r may differ by at most the next between the first two nodes. More counts as an error
-/// that grows as its fourth power, up to that of the last multiple, so that the centre shrinks by steps.
+/// Under this margin a fold is near enough for Z_r at the centre to matter.
 constexpr double kMarginNearFold = 0.3;
+/// Near a fold, Z_r may differ by this share between the first two nodes. More counts as an error that grows
+/// as its fourth power.
 constexpr double kEvenCentre = 0.1;
+/// A difference counts as at most this many times kEvenCentre, so that the centre shrinks by steps.
 constexpr double kMostUnevenness = 5;
-/// The share of the margin that a cusp may hide: in tolerances in the end, and outright on the way.
+/// In a field whose outputs are read, a cusp may hide this many tolerances of the margin, which
+/// `min_Z_radial` can bear.
 constexpr double kFinalHiddenMargin = 3;
+/// On the way along a branch the centre may hide this share of the margin, which hardly changes the length of
+/// a step.
 constexpr double kPathHiddenMargin = 0.05;
 /// A spike has levelled off within this share of its central density, which is well under the error promised
 /// for `delta_crit`.

@@ -12,11 +12,13 @@ constexpr int kStepsPerRun = 5;
 /// KINSOL stops at a weighted residual of 1. Renewing the weights may raise it this far with no harm done.
 constexpr double kAcceptedResidual = 2;
 
-/// A residual that a run of steps leaves above this share of what it was has stopped falling. That is
-/// rounding, and is borne up to so many tolerances, if the run moved the field by under so many. Just beyond
-/// a turning point a residual stops falling too, but there the field wanders.
+/// A residual that a run of steps leaves above this share of what it was has stopped falling, as it does at
+/// rounding.
 constexpr double kStalledResidual = 0.7;
+/// A stalled residual is borne up to this many tolerances, which keeps within the ten that the audit allows.
 constexpr double kMostStalledError = 5;
+/// A stall is rounding only if the run moved the field by under this many tolerances. Just beyond a turning
+/// point a residual stops falling too, but there the field wanders.
 constexpr double kMostStalledMotion = 20;
 
 /// On a mesh that is too coarse for the place where a symmetry breaks, a node there may go to and fro
@@ -28,8 +30,9 @@ constexpr int kStepsOnCoarseWell = 20;
 /// convex, and it gets there in the end.
 constexpr int kMostStepsOfCore = 300;
 /// Where the Jacobian is nearly singular Newton's method converges only linearly, however short the step
-/// along a branch. It may go on up to so many steps for as long as each run cuts the residual to this share.
+/// along a branch. It may go on for as long as each run cuts the residual to this share.
 constexpr double kSteadyFall = 0.25;
+/// At that rate this many steps gain about five digits, which is all that a step along a branch needs.
 constexpr int kMostSteadySteps = 40;
 
 /// Under this Péclet number a smooth field needs no special weights, and the factors of its Jacobian are
@@ -41,8 +44,9 @@ constexpr double kRoutinePeclet = 10;
 constexpr double kWrongRoot = -0.1;
 
 /// A shock is in place once a step moves it by under this share of its middle element, which spans a few of
-/// its widths. Newton's method converges quadratically, so it gets there in these steps or not at all.
+/// its widths.
 constexpr double kShockInPlace = 0.05;
+/// Newton's method converges quadratically, so it places a shock in this many steps or not at all.
 constexpr int kMostShockSteps = 10;
 /// The share of the way to an anchor that one step may take a shock, lest elements collapse.
 constexpr double kShockShareOfRoom = 0.5;

@@ -17,11 +17,11 @@ struct Work {
   long allowed_steps = kSteps;
   long allowed_element_steps = kElementSteps;
 
-  /// For one attempt at a branch, where a routine one takes tens of steps on tens of elements. The second is
-  /// about a second.
+  /// The Newton steps of one attempt at a branch, where a routine one takes tens.
   static constexpr long kSteps = 20'000;
+  /// Those steps times the elements of their meshes. This many take about a second.
   static constexpr long kElementSteps = 1'000'000;
-  /// For all attempts together.
+  /// The same for all attempts together, so that no point takes more than a few seconds.
   static constexpr long kAllElementSteps = 3'000'000;
 
   void add(int steps, int elements) {

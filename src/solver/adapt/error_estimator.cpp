@@ -10,9 +10,9 @@ namespace {
 
 /// An error under this share of what would use up Z_r cannot pass for a fold.
 constexpr double kFirmShare = 0.01;
-/// Newton's method need leave no less than this share of an element's own error, and never more than the
-/// next.
+/// Newton's method may leave this share of an element's own error, since that element will be replaced.
 constexpr double kNewtonShareOfError = 0.01;
+/// It never leaves more than this, so that the estimate of a poor element is not one of the residual.
 constexpr double kLoosestNewton = 1e-3;
 /// A residual that is blamed on an element counts this many times, which is enough to have that element
 /// split.

@@ -4,9 +4,9 @@ namespace screenmap {
 
 /// How good a field is on one element.
 struct ErrorIndicator {
-  /// Under the first of these roughnesses the polynomial has the right shape. Under the second its series is
-  /// falling fast enough for its rate to be believed.
+  /// Under this roughness the polynomial has the right shape.
   static constexpr double kResolved = 1e-2;
+  /// Under this roughness its series falls fast enough for the rate to be believed.
   static constexpr double kSmooth = 1e-3;
 
   double error;      ///< of q′, relative to the scale that the Accuracy sets there

@@ -12,16 +12,20 @@ namespace {
 constexpr double kLeastShareOfSlope = 0.01;
 /// q′ is held from this share of the innermost screening radius, since that radius is only roughly known.
 constexpr double kShareOfInnermostRadius = 0.3;
-/// Where only q matters, an element may spend these shares of q's tolerance, inside the innermost output and
-/// on the way along a branch. The errors of several elements add up.
+/// Inside the innermost output an element may spend this share of q's tolerance, since the errors of several
+/// add up.
 constexpr double kShareOfInnerField = 0.1;
+/// On the way along a branch only q matters and no output is read, so an element may spend this greater
+/// share.
 constexpr double kShareOfFieldOnPath = 0.3;
-/// Where the terms of the equation cancel by more than the first of these, the output `slope` loses digits
-/// that q′ keeps. It loses no more than the second, since from there it is read off the polynomial instead.
+/// Where the terms of the equation cancel by more than this factor, the output `slope` loses digits that q′
+/// keeps.
 constexpr double kHarmlessCancellation = 3;
+/// `slope` loses no more than this factor, since from there it is read off the polynomial instead.
 constexpr double kMostCancellation = 10;
-/// Z_r is held to these multiples of the tolerance, in the end and on the way.
+/// Z_r is held to this many tolerances in the end, since `min_Z_radial` is an output.
 constexpr double kFinalZTolerances = 2;
+/// On the way along a branch Z_r only sets the steps, and is held to this many tolerances.
 constexpr double kPathZTolerances = 5;
 /// From this Péclet number on, errors are carried downstream faster than they diffuse away.
 constexpr double kCarryingPeclet = 0.3;

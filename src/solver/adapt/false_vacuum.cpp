@@ -3,8 +3,9 @@
 namespace screenmap {
 namespace {
 
-/// A node is near the top under this share of the way to its well, and in the well from the next.
+/// Under this share of the way from the top to its well, a node may be held on the top by Newton's method.
 constexpr double kNearTop = 0.3;
+/// From this share of the way a node is in its well, and needs no lift.
 constexpr double kInWell = 0.9;
 /// A stable field leaves the top within an element that is this many Compton lengths wide.
 constexpr double kLengthsToLeaveTop = 10;

@@ -15,8 +15,9 @@ using Stretch = HeavyNorm::Stretch;
 
 /// An element is near the wall under this gap.
 constexpr double kNearWall = 0.1;
-/// A field is heavy from this m x on, and an element is stiff from the next m Δx on.
+/// A field is heavy from this m x on, where an error fades long before it reaches another radius.
 constexpr double kHeavy = 1e3;
+/// An element is stiff from this m Δx on, where its polynomial cannot follow a layer.
 constexpr double kStiffElement = 40;
 /// The share of q's tolerance that one element may spend, since the errors of several add up.
 constexpr double kShareOfField = 0.3;
@@ -32,25 +33,26 @@ constexpr double kDiscreteFading = 100;
 /// Between two nodes, V″ Δx² passes 1 and falls by at least this factor where the field leaves the wall
 /// abruptly.
 constexpr double kAbruptFall = 30;
-/// The flux of an element may exceed that at its nodes by so many times its truncation, and by the next share
-/// of its range.
+/// The flux of an element may exceed that at its nodes by this many times its truncation, which is only an
+/// estimate.
 constexpr double kTruncationsInPeak = 3;
+/// A smooth peak between two nodes exceeds them by at most this share of the element's range.
 constexpr double kRiseBetweenNodes = 0.03;
 
 /// An element shows a layer if it is no wider than so many of its widths.
 constexpr double kWidthsShown = 8;
-/// The layer at a row has died away within so many Compton lengths. From the next m x on, the rounding of x
-/// blurs it too much for an output to be placed in it.
+/// The layer at a row has died away, to about 1e-11, within this many Compton lengths.
 constexpr double kLengthsOfLayer = 25;
+/// From this m x on, the rounding of x blurs that layer too much for an output to be placed in it.
 constexpr double kBlurredLayer = 1e11;
 /// In ln x, or relative to that. An element is not split under this width, which is that of the one that
 /// stands for a jump.
 constexpr double kThinnestElement = 5e-13;
 
-/// The first element in a layer spans so many Compton lengths, which it follows to the default tolerance.
-/// Outside a surface it is at most the next share of the element that it replaces, which is where that has
-/// its first node.
+/// The first element in a layer spans this many Compton lengths, which it follows to the default tolerance.
 constexpr double kLengthsOfFirstElement = 1.5;
+/// Outside a surface the first element is at most this share of the one that it replaces, which is where that
+/// has its first node.
 constexpr double kMostShareAtSurface = 0.05;
 
 /// The first output from `inner` on; infinite if there is none.

@@ -5,14 +5,15 @@
 namespace screenmap {
 namespace {
 
-/// Extrema are sought only in elements that are this smooth, or within so many tolerances where that is
-/// looser.
+/// Extrema are sought only in elements that are this smooth, since a rougher polynomial has false ones.
 constexpr double kTrustedRoughness = 1e-4;
+/// At a loose tolerance, an element whose roughness is within this many tolerances is trusted too.
 constexpr double kTrustedTolerances = 10;
-/// The output `slope` is NaN where q′ has an error above so many tolerances, unless that is under the next.
+/// The output `slope` is NaN where q′ has an error above this many tolerances, as it may under the floor.
 constexpr double kSlopeTolerances = 3;
+/// An error of q′ under this never makes `slope` NaN, however fine the tolerance.
 constexpr double kFinestSlope = 1e-8;
-/// The same for the error of the slope itself, where that is read off the polynomial.
+/// A slope that is read off the polynomial is NaN where its own error is above this many tolerances.
 constexpr double kFinestSlopeTolerances = 3;
 /// Far from a wall V′ levels off. Under this share of m² in V″, it has too few digits left to be set against
 /// the source.

@@ -17,9 +17,9 @@ constexpr double kBalancedGap = 1e-2;
 constexpr double kLinearCore = 1e-5;
 /// A V′ at the limit that is under this share of m² q is zero but for rounding.
 constexpr double kSymmetricLimit = 1e-9;
-/// A core forgets what lies this many e-folds further in. A gap that is the next many under kLinearCore
-/// underflows.
+/// A core forgets what lies this many e-folds further in, since that fades twice as fast.
 constexpr double kForgottenFolds = 15;
+/// A gap that is this many e-folds under kLinearCore underflows.
 constexpr double kUnderflowFolds = 760;
 /// The integration starts at this share of the radius at which it ends, where it starts from the centre.
 constexpr double kCoreStart = 1e-12;

@@ -26,8 +26,9 @@ struct Dip {
 
   /// A parabola through the lowest node and its neighbours says whether a lower value lies between them.
   [[nodiscard]] static std::optional<Dip> near(int e, int j, const NodeArray& values) {
-    // In ξ: the vertex is only rough, so it counts a little outside the element, and as a little further off.
+    // In ξ. The vertex is only rough, so it counts this far out, a little beyond the element.
     constexpr double kWidestVertex = 1.03;
+    // In ξ. The true minimum may lie this much further from the node than the vertex does.
     constexpr double kVertexError = 0.1;
     const int middle = std::clamp(j, e == 0 ? 2 : 1, kDegree - 1);
     const NodeArray& xi = element().xi;
@@ -52,9 +53,9 @@ double Interpolant::least(double bound, const AtNode& at_node, const Anywhere& a
   for (int e = 1; e < elements_ && !tabulated.empty(); ++e) {
     if (range(e).first < bound && is_trusted(e)) bound = range(e).first;
   }
-  // A level stretch has a dip of noise in every element, so only the deepest few are searched, and of those
-  // only the ones that could move the result by this share of the tolerance.
+  // A level stretch has a dip of noise in every element, so only this many of the deepest are searched.
   constexpr std::size_t kMostDips = 6;
+  // A dip is searched only if it could move the result by this share of the tolerance.
   constexpr double kWorthSearching = 0.1;
   std::array<Dip, kMostDips> dips{};
   std::size_t count = 0;

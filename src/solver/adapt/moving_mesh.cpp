@@ -15,8 +15,10 @@ constexpr double kWidestShock = 0.1;
 /// thin.
 constexpr double kThinCore = 1e-3;
 /// A layer is left to pass an anchor by ordinary steps once it is within this many widths of its middle
-/// element, or within the next share of its whole extent. Its steps would otherwise shrink for ever.
+/// element. Its steps would otherwise shrink for ever.
 constexpr double kLeastRoom = 5;
+/// A layer whose middle element is very thin passes an anchor likewise from within this share of its whole
+/// extent.
 constexpr double kLeastShareOfExtent = 0.02;
 
 /// In ln x, for the difference quotient ∂F/∂σ: about the square root of the rounding error.

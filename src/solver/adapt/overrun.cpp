@@ -3,13 +3,15 @@
 namespace screenmap {
 namespace {
 
-/// An element follows q safely down to this share of its inner value. One that falls to the next and is not
-/// smooth has met the front.
+/// An element follows q safely down to this share of its inner value.
 constexpr double kSafeFall = 0.3;
+/// An element that falls to this share of its inner value, and is not smooth, has met the front.
 constexpr double kFallAtFront = 0.01;
-/// A field dives if it falls this many times as steeply as a far field, whose exponent is itself rough. The
-/// first finds an overrun beyond doubt, and the second cuts back from it with room to spare.
+/// A field that falls this many times as steeply as a far field has dived beyond doubt, although that
+/// exponent is rough.
 constexpr double kSureDive = 4;
+/// The mesh is cut back to where the field falls under this many times as steeply, which leaves room to
+/// spare.
 constexpr double kPossibleDive = 2;
 
 bool dives(const Model& model, const Sample& at, double factor) {

@@ -14,8 +14,9 @@ constexpr double kAim = 0.25;
 constexpr double kWidest = 3.5;
 /// The ratio of the widths of neighbouring elements in a boundary layer.
 constexpr double kGrading = 4;
-/// The same over the first so many elements from a focus, in which an exponential layer dies away.
+/// The ratio of widths next to a focus, which is gentle enough to follow an exponential layer.
 constexpr double kGradingInLayer = 2;
+/// An exponential layer dies away within this many such elements.
 constexpr int kStepsInLayer = 5;
 /// A layer is graded from a neighbour's width until its steps reach this share of the even spacing.
 constexpr double kGradedShare = 0.4;
@@ -29,27 +30,32 @@ constexpr double kCentralSpacing = 0.5;
 /// The elements in ln x that replace a regular central one, over the number that its error asks for.
 constexpr double kSeriesSpacing = 1.3;
 
-/// The centre shrinks by this much more than its error asks, where it is regular and where it is not.
+/// A regular centre shrinks by this much more than its error asks, so that it seldom needs another round.
 constexpr double kRegularCentreSpare = 1.2;
+/// A singular centre needs less to spare, since it shrinks as the square of what its error asks.
 constexpr double kSingularCentreSpare = 1.1;
-/// A regular centre is one where the kinetic function, advection and adverse terms all leave q a series in x.
+/// Under this strength the kinetic function leaves q a series in x about the centre.
 constexpr double kRegularKinetic = 0.1;
+/// Under this Péclet number advection does too.
 constexpr double kRegularPeclet = 3;
+/// Over this margin so do the terms that lower Z_r.
 constexpr double kRegularMargin = 0.5;
-/// The centre grows, by half its neighbour and at most an e-fold, when both need under this many elements and
-/// the neighbour is wider than kAbsorbableWidth.
+/// The centre grows, by half its neighbour and at most an e-fold, when both need under this many elements.
 constexpr double kSpareCount = 0.6;
+/// In ln x. A narrower neighbour holds a feature, and the centre does not grow into it.
 constexpr double kAbsorbableWidth = 0.2;
 
-/// In refining, an element within this share of the tolerance is not split, and counts for at least
-/// kLeastCount.
+/// In refining, an element within this share of the tolerance is not split, since it will pass as it is.
 constexpr double kGoodEnough = 0.7;
+/// Such an element counts for at least this much of a new one, so that not too many are merged.
 constexpr double kLeastCount = 0.1;
-/// An estimate says little of a wider element, so coarsening is damped toward this line in the count.
+/// An estimate says little of a wider element, so in coarsening even a perfect one counts for this much.
 constexpr double kCoarseningIntercept = 0.3;
+/// It counts for this share of its estimate besides, which damps the coarsening.
 constexpr double kCoarseningSlope = 0.55;
-/// The most parts of an element in one round. The rate of convergence is unknown in one that is not resolved.
+/// An element is split into at most this many in one round, since an estimate says little of much finer ones.
 constexpr double kMostParts = 8;
+/// One that is not resolved is split into at most this many, since its rate of convergence is unknown.
 constexpr double kMostUnresolvedParts = 4;
 
 /// The kink at a wall lies between two known nodes, or within this share of their distance to either side.

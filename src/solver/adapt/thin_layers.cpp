@@ -12,9 +12,9 @@ using Flux = ThinLayer::Flux;
 
 /// The share of the tolerance that the curvature of a layer may take.
 constexpr double kShareForPlane = 0.3;
-/// A mesh resolves a layer down to this width in ln x. Inside a table, the element that stands for a jump
-/// limits it to the next.
+/// A mesh resolves a layer down to this width in ln x, which leaves its nodes some digits of x.
 constexpr double kThinnestResolved = 1e-10;
+/// Inside a table, the element that stands for a jump spoils a layer that is thinner than this.
 constexpr double kThinnestBesideJump = 1e-7;
 /// An edge takes its density from ln x, which near x = 1 has more digits than x.
 constexpr double kThinnestInEdge = 1e-14;

@@ -12,33 +12,37 @@ constexpr double kFarthest = kHorizon * 1e14;
 /// Above this kinetic error a strong far field is the better guess, being good to about as much.
 constexpr double kStrongError = 0.3;
 
-/// The source rules the field once a free one would fall this many times as fast. A chameleon follows the
-/// square root of the source, and so at half that.
+/// The source rules the field once a free one would fall this many times as fast.
 constexpr double kSlavedRate = 1.3;
+/// A chameleon follows the square root of the source, and so is ruled by it at about half that rate.
 constexpr double kSlavedChameleonRate = 0.7;
 /// The free part is dropped once it is under this share of the part that follows the source.
 constexpr double kSettledShare = 0.1;
 
-/// Toward a front the exponent grows without bound, and the distance to it is rough. One extension therefore
-/// lets the exponent grow by a quarter of itself, within these factors, and q fall to no less than the last
-/// share.
+/// Toward a front the exponent grows without bound, and the distance to it is rough. So one extension lets it
+/// grow by the factor of itself over this.
 constexpr double kExponentsPerGrowth = 4;
+/// That factor is at least this, so that the front is reached in a few meshes.
 constexpr double kLeastSteepening = 2;
+/// It is at most this, so that an extension does not overrun the front.
 constexpr double kMostSteepening = 6;
+/// For the same reason, one extension lets q fall to no less than this share.
 constexpr double kDeepestFall = 1e-4;
-/// From this m x on, a strong far field is heading for its front, and a segment spans at most the next
-/// e-folds.
+/// From this m x on, a strong far field is heading for its front.
 constexpr double kFrontInSight = 0.1;
+/// A segment then spans at most this many e-folds, since the exponent changes within it.
 constexpr double kFoldsNearFront = 1.2;
 /// The last segment goes this many e-folds beyond what the error asks, so that it is the last.
 constexpr double kSpareFolds = 0.3;
 /// In tolerances of ln x. A front is located well enough long before segments are this short.
 constexpr double kShortestSegment = 0.003;
 
-/// The rates, per power and per m x, that suit a tail with and without its nonlinear terms. Those hold twice
-/// and three times its own rates.
+/// An element follows a linear tail as if it fell at the rate of its power plus this much of m x.
 constexpr double kMassRate = 0.9;
+/// Nonlinear terms add parts that fall two and three times as fast, so with them the power counts this many
+/// times.
 constexpr double kAdmixedPowerRate = 3.5;
+/// With those terms m x counts this many times.
 constexpr double kAdmixedMassRate = 1.6;
 
 /// The field that balances the source through V′(q) = λ s, where `free` would fall faster than that; else

@@ -9,9 +9,9 @@ namespace {
 
 /// Absorption counts for no more than this share of Z_r at rest, since at 1/2 there is no front.
 constexpr double kMostAbsorption = 0.4;
-/// Toward a front q′ goes as a power of q between these: 1/2 under Phaedrus, and 3/2 for a massless
-/// chameleon.
+/// Toward a front q′ goes as a power of q, which is least under Phaedrus.
 constexpr double kLeastFrontPower = 0.5;
+/// That power is greatest for a massless chameleon.
 constexpr double kMostFrontPower = 1.5;
 /// The first iterate of that power, between its values under the three operators.
 constexpr double kTypicalFrontPower = 0.75;
@@ -22,9 +22,9 @@ constexpr int kFrontPasses = 5;
 constexpr double kLeastShareOfZ = 0.1;
 /// Shortens a Newton step downward, which would otherwise overshoot to a negative rate.
 constexpr double kDownwardDamping = 0.25;
-/// The strengths of the two operators enter with these factors, which roughly join each one's strong limit
-/// to 1.
+/// The strength of the Vainshtein term enters with this factor, which roughly joins its strong limit to 1.
 constexpr double kVainshteinJoin = 5;
+/// The strength of K-mouflage enters with this factor, for the same reason.
 constexpr double kKineticJoin = 10;
 
 /// The rate that each term of Z_r would give alone, for a kinetic term of 3 (scale q′)². Each is an upper

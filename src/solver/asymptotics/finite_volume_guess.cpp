@@ -8,25 +8,29 @@
 namespace screenmap {
 namespace {
 
-/// Cells start at this share of the source's radius, and grow by the next share of their distance from the
-/// centre or from the edge. That places a shell to a few per cent of its depth.
+/// Cells start at this share of the source's radius, inside which a regular field is level.
 constexpr double kFirstCell = 0.004;
+/// Cells grow by this share of their distance from the centre or from the edge. That places a shell to a few
+/// per cent of its depth.
 constexpr double kCellGrowth = 0.25;
-/// A cusp is followed no further in than this, nor once the logarithm of the gap is under the next.
+/// A cusp is followed no further in than this, which is far inside the smallest probe.
 constexpr double kInnermostCell = 1e-40;
+/// A cusp is not followed once the logarithm of the gap is under this, since q then no longer changes.
 constexpr double kSaturatedLogGap = -16;
 /// One element holds a regular centre out to this share of the radius.
 constexpr double kRegularCentre = 0.3;
-/// Across the edge they are this many widths wide, which is an e-fold of its tail.
+/// Across the edge a cell is this many widths wide, which is an e-fold of its tail.
 constexpr double kEdgeCell = 0.5;
-/// The end of a table counts as an edge this wide, relative to its radius, or as wide as the Compton length.
-/// From the next m x on, a mesh leaves that unresolved.
+/// The end of a table counts as an edge this wide, relative to its radius, or as wide as the Compton length
+/// if that is less.
 constexpr double kTableEdge = 1e-4;
+/// From this m x on a mesh leaves the Compton length unresolved, and so do the cells.
 constexpr double kHeaviestEdge = 1e8;
 /// A table has a cell for each row, and more if that makes fewer than these.
 constexpr double kLeastRowCells = 100;
-/// The tail of the source is followed until it changes q by this share, or as far as the next.
+/// The tail of the source is followed until it changes q by this share, which is under the default tolerance.
 constexpr double kNegligibleTail = 1e-7;
+/// A tail that falls slowly is followed only to this x, and the mesh is extended from there.
 constexpr double kLongestTail = 1e4;
 /// Cells go on beyond it for this many Compton lengths, or source radii if that is less.
 constexpr double kCellsBeyond = 3;

@@ -13,20 +13,23 @@ constexpr double kStartStrength = 0.2;
 /// The midpoint rule takes steps of this many e-folds of the fastest quantity, which is good to a few per
 /// cent.
 constexpr double kShotStep = 0.7;
-/// A shot that spans 30 decades needs fewer steps than this, and a secant search that converges fewer shots.
+/// A shot that spans 30 decades needs fewer steps than this.
 constexpr int kMostStepsPerShot = 150;
+/// A secant search that converges needs fewer shots than this.
 constexpr int kMostShots = 24;
 /// A shot has run away once V′ is this many times the density.
 constexpr double kRunAway = 1e3;
-/// The mismatch of a shot that has run away, and the mismatch that is good enough; both are logarithms.
+/// The mismatch of a shot that has run away. It is a logarithm, and greater than any real one.
 constexpr double kOvershoot = 30;
+/// A shot whose density is within this logarithm of the source's is near enough for Newton's method.
 constexpr double kMatched = 0.15;
-/// The search for a shot with Z_θ = 0 allows for any source. It starts where the operators have about unit
-/// strength at the surface, and ends once ln(1 − margin) is bracketed to the next. The density that a shot
-/// needs depends on itself only as a fourth root, so the last many passes settle it.
+/// The search for a shot with Z_θ = 0 allows for any source, so no shot may run away from this one.
 constexpr double kAnyDensity = 1e100;
+/// That search starts with this aim, at which the operators have about unit strength at the surface.
 constexpr double kFirstAngularAim = 0.7;
+/// It ends once ln(1 − margin) is bracketed to this, over which that is nearly linear.
 constexpr double kNarrowAngularBracket = 0.4;
+/// The density that a shot needs depends on itself only as a fourth root, so this many passes settle it.
 constexpr int kDensityPasses = 3;
 /// The first mesh need only show where the final one should be fine.
 constexpr double kCoarsestTolerance = 1e-4;
@@ -35,14 +38,16 @@ constexpr double kCoarsestTolerance = 1e-4;
 constexpr double kMeanSquareGradient = 0.6;
 /// A mass ends the screened region within about this many Compton lengths.
 constexpr double kComptonLengths = 3;
-/// A secant flatter than this is noise. After a runaway, an aim under the next is as good as zero.
+/// A secant flatter than this is noise.
 constexpr double kLeastGain = 0.1;
+/// After a runaway, an aim under this is as good as zero.
 constexpr double kLeastAim = 0.01;
 
-/// The flux inside fades at no less than this rate, which keeps the steps finite, and is followed for at most
-/// the next many e-folds. Steps span 2 e-folds until the last many are passed, and then double.
+/// The flux inside fades at no less than this rate, which keeps the steps finite.
 constexpr double kLeastFade = 1e-3;
+/// It is followed for at most this many e-folds, which is far under any floor.
 constexpr double kMostFade = 100;
+/// Steps span 2 e-folds until this many are passed, and then double, since the flux is faint by then.
 constexpr double kResolvedFade = 8;
 /// The interior is followed to this share of the radius, or of the innermost output if its centre is
 /// singular.
@@ -50,19 +55,21 @@ constexpr double kInnermostShare = 0.3;
 /// From this strength on, K-mouflage gives the interior a fractional power.
 constexpr double kSingularKinetic = 0.1;
 
-/// The sharp sphere is no guide once the shell is thinner than half the edge, or advection across the sphere
-/// has this Péclet number.
+/// The sharp sphere is no guide once this many shells fit into the width of the edge.
 constexpr double kShellsPerEdge = 2;
+/// Nor is it a guide once advection across it has this Péclet number.
 constexpr double kEikonalPeclet = 6;
 
-/// One element holds the interior if that was followed no deeper than this share of the radius, and spans
-/// under the next many depths of the shell.
+/// One element holds the interior only if the guess was followed no deeper than this share of the radius, as
+/// at a regular centre.
 constexpr double kPlainDepth = 0.1;
+/// It must also span under this many depths of the shell, which one polynomial can follow.
 constexpr double kPlainShells = 5;
 /// The least e-folds per unit of ln x that a stretch is meshed for: a power law still needs elements.
 constexpr double kLeastRate = 1.5;
-/// A stretch with under this share of the peak flux gets at most the next many elements.
+/// A stretch with under this share of the peak flux hardly bears on the first solve.
 constexpr double kFaintFlux = 1e-5;
+/// Such a stretch gets at most this many elements, and refinement adds any that it needs.
 constexpr double kElementsWhenFaint = 0.7;
 
 /// d ln q/dt, d ln|p|/dt and the fastest rate of change, outside the source.

@@ -12,28 +12,30 @@ constexpr double kWeakError = 0.1;
 /// A weak far field is as good as the mesh while its errors add up to under so many tolerances.
 constexpr double kExactTolerances = 10;
 
-/// An error at the outer radius dies out within the last element at this Péclet number, provided that the
-/// mesh ends this many core radii out. Within these shares of kHorizon, in radius and in decay length, it
-/// must go on all the same, to see whether the field passes it.
+/// At this Péclet number an error at the outer radius dies out within the last element.
 constexpr double kOneWay = 300;
+/// The mesh must end this many core radii out for that, so that the last element is clear of the source.
 constexpr double kClearOfCore = 1.5;
+/// From this share of kHorizon the mesh must go on all the same, to see whether the field passes it.
 constexpr double kRadiusShareOfHorizon = 1e-6;
+/// So it must where the decay length is this share of kHorizon.
 constexpr double kLengthShareOfHorizon = 1e-3;
 
 /// V′ over e q′² is 1 where they balance, and tends to 0 in a dive.
 constexpr double kLeastBalance = 0.5;
 
-/// A mesh goes on through any place where a linear field would lose this share of its stiffness, or where the
-/// margin of a rough far field is under the next. Both are far from an end, since the estimates are rough.
+/// A mesh goes on through any place where a linear field would lose this share of its stiffness. That is far
+/// from an end, since the estimate is rough.
 constexpr double kMayOverturn = 0.01;
+/// It also goes on where the margin of a far field is under this, which is as cautious.
 constexpr double kMayFold = 0.8;
 /// A strong far field is followed down through at most so many decades of q, which span the range of the
 /// groups.
 constexpr int kMostDecades = 40;
 
-/// The flux is still making its peak while it is within this share of it, and the source beyond would add the
-/// next share of the tolerance.
+/// Within this share of its peak, the flux may still be making that peak.
 constexpr double kAtPeak = 0.9;
+/// It is doing so if the source beyond would add this share of the tolerance to it.
 constexpr double kStillGaining = 0.1;
 /// A front lies a few decay lengths ahead. This many leaves a tenfold margin.
 constexpr double kLengthsToFront = 30;

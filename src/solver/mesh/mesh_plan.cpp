@@ -11,15 +11,15 @@ namespace {
 
 /// An element that spanned two stretches whose spacings differ by more than this would suit neither.
 constexpr double kAbruptRatio = 4;
-/// A stretch that needs under this share of an element is a sliver, and one under the next cannot have its
-/// own.
+/// A stretch that needs under this share of an element is a sliver, whose nodes would be mostly rounding.
 constexpr double kSliver = 0.01;
+/// A stretch that needs under this share of an element would waste one of its own.
 constexpr double kLeastOwnElement = 0.3;
 /// A run that needs this little over a whole number of elements does without another.
 constexpr double kElementSlack = 0.02;
-/// Two breaks must lie this far apart, some fifty roundings, relative to their ln x or to the least ln x
-/// next.
+/// Two breaks must lie this far apart relative to their ln x, which is some fifty roundings.
 constexpr double kLeastWidth = 1e-14;
+/// Near x = 1, ln x counts as at least this in that rule, since x itself is rounded too.
 constexpr double kLeastLogRadius = 0.1;
 
 }  // namespace

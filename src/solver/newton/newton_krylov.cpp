@@ -17,9 +17,11 @@
 namespace screenmap {
 namespace {
 
-/// The preconditioner is the exact inverse but for rounding, so its own step is nearly always enough. Krylov
-/// steps are needed where convection swamps the pivots. KINSOL never asks for a weighted residual under 0.01.
+/// The preconditioner is the exact inverse but for rounding, so its own step is nearly always enough. Where
+/// convection swamps the pivots, this many Krylov steps make up for it.
 constexpr int kKrylovSteps = 5;
+/// The relative residual of a linear solve, which is near rounding. KINSOL itself never asks for a weighted
+/// residual under 0.01.
 constexpr double kKrylovTolerance = 1e-11;
 /// The Jacobian of the step before is kept if that should still leave a residual under this share of the
 /// goal.
