@@ -16,7 +16,8 @@ TEST(WallFoot, ChargeOfAChameleonIsThatOfThePlaneLayer) {
     theory->apply(point);
     point.body.source = {SourceKind::table,
                          std::make_shared<const DensityTable>(DensityTable{"cone", {0, 1}, {1, 0}})};
-    point.body.delta_c = 1e30;
+    // The closed form drops the density of the surroundings, which errs as the power −2/7 of this.
+    point.body.delta_c = 1e37;
     point.body.R = 1e-10;
     const double m2 = point.equation.M2 * std::pow(point.body.R / kHubbleDistance, 2);
     const double length =
