@@ -9,7 +9,9 @@
 
 // A kernel is compiled twice, and the loader picks the AVX2 copy on a CPU that has it. One binary therefore
 // runs on every x86-64 node. Elsewhere the compiler maps the lanes onto whatever vectors there are.
-#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12 && !defined(__AVX2__)
+// Without optimisation nothing is inlined, and the two copies would pass vectors to one function in two ways.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12 && \
+    !defined(__AVX2__) && defined(__OPTIMIZE__)
 #define SCREENMAP_KERNEL __attribute__((flatten, target_clones("arch=x86-64-v3", "default")))
 #else
 #define SCREENMAP_KERNEL __attribute__((flatten))
