@@ -36,7 +36,7 @@ endif()
 screenmap_module(survey USES screenmap::store screenmap::solver HIDES MPI::MPI_C Threads::Threads)
 target_compile_definitions(screenmap_survey PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
 screenmap_module(judging USES screenmap::campaign)
-screenmap_module(analysis USES screenmap::survey screenmap::judging)
+screenmap_module(analysis USES screenmap::survey screenmap::judging HIDES Threads::Threads)
 
 # The solver reads neither errno nor the floating-point flags.
 target_compile_options(screenmap_solver PRIVATE $<$<CONFIG:Release>:-O3> -fno-math-errno -fno-trapping-math -ffp-contract=fast)

@@ -171,6 +171,7 @@ Prediction BodySolver::solve_to(const Accuracy& accuracy, const Values& point, c
   }
   if (outputs.status == Status::failed || outputs.status == Status::tachyonic) return solved;
   observe_surroundings(point, scaled, outputs);
+  if (!request.wants_limit) return solved;
   const Source& source = outcome.smoothing_error > 0 ? *shape.smoothed : shape.source;
   const StabilityLimit limit =
       find_stability_limit(angular_limit_, {model, &source}, scaled.amplitude, accuracy, outcome,
@@ -183,16 +184,18 @@ Prediction BodySolver::solve_to(const Accuracy& accuracy, const Values& point, c
 Prediction BodySolver::read_solution(const Values& point, const Scaled& scaled, const Model& model,
                                      KnownShape& shape, const Accuracy& accuracy,
                                      const BodyRequest& request) {
-  // Where the linear field is zero, there is nothing for `charge_ratio` to compare with.
-  const std::optional<double> peak = model.is_nonlinear() && !model.has_trivial_solution()
-                                         ? shapes_.linear_peak(shape, model.mass2())
-                                         : kNaN;
-  if (!peak) return {{.status = Status::failed}};
+  const bool needs_charge =
+      request.wants_charge || (request.wants_mechanism && model.strong_field().saturates);
+  // Where the linear field is zero, there is nothing for `charge_ratio` to compare with. Where that field
+  // cannot be found it is undefined too, since what is stored must not change a status.
+  const double peak = needs_charge && model.is_nonlinear() && !model.has_trivial_solution()
+                          ? shapes_.linear_peak(shape, model.mass2()).value_or(kNaN)
+                          : kNaN;
   if (!shape.probe || shape.probe->x != point.body.probe)
     shape.probe = OutputRadius::at(shape.source, point.body.probe, settings_.tolerance);
   const Interpolant interpolant(branch_solver_.solver(), branch_solver_.field(), accuracy);
   const Solution solution{point, scaled, model, shape.source, interpolant};
-  Prediction solved{observe(solution, *shape.probe, *peak), scaled.around};
+  Prediction solved{observe(solution, *shape.probe, peak), scaled.around};
   solved.outputs.error = branch_solver_.solver().error();
   if (request.wants_field_at_probe)
     solved.at_probe = {scaled.around.delta + scaled.contrast * shape.probe->shape,

@@ -9,6 +9,9 @@ namespace screenmap {
 /// What is asked of one body, besides the outputs that every solve gives.
 struct BodyRequest {
   ProfileRows profiles;
+  bool wants_charge = true;     ///< `charge_ratio` and `r_chameleon`, which take a second, linear solve
+  bool wants_mechanism = true;  ///< which takes that solve only for a field that saturates
+  bool wants_limit = true;      ///< `delta_stable` and `limited_by`, which take a search
   std::span<const NumberOutput* const> on_request;  ///< at the probe
   bool wants_field_at_probe = false;
   bool is_of_other_body =
@@ -30,6 +33,7 @@ class BodySolver {
   [[nodiscard]] double least_mean_contrast(const Body& body) {
     return shapes_.least_mean_contrast(shape_of(body), body.delta_c);
   }
+  [[nodiscard]] double tolerance() const { return accuracy_.tolerance; }
   void trace_to(const Trace& trace);
 
  private:

@@ -16,11 +16,16 @@ class SolvingTrial : public Trial {
   SolvingTrial(const Values& of, const Prediction& solved, BodySolver& solver)
       : Trial(of, solved), solver_(solver) {}
 
-  std::optional<Prediction> solve(const Body& body, const std::optional<Surroundings>& around) override {
+  std::optional<Prediction> solve(const Body& body, Wanted wanted,
+                                  const std::optional<Surroundings>& around) override {
     Values other = point;
     other.body = body;
-    Prediction solved =
-        solver_.solve(other, {.wants_field_at_probe = true, .is_of_other_body = true, .around = around});
+    Prediction solved = solver_.solve(other, {.wants_charge = wanted == Wanted::charge,
+                                              .wants_mechanism = false,
+                                              .wants_limit = false,
+                                              .wants_field_at_probe = true,
+                                              .is_of_other_body = true,
+                                              .around = around});
     const Outputs& out = solved.outputs;
     has_failed_ |= out.status == Status::failed;
     if (out.status != Status::solved || fault_of_solution(out) || (out.caveats & kTruncated) != 0)
@@ -28,6 +33,7 @@ class SolvingTrial : public Trial {
     return solved;
   }
 
+  [[nodiscard]] double tolerance() const override { return solver_.tolerance(); }
   [[nodiscard]] bool has_failed() const { return has_failed_; }
 
  private:
@@ -47,12 +53,17 @@ class Predictor::Workspace {
     if (!kToleranceRange.contains(settings.tolerance))
       throw std::invalid_argument("the tolerance is out of range");
     std::erase_if(on_request_, [](const NumberOutput* number) { return !number->is_on_request; });
+    usual_ = {.wants_charge = outputs_.has("charge_ratio") || outputs_.has("r_chameleon"),
+              .wants_mechanism = outputs_.has("mechanism"),
+              .wants_limit = outputs_.has("delta_stable") || outputs_.has("limited_by"),
+              .on_request = on_request_};
   }
 
   Outputs solve(const Values& point, std::span<double> profiles) {
     if (!profiles.empty() && profiles.size() != radii_ * outputs_.profiles.size())
       throw std::invalid_argument("the profile buffer does not fit the radii of the settings");
-    const BodyRequest request{{outputs_.profiles, profiles}, on_request_};
+    BodyRequest request = usual_;
+    request.profiles = {outputs_.profiles, profiles};
     request.profiles.undefine();
     solver_.begin_point();
     Outputs outputs = is_tested(point) ? solve_tested(point, request) : solve_object(point, request).outputs;
@@ -77,6 +88,7 @@ class Predictor::Workspace {
     if (const NumberOutput* measured = measured_output(point); measured != nullptr && measured->is_on_request)
       wanted.push_back(measured);
     request.on_request = wanted;
+    if (point.measured.exists()) request.wants_charge = request.wants_limit = true;
     request.wants_field_at_probe = true;
 
     const Values placed = as_placed(point);
@@ -93,6 +105,7 @@ class Predictor::Workspace {
   std::size_t radii_;
   OutputSet outputs_;
   std::vector<const NumberOutput*> on_request_;
+  BodyRequest usual_;
   BodySolver solver_;
   Evolution evolution_;
 };

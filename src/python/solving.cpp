@@ -95,17 +95,16 @@ class Solved {
     return values;
   }
 
-  /// An output that is on request costs a second solve, the first time that one is read.
+  /// An output that was not chosen costs a second solve, the first time that one is read.
   [[nodiscard]] nb::object output(std::string_view name) {
-    if (const NumberOutput* number = find_number_output(name)) {
-      if (Campaign& campaign = reading_.campaign; number->is_on_request && !campaign.outputs.has(name)) {
-        Campaign fuller = campaign;
-        fuller.outputs = with_every_number(campaign.outputs);
-        outputs_ = KeptSolver(fuller).solve(campaign.point(0), {});
-        campaign = std::move(fuller);
-      }
-      return nb::cast(outputs_.*number->member);
+    if (Campaign& campaign = reading_.campaign; !campaign.outputs.has(name)) {
+      Campaign fuller = campaign;
+      fuller.outputs = with_every_number(OutputSet::usual({}));
+      fuller.outputs.profiles = campaign.outputs.profiles;
+      outputs_ = KeptSolver(fuller).solve(campaign.point(0), {});
+      campaign = std::move(fuller);
     }
+    if (const NumberOutput* number = find_number_output(name)) return nb::cast(outputs_.*number->member);
     const CodeOutput& code = code_output(name);
     return code_value(code, code.get(outputs_));
   }

@@ -118,6 +118,7 @@ def test_default_stands_for_the_usual_ones():
 
 def test_solve_and_solve_many_take_them_too():
     assert "force_ratio" not in screenmap("solve", "delta_c=1", "outputs=v_circ,mass").stdout
+    assert package.solve(alpha_B=1, delta_c=-1, outputs="mass").limited_by == "vainshtein"
     many = package.solve_many([0.5], delta_c=[1, 8], outputs=["v_circ"], profile_outputs=["v_circ"])
     assert "force_ratio" not in many
     assert float(many.v_circ[1] / many.v_circ[0]) == pytest.approx(8**0.5)

@@ -34,7 +34,7 @@ class Bisector {
         axis_(continuous_axis(theories_, request.scope.along.front(), {request.results.string()})),
         along_(*theories_.campaign().schema().find(request.scope.along.front())),
         compared_(request.compared),
-        evaluator_(theories_) {}
+        evaluator_(theories_, compared_ == Compared::mechanism) {}
 
   [[nodiscard]] const Theories& theories() const { return theories_; }
 
@@ -170,12 +170,14 @@ BoundaryTally trace_boundary(Communicator& communicator, const BoundaryRequest& 
     tally.pairs += pairs.size();
     return to_bytes<NeighbourPair>(pairs);
   };
-  const auto work = [bisector](const Bytes& task) {
-    std::vector<Bracket> found;
-    for (const NeighbourPair& pair : from_bytes<NeighbourPair>(task)) bisector->bisect(pair, found);
-    return to_bytes<Bracket>(found);
+  const auto make_work = [&]() -> Work {
+    return [own = std::make_shared<Bisector>(bisector->theories().campaign(), request)](const Bytes& task) {
+      std::vector<Bracket> found;
+      for (const NeighbourPair& pair : from_bytes<NeighbourPair>(task)) own->bisect(pair, found);
+      return to_bytes<Bracket>(found);
+    };
   };
-  farm_in_order(communicator, next_task, work, [&](const Bytes& result) {
+  farm_in_order(communicator, next_task, make_work, [&](const Bytes& result) {
     for (const Bracket& bracket : from_bytes<Bracket>(result)) listener.crossing(bisector->crossing(bracket));
   });
   if (source) tally.skipped = source->finder.skipped();

@@ -79,7 +79,6 @@ struct EdgeTracer {
       : theories(std::move(campaign), request.scope, {request.results.string()}),
         planes(theories, request.scope.along, {request.results.string()}),
         regions(regions_of(theories.objects(), request)),
-        evaluator(theories),
         wants_regions(request.wants_regions) {}
 
   [[nodiscard]] CoarseMap map_of(const Outline& outline) const {
@@ -88,7 +87,7 @@ struct EdgeTracer {
     };
   }
 
-  std::vector<TracedVertex> follow(const PieceTask& task) {
+  std::vector<TracedVertex> follow(const PieceTask& task, TheoryEvaluator& evaluator) const {
     const Region& region = regions[task.outline.region];
     const auto examine = [&](const LatticePosition& position, const TheoryEvaluator::Question& question) {
       const auto move = [&](Values& point) { planes.move(point, position); };
@@ -111,7 +110,6 @@ struct EdgeTracer {
   Theories theories;
   Planes planes;
   std::vector<Region> regions;
-  TheoryEvaluator evaluator;
   bool wants_regions;
   std::vector<std::uint64_t> memberships;  ///< for each theory, a bit for each region
 };
@@ -211,12 +209,15 @@ TheoryEvaluator::Cost trace_edges(Communicator& communicator, const EdgeRequest&
     tasks.pop_front();
     return task;
   };
-  const auto work = [tracer](const Bytes& task) {
-    return to_bytes<TracedVertex>(tracer->follow(from_bytes<PieceTask>(task).front()));
+  const auto make_work = [&]() -> Work {
+    return [tracer, evaluator = std::make_shared<TheoryEvaluator>(
+                        tracer->theories, request.is_of_mechanisms)](const Bytes& task) {
+      return to_bytes<TracedVertex>(tracer->follow(from_bytes<PieceTask>(task).front(), *evaluator));
+    };
   };
   CurveJoiner joiner(*tracer, listener);
   TheoryEvaluator::Cost cost;
-  farm_in_order(communicator, next_task, work, [&](const Bytes& result) {
+  farm_in_order(communicator, next_task, make_work, [&](const Bytes& result) {
     std::vector<TracedVertex> piece = from_bytes<TracedVertex>(result);
     cost.solves += piece.front().cost.solves;
     cost.failures += piece.front().cost.failures;

@@ -4,6 +4,11 @@
 
 namespace screenmap {
 
+TheoryEvaluator::TheoryEvaluator(const Theories& theories, bool with_mechanism)
+    : theories_(theories),
+      solver_({theories.campaign().settings.tolerance, {}},
+              with_mechanism ? OutputSet{.codes = {&code_output("mechanism")}} : OutputSet{}) {}
+
 TheoryEvaluator::Answer TheoryEvaluator::examine(std::uint64_t theory, const Move& move,
                                                  const Question& question) {
   const std::uint64_t members = theories_.members(theory);

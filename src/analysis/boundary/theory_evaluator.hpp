@@ -28,8 +28,8 @@ class TheoryEvaluator {
     Outputs outputs;
   };
 
-  explicit TheoryEvaluator(const Theories& theories)
-      : theories_(theories), solver_({theories.campaign().settings.tolerance, {}}) {}
+  /// It finds what a verdict needs, and the mechanism only if that is asked for.
+  TheoryEvaluator(const Theories& theories, bool with_mechanism);
 
   [[nodiscard]] Answer examine(std::uint64_t theory, const Move& move, const Question& question);
 

@@ -26,10 +26,15 @@ class Trial {
   Trial& operator=(const Trial&) = delete;
   virtual ~Trial() = default;
 
+  enum class Wanted : std::int8_t { field, charge };
+
   /// In the surroundings and host of the object, or else in `around`. Nothing unless the body has a stable
   /// field that the kept terms describe.
-  [[nodiscard]] virtual std::optional<Prediction> solve(const Body& body,
+  [[nodiscard]] virtual std::optional<Prediction> solve(const Body& body, Wanted wanted,
                                                         const std::optional<Surroundings>& around) = 0;
+
+  /// The relative error of such a solve.
+  [[nodiscard]] virtual double tolerance() const = 0;
 
   const Values& point;
   const Prediction& object;

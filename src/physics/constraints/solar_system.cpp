@@ -36,7 +36,7 @@ bool lacks_galaxy(const Values& point) {
 double force_ratio_at(Trial& trial, double distance) {
   Body body = trial.point.body;
   body.probe = in_program_units(trial.point, distance) / body.R;
-  const std::optional<Prediction> solved = trial.solve(body, {});
+  const std::optional<Prediction> solved = trial.solve(body, Trial::Wanted::field, {});
   return solved ? solved->outputs.force_ratio : kNaN;
 }
 
@@ -50,7 +50,7 @@ double charge_of(Trial& trial, const Ball& ball, const std::optional<Surrounding
   point.body.R = in_program_units(point, ball.radius);
   point.body.M_body = ball.mass / si::kSolarMass * point.cosmology.h;
   apply_sizes(point);
-  const std::optional<Prediction> solved = trial.solve(point.body, around);
+  const std::optional<Prediction> solved = trial.solve(point.body, Trial::Wanted::charge, around);
   if (!solved) return kNaN;
   // Where a symmetry is restored nothing couples.
   return solved->outputs.force_ratio_linear == 0 ? 0 : solved->outputs.charge_ratio;

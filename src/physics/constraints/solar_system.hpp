@@ -23,8 +23,10 @@ struct Ball {
 
 inline constexpr Ball kEarth{5.9722e24, 6371e3};
 
-/// Solved charges that differ by no more than this share may differ by the solver's error alone.
-inline constexpr double kSameCharge = 1e-6;
+/// Whether two solved charges may differ by the solver's error alone.
+[[nodiscard]] inline bool are_same_charges(const Trial& trial, double one, double other) {
+  return std::abs(one - other) <= std::max(kDefaultTolerance, trial.tolerance()) * other;
+}
 
 /// The Sun, with its field read as `probe` says. The edge is sharp, so that no part of it reaches a probe.
 [[nodiscard]] constexpr std::array<Constraint::Setting, 5> sun_with(Constraint::Setting probe) {

@@ -22,7 +22,7 @@ double difference_in_fall(Trial& trial) {
   const double earth = charge_of(trial, kEarth);
   const double moon = charge_of(trial, kMoon);
   // Of two bodies that are hardly screened, each has q = 1 − (2/5) K².
-  const double difference = std::abs(earth - moon) <= kSameCharge * moon
+  const double difference = are_same_charges(trial, earth, moon)
                                 ? 0.4 * (opacity(equation, kMoon) - opacity(equation, kEarth))
                                 : earth - moon;
   return F * difference / (1 + earth * F);

@@ -27,7 +27,7 @@ double orbit_in_metres(const Values& point) {
 double charge_in_orbit(Trial& trial, double nearer) {
   Body sun = trial.point.body;
   sun.probe /= nearer;
-  const std::optional<Prediction> there = trial.solve(sun, {});
+  const std::optional<Prediction> there = trial.solve(sun, Trial::Wanted::field, {});
   return there ? charge_of(trial, kMars, there->at_probe) : kNaN;
 }
 
@@ -46,7 +46,7 @@ std::pair<double, double> charge_of_mars(Trial& trial) {
   const double near = charge_in_orbit(trial, 1.25);
   const double far = charge_in_orbit(trial, 0.75);
   return {charge_of(trial, kMars, trial.object.at_probe),
-          std::abs(far - near) <= kSameCharge * far ? 0 : 2 * (far - near)};
+          are_same_charges(trial, near, far) ? 0 : 2 * (far - near)};
 }
 
 double precession_in_a_century(Trial& trial) {
