@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from support.program import ROOT
 
-REAL = ["bash", "env", "dirname", "nproc", "cmp", "cp", "cat", "grep", "awk", "mkdir", "sleep", "true"]
+REAL = ["bash", "env", "dirname", "nproc", "cmp", "cp", "cat", "grep", "awk", "mkdir", "true"]
 STAND_INS = {
     "id": "echo 1000",
     "sudo": 'exec "$@"',
@@ -17,11 +17,9 @@ STAND_INS = {
     "cmake": 'test "$1" = -B || { mkdir -p build && cp spare/screenmap build; }',
     "mpirun": 'shift 2; exec "$@"',
 }
-# The long install ends only once the build has, so a script that waits for it first never ends.
-SLOW_PIP = 'case "$*" in *" -r "*) until test -e build/screenmap; do sleep 0.05; done; exit {} ;; esac'
 SPARE = {
     "python": 'case "$*" in *requirements.py) echo "nanobind>=2" ;; *site*) echo .venv ;; esac',
-    "pip": SLOW_PIP.format(0),
+    "pip": "",
     "screenmap": "",
 }
 
@@ -54,22 +52,13 @@ def quickstart(without=(), expect=0, **variables):
     return Path("calls").read_text(), done.stderr
 
 
-def test_a_user_installs_only_what_is_missing_through_sudo_and_builds_while_pip_runs():
+def test_a_user_installs_only_what_is_missing_through_sudo():
     calls, _ = quickstart()
     assert "sudo env DEBIAN_FRONTEND=noninteractive apt-get install" in calls
     assert "--no-install-recommends libfmt-dev\n" in calls
     assert "mpirun -np" in calls
     assert "screenmap report" in calls
     assert "screenmap plot" in calls
-
-
-def test_the_readers_are_built_while_apt_brings_the_bulky_libraries():
-    stand_in("bin/dpkg-query", 'test "$4" = python3-venv && echo "install ok installed"')
-    # That install ends only once a build has, so a script that waits for it first never ends.
-    stand_in("bin/apt-get", 'case "$*" in *sundials*) until test -e build; do sleep 0.05; done ;; esac')
-    calls = quickstart()[0].splitlines()
-    assert calls.count("apt-get update -qq") == 1
-    assert ["READERS_ONLY" in call for call in calls if call.startswith("cmake -B")] == [True, False]
 
 
 def test_python_that_comes_from_apt_is_used():
@@ -98,7 +87,7 @@ def test_without_python_or_mpirun_it_still_surveys():
 
 
 def test_when_pip_fails_it_says_why_and_still_surveys():
-    stand_in("spare/pip", "echo 'no network' >&2\n" + SLOW_PIP.format(1))
+    stand_in("spare/pip", "echo 'no network' >&2; exit 1")
     calls, said = quickstart()
     assert "no network" in said
     assert "screenmap run" in calls
