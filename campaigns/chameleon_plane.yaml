@@ -4,5 +4,5 @@ theory: chameleon
 parameters:
   beta: {from: 1e-4, to: 1e18, count: 23, scale: log}
   Lambda: {from: 1e-6 eV, to: 1e6 eV, count: 13, scale: log}
-tests: [atom_interferometer, lunar_ep, cassini, galaxy_lens, cluster]
+tests: [atom_interferometer, lunar_ep, cassini, cluster]
 profiles: false

@@ -1,6 +1,6 @@
 # Phaedrus screening in the outskirts of a cluster. K-mouflage screens its core, and a shell of Phaedrus screening
 # reaches the farther beyond R the larger the kappas are.
-#   screenmap plot OUT.h5 --of force_ratio,mass_ratio,sigma_los
+#   screenmap plot OUT.h5
 parameters:
   alpha_B: -1
   alpha_M: 1
@@ -12,4 +12,4 @@ parameters:
   concentration: 4
   extent: 10
 profiles: {from: 0.03, to: 8, count: 60, scale: log}
-profile_outputs: [force_ratio, mass_ratio, delta_sigma, sigma_los]
+profile_outputs: [mass_ratio, delta_sigma, sigma_los]

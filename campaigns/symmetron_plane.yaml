@@ -5,5 +5,5 @@ parameters:
   mu_phi: 0.1 meV
   M_phi: {from: 1e-5 GeV, to: 1e5 GeV, count: 21, scale: log}
   lambda_phi: {from: 1e-12, to: 1e4, count: 17, scale: log}
-tests: [atom_interferometer, lunar_ep, cassini]
+tests: [atom_interferometer]
 profiles: false
