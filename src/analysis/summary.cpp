@@ -81,7 +81,8 @@ std::string solve_command(const Values& point, double tolerance) {
   // The coefficients of any other theory are given as they are.
   const TheoryDefinition& theory = point.theory->has_own_field() ? *point.theory : *given_coefficients();
   if (theory.has_own_field())
-    command += fmt::format(" theory={}{}", theory.name(), point.history ? " evolve=true" : "");
+    command +=
+        fmt::format(" theory={}{}", shell_word(theory.spelling()), point.history ? " evolve=true" : "");
   for (const Parameter& input : theory.schema()) {
     const DensityTable* table = point.body.source.table.get();
     if (table != nullptr && table->sets_amplitude() && input.name == "delta_c") continue;

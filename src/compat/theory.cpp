@@ -128,7 +128,7 @@ void Theory::apply(Point& point) const {
   const TheoryDefinition& definition = Tracks::of(*this);
   if (named_ == nullptr || !redshifts().contains(point.z))
     return change_values(point, definition, [&](Values& values) { definition.apply(values); });
-  change_values(point, definition, start_from_lambda_cdm);
+  change_values(point, definition, [](Values& values) { start_from_lambda_cdm(values, false); });
   point.theory = named_;
   named_->apply(point);
 }

@@ -3,6 +3,9 @@
 #include <cmath>
 
 #include "physics/body/sizes.hpp"
+#include "physics/body/source_definition.hpp"
+#include "physics/theory/named.hpp"
+#include "physics/theory/typed/equation.hpp"
 
 namespace screenmap {
 namespace {
@@ -11,6 +14,12 @@ namespace {
 constexpr double kVanishingGamma = 1e-12;
 /// A few roundings, as a coefficient has that was computed or read from a file.
 constexpr double kRoundingOfCoefficients = 1e-15;
+
+/// A field whose range is under 1e-40 of the body makes a force that is under 1e-60 of Newton's, even in the
+/// thinnest edge, and the powers of its mass would overflow.
+constexpr double kFrozenScaledMass2 = 1e80;
+/// A mass with this (m r)² changes the field within r by under the default tolerance.
+constexpr double kNegligibleMass2 = 1e-12;
 
 /// The coupling against which the source is scaled. Where it vanishes and b₁ does not, the field has no scale
 /// from the source. Its unit is then the one at which the cubic term is as strong as ∇², with the sign that
@@ -69,9 +78,78 @@ Classified verdict(Status status, BranchEnd end = BranchEnd::undefined) {
   return {std::nullopt, status, end};
 }
 
+Classified verdict_on_formulas(Status status) {
+  return verdict(status, status == Status::no_solution ? BranchEnd::no_background : BranchEnd::undefined);
+}
+
+/// The equation of a faint field in a typed theory.
+FieldEquation linear_part(const FieldEquation& e, double coupling, double Gamma) {
+  FieldEquation linear = e;
+  linear.formulas = nullptr;
+  named::set_scalar(linear, coupling, Gamma);
+  return linear;
+}
+
+/// `stiffness` is K_X, if Q is the canonical field, and 1 if it is φ itself.
+void add_kinetic_table(std::shared_ptr<const KineticTable> table, const Body& body, double stiffness,
+                       Scaled& scaled) {
+  scaled.tables.gradient_unit = scaled.field_unit * kHubbleDistance / (body.R * std::sqrt(stiffness));
+  scaled.groups.k =
+      (table->is_adverse() ? -1 : 1) * std::pow(scaled.tables.gradient_unit, 2) / (8 * table->onset());
+  scaled.tables.kinetic = std::move(table);
+}
+
+Classified classify_rolling(const FieldEquation& e, const Body& body) {
+  const auto [table, status] = e.formulas->kinetic();
+  if (!table) return verdict_on_formulas(status);
+  Classified classified = classify(linear_part(e, 2 * e.formulas->beta(), table->Gamma()), body);
+  if (classified.scaled) add_kinetic_table(table, body, 1, *classified.scaled);
+  return classified;
+}
+
+Classified classify_about(const FieldEquation& e, const Body& body, double delta,
+                          const std::shared_ptr<const PotentialTable>& table) {
+  const Surroundings around{delta, {0, 0, table->coupling(), table->field()}, table};
+  const double radius2 = std::pow(body.R / kHubbleDistance, 2);
+  if (std::isnan(table->mass2())) return verdict(Status::invalid);
+  if (table->mass2() < 0 ||
+      table->dropped_mass2() * radius2 * std::pow(std::max(1.0, body.probe), 2) > kNegligibleMass2)
+    return {.status = Status::tachyonic, .around = around};
+  if (table->is_frozen() || table->mass2() * radius2 > kFrozenScaledMass2)
+    return {.status = Status::solved, .around = around};
+
+  FieldEquation linear = linear_part(e, table->coupling(), table->Gamma());
+  if (const int sign = table->restored_sign(); sign != 0) {
+    // These make the length of the side the unit of the field.
+    linear.b_1 = sign;
+    linear.M_nl3 = 1 / (radius2 * std::pow(e.E * table->side(sign).length, 2));
+  }
+  const double per_H2 = 1 / (e.E * e.E);
+  Scaled scaled =
+      scale(linear, body, around,
+            {table->Gamma(), table->Gamma() * table->mass2() * per_H2, table->anharmonicity() * per_H2});
+  scaled.completion = {.coupling = scaled.completion.coupling};
+  scaled.tables.drive_unit = table->Gamma() * scaled.field_unit / radius2;
+  scaled.tables.is_one_sided = body.source.table ? std::ranges::min(body.source.table->s) >= 0
+                                                 : definition_of(body.source.kind)->tail.zero == nullptr;
+  if (e.has_typed_kinetic) {
+    const auto [kinetic, status] = e.formulas->kinetic();
+    if (!kinetic) return verdict_on_formulas(status);
+    add_kinetic_table(kinetic, body, kinetic->Gamma(), scaled);
+  }
+  return is_finite(scaled) ? Classified{.scaled = scaled, .around = around} : verdict(Status::out_of_range);
+}
+
+Classified classify_typed(const FieldEquation& e, const Body& body) {
+  if (!e.has_typed_potential) return classify_rolling(e, body);
+  const auto [table, status] = e.formulas->potential(body.delta_inf);
+  return table ? classify_about(e, body, body.delta_inf, table) : verdict_on_formulas(status);
+}
+
 }  // namespace
 
 Classified classify(const FieldEquation& e, const Body& body) {
+  if (e.formulas) return classify_typed(e, body);
   if (e.alpha_B == 0 && e.alpha_M == 0 && e.b_1 == 0 && std::abs(e.Gamma) < kVanishingGamma) {
     return verdict(Status::solved);
   }
@@ -85,6 +163,8 @@ Classified classify(const FieldEquation& e, const Body& body) {
 }
 
 Classified classify(const FieldEquation& e, const Body& body, const Surroundings& around) {
+  if (around.table) return classify_about(e, body, around.delta, e.formulas->potential_about(around));
+  if (e.formulas) return classify_typed(e, body);
   const ShiftedCoefficients shifted = shifted_coefficients(e, around);
   if (shifted.Gamma <= 0 || shifted.M2 < 0)
     return {.status = shifted.Gamma <= 0 ? Status::gradient_unstable : Status::tachyonic, .around = around};

@@ -6,6 +6,7 @@
 #include "physics/body/halo.hpp"
 #include "predict/layered_body.hpp"
 #include "predict/projections.hpp"
+#include "predict/typed_field.hpp"
 #include "solver/model/catalogue.hpp"
 
 namespace screenmap {
@@ -76,10 +77,6 @@ Prediction BodySolver::solve(const Values& point, const BodyRequest& request) {
 
 Prediction BodySolver::solve_whole(const Values& point, const BodyRequest& request) {
   Classified classified = classify(point);
-  if (classified.status == Status::solved) {
-    return {read_without_scalar(point, shapes_.of(shape_of(point.body)).source,
-                                point.body.delta_c - point.body.delta_inf, request)};
-  }
   double of_host = 0;
   if (classified.scaled && request.around) {
     classified = classify_in(point, *request.around);
@@ -87,6 +84,14 @@ Prediction BodySolver::solve_whole(const Values& point, const BodyRequest& reque
     const HostField& host = host_ ? *host_ : host_.emplace(solve_host(point));
     classified = host.around ? classify_in(point, *host.around) : host.verdict;
     of_host = host.truncation;
+  }
+  if (classified.status == Status::solved) {
+    const Source& source = shapes_.of(shape_of(point.body)).source;
+    const double contrast = point.body.delta_c - point.body.delta_inf;
+    const Surroundings around = classified.around.value_or(Surroundings{});
+    Prediction at_rest{read_without_scalar(point, source, contrast, request), around};
+    observe_typed_rest(point, around, source, contrast, at_rest.outputs);
+    return at_rest;
   }
   Prediction solved = classified.scaled
                           ? solve_scaled(point, *classified.scaled, request)
@@ -121,7 +126,8 @@ BodySolver::HostField BodySolver::solve_host(const Values& point) {
             truncation_of(host, scaled, outcome.end_extent)};
   if (outcome.status != Status::solved) return {{.status = outcome.status}};
 
-  Surroundings around{scaled.around.delta + scaled.contrast * source.density(place), scaled.around.field};
+  Surroundings around{scaled.around.delta + scaled.contrast * source.density(place), scaled.around.field,
+                      scaled.around.table};
   if (outcome.is_trivial) return {{}, around};
   const Interpolant interpolant(host_solver_.solver(), host_solver_.field(), accuracy);
   // The gradient of a host that screens by a derivative operator would break the symmetry about the body.
@@ -165,6 +171,7 @@ Prediction BodySolver::solve_to(const Accuracy& accuracy, const Values& point, c
       outputs.caveats = caveats;
   } else if (outcome.is_trivial) {
     outputs = read_without_scalar(point, shape.source, scaled.contrast, request);
+    observe_typed_rest(point, scaled.around, shape.source, 0, outputs);
     observe_uniform_waves(point, scaled, outputs, request.profiles);
   } else if (outcome.status == Status::solved) {
     outputs.error = std::max(outputs.error, outcome.smoothing_error) * outcome.magnification;
@@ -199,7 +206,7 @@ Prediction BodySolver::read_solution(const Values& point, const Scaled& scaled, 
   solved.outputs.error = branch_solver_.solver().error();
   if (request.wants_field_at_probe)
     solved.at_probe = {scaled.around.delta + scaled.contrast * shape.probe->shape,
-                       field_value(solution, point.body.probe)};
+                       field_value(solution, point.body.probe), scaled.around.table};
 
   if (std::exchange(shape.extent, extent_) != extent_) shape.radii.clear();
   if (shape.radii.empty() && !request.profiles.empty()) {

@@ -6,6 +6,7 @@
 #include "physics/body/body.hpp"
 #include "physics/constants.hpp"
 #include "physics/theory/definition.hpp"
+#include "predict/typed_field.hpp"
 #include "solver/adapt/waves.hpp"
 #include "solver/model/time_operator.hpp"
 
@@ -82,8 +83,9 @@ Mechanism strongest(const Model& model, const Sample& at, bool is_screened) {
   if (*largest < 1) mechanism = Mechanism::none;
   const bool is_linear_there = mechanism == Mechanism::none || mechanism == Mechanism::yukawa;
   if (saturates && is_linear_there && is_screened) mechanism = Mechanism::chameleon;
-  return mechanism == Mechanism::chameleon && saturates && model.has_coupling() ? Mechanism::symmetron
-                                                                                : mechanism;
+  return mechanism == Mechanism::chameleon && saturates && model.has_coupling() && !model.wall()
+             ? Mechanism::symmetron
+             : mechanism;
 }
 
 void add_mass(const Values& point, const Source& source, double contrast, Outputs& out) {
@@ -132,8 +134,9 @@ Outputs observe(const Solution& solution, const OutputRadius& probe, double line
   const double factor = screening_factor(solution, probe, field);
   out.force_ratio = 0 + unscreened_force(solution, field.q) * factor;
   out.lensing_ratio = 0 + v * b / (2 * scaled.Gamma) * factor;
-  const double run_rate =
-      point.equation.b_1 == 0 ? point.equation.alpha_M : b * model.coupling(field.q).value - v;
+  const double run_rate = point.equation.b_1 == 0 && !point.equation.formulas
+                              ? point.equation.alpha_M
+                              : b * model.coupling(field.q).value - v;
   out.slip = 0 - run_rate * b / scaled.Gamma * factor / (1 + out.force_ratio);
   out.slope = slope;
   out.precession = precession_of(solution, probe, field, slope, out.force_ratio);
@@ -173,10 +176,14 @@ Outputs observe(const Solution& solution, const OutputRadius& probe, double line
   out.min_Z_radial = interpolant.least_z_radial();
   out.min_Z_angular = interpolant.least_z_angular();
   out.caveats = caveats_of(point, out.mu, out.r_star, std::abs(scaled.field_unit) * interpolant.peak_field());
+  if (scaled.around.table)
+    out.caveats =
+        static_cast<std::int8_t>(out.caveats | typed_caveats(point, scaled, interpolant.extent(false)));
   return out;
 }
 
 FieldValue field_value(const Solution& solution, double x) {
+  if (solution.scaled.around.table) return typed_field_value(solution, x);
   const auto& [point, scaled, model, source, interpolant] = solution;
   const double q = x > 0 ? interpolant.at(std::log(x), x, 0).sample.q : interpolant.centre();
   FieldValue value = scaled.around.field;

@@ -20,4 +20,7 @@ inline nanobind::dict attributes(std::string_view unit, std::string_view meaning
   return described;
 }
 
+/// Adds the parser of formulas, and the effective potential.
+void bind_formulas(nanobind::module_& module);
+
 }  // namespace screenmap

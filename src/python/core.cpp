@@ -122,4 +122,5 @@ NB_MODULE(_core, module) {
   bind_solving(module);
   bind_judging(module);
   bind_stored_campaign(module);
+  bind_formulas(module);
 }

@@ -9,6 +9,8 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include <deque>
+
 #include "judging/scale.hpp"
 #include "judging/theories.hpp"
 #include "physics/body/sizes.hpp"
@@ -25,12 +27,18 @@ using Dimension =
     std::tuple<std::string, std::string, std::uint64_t, std::map<std::string, std::vector<double>>,
                std::map<std::string, std::vector<std::string>>>;
 
-Axis axis_of(const Dimension& dimension) {
+/// A name that no built-in input has is a constant of some formulas, and is added to `constants`.
+const Parameter* input_called(const std::string& name, std::deque<Parameter>& constants) {
+  const Parameter* known = known_parameters().find(name);
+  return known != nullptr ? known : &constants.emplace_back(Parameter{.name = name});
+}
+
+Axis axis_of(const Dimension& dimension, std::deque<Parameter>& constants) {
   const auto& [name, kind, size, numbers, texts] = dimension;
   Axis axis{name, kind == "table" ? AxisKind::table : AxisKind::list, size};
   if (kind == "sobol") axis.kind = AxisKind::sobol;
   for (const auto& [input, values] : numbers)
-    axis.columns.push_back({known_parameters().find(input), values});
+    axis.columns.push_back({input_called(input, constants), values});
   for (const auto& [column, values] : texts) {
     if (column != kSourceInput) {
       axis.labels.push_back({column, values});
@@ -45,8 +53,9 @@ Axis axis_of(const Dimension& dimension) {
 /// For each dimension the theory's group at each step, and the part of the object's number; and the objects.
 auto group_points(const std::vector<Dimension>& dimensions, const std::vector<std::string>& over,
                   const std::vector<std::string>& along) {
+  std::deque<Parameter> constants;
   Campaign campaign;
-  for (const Dimension& dimension : dimensions) campaign.axes.push_back(axis_of(dimension));
+  for (const Dimension& dimension : dimensions) campaign.axes.push_back(axis_of(dimension, constants));
   const Theories theories(campaign, {over, {}, along}, {});
   std::vector<std::vector<std::uint64_t>> groups;
   std::vector<std::vector<std::size_t>> parts;

@@ -105,6 +105,13 @@ std::vector<std::string> words_of(const nb::dict& keywords, const nb::callable& 
 }
 
 Reading read_keywords(const nb::dict& keywords, const nb::callable& spell) {
+  // As a word, formulas can match a pattern, whose theory has kept its tables.
+  if (keywords.contains("theory") && nb::isinstance<nb::dict>(keywords["theory"])) {
+    nb::dict spelt;
+    spelt.update(keywords);
+    spelt["theory"] = spell(keywords["theory"]);
+    return read_keywords(spelt, spell);
+  }
   static std::list<Pattern> recent;  // the latest first
   const auto found = std::ranges::find_if(recent, [&](const Pattern& one) { return one.matches(keywords); });
   if (found != recent.end()) {

@@ -161,6 +161,7 @@ class Points {
     nb::dict values;
     values["theory"] = campaign().theory->name();
     if (campaign().theory->has_own_field()) values["field_variable"] = campaign().theory->field_variable();
+    if (campaign().theory->formulas() != nullptr) values["formulas"] = campaign().theory->spelling();
     if (campaign().evolves) values["evolve"] = 1;
     values["tolerance"] = campaign().settings.tolerance;
     for (const Parameter* input : fixed_) values[python_text(input->name)] = input_value(*input, first);

@@ -79,6 +79,8 @@ void write_root(const Handle& file, const Campaign& campaign, const Layout& layo
   h5::set_attribute(file, "theory", campaign.theory->name());
   if (campaign.theory->has_own_field())
     h5::set_attribute(file, "field_variable", campaign.theory->field_variable());
+  if (campaign.theory->formulas() != nullptr)
+    h5::set_attribute(file, "formulas", campaign.theory->spelling());
   if (campaign.evolves) h5::set_attribute(file, "evolve", std::int64_t{1});
   if (!campaign.outputs.repeats_inputs) h5::set_attribute(file, "repeats_inputs", std::int64_t{0});
   h5::set_attribute(file, "tolerance", campaign.settings.tolerance);

@@ -11,6 +11,17 @@ namespace screenmap {
 
 inline constexpr double kHubbleDistance = 2997.92458;  ///< c/H₀ in Mpc/h
 
+class KineticTable;
+
+/// What a theory that is typed as formulas has in place of a Completion, beside the table of its
+/// surroundings.
+struct TableScales {
+  std::shared_ptr<const KineticTable> kinetic;
+  double drive_unit = 0;      ///< the table's drive is drive_unit V′(q)
+  double gradient_unit = 0;   ///< dQ/dr = gradient_unit H₀ dq/dx
+  bool is_one_sided = false;  ///< the source has one sign, so q is never negative
+};
+
 /// A point in the variables of equation.hpp.
 ///
 /// The groups are those of a source of unit contrast, and the contrast itself is the amplitude λ. All the
@@ -27,6 +38,7 @@ struct Scaled {
   double baseline = 0;       ///< the δ_c at which there is no source
   double contrast = 0;       ///< δ_c less that
   double coupling_unit = 0;  ///< b + b₁Q = coupling_unit β(q)
+  TableScales tables{};
 };
 
 /// What a point is before anything is solved: an equation to solve, or already a verdict.

@@ -2,11 +2,14 @@
 
 /// The uniform field in which a body sits, and the equation for the excess over it.
 
+#include <memory>
 #include <optional>
 
 #include "screenmap/physics/point.hpp"
 
 namespace screenmap {
+
+class PotentialTable;
 
 /// One value of the field. Near a wall, or where the coupling vanishes, Q has lost the digits that the other
 /// two keep.
@@ -14,11 +17,13 @@ struct FieldValue {
   double Q = 0;
   double log_gap = 0;   ///< ψ = ln(1 − Q/Q_s), for a power law
   double coupling = 0;  ///< b + b₁Q
+  double own = kNaN;    ///< φ or R, for a potential that is typed as formulas
 };
 
 struct Surroundings {
   double delta = 0;
   FieldValue field;
+  std::shared_ptr<const PotentialTable> table{};  ///< such a potential, counted from this field
 };
 
 /// The field at its stable minimum for the contrast `delta_inf`, if it has one.

@@ -109,6 +109,9 @@ void check_combinations(const Campaign& campaign, const Places& places, const st
 }
 
 std::vector<std::uint64_t> spread_sample(const Campaign& campaign, std::uint64_t count) {
+  // Each point of a typed theory may need a table, which takes as long as reviewing some thousand others.
+  constexpr std::uint64_t kMostTypedPoints = 100;
+  if (campaign.fixed.theory->formulas() != nullptr) count = std::min(count, kMostTypedPoints);
   const std::uint64_t size = campaign.size();
   std::vector<std::uint64_t> indices(std::min(count, size));
   for (std::uint64_t i = 0; i < indices.size(); ++i) {

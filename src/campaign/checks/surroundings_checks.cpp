@@ -4,6 +4,7 @@
 
 #include "physics/body/halo.hpp"
 #include "physics/classify.hpp"
+#include "physics/theory/typed/potential_table.hpp"
 
 namespace screenmap {
 namespace {
@@ -26,6 +27,18 @@ double central_field(const Values& halo, const Scaled& scaled) {
 bool is_screened_by_depth(const Values& halo, const Scaled& scaled) {
   if (scaled.field_unit == 0 || scaled.completion.coupling == 0) return false;
   const double q = central_field(halo, scaled);
+  if (const auto& table = scaled.around.table) {
+    const double Q = scaled.field_unit * q;
+    const auto [piece, s] = table->side(Q).at(std::abs(Q));
+    const Change::Value U = piece->of_U.at(s);
+    const Change::Value b = piece->of_b.at(s);
+    const double mass2 =
+        std::copysign(piece->inverse_width, Q) * (U.slope - table->density() / 2 * b.slope) / table->Gamma();
+    const double light =
+        table->side(Q).end == Side::End::wall ? 0 : std::pow(kHubbleDistance / halo.body.R, 2);
+    return std::abs(mass2 - table->mass2()) > kMassOnset * (table->mass2() + light) ||
+           std::abs((piece->b + b.change) / table->coupling() - 1) > kCouplingOnset;
+  }
   const auto [m2, c] = scaled.groups.potential;
   const Completion& beyond = scaled.completion;
   // A power law steepens without bound, so it screens even a field that starts too light to feel it.

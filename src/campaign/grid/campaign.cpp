@@ -7,6 +7,7 @@
 #include "physics/body/body.hpp"
 #include "physics/body/sizes.hpp"
 #include "physics/constraints/constraint.hpp"
+#include "physics/theory/typed/formulas.hpp"
 
 namespace screenmap {
 namespace {
@@ -213,6 +214,8 @@ std::vector<std::shared_ptr<const DensityTable>> Campaign::density_tables() cons
 
 std::optional<std::string> first_difference(const Campaign& one, const Campaign& other) {
   if (one.theory->name() != other.theory->name()) return "theory";
+  if (one.theory->formulas() != nullptr && !mean_the_same(*one.theory->formulas(), *other.theory->formulas()))
+    return "theory";
   if (const Background* history = one.theory->background(); history != nullptr) {
     for (const auto& [name, column] : kBackgroundColumns) {
       if (!are_same(history->*column, other.theory->background()->*column)) return "theory";

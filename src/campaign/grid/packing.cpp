@@ -7,6 +7,7 @@
 #include <unordered_map>
 
 #include "campaign/grid/histories.hpp"
+#include "campaign/grid/theory_packing.hpp"
 #include "physics/body/source_definition.hpp"
 #include "screenmap/physics/errors.hpp"
 
@@ -132,29 +133,13 @@ Axis unpack_axis(const json& packed, const Schema& schema, const std::vector<Sou
   return axis;
 }
 
-SharedTheory unpack_theory(const json& packed) {
-  const TheoryKind kind = packed.at("theory");
-  require(kind >= TheoryKind::none && kind <= TheoryKind::named);
-  if (kind == TheoryKind::none) return given_coefficients();
-  if (kind == TheoryKind::named) {
-    SharedTheory named = find_theory(packed.at("theory_name").get<std::string>());
-    require(named != nullptr);
-    return named;
-  }
-  if (kind != TheoryKind::hi_class) return parametrised_theory(kind);
-  Background background;
-  for (const auto& [name, column] : kBackgroundColumns) {
-    background.*column = unpack_numbers(packed.at("background").at(std::string(name)));
-    require((background.*column).size() >= 4 && (background.*column).size() == background.log_a.size());
-  }
-  return tabulated_theory(std::move(background));
-}
-
 Campaign unpack_json(const json& packed) {
   std::vector<SourceChoice> tables;
   for (const json& table : packed.at("density_tables"))
     tables.push_back({SourceKind::table, std::make_shared<const DensityTable>(unpack_table(table))});
-  Campaign campaign(unpack_theory(packed));
+  SharedTheory theory = unpack_theory(packed);
+  require(theory != nullptr);
+  Campaign campaign(std::move(theory));
   const Schema& schema = campaign.schema();
   for (const auto& [name, value] : packed.at("fixed").items()) {
     // Format 1 lists the constants of the parametrised theories whatever the theory.
@@ -196,8 +181,6 @@ Bytes pack(const Campaign& campaign) {
   json packed{{"axes", json::array()},
               {"links", json::array()},
               {"density_tables", json::array()},
-              {"theory", campaign.theory->kind()},
-              {"theory_name", campaign.theory->name()},
               {"needs_h", campaign.needs_h},
               {"tolerance", campaign.settings.tolerance},
               {"profile_radii", pack_numbers(campaign.settings.profile_radii)}};
@@ -224,10 +207,7 @@ Bytes pack(const Campaign& campaign) {
     packed["links"].push_back(
         {{"target", link.target->name}, {"origin", link.origin->name}, {"times", link.times}});
   }
-  if (const Background* background = campaign.theory->background()) {
-    for (const auto& [name, column] : kBackgroundColumns)
-      packed["background"][std::string(name)] = pack_numbers(background->*column);
-  }
+  pack_theory(*campaign.theory, packed);
   return json::to_cbor(packed);
 }
 

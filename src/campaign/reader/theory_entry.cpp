@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include "formats/boltzmann/hi_class.hpp"
+#include "physics/theory/typed/formulas.hpp"
 
 namespace screenmap {
 namespace {
@@ -14,18 +15,137 @@ SharedTheory theory_named(const Node& node) {
   std::vector<std::string_view> names;
   for (const SharedTheory& theory : built_in_theories()) names.push_back(theory->name());
   refuse(node.place,
-         fmt::format("unknown theory {}.{}", quoted_briefly(name),
-                     suggestion(name, names,
-                                fmt::format(" Write {}, or {{hi_class: FILE}}.", fmt::join(names, ", ")))));
+         fmt::format(
+             "unknown theory {}.{}", quoted_briefly(name),
+             suggestion(name, names,
+                        fmt::format(" Write {}, formulas such as {{f: R + a*R^2}}, or {{hi_class: FILE}}.",
+                                    fmt::join(names, ", ")))));
 }
+
+/// The keys that mark a theory in the Jordan frame.
+constexpr auto kJordanKeys = std::to_array<std::string_view>({"G3", "G4", "start", "tune", "model"});
+constexpr auto kTheoryKeys =
+    std::to_array<std::string_view>({"V", "A", "K", "f", "units", "minimum_near", "domain", "hi_class"});
+
+/// Reads the formulas of one theory, and remembers where each stands.
+class FormulaReader {
+ public:
+  explicit FormulaReader(const Node& theory) : theory_(theory) {}
+
+  SharedTheory read() {
+    for (const auto& [key, member] : kFormulaKeys) {
+      if (const Node* node = theory_.find(key)) read_formula(key, *node, member);
+    }
+    if (const Node* units = theory_.find("units")) {
+      if (units->text != "eV" && units->text != "cosmic")
+        refuse(units->place, fmt::format("units is {}: write cosmic, for 8 pi G = H0 = 1, or eV.",
+                                         quoted_briefly(units->text)));
+      formulas_.is_in_eV = units->text == "eV";
+    }
+    if (const Node* domain = theory_.find("domain")) read_domain(*domain);
+    check_keys();
+    if (const std::optional<FormulaFault> fault = fault_of(formulas_)) {
+      const Typed& source = *std::ranges::find(sources_, fault->formula, &Typed::member);
+      blame(source.key, *source.node, fault->error);
+    }
+    check_start();
+    return typed_theory(std::move(formulas_));
+  }
+
+ private:
+  using Member = std::optional<Formula> TheoryFormulas::*;
+  struct Typed {
+    Member member;
+    std::string_view key;
+    const Node* node;
+  };
+
+  [[noreturn]] static void blame(std::string_view key, const Node& node, const FormulaError& error) {
+    refuse(node.place, fmt::format("{} {}\n{}", key, error.what(), point_at(node.text, error.offset)));
+  }
+
+  void read_formula(std::string_view key, const Node& node, Member member) {
+    if (node.kind != Node::Kind::scalar || node.text.empty())
+      refuse(node.place, fmt::format("{} must be one formula. To vary it, give it a constant, and make that "
+                                     "an axis under 'parameters'.",
+                                     key));
+    sources_.push_back({member, key, &node});
+    try {
+      formulas_.*member = parse_formula(node.text);
+    } catch (const FormulaError& error) {
+      blame(key, node, error);
+    }
+  }
+
+  void read_domain(const Node& domain) {
+    if (domain.kind != Node::Kind::list || domain.items.size() != 2)
+      refuse(domain.place, "domain must be [LOW, HIGH]. Write -inf or inf for an end that is open.");
+    const double low = parse_number(domain.items[0]->text).value_or(kNaN);
+    const double high = parse_number(domain.items[1]->text).value_or(kNaN);
+    if (low >= high || low == kInfinity || high == -kInfinity)
+      refuse(domain.place, "domain is empty: write its lower end first.");
+    if (!std::isinf(low)) read_formula("domain", *domain.items[0], &TheoryFormulas::low);
+    if (!std::isinf(high)) read_formula("domain", *domain.items[1], &TheoryFormulas::high);
+  }
+
+  void check_keys() const {
+    const bool has_scalar = formulas_.V || formulas_.A || formulas_.K;
+    if (formulas_.f && has_scalar)
+      refuse(theory_.find("f")->place,
+             "f is the whole theory, and cannot stand beside V, A or K: remove it, or remove them.");
+    if (!formulas_.f && !has_scalar)
+      refuse(theory_.place,
+             "theory has no formula: give it V, A or K, or else f, or write {hi_class: FILE}.");
+    if (formulas_.f && !formulas_.f->holds("R") && !formulas_.f->holds("phi"))
+      refuse(theory_.find("f")->place, "f does not hold R: write the whole function, such as R + a*R^2.");
+    if (has_scalar && !(formulas_.A && formulas_.A->holds("phi")) && theory_.find("A") != nullptr)
+      refuse(theory_.find("A")->place,
+             "A does not hold phi, so matter would not feel the field: write the whole factor, such as "
+             "exp(beta*phi/Mpl).");
+  }
+
+  void check_start() const {
+    if (formulas_.has_potential()) {
+      if (!formulas_.f && !formulas_.minimum_near)
+        refuse(theory_.place,
+               "a theory with a potential, or with a coupling that runs, needs minimum_near: give the value "
+               "of phi at "
+               "which the field is let go, to roll to its minimum.");
+      return;
+    }
+    for (const std::string_view key : {"minimum_near", "domain"}) {
+      if (const Node* node = theory_.find(key))
+        refuse(
+            node->place,
+            fmt::format(
+                "{} has no effect, since with a constant V and coupling the field rolls for ever: remove it.",
+                key));
+    }
+  }
+
+  const Node& theory_;
+  TheoryFormulas formulas_;
+  std::vector<Typed> sources_;
+};
 
 }  // namespace
 
 TheoryEntry read_theory(const Node& node, const std::filesystem::path& folder, Notes& notes) {
   if (node.kind != Node::Kind::map) return {theory_named(node)};
-  node.expect_map("theory", std::to_array<std::string_view>({"hi_class"}));
+  for (const Node::Entry& entry : node.entries) {
+    if (std::ranges::count(kJordanKeys, entry.key->text) > 0)
+      refuse(
+          entry.key->place,
+          fmt::format("{} belongs to a theory in the Jordan frame, which a campaign cannot take: write the "
+                      "theory with "
+                      "V, A and K, or with f, or make a table of its coefficients with 'screenmap derive'.",
+                      entry.key->text));
+  }
+  node.expect_map("theory", kTheoryKeys);
   const Node* name = node.find("hi_class");
-  if (name == nullptr) refuse(node.place, "theory names no file: write {hi_class: FILE}.");
+  if (name == nullptr) return {FormulaReader(node).read()};
+  if (node.entries.size() > 1)
+    refuse(node.place, "a hi_class file is the whole theory: remove it, or remove the other keys.");
   const std::filesystem::path path = folder / name->word("hi_class");
   std::ifstream stream = open_input(path, name->place);
   HiClassFile file = parse_hi_class(stream, path.string(), notes);

@@ -4,6 +4,7 @@
 #include "campaign/checks/campaign_checks.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/output/console.hpp"
+#include "cli/output/formula_report.hpp"
 #include "cli/output/reports.hpp"
 #include "store/creation.hpp"
 
@@ -51,7 +52,7 @@ int check(const std::string& path) {
 
   show(fmt::format("{} is valid.\n{}{}{}", path, files, campaign.axes.empty() ? "" : "Axes, slowest first\n",
                    describe_axes(campaign)));
-  show(describe_onsets(campaign));
+  show(campaign.theory->formulas() != nullptr ? describe_formulas(campaign) : describe_onsets(campaign));
   show(fmt::format("Findings, {}\n{}",
                    preview.points == campaign.size()
                        ? "at all the points"

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "formats/text/units.hpp"
+#include "screenmap/physics/errors.hpp"
 
 namespace screenmap {
 namespace {
@@ -19,6 +20,16 @@ std::vector<std::string> with_units_joined(const std::vector<std::string>& words
     }
   }
   return joined;
+}
+
+/// `theory={V: ...}` is a map, as it would be in a campaign.
+Node::Pointer theory_of(const Node::Pointer& word) {
+  if (!word->text.starts_with('{')) return word;
+  try {
+    return parse_document(word->text, "theory");
+  } catch (const InputError& error) {
+    refuse({}, fmt::format("{} In a shell, put quotes around the whole map.", error.what()));
+  }
 }
 
 }  // namespace
@@ -52,7 +63,9 @@ Node document_of(const std::vector<std::string>& words) {
                                                          : "theory"sv;
     if (root.find(section) != nullptr)
       refuse({}, fmt::format("{} is set twice: remove one of the two.", name));
-    root.entries.push_back({scalar(section), is_section ? entry.value : map({entry})});
+    root.entries.push_back({scalar(section), name == "theory" ? theory_of(entry.value)
+                                             : is_section     ? entry.value
+                                                              : map({entry})});
   }
   root.entries.push_back({scalar("parameters"), map(std::move(parameters))});
   return root;

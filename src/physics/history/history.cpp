@@ -43,6 +43,8 @@ std::optional<std::string> term_beyond_vainshtein(const FieldEquation& equation)
       std::pair{&FieldEquation::M_nl3, "the field has a potential, M_nl3"},
       std::pair{&FieldEquation::b_1, "the coupling runs with the field, b_1"},
       std::pair{&FieldEquation::kappa_K, "there is a K-mouflage term, kappa_K"}};
+  if (equation.formulas)
+    return equation.has_typed_potential ? "the field has a potential" : "K is not linear in X";
   for (const auto& [member, words] : kMustVanish) {
     if (equation.*member != 0) return fmt::format("{} = {:.3g}", words, equation.*member);
   }

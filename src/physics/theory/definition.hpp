@@ -12,6 +12,8 @@
 
 namespace screenmap {
 
+struct TheoryFormulas;
+
 /// A theory: its constants, and the rule that makes a FieldEquation of them at a redshift.
 class TheoryDefinition {
  public:
@@ -45,6 +47,11 @@ class TheoryDefinition {
   [[nodiscard]] virtual Range redshifts() const { return {.low = -1}; }
   /// The rows that it interpolates, if it comes from a file.
   [[nodiscard]] virtual const Background* background() const { return nullptr; }
+
+  /// What the campaign has typed, if it gives the theory as formulas.
+  [[nodiscard]] virtual const TheoryFormulas* formulas() const { return nullptr; }
+  /// The value of the key `theory` that asks for it again, unless it comes from a file.
+  [[nodiscard]] virtual std::string spelling() const { return std::string(name_); }
 
   /// Sets the equation of `point`. Its coefficients are NaN where the background has no meaning.
   void apply(Values& point) const;

@@ -6,6 +6,8 @@
 
 namespace screenmap {
 
+class TypedEquation;
+
 /// The master equation of one theory at one epoch. parameters/common.cpp describes its coefficients.
 struct FieldEquation {
   double Omega_m{}, E{};
@@ -18,6 +20,12 @@ struct FieldEquation {
 
   /// α_K + (3/2)α_B², where a theory gives it. Under a strong coupling the sum itself is all rounding.
   double kinetic_coefficient = kNaN;
+
+  /// The formulas of a theory that no coefficients can stand for. Of those above, only `Omega_m`, `E` and
+  /// `kappa_V` then have a meaning: `classify` gives Γ, the coupling and the mass.
+  std::shared_ptr<const TypedEquation> formulas{};
+  bool has_typed_potential = false;  ///< they hold a potential, or a coupling that runs
+  bool has_typed_kinetic = false;    ///< they hold a K that is not linear in X
 };
 
 /// b = α_B + 2α_M, the coupling to matter.
@@ -28,12 +36,12 @@ struct FieldEquation {
 
 /// Under Vainshtein or K-mouflage screening, the gradient of a host would break the symmetry about a body.
 [[nodiscard]] inline bool admits_host(const FieldEquation& e) {
-  return vainshtein_coupling(e) + e.kappa_V == 0 && e.kappa_K == 0;
+  return vainshtein_coupling(e) + e.kappa_V == 0 && e.kappa_K == 0 && !e.has_typed_kinetic;
 }
 
 /// Whether the mass or the coupling changes with the field.
 [[nodiscard]] inline bool is_screened_by_potential(const FieldEquation& e) {
-  return e.M_nl2 != 0 || e.M_nl3 != 0 || e.b_1 != 0;
+  return e.M_nl2 != 0 || e.M_nl3 != 0 || e.b_1 != 0 || e.has_typed_potential;
 }
 
 /// D = α_K + (3/2)α_B², the coefficient of Q̈. The field is a ghost unless it is positive.

@@ -41,7 +41,9 @@ class NamedDefinition : public TheoryDefinition {
   explicit NamedDefinition(const NamedModel& model)
       : TheoryDefinition(TheoryKind::named, model.name, model.constants), model_(model) {}
 
-  [[nodiscard]] bool sets(const Parameter& input) const override { return input.slot.part == Part::equation; }
+  [[nodiscard]] bool sets(const Parameter& input) const override {
+    return named::sets(input, model_.has_potential);
+  }
   [[nodiscard]] std::string_view field_variable() const override { return model_.variable; }
   [[nodiscard]] double field(const Values& point, const FieldValue& value) const override {
     return model_.field(point, value);
@@ -58,7 +60,7 @@ class NamedDefinition : public TheoryDefinition {
   }
 
   void derive(Values& point) const override {
-    start_from_lambda_cdm(point);
+    start_from_lambda_cdm(point, model_.has_potential);
     model_.derive(point);
   }
 
@@ -71,11 +73,13 @@ std::span<const NamedModel* const> named_models() { return named::kModels; }
 
 SharedTheory named_theory(const NamedModel& model) { return std::make_shared<const NamedDefinition>(model); }
 
-void start_from_lambda_cdm(Values& point) {
+void start_from_lambda_cdm(Values& point, bool has_potential) {
   static const FieldEquation defaults = Values().equation;
   const double today = point.cosmology.Omega_m0;
   const double matter = today * std::pow(1 + point.cosmology.z, 3);
+  const double vainshtein = has_potential ? point.equation.kappa_V : defaults.kappa_V;
   point.equation = defaults;
+  point.equation.kappa_V = vainshtein;
   point.equation.E = std::sqrt(matter + (1 - today));
   point.equation.Omega_m = matter / (matter + (1 - today));
 }

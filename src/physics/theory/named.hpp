@@ -22,6 +22,7 @@ struct NamedModel {
   double (*field)(const Values& point, const FieldValue& value);
 
   bool reads_h = false;
+  bool has_potential = false;          ///< a campaign may then add a Vainshtein term, `kappa_V`
   bool keeps_top_hat_uniform = false;  ///< at all times its forces are linear or Vainshtein's
   bool has_rolling_field = false;
   std::optional<std::string> (*objection)(const Values& point) = nullptr;
@@ -30,10 +31,16 @@ struct NamedModel {
 [[nodiscard]] std::span<const NamedModel* const> named_models();
 [[nodiscard]] SharedTheory named_theory(const NamedModel& model);
 
-/// Gives the point the background of flat ΛCDM, and an equation with nothing but the defaults.
-void start_from_lambda_cdm(Values& point);
+/// Gives the point the background of flat ΛCDM, and an equation with nothing but the defaults. Beside a
+/// potential it keeps its own `kappa_V`.
+void start_from_lambda_cdm(Values& point, bool has_potential);
 
 namespace named {
+
+/// Whether such a theory sets an input: it sets the whole equation, but for `kappa_V` beside a potential.
+[[nodiscard]] inline bool sets(const Parameter& input, bool has_potential) {
+  return input.slot.part == Part::equation && !(has_potential && input.name == "kappa_V");
+}
 
 /// The coupling to matter, as most of them call it.
 inline constexpr Parameter kBeta{"beta", R"($\beta$)", kNaN, kPositive, "1", "coupling to matter, M_Pl/M"};

@@ -119,7 +119,7 @@ std::optional<Surroundings> background(const FieldEquation& e, double delta) {
 }
 
 ShiftedCoefficients shifted_coefficients(const FieldEquation& e, const Surroundings& around) {
-  const auto [Q, log_gap, coupling] = around.field;
+  const auto [Q, log_gap, coupling, own] = around.field;
   const double Gamma = e.Gamma + e.kappa_minus * Q;
   if (is_symmetron(e)) {
     const double X = coupling / e.b_1;

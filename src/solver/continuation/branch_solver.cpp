@@ -127,10 +127,11 @@ Watched adverse_terms(const Problem& problem) {
   const Model& model = problem.model;
   const bool saturates = model.strong_field().saturates;
   if (!problem.source->is_monotone())
-    return saturates || (model.strong_field().is_confined && !model.strong_field().ends_branch)
+    return model.strong_field().is_confined && (saturates || !model.strong_field().ends_branch)
                ? Watched{model.scales(), false, false}
                : all_terms(model);
-  Watched watched{model.adverse_scales(), model.softens(), model.has_coupling() && !saturates};
+  Watched watched{model.adverse_scales(), model.softens(),
+                  model.has_coupling() && !saturates && !model.strong_field().is_confined};
   if (watched.any() && model.has_kinetic_dip()) watched.scales.kinetic = model.scales().kinetic;
   // The term e q′² feeds the field, and so strengthens the others beyond what the linear solution shows.
   const Operators unit = model.at_rest(1);
@@ -170,7 +171,10 @@ bool BranchSolver::solve_directly(const Problem& problem, double amplitude, cons
   const bool is_local = problem.model.mass2() > kHeavyMass2 && !problem.model.is_nonlinear();
   const StrongField& strong = problem.model.strong_field();
   if ((strong.saturates || (strong.is_confined && !strong.ends_branch) || is_local) &&
-      finite_volume_guess_.guess(problem, amplitude, accuracy, field_))
+      (strong.wall && problem.model.has_coupling()
+           ? finite_volume_guess_.guess({problem.model.with_coupling_in_wall(), problem.source}, amplitude,
+                                        accuracy, field_)
+           : finite_volume_guess_.guess(problem, amplitude, accuracy, field_)))
     return solver_.solve(problem, accuracy, AdaptiveSolver::Guess::crude, field_);
   // A source that is not monotone is solved directly only where it is nearly linear.
   if (!problem.source->is_monotone() && problem.model.is_nonlinear()) {
@@ -249,10 +253,11 @@ ContinuationResult BranchSolver::find(const Problem& problem, double amplitude, 
   if (last_solved_ == asked && solver_.equations().problem().source == problem.source) return last_result_;
 
   last_solved_.reset();
-  auto method =
-      problem.model.strong_field().ends_branch ? &BranchSolver::search_within_domain : &BranchSolver::search;
-  if (problem.model.has_trivial_solution()) method = &BranchSolver::search_from_trivial;
-  ContinuationResult& outcome = last_result_ = (this->*method)(problem, amplitude, accuracy);
+  ContinuationResult& outcome = last_result_ = problem.model.strong_field().table != nullptr
+                                                   ? search_with_relaxation(problem, amplitude, accuracy)
+                                                   : follow_branch(problem, amplitude, accuracy);
+  if (outcome.status == Status::solved && !outcome.is_trivial)
+    outcome = beyond_tables(problem.model, accuracy).value_or(outcome);
   outcome.work = solver_.work().element_steps;
   if (outcome.status == Status::solved) last_solved_ = asked;
   const bool has_ended = outcome.status == Status::no_solution;
@@ -269,6 +274,13 @@ ContinuationResult BranchSolver::find(const Problem& problem, double amplitude, 
     ends_.emplace(key, outcome);
   }
   return outcome;
+}
+
+ContinuationResult BranchSolver::follow_branch(const Problem& problem, double amplitude,
+                                               const Accuracy& accuracy) {
+  if (problem.model.has_trivial_solution()) return search_from_trivial(problem, amplitude, accuracy);
+  return problem.model.strong_field().ends_branch ? search_within_domain(problem, amplitude, accuracy)
+                                                  : search(problem, amplitude, accuracy);
 }
 
 bool BranchSolver::resume(const Problem& problem, const Accuracy& accuracy, ContinuationState& state) {

@@ -6,6 +6,7 @@
 
 #include "solver/asymptotics/finite_volume_guess.hpp"
 #include "solver/asymptotics/initial_guess.hpp"
+#include "solver/continuation/relaxation.hpp"
 #include "solver/continuation/stepper.hpp"
 
 namespace screenmap {
@@ -55,6 +56,9 @@ class BranchSolver {
     std::size_t operator()(const Key& key) const { return std::hash<std::string>()(key.first); }
   };
 
+  /// Chooses among the next three searches.
+  [[nodiscard]] ContinuationResult follow_branch(const Problem& problem, double amplitude,
+                                                 const Accuracy& accuracy);
   [[nodiscard]] ContinuationResult search(const Problem& problem, double amplitude, const Accuracy& accuracy);
   /// The same for a model whose field can reach the edge of its domain.
   [[nodiscard]] ContinuationResult search_within_domain(const Problem& problem, double amplitude,
@@ -62,6 +66,14 @@ class BranchSolver {
   /// The same for a model with a trivial solution, from which the branch bifurcates.
   [[nodiscard]] ContinuationResult search_from_trivial(const Problem& problem, double amplitude,
                                                        const Accuracy& accuracy);
+  /// The same for a potential that is a table, and may have further wells beyond a turning point.
+  [[nodiscard]] ContinuationResult search_with_relaxation(const Problem& problem, double amplitude,
+                                                          const Accuracy& accuracy);
+  /// Solves from `field_`, which has relaxed at an amplitude at or just beyond this one.
+  [[nodiscard]] bool solve_relaxed(const Problem& problem, double amplitude, double relaxed_at,
+                                   const Accuracy& accuracy);
+  /// What becomes of a solved field that has gone beyond the tables of its model.
+  [[nodiscard]] std::optional<ContinuationResult> beyond_tables(const Model& model, const Accuracy& accuracy);
   [[nodiscard]] bool solve_directly(const Problem& problem, double amplitude, const Accuracy& accuracy);
   /// Makes one attempt after another, until one is beyond doubt or two agree.
   [[nodiscard]] ContinuationResult follow_until_sure(const Problem& problem, double weak, double target,
@@ -76,6 +88,7 @@ class BranchSolver {
   AdaptiveSolver solver_;
   InitialGuess initial_guess_;
   FiniteVolumeGuess finite_volume_guess_;
+  FieldRelaxation relaxation_;
   ContinuationStepper stepper_{solver_};
   Field field_;
   const LinearSolution* linear_ = nullptr;  ///< that of the problem in hand, if it needs one

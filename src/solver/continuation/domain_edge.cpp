@@ -86,4 +86,26 @@ ContinuationResult BranchSolver::search_within_domain(const Problem& problem, do
           .reach = kInfinity};
 }
 
+/// The search above watches one edge of the field. Any other shows only afterwards, and so has no amplitude.
+std::optional<ContinuationResult> BranchSolver::beyond_tables(const Model& model, const Accuracy& accuracy) {
+  const StrongField& strong = model.strong_field();
+  const auto [steepest, ends_at_edge] = model.known_gradients();
+  if (std::isinf(strong.known.low) && std::isinf(strong.known.high) && std::isinf(steepest))
+    return std::nullopt;
+  const Extent extent = Interpolant(solver_, field_, accuracy).extent(std::isfinite(steepest));
+  // Rounding may leave a field this far beyond an edge that it starts on.
+  const double slack = kRoundedCoupling * (extent.greatest - extent.least);
+  const bool is_below = extent.least < strong.known.low - slack;
+  const bool is_above = extent.greatest > strong.known.high + slack;
+  const bool is_steeper = extent.gradient > steepest;
+  if (!is_below && !is_above && !is_steeper) return std::nullopt;
+  if (!(is_below && strong.known_ends_at_edge[0]) && !(is_above && strong.known_ends_at_edge[1]) &&
+      !(is_steeper && ends_at_edge))
+    return ContinuationResult{.status = Status::out_of_range};
+  return ContinuationResult{.status = Status::no_solution,
+                            .end = BranchEnd::domain_edge,
+                            .culprit = is_steeper ? Mechanism::kmouflage : Mechanism::chameleon,
+                            .reach = kInfinity};
+}
+
 }  // namespace screenmap

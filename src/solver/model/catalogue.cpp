@@ -25,9 +25,12 @@ std::shared_ptr<const PotentialFunction> potential_of(const Potential& faint, co
 
 Model model_of(const Scaled& scaled) {
   const Groups& groups = scaled.groups;
-  return {{groups.d, groups.e, groups.f},
-          kinetic_of(groups.k, scaled.completion, std::make_index_sequence<kKineticNames.size()>()),
-          potential_of(groups.potential, scaled.completion)};
+  return {
+      {groups.d, groups.e, groups.f},
+      scaled.tables.kinetic
+          ? tabulated_kinetic(scaled)
+          : kinetic_of(groups.k, scaled.completion, std::make_index_sequence<kKineticNames.size()>()),
+      scaled.around.table ? tabulated_potential(scaled) : potential_of(groups.potential, scaled.completion)};
 }
 
 }  // namespace screenmap

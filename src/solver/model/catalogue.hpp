@@ -28,4 +28,8 @@ struct KineticChoice {
 [[nodiscard]] std::shared_ptr<const PotentialFunction> cubic_potential(const Potential& faint,
                                                                        const Completion& completion);
 
+/// Those of a theory that is typed as formulas.
+[[nodiscard]] std::shared_ptr<const PotentialFunction> tabulated_potential(const Scaled& scaled);
+[[nodiscard]] std::shared_ptr<const KineticFunction> tabulated_kinetic(const Scaled& scaled);
+
 }  // namespace screenmap

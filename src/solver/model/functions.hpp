@@ -50,6 +50,13 @@ class KineticFunction {
   /// The |p| at which G has a pole or ends.
   [[nodiscard]] virtual double greatest_gradient() const = 0;
 
+  /// The |p| up to which a table knows G, and whether the theory ends there too.
+  struct KnownGradients {
+    double greatest = kInfinity;
+    bool ends_at_edge = false;
+  };
+  [[nodiscard]] virtual KnownGradients known_gradients() const { return {}; }
+
   /// About the reciprocal of the |p| at which |G − 1| is 1. It is zero if G = 1, and negative if the function
   /// may bring Z_r to zero.
   [[nodiscard]] virtual double scale() const;
@@ -74,6 +81,12 @@ struct StrongField {
   std::optional<Wall> wall;
   /// The c₃ of a symmetron, whose V is a quartic well about the limit; else zero.
   double quartic = 0;
+
+  /// Null unless the potential is a table. That knows only a range of q, at whose lower and upper end the
+  /// theory may end too.
+  const TabulatedPotential* table = nullptr;
+  Range known{};
+  std::array<bool, 2> known_ends_at_edge{};
 };
 
 /// V′(0) = 0. β(0) = 1, or else 0 where a symmetry is restored.
@@ -105,6 +118,11 @@ class PotentialFunction {
   /// The least |q| of the sign of `sign` at which the self-interaction has this size; infinite if there is
   /// none.
   [[nodiscard]] virtual double onset(double sign, double size) const;
+
+  /// The least |q| of either sign at which the coupling has changed by this much.
+  [[nodiscard]] virtual double coupling_onset(double change) const {
+    return change / std::abs(coupling(0).first);
+  }
 
   /// The q at which V′(q) = `density`, on a side where the self-interaction is positive.
   [[nodiscard]] virtual double equilibrium(double density) const;

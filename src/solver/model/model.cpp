@@ -95,7 +95,7 @@ Model::Model(const QuadraticOperators& quadratic, std::shared_ptr<const KineticF
     has_steep_flux_ =
         std::isfinite(pole_) || strong * kinetic_at(strong).first > kSteepPower * kinetic_at(strong).value;
   }
-  if (has_coupling_ && potential_->coupling(0).first == 0) {
+  if (has_coupling_ && strong_field_.table == nullptr && potential_->coupling(0).first == 0) {
     throw std::invalid_argument(
         "the coupling must have a slope at q = 0, or the solver cannot tell where it starts to matter");
   }
@@ -111,7 +111,7 @@ std::string Model::key() const {
 void Model::tabulate(std::span<const NodeBlock> nodes, double amplitude, std::span<TermBlock> terms) const {
   rectify_all(nodes, terms);
   kinetic_->tabulate(terms);
-  if (strong_field_.saturates && has_coupling_) {
+  if (strong_field_.saturates && has_coupling_ && !wall()) {
     // Continued as an odd function, a symmetron's V′ would have a second well.
     for (std::size_t b = 0; b < nodes.size(); ++b) {
       const NodeLanes rectified = std::exchange(terms[b].q, nodes[b].q);
@@ -119,7 +119,7 @@ void Model::tabulate(std::span<const NodeBlock> nodes, double amplitude, std::sp
       potential_->tabulate(terms.subspan(b, 1));
       terms[b].q = rectified;
     }
-  } else if (!wall()) {
+  } else if (!wall() || has_coupling_) {
     potential_->tabulate(terms);
   }
   if (has_coupling_) couple_all(nodes, amplitude, terms);

@@ -94,6 +94,17 @@ class Model {
   /// The |p| at which G has a pole; infinite if it has none.
   [[nodiscard]] double pole() const { return pole_; }
 
+  [[nodiscard]] KineticFunction::KnownGradients known_gradients() const {
+    return kinetic_->known_gradients();
+  }
+
+  /// The same with a coupling of 1, but in the resolvent of a Wall.
+  [[nodiscard]] Model with_coupling_in_wall() const {
+    Model model = *this;
+    model.has_coupling_ = false;
+    return model;
+  }
+
   /// Whether the flux has a pole, or grows faster than the cube of q′.
   [[nodiscard]] bool has_steep_flux() const { return has_steep_flux_; }
 
@@ -141,7 +152,7 @@ class Model {
   }
   /// The least |q| of either sign at which the coupling has changed by this much.
   [[nodiscard]] double coupling_onset(double change) const {
-    return has_coupling_ ? change / std::abs(potential_->coupling(0).first) : kInfinity;
+    return has_coupling_ ? potential_->coupling_onset(change) : kInfinity;
   }
 
  private:

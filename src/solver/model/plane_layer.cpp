@@ -3,6 +3,7 @@
 #include <boost/math/quadrature/gauss.hpp>
 
 #include "solver/model/inverse.hpp"
+#include "solver/model/tabulated_potential.hpp"
 
 namespace screenmap {
 namespace {
@@ -19,6 +20,7 @@ double curvature_at(const Model& model, double q, double density) {
 
 /// W(well.q + `change`) − W(well.q), where the gap is `gap`.
 double height(const Model& model, const Well& well, double change, double gap) {
+  if (const TabulatedPotential* table = model.strong_field().table) return table->height(well, change, gap);
   const auto& wall = model.wall();
   if (!wall) {
     const auto bend = [&](double part) {
@@ -42,11 +44,12 @@ bool has_wells(const Problem& problem) {
   const auto& [model, source] = problem;
   if (model.scales().any() || model.strong_field().ends_branch) return false;
   return !model.is_nonlinear() || model.strong_field().is_confined ||
-         (source->is_monotone() && !model.softens());
+         (source->is_monotone() && !model.softens() && model.strong_field().table == nullptr);
 }
 
 Well well_at(const Model& model, double density) {
   if (const auto& wall = model.wall()) {
+    if (wall->table != nullptr) return wall->table->well_at(density);
     const double rise = std::log1p(std::max(-1.0, wall->power * density / (wall->m2 * wall->position)));
     const double log_gap = -rise / wall->power;
     return {density, -wall->position * std::expm1(log_gap), std::exp(log_gap),

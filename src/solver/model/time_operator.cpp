@@ -8,6 +8,7 @@
 
 #include "solver/model/time_operator.hpp"
 
+#include "physics/theory/typed/kinetic_table.hpp"
 #include "solver/model/catalogue.hpp"
 
 namespace screenmap {
@@ -35,9 +36,20 @@ void add_kinetic_function(const FieldEquation& equation, double k, const Complet
   }
 }
 
+/// A typed theory has Z_t = G − 2X̄ dG/dw, with w = ½φ′².
+TimeOperator typed_time_operator(const TableScales& tables) {
+  if (!tables.kinetic) return {};
+  const double at_rest = tables.kinetic->kinetic_coefficient() / tables.kinetic->Gamma();
+  if (tables.gradient_unit == 0) return {.at_rest = at_rest};
+  return {.at_rest = at_rest,
+          .of_kinetic_slope = -2 * tables.kinetic->X() / (tables.gradient_unit * tables.gradient_unit),
+          .kinetic_slope_at_rest = at_rest - 1};
+}
+
 }  // namespace
 
 TimeOperator time_operator(const FieldEquation& equation, double R, const Scaled& scaled) {
+  if (equation.formulas) return typed_time_operator(scaled.tables);
   const double kappa = std::isnan(equation.kappa_t) ? 2 * equation.kappa_plus : equation.kappa_t;
   TimeOperator time{.at_rest = (kinetic_coefficient(equation) + kappa * scaled.around.field.Q) / scaled.Gamma,
                     .of_field = kappa * scaled.field_unit / scaled.Gamma,

@@ -1,5 +1,7 @@
 #include "solver/model/wall.hpp"
 
+#include <cmath>
+
 namespace screenmap {
 namespace {
 
@@ -16,6 +18,10 @@ SCREENMAP_KERNEL Wall::ResolvedOf<double> resolve_one(const Wall& wall, double q
 
 Wall::ResolvedOf<double> Wall::resolve(double q, const Matter<double>& matter, double pull,
                                        double give) const {
+  if (table != nullptr) {
+    const auto [gap, drive, curvature] = resolve_in_table({q, 1 - q / position, matter, pull, give});
+    return {gap > 0 ? std::log(gap) : kContact, drive, curvature};
+  }
   return resolve_one(*this, q, matter, pull, give);
 }
 

@@ -4,6 +4,8 @@
 
 namespace screenmap {
 
+class TabulatedPotential;
+
 /// V′ = m² (q_s/p)(u^−p − 1), with p > −1, which holds the field short of q_s. The *gap* u = 1 − q/q_s may
 /// lie far under the rounding of q: in f(R) it is 1e-58 inside the Sun.
 ///
@@ -14,10 +16,14 @@ namespace screenmap {
 /// where `pull` is the drive V′ − λ s that the other terms of the equation call for, and `give` is how fast
 /// that falls as q rises. This is the resolvent of V′. It exists for any q, even beyond the wall, and equals
 /// q at a solution. Newton's method on q − y is the semismooth Newton method of obstacle problems.
+///
+/// Any other steep V′ has a `table`. Its `power` is NaN, so that no closed form is taken for it.
 struct Wall {
   double m2;
   double power;
   double position;  ///< q_s
+  const TabulatedPotential* table = nullptr;
+  double ambient = 0;  ///< for a table, the density of the surroundings as a λ s, which otherwise is m² q_s/p
 
   /// The source at one place.
   template <class Number>
@@ -30,7 +36,7 @@ struct Wall {
   template <class Number>
   [[nodiscard, gnu::always_inline]] Matter<Number> matter(double amplitude, const Number& shape,
                                                           const Number& deficit) const {
-    const double depth = amplitude * power / (m2 * position);
+    const double depth = table != nullptr ? amplitude / ambient : amplitude * power / (m2 * position);
     const Number ratio = (lanes::abs(1 + depth) < kEmpty ? 0 : 1 + depth) - depth * deficit;
     return {amplitude * shape, deficit < 0.5 && lanes::abs(ratio) < 0.5 ? ratio : Number{} + 1.0};
   }
@@ -47,6 +53,16 @@ struct Wall {
     Number curvature;  ///< V″(y), or less where that would change nothing but might overflow
   };
 
+  /// The same for one node of a table. A gap of 0 is contact.
+  struct TableNode {
+    double q, gap;
+    Matter<double> matter;
+    double pull, give;
+  };
+  struct TableResolved {
+    double gap, drive, curvature;
+  };
+
   [[nodiscard, gnu::always_inline]] inline ResolvedOf<Lanes> resolve(const Nodes& at) const;
   [[nodiscard]] ResolvedOf<double> resolve(double q, const Matter<double>& matter, double pull,
                                            double give) const;
@@ -56,6 +72,8 @@ struct Wall {
   /// The `log_gap` of a node that is pressed against the wall. Only for p < 0 is V′ finite there, so that
   /// this can be.
   static constexpr double kContact = -1e300;
+  /// A node with V″ this many times m² and its `give` does not move by any amount that an output can show.
+  static constexpr double kStiffest = 1e40;
 
  private:
   /// A void whose density is under this share of that around it is empty but for the rounding of the
@@ -67,8 +85,6 @@ struct Wall {
   static constexpr double kResolved = 1e-7;
   /// Each step at least halves the error, and convergence is quadratic from the second or third.
   static constexpr int kMostSteps = 12;
-  /// A node with V″ this many times m² and its `give` does not move by any amount that an output can show.
-  static constexpr double kStiffest = 1e40;
 
   [[nodiscard, gnu::always_inline]] Lanes drive(const lanes::Exponential& rise,
                                                 const Matter<Lanes>& matter) const {
@@ -76,9 +92,26 @@ struct Wall {
     return matter.ratio < 1 ? unit * (rise.value() - matter.ratio) : unit * rise.excess() - matter.density;
   }
   [[nodiscard, gnu::always_inline]] inline ResolvedOf<Lanes> iterate(const Nodes& at) const;
+  [[nodiscard, gnu::noinline]] TableResolved resolve_in_table(const TableNode& node) const;
 };
 
 Wall::ResolvedOf<Lanes> Wall::resolve(const Nodes& at) const {
+  if (table != nullptr) [[unlikely]] {
+    ResolvedOf<Lanes> all{};
+    Lanes gaps{};
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const auto [gap, drive, curvature] = resolve_in_table({at.q[lane],
+                                                             at.gap[lane],
+                                                             {at.matter.density[lane], at.matter.ratio[lane]},
+                                                             at.pull[lane],
+                                                             at.give[lane]});
+      gaps[lane] = gap;
+      all.drive[lane] = drive;
+      all.curvature[lane] = curvature;
+    }
+    all.log_gap = gaps > 0 ? lanes::log(gaps) : lanes::all(kContact);
+    return all;
+  }
   const Lanes share = at.q / position;
   const auto is_near = at.gap < 0.5;
   const Lanes gap = is_near ? lanes::max(at.gap, lanes::all(kLeastGap)) : 1.0 - share;

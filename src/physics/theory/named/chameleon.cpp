@@ -35,6 +35,7 @@ extern const NamedModel chameleon{.name = "chameleon",
                                   .derive = derive_chameleon,
                                   .variable = "phi/M_Pl",
                                   .field = distance_to_wall,
-                                  .reads_h = true};
+                                  .reads_h = true,
+                                  .has_potential = true};
 
 }  // namespace screenmap::named

@@ -33,6 +33,7 @@ extern const NamedModel hu_sawicki{.name = "hu_sawicki",
                                    .constants = kHuSawickiConstants,
                                    .derive = derive_hu_sawicki,
                                    .variable = "|f_R|",
-                                   .field = distance_to_wall};
+                                   .field = distance_to_wall,
+                                   .has_potential = true};
 
 }  // namespace screenmap::named

@@ -72,13 +72,15 @@ extern const NamedModel symmetron{.name = "symmetron",
                                   .constants = kSymmetronConstants,
                                   .derive = derive_symmetron<as_declared>,
                                   .variable = "phi/phi_0",
-                                  .field = symmetron_field<as_declared>};
+                                  .field = symmetron_field<as_declared>,
+                                  .has_potential = true};
 
 extern const NamedModel symmetron_lab{.name = "symmetron_lab",
                                       .constants = kLaboratoryConstants,
                                       .derive = derive_symmetron<from_laboratory>,
                                       .variable = "phi/phi_0",
                                       .field = symmetron_field<from_laboratory>,
-                                      .reads_h = true};
+                                      .reads_h = true,
+                                      .has_potential = true};
 
 }  // namespace screenmap::named

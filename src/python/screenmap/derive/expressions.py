@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ast
 import math
 import operator
 import re
@@ -11,39 +10,29 @@ from collections.abc import Callable, Mapping
 import sympy
 from sympy import Expr
 
-from screenmap._core import parse_number, suggestion
+from screenmap._core import InputError, formula_functions, parse_formula, suggestion
 
-MOST_CHARACTERS = 1000
-MOST_DEPTH = 60
 MOST_EXPONENT = 1000
 # Larger fractions become floats, so that no power of them can fill the memory with digits.
 LARGEST_EXACT = 10_000
 
 FUNCTIONS: dict[str, Callable[[Expr], Expr]] = {
     "ln": sympy.log,
-    **{
-        name: getattr(sympy, name)
-        for name in ("exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan")
-    },
+    **{name: getattr(sympy, name) for name in formula_functions},
 }
 NAME = re.compile(r"[^\W\d]\w*")
+RESERVED = {*FUNCTIONS, "φ", "ϕ", "phi", "π", "pi"}
 
-_OPERATORS: dict[type[ast.AST], Callable[..., Expr]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: operator.truediv,
-    ast.Pow: operator.pow,
-    ast.UAdd: operator.pos,
-    ast.USub: operator.neg,
+_OPERATIONS: dict[str, Callable[..., Expr]] = {
+    "add": operator.add,
+    "subtract": operator.sub,
+    "multiply": operator.mul,
+    "divide": operator.truediv,
+    "power": operator.pow,
+    "negate": operator.neg,
+    "pi": lambda: sympy.pi,
+    **FUNCTIONS,
 }
-_SPELLINGS = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "²": "^2", "³": "^3", "⁴": "^4"})
-_ALIASES = {"φ": "phi", "ϕ": "phi", "π": "pi"}
-_TOKEN = re.compile(rf"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?|{NAME.pattern}|\*\*|\S")
-_SIGNS = {"+", "-", "*", "/", "**", "^", "(", ")"}
-_GRAMMAR = "use numbers, names, + - * / ^ and matching round brackets, and write every product with *."
-
-RESERVED = {*FUNCTIONS, *_ALIASES, *_ALIASES.values()}
 
 
 class ExpressionError(ValueError):
@@ -51,59 +40,29 @@ class ExpressionError(ValueError):
 
 
 def parse_expression(text: str, symbols: Mapping[str, Expr]) -> Expr:
-    """The formula in `text`, whose names must be among `symbols`."""
-    if len(text) > MOST_CHARACTERS:
-        raise ExpressionError(f"is over {MOST_CHARACTERS} characters, which is the limit: shorten it.")
-    # Python's parser sees only signs and placeholders, so `lambda` is a name and `010` is ten.
-    words: dict[str, str] = {}
-    skeleton = []
-    for token in _TOKEN.findall(text.translate(_SPELLINGS)):
-        if token in _SIGNS:
-            skeleton.append(token.replace("^", "**"))
-        elif NAME.fullmatch(token) or parse_number(token) is not None:
-            skeleton.append(f"w{len(words)}")
-            words[skeleton[-1]] = _ALIASES.get(token, token)
-        else:
-            raise ExpressionError(f"holds {token!r}, which has no meaning in a formula: {_GRAMMAR}")
+    """The formula in `text`, whose names must be among `symbols`. The program's own parser reads it."""
     try:
-        tree = ast.parse(" ".join(skeleton), mode="eval")
-    except (SyntaxError, RecursionError, MemoryError):
-        raise ExpressionError(f"is not a formula: {_GRAMMAR}") from None
-    return _build(tree.body, words, {**symbols, "pi": sympy.pi}, 0)
+        terms = parse_formula(text.encode(errors="replace").decode())
+    except InputError as error:
+        raise ExpressionError(str(error)) from None
+    built: list[Expr] = []
+    for operation, left, right, number, name in terms:
+        if operation == "number":
+            formula = sympy.Rational(repr(number))
+        elif operation == "name":
+            formula = _symbol(name, symbols)
+        else:
+            formula = _OPERATIONS[operation](*(built[place] for place in (left, right) if place >= 0))
+        built.append(_bounded(formula))
+    return built[-1]
 
 
-def _build(node: ast.expr, words: Mapping[str, str], symbols: Mapping[str, Expr], depth: int) -> Expr:
-    if depth > MOST_DEPTH:
-        raise ExpressionError(f"is over {MOST_DEPTH} operations deep, which is the limit: simplify it.")
-    match node:
-        case ast.Name(id=key):
-            return _bounded(_leaf(words[key], symbols))
-        case ast.BinOp(left=left, op=sign, right=right) if type(sign) in _OPERATORS:
-            apply, operands = _OPERATORS[type(sign)], [left, right]
-        case ast.UnaryOp(op=sign, operand=operand) if type(sign) in _OPERATORS:
-            apply, operands = _OPERATORS[type(sign)], [operand]
-        case ast.Call(func=ast.Name(id=key), args=[operand], keywords=[]):
-            if words[key] not in FUNCTIONS:
-                raise ExpressionError(
-                    f"calls '{words[key]}', which is not a function: write a product with *, "
-                    f"or use one of {', '.join(FUNCTIONS)}."
-                )
-            apply, operands = FUNCTIONS[words[key]], [operand]
-        case _:
-            raise ExpressionError(f"is not a formula: {_GRAMMAR}")
-    return _bounded(apply(*(_build(operand, words, symbols, depth + 1) for operand in operands)))
-
-
-def _leaf(word: str, symbols: Mapping[str, Expr]) -> Expr:
+def _symbol(word: str, symbols: Mapping[str, Expr]) -> Expr:
     if word in symbols:
         return symbols[word]
-    if word in FUNCTIONS:
-        raise ExpressionError(f"has '{word}' with no argument: write {word}(...).")
-    value = None if NAME.fullmatch(word) else parse_number(word)
-    if value is None:
-        remedy = f" It may use {', '.join(symbols)}; give any other name a value under 'constants'."
-        raise ExpressionError(f"has the unknown name '{word}'.{suggestion(word, list(symbols), remedy)}")
-    return sympy.Rational(repr(value)) if math.isfinite(value) else sympy.oo
+    known = [*symbols, "pi"]
+    remedy = f" It may use {', '.join(known)}; give any other name a value under 'constants'."
+    raise ExpressionError(f"has the unknown name '{word}'.{suggestion(word, known, remedy)}")
 
 
 def _bounded(formula: Expr) -> Expr:

@@ -16,6 +16,7 @@ from screenmap.plot import style
 from screenmap.plot.chains import chain
 from screenmap.plot.corners import MOST_INPUTS, corner
 from screenmap.plot.curves import MOST_CURVES, profiles, stored_profiles
+from screenmap.plot.effective_potential import effective_potential
 from screenmap.plot.exclusions import exclusion
 from screenmap.plot.laws import exponents, scaling
 from screenmap.plot.maps import parameter_map
@@ -38,6 +39,7 @@ FIGURES: dict[str, tuple[Callable[..., Figure], tuple[str, ...]]] = {
     "scaling": (scaling, ("x", "of", "without")),
     "thin_shell": (thin_shell, ()),
     "potential": (potential, ()),
+    "effective_potential": (effective_potential, ()),
     "kappas": (kappas, ()),
     "convergence": (convergence, ()),
 }
@@ -77,7 +79,8 @@ def _suggest_output(selection: Selection) -> str:
         return chosen[0] if chosen else "viable"
     if count_inputs(selection, "") == 1:
         return "force_ratio"
-    if data.attrs["theory"] in named_theories or any(map(selection.is_objects, selection.axes)):
+    has_own_field = data.attrs["theory"] in named_theories or "formulas" in data.attrs
+    if has_own_field or any(map(selection.is_objects, selection.axes)):
         return "viable"
     return "mechanism" if len(count_codes(data["mechanism"]).keys() - {"none"}) > 1 else "viable"
 
@@ -162,6 +165,8 @@ def draw(
     given = {"of": of, "x": x, "y": y, "reduce": reduce, "over": over, "without": without, "inputs": inputs}
     options: dict[str, Any] = {name: value for name, value in given.items() if value}
     is_chosen, kind = kind is None, kind or suggest(data, selection, options)
+    if kind == "potential" and "formulas" in data.attrs:
+        kind = "effective_potential"
     if kind not in FIGURES:
         raise InputError(f"'{kind}' is not a kind of figure: choose from {', '.join(KINDS)}.")
     function, read = FIGURES[kind]

@@ -34,8 +34,8 @@ GREEK = "|".join([
     "alpha", "beta", "[Gg]amma", "[Dd]elta", "epsilon", "zeta", "eta", "[Tt]heta", "kappa", "[Ll]ambda", "mu",
     "nu", "[Xx]i", "rho", "[Ss]igma", "tau", "[Pp]hi", "chi", "[Pp]si", "[Oo]mega",
 ])  # fmt: skip
-# A constant of a model file, such as lambda, c3 or f_R0.
-CONSTANT = re.compile(rf"label_(?:({GREEK})|([A-Za-z]))(?:_?(\d+)|_([A-Za-z0-9]+))?")
+# A constant of a model file or of a formula, such as lambda, c3 or f_R0.
+CONSTANT = re.compile(rf"(?:label_)?(?:({GREEK})|([A-Za-z]))(?:_?(\d+)|_([A-Za-z0-9]+))?")
 
 
 def _as_script(character: re.Match[str]) -> str:
@@ -81,7 +81,7 @@ def object_name(name: str) -> str:
         key, sign, value = word.partition("=")
         shown.append(
             f"{symbol(key)} = {plain(value)}"
-            if sign and key in _core.input_names
+            if sign and (key in _core.input_names or CONSTANT.fullmatch(key))
             else OBJECT_NAMES.get(word, plain(word))
         )
     return " ".join(shown) + colon + plain(cause)
