@@ -26,7 +26,7 @@ USES = {
 # Each of these libraries is included by one module alone.
 LIBRARIES = {
     "kinsol": "solver", "sundials": "solver", "Eigen": "solver", "yaml-cpp": "formats", "hdf5": "store",
-    "mpi.h": "survey", "CLI": "cli", "nanobind": "python",
+    "mpi.h": "survey", "zlib": "formats", "CLI": "cli", "nanobind": "python",
 }  # fmt: skip
 # A folder of the solver may include itself and those before it. The files beside the folders come last.
 SOLVER_LAYERS = ("basis", "newton", "mesh", "model", "asymptotics", "bvp", "adapt", "continuation", "")

@@ -22,7 +22,7 @@ endfunction()
 
 screenmap_module(physics WITH compat/point.cpp compat/scaling.cpp compat/theory.cpp)
 set_property(SOURCE physics/formula/evaluation.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)  # Boost.Multiprecision
-screenmap_module(formats USES screenmap::physics HIDES yaml-cpp::yaml-cpp)
+screenmap_module(formats USES screenmap::physics HIDES yaml-cpp::yaml-cpp ZLIB::ZLIB)
 screenmap_module(campaign USES screenmap::formats HIDES nlohmann_json::nlohmann_json)
 if(readers_only)
   return()

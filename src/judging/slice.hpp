@@ -25,6 +25,8 @@ class Slice {
 
   /// What the assignments came to, such as "z=0.5".
   [[nodiscard]] const std::vector<std::string>& descriptions() const { return descriptions_; }
+  /// Of bare numbers that seem to be meant in Msun or Mpc, and not per h.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
  private:
   struct Cut {
@@ -36,6 +38,7 @@ class Slice {
 
   std::vector<Cut> cuts_;
   std::vector<std::string> descriptions_;
+  std::vector<std::string> warnings_;
 };
 
 /// The number that `wanted` means for a column, in the units of the results. `h` is absent if it varies.

@@ -89,3 +89,64 @@ def test_a_chain_keeps_its_rows_and_weights(name, column):
     np.testing.assert_array_equal(np.c_[results.weight, results.alpha_B], kept[:, [0, 2]])
     np.testing.assert_allclose(results.force_ratio_linear, kept[:, 2] ** 2 / 2, rtol=1e-14)
     assert not warnings
+
+
+@pytest.mark.parametrize(
+    ("source", "tolerance"),
+    [
+        ("mesa.gyre', r: 2, rho: 7, r_unit: cm, rho_unit: g/cm3", 1e-3),
+        ("mesa.gyre', r: 2, mass: 3, r_unit: cm, mass_unit: g", 1e-4),
+        ("mesa.profile', log_r: logR, mass: mass, r_unit: Rsun, mass_unit: Msun", 1e-3),
+        # Only 47 of its 559 zones are left.
+        (
+            "mesa.profile', log_r: logR, log_rho: logRho, r_unit: Rsun, rho_unit: g/cm3, interpolation: log",
+            0.03,
+        ),
+    ],
+)
+def test_a_star_of_mesa(source, tolerance):
+    found, _ = solve(f"source={{file: '{FILES}/{source}}}")
+    assert found["mass"] / 0.7 == pytest.approx(0.9999, rel=tolerance)
+
+
+def test_catalogues_of_voids_and_haloes():
+    voids = f"{{file: '{FILES}/voids_vast.txt', columns: {{R: radius}}}}"
+    results, warnings = run(f"theory: ndgp\nparameters: {{H0_rc: 1, delta_c: -0.8}}\ntables: [{voids}]")
+    np.testing.assert_array_equal(results.R, np.loadtxt(FILES / "voids_vast.txt")[:, 3])
+    assert (results.attrs["z"], warnings) == (0, "")
+    haloes = f"{{file: '{FILES}/haloes_hlist.list', columns: {{M200c: M200c, name: id}}}}"
+    results, warnings = run(f"theory: ndgp\nparameters: {{H0_rc: 1}}\ntables: [{haloes}]")
+    masses = np.loadtxt(FILES / "haloes_hlist.list")[:, 40]
+    np.testing.assert_array_equal(results.M200c, masses[masses > 0])
+    assert f"Rows left out: {(masses == 0).sum()}." in warnings
+
+
+def sampled(name, column):
+    return run(
+        f"parameters: {{delta_c: 200}}\ntables: [{{chain: '{FILES / name}', columns: {{alpha_B: {column}}}}}]"
+    )[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "column"),
+    [
+        ("cosmosis_emcee.txt", "cosmological_parameters--omega_m"),
+        ("cosmosis_grid.txt", "cosmological_parameters--omega_m"),
+        ("cosmosis_metropolis.txt", "cosmological_parameters--omega_m"),
+        ("multinest_post_equal_weights.dat", 1),
+        ("mamposst_M1206.dat", 1),
+    ],
+)
+def test_a_chain_with_no_weights(name, column):
+    results = sampled(name, column)
+    np.testing.assert_array_equal(results.alpha_B, np.loadtxt(FILES / name)[:, 0])
+    assert (results.weight == 1).all()
+
+
+def test_dead_points_have_nearly_the_weights_that_anesthetic_gave_the_whole_run():
+    rows = np.loadtxt(FILES / "blackjax.csv", delimiter=",", skiprows=3, usecols=(1, 2))
+    whole = sampled("blackjax.csv", "x0")
+    np.testing.assert_array_equal(np.c_[whole.weight, whole.alpha_B], rows)
+    # The likelihood is a Gaussian of width 0.1 in x0.
+    for results in whole, sampled("pc_dead-birth.txt", "x0"):
+        assert np.average(results.alpha_B**2, weights=results.weight) ** 0.5 == pytest.approx(0.1, rel=0.1)

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "campaign/checks/idle_inputs.hpp"
 #include "campaign/checks/source_checks.hpp"
 #include "physics/body/sizes.hpp"
 #include "physics/constraints/constraint.hpp"
@@ -110,6 +111,7 @@ void warn_of_objects(const Campaign& campaign, const Places& places, Notes& note
                "without a theory, z only turns R_comoving into R: give E and Omega_m of that epoch too.");
   }
   warn_of_unread_shapes(campaign, places, notes);
+  warn_of_idle_shapes(campaign, places, notes);
   if (campaign.has_tests()) warn_of_tests(campaign, places, notes);
 }
 

@@ -115,7 +115,15 @@ void Campaign::complete(Values& point) const {
     for (const Parameter* input : overrides) point[*input] = own[*input];
     follow();
   }
+  const bool has_own_radius = !std::isnan(point.body.R);
   apply_measured_profile(point);
+  if (Body& body = point.body; comoving.contains(body.source.table.get())) {
+    const double stretch = 1 + point.cosmology.z;
+    body.last_radius /= stretch;
+    if (!has_own_radius) body.R = body.last_radius;
+    if (body.source.table->quantity == Tabulated::density)
+      body.delta_c = body.delta_inf + (body.delta_c - body.delta_inf) * std::pow(stretch, 3);
+  }
   apply_sizes(point);
 }
 
@@ -235,6 +243,7 @@ std::optional<std::string> first_difference(const Campaign& one, const Campaign&
     return std::string(input.name) + (is_shared ? " (in " + one.axes[*axis].name + ")" : "");
   }
   if (!is_same(one.fixed.body.source, other.fixed.body.source)) return std::string(kSourceInput);
+  if (one.comoving.size() != other.comoving.size()) return std::string(kSourceInput);
   if (one.axes.size() != other.axes.size()) return "tables";
   for (std::size_t i = 0; i < one.axes.size(); ++i) {
     if (!are_same(one.axes[i].sources, other.axes[i].sources)) return std::string(kSourceInput);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -31,6 +32,8 @@ struct Campaign {
   std::vector<Link> links;  ///< each after the link that it follows
   /// The inputs for which the campaign's value stands, and not the theory's.
   std::vector<const Parameter*> overrides;
+  /// The density tables whose radii and densities are comoving. Each point makes them physical with its z.
+  std::set<const DensityTable*> comoving;
   bool needs_h = false;  ///< something is in physical units
   bool evolves = false;  ///< its points have histories
   Settings settings;

@@ -140,6 +140,8 @@ Campaign unpack_json(const json& packed) {
   SharedTheory theory = unpack_theory(packed);
   require(theory != nullptr);
   Campaign campaign(std::move(theory));
+  for (const json& number : packed.value("comoving", json::array()))
+    campaign.comoving.insert(source_of(number, tables).table.get());
   const Schema& schema = campaign.schema();
   for (const auto& [name, value] : packed.at("fixed").items()) {
     // Format 1 lists the constants of the parametrised theories whatever the theory.
@@ -193,6 +195,7 @@ Bytes pack(const Campaign& campaign) {
   for (const auto& table : campaign.density_tables()) {
     numbers.emplace(table.get(), kFirstTable + numbers.size());
     packed["density_tables"].push_back(pack_table(*table));
+    if (campaign.comoving.contains(table.get())) packed["comoving"].push_back(numbers.at(table.get()));
   }
   for (const Parameter* input : campaign.overrides) packed["overrides"].push_back(input->name);
   for (const Parameter& input : campaign.schema()) {

@@ -4,47 +4,27 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/algorithm/string/replace.hpp>
 #include <cmath>
+#include <map>
 
 #include "campaign/grid/campaign.hpp"
+#include "campaign/reader/column_keys.hpp"
 #include "campaign/reader/values.hpp"
 #include "formats/chains/chain_columns.hpp"
-#include "formats/text/line_reader.hpp"
 
 namespace screenmap {
 namespace {
 
-constexpr std::array<std::string_view, 5> kChainKeys{"chain", "columns", "burn_in", "ignore", "paramnames"};
+constexpr std::array<std::string_view, 7> kChainKeys{"chain",      "columns", "burn_in",    "ignore",
+                                                     "paramnames", "units",   "temperature"};
 
-using Words = std::vector<std::string_view>;
-
-/// Tells whether a last line with no line end is whole. It surely is if it is as long as lines that all have
-/// one length, or if its last number has as many digits as any above it.
-class CutDetector {
- public:
-  void learn(std::string_view line, const Words& words) {
-    // Lines are trimmed, so they are measured from the end of their first number, which is aligned.
-    const std::size_t length = line.size() - words.front().size();
-    has_one_length_ = rows_++ == 0 || (has_one_length_ && length == length_);
-    length_ = length;
-    most_digits_ = std::max(most_digits_, digits(words));
-  }
-
-  [[nodiscard]] bool is_whole(std::string_view line, const Words& words) const {
-    if (!parse_number(words.back())) return false;
-    return (rows_ > 1 && has_one_length_ && line.size() - words.front().size() == length_) ||
-           digits(words) >= most_digits_;
-  }
-
- private:
-  static std::size_t digits(const Words& words) {
-    return words.back().size() - (words.back().starts_with('-') ? 1 : 0);
-  }
-
-  std::size_t rows_ = 0;
-  std::size_t length_ = 0;
-  std::size_t most_digits_ = 0;
-  bool has_one_length_ = false;
+/// The samples of the files so far.
+struct Samples {
+  Axis axis{.kind = AxisKind::table};
+  std::vector<double> weights;
+  std::vector<double> log_weights;  ///< a further factor of each; empty until a file has one
+  bool has_weights = false;
 };
 
 /// Reads one file of a chain, keeping only the columns that are used.
@@ -53,166 +33,200 @@ class ChainFile {
   ChainFile(const std::filesystem::path& path, const Node& entry, const std::filesystem::path& folder,
             const TheoryDefinition& theory, Notes& notes)
       : notes_(notes),
-        stream_(open_input(path, entry.place)),
-        lines_(stream_, path.string()),
-        report_{path.string(), {{"separator", "spaces or tabs"}}} {
-    const ChainHead head = read_head(path);
-    width_ = head.width;
-    if (width_ == 0) return;
-    columns_ = choose_chain_columns(head, entry, folder, theory, report_, notes);
-    values_.resize(columns_.size());
-    do read_line();
-    while (lines_.next());
-    if (cut_line_ > 0) {
-      notes.warn({path.string(), cut_line_},
-                 "the last line is cut off, as in a chain that is still being written, and is "
-                 "dropped. If it is whole, end it with a line break.");
+        file_{path.string()},
+        rows_(ChainRows::open(path, entry.place, names_asked_for(entry), notes)) {
+    if (width() == 0) return;
+    run_ = run_of(rows_->head);
+    if (const Node* temperature = entry.find("temperature")) {
+      run_.temperature = temperature->number("temperature");
+      run_.temperature_origin = "the campaign";
+      if (!kPositive.contains(run_.temperature))
+        refuse(temperature->place, "temperature must be positive: write 1 for a chain that is not tempered.");
     }
+    choice_ = choose_chain_columns(rows_->head, run_, entry, folder, theory, rows_->report, notes);
+    settle_units(entry);
+    read_rows();
   }
 
   /// Zero if the file has no rows.
-  [[nodiscard]] std::size_t width() const { return width_; }
+  [[nodiscard]] std::size_t width() const { return rows_->head.width; }
 
-  /// Moves the rows after the burn-in to the end of the axis. As in GetDist, `burn_in` is a fraction of the
-  /// rows if it is under 1, and else their number.
-  void append_to(Axis& axis, double burn_in) && {
+  /// Moves the rows after the burn-in to the end of the samples.
+  void append_to(Samples& samples, double burn_in) && {
     const std::size_t rows = row_lines_.size();
-    const auto dropped =
-        std::min(rows, static_cast<std::size_t>(
-                           burn_in < 1 ? std::nearbyint(burn_in * static_cast<double>(rows)) : burn_in));
-    const Place file{report_.file};
-    report_.facts.emplace_back(
+    const std::size_t dropped = rows_to_drop(burn_in);
+    const std::vector<ChainColumn>& columns = choice_.columns;
+    std::vector<Axis::Column> empty;
+    empty.reserve(columns.size());
+    for (const ChainColumn& column : columns) empty.push_back({column.input});
+    FileReport& report = rows_->report;
+    report.facts.emplace_back(
         "rows", fmt::format("{}{}", rows - dropped,
                             dropped > 0 ? fmt::format(", after a burn-in of {}", dropped) : ""));
-    std::vector<Axis::Column> empty;
-    empty.reserve(columns_.size());
-    for (const ChainColumn& column : columns_) empty.push_back({column.input});
-    report_.facts.emplace_back("units", describe_units(empty));
-    notes_.files.push_back(std::move(report_));
+    report.facts.emplace_back("units", describe_column_units(empty, units_));
+    notes_.files.push_back(std::move(report));
     if (rows == dropped) {
-      notes_.warn(file, rows == 0 ? "the file has no rows, and adds nothing to the chain."
-                                  : "the burn-in leaves no row of this file.");
+      notes_.warn(file_, rows == 0 ? "the file has no rows, and adds nothing to the chain."
+                                   : "the burn-in leaves no row of this file.");
       return;
     }
-    if (rows_before_update_ > dropped) {
+    if (rows_->remarks.rows_before_update > dropped) {
       notes_.warn(
-          file,
+          file_,
           fmt::format(
               "MontePython changed its proposal after row {}, so the rows up to there are not Markovian, "
               "and its own analysis leaves them out: raise burn_in to do the same.",
-              rows_before_update_));
+              rows_->remarks.rows_before_update));
     }
+    append_weights(samples, dropped);
+    Axis& axis = samples.axis;
     if (axis.size == 0) {
       axis.columns = std::move(empty);
-    } else if (!std::ranges::equal(axis.columns, columns_, {}, &Axis::Column::input, &ChainColumn::input)) {
-      refuse(file, "this file sets other inputs than those before it: list only the files of one run.");
+    } else if (!std::ranges::equal(axis.columns, columns, {}, &Axis::Column::input, &ChainColumn::input) ||
+               samples.has_weights == choice_.weights.is_empty()) {
+      refuse(file_, "this file sets other inputs than those before it: list only the files of one run.");
     }
-    for (std::size_t i = 0; i < columns_.size(); ++i) {
-      const Parameter& input = *columns_[i].input;
-      for (std::size_t row = dropped; row < rows; ++row) {
-        if (!input.range.contains(values_[i][row]))
-          check_value(input, values_[i][row], {file.file, row_lines_[row]});
-      }
-      std::vector<double>& all = axis.columns[i].values;
-      all.insert(all.end(), values_[i].begin() + static_cast<std::ptrdiff_t>(dropped), values_[i].end());
+    samples.has_weights = !choice_.weights.is_empty();
+    for (std::size_t i = 0; i < columns.size(); ++i) {
+      check_rows(*columns[i].input, values_[i], dropped);
+      Axis::Column& all = axis.columns[i];
+      all.values.insert(all.values.end(), values_[i].begin() + static_cast<std::ptrdiff_t>(dropped),
+                        values_[i].end());
       values_[i] = std::vector<double>();
+      if (!units_[i] && all.h_powers.empty()) continue;
+      all.h_powers.resize(axis.size);
+      all.h_powers.resize(all.values.size(),
+                          static_cast<std::int8_t>(units_[i] ? units_[i]->size.h_power : 0));
     }
     axis.size += rows - dropped;
   }
 
  private:
-  /// Reads up to the first row. The header is the last line above it with a word, and no number, for each
-  /// column.
-  ChainHead read_head(const std::filesystem::path& path) {
-    std::vector<std::pair<std::string, std::size_t>> above;
-    std::optional<Place> plain;
-    std::size_t unfit = 0;  // a line that starts as a header does
-    ChainHead head{path};
-    while (head.width == 0 && lines_.next()) {
-      split_words(lines_.line(), words_);
-      if (!lines_.is_comment() && parse_number(words_.front())) {
-        head.width = words_.size();
-      } else {
-        if (!lines_.is_comment() && plain) refuse_text(*plain);
-        if (!lines_.is_comment()) plain = lines_.place();
-        above.emplace_back(lines_.line(), lines_.place().line);
+  void settle_units(const Node& entry) {
+    const ChainHead& head = rows_->head;
+    std::vector<const Parameter*> inputs;
+    for (const ChainColumn& column : choice_.columns) {
+      inputs.push_back(column.input);
+      units_.push_back(unit_of_column(*column.input, {column.name, head.units.empty() ? "" : head.units[column.index]}, entry, {file_.file, head.header_line}, notes_));
+    }
+    check_units_are_used(entry, inputs);
+  }
+
+  void read_rows() {
+    const ChainWeights& weights = choice_.weights;
+    for (const std::size_t column : weights.factors) of_weights_[column];
+    for (const ChainWeights::Logarithm& each : weights.logarithms) of_weights_[each.column];
+    if (const auto column = weights.log_likelihood) of_weights_.insert({{*column, {}}, {*column + 1, {}}});
+    values_.resize(choice_.columns.size());
+    while (rows_->next()) {
+      for (std::size_t i = 0; i < values_.size(); ++i) {
+        const ChainColumn& column = choice_.columns[i];
+        const double number = rows_->number(column.index, column.input->name) * column.scale;
+        const std::optional<ColumnUnit>& unit = units_[i];
+        values_[i].push_back(unit ? unit->convert(number) : number);
       }
+      for (auto& [column, values] : of_weights_) values.push_back(rows_->number(column, "weight"));
+      row_lines_.push_back(rows_->line());
     }
-    for (const auto& [line, number] : above) {
-      split_words(std::string_view(line).substr(std::min(line.find_first_not_of('#'), line.size())), words_);
-      const bool has_number =
-          std::ranges::any_of(words_, [](std::string_view word) { return parse_number(word).has_value(); });
-      if (!words_.empty() && words_[0] == "weight") unfit = number;
-      if (has_number) continue;
-      // Cobaya's header says how wide the rows are, even if the first is cut off.
-      const bool is_cobayas = words_.size() > 1 && words_[0] == "weight" && words_[1] == "minuslogpost";
-      if (is_cobayas && head.width > 0) head.width = words_.size();
-      if (words_.size() != head.width) continue;
-      head.header.assign(words_.begin(), words_.end());
-      head.header_line = number;
-      if (is_cobayas) break;
-    }
-    if (plain && plain->line != head.header_line) refuse_text(*plain);
-    if (head.width > 0 && head.header.empty() && unfit > 0) {
+    if (weights.is_assumed && !row_lines_.empty()) doubt_first_column();
+  }
+
+  void doubt_first_column() {
+    const std::vector<double>& first = of_weights_.at(0);
+    if (looks_like_weights(first)) return;
+    if (std::ranges::min(first) < 0) {
+      choice_.weights.factors.clear();
+      notes_.warn(file_,
+                  "column 1 has negative values, so it is no weight, and the rows weigh alike: choose the "
+                  "weight with "
+                  "'columns: {weight: COLUMN}', or write 'weight: none' there.");
+    } else {
       notes_.warn(
-          {path.string(), unfit},
-          fmt::format(
-              "the line is not read as the header, which would have one word for each of the {} columns.",
-              head.width));
+          file_,
+          "column 1 is read as the weight, but may be a parameter, since its values are neither whole nor "
+          "normalised: say which with 'weight: 1' or 'weight: none' in 'columns'.");
     }
-    return head;
   }
 
-  [[noreturn]] static void refuse_text(const Place& place) {
-    refuse(place,
-           "this is neither a row of numbers parted by spaces or tabs, as a chain has, nor a name for each "
-           "column: start it with '#'. For a CSV file, write its path alone, without 'chain'.");
+  /// As in GetDist, `burn_in` is a fraction of the rows if it is under 1, and else their number.
+  std::size_t rows_to_drop(double burn_in) {
+    const std::size_t rows = row_lines_.size();
+    if (run_.needs_no_burn_in.empty()) {
+      return std::min(rows, static_cast<std::size_t>(
+                                burn_in < 1 ? std::nearbyint(burn_in * static_cast<double>(rows)) : burn_in));
+    }
+    if (burn_in > 0)
+      notes_.warn(file_,
+                  fmt::format("no burn-in is dropped, since {}: remove burn_in.", run_.needs_no_burn_in));
+    // CosmoSIS may write a nested run again each time that it has grown, and only the last copy counts.
+    const std::size_t final_rows = rows_->remarks.final_rows;
+    return final_rows > 0 && is_nested_sampler(rows_->head.sampler) ? rows - final_rows : 0;
   }
 
-  void read_line() {
-    const std::string_view line = lines_.line();
-    if (lines_.is_comment()) {
-      if (line.find("update proposal") != std::string_view::npos) rows_before_update_ = row_lines_.size();
-      return;
+  void check_rows(const Parameter& input, const std::vector<double>& values, std::size_t first) const {
+    for (std::size_t row = first; row < values.size(); ++row) {
+      if (!input.range.contains(values[row])) check_value(input, values[row], {file_.file, row_lines_[row]});
     }
-    if (cut_line_ > 0) refuse_width(cut_line_, cut_width_);
-    split_words(line, words_);
-    if (words_.size() > width_) refuse_width(lines_.place().line, words_.size());
-    if (words_.size() < width_ || (lines_.ends_abruptly() && !cuts_.is_whole(line, words_))) {
-      cut_line_ = lines_.place().line;
-      cut_width_ = words_.size();
-      return;
-    }
-    cuts_.learn(line, words_);
-    for (std::size_t i = 0; i < columns_.size(); ++i) {
-      const std::string_view word = words_[columns_[i].index];
-      const std::optional<double> value = parse_number(word);
-      if (!value) refuse(lines_.place(), not_a_number(columns_[i].input->name, quoted_briefly(word)));
-      values_[i].push_back(*value * columns_[i].scale);
-    }
-    row_lines_.push_back(lines_.place().line);
   }
 
-  [[noreturn]] void refuse_width(std::size_t line, std::size_t width) const {
-    refuse({report_.file, line},
-           fmt::format("the row has {} columns but the chain has {}, so the file is damaged: remove "
-                       "the line, or copy the file again.",
-                       width, width_));
+  [[nodiscard]] std::vector<double> weights_of_dead_points(std::size_t column) const {
+    const std::vector<double>& log_likelihoods = of_weights_.at(column);
+    const std::vector<double>& births = of_weights_.at(column + 1);
+    for (std::size_t row = 0; row < births.size(); ++row) {
+      if (births[row] <= log_likelihoods[row] && log_likelihoods[row] < kInfinity) continue;
+      refuse({file_.file, row_lines_[row]},
+             fmt::format(
+                 "columns {} and {} should be ln L and the lower contour of its birth, but are not: name the "
+                 "parameters with 'paramnames: FILE', or read the run's ROOT.txt, which has the weights.",
+                 column + 1, column + 2));
+    }
+    std::vector<double> weights = nested_weights(log_likelihoods, births);
+    std::filesystem::path live = without_gz(rows_->head.path);
+    live.replace_filename(
+        boost::replace_last_copy(live.filename().string(), "dead-birth", "phys_live-birth"));
+    if (std::error_code unknown; std::filesystem::file_size(live, unknown) > 1 && !unknown) {
+      notes_.warn(
+          file_,
+          fmt::format("the points in {} are not read. If the run is unfinished, they hold the peak of the "
+                      "posterior: read its ROOT.txt instead.",
+                      live.filename().string()));
+    }
+    return weights;
+  }
+
+  void append_weights(Samples& samples, std::size_t first) {
+    static const Parameter& weight = parameter("weight");
+    const ChainWeights& rule = choice_.weights;
+    const std::size_t rows = row_lines_.size();
+    std::vector<double> weights =
+        rule.log_likelihood ? weights_of_dead_points(*rule.log_likelihood) : std::vector<double>(rows, 1);
+    for (const std::size_t column : rule.factors) {
+      check_rows(weight, of_weights_.at(column), first);
+      std::ranges::transform(weights, of_weights_.at(column), weights.begin(), std::multiplies());
+    }
+    if (!rule.logarithms.empty()) samples.log_weights.resize(samples.weights.size());
+    for (std::size_t row = first; row < rows && !rule.logarithms.empty(); ++row) {
+      double sum = 0;
+      for (const auto& [column, times] : rule.logarithms) sum += times * of_weights_.at(column)[row];
+      if (!(sum < kInfinity))
+        refuse({file_.file, row_lines_[row]},
+               fmt::format("the logarithm of the weight is {}: remove the row.", sum));
+      samples.log_weights.push_back(sum);
+    }
+    of_weights_.clear();
+    samples.weights.insert(samples.weights.end(), weights.begin() + static_cast<std::ptrdiff_t>(first),
+                           weights.end());
   }
 
   Notes& notes_;
-  std::ifstream stream_;
-  LineReader lines_;
-  FileReport report_;
-  std::size_t width_ = 0;
-  std::vector<ChainColumn> columns_;
-  std::vector<std::vector<double>> values_;  ///< for each of `columns_`
+  Place file_;
+  std::unique_ptr<ChainRows> rows_;
+  ChainRun run_;
+  ChainChoice choice_;
+  std::vector<std::optional<ColumnUnit>> units_;           ///< for each chosen column
+  std::vector<std::vector<double>> values_;                ///< likewise
+  std::map<std::size_t, std::vector<double>> of_weights_;  ///< by the number of the column
   std::vector<std::size_t> row_lines_;
-  Words words_;
-  CutDetector cuts_;
-  std::size_t cut_line_ = 0;  ///< a line that is cut off, which must be the last
-  std::size_t cut_width_ = 0;
-  std::size_t rows_before_update_ = 0;
 };
 
 double read_burn_in(const Node* node) {
@@ -250,7 +264,8 @@ Axis read_chain(const Node& entry, const std::filesystem::path& folder, const Th
   const Node* chain = entry.find("chain");
   if (chain == nullptr) refuse(entry.place, "the chain names no file: write {chain: FILE}.");
   const double burn_in = read_burn_in(entry.find("burn_in"));
-  Axis axis{.kind = AxisKind::table};
+  Samples samples;
+  Axis& axis = samples.axis;
   std::size_t width = 0;
   for (const std::filesystem::path& path : all_chain_files(*chain, folder)) {
     ChainFile file(path, entry, folder, theory, notes);
@@ -261,14 +276,23 @@ Axis read_chain(const Node& entry, const std::filesystem::path& folder, const Th
                      "the file has {} columns, but the chain's first has {}: check that they are of one run.",
                      file.width(), width));
     }
-    std::move(file).append_to(axis, burn_in);
+    std::move(file).append_to(samples, burn_in);
   }
   if (axis.size == 0)
     refuse(entry.place, burn_in > 0 ? "no row of the chain is left after the burn-in: lower burn_in."
                                     : "the chain has no rows: check its path.");
-  if (const Parameter& weight = parameter("weight"); !axis.column_of(weight))
-    axis.columns.push_back({&weight, std::vector<double>(axis.size, weight.fallback)});
-  return axis;
+  if (!samples.log_weights.empty()) {
+    samples.log_weights.resize(axis.size);
+    apply_log_weights(samples.log_weights, samples.weights);
+  }
+  const Parameter* weight = &parameter("weight");
+  const auto follows_weight = [&](const Axis::Column& column) {
+    return theory.schema().precedes(weight, column.input);
+  };
+  axis.columns.insert(
+      samples.has_weights ? std::ranges::find_if(axis.columns, follows_weight) : axis.columns.end(),
+      {weight, std::move(samples.weights)});
+  return std::move(axis);
 }
 
 }  // namespace screenmap

@@ -1,17 +1,19 @@
 #include "campaign/reader/point_table.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <numeric>
+#include <set>
 #include <string_view>
 #include <utility>
 
 #include "campaign/checks/source_checks.hpp"
+#include "campaign/reader/catalogue.hpp"
 #include "campaign/reader/chain.hpp"
+#include "campaign/reader/column_keys.hpp"
 #include "campaign/reader/quantities.hpp"
 #include "campaign/reader/values.hpp"
 #include "formats/chains/chain_files.hpp"
@@ -23,34 +25,6 @@ namespace screenmap {
 namespace {
 
 constexpr std::size_t kMostLabels = 64;
-
-bool is_label(const std::string& lower) {
-  return lower == "name" || (lower.starts_with("label_") && lower.size() > 6);
-}
-
-/// A column that `derive --coefficients` adds, such as A1_Phi or C10_QPsi. The solver needs none of them.
-bool is_coefficient(const std::string& column) {
-  static constexpr std::array<std::string_view, 3> kFields{"phi", "psi", "q"};
-  const std::string name = lower_case(column);
-  const std::size_t bar = name.find_first_not_of("0123456789", 1);
-  if (bar == std::string::npos || bar < 2 || name[bar] != '_' || name[0] < 'a' || name[0] > 'd') return false;
-  const std::string_view fields = std::string_view(name).substr(bar + 1);
-  return std::ranges::any_of(kFields, [&](std::string_view first) {
-    return fields == first ||
-           (fields.starts_with(first) && std::ranges::count(kFields, fields.substr(first.size())) > 0);
-  });
-}
-
-/// A name that is spelt exactly comes first, since a theory's constants may differ only in their case.
-const Parameter* input_in_any_case(const Schema& schema, const std::string& name) {
-  if (const Parameter* exact = schema.find(name)) return exact;
-  for (const Schema* each : {&schema, &known_parameters()}) {
-    for (const Parameter& input : *each) {
-      if (lower_case(input.name) == lower_case(name)) return &input;
-    }
-  }
-  return nullptr;
-}
 
 /// A size or a source, which may not be known yet, takes the place of these defaults.
 double unset_value(const Parameter& input) {
@@ -219,75 +193,136 @@ class TableBuilder {
   std::vector<Slot> filled_;  ///< in the current row
 };
 
-/// The first column with a name. Those before it are indices, as pandas writes them.
-std::size_t first_named_column(const TableReader& reader) {
-  const Cells& header = reader.layout().header;
-  const auto first = std::ranges::find_if_not(header, is_index_name);
-  for (auto name = first; name != header.end(); ++name) {
-    if (is_index_name(*name))
-      refuse(reader.place(),
-             fmt::format("column {} has no name: name it or remove it.", name - header.begin() + 1));
-    if (std::ranges::find(first, name, lower_case(*name), lower_case) != name)
-      refuse(reader.place(), fmt::format("the column {} stands twice: remove one.", quoted_briefly(*name)));
+/// A cell's own unit stands before that of its column.
+Quantity quantity_in(TableReader& reader, std::size_t column, const Parameter& input,
+                     const std::optional<ColumnUnit>& unit) {
+  if (const std::optional<NumberAndUnit> parts = split_off_unit(input, reader.cells()[column]))
+    return in_unit(input, reader.number(column, std::string(parts->number)), parts->unit, reader.place());
+  if (!unit) return {{reader.number(column)}};
+  return {{unit->convert(reader.number(column)), unit->size.h_power}, true};
+}
+
+/// Reads the rows of a file into a table.
+class TableFile {
+ public:
+  TableFile(const Node& entry, const Node& file, ProfileCache& profile_cache, const TheoryDefinition& theory,
+            Notes& notes)
+      : notes_(notes),
+        path_((profile_cache.folder() / file.text).string()),
+        reader_(read_text(path_, kMostTableBytes, file.place), path_,
+                table_vocabulary(entry, theory.schema()), notes,
+                entry.find("skip") != nullptr ? entry.find("skip")->whole_number("skip", 0, kMostSkippedLines)
+                                              : 0),
+        columns_(choose_table_columns(reader_, entry, theory, notes)),
+        builder_(profile_cache, theory.schema()),
+        is_catalogue_(entry.kind == Node::Kind::map) {
+    std::vector<const Parameter*> inputs;
+    for (const TableColumn& column : columns_) {
+      const TableBuilder::Slot slot = slots_.emplace_back(builder_.slot(column.name, column.place));
+      if (slot.kind != Kind::number && slot.kind != Kind::choice) continue;
+      inputs.push_back(&builder_.input_in(slot));
+      units_.push_back(unit_of_column(*inputs.back(), column.heading, entry, reader_.place(), notes));
+    }
+    check_units_are_used(entry, inputs);
   }
-  return static_cast<std::size_t>(first - header.begin());
-}
 
-FileReport report_on(const TableReader& reader, const Axis& axis) {
-  Cells names = reader.layout().header;
-  std::ranges::replace_if(names, is_index_name, "(an index)");
-  const std::size_t coefficients = std::erase_if(names, is_coefficient);
-  FileReport report = reader.report();
-  report.facts.emplace_back("columns", fmt::format("{}", fmt::join(names, ", ")));
-  if (coefficients > 0)
-    report.facts.emplace_back("ignored", fmt::format("coefficients of the full equations: {}", coefficients));
-  report.facts.emplace_back("units", describe_units(axis.columns));
-  return report;
-}
+  Axis read() && {
+    while (reader_.next()) {
+      if (!is_catalogue_ || has_mass()) read_row();
+    }
+    if (massless_ > 0) {
+      notes_.warn(
+          first_massless_,
+          fmt::format("the mass is 0, as halo finders write where they find none, so the row is left out. "
+                      "Rows left out: {}.",
+                      massless_));
+    }
+    Axis axis = builder_.finish({path_});
+    FileReport report = reader_.report();
+    report_columns(reader_, columns_, report);
+    report.facts.emplace_back("units", describe_column_units(axis.columns, units_));
+    notes_.files.push_back(std::move(report));
+    return axis;
+  }
 
-Quantity quantity_in(TableReader& reader, std::size_t column, const Parameter& input) {
-  const std::optional<NumberAndUnit> parts = split_off_unit(input, reader.cells()[column]);
-  if (!parts) return {{reader.number(column)}};
-  return in_unit(input, reader.number(column, std::string(parts->number)), parts->unit, reader.place());
-}
+ private:
+  using Kind = TableBuilder::Kind;
 
-Axis read_file(const Node& entry, ProfileCache& profile_cache, const Schema& schema, Notes& notes) {
-  const std::filesystem::path path = profile_cache.folder() / entry.word("a table");
-  if (looks_like_chain(path)) {
+  bool has_mass() {
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+      if (slots_[i].kind != Kind::number || builder_.input_in(slots_[i]).unit != kMassUnit ||
+          !sets_contrast(builder_.input_in(slots_[i])) || units_[slots_[i].index].value_or(ColumnUnit{}).is_log ||
+          cell_number(reader_.cells()[columns_[i].index]) != 0.0)
+        continue;
+      if (massless_++ == 0) first_massless_ = reader_.place();
+      return false;
+    }
+    return true;
+  }
+
+  /// In a catalogue an empty cell is a value that was not measured, and seldom a wish for the default.
+  void warn_of_gap(const Parameter& input) {
+    if (std::isnan(input.fallback) || !gaps_.insert(&input).second) return;
+    notes_.warn(
+        reader_.place(),
+        fmt::format("{} is empty here, and perhaps further down, so it takes its default: fill it in, or "
+                    "remove such rows.",
+                    input.name));
+  }
+
+  void read_row() {
+    const Place place = reader_.place();
+    builder_.start_row();
+    for (std::size_t i = 0; i < columns_.size(); ++i) {
+      const TableBuilder::Slot& slot = slots_[i];
+      const std::string& cell = reader_.cells()[columns_[i].index];
+      if (cell.empty()) {
+        if (is_catalogue_ && slot.kind == Kind::number) warn_of_gap(builder_.input_in(slot));
+      } else if (slot.kind == Kind::number) {
+        builder_.set_number(
+            slot, quantity_in(reader_, columns_[i].index, builder_.input_in(slot), units_[slot.index]),
+            place);
+      } else {
+        builder_.set(slot, {Node::Kind::scalar, place, cell}, columns_[i].name);
+      }
+    }
+    builder_.end_row(place);
+  }
+
+  Notes& notes_;
+  std::string path_;
+  TableReader reader_;
+  std::vector<TableColumn> columns_;
+  TableBuilder builder_;
+  bool is_catalogue_;                             ///< it is given by a map, and not by its path alone
+  std::vector<TableBuilder::Slot> slots_;         ///< for each of `columns_`
+  std::vector<std::optional<ColumnUnit>> units_;  ///< for each column of the axis
+  std::set<const Parameter*> gaps_;
+  std::size_t massless_ = 0;
+  Place first_massless_;
+};
+
+Axis read_file(const Node& entry, ProfileCache& profile_cache, const TheoryDefinition& theory, Notes& notes) {
+  const Node* file = entry.find("file");
+  if (file != nullptr) {
+    entry.expect_map("the table",
+                     std::to_array<std::string_view>({"file", "columns", "ignore", "units", "skip"}));
+    static_cast<void>(file->word("file"));
+  } else if (looks_like_chain(profile_cache.folder() / entry.word("a table"))) {
     refuse(entry.place,
            fmt::format("{0} looks like a chain: to read it as one, write {{chain: {0}}} in its place, with "
                        "'columns: {{INPUT: COLUMN}}' for columns that are not named as inputs.",
                        entry.text));
   }
-  const auto is_known = [&](const std::string& lower) {
-    return lower == kSourceInput || is_label(lower) || is_coefficient(lower) ||
-           input_in_any_case(schema, lower) != nullptr;
-  };
-  TableReader reader(read_text(path, kMostTableBytes, entry.place), path.string(), {is_known}, notes);
-  const std::size_t first = first_named_column(reader);
-  TableBuilder builder(profile_cache, schema);
-  std::vector<std::pair<std::size_t, TableBuilder::Slot>> slots;
-  for (std::size_t column = first; column < reader.layout().width; ++column) {
-    if (!is_coefficient(reader.name(column)))
-      slots.emplace_back(column, builder.slot(reader.name(column), reader.place()));
+  if (file != nullptr && looks_like_chain(profile_cache.folder() / file->text) &&
+      (entry.find("columns") == nullptr || entry.find("columns")->find("weight") == nullptr)) {
+    notes.warn(
+        file->place,
+        fmt::format(
+            "{} looks like a chain, whose weights a table does not read: write chain in place of file.",
+            file->text));
   }
-  while (reader.next()) {
-    const Place place = reader.place();
-    builder.start_row();
-    for (const auto& [column, slot] : slots) {
-      const std::string& cell = reader.cells()[column];
-      if (cell.empty()) continue;
-      if (slot.kind == TableBuilder::Kind::number) {
-        builder.set_number(slot, quantity_in(reader, column, builder.input_in(slot)), place);
-      } else {
-        builder.set(slot, {Node::Kind::scalar, place, cell}, reader.layout().header[column]);
-      }
-    }
-    builder.end_row(place);
-  }
-  Axis axis = builder.finish({path.string()});
-  notes.files.push_back(report_on(reader, axis));
-  return axis;
+  return TableFile(entry, file != nullptr ? *file : entry, profile_cache, theory, notes).read();
 }
 
 Axis read_rows(const Node& entry, ProfileCache& profile_cache, const Schema& schema) {
@@ -334,17 +369,18 @@ Axis read_test_table(const Node& entry, ProfileCache& profile_cache, const Schem
 
 Axis read_point_table(const Node& entry, ProfileCache& profile_cache, const TheoryDefinition& theory,
                       Notes& notes) {
-  const bool is_chain =
-      entry.find("chain") != nullptr || entry.find("columns") != nullptr || entry.find("burn_in") != nullptr;
-  if (entry.kind == Node::Kind::map && !is_chain) {
+  const bool is_file = entry.find("file") != nullptr;
+  const bool is_chain = !is_file && (entry.find("chain") != nullptr || entry.find("columns") != nullptr ||
+                                     entry.find("burn_in") != nullptr);
+  if (entry.kind == Node::Kind::map && !is_chain && !is_file) {
     refuse(
         entry.place,
         "this row is not inside a table: 'tables' is a list of tables, so start the first row with '- - '. "
-        "A chain is written {chain: FILE}.");
+        "A chain is written {chain: FILE}, and a catalogue {file: FILE}.");
   }
   Axis axis = is_chain                         ? read_chain(entry, profile_cache.folder(), theory, notes)
               : entry.kind == Node::Kind::list ? read_rows(entry, profile_cache, theory.schema())
-                                               : read_file(entry, profile_cache, theory.schema(), notes);
+                                               : read_file(entry, profile_cache, theory, notes);
   const auto is_weight = [](const Axis::Column& column) { return column.input->use == Use::sample; };
   if (axis.sources.empty() && std::ranges::all_of(axis.columns, is_weight)) {
     notes.warn(entry.place,

@@ -7,8 +7,9 @@ namespace screenmap {
 
 inline constexpr std::size_t kMostLabelBytes = 256;
 
-/// One entry of `tables`: the path of a file, a list of rows, or a chain. The axis is left without a name.
-/// Where a row leaves out an input that a size or a measured profile may set, its value is NaN.
+/// One entry of `tables`: the path of a file, a map that chooses its columns, a list of rows, or a chain. The
+/// axis is left without a name. Where a row leaves out an input that a size or a measured profile may set,
+/// its value is NaN.
 [[nodiscard]] Axis read_point_table(const Node& entry, ProfileCache& profile_cache,
                                     const TheoryDefinition& theory, Notes& notes);
 

@@ -70,6 +70,7 @@ class CampaignReader {
     fill_in_test();
     campaign_.settings = read_settings(root);
     read_chosen_outputs(root, campaign_);
+    campaign_.comoving = profile_cache_.comoving();
     settle_units(campaign_, fixed_powers_, places_);
     settle_sizes(campaign_, places_);
     settle_sources(campaign_, places_, root.place.file);
@@ -323,7 +324,7 @@ class CampaignReader {
     });
     for (const Axis::Column& column : axis.columns)
       claim(*column.input, entry.place, true,
-            entry.kind == Node::Kind::map ? advice_on_chain(*column.input) : std::string(of_tests));
+            entry.find("chain") != nullptr ? advice_on_chain(*column.input) : std::string(of_tests));
     if (!axis.sources.empty()) claim(kSourceInput, entry.place, of_tests);
     for (Label& label : axis.labels) {
       // Tables of theories and of objects both have names. The first keeps the plain one.
@@ -377,6 +378,7 @@ Reading parse_campaign(const std::string& text, const std::filesystem::path& pat
 }
 
 Reading read_campaign(const std::filesystem::path& path) {
+  if (path == "-") return parse_campaign(read_text("/dev/stdin", kMostDocumentBytes, {}), "campaign");
   return parse_campaign(read_text(path, kMostDocumentBytes, {}), path);
 }
 

@@ -19,7 +19,8 @@ struct Reading {
   std::vector<FileReport> files;
 };
 
-/// These throw an InputError that names the place, the cause and the remedy.
+/// These throw an InputError that names the place, the cause and the remedy. The path `-` is the standard
+/// input, whose relative paths start from the working folder.
 [[nodiscard]] Reading read_campaign(const std::filesystem::path& path);
 
 /// `path` names the text in messages, and is where its relative paths start.

@@ -85,6 +85,7 @@ int verdict(const VerdictOptions& options) {
   Scope scope = options.scope;
   scope.criterion.without = caveats_named(options.without, kUndecidingCaveats);
   const Theories theories(file.campaign(), scope, {options.results});
+  for (const std::string& warning : theories.slice().warnings()) tell("warning: " + warning);
   if (options.csv) {
     print_verdicts(file, theories);
     return 0;

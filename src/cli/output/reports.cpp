@@ -79,6 +79,7 @@ void tell_of_old_tests(const Campaign& campaign) {
 }
 
 void tell_slice(const Slice& slice) {
+  for (const std::string& warning : slice.warnings()) tell("warning: " + warning);
   if (!slice.descriptions().empty())
     tell(fmt::format("note: at {}.", fmt::join(slice.descriptions(), " and ")));
 }

@@ -8,6 +8,7 @@
 #include <tuple>
 
 #include "formats/text/document.hpp"
+#include "formats/text/input_file.hpp"
 #include "formats/text/line_reader.hpp"
 #include "formats/text/record.hpp"
 
@@ -23,7 +24,7 @@ struct ChainName {
   char mark = 0;  ///< none if the file has no number
   std::string number;
 
-  explicit ChainName(const fs::path& path) : root(path.stem().string()) {
+  explicit ChainName(const fs::path& path) : root(without_gz(path).stem().string()) {
     const std::size_t at = root.find_last_not_of("0123456789");
     if (at == std::string::npos || at + 1 == root.size() || (root[at] != '.' && root[at] != '_')) return;
     mark = root[at];
@@ -39,6 +40,10 @@ bool is_file(const fs::path& path) {
 
 }  // namespace
 
+fs::path without_gz(const fs::path& path) {
+  return path.extension() == ".gz" ? path.parent_path() / path.stem() : path;
+}
+
 std::vector<fs::path> chain_files(const fs::path& path, const Place& asked_at) {
   std::error_code unknown;
   const bool is_folder = fs::is_directory(path, unknown);
@@ -48,13 +53,27 @@ std::vector<fs::path> chain_files(const fs::path& path, const Place& asked_at) {
   const bool is_pattern = !is_folder && wanted.find_first_of("*?[") != std::string::npos;
   const fs::path folder = is_folder ? path : path.parent_path();
   std::vector<fs::path> files;
+  std::vector<fs::path> unnumbered;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder.empty() ? "." : folder, unknown)) {
     const fs::path file = entry.path().filename();
+    const fs::path plain = without_gz(file);
     const ChainName name(file);
-    const bool is_of_root = is_folder ? name.mark != 0 : name.root == wanted || file.stem() == wanted;
-    if (is_pattern ? fnmatch(wanted.c_str(), file.c_str(), FNM_PERIOD) == 0
-                   : is_of_root && file.extension() == ".txt")
+    // A compressed copy beside its original holds the same samples.
+    const bool is_text = plain.extension() == ".txt" && (plain == file || !is_file(folder / plain));
+    const bool is_of_root = is_folder ? name.mark != 0 : name.root == wanted || plain.stem() == wanted;
+    if (is_pattern ? fnmatch(wanted.c_str(), file.c_str(), FNM_PERIOD) == 0 : is_of_root && is_text) {
       files.push_back(folder / file);
+    } else if (is_folder && is_text) {
+      unnumbered.push_back(folder / file);
+    }
+  }
+  if (files.empty()) {
+    // GetDist and PolyChord write ROOT.txt, and the second puts other files of text beside it.
+    const auto is_unnamed = [](const fs::path& file) {
+      return !is_file(without_gz(file).replace_extension(".paramnames"));
+    };
+    if (unnumbered.size() > 1) std::erase_if(unnumbered, is_unnamed);
+    files = std::move(unnumbered);
   }
   if (files.empty()) {
     refuse(
@@ -79,9 +98,15 @@ std::vector<fs::path> chain_files(const fs::path& path, const Place& asked_at) {
   return files;
 }
 
-std::optional<fs::path> find_paramnames(const fs::path& chain) {
-  for (const std::string& root : {chain.stem().string(), ChainName(chain).root}) {
-    if (fs::path path = chain.parent_path() / (root + ".paramnames"); is_file(path)) return path;
+std::optional<fs::path> find_beside_chain(const fs::path& chain, std::string_view ending) {
+  const std::string stem = without_gz(chain).stem().string();
+  std::vector<std::string> roots{stem, ChainName(chain).root};
+  for (const std::string_view suffix :
+       {"_dead-birth", "dead-birth", "_post_equal_weights", "post_equal_weights", "_equal_weights"}) {
+    if (stem.ends_with(suffix)) roots.push_back(stem.substr(0, stem.size() - suffix.size()));
+  }
+  for (std::string& root : roots) {
+    if (fs::path path = chain.parent_path() / root.append(ending); is_file(path)) return path;
   }
   return std::nullopt;
 }
@@ -133,7 +158,7 @@ std::vector<ChainParameter> read_log_param(const fs::path& path) {
 
 bool looks_like_chain(const fs::path& path) {
   if (!is_file(path)) return false;
-  std::ifstream stream = open_input(path, {});
+  InputFile stream(path, {});
   std::string head(4096, ' ');
   stream.read(head.data(), static_cast<std::streamsize>(head.size()));
   const Cells words = split_header(head.substr(0, head.find_first_of("\r\n")), ' ');
@@ -142,7 +167,7 @@ bool looks_like_chain(const fs::path& path) {
   };
   if (std::ranges::any_of(words, is_posterior)) return true;
   return !words.empty() && parse_number(words.front()) &&
-         (find_paramnames(path) || is_file(path.parent_path() / "log.param"));
+         (find_beside_chain(path, ".paramnames") || is_file(path.parent_path() / "log.param"));
 }
 
 }  // namespace screenmap

@@ -23,8 +23,11 @@ struct ChainParameter {
   double scale = 1;   ///< MontePython stores the parameter over this
 };
 
-/// The `.paramnames` that belongs to a file of a chain, if there is one.
-[[nodiscard]] std::optional<std::filesystem::path> find_paramnames(const std::filesystem::path& chain);
+[[nodiscard]] std::filesystem::path without_gz(const std::filesystem::path& path);
+
+/// The file with that ending, such as `.paramnames`, that belongs to a file of a chain, if there is one.
+[[nodiscard]] std::optional<std::filesystem::path> find_beside_chain(const std::filesystem::path& chain,
+                                                                     std::string_view ending);
 [[nodiscard]] std::vector<ChainParameter> read_paramnames(const std::filesystem::path& path,
                                                           const Place& asked_at);
 

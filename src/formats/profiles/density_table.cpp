@@ -40,11 +40,10 @@ struct RowFilter {
 /// Sorts the rows of a file into its profiles.
 class StackReader {
  public:
-  StackReader(std::string text, const std::string& file, const SourceMap& map, Notes& notes)
-      : map_(map),
-        notes_(notes),
-        reader_(std::move(text), file, profile_vocabulary(map), notes),
-        columns_(choose_columns(reader_, map, notes)) {
+  /// It looks at the rows `chosen`, or else at all that are left.
+  StackReader(TableReader& reader, const ProfileColumns& columns, const SourceMap& map, Notes& notes,
+              std::optional<std::span<const Cursor>> chosen)
+      : map_(map), notes_(notes), reader_(reader), columns_(columns), chosen_(chosen) {
     for (const auto& [column, value, place] : map.where)
       filters_.push_back({find_column(reader_, column, place), comparable(value)});
     for (const SourceMap::Entry& entry : map.each) {
@@ -91,8 +90,16 @@ class StackReader {
     std::vector<bool> varies;  ///< of each column, whether it has differed from the first row
   };
 
+  bool advance() {
+    if (!chosen_) return reader_.next();
+    if (chosen_->empty()) return false;
+    reader_.return_to(chosen_->front());
+    chosen_ = chosen_->subspan(1);
+    return true;
+  }
+
   bool next_row() {
-    while (reader_.next()) {
+    while (advance()) {
       if (std::ranges::all_of(filters_, [&](RowFilter& filter) { return filter.passes(reader_.cells()); }))
         return true;
     }
@@ -104,7 +111,7 @@ class StackReader {
     for (const std::size_t column : keys_) key.push_back(comparable(reader_.cells()[column]));
     const auto [entry, is_new] = numbers_.try_emplace(std::move(key), stacks_.size());
     if (is_new)
-      stacks_.push_back({ProfileRows(columns_), reader_.place(), reader_.cells(),
+      stacks_.push_back({ProfileRows(columns_, map_.has_power_laws), reader_.place(), reader_.cells(),
                          std::vector<bool>(reader_.cells().size())});
     return stacks_[entry->second];
   }
@@ -176,7 +183,7 @@ class StackReader {
     std::vector<std::string> units;
     for (const ProfileColumn* column : {&columns_.radius, &columns_.density}) {
       columns.push_back(fmt::format(
-          "{} is column {}{}", column->role, column->index + 1,
+          "{}{} is column {}{}", column->is_log ? "log_" : "", column->role, column->index + 1,
           reader_.layout().header.empty() ? "" : ", " + quoted_briefly(reader_.name(column->index))));
       if (!column->unit_text.empty())
         units.push_back(fmt::format("{} in {}", column->role, column->unit_text));
@@ -184,6 +191,7 @@ class StackReader {
     if (reader_.layout().width > 2) columns.push_back(fmt::format("{} in all", reader_.layout().width));
     if (columns_.radius.role == "x") units.emplace(units.begin(), "x is r/R");
     if (columns_.density.role == "s") units.emplace_back("s is delta/delta_c");
+    if (map_.is_comoving == true) units.emplace_back("comoving");
     report.facts.emplace_back("columns", fmt::format("{}", fmt::join(columns, "; ")));
     report.facts.emplace_back("units", fmt::format("{}", fmt::join(units, "; ")));
     if (!filters_.empty() || !keys_.empty())
@@ -214,8 +222,9 @@ class StackReader {
 
   const SourceMap& map_;
   Notes& notes_;
-  TableReader reader_;
-  ProfileColumns columns_;
+  TableReader& reader_;
+  const ProfileColumns& columns_;
+  std::optional<std::span<const Cursor>> chosen_;
   std::vector<RowFilter> filters_;
   std::vector<std::size_t> keys_;  ///< the columns of `each`
   std::map<Cells, std::size_t> numbers_;
@@ -224,8 +233,31 @@ class StackReader {
 
 }  // namespace
 
-Stacks parse_density_tables(std::string text, const std::string& file, const SourceMap& map, Notes& notes) {
-  return StackReader(std::move(text), file, map, notes).read();
+ProfileFile::ProfileFile(std::string text, const std::string& file, const SourceMap& map, Notes& notes)
+    : notes_(notes),
+      reader_(std::move(text), file, profile_vocabulary(map), notes, map.skip),
+      columns_(choose_columns(reader_, map, notes)) {
+  if (map.where.empty()) return;
+  std::vector<std::size_t> keys;
+  for (const SourceMap::Entry& entry : map.where)
+    keys.push_back(find_column(reader_, entry.key, entry.place));
+  for (Cells key(keys.size()); reader_.next();) {
+    std::ranges::transform(keys, key.begin(),
+                           [&](std::size_t column) { return comparable(reader_.cells()[column]); });
+    std::vector<Cursor>& rows = rows_[key];
+    if (rows.empty()) first_rows_.push_back(reader_.row());
+    rows.push_back(reader_.row());
+  }
+}
+
+Stacks ProfileFile::read(const SourceMap& map) {
+  if (map.where.empty()) return StackReader(reader_, columns_, map, notes_, std::nullopt).read();
+  Cells key(map.where.size());
+  std::ranges::transform(map.where, key.begin(), comparable, &SourceMap::Entry::value);
+  const auto found = rows_.find(key);
+  // If no row fits, one row of each stack shows what there is to choose from.
+  return StackReader(reader_, columns_, map, notes_, found != rows_.end() ? found->second : first_rows_)
+      .read();
 }
 
 }  // namespace screenmap

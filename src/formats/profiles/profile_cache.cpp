@@ -36,8 +36,21 @@ const Stacks& ProfileCache::read(const SourceMap& map) {
   const std::string name = map.spelling();
   if (const auto found = by_map_.find(name); found != by_map_.end()) return found->second;
   const std::filesystem::path path = folder_ / map.file;
-  return by_map_[name] =
-             parse_density_tables(read_text(path, kMostTableBytes, map.place), path.string(), map, notes_);
+  SourceMap any_stack = map;
+  for (SourceMap::Entry& entry : any_stack.where) entry.value.clear();
+  auto file = files_.find(any_stack.spelling());
+  if (file == files_.end()) {
+    file = files_
+               .try_emplace(any_stack.spelling(), read_text(path, kMostTableBytes, map.place), path.string(),
+                            map, notes_)
+               .first;
+  }
+  const Stacks& stacks = by_map_[name] = file->second.read(map);
+  if (map.where.empty()) files_.erase(file);
+  if (map.is_comoving == true) {
+    for (const SourceChoice& source : stacks.sources) comoving_.insert(source.table.get());
+  }
+  return stacks;
 }
 
 Stacks ProfileCache::resolve(const std::string& written, const Place& place) {

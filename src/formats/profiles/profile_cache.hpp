@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <map>
+#include <set>
 
 #include "formats/profiles/density_table.hpp"
 
@@ -18,6 +19,8 @@ class ProfileCache {
   [[nodiscard]] const SourceChoice& find(const Node& value);
 
   [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
+  /// The tables so far whose radii and densities are comoving.
+  [[nodiscard]] const std::set<const DensityTable*>& comoving() const { return comoving_; }
 
  private:
   [[nodiscard]] Stacks resolve(const std::string& written, const Place& place);
@@ -27,6 +30,8 @@ class ProfileCache {
   Notes& notes_;
   std::map<std::string, Stacks> by_text_;
   std::map<std::string, Stacks> by_map_;
+  std::map<std::string, ProfileFile> files_;  ///< by their map without the values of its `where`
+  std::set<const DensityTable*> comoving_;
 };
 
 }  // namespace screenmap

@@ -1,7 +1,6 @@
 #include "formats/profiles/profile_columns.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -11,22 +10,6 @@
 
 namespace screenmap {
 namespace {
-
-/// A name in a header, and the unit in brackets after it.
-struct Heading {
-  std::string name;
-  std::string unit;
-};
-
-Heading heading_of(std::string_view cell) {
-  const std::size_t open = cell.find_first_of("[(");
-  if (open == 0 || open == std::string_view::npos || !cell.ends_with(cell[open] == '[' ? ']' : ')'))
-    return {std::string(cell), ""};
-  const std::string_view unit = trim(cell.substr(open + 1, cell.size() - open - 2));
-  // The brackets of delta(r) hold no unit, and a pure number is often marked as having none.
-  const bool is_none = unit == "r" || unit == "x" || unit == "-" || unit == "1" || unit == "dimensionless";
-  return {std::string(trim(cell.substr(0, open))), is_none ? "" : std::string(unit)};
-}
 
 /// What a column of that name holds: r, x, delta, rho, s, or nothing known.
 std::string_view role_of(std::string_view cell) {
@@ -45,17 +28,13 @@ std::string_view role_of(std::string_view cell) {
 
 bool is_radial(std::string_view role) { return role == "r" || role == "x"; }
 
-std::string list_columns(const TableReader& reader) {
-  const TableLayout& layout = reader.layout();
-  if (layout.header.empty()) return fmt::format("the file has {} columns and no header", layout.width);
-  return fmt::format("the columns are '{}'", fmt::join(layout.header, "', '"));
-}
-
 [[noreturn]] void refuse_unchosen(const TableReader& reader, const SourceMap& map, std::string_view cause) {
   refuse(reader.place(),
          fmt::format("{}, {}: choose the columns, by name or by number from 1, as in 'source: "
                      "{{file: {}, x: 1, s: 2}}'. "
-                     "Write r for a radius in Mpc/h, and delta or rho for a measured profile.",
+                     "Write r for a radius in Mpc/h, and for a measured profile delta, one_plus_delta, rho, "
+                     "an enclosed mass, or v_circ. "
+                     "For logarithms write log_r and log_rho.",
                      list_columns(reader), cause, map.file));
 }
 
@@ -92,16 +71,52 @@ ProfileColumns assume_shape(const TableReader& reader, const SourceMap& map, Not
   return {{0, "x"}, {1, "s"}};
 }
 
+/// Heeds a header that calls the column a logarithm, though the map does not.
+void settle_logarithm(ProfileColumn& column, const TableReader& reader, Notes& notes) {
+  static constexpr std::array<std::string_view, 8> kOperands{"r",       "radius", "x", "rho",
+                                                             "density", "dens",   "m", "mass"};
+  const std::string shown = quoted_briefly(reader.name(column.index));
+  std::string name = lower_case(heading_of(reader, column.index).name);
+  std::erase_if(name, [](char c) { return !is_letter(c) && !is_digit(c); });
+  const auto is_function = [&](std::string_view function) {
+    return name.starts_with(function) && std::ranges::count(kOperands, name.substr(function.size())) > 0;
+  };
+  if (is_function("ln")) {
+    refuse(
+        reader.place(),
+        fmt::format("{} is a natural logarithm, but a profile's are to base 10: convert the column.", shown));
+  }
+  if (column.is_log || !name.starts_with("log")) return;
+  const bool has_key =
+      column.role == "r" || column.role == "x" || column.role == "rho" || column.role == "mass";
+  column.is_log = has_key && (name.starts_with("log10") || is_function("log"));
+  if (!column.is_log) {
+    notes.warn(
+        reader.place(),
+        fmt::format("{} is read as {} itself, though its name may mean a logarithm: {}.", shown, column.role,
+                    has_key ? fmt::format("if it is one, choose it as log_{}", column.role)
+                            : "if it is one, convert the column"));
+  } else if (!name.starts_with("log10")) {
+    notes.warn(
+        reader.place(),
+        fmt::format("{0} is read as the logarithm of {1} to base 10: if that is right, choose it as log_{1}.",
+                    shown, column.role));
+  }
+}
+
 ProfileColumn column_from_map(const TableReader& reader, const SourceMap::Entry& choice, Notes& notes) {
-  const std::size_t index = find_column(reader, choice.value, choice.place);
-  const std::string_view named = role_of(reader.name(index));
+  const bool is_log = choice.key.starts_with("log_");
+  ProfileColumn column{find_column(reader, choice.value, choice.place), choice.key.substr(is_log ? 4 : 0),
+                       is_log};
+  const std::string_view named = role_of(reader.name(column.index));
   if (parse_number(choice.value) && !named.empty() && named != choice.key) {
     notes.warn(reader.place(),
                fmt::format("column {} is read as {}, as the source says, though the header calls it {}: "
                            "if that is meant, choose it by that name.",
-                           index + 1, choice.key, quoted_briefly(reader.name(index))));
+                           column.index + 1, choice.key, quoted_briefly(reader.name(column.index))));
   }
-  return {index, choice.key};
+  settle_logarithm(column, reader, notes);
+  return column;
 }
 
 /// The one column that the header calls a radius, or else a density.
@@ -125,15 +140,10 @@ ProfileColumn column_from_header(const TableReader& reader, const SourceMap& map
   return found[0];
 }
 
-bool are_alike(const Measure& one, const Measure& other) {
-  constexpr double kRounding = 1e-12;
-  return one.h_power == other.h_power && std::abs(one.value - other.value) <= kRounding * one.value;
-}
-
-/// Sets the unit of r or rho: that of the map, or else of the header. Returns false if neither gives one.
+/// Sets the unit of a column: that of the map, or else of the header. Returns false if neither gives one.
 bool take_unit(ProfileColumn& column, const std::optional<SourceMap::Entry>& given, Dimension dimension,
                const TableReader& reader, Notes& notes) {
-  const std::string stated = heading_of(reader.name(column.index)).unit;
+  const std::string stated = heading_of(reader, column.index).unit;
   if (given) {
     column.unit = read_unit(given->value, dimension, given->key, given->place);
     column.unit_text = fmt::format("{}, from {}", given->value, given->key);
@@ -160,10 +170,11 @@ void settle_radius_unit(ProfileColumns& columns, const TableReader& reader, cons
     notes.warn({reader.place().file},
                "r is read in Mpc/h, though the text above the rows names another unit: say which "
                "it is with r_unit in the source's map.");
-  } else if (columns.density.role == "rho") {
+  } else if (!columns.density.unit_text.empty()) {
     notes.warn({reader.place().file},
-               "rho has a unit but r has none, so r is read in Mpc/h: say which it is with "
-               "r_unit in the source's map.");
+               columns.density.role +
+                   " has a unit but r has none, so r is read in Mpc/h: say which it is with "
+                   "r_unit in the source's map.");
   } else if (columns.density.role == "s" && !map.radius) {
     notes.warn(reader.place(),
                "r is read in Mpc/h, though a shape s is most often given against r/R: if it is that, "
@@ -173,17 +184,55 @@ void settle_radius_unit(ProfileColumns& columns, const TableReader& reader, cons
 
 void settle_density_unit(ProfileColumn& column, const TableReader& reader, const SourceMap& map,
                          Notes& notes) {
-  if (!take_unit(column, map.rho_unit, kDensity, reader, notes)) {
+  if (!take_unit(column, map.density_unit, kDensity, reader, notes)) {
     refuse(reader.place(),
            fmt::format("rho has no unit: give it one, as in 'source: {{file: {}, rho_unit: g/cm3}}', or in "
                        "the header, as in 'rho [kg/m3]'. If it is only a shape, call it s.",
                        map.file));
   }
-  if (!map.rho_unit && are_alike(column.unit, read_unit("g/m3", kDensity, "", {}))) {
+  if (!map.density_unit && are_alike(column.unit, read_unit("g/m3", kDensity, "", {}))) {
     notes.warn(reader.place(),
                "rho is read in g/m3, as the header says, but that is often a slip for kg/m3 or g/cm3, "
                "which would make the body 1e3 or 1e6 times as heavy. Check its mass, and say which it "
                "is with rho_unit in the source's map.");
+  }
+}
+
+void settle_enclosed_unit(ProfileColumns& columns, const TableReader& reader, const SourceMap& map,
+                          Notes& notes) {
+  ProfileColumn& column = columns.density;
+  const bool is_mass = column.role == "mass";
+  if (columns.radius.role != "r")
+    refuse(map.place,
+           fmt::format("{} gives a density only with physical radii: choose the column as r, with its unit.",
+                       column.role));
+  if (map.has_power_laws == false)
+    refuse(map.place,
+           fmt::format("the rows of {} are always joined by power laws: remove interpolation.", column.role));
+  if (!take_unit(column, map.density_unit, is_mass ? kMass : kSpeed, reader, notes)) {
+    refuse(reader.place(),
+           fmt::format("{0} has no unit: give it one, as in '{0}_unit: {1}' in the source's map, or in "
+                       "the header, as in '{0} [{1}]'.",
+                       column.role, is_mass ? "Msun" : "km/s"));
+  }
+}
+
+void settle_comoving(const ProfileColumns& columns, const TableReader& reader, const SourceMap& map,
+                     Notes& notes) {
+  const bool has_radii = columns.radius.role == "r";
+  if (map.is_comoving == true && !has_radii)
+    refuse(map.place,
+           "x is r/R, which is neither comoving nor physical: remove comoving and give R_comoving, or choose "
+           "the column as r.");
+  if (map.is_comoving == true && columns.density.role == "v_circ")
+    refuse(
+        map.place,
+        "a rotation curve gives a mass only with physical radii: divide them by 1 + z, and remove comoving.");
+  if (!map.is_comoving && has_radii &&
+      mentions(words_above_rows(reader.layout()), {"comoving", "ckpc", "cmpc"})) {
+    notes.warn({reader.place().file},
+               "r is read as physical, though the text above the rows says comoving: say which it is with "
+               "'comoving: true' or 'comoving: false' in the source's map.");
   }
 }
 
@@ -194,13 +243,13 @@ void refuse_unit(const ProfileColumn& column, const std::optional<SourceMap::Ent
     refuse(given->place,
            fmt::format(
                "{} has no effect, since the column is read as {}: remove it, or choose the column as {}.",
-               given->key, column.role, meant));
+               given->key, column.role, given->key.substr(0, given->key.rfind('_'))));
   }
-  const std::string stated = heading_of(reader.name(column.index)).unit;
+  const std::string stated = heading_of(reader, column.index).unit;
   const std::optional<Unit> unit = parse_unit(stated);
   if (stated == "%" || (unit && (unit->dimension != Dimension{} || unit->size != Measure{1, 0}))) {
     // A radius in some unit is r/R if R is that unit, and the scale of a shape is free.
-    if (column.role == "delta" || role_of(reader.name(column.index)) == column.role) {
+    if (column.role.ends_with("delta") || role_of(reader.name(column.index)) == column.role) {
       refuse(reader.place(),
              fmt::format("{} is a pure number, but the header gives it in {}: choose the column as {}, or "
                          "convert it.",
@@ -219,37 +268,9 @@ Vocabulary profile_vocabulary(const SourceMap& map) {
   // With both columns chosen by name, no other name can mark the header.
   const bool knows_roles = asked.size() < 2;
   return {[asked, knows_roles](const std::string& name) {
-            return (knows_roles && !role_of(name).empty()) || std::ranges::count(asked, name) > 0 ||
-                   std::ranges::count(asked, heading_of(name).name) > 0;
+            return (knows_roles && !role_of(name).empty()) || is_called(name, asked);
           },
           true};
-}
-
-std::size_t find_column(const TableReader& reader, const std::string& wanted, const Place& place) {
-  const TableLayout& layout = reader.layout();
-  const std::string file = reader.place().file;
-  if (const std::optional<double> number = parse_number(wanted)) {
-    if (*number != std::floor(*number) || *number < 1 || *number > static_cast<double>(layout.width))
-      refuse(place, fmt::format("{} has no column {}: count them from 1 to {}.", file, wanted, layout.width));
-    return static_cast<std::size_t>(*number) - 1;
-  }
-  // The name as it is written comes first, then without its unit, and then in any letter case.
-  for (const int looseness : {0, 1, 2}) {
-    const auto matches = [&](const std::string& cell) {
-      const std::string name = heading_of(cell).name;
-      if (looseness < 2) return wanted == (looseness == 0 ? cell : name);
-      return lower_case(wanted) == lower_case(cell) || lower_case(wanted) == lower_case(name);
-    };
-    const auto count = std::ranges::count_if(layout.header, matches);
-    if (count > 1)
-      refuse(place, fmt::format("{} has {} columns called {}: choose one by its number.", file, count,
-                                quoted_briefly(wanted)));
-    if (count == 1)
-      return static_cast<std::size_t>(std::ranges::find_if(layout.header, matches) - layout.header.begin());
-  }
-  const std::vector<std::string_view> names(layout.header.begin(), layout.header.end());
-  refuse(place, fmt::format("{} has no column {}: {}.{}", file, quoted_briefly(wanted), list_columns(reader),
-                            suggestion(wanted, names, " Choose one by its name, or by its number from 1.")));
 }
 
 ProfileColumns choose_columns(const TableReader& reader, const SourceMap& map, Notes& notes) {
@@ -266,16 +287,21 @@ ProfileColumns choose_columns(const TableReader& reader, const SourceMap& map, N
     refuse(map.place, fmt::format("{} and {} are both column {}: choose another for one of them.",
                                   columns.radius.role, columns.density.role, columns.radius.index + 1));
   }
+  if (map.density_unit && map.density_unit->key != columns.density.role + "_unit")
+    refuse_unit(columns.density, map.density_unit, "", reader);
   if (columns.density.role == "rho") {
     settle_density_unit(columns.density, reader, map, notes);
+  } else if (columns.density.is_enclosed()) {
+    settle_enclosed_unit(columns, reader, map, notes);
   } else {
-    refuse_unit(columns.density, map.rho_unit, "rho", reader);
+    refuse_unit(columns.density, map.density_unit, "rho", reader);
   }
   if (columns.radius.role == "r") {
     settle_radius_unit(columns, reader, map, notes);
   } else {
     refuse_unit(columns.radius, map.r_unit, "r", reader);
   }
+  settle_comoving(columns, reader, map, notes);
   return columns;
 }
 

@@ -4,16 +4,20 @@
 /// header.
 
 #include "formats/profiles/source_map.hpp"
-#include "formats/text/table_reader.hpp"
+#include "formats/text/headings.hpp"
 #include "screenmap/physics/point.hpp"
 
 namespace screenmap {
 
 struct ProfileColumn {
   std::size_t index = 0;
-  std::string role;  ///< r, x, delta, rho or s
+  std::string role;     ///< r, x, delta, one_plus_delta, rho, mass, v_circ or s
+  bool is_log = false;  ///< the column holds the logarithm of that, to base 10
   Measure unit{1, 0};
   std::string unit_text;  ///< with where it came from; empty for a pure number
+
+  /// Whether it tells of all that lies inside a radius, and not of the density there.
+  [[nodiscard]] bool is_enclosed() const { return role == "mass" || role == "v_circ"; }
 };
 
 struct ProfileColumns {
@@ -22,10 +26,6 @@ struct ProfileColumns {
 };
 
 [[nodiscard]] Vocabulary profile_vocabulary(const SourceMap& map);
-
-/// The column of that name, or of that number counting from 1. `place` is where it was asked for.
-[[nodiscard]] std::size_t find_column(const TableReader& reader, const std::string& wanted,
-                                      const Place& place);
 
 [[nodiscard]] ProfileColumns choose_columns(const TableReader& reader, const SourceMap& map, Notes& notes);
 

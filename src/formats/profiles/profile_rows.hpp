@@ -12,7 +12,9 @@ inline constexpr std::size_t kMostDensityRows = 2'000'000;
 /// The rows of one profile as they are read, in the units of the file, and the density table that they make.
 class ProfileRows {
  public:
-  explicit ProfileRows(ProfileColumns columns) : columns_(std::move(columns)) {}
+  /// `has_power_laws` is empty if the user has not said how the rows are joined.
+  ProfileRows(ProfileColumns columns, std::optional<bool> has_power_laws)
+      : columns_(std::move(columns)), has_power_laws_(has_power_laws) {}
 
   /// Adds the current row of the table, unless its radius is out of order. The radii may ascend or descend,
   /// and one that stands twice is a jump.
@@ -25,8 +27,12 @@ class ProfileRows {
 
  private:
   void check_size(const Place& place, Notes& notes) const;
+  /// Turns the rows into those of a density, or of δ, that is linear between them.
+  void make_linear(const Place& place, Notes& notes);
+  void differentiate_mass(const Place& place, Notes& notes);
 
   ProfileColumns columns_;
+  std::optional<bool> has_power_laws_;
   std::vector<double> radii_;
   std::vector<double> values_;
   double direction_ = 0;

@@ -19,10 +19,13 @@ struct SourceMap {
 
   std::string file;
   Place place;
-  std::optional<Entry> radius;   ///< `r` or `x`, with the name or number of its column
-  std::optional<Entry> density;  ///< `delta`, `rho` or `s`, likewise
+  std::optional<Entry> radius;   ///< `r`, `x` or a logarithm, with the name or number of its column
+  std::optional<Entry> density;  ///< `delta`, `rho`, `s` or what gives one of them, likewise
   std::optional<Entry> r_unit;
-  std::optional<Entry> rho_unit;
+  std::optional<Entry> density_unit;  ///< `rho_unit`, `mass_unit` or `v_circ_unit`
+  std::optional<bool> is_comoving;
+  std::optional<bool> has_power_laws;  ///< `interpolation` is log
+  std::size_t skip = 0;
   std::vector<Entry> where;  ///< a column, and the value that it has in the rows to read
   std::vector<Entry> each;   ///< as values, the columns that tell the stacks of a file apart
 

@@ -7,7 +7,7 @@ namespace {
 
 constexpr std::size_t kLongestLine = std::size_t{1} << 20;
 constexpr std::size_t kSniffedBytes = 4096;
-constexpr std::streamsize kMostDecodedBytes = std::streamsize{1} << 30;
+constexpr std::size_t kMostDecodedBytes = std::size_t{1} << 30;
 
 /// Whether the file was saved again as UTF-16 or with lone carriage returns. Leaves the stream at its start.
 bool needs_decoding(std::istream& stream) {
@@ -21,12 +21,14 @@ bool needs_decoding(std::istream& stream) {
 }
 
 std::string decode_whole(std::istream& stream, const Place& place) {
-  const std::streamsize size = stream.seekg(0, std::ios::end).tellg();
-  if (size < 0 || size > kMostDecodedBytes)
-    refuse(place,
-           "the file is not plain text, and is over the limit of 1 GB for decoding: save it as UTF-8.");
-  std::string bytes(static_cast<std::size_t>(size), ' ');
-  stream.seekg(0).read(bytes.data(), size);
+  std::string bytes;
+  std::string block(kSniffedBytes, ' ');
+  while (stream.read(block.data(), kSniffedBytes).gcount() > 0) {
+    bytes.append(block, 0, static_cast<std::size_t>(stream.gcount()));
+    if (bytes.size() > kMostDecodedBytes)
+      refuse(place,
+             "the file is not plain text, and is over the limit of 1 GB for decoding: save it as UTF-8.");
+  }
   return decode(std::move(bytes), place);
 }
 

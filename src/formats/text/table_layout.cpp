@@ -7,6 +7,8 @@
 #include <span>
 #include <tuple>
 
+#include "formats/text/declared_layout.hpp"
+
 namespace screenmap {
 namespace {
 
@@ -145,6 +147,18 @@ std::vector<HeaderReading> header_readings(std::span<const Line> lines, const Vo
   return readings;
 }
 
+TableLayout layout_under(std::string_view text, std::span<const Line> lines, const HeaderReading& reading) {
+  const Line& header = lines[reading.line];
+  const Cursor below{std::min(header.start.position + header.text.size() + 1, text.size()),
+                     header.start.line + 1};
+  TableLayout layout{reading.separator, reading.names.size(), reading.names, header, true, below};
+  for (std::size_t i = 0; i < reading.line; ++i) layout.preamble.push_back(lines[i]);
+  for (std::size_t i = reading.line + 1; i < lines.size() && lines[i].is_comment; ++i)
+    layout.preamble.push_back(lines[i]);
+  adopt_index_names(text, layout);
+  return layout;
+}
+
 std::optional<TableLayout> layout_by_names(std::string_view text, std::span<const Line> lines,
                                            const std::string& file, const Vocabulary& vocabulary,
                                            Notes& notes) {
@@ -167,13 +181,36 @@ std::optional<TableLayout> layout_by_names(std::string_view text, std::span<cons
                       header.start.line));
     }
   }
-  const Cursor below{std::min(header.start.position + header.text.size() + 1, text.size()),
-                     header.start.line + 1};
-  TableLayout layout{best.separator, best.names.size(), best.names, header, true, below};
-  for (std::size_t i = 0; i < best.line; ++i) layout.preamble.push_back(lines[i]);
-  for (std::size_t i = best.line + 1; i < lines.size() && lines[i].is_comment; ++i)
-    layout.preamble.push_back(lines[i]);
-  return layout;
+  return layout_under(text, lines, best);
+}
+
+/// The header of a catalogue is the line with the most known names, of those that have a name for each cell
+/// of the next row.
+std::optional<TableLayout> catalogue_layout(std::string_view text, std::span<const Line> lines,
+                                            const Vocabulary& vocabulary) {
+  std::optional<HeaderReading> best;
+  const auto rank = [&](const HeaderReading& reading) {
+    return std::tuple(reading.fits_next_row, reading.known, !lines[reading.line].is_comment,
+                      reading.names.size());
+  };
+  for (std::size_t index = 0, row = 0; index < lines.size(); ++index) {
+    while (row < lines.size() && (row <= index || lines[row].is_comment)) ++row;
+    for (const char separator : kSeparators) {
+      HeaderReading reading{index, split_header(lines[index].text, separator), separator};
+      reading.known = vocabulary.count_known(reading.names);
+      if (reading.known == 0 || (separator == ' ' && reading.known == 1 && is_sentence(reading.names)))
+        continue;
+      const std::optional<char> fit =
+          row < lines.size() ? fitting_separator(lines[index], reading.names, separator, lines[row])
+                             : std::nullopt;
+      reading.separator = fit.value_or(separator);
+      reading.fits_next_row = fit.has_value();
+      if ((fit || !lines[index].is_comment) && (!best || rank(reading) > rank(*best)))
+        best = std::move(reading);
+    }
+    if (best && best->fits_next_row && !lines[index].is_comment) break;
+  }
+  return best ? std::optional(layout_under(text, lines, *best)) : std::nullopt;
 }
 
 /// The separator with which a line is a row, though it has words too: it starts with two numbers, or is
@@ -259,9 +296,16 @@ std::size_t Vocabulary::count_known(const Cells& names) const {
 
 std::optional<TableLayout> find_layout(std::string_view text, const std::string& file,
                                        const Vocabulary& vocabulary, Notes& notes) {
+  if (is_ecsv(text)) {
+    TableLayout layout = ecsv_layout(text, file);
+    layout.is_recognised = vocabulary.count_known(layout.header) > 1;
+    return layout;
+  }
   const std::vector<Line> lines = leading_lines(text);
-  std::optional<TableLayout> layout = layout_by_names(text, lines, file, vocabulary, notes);
-  if (!layout && vocabulary.is_profile) layout = layout_by_numbers(lines);
+  std::optional<TableLayout> layout;
+  if (!vocabulary.is_catalogue) layout = layout_by_names(text, lines, file, vocabulary, notes);
+  if (!layout && !vocabulary.is_profile) layout = catalogue_layout(text, lines, vocabulary);
+  if (!layout) layout = layout_by_numbers(lines);
   if (layout) warn_of_lost_rows(*layout, file, notes);
   return layout;
 }

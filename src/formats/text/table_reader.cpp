@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "formats/text/declared_layout.hpp"
+
 namespace screenmap {
 namespace {
 
@@ -24,17 +26,24 @@ std::string_view separator_name(char separator) {
 
 }  // namespace
 
-TableReader::TableReader(std::string text, std::string file, Vocabulary vocabulary, Notes& notes)
+void refuse_unnamed_columns(const std::string& file) {
+  refuse(
+      {file},
+      "no line names the columns: start the table with a header such as 'alpha_B,delta_c', or choose them by "
+      "number with {file: FILE, columns: {INPUT: NUMBER}}. If it is a chain, write chain in place of file.");
+}
+
+TableReader::TableReader(std::string text, std::string file, Vocabulary vocabulary, Notes& notes,
+                         std::size_t skip)
     : text_(std::move(text)), file_(std::move(file)), vocabulary_(std::move(vocabulary)), notes_(notes) {
+  pass_over(skip > 0 ? skip : lines_before_table(text_), skip == 0);
   if (trim(text_).empty()) refuse({file_}, "the table is empty: give it a header and rows.");
   std::optional<TableLayout> layout = find_layout(text_, file_, vocabulary_, notes_);
+  if (!layout && !vocabulary_.is_profile) refuse_unnamed_columns(file_);
   if (!layout) {
     refuse({file_},
-           vocabulary_.is_profile
-               ? "no line near the top holds a radius and a density: write them in two columns, under a "
-                 "header such as 'x,s' or 'r,delta'."
-               : "no line names the columns: start the table with a header such as 'alpha_B,delta_c'. If "
-                 "it is a chain, write {chain: FILE, columns: {INPUT: NUMBER}} in its place.");
+           "no line near the top holds a radius and a density: write them in two columns, under a "
+           "header such as 'x,s' or 'r,delta'.");
   }
   layout_ = std::move(*layout);
   cursor_ = layout_.first_row;
@@ -46,6 +55,20 @@ TableReader::TableReader(std::string text, std::string file, Vocabulary vocabula
 std::string TableReader::name(std::size_t column) const {
   const bool is_named = !layout_.header.empty() && !layout_.header[column].empty();
   return is_named ? layout_.header[column] : fmt::format("column {}", column + 1);
+}
+
+void TableReader::pass_over(std::size_t lines, bool keeps_comments) {
+  for (std::size_t start = 0; skipped_ < lines && start < text_.size(); ++skipped_) {
+    const std::size_t length = std::min(text_.find('\n', start), text_.size()) - start;
+    if (!keeps_comments || !is_comment(std::string_view(text_).substr(start)))
+      text_.replace(start, length, length, ' ');
+    start += length + 1;
+  }
+}
+
+void TableReader::return_to(Cursor row) {
+  cursor_ = row;
+  if (next()) --rows_;
 }
 
 void TableReader::pass_comment() {
@@ -75,6 +98,7 @@ void TableReader::pass_comment() {
 bool TableReader::next() {
   const std::size_t width = layout_.width;
   while (cursor_.position < text_.size()) {
+    row_ = cursor_;
     line_ = cursor_.line;
     if (is_comment(std::string_view(text_).substr(cursor_.position))) {
       pass_comment();
@@ -124,6 +148,7 @@ double TableReader::number(std::size_t column, const std::string& cell) {
 FileReport TableReader::report() const {
   const auto titles = std::ranges::count(layout_.preamble, false, &TableLayout::Line::is_comment);
   std::string rows = std::to_string(rows_);
+  if (skipped_ > 0) rows += fmt::format("; lines passed over at the top: {}", skipped_);
   if (titles > 0) rows += fmt::format("; title lines passed over: {}", titles);
   if (comments_ > 0) rows += fmt::format("; comments among them: {}", comments_);
   return {

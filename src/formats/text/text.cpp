@@ -14,6 +14,7 @@
 #include <utility>
 #include <vector>
 
+#include "formats/text/input_file.hpp"
 #include "formats/text/opened_inputs.hpp"
 #include "screenmap/physics/errors.hpp"
 #include "screenmap/physics/point.hpp"
@@ -161,7 +162,7 @@ std::string decode(std::string bytes, const Place& place) {
 }
 
 std::string read_text(const std::filesystem::path& path, std::size_t most_bytes, const Place& asked_at) {
-  std::ifstream stream = open_input(path, asked_at);
+  InputFile stream(path, asked_at);
   std::error_code unsized;
   const std::uintmax_t size = std::filesystem::file_size(path, unsized);
   std::string bytes;

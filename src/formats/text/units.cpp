@@ -18,13 +18,18 @@ constexpr std::size_t kLongestUnit = 100;
 /// Nor has any a higher power of length, mass or h.
 constexpr int kHighestPower = 9;
 
+/// The IAU's nominal values, in SI units.
+constexpr double kEarthGM = 3.986004e14;
+constexpr double kEarthRadiusInMetres = 6.3781e6;
+constexpr double kJulianYear = 365.25 * 86400;
+
 /// A megaparsec is h of the program's Mpc/h, and a solar mass h of its M☉/h.
 constexpr Unit megaparsecs(double size) { return {{size, 1}, kLength}; }
 constexpr Unit metres(double size) { return megaparsecs(size / si::kMegaparsec); }
 constexpr Unit solar_masses(double size) { return {{size, 1}, kMass}; }
 
 /// Names of more than one letter are in lower case here, and are read in any case.
-constexpr std::array<std::pair<std::string_view, Unit>, 15> kNamedUnits{{
+constexpr std::array<std::pair<std::string_view, Unit>, 23> kNamedUnits{{
     {"mm", metres(0.001)},
     {"cm", metres(0.01)},
     {"m", metres(1)},
@@ -40,6 +45,15 @@ constexpr std::array<std::pair<std::string_view, Unit>, 15> kNamedUnits{{
     {"msun", solar_masses(1)},
     {"cc", {{1e-6 / (si::kMegaparsec * si::kMegaparsec * si::kMegaparsec), 3}, {3, 0}}},
     {"h", {{1, 1}, {}}},
+    {"s", {{1, 0}, {0, 0, 1}}},
+    // As astropy spells them.
+    {"solmass", solar_masses(1)},
+    {"solrad", metres(si::kSolarRadius)},
+    {"earthmass", solar_masses(kEarthGM / si::kSolarGM)},
+    {"earthrad", metres(kEarthRadiusInMetres)},
+    {"lyr", metres(si::kLightSpeed* kJulianYear)},
+    {"littleh", {{1, 1}, {}}},
+    {"redshift", {{1, 0}, {}}},
 }};
 
 /// Unicode and LaTeX as plain text.
@@ -130,8 +144,9 @@ class UnitParser {
       unit.size.h_power += power * factor->size.h_power;
       unit.dimension.length += power * factor->dimension.length;
       unit.dimension.mass += power * factor->dimension.mass;
+      unit.dimension.time += power * factor->dimension.time;
       if (std::max({std::abs(unit.size.h_power), std::abs(unit.dimension.length),
-                    std::abs(unit.dimension.mass)}) > kHighestPower)
+                    std::abs(unit.dimension.mass), std::abs(unit.dimension.time)}) > kHighestPower)
         return std::nullopt;
       rest_ = trim(rest_);
       if (rest_.empty() || rest_.starts_with(')')) return unit;
@@ -151,11 +166,17 @@ std::optional<Unit> parse_unit(std::string_view text) {
   return unit && std::isnormal(unit->size.value) && unit->size.value > 0 ? unit : std::nullopt;
 }
 
+bool are_alike(const Measure& one, const Measure& other) {
+  constexpr double kRounding = 1e-12;
+  return one.h_power == other.h_power && std::abs(one.value - other.value) <= kRounding * one.value;
+}
+
 Measure read_unit(std::string_view text, Dimension wanted, std::string_view what, const Place& place) {
   const std::optional<Unit> unit = parse_unit(text);
   if (unit && unit->dimension == wanted) return unit->size;
   std::string_view kind = "density: write one such as g/cm3, kg/m3, Msun/kpc3 or h2 Msun/Mpc3";
   if (wanted == kLength) kind = "length: write cm, m, km, Rsun, AU, pc, kpc, Mpc or Gpc, with or without /h";
+  if (wanted == kSpeed) kind = "speed: write km/s, m/s or cm/s";
   if (wanted == kMass) kind = "mass: write g, kg or Msun, with or without /h";
   refuse(place, fmt::format("{} is {}, which is not a {}unit of {}.", what, quoted_briefly(text),
                             unit ? "" : "known ", kind));

@@ -13,6 +13,7 @@ namespace screenmap {
 struct Dimension {
   int length = 0;
   int mass = 0;
+  int time = 0;
 
   bool operator==(const Dimension&) const = default;
 };
@@ -20,9 +21,10 @@ struct Dimension {
 inline constexpr Dimension kLength{1, 0};
 inline constexpr Dimension kMass{0, 1};
 inline constexpr Dimension kDensity{-3, 1};
+inline constexpr Dimension kSpeed{1, 0, -1};
 
 struct Unit {
-  Measure size{1, 0};  ///< in the program's units, which are made of Mpc/h and M☉/h
+  Measure size{1, 0};  ///< in the program's units, which are made of Mpc/h, M☉/h and seconds
   Dimension dimension;
 };
 
@@ -30,7 +32,10 @@ struct Unit {
 /// `1e10 Msun/h/(kpc/h)^3`.
 [[nodiscard]] std::optional<Unit> parse_unit(std::string_view text);
 
-/// The size of a unit of length, mass or density, or a refusal. `what` names the unit in the message.
+/// Whether two units are one, but for rounding.
+[[nodiscard]] bool are_alike(const Measure& one, const Measure& other);
+
+/// The size of a unit of length, mass, density or speed, or a refusal. `what` names the unit in the message.
 [[nodiscard]] Measure read_unit(std::string_view text, Dimension wanted, std::string_view what,
                                 const Place& place);
 
