@@ -35,6 +35,15 @@ class StoredCampaign {
     return all;
   }
 
+  /// The names of the axes that are ranges.
+  [[nodiscard]] std::vector<std::string> ranges() const {
+    std::vector<std::string> names;
+    for (const Axis& axis : campaign_.axes) {
+      if (axis.kind == AxisKind::range) names.push_back(axis.name);
+    }
+    return names;
+  }
+
   void fill(std::string_view name, const Column<const std::int64_t>& indices,
             const Column<double>& values) const {
     const Parameter* input = campaign_.schema().find(name);
@@ -67,6 +76,7 @@ void bind_stored_campaign(nanobind::module_& module) {
   nanobind::class_<StoredCampaign>(module, "StoredCampaign")
       .def(nanobind::init<const nanobind::bytes&>())
       .def_prop_ro("described", &StoredCampaign::described)
+      .def_prop_ro("ranges", &StoredCampaign::ranges)
       .def("fill", &StoredCampaign::fill)
       .def("texts", &StoredCampaign::texts);
 }

@@ -178,6 +178,8 @@ void describe_code(const Handle& dataset, const CodeOutput& code) {
   h5::set_attribute(dataset, code.kind == CodeKind::bits ? "flag_masks" : "flag_values", values);
   h5::set_attribute(dataset, "flag_meanings", fmt::format("{}", fmt::join(code.words, " ")));
   h5::set_attribute(dataset, "comment", "-1 where it is undefined");
+  // Every bit of -1 is set, so a reader of CF's flags would otherwise show every word.
+  if (code.kind == CodeKind::bits) h5::set_attribute(dataset, "_FillValue", std::vector<std::int8_t>{-1});
 }
 
 void write_points(const Handle& file, const Campaign& campaign, const Layout& layout) {

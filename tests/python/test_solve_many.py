@@ -166,13 +166,6 @@ def test_the_appendix_form_takes_arrays():
     assert "force_ratio" not in limits
 
 
-class Quantity(np.ndarray):
-    unit = "km"
-
-    def to(self, unit):
-        raise NotImplementedError
-
-
 @pytest.mark.parametrize(
     ("inputs", "cause"),
     [
@@ -188,7 +181,6 @@ class Quantity(np.ndarray):
         ({"R": [[1, 2], [3]]}, "rectangular"),
         ({"R": []}, "R is empty"),
         ({"R": np.ma.masked_less([1, 2], 2)}, "masked"),
-        ({"R": np.ones(2).view(Quantity)}, "unit would be lost"),
         ({"R": xr.DataArray([1, 2]), "Gamma": [1, 2]}, "Gamma has none"),
         ({"R": xr.DataArray([1], {"i": [0]}), "Gamma": xr.DataArray([1], {"i": [1]})}, "do not line up"),
         ({"R": xr.DataArray([1, 2], dims="Gamma")}, "rename it"),

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cstdlib>
 #include <utility>
 
 #include "cli/output/console.hpp"
@@ -20,7 +21,10 @@ constexpr double kLongestLineGap = 300;
 
 }  // namespace
 
-Progress::Progress() : is_terminal_(is_terminal(STDERR_FILENO)) {}
+Progress::Progress() : is_terminal_(is_terminal(STDERR_FILENO)) {
+  // screenmap.run reads the bar from a pipe, and draws it again where Python's output goes.
+  if (const char* wish = std::getenv("SCREENMAP_PROGRESS")) is_terminal_ = wish == std::string_view("bar");
+}
 
 void Progress::update(std::uint64_t done, std::uint64_t rows) {
   done_ = done;

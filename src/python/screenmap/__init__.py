@@ -1,4 +1,4 @@
-"""Surveys of screening in luminal Horndeski gravity: read results, solve points, fit and plot."""
+"""Surveys of screening in luminal Horndeski gravity: run them, read results, solve points and plot."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -8,10 +8,12 @@ from screenmap._core import version as __version__
 
 if TYPE_CHECKING:
     from screenmap.arrays import solve_many
+    from screenmap.codes import mask, words
     from screenmap.influence import sensitivity
     from screenmap.program import fit, verdict
     from screenmap.reporting.page import report
-    from screenmap.results import open, words
+    from screenmap.results import open
+    from screenmap.running import run
     from screenmap.solving import Solution, solve
 
 __all__ = [
@@ -19,8 +21,10 @@ __all__ = [
     "Solution",
     "__version__",
     "fit",
+    "mask",
     "open",
     "report",
+    "run",
     "sensitivity",
     "solve",
     "solve_many",
@@ -32,13 +36,15 @@ __all__ = [
 _HOMES = {
     "Solution": "solving",
     "fit": "program",
+    "mask": "codes",
     "open": "results",
     "report": "reporting.page",
+    "run": "running",
     "sensitivity": "influence",
     "solve": "solving",
     "solve_many": "arrays",
     "verdict": "program",
-    "words": "results",
+    "words": "codes",
 }
 _MODULES = {*_HOMES.values(), "live_file", "plot"}
 

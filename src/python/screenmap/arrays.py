@@ -40,7 +40,9 @@ def solve_many(x: ArrayLike | None = None, *, threads: int = 1, **inputs: Any) -
     form = appendix.Form(layout.values) if appendix.is_meant(inputs) else None
     groups = list(_groups(form.inputs if form else layout.values, math.prod(layout.shape), radii))
     for note in dict.fromkeys(note for group in groups for note in group.points.warnings):
-        warnings.warn(note, stacklevel=2)
+        # The reader does not know that h has converted the arrays.
+        if not (layout.has_units and note.startswith("h has no effect")):
+            warnings.warn(note, stacklevel=2)
     _solve_all(groups, int(threads))
 
     found = _gather(groups, math.prod(layout.shape))
@@ -158,7 +160,9 @@ def _attributes(groups: list[_Group]) -> dict[str, dict[str, Any]]:
             described[_profile_name(name)] = {"units": unit, "long_name": meaning}
     for name, (each, words, are_bits) in _core.code_outputs.items():
         values = np.arange(len(words), dtype=np.int8)
-        flags = {"flag_masks": 1 << values} if are_bits else {"flag_values": values}
+        flags = (
+            {"flag_masks": 1 << values, "_FillValue": np.int8(-1)} if are_bits else {"flag_values": values}
+        )
         described[name] = (
             each | flags | {"flag_meanings": " ".join(words), "comment": "-1 where it is undefined"}
         )

@@ -10,8 +10,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from screenmap._core import InputError
-from screenmap.keywords import check_bare
+from screenmap._core import InputError, default_h, number_meant
+from screenmap.keywords import check_unmasked, spell, without_unit
 
 
 @dataclass
@@ -19,21 +19,50 @@ class Broadcast:
     sizes: dict[str, int]
     coords: dict[str, xr.Variable]  # each array as it was given, on the dimensions along which it varies
     values: dict[str, Any]  # a single value, or an array with one for each point
+    has_units: bool = False  # some array had one, and is now in the units of the results
 
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(self.sizes.values())
 
 
+def _has_unit(value: Any) -> bool:
+    if isinstance(value, list | tuple):
+        return not {*map(type, value)} <= {float, int, str} and any(map(_has_unit, value))
+    return bool(without_unit(value)[1])
+
+
+def _converted(name: str, value: Any, h: Any) -> Any:
+    """Numbers with a unit, in that of the results, to the bit as the program would read each."""
+    if isinstance(value, list | tuple):
+        return [_converted(name, item, h) for item in value]
+    check_unmasked(value)
+    numbers, unit = without_unit(value)
+    if not unit:
+        raise InputError(f"only some values of {name} have a unit: give each its unit.")
+    if np.ndim(h) > 0:
+        raise InputError(f"h varies, so {name} in {unit} is no one array: give bare numbers, or one h.")
+    found = [
+        number_meant(name, f"{each!r} {unit}", float(h)) for each in np.ravel(numbers).astype(float).tolist()
+    ]
+    if None in found:
+        raise InputError(f"{name} cannot be read in {unit}: give finite numbers, in a unit that suits it.")
+    return np.array(found).reshape(np.shape(numbers))
+
+
 def _as_array(name: str, value: Any) -> NDArray[Any]:
-    check_bare(value)
+    check_unmasked(value)
+    value, unit = without_unit(value)
+    if unit:
+        return np.asarray(f"{spell(value)} {unit}")
     try:
         array = np.asarray(value)
     except ValueError:
         raise InputError(f"the rows of {name} differ in length: make it a rectangular array.") from None
     if array.size == 0:
         raise InputError(f"{name} is empty: give it at least one value.")
-    return array
+    # FITS files are big-endian, and pandas cannot index that.
+    return array.astype(array.dtype.newbyteorder("="), copy=False)
 
 
 def _by_position(arrays: Mapping[str, NDArray[Any]]) -> tuple[dict[str, int], dict[str, xr.Variable]]:
@@ -73,7 +102,12 @@ def _by_name(arrays: Mapping[str, xr.DataArray]) -> tuple[dict[str, int], dict[s
 
 
 def broadcast(keywords: Mapping[str, Any]) -> Broadcast:
-    arrays = {name: _as_array(name, value) for name, value in keywords.items()}
+    converted = {
+        name: _converted(name, value, keywords.get("h", default_h))
+        for name, value in keywords.items()
+        if _has_unit(value) and (isinstance(value, list | tuple) or np.ndim(value) > 0)
+    }
+    arrays = {name: _as_array(name, value) for name, value in {**keywords, **converted}.items()}
     singles = {name: array.item() for name, array in arrays.items() if array.ndim == 0}
     arrays = {name: array for name, array in arrays.items() if array.ndim > 0}
     labelled = {name: keywords[name] for name in arrays if isinstance(keywords[name], xr.DataArray)}
@@ -85,4 +119,6 @@ def broadcast(keywords: Mapping[str, Any]) -> Broadcast:
     sizes, coords = _by_name(labelled) if labelled else _by_position(arrays)
     flat = {name: coords[name].set_dims(sizes).values.ravel() for name in arrays}
     # The Dataset must not change with the caller's arrays.
-    return Broadcast(sizes, {name: coord.copy() for name, coord in coords.items()}, singles | flat)
+    return Broadcast(
+        sizes, {name: coord.copy() for name, coord in coords.items()}, singles | flat, bool(converted)
+    )

@@ -12,16 +12,22 @@ import sysconfig
 import textwrap
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from screenmap._core import InputError
+from screenmap.keywords import spell
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 EXIT_BAD_INPUT = 2
 # The variables of mpirun and srun begin so. A child that kept them would take itself for a rank of the job.
 LAUNCHER_PREFIXES = ("OMPI_", "PMIX_", "PMI_", "MV2_", "ALPS_", "PALS_", "SLURM_")
+# These are set by the user, and not by a launcher.
+USERS_PREFIXES = ("OMPI_ALLOW_",)
 
 
-def _locate() -> str:
+def locate() -> str:
     build_folder = Path(__file__).parents[2]
     folders = [str(build_folder), sysconfig.get_path("scripts"), os.environ.get("PATH", "")]
     program = shutil.which("screenmap", path=os.pathsep.join(folders))
@@ -30,10 +36,18 @@ def _locate() -> str:
     return program
 
 
+def environment() -> dict[str, str]:
+    """This process's, without what would tie a child to its MPI job."""
+    return {
+        name: value
+        for name, value in os.environ.items()
+        if not name.startswith(LAUNCHER_PREFIXES) or name.startswith(USERS_PREFIXES)
+    }
+
+
 def run(*words: str) -> subprocess.CompletedProcess[str]:
     """Runs one of its commands, and raises what it refuses."""
-    alone = {name: value for name, value in os.environ.items() if not name.startswith(LAUNCHER_PREFIXES)}
-    done = subprocess.run([_locate(), *words], capture_output=True, text=True, check=False, env=alone)
+    done = subprocess.run([locate(), *words], capture_output=True, text=True, check=False, env=environment())
     if done.returncode != 0:
         raise (InputError if done.returncode == EXIT_BAD_INPUT else RuntimeError)(done.stderr.strip())
     return done
@@ -50,15 +64,33 @@ def options(at: At = None, **named: Names) -> list[str]:
         for name, words in named.items()
         if words
     ]
-    return [*flags, *(f"--at={name}={value}" for name, value in (at or {}).items())]
+    return [
+        *flags,
+        *(
+            f"--at={name}={value if isinstance(value, int) else spell(value)}"
+            for name, value in (at or {}).items()
+        ),
+    ]
 
 
-def _json_of(command: str, path: str | os.PathLike[str], *flags: str) -> Any:
-    return json.loads(run(command, "--json", *flags, "--", os.fspath(path)).stdout)
+def path_and_at(source: str | os.PathLike[str] | xr.Dataset, at: At) -> tuple[str, At]:
+    """The file that holds these results, and the slices that leave them."""
+    if isinstance(source, str | os.PathLike):
+        return os.fspath(source), at
+    from screenmap import origin
+
+    return origin.file_of(source), origin.slices_of(source) | dict(at or {})
+
+
+def _json_of(
+    command: str, source: str | os.PathLike[str] | xr.Dataset, at: At, *flags: str, **named: Names
+) -> Any:
+    path, at = path_and_at(source, at)
+    return json.loads(run(command, "--json", *flags, *options(at, **named), "--", path).stdout)
 
 
 def fit(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | xr.Dataset,
     vary: str | None = None,
     *,
     of: str | None = None,
@@ -67,11 +99,11 @@ def fit(
     without: Names = None,
 ) -> list[dict[str, Any]]:
     """What `screenmap fit --json` prints: the scaling laws of each group of points."""
-    return list(_json_of("fit", path, *options(at, vary=vary, of=of, with_=with_, without=without)))
+    return list(_json_of("fit", path, at, vary=vary, of=of, with_=with_, without=without))
 
 
 def fit_summary(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | xr.Dataset,
     vary: str | None = None,
     *,
     of: str | None = None,
@@ -79,14 +111,17 @@ def fit_summary(
     without: Names = None,
 ) -> dict[str, Any]:
     """What `screenmap fit --summary --json` prints: how many curves follow each law."""
-    return dict(_json_of("fit", path, "--summary", *options(at, vary=vary, of=of, without=without)))
+    return dict(_json_of("fit", path, at, "--summary", vary=vary, of=of, without=without))
 
 
 def verdict(
-    path: str | os.PathLike[str], over: str | Sequence[str] = "all", at: At = None, without: Names = None
+    path: str | os.PathLike[str] | xr.Dataset,
+    over: str | Sequence[str] = "all",
+    at: At = None,
+    without: Names = None,
 ) -> dict[str, Any]:
     """What `screenmap verdict --json` prints: how many theories pass, and what rules out the rest."""
-    return dict(_json_of("verdict", path, *options(at, over=over or "none", without=without)))
+    return dict(_json_of("verdict", path, at, over=over or "none", without=without))
 
 
 def tell(text: str) -> None:

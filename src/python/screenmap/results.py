@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from screenmap._core import number_outputs
+from screenmap._core import StoredCampaign, number_outputs
+from screenmap.codes import words as words
 from screenmap.computed_inputs import computed_inputs, rows_of
 from screenmap.live_file import LiveFile
 
@@ -21,6 +22,11 @@ SCALE_ATTRIBUTES = {"CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST"}
 MOST_VALUES_PER_READ = 1 << 20
 # Reading this many rows that are not wanted takes about as long as starting another read.
 LONGEST_GAP = 1 << 13
+# A step of a range that is a few roundings from a decimal this short is that decimal, as 0.1 + 0.2 is 0.3.
+SHORT_DIGITS = 10
+ROUNDING = 4 * np.finfo(float).eps
+# Nobody picks a step of a longer range by its value, and rounding it would slow `open`.
+MOST_TYPED_STEPS = 100_000
 
 
 class _Reshaped(BackendArray):
@@ -59,7 +65,13 @@ class _Reshaped(BackendArray):
 
 
 def _attributes(holder: Any) -> dict[str, Any]:
-    return {name: holder.attrs[name] for name in holder.attrs if name not in SCALE_ATTRIBUTES}
+    found = {name: holder.attrs[name] for name in holder.attrs if name not in SCALE_ATTRIBUTES}
+    if "_FillValue" in found:
+        found["_FillValue"] = found["_FillValue"][0]
+    # netCDF cannot store an array of objects, which is how h5py gives a list of words.
+    return {
+        name: each.tolist() if getattr(each, "dtype", None) == "O" else each for name, each in found.items()
+    }
 
 
 def _is_choice(dataset: h5py.Dataset) -> bool:
@@ -84,7 +96,7 @@ def open(path: str | os.PathLike[str]) -> xr.Dataset:
     live = LiveFile(path)
     with live.view() as file:
         results = _dataset_of(file, live)
-    results.encoding["source"] = os.fspath(path)
+    results.encoding |= {"source": str(live.path), "campaign": live.identity}
     results.set_close(live.close)
     return results
 
@@ -102,6 +114,21 @@ def _coordinate(name: str, dataset: h5py.Dataset, live: LiveFile) -> xr.Variable
     return xr.Variable(dim, values, _attributes(dataset))
 
 
+def _as_typed(steps: NDArray[np.float64]) -> NDArray[np.float64]:
+    short = np.char.mod(f"%.{SHORT_DIGITS}g", steps).astype(float)
+    return np.where(np.isclose(short, steps, rtol=ROUNDING, atol=0), short, steps)
+
+
+def _round_ranges(coords: dict[str, xr.Variable], file: h5py.File) -> None:
+    """Gives the steps of each range the values that one would type, so that `sel` finds them."""
+    axes = {name: each for name, each in coords.items() if each.dims == (name,) and each.dtype.kind == "f"}
+    typed = {name: _as_typed(each.values) for name, each in axes.items() if each.size <= MOST_TYPED_STEPS}
+    rounded = {name for name, steps in typed.items() if (steps != axes[name].values).any()}
+    ranges = StoredCampaign(file["inputs/campaign_cbor"][()].tobytes()).ranges if rounded else []
+    for name in rounded.intersection(ranges):
+        coords[name] = axes[name].copy(data=typed[name])
+
+
 def _dataset_of(file: h5py.File, live: LiveFile) -> xr.Dataset:
     axes, points = file["axes"], file["points"]
     if file.attrs["shard_count"] > 1:
@@ -112,6 +139,7 @@ def _dataset_of(file: h5py.File, live: LiveFile) -> xr.Dataset:
         dims = tuple(axes.attrs["order"])
         shape = tuple(int(size) for size in axes.attrs["shape"])
         coords = {name.split(".", 1)[-1]: _coordinate(name, dataset, live) for name, dataset in axes.items()}
+        _round_ranges(coords, file)
 
     def lazy(dataset: h5py.Dataset) -> xr.Variable:
         if dataset.dtype.kind == "S" or _is_choice(dataset):
@@ -131,15 +159,3 @@ def _dataset_of(file: h5py.File, live: LiveFile) -> xr.Dataset:
     results = xr.Dataset(variables, coords, _attributes(file) | _attributes(points))
     results.attrs["axes"] = list(dims)
     return results
-
-
-def words(codes: xr.DataArray) -> xr.DataArray:
-    """A code such as `status` as its words, with an empty word where it is undefined."""
-    meanings = codes.attrs["flag_meanings"].split()
-    if "flag_masks" in codes.attrs:
-        sets = (
-            [word for bit, word in enumerate(meanings) if value >> bit & 1]
-            for value in range(1 << len(meanings))
-        )
-        meanings = [" ".join(each) or "none" for each in sets]
-    return xr.DataArray(np.array([*meanings, ""])[codes.values], codes.coords, codes.dims, codes.name)

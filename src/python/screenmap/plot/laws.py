@@ -9,7 +9,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from screenmap import _core, program
+from screenmap import _core, origin, program
 from screenmap._core import InputError
 from screenmap.plot import style
 from screenmap.plot.curves import MOST_CURVES, few_curves
@@ -37,7 +37,7 @@ def _path_of(data: xr.Dataset, vary: str | None) -> tuple[str, str]:
         raise InputError(
             "the fits are made from a results file: run these points as a campaign, and pass that."
         )
-    path, vary = str(data.encoding["source"]), vary or varied_input(data)
+    path, vary = origin.file_of(data), vary or varied_input(data)
     if vary in data.dims and opened(path).sizes.get(vary) != data.sizes[vary]:
         raise InputError(f"the fits are those of whole curves: pass all of {vary}.")
     return path, vary

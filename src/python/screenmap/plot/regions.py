@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from screenmap import program, results
+from screenmap import origin, program, results
 from screenmap._core import InputError
 from screenmap.plot.scales import Scale
 from screenmap.plot.selection import At, Selection, Source, warn
@@ -62,7 +62,10 @@ class Regions:
 
 def obstacle(data: xr.Dataset) -> str:
     """Why no edge can be traced for these results; empty if one can."""
-    path = data.encoding.get("source")
+    try:
+        path = origin.file_of(data) if "source" in data.encoding else None
+    except InputError as why:
+        return str(why)
     if path is None or dict(results.open(path)["status"].sizes) != dict(data["status"].sizes):
         return "an exclusion plot is traced from a whole results file: give its path, and slice it with 'at'."
     if "point" in data.dims:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -82,6 +83,12 @@ class JournalFigure(Figure):
     def savefig(self, *args: Any, **options: Any) -> None:
         with mpl.rc_context(SETTINGS):
             super().savefig(*args, **options)
+
+    def _repr_png_(self) -> bytes:
+        """Jupyter shows this, even if pyplot has never been imported."""
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=self.dpi)
+        return image.getvalue()
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from screenmap import _core
 from screenmap._core import InputError
+from screenmap.keywords import spell
 from screenmap.reduction.blocks import parts, sizes_of
 
 # More words than this cannot be read along the side of a figure.
@@ -105,7 +106,7 @@ def get_column(data: xr.Dataset, name: str) -> xr.DataArray:
 def number_meant(data: xr.Dataset, name: str, wanted: float | str) -> float | None:
     """A value of --at, which may have a unit."""
     h = None if "h" in data.variables else data.attrs.get("h", _core.default_h)
-    return _core.number_meant(name, str(wanted), h)
+    return _core.number_meant(name, spell(wanted), h)
 
 
 def steps_at(data: xr.Dataset, name: str, wanted: float | str) -> dict[str, NDArray[np.intp]]:

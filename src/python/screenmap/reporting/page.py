@@ -7,10 +7,12 @@ import warnings
 from pathlib import Path
 
 import jinja2
+import xarray as xr
 
 from screenmap._core import version
 from screenmap.plot import style
 from screenmap.plot.selection import At, LeftOutWarning
+from screenmap.program import path_and_at
 from screenmap.reduction.blocks import count_codes, sizes_of
 from screenmap.reduction.quantities import Without, caveat_bits, caveat_words
 from screenmap.reporting.answers import answers_of
@@ -31,8 +33,11 @@ DOUBTS = {
 ALWAYS_SHOWN = ("failed", "strong_field")
 
 
-def report(path: str | os.PathLike[str], at: At | None = None, *, without: Without = None) -> str:
+def report(
+    path: str | os.PathLike[str] | xr.Dataset, at: At | None = None, *, without: Without = None
+) -> str:
     """The HTML that `screenmap report` writes."""
+    path, at = path_and_at(path, at)
     left_out = caveat_words(caveat_bits(without, 0))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", LeftOutWarning)  # the title of each figure says what it leaves out
