@@ -46,9 +46,19 @@ def test_prefix_holds_the_program_and_a_library_that_cmake_finds(outside):
     assert float(run(outside / "consumer")) == VOID_LIMIT
 
 
-def test_a_program_written_against_release_1_compiles_and_gives_the_same_answers(outside):
-    expected = (ROOT / "tests/data/release-1-answers.txt").read_text().splitlines()
-    for ours, theirs in zip(run(outside / "release_1").splitlines(), expected, strict=True):
+@pytest.mark.parametrize("release", [1, 2])
+def test_a_program_written_against_a_release_compiles_and_gives_the_same_answers(outside, release):
+    expect_answers(run(outside / f"release_{release}"), f"release-{release}-answers.txt")
+
+
+def test_a_script_written_against_release_2_gives_the_same_answers():
+    printed = run(sys.executable, ROOT / "tests/install/consumer/release_2.py", BUILD / "screenmap")
+    expect_answers(printed, "release-2-python-answers.txt")
+
+
+def expect_answers(printed, name):
+    expected = (ROOT / "tests/data" / name).read_text().splitlines()
+    for ours, theirs in zip(printed.splitlines(), expected, strict=True):
         if ours == theirs:
             continue
         (name, value), (their_name, their_value) = ours.split(), theirs.split()
@@ -87,7 +97,15 @@ def test_wheel_built_from_a_git_url_surveys_plots_and_derives(outside, tmp_path)
         run(*git, *words)
     run(sys.executable, "-m", "venv", "environment")
     programs = tmp_path / "environment/bin"
-    run(programs / "pip", "wheel", "--no-deps", f"git+file://{tmp_path}/clone")
+    # Without optimisation the build takes a third of the time.
+    run(
+        programs / "pip",
+        "wheel",
+        "--no-deps",
+        "--config-settings=cmake.define.CMAKE_CXX_FLAGS=-O0",
+        "--config-settings=cmake.build-type=None",
+        f"git+file://{tmp_path}/clone",
+    )
     run(programs / "pip", "install", "--no-compile", *tmp_path.glob("screenmap-*.whl"))
     shutil.rmtree("clone")
 
