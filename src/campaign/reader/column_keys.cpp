@@ -12,7 +12,8 @@
 namespace screenmap {
 namespace {
 
-std::optional<ColumnUnit> read_column_unit(const Parameter& input, const std::string& text, const Place& place) {
+std::optional<ColumnUnit> read_column_unit(const Parameter& input, const std::string& text,
+                                           const Place& place) {
   const bool is_log = text == "dex" || (text.starts_with("dex(") && text.ends_with(')'));
   const std::string inner = !is_log ? text : text == "dex" ? "" : text.substr(4, text.size() - 5);
   const std::optional<Unit> unit = parse_unit(inner);
@@ -40,20 +41,27 @@ std::vector<std::string> names_asked_for(const Node& entry) {
 }
 
 std::optional<ColumnUnit> unit_of_column(const Parameter& input, const Heading& heading, const Node& entry,
-                                      const Place& header, Notes& notes) {
+                                         const Place& header, Notes& notes) {
   const Node* units = entry.find("units");
   const Node* given = units != nullptr ? units->find(input.name) : nullptr;
-  const std::optional<ColumnUnit> unit = given != nullptr ? read_column_unit(input, given->word("a unit"), given->place)
-                                                          : read_column_unit(input, heading.unit, header);
+  std::optional<ColumnUnit> unit = given != nullptr
+                                       ? read_column_unit(input, given->word("a unit"), given->place)
+                                       : read_column_unit(input, heading.unit, header);
   const std::optional<Unit> own = parse_unit(heading.unit);
   if (given != nullptr && unit && own && !are_alike(own->size, unit->size)) {
-    notes.warn(header, fmt::format("the header gives {} in {}, but it is read in {}, as 'units' says.", input.name, heading.unit, given->text));
+    notes.warn(header, fmt::format("the header gives {} in {}, but it is read in {}, as 'units' says.",
+                                   input.name, heading.unit, given->text));
   }
-  const auto is_log_name = [](std::string_view name) { return lower_case(name).starts_with("log") || name.starts_with("lg"); };
+  const auto is_log_name = [](std::string_view name) {
+    return lower_case(name).starts_with("log") || name.starts_with("lg");
+  };
   if (given == nullptr && !(unit && unit->is_log) && is_log_name(heading.name) && !is_log_name(input.name)) {
-    notes.warn(header, fmt::format("the column '{0}' is read as {1} itself, though its name may mean a logarithm. If it is one to "
-                                   "base 10, add 'units: {{{1}: dex({2})}}', and if not, 'units: {{{1}: {2}}}'.",
-                                   heading.name, input.name, unit ? unit->text : std::string(input.unit)));
+    notes.warn(
+        header,
+        fmt::format(
+            "the column '{0}' is read as {1} itself, though its name may mean a logarithm. If it is one to "
+            "base 10, add 'units: {{{1}: dex({2})}}', and if not, 'units: {{{1}: {2}}}'.",
+            heading.name, input.name, unit ? unit->text : std::string(input.unit)));
   }
   return unit;
 }

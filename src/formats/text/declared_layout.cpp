@@ -80,7 +80,7 @@ std::size_t line_of_counts(std::string_view text) {
       !std::ranges::all_of(top, is_numeric))
     return 0;
   std::size_t rows = 1;
-  for (; auto next = take_plain_line(text, at); ++rows) row = std::move(next);
+  for (; const auto next = take_plain_line(text, at); ++rows) row = next;
   const Cells bottom = split_line(row->text, ' ');
   const std::optional<double> count = parse_number(counts[0]);
   const bool numbers_last_row =
