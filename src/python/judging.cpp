@@ -14,6 +14,7 @@
 #include "judging/scale.hpp"
 #include "judging/theories.hpp"
 #include "physics/body/sizes.hpp"
+#include "physics/body/source_definition.hpp"
 #include "python/bindings.hpp"
 
 namespace screenmap {
@@ -151,6 +152,11 @@ void bind_judging(nanobind::module_& module) {
     if (input.role() == Role::object) of_objects.push_back(input.name);
   }
   module.attr("object_input_names") = of_objects;
+  std::vector<std::string_view> haloes;
+  for (const SourceKind kind : built_in_sources()) {
+    if (is_halo(kind)) haloes.push_back(definition_of(kind)->name);
+  }
+  module.attr("halo_names") = haloes;
   module.attr("varied_input_names") = std::vector(kVariedInputs.begin(), kVariedInputs.end());
   module.def("caveats_named", caveats_named);
   module.def("label_meant", [](std::string_view column, const std::vector<std::string>& labels,

@@ -6,6 +6,7 @@
 
 #include "formats/text/table_reader.hpp"
 #include "screenmap/physics/errors.hpp"
+#include "physics/body/source_definition.hpp"
 
 namespace screenmap {
 namespace {
@@ -58,11 +59,13 @@ Stacks ProfileCache::resolve(const std::string& written, const Place& place) {
   const std::filesystem::path path = folder_ / written;
   if (std::error_code ignored; std::filesystem::exists(path, ignored)) return read({written, place});
   if (written.starts_with('{')) return read(parse_source_map(written, place));
+  std::vector<std::string_view> names;
+  for (const SourceKind kind : built_in_sources()) names.push_back(definition_of(kind)->name);
   refuse(place,
          fmt::format(
              "the source {} is neither built in nor a file.{}", quoted_briefly(written),
-             suggestion(written, std::array<std::string_view, 3>{"top_hat", "nfw", "hsw"},
-                        fmt::format(" Write top_hat, nfw, hsw, or the path of a table; '{}' does not exist.",
+             suggestion(written, names,
+                        fmt::format(" Write {}, or the path of a table; '{}' does not exist.", source_names(),
                                     path.string()))));
 }
 

@@ -27,6 +27,7 @@ doubt_words: list[str]
 undeciding_caveats: int
 default_h: float
 object_input_names: list[str]
+halo_names: list[str]
 varied_input_names: list[str]
 formula_functions: list[str]
 

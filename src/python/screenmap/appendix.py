@@ -13,7 +13,7 @@ DEFAULTS = {"A": 1.0, "B": 0.0, "C": 0.0, "D": 0.0, "E": 0.0, "F": 0.0}
 # E is an input of the master equation too.
 OWN_NAMES = frozenset("ABCDFS")
 # The inputs that still have a meaning beside the appendix's coefficients, and the outputs that do.
-SHAPE_INPUTS = ("source", "epsilon", "concentration", "hsw_scale", "probe", "tolerance")
+SHAPE_INPUTS = ("source", "epsilon", "concentration", "hsw_scale", "halo_slope", "probe", "tolerance")
 OUTPUTS = ("status", "branch_end", "mechanism", "Q_center", "slope", "charge_ratio", "error", "min_Z_radial",
            "min_Z_angular")  # fmt: skip
 RADIUS_OUTPUTS = ("r_star", "r_vainshtein", "r_phaedrus", "r_kmouflage")

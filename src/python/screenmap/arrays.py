@@ -87,10 +87,13 @@ class _Group:
 def _groups(values: Mapping[str, Any], size: int, radii: list[float] | None) -> Iterator[_Group]:
     """Numbers go to the solver as they are. Any other array, as of sources, splits the points in groups."""
     arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+    theory = values.get("theory")
+    is_typed = isinstance(theory, str | Mapping) and spell(theory).startswith("{")
+    inputs = {*_core.inputs, *(_core.inputs_of_formulas(spell(theory)) if is_typed else [])}
     numbers = {
         name: array.astype(float, copy=False)
         for name, array in arrays.items()
-        if array.dtype.kind in "fiu" and name in _core.inputs and name not in _core.input_words
+        if array.dtype.kind in "fiu" and name in inputs and name not in _core.input_words
     }
     singles = {name: value for name, value in values.items() if name not in arrays}
     others = [name for name in arrays if name not in numbers]

@@ -4,6 +4,7 @@ from screenmap.plot.chains import chain
 from screenmap.plot.choice import draw
 from screenmap.plot.corners import corner
 from screenmap.plot.curves import profiles
+from screenmap.plot.effective_potential import effective_potential
 from screenmap.plot.exclusions import exclusion
 from screenmap.plot.laws import exponents, scaling
 from screenmap.plot.maps import parameter_map
@@ -18,6 +19,7 @@ __all__ = [
     "convergence",
     "corner",
     "draw",
+    "effective_potential",
     "exclusion",
     "exponents",
     "kappas",

@@ -122,7 +122,7 @@ def _linear_solution(point: xr.Dataset) -> Solution | None:
     inputs = equation_inputs(point)
     if inputs.keys() & {"theory", "host_R"} or "test" in {*point.variables, *point.attrs}:
         return None
-    extent = {name: inputs[name] for name in inputs.keys() & {"extent"}}
+    extent = {name: inputs[name] for name in inputs.keys() & {"extent", "halo_slope"}}
     inputs = {name: value for name, value in inputs.items() if name not in optional_input_names}
     if inputs["source"] not in ("top_hat", "hsw", *HALOES) or inputs["delta_inf"] != 0:
         return None

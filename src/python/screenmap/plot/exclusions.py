@@ -15,12 +15,13 @@ from matplotlib.path import Path
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from screenmap._core import inputs, named_theories
+from screenmap._core import inputs
 from screenmap.plot import style
 from screenmap.plot.maps import criterion
 from screenmap.plot.naming import Namer
 from screenmap.plot.regions import VIABLE, Loops, Regions, Side, trace
 from screenmap.plot.selection import At, Source
+from screenmap.reduction.axes import theory_inputs
 from screenmap.reduction.quantities import Without
 
 THEORIES = {
@@ -76,10 +77,10 @@ def _darker(colour: str) -> tuple[float, ...]:
 def _describe_theory(regions: Regions) -> str:
     """Its name, and those of its own inputs that are fixed."""
     attrs = regions.selection.data.attrs
-    fixed = [name for name in named_theories.get(attrs["theory"], []) if name in attrs and name != "h"]
+    fixed = [name for name in theory_inputs(regions.selection.data) if name in attrs and name != "h"]
     values = [
         f"{style.symbol(name)} = {style.number(attrs[name])}"
-        + (" eV" if inputs[name]["units"] == "eV" else "")
+        + (" eV" if "formulas" not in attrs and inputs[name]["units"] == "eV" else "")
         for name in fixed
     ]
     return ", ".join(filter(None, [THEORIES.get(attrs["theory"], ""), *values]))

@@ -24,6 +24,7 @@ from screenmap.reduction.axes import (
     number_meant,
     numeric,
     steps_at,
+    theory_inputs,
     varied_dims,
 )
 
@@ -31,8 +32,8 @@ Source = str | os.PathLike[str] | xr.Dataset
 At = Mapping[str, float | str]
 
 # The inputs that give an object its mass.
-AMPLITUDES = {"delta_c", "M200c", "M200m", "M_body", "test"}
-HALOES = ("nfw", "burkert")
+AMPLITUDES = {"delta_c", "test", *(size for size, sets in _core.set_by_size.items() if "delta_c" in sets)}
+HALOES = tuple(_core.halo_names)
 # The inputs that only set others, which a results file holds too.
 SHORTHANDS = {*_core.set_by_size, "test"}
 # A value of --at within this share of the one that is taken was meant for it.
@@ -115,6 +116,7 @@ class Selection:
         # A measured profile sets delta_c itself.
         has_masses = bool(columns & AMPLITUDES) or ("source" in columns and "delta_c" in self.data.data_vars)
         has_theories = columns & {"alpha_B", "Gamma", "c_B", *sum(_core.named_theories.values(), [])} - {"h"}
+        has_theories |= columns & {*theory_inputs(self.data)} - {"h"}
         return is_table(dim) and has_masses and not has_theories
 
     def is_circumstance(self, dim: str) -> bool:
@@ -231,11 +233,13 @@ def input_value(point: xr.Dataset, name: str) -> Any:
 def equation_inputs(point: xr.Dataset) -> dict[str, Any]:
     """The keywords with which `solve` gives this point again."""
     names = [*_core.equation_input_names, *_core.optional_input_names, "source"]
-    if (theory := point.attrs.get("theory")) in _core.named_theories:
+    if point.attrs.get("theory") in _core.named_theories or "formulas" in point.attrs:
         names = [name for name in names if name not in ("Omega_m", "E")]
-        names += ["theory", "z", "Omega_m0", *_core.named_theories[theory]]
+        names += ["theory", "z", "Omega_m0", *theory_inputs(point)]
     names = [name for name in names if name not in SHORTHANDS]
     given = {name: input_value(point, name) for name in names if name in point or name in point.attrs}
+    if "formulas" in point.attrs:
+        given["theory"] = point.attrs["formulas"]
     is_alone = np.isnan(given.get("host_R", np.nan))
     left_out = {name for name in given if is_alone and name.startswith("host_")}
     if given.get("source") not in HALOES:

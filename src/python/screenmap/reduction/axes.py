@@ -53,10 +53,21 @@ def _varies(column: xr.DataArray) -> bool:
     return any(np.unique(np.append(part, first)).size > 1 for part in parts(column))
 
 
+def theory_inputs(data: xr.Dataset) -> list[str]:
+    """What a named or typed theory reads besides z and Omega_m0."""
+    if "formulas" in data.attrs:
+        return _core.inputs_of_formulas(data.attrs["formulas"])
+    return _core.named_theories.get(data.attrs.get("theory", ""), [])
+
+
+def input_names(data: xr.Dataset) -> list[str]:
+    return list(dict.fromkeys([*_core.input_names, *theory_inputs(data)]))
+
+
 def columns_along(data: xr.Dataset, dims: Collection[str]) -> list[str]:
     """The inputs and labels that change along `dims`, in the campaign's order."""
     names = [name for dim in dims for name in names_along(data, dim)]
-    names += [name for name in _core.input_names if "point" in dims and name in data.variables]
+    names += [name for name in input_names(data) if "point" in dims and name in data.variables]
     return [name for name in names if name not in ("point", "weight") and _varies(data[name])]
 
 
@@ -146,7 +157,11 @@ def scale_of(column: xr.DataArray, values: NDArray[np.float64] | None = None) ->
         return str(column.attrs["scale"])
     levels = np.unique(column.values if values is None else values)
     levels = levels[np.isfinite(levels)]
-    is_input = column.ndim == 1 and (column.name in _core.input_names or is_label(str(column.name)))
+    is_input = column.ndim == 1 and column.name not in {
+        *_core.number_outputs,
+        *_core.code_outputs,
+        "exponent",
+    }
     # The columns of a table make a grid if their values come again and again.
     if is_input and (
         column.dims == (column.name,) or 2 * levels.size <= min(column.size, 2 * MOST_GRID_STEPS)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from screenmap import _core
 from screenmap._core import InputError, status_words
-from screenmap.reduction.axes import names_along
+from screenmap.reduction.axes import input_names, names_along
 from screenmap.reduction.blocks import Place, blocks, part_of, read, shape_of, sizes_of, spread
 from screenmap.reduction.quantities import CAVEAT_WORDS, FAILED, PENDING, SOLVED, Quantity, Readings
 
@@ -40,7 +40,7 @@ def _described(data: xr.Dataset, dim: str, over: Collection[str]) -> tuple[str, 
     size = data.sizes[dim] if may_have_groups else min(data.sizes[dim], TELLING_STEPS)
     columns = {name: data[name].variable[:size].values for name in names}
     numbers = {
-        name: _as_numbers(name, each).tolist() for name, each in columns.items() if name in _core.input_names
+        name: _as_numbers(name, each).tolist() for name, each in columns.items() if name in input_names(data)
     }
     texts = {name: each.astype(str).tolist() for name, each in columns.items() if name not in numbers}
     return dim, kind, size, numbers, texts
