@@ -121,11 +121,17 @@ void Slice::cut(const Campaign& campaign, const std::string& name, const std::st
   }
   if (const std::optional<double> bare = parse_number(value);
       bare && campaign.needs_h && column.input() != nullptr && column.input()->has_h_in_unit()) {
-    const auto is_at = [&](std::uint64_t step, double number) { return are_alike({number}, {column.number(step)}); };
+    const auto is_at = [&](std::uint64_t step, double number) {
+      return are_alike({number}, {column.number(step)});
+    };
     const std::string_view unit = column.input()->unit;
-    if (!is_at(*meant, *bare) && std::ranges::any_of(steps, [&](std::uint64_t step) { return is_at(step, *bare * campaign.fixed.cosmology.h); })) {
-      warnings_.push_back(fmt::format("{0}={1} is read in {2}, and is never that, though it is {1} without the /h: for that one, write --at '{0}={1} {3}'.",
-                                      name, value, unit, unit.substr(0, unit.find('/'))));
+    if (!is_at(*meant, *bare) && std::ranges::any_of(steps, [&](std::uint64_t step) {
+          return is_at(step, *bare * campaign.fixed.cosmology.h);
+        })) {
+      warnings_.push_back(
+          fmt::format("{0}={1} is read in {2}, and is never that, though it is {1} without the /h: for that "
+                      "one, write --at '{0}={1} {3}'.",
+                      name, value, unit, unit.substr(0, unit.find('/'))));
     }
   }
   std::erase_if(steps, [&](std::uint64_t step) { return !column.is_same_at(step, *meant); });

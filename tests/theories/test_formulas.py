@@ -74,6 +74,15 @@ def test_a_named_theory_written_as_formulas_agrees_with_itself(name, body):
     assert typed.mechanism == named.mechanism
 
 
+def test_a_typed_kmouflage_drifts_as_the_named_one_does():
+    formulas, constants = TYPED["kmouflage"]
+    named = screenmap.solve(theory="kmouflage", test="g_drift", **constants)
+    typed = screenmap.solve(theory=formulas, test="g_drift", **constants)
+    assert named.test_value < 0
+    assert typed.test_value == pytest.approx(named.test_value, rel=1e-5, abs=0)
+    assert typed.viable == named.viable
+
+
 def test_the_field_is_given_in_the_theorys_own_units():
     point = screenmap.solve(theory=CHAMELEON, Lambda=2.4e-3, n=1, beta=1, delta_inf=4e5, **SUN)
     planck, hubble = 2.435323e27, 0.7 * 2.133120e-33

@@ -11,7 +11,7 @@ namespace screenmap {
 struct TableColumn {
   std::size_t index = 0;
   std::string name;  ///< of an input, a label or `source`
-  Heading heading;  ///< in the file
+  Heading heading;   ///< in the file
   Place place;       ///< where it got that name
 };
 

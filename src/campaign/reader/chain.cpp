@@ -107,7 +107,9 @@ class ChainFile {
     std::vector<const Parameter*> inputs;
     for (const ChainColumn& column : choice_.columns) {
       inputs.push_back(column.input);
-      units_.push_back(unit_of_column(*column.input, {column.name, head.units.empty() ? "" : head.units[column.index]}, entry, {file_.file, head.header_line}, notes_));
+      units_.push_back(unit_of_column(*column.input,
+                                      {column.name, head.units.empty() ? "" : head.units[column.index]},
+                                      entry, {file_.file, head.header_line}, notes_));
     }
     check_units_are_used(entry, inputs);
   }

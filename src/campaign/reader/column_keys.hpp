@@ -18,7 +18,9 @@ struct ColumnUnit {
   std::string text;
   bool is_log = false;  ///< it is `dex(UNIT)`, so the column holds logarithms to base 10
 
-  [[nodiscard]] double convert(double number) const { return (is_log ? std::pow(10.0, number) : number) * size.value; }
+  [[nodiscard]] double convert(double number) const {
+    return (is_log ? std::pow(10.0, number) : number) * size.value;
+  }
 };
 
 /// The unit in which a column holds an input: the one under `units`, or else that of its heading.

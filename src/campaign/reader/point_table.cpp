@@ -251,7 +251,8 @@ class TableFile {
   bool has_mass() {
     for (std::size_t i = 0; i < columns_.size(); ++i) {
       if (slots_[i].kind != Kind::number || builder_.input_in(slots_[i]).unit != kMassUnit ||
-          !sets_contrast(builder_.input_in(slots_[i])) || units_[slots_[i].index].value_or(ColumnUnit{}).is_log ||
+          !sets_contrast(builder_.input_in(slots_[i])) ||
+          units_[slots_[i].index].value_or(ColumnUnit{}).is_log ||
           cell_number(reader_.cells()[columns_[i].index]) != 0.0)
         continue;
       if (massless_++ == 0) first_massless_ = reader_.place();

@@ -5,8 +5,8 @@
 #include <array>
 
 #include "formats/text/table_reader.hpp"
-#include "screenmap/physics/errors.hpp"
 #include "physics/body/source_definition.hpp"
+#include "screenmap/physics/errors.hpp"
 
 namespace screenmap {
 namespace {
@@ -61,12 +61,10 @@ Stacks ProfileCache::resolve(const std::string& written, const Place& place) {
   if (written.starts_with('{')) return read(parse_source_map(written, place));
   std::vector<std::string_view> names;
   for (const SourceKind kind : built_in_sources()) names.push_back(definition_of(kind)->name);
-  refuse(place,
-         fmt::format(
-             "the source {} is neither built in nor a file.{}", quoted_briefly(written),
-             suggestion(written, names,
-                        fmt::format(" Write {}, or the path of a table; '{}' does not exist.", source_names(),
-                                    path.string()))));
+  refuse(place, fmt::format("the source {} is neither built in nor a file.{}", quoted_briefly(written),
+                            suggestion(written, names,
+                                       fmt::format(" Write {}, or the path of a table; '{}' does not exist.",
+                                                   source_names(), path.string()))));
 }
 
 const Stacks& ProfileCache::find_all(const Node& value) {

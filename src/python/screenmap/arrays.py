@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+import threading
 import warnings
+from collections import deque
 from collections.abc import Iterator, Mapping
-from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -120,14 +121,36 @@ def _solve_all(groups: list[_Group], threads: int) -> None:
         for batch in batches:
             _Group.solve(*batch)
         return
-    pool = ThreadPoolExecutor(threads, "screenmap")
-    try:
-        for future in [pool.submit(_Group.solve, *batch) for batch in batches]:
-            future.result()
-    finally:
+    # Ctrl-C during ThreadPoolExecutor.submit can keep Python from exiting, so these are plain threads.
+    waiting = iter(batches)
+    errors: list[BaseException] = []
+
+    def stop() -> None:
+        deque(waiting, maxlen=0)
         for group in groups:
             group.points.cancel()
-        pool.shutdown(cancel_futures=True)
+
+    def work() -> None:
+        try:
+            for batch in waiting:
+                _Group.solve(*batch)
+        except BaseException as error:
+            errors.append(error)
+            stop()
+
+    workers = [threading.Thread(target=work, name="screenmap") for _ in range(min(threads, len(batches)))]
+    try:
+        for worker in workers:
+            worker.start()
+        for worker in workers:
+            worker.join()
+    finally:
+        stop()
+        for worker in workers:
+            if worker.is_alive():
+                worker.join()
+    if errors:
+        raise errors[0]
 
 
 def _gather(groups: list[_Group], size: int) -> dict[str, Any]:

@@ -103,6 +103,7 @@ class TypedDefinition final : private TypedConstants, public TheoryDefinition {
     return named::sets(input, has_potential_);
   }
   [[nodiscard]] bool may_deform_top_hat() const override { return has_potential_ || has_kinetic_; }
+  [[nodiscard]] bool has_rolling_field() const override { return has_kinetic_ && !has_potential_; }
 
   [[nodiscard]] std::string_view field_variable() const override {
     if (typed->f) return typed->is_in_eV ? "R/eV^2" : "R/H0^2";
