@@ -119,6 +119,7 @@ class UnitParser {
       return number ? std::optional(Unit{{*number, 0}}) : std::nullopt;
     }
     rest_.remove_prefix(name.size());
+    if (name == "Mm") return std::nullopt;  // A megametre, which must not be read as a millimetre.
     for (const auto& [known, unit] : kNamedUnits) {
       if (known == (name.size() > 1 ? lower_case(name) : std::string(name))) return unit;
     }
