@@ -177,7 +177,7 @@ ContinuationResult BranchSolver::search_with_relaxation(const Problem& problem, 
     if (is_clear && solve_relaxed(problem, amplitude, amplitude, accuracy)) return {.status = Status::solved};
   }
 
-  const ContinuationResult result = follow_branch(problem, amplitude, accuracy);
+  ContinuationResult result = follow_branch(problem, amplitude, accuracy);
   const bool has_turned = result.status == Status::no_solution && result.end == BranchEnd::turning_point;
   if (!has_turned && result.status != Status::failed) return result;
   // With nothing to say where the branch has gone, only a field that has one well to go to can be trusted.

@@ -193,7 +193,8 @@ double TabulatedPotential::drive(const Local& local, const Wall::Matter<double>&
 
 /// Bisection over the pieces, and then Newton's method within one, kept inside its bracket.
 TabulatedPotential::Root TabulatedPotential::root(const Wall::TableNode& node) const {
-  const auto& [q, gap, matter, pull, give] = node;
+  const double q = node.q, gap = node.gap, pull = node.pull, give = node.give;
+  const auto& matter = node.matter;
   const double sign = -matter.density - give * q - pull < 0 ? 1 : -1;
   const PotentialSide& along = side(sign);
   const bool is_toward_wall = sign * strong_.limit > 0;
