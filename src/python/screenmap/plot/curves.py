@@ -157,10 +157,10 @@ def profiles(source: Source, of: Sequence[str] | None = None, at: At | None = No
     if unknown := [name for name in of if name not in profile_names]:
         raise InputError(f"'{unknown[0]}' is not a profile: choose from {', '.join(profile_names)}.")
     if absent := [name for name in of if name not in stored]:
-        raise InputError(
-            f"there is no profile of {absent[0]}: write 'profile_outputs: [default, {absent[0]}]' in the "
-            "campaign, and run it again."
-        )
+        name = absent[0]
+        is_speed = name in ("c_radial2", "c_angular2")
+        setting = "speed_profiles: true" if is_speed else f"profile_outputs: [default, {name}]"
+        raise InputError(f"there is no profile of {name}: set '{setting}', and run it again.")
     curves = solved_curves(selection)
 
     figure, panels = style.new_figure(len(of), size=(6.0, 1.2 + 1.9 * len(of)))
