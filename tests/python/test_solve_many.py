@@ -83,7 +83,8 @@ def test_arrays_give_the_bits_of_single_points(family, threads):
         many = screenmap.solve_many(x, threads=threads, **inputs)
         single = [screenmap.solve(x, **row) for row in rows(inputs)]
         assert "solved" in {point.status for point in single}
-        for name in _core.number_outputs:
+        # The observables are there only where they are chosen.
+        for name in _core.Points({}, str, {"delta_c": np.ones(1)}, None).numbers:
             assert bits(many[name]) == bits([point[name] for point in single]), name
         for name in ("status", "branch_end", "mechanism", "history", "test_result"):
             assert screenmap.words(many[name]).values.tolist() == [point[name] or "" for point in single]
@@ -131,7 +132,8 @@ def test_data_arrays_broadcast_by_name():
 
 
 def test_cassini_bounds_brans_dicke_as_its_slip_says():
-    omega = np.array([4e4, 5e4])
+    # Two sigma under (2.1 +/- 2.3)e-5 is -2.5e-5, which is omega = 39,998.
+    omega = np.array([3.9e4, 4.1e4])
     found = screenmap.solve_many(theory="brans_dicke", omega=omega, test="cassini")
     np.testing.assert_allclose(found.test_value, -1 / (2 + omega), rtol=1e-5)
     assert screenmap.words(found.test_result).values.tolist() == ["ruled_out", "passed"]
@@ -219,8 +221,8 @@ def test_a_file_is_read_anew_at_each_call(tmp_path):
 
 def test_other_threads_run_while_points_are_solved():
     points = _core.Points({"alpha_B": 1}, str, {"delta_c": np.geomspace(1, 1e6, 4000)}, None)
-    numbers = np.full((len(_core.number_outputs), 4000), np.nan)
-    codes = np.zeros((len(_core.code_outputs), 4000), np.int8)
+    numbers = np.full((len(points.numbers) + len(points.derived), 4000), np.nan)
+    codes = np.zeros((len(points.codes), 4000), np.int8)
     profiles = np.empty((len(points.profiles), 4000, 0))
     worker = threading.Thread(target=points.solve, args=(0, 4000, numbers, codes, profiles))
     worker.start()
