@@ -45,11 +45,11 @@ void refuse_binary(std::string_view head, const Place& place) {
 class GzipBuffer : public std::streambuf {
  public:
   GzipBuffer(const std::filesystem::path& path, const Place& asked_at) : place_{path.string()} {
-    // It stays open until zlib has the file too, or the writer of a named pipe would see its reader leave.
-    const std::ifstream checked = open_input(path, asked_at);
+    std::error_code unknown;
+    // A named pipe is opened only once: its writer may be gone by the second time, which would wait for ever.
+    if (!std::filesystem::is_fifo(path, unknown)) open_input(path, asked_at).close();
     file_.reset(gzopen(path.c_str(), "rbe"));
     if (!file_) refuse(place_, "the file cannot be read: check the path.");
-    std::error_code unknown;
     can_rewind_ = std::filesystem::is_regular_file(path, unknown);
   }
 
