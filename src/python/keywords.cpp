@@ -9,6 +9,8 @@
 #include <list>
 #include <optional>
 
+#include "campaign/reader/reusable_assignments.hpp"
+
 namespace screenmap {
 namespace {
 

@@ -42,13 +42,6 @@ std::string_view theory_for(const Parameter& input) {
       ->name();
 }
 
-/// The warnings that depend on the numbers of the points, and not only on which inputs are given.
-void warn_of_points(const Campaign& campaign, const Places& places, Notes& notes) {
-  warn_of_surroundings(campaign, places, notes);
-  warn_of_densities(campaign, notes);
-  std::ranges::move(physics_warnings(campaign), std::back_inserter(notes.warnings));
-}
-
 /// Reads the sections of one document into a campaign.
 class CampaignReader {
  public:
@@ -91,10 +84,8 @@ class CampaignReader {
     warn_of_h();
     warn_of_objects(campaign_, places_, notes_);
     warn_of_points(campaign_, places_, notes_);
-    return {std::move(campaign_), std::move(notes_.warnings), std::move(notes_.files)};
+    return {std::move(campaign_), std::move(notes_.warnings), std::move(notes_.files), std::move(places_)};
   }
-
-  [[nodiscard]] const Places& places() const { return places_; }
 
  private:
   void warn_of_h() {
@@ -386,31 +377,10 @@ Reading parse_assignments(const std::vector<std::string>& words, std::vector<Nam
   return CampaignReader({}, true).read(document_of(words), std::move(arrays));
 }
 
-Assignments::Assignments(const std::vector<std::string>& words) {
-  CampaignReader reader({}, true);
-  reading_ = reader.read(document_of(words));
-  places_ = reader.places();
-}
-
-bool Assignments::is_reusable() const {
-  const Campaign& campaign = reading_.campaign;
-  return reading_.warnings.empty() && !campaign.fixed.body.source.table &&
-         campaign.theory->background() == nullptr && !campaign.evolves;
-}
-
-/// Units are converted with h as they are read.
-bool Assignments::can_change(const Parameter& input) { return input.words.empty() && input.name != "h"; }
-
-Reading Assignments::with(std::span<const Number> numbers) const {
-  Campaign campaign = reading_.campaign;
-  for (const auto& [input, value] : numbers) {
-    check_value(*input, value, {});
-    campaign.fixed[*input] = value;
-  }
-  check_combinations(campaign, places_, {});
-  Notes notes;
-  warn_of_points(campaign, places_, notes);
-  return {std::move(campaign), std::move(notes.warnings), {}};
+void warn_of_points(const Campaign& campaign, const Places& places, Notes& notes) {
+  warn_of_surroundings(campaign, places, notes);
+  warn_of_densities(campaign, notes);
+  std::ranges::move(physics_warnings(campaign), std::back_inserter(notes.warnings));
 }
 
 }  // namespace screenmap

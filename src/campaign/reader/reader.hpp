@@ -1,9 +1,7 @@
 #pragma once
 
 #include <filesystem>
-#include <span>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include "campaign/checks/campaign_checks.hpp"
@@ -17,6 +15,7 @@ struct Reading {
   Campaign campaign;
   std::vector<std::string> warnings;
   std::vector<FileReport> files;
+  Places places{};
 };
 
 /// These throw an InputError that names the place, the cause and the remedy. The path `-` is the standard
@@ -37,28 +36,7 @@ struct NamedArray {
 [[nodiscard]] Reading parse_assignments(const std::vector<std::string>& words,
                                         std::vector<NamedArray> arrays = {});
 
-/// Assignments that are read once, and then given other numbers at a fraction of the cost.
-class Assignments {
- public:
-  using Number = std::pair<const Parameter*, double>;
-
-  explicit Assignments(const std::vector<std::string>& words);
-
-  [[nodiscard]] const Reading& reading() const { return reading_; }
-
-  /// Whether `with` may be called. It may not if a file was read, which could have changed, or if there was a
-  /// warning, which could be about any of the numbers.
-  [[nodiscard]] bool is_reusable() const;
-
-  /// Whether the number of this input can be replaced without reading the other assignments again.
-  [[nodiscard]] static bool can_change(const Parameter& input);
-
-  /// What `parse_assignments` gives, or throws, if the words have these numbers for their bare ones.
-  [[nodiscard]] Reading with(std::span<const Number> numbers) const;
-
- private:
-  Reading reading_;
-  Places places_;
-};
+/// Adds the warnings that depend on the numbers of the points, and not only on which inputs are given.
+void warn_of_points(const Campaign& campaign, const Places& places, Notes& notes);
 
 }  // namespace screenmap
