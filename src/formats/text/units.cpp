@@ -7,6 +7,7 @@
 #include <boost/algorithm/string/replace.hpp>
 #include <charconv>
 #include <cmath>
+#include <vector>
 
 #include "physics/constants.hpp"
 
@@ -28,33 +29,46 @@ constexpr Unit megaparsecs(double size) { return {{size, 1}, kLength}; }
 constexpr Unit metres(double size) { return megaparsecs(size / si::kMegaparsec); }
 constexpr Unit solar_masses(double size) { return {{size, 1}, kMass}; }
 
-/// Names of more than one letter are in lower case here, and are read in any case.
-constexpr std::array<std::pair<std::string_view, Unit>, 23> kNamedUnits{{
+constexpr auto kNamedUnits = std::to_array<std::pair<std::string_view, Unit>>({
     {"mm", metres(0.001)},
     {"cm", metres(0.01)},
     {"m", metres(1)},
     {"km", metres(1000)},
-    {"rsun", metres(si::kSolarRadius)},
-    {"au", metres(si::kAstronomicalUnit)},
+    {"Mm", metres(1e6)},
+    {"Rsun", metres(si::kSolarRadius)},
+    {"AU", metres(si::kAstronomicalUnit)},
     {"pc", megaparsecs(1e-6)},
     {"kpc", megaparsecs(1e-3)},
-    {"mpc", megaparsecs(1)},
-    {"gpc", megaparsecs(1e3)},
+    {"Mpc", megaparsecs(1)},
+    {"Gpc", megaparsecs(1e3)},
     {"g", solar_masses(1e-3 / si::kSolarMass)},
     {"kg", solar_masses(1 / si::kSolarMass)},
-    {"msun", solar_masses(1)},
+    {"Msun", solar_masses(1)},
     {"cc", {{1e-6 / (si::kMegaparsec * si::kMegaparsec * si::kMegaparsec), 3}, {3, 0}}},
     {"h", {{1, 1}, {}}},
     {"s", {{1, 0}, {0, 0, 1}}},
     // As astropy spells them.
-    {"solmass", solar_masses(1)},
-    {"solrad", metres(si::kSolarRadius)},
-    {"earthmass", solar_masses(kEarthGM / si::kSolarGM)},
-    {"earthrad", metres(kEarthRadiusInMetres)},
+    {"solMass", solar_masses(1)},
+    {"solRad", metres(si::kSolarRadius)},
+    {"earthMass", solar_masses(kEarthGM / si::kSolarGM)},
+    {"earthRad", metres(kEarthRadiusInMetres)},
     {"lyr", metres(si::kLightSpeed* kJulianYear)},
     {"littleh", {{1, 1}, {}}},
     {"redshift", {{1, 0}, {}}},
-}};
+});
+
+/// The unit that is spelt just so, or else the only one that differs in letter case: MPC is known, but MM may
+/// be mm or Mm. A single letter keeps its case, since M or G is more likely a mass or a constant, unless it
+/// is part of a unit that is all in capitals, such as G/CM3.
+std::optional<Unit> unit_named(std::string_view name, bool is_among_capitals) {
+  std::vector<Unit> in_other_case;
+  for (const auto& [known, unit] : kNamedUnits) {
+    if (known == name) return unit;
+    if (lower_case(known) == lower_case(name)) in_other_case.push_back(unit);
+  }
+  if (in_other_case.size() != 1 || (name.size() == 1 && !is_among_capitals)) return std::nullopt;
+  return in_other_case.front();
+}
 
 /// Unicode and LaTeX as plain text.
 std::string plain_unit(std::string_view written) {
@@ -73,9 +87,6 @@ std::string plain_unit(std::string_view written) {
                                      {"\u00B7", " "},
                                      {"**", "^"}})
     boost::replace_all(text, fancy, plain);
-  // A header in capitals may have G/CM3, but M or G alone is more likely a mass or a constant.
-  if (text.size() > 1 && std::ranges::none_of(text, [](char c) { return c >= 'a' && c <= 'z'; }))
-    text = lower_case(text);
   std::erase_if(text, [](char c) { return std::string_view("${}_\\").find(c) != std::string_view::npos; });
   return text;
 }
@@ -84,7 +95,10 @@ std::string plain_unit(std::string_view written) {
 ///     factor  = ( name | number | "(" product ")" ) [ [ "^" ] integer ]
 class UnitParser {
  public:
-  explicit UnitParser(std::string_view text) : rest_(text) {}
+  explicit UnitParser(std::string_view text)
+      : rest_(text),
+        is_in_capitals_(text.size() > 1 &&
+                        std::ranges::none_of(text, [](char c) { return c >= 'a' && c <= 'z'; })) {}
 
   std::optional<Unit> whole() {
     const std::optional<Unit> unit = product();
@@ -119,11 +133,7 @@ class UnitParser {
       return number ? std::optional(Unit{{*number, 0}}) : std::nullopt;
     }
     rest_.remove_prefix(name.size());
-    if (name == "Mm") return std::nullopt;  // A megametre, which must not be read as a millimetre.
-    for (const auto& [known, unit] : kNamedUnits) {
-      if (known == (name.size() > 1 ? lower_case(name) : std::string(name))) return unit;
-    }
-    return std::nullopt;
+    return unit_named(name, is_in_capitals_);
   }
 
   std::optional<int> exponent() {
@@ -157,6 +167,7 @@ class UnitParser {
   }
 
   std::string_view rest_;
+  bool is_in_capitals_;
 };
 
 }  // namespace
