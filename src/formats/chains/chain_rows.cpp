@@ -143,8 +143,12 @@ class SpacedRows : public ChainRows {
       heed_comment(text);
       return false;
     }
-    if (cut_line_ > 0) refuse_width(cut_line_, cut_width_);
     split_words(text, words_);
+    // Before any whole row, the width may be only the header's. Two rows that agree outweigh that.
+    if (rows_ == 0 && head.header_line > 0 &&
+        (words_.size() > head.width || (cut_line_ > 0 && words_.size() == cut_width_)))
+      refuse_header(words_.size());
+    if (cut_line_ > 0) refuse_width(cut_line_, cut_width_);
     if (words_.size() > head.width) refuse_width(line(), words_.size());
     if (words_.size() < head.width || (lines_.ends_abruptly() && !cuts_.is_whole(text, words_))) {
       cut_line_ = line();
@@ -154,6 +158,13 @@ class SpacedRows : public ChainRows {
     cuts_.learn(text, words_);
     ++rows_;
     return true;
+  }
+
+  [[noreturn]] void refuse_header(std::size_t width) const {
+    refuse({report.file, head.header_line},
+           fmt::format("the header has {} words, but the rows have {} columns: give it one word for each "
+                       "column, and move any remark to a line of its own.",
+                       head.width, width));
   }
 
   [[noreturn]] void refuse_width(std::size_t at, std::size_t width) const {
