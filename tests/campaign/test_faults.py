@@ -140,3 +140,11 @@ def test_a_noisy_void_ends_where_other_draws_of_its_noise_do():
     }
     point = screenmap.solve(source="noisy_void.txt", delta_c=-1, R=15, **theory)
     assert point.delta_crit == pytest.approx(-0.42, abs=0.005)
+
+
+def test_a_hi_class_file_may_be_given_as_a_map():
+    words = ("delta_c=-1", "R=20")
+    point, _ = solve("theory={hi_class: decaying_dark_matter.dat}", *words)
+    assert point == solve("hi_class=decaying_dark_matter.dat", *words)[0]
+    from_python = screenmap.solve(theory={"hi_class": "decaying_dark_matter.dat"}, delta_c=-1, R=20)
+    assert from_python.delta_crit == point["delta_crit"]

@@ -148,6 +148,10 @@ bool is_label(const std::string& lower) {
   return lower == "name" || (lower.starts_with("label_") && lower.size() > 6);
 }
 
+std::string label_name(const std::string& written) {
+  return lower_case(written) == "name" ? "name" : "label_" + written.substr(6);
+}
+
 const Parameter* input_in_any_case(const Schema& schema, const std::string& name) {
   if (const Parameter* exact = schema.find(name)) return exact;
   for (const Schema* each : {&schema, &known_parameters()}) {
@@ -178,6 +182,7 @@ std::vector<TableColumn> choose_table_columns(const TableReader& reader, const N
           : columns_by_header(reader, ignored, schema, (file != nullptr ? *file : entry).text, notes);
   if (map != nullptr) warn_of_passed_columns(reader, chosen, ignored, theory, notes);
   const auto meaning = [&](const TableColumn& column) {
+    if (is_label(lower_case(column.name))) return label_name(column.name);
     const Parameter* input = input_in_any_case(schema, column.name);
     return input != nullptr ? std::string(input->name) : lower_case(column.name);
   };

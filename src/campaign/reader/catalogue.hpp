@@ -17,6 +17,8 @@ struct TableColumn {
 
 /// Whether a name in lower case is that of a column of text that is only carried.
 [[nodiscard]] bool is_label(const std::string& lower);
+/// The name under which a label is stored. It keeps its case after `label_`, as the constants m and M do.
+[[nodiscard]] std::string label_name(const std::string& written);
 
 /// A name that is spelt exactly comes first, since a theory's constants may differ only in their case.
 [[nodiscard]] const Parameter* input_in_any_case(const Schema& schema, const std::string& name);

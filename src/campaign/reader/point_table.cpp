@@ -55,7 +55,7 @@ class TableBuilder {
       axis_.sources.resize(axis_.size);
       return {Kind::source, 0};
     }
-    if (is_label(lower)) return label_slot(lower == "name" ? lower : "label_" + name.substr(6), place);
+    if (is_label(lower)) return label_slot(label_name(name), place);
     const Parameter* found = input_in_any_case(schema_, name);
     const Parameter& input = found != nullptr ? *found : input_named(schema_, name, "column", place);
     if (!axis_.column_of(input))
@@ -332,12 +332,12 @@ Axis read_rows(const Node& entry, ProfileCache& profile_cache, const Schema& sch
     if (row->kind != Node::Kind::map)
       refuse(row->place, "a row of a table must be a map, such as {name: void, delta_c: -0.8}.");
     builder.start_row();
-    std::vector<std::string> seen;
+    std::vector<TableBuilder::Slot> seen;
     for (const auto& [key, value] : row->entries) {
       const TableBuilder::Slot slot = builder.slot(key->text, key->place);
-      if (std::ranges::find(seen, lower_case(key->text)) != seen.end())
+      if (std::ranges::count(seen, slot) > 0)
         refuse(key->place, fmt::format("the row sets {} twice: remove one.", key->text));
-      seen.push_back(lower_case(key->text));
+      seen.push_back(slot);
       builder.set(slot, *value, key->text);
     }
     builder.end_row(row->place);

@@ -13,8 +13,27 @@
 #include <sstream>
 #include <utility>
 
+#include "physics/formula/evaluation.hpp"
+
 namespace screenmap {
 namespace {
+
+/// A number such as 1/6 or 1/sqrt(6). A sum is none, since 1-5 may mean a range. Nor is text beyond ASCII,
+/// since 1·5 may mean 1.5.
+std::optional<double> number_of_formula(std::string_view text) {
+  if (std::ranges::any_of(text, [](unsigned char byte) { return byte >= 0x80; })) return std::nullopt;
+  try {
+    const Formula formula = parse_formula(text);
+    const Operation outermost = formula.terms.back().operation;
+    if (outermost == Operation::add || outermost == Operation::subtract ||
+        std::ranges::count(formula.terms, Operation::name, &Term::operation) > 0)
+      return std::nullopt;
+    const auto value = static_cast<double>(value_of(formula, {}).high);
+    return std::isfinite(value) ? std::optional(value) : std::nullopt;
+  } catch (const FormulaError&) {
+    return std::nullopt;
+  }
+}
 
 /// Builds Nodes from yaml-cpp's events. Its own tree would keep the first of two equal keys in silence, and
 /// has no merge keys and no bound on aliases.
@@ -185,7 +204,8 @@ const Node* Node::find(std::string_view key) const {
 }
 
 double Node::number(std::string_view what) const {
-  const std::optional<double> value = kind == Kind::scalar ? parse_number(text) : std::nullopt;
+  std::optional<double> value = kind == Kind::scalar ? parse_number(text) : std::nullopt;
+  if (!value && kind == Kind::scalar) value = number_of_formula(text);
   if (!value) refuse(place, not_a_number(what, describe(*this)));
   if (std::isnan(*value)) refuse(place, fmt::format("{} is NaN: give it a number.", what));
   return *value;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <limits>
 #include <optional>
 #include <span>
 #include <utility>
@@ -84,6 +85,7 @@ struct Token {
   std::size_t offset;
   std::string word{};
   double number = 0;
+  bool is_superscript = false;
 };
 
 Token read_number_token(std::string_view text, std::size_t& at) {
@@ -114,15 +116,37 @@ Token read_number_token(std::string_view text, std::size_t& at) {
   return token;
 }
 
+constexpr std::u32string_view kSuperscripts = U"⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺";
+
+/// A run of superscripts is one exponent, as in 10⁻²⁴.
+void read_superscript(std::string_view text, std::size_t& at, std::vector<Token>& tokens) {
+  const std::size_t start = at;
+  std::string plain;
+  for (Character next{}; next = character_at(text, at), kSuperscripts.find(next.code) != kSuperscripts.npos;
+       at += next.bytes)
+    plain += "0123456789-+"[kSuperscripts.find(next.code)];
+  tokens.push_back({'^', start});
+  std::size_t digits = 0;
+  if (!is_decimal(plain.front())) tokens.push_back({plain[digits++], start});
+  if (digits == plain.size() || plain.find_first_of("-+", digits) != std::string::npos)
+    throw FormulaError("has a superscript that is no whole number: write the power with ^(...).", start);
+  if (plain.size() > std::numeric_limits<double>::digits10)
+    throw FormulaError("has a superscript that is too large: lower it.", start);
+  tokens.push_back({Token::kNumber, start, "", read_number_token(plain, digits).number, true});
+}
+
 std::vector<Token> tokens_of(std::string_view text) {
   static constexpr std::u32string_view kSpelt = U"+-*/^()−–×·";
   static constexpr std::string_view kMeant = "+-*/^()--**";
-  static constexpr std::u32string_view kSuperscripts = U"²³⁴";
   std::vector<Token> tokens;
   for (std::size_t at = 0; at < text.size();) {
     const auto [code, bytes] = character_at(text, at);
     if (is_decimal(code) || (code == '.' && is_decimal(character_at(text, at + 1).code))) {
       tokens.push_back(read_number_token(text, at));
+      continue;
+    }
+    if (kSuperscripts.find(code) != kSuperscripts.npos) {
+      read_superscript(text, at, tokens);
       continue;
     }
     const std::size_t start = std::exchange(at, at + bytes);
@@ -139,9 +163,11 @@ std::vector<Token> tokens_of(std::string_view text) {
       ++at;
     } else if (const std::size_t sign = kSpelt.find(code); sign != std::u32string_view::npos) {
       tokens.push_back({kMeant[sign], start});
-    } else if (const std::size_t power = kSuperscripts.find(code); power != std::u32string_view::npos) {
-      tokens.push_back({'^', start});
-      tokens.push_back({Token::kNumber, start, "", static_cast<double>(power + 2)});
+    } else if (code == '[' && !tokens.empty() && tokens.back().kind == Token::kName) {
+      throw FormulaError(
+          "has square brackets, as Mathematica writes them: write exp(...) for Exp[...] and for E^(...), "
+          "every function in lower case, and every product with *.",
+          start);
     } else if (!is_blank_character(code)) {
       const bool is_shown = code > ' ' && code != U'\uFFFD' && (code < 0x7F || code > 0xA0);
       throw FormulaError(
@@ -219,6 +245,9 @@ class FormulaParser {
       term = signed_power();
       if (sign.kind == '-') term = add(sign, {Operation::negate, term});
     } else if (term = atom(); next().kind == '^') {
+      if (tokens_[position_ - 1].is_superscript)
+        throw FormulaError("has a power of a superscript, which can be read in two ways: add brackets.",
+                           next().offset);
       const Token& sign = take();
       term = add(sign, {Operation::power, term, signed_power()});
     }

@@ -60,6 +60,11 @@ def parse_expression(text: str, symbols: Mapping[str, Expr]) -> Expr:
 def _symbol(word: str, symbols: Mapping[str, Expr]) -> Expr:
     if word in symbols:
         return symbols[word]
+    if word in ("E", "e"):
+        raise ExpressionError(
+            f"has the unknown name '{word}': write exp(...) for {word}^(...), or give it a value under "
+            "'constants'."
+        )
     known = [*symbols, "pi"]
     remedy = f" It may use {', '.join(known)}; give any other name a value under 'constants'."
     raise ExpressionError(f"has the unknown name '{word}'.{suggestion(word, known, remedy)}")

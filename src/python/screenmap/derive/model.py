@@ -132,10 +132,6 @@ def _read_constants(node: Node | None) -> dict[str, list[float]]:
             )
         if name in RESERVED or name in ("X", "H"):
             key.refuse(f"'{name}' already has a meaning in formulas: rename the constant.")
-        if name.lower() in map(str.lower, constants):
-            key.refuse(
-                f"'{name}' differs from another constant only in case, which tables ignore: rename it."
-            )
         value = node.find(name) or key
         constants[name] = value.numbers(name, MOST_ROWS)
         if not all(map(math.isfinite, constants[name])):
