@@ -14,7 +14,7 @@ function(screenmap_tests name)
 endfunction()
 
 screenmap_tests(solver_tests FOLDERS physics solver USES screenmap::solver)
-screenmap_tests(survey_tests FOLDERS campaign store survey analysis USES screenmap::analysis)
+screenmap_tests(survey_tests FOLDERS campaign survey analysis USES screenmap::analysis)
 
 file(GLOB tools CONFIGURE_DEPENDS tools/*.cpp)
 foreach(tool IN LISTS tools)

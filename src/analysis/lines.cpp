@@ -41,9 +41,9 @@ std::size_t find_axis(const Campaign& campaign, std::string_view input, const Pl
 std::size_t axis_along(const ResultsFile& file, std::string_view input) {
   const Place place{file.path().string()};
   if (file.layout().shard().count > 1)
-    refuse(
-        place,
-        "this is one shard, whose points are not neighbours: join the shards with 'screenmap merge' first.");
+    refuse(place,
+           "this is one shard, whose points are not neighbours: name all the shards, or join them with "
+           "'screenmap merge'.");
   return find_axis(file.campaign(), input, place);
 }
 

@@ -147,8 +147,8 @@ class TileReader {
 void require_whole(const ResultsFile& file) {
   if (file.layout().shard().count == 1) return;
   refuse({file.path().string()},
-         "this is one shard, which holds only some points of each theory: join the shards with 'screenmap "
-         "merge' first.");
+         "this is one shard, which holds only some points of each theory: name all the shards, or join them "
+         "with 'screenmap merge'.");
 }
 
 void read_verdicts(const ResultsFile& file, const Theories& theories,

@@ -73,8 +73,10 @@ class Arguments {
     });
   }
 
-  static void add_results(CLI::App& command, std::string& path) {
-    command.add_option("results", path, "A results file")->required()->type_name("OUT.h5");
+  static void add_results(CLI::App& command, ResultsPaths& paths) {
+    command.add_option("results", paths, "A results file, or all the shards of a campaign")
+        ->required()
+        ->type_name("OUT.h5");
   }
 
   void add_surveying(std::optional<Communicator>& communicator) {
@@ -125,11 +127,11 @@ class Arguments {
 
   void add_reading() {
     add_results(command("info", "Show the progress, findings and provenance of a results file",
-                        [this] { return info(path_); }),
-                path_);
+                        [this] { return info(results_); }),
+                results_);
     CLI::App& exporting =
-        command("export", "Print a results file as CSV", [this] { return export_results(path_, at_); });
-    add_results(exporting, path_);
+        command("export", "Print a results file as CSV", [this] { return export_results(results_, at_); });
+    add_results(exporting, results_);
     add_at(exporting, at_);
 
     CLI::App& merging =
@@ -235,6 +237,7 @@ class Arguments {
   VerdictOptions verdict_;
   BoundaryOptions boundary_;
   std::string path_;
+  ResultsPaths results_;
   std::vector<std::string> at_;
 };
 

@@ -1,4 +1,4 @@
-/// The inputs of a results file that does not repeat them for each point.
+/// The inputs of a results file that does not repeat them for each point, and the shards of a campaign.
 
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
@@ -9,6 +9,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "campaign/grid/packing.hpp"
+#include "campaign/grid/shard_list.hpp"
 #include "python/bindings.hpp"
 
 namespace screenmap {
@@ -21,6 +22,8 @@ class StoredCampaign {
 
   explicit StoredCampaign(const nanobind::bytes& packed)
       : campaign_(unpack_campaign({static_cast<const std::uint8_t*>(packed.data()), packed.size()})) {}
+
+  [[nodiscard]] const Campaign& campaign() const { return campaign_; }
 
   /// The attributes of each input that varies, text too.
   [[nodiscard]] nanobind::dict described() const {
@@ -70,6 +73,18 @@ class StoredCampaign {
   Campaign campaign_;
 };
 
+void locate_in_shards(const ShardList& list, const StoredCampaign::Column<const std::int64_t>& points,
+                      const StoredCampaign::Column<std::int64_t>& shards,
+                      const StoredCampaign::Column<std::int64_t>& rows) {
+  if (shards.size() != points.size() || rows.size() != points.size())
+    throw std::invalid_argument("the arrays differ in length");
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const ShardRow found = list.locate(points(i));
+    shards(i) = static_cast<std::int64_t>(found.shard);
+    rows(i) = static_cast<std::int64_t>(found.row);
+  }
+}
+
 }  // namespace
 
 void bind_stored_campaign(nanobind::module_& module) {
@@ -79,6 +94,15 @@ void bind_stored_campaign(nanobind::module_& module) {
       .def_prop_ro("ranges", &StoredCampaign::ranges)
       .def("fill", &StoredCampaign::fill)
       .def("texts", &StoredCampaign::texts);
+  nanobind::class_<ShardList>(module, "ShardList")
+      .def(nanobind::init<>())
+      .def("add",
+           [](ShardList& shards, const std::string& file, const StoredCampaign& stored, std::uint64_t index,
+              std::uint64_t count) {
+             shards.add(file, stored.campaign(), {index, count});
+           })
+      .def("require_all", &ShardList::require_all)
+      .def("locate", locate_in_shards);
 }
 
 }  // namespace screenmap

@@ -8,10 +8,12 @@
 namespace screenmap::h5 {
 namespace {
 
+std::recursive_mutex& library_mutex() {
+  static std::recursive_mutex only;
+  return only;
+}
+
 Handle file_access() {
-  // After a failed write, HDF5's own clean-up at exit can crash. Every file is closed here in any case.
-  static const bool is_quiet = (H5dont_atexit(), H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr) >= 0);
-  check(is_quiet ? 0 : -1);
   Handle access(H5Pcreate(H5P_FILE_ACCESS));
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
   check(H5Pset_file_locking(access.id(), false, true));
@@ -88,7 +90,24 @@ void check(std::int64_t status) {
   throw Error(reason);
 }
 
+std::unique_lock<std::recursive_mutex> lock() {
+  std::unique_lock held(library_mutex());
+  // After a failed write, HDF5's own clean-up at exit can crash. Every file is closed here in any case. A
+  // thread-safe HDF5 has to be silenced in each thread.
+  thread_local const bool is_quiet = (H5dont_atexit(), H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr) >= 0);
+  check(is_quiet ? 0 : -1);
+  return held;
+}
+
+const Handle& Datasets::operator[](const std::string& name) {
+  auto found = opened_.find(name);
+  if (found == opened_.end())
+    found = opened_.emplace(name, H5Dopen2(file_.id(), name.c_str(), H5P_DEFAULT)).first;
+  return found->second;
+}
+
 Handle::~Handle() {
+  const std::lock_guard held(library_mutex());
   if (id_ >= 0) H5Idec_ref(id_);
 }
 

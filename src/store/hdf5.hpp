@@ -5,6 +5,8 @@
 #include <hdf5.h>
 
 #include <cstdint>
+#include <map>
+#include <mutex>
 #include <optional>
 #include <span>
 #include <stdexcept>
@@ -23,6 +25,9 @@ class Error : public std::runtime_error {
 /// Throws, with HDF5's own innermost reason, if `status` is negative.
 void check(std::int64_t status);
 
+/// HDF5 is seldom built to be thread-safe, so a thread holds this while it uses the library.
+[[nodiscard]] std::unique_lock<std::recursive_mutex> lock();
+
 /// Owns an identifier of any kind.
 class Handle {
  public:
@@ -37,6 +42,19 @@ class Handle {
 
  private:
   hid_t id_;
+};
+
+/// A file whose datasets are opened when they are first asked for.
+class Datasets {
+ public:
+  explicit Datasets(Handle file) : file_(std::move(file)) {}
+
+  [[nodiscard]] const Handle& file() const { return file_; }
+  [[nodiscard]] const Handle& operator[](const std::string& name);
+
+ private:
+  Handle file_;
+  std::map<std::string, Handle> opened_;
 };
 
 /// Neither takes a file lock, which Lustre and NFS often refuse.

@@ -4,8 +4,8 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <map>
 
+#include "campaign/grid/shard_list.hpp"
 #include "formats/text/text.hpp"
 #include "screenmap/physics/errors.hpp"
 #include "store/creation.hpp"
@@ -19,45 +19,17 @@ namespace fs = std::filesystem;
 
 constexpr std::uint64_t kBytesPerCopy = 8 << 20;
 
-/// Such as "0, 3-7".
-std::string missing_shards(const std::map<std::uint64_t, fs::path>& found, std::uint64_t count) {
-  std::vector<std::string> gaps;
-  std::uint64_t next = 0;
-  const auto reach = [&](std::uint64_t index) {
-    if (index > next)
-      gaps.push_back(index == next + 1 ? std::to_string(next) : fmt::format("{}-{}", next, index - 1));
-    next = index + 1;
-  };
-  for (const auto& [index, path] : found) reach(index);
-  reach(count);
-  return fmt::format("{}", fmt::join(gaps, ", "));
-}
-
 /// The first file that opens stands for the campaign. Shards are opened one at a time, since there may be
 /// thousands.
 ResultsFile review_shards(const MergeRequest& request) {
   std::optional<ResultsFile> first;
-  std::map<std::uint64_t, fs::path> found;
+  ShardList found;
   std::vector<std::string> faults;
   for (const fs::path& path : request.shards) {
     try {
       ResultsFile file(path);
-      const ResultsFile& model = first ? *first : file;
       const Shard shard = file.layout().shard();
-      if (const auto key = first_difference(model.campaign(), file.campaign())) {
-        refuse({path.string()},
-               fmt::format("foreign: its campaign differs from that of {} in {}. Leave it out.",
-                           model.path().string(), *key));
-      }
-      if (shard.count != model.layout().shard().count) {
-        refuse({path.string()},
-               fmt::format("foreign: it is one of {} shards, but {} is one of {}. Leave it out.", shard.count,
-                           model.path().string(), model.layout().shard().count));
-      }
-      if (const auto [earlier, is_new] = found.try_emplace(shard.index, path); !is_new) {
-        refuse({path.string()}, fmt::format("repeated: it is shard {}, as is {}. Name each once.",
-                                            shard.index, earlier->second.string()));
-      }
+      found.add(path.string(), file.campaign(), shard);
       const std::vector<bool> finished = file.finished_batches();
       if (!request.partial && std::ranges::count(finished, false) > 0) {
         faults.push_back(
@@ -69,11 +41,8 @@ ResultsFile review_shards(const MergeRequest& request) {
       faults.emplace_back(error.what());
     }
   }
-  if (first && !request.partial && found.size() < first->layout().shard().count) {
-    const std::uint64_t count = first->layout().shard().count;
-    faults.push_back(fmt::format("missing: shard {} of {}. Name every shard, or merge with --partial.",
-                                 missing_shards(found, count), count));
-  }
+  if (const std::optional<std::string> gaps = found.gaps(); gaps && first && !request.partial)
+    faults.push_back(*gaps + " Name every shard, or merge with --partial.");
   if (!first || !faults.empty())
     throw InputError(fmt::format("cannot merge:\n  {}", fmt::join(faults, "\n  ")));
   return std::move(*first);

@@ -11,7 +11,7 @@
 #include "campaign/grid/packing.hpp"
 #include "formats/text/text.hpp"
 #include "screenmap/physics/errors.hpp"
-#include "store/hdf5.hpp"
+#include "store/joined_shards.hpp"
 
 namespace screenmap {
 namespace {
@@ -19,13 +19,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr std::uint64_t kStatusesPerRead = 1 << 20;
-
-[[noreturn]] void refuse_damaged(const fs::path& path, std::string_view reason) {
-  refuse(
-      {path.string()},
-      fmt::format("the results file is damaged ({}): copy it again, or run its campaign again with --force.",
-                  reason));
-}
 
 h5::Handle open_checked(const fs::path& path) {
   static_cast<void>(open_input(path, {}));
@@ -52,29 +45,33 @@ h5::Handle open_checked(const fs::path& path) {
 
 }  // namespace
 
+void refuse_damaged(const fs::path& path, std::string_view reason) {
+  refuse(
+      {path.string()},
+      fmt::format("the results file is damaged ({}): copy it again, or run its campaign again with --force.",
+                  reason));
+}
+
 struct ResultsFile::State {
   fs::path path;
-  h5::Handle file;
-  std::map<std::string, h5::Handle> datasets;
+  h5::Datasets datasets;
   Campaign campaign;
   Layout layout{1, {}};
   std::int64_t format_version = 0;
   std::set<std::string> lacking;
-
-  const h5::Handle& dataset(const std::string& name) {
-    auto found = datasets.find(name);
-    if (found == datasets.end())
-      found = datasets.emplace(name, H5Dopen2(file.id(), name.c_str(), H5P_DEFAULT)).first;
-    return found->second;
-  }
+  std::map<std::string, std::string> builds;
+  std::optional<JoinedShards> joined;
 
   void load() {
-    const h5::Handle& stored = dataset("/inputs/campaign_cbor");
+    const h5::Handle& file = datasets.file();
+    const h5::Handle& stored = datasets["/inputs/campaign_cbor"];
     if (h5::length(stored) > fs::file_size(path)) throw h5::Error("its campaign is longer than the file");
     Bytes packed(h5::length(stored));
     h5::read(stored, {0, packed.size()}, std::as_writable_bytes(std::span(packed)));
     campaign = unpack_campaign(packed);
     campaign.text = h5::text_attribute(file, "campaign").value_or("");
+    builds.emplace(h5::text_attribute(file, "git_commit").value_or(""),
+                   h5::text_attribute(file, "version").value_or(""));
 
     const std::int64_t index = h5::integer_attribute(file, "shard_index").value_or(-1);
     const std::int64_t count = h5::integer_attribute(file, "shard_count").value_or(0);
@@ -82,7 +79,7 @@ struct ResultsFile::State {
     layout = Layout(campaign.size(), {static_cast<std::uint64_t>(index), static_cast<std::uint64_t>(count)});
     format_version = h5::integer_attribute(file, "format_version").value_or(0);
     for (const OutputColumn& column : output_columns(campaign)) {
-      if (column.since_format <= format_version && h5::length(dataset(column.path)) != layout.rows())
+      if (column.since_format <= format_version && h5::length(datasets[column.path]) != layout.rows())
         throw h5::Error(column.path + " has the wrong length");
     }
     const auto note = [&](std::string_view name, bool is_held) {
@@ -97,13 +94,30 @@ struct ResultsFile::State {
   }
 };
 
-ResultsFile::ResultsFile(const fs::path& path)
-    : state_(std::make_unique<State>(State{path, open_checked(path)})) {
+ResultsFile::ResultsFile(const fs::path& path) {
+  const auto held = h5::lock();
+  state_ = std::make_unique<State>(State{path, h5::Datasets(open_checked(path))});
   try {
     state_->load();
   } catch (const std::runtime_error& error) {
     refuse_damaged(path, error.what());
   }
+}
+
+ResultsFile::ResultsFile(const ResultsPaths& paths, MissingShards missing) : ResultsFile(paths.at(0)) {
+  if (paths.size() == 1 && (missing == MissingShards::refused || layout().shard().count == 1)) return;
+  ShardList shards;
+  shards.add(path().string(), campaign(), layout().shard());
+  for (const fs::path& next : std::span(paths).subspan(1)) {
+    const ResultsFile shard(next);
+    shards.add(next.string(), shard.campaign(), shard.layout().shard());
+    state_->format_version = std::min(format_version(), shard.format_version());
+    state_->lacking.merge(shard.state_->lacking);
+    state_->builds.merge(shard.state_->builds);
+  }
+  if (missing == MissingShards::refused) shards.require_all();
+  state_->layout = Layout(campaign().size(), {});
+  state_->joined.emplace(std::move(shards), layout().batch_size());
 }
 
 ResultsFile::ResultsFile(ResultsFile&&) noexcept = default;
@@ -136,8 +150,11 @@ void ResultsFile::require(std::span<const std::string_view> outputs, std::string
 }
 
 std::int64_t ResultsFile::format_version() const { return state_->format_version; }
+const std::map<std::string, std::string>& ResultsFile::builds() const { return state_->builds; }
+
 std::string ResultsFile::attribute(const char* name) const {
-  return h5::text_attribute(state_->file, name).value_or("");
+  const auto held = h5::lock();
+  return h5::text_attribute(state_->datasets.file(), name).value_or("");
 }
 
 void ResultsFile::read(const std::string& dataset, std::uint64_t first, std::uint64_t run,
@@ -155,8 +172,10 @@ void ResultsFile::read(const std::string& dataset, std::uint64_t first, std::uin
     }
     return;
   }
+  const auto held = h5::lock();
+  if (state_->joined) return state_->joined->read(dataset, {first, run, count, stride}, to);
   try {
-    h5::read(state_->dataset(dataset), {first, run, count, stride}, to);
+    h5::read(state_->datasets[dataset], {first, run, count, stride}, to);
   } catch (const h5::Error& error) {
     refuse_damaged(path(), error.what());
   }
@@ -209,7 +228,8 @@ std::vector<bool> ResultsFile::finished_batches() const {
 }
 
 std::uint64_t ResultsFile::offset(const std::string& dataset) const {
-  const haddr_t address = H5Dget_offset(state_->dataset(dataset).id());
+  const auto held = h5::lock();
+  const haddr_t address = H5Dget_offset(state_->datasets[dataset].id());
   if (address == HADDR_UNDEF) {
     refuse(
         {path().string()},

@@ -1,13 +1,14 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
 
 #include "campaign/grid/campaign.hpp"
+#include "campaign/grid/layout.hpp"
 #include "store/block.hpp"
-#include "store/layout.hpp"
 
 namespace screenmap {
 
@@ -17,11 +18,22 @@ inline constexpr std::int64_t kFormatVersion = 3;
   return output_columns(campaign.outputs, campaign.settings.profile_radii.size());
 }
 
+[[noreturn]] void refuse_damaged(const std::filesystem::path& path, std::string_view reason);
+
+/// One results file, or the shards of one campaign.
+using ResultsPaths = std::vector<std::filesystem::path>;
+
 /// A results file, open for reading. It may be unfinished, and may be being written.
 class ResultsFile {
  public:
   /// A missing, truncated, foreign or newer file is an InputError that says which.
   explicit ResultsFile(const std::filesystem::path& path);
+  /// With `pending`, even one shard reads as the whole campaign, and only `status` may be trusted where a
+  /// shard is missing.
+  enum class MissingShards : std::int8_t { refused, pending };
+  /// Several shards read as the file that a merge would make, with the path and the attributes of the first.
+  /// An InputError names any that is repeated or foreign.
+  explicit ResultsFile(const ResultsPaths& paths, MissingShards missing = MissingShards::refused);
   ResultsFile(ResultsFile&&) noexcept;
   ResultsFile& operator=(ResultsFile&&) noexcept;
   ResultsFile(const ResultsFile&) = delete;
@@ -58,6 +70,9 @@ class ResultsFile {
   [[nodiscard]] std::vector<Values> points(std::uint64_t first, std::uint64_t rows) const;
   [[nodiscard]] std::vector<Outputs> outputs(std::uint64_t first, std::uint64_t rows) const;
   [[nodiscard]] Block block(std::uint64_t first, std::uint64_t rows, bool with_profiles) const;
+
+  /// Each build of screenmap that began the file or one of its shards, as its commit and its version.
+  [[nodiscard]] const std::map<std::string, std::string>& builds() const;
 
   /// Whether each batch is finished.
   [[nodiscard]] std::vector<bool> finished_batches() const;

@@ -268,6 +268,7 @@ std::size_t text_bytes(const Campaign& campaign, const Campaign::TextColumn& col
 
 void write_schema(const std::string& path, const Campaign& campaign, const Layout& layout,
                   const Provenance& provenance) {
+  const auto held = h5::lock();
   const Handle file = h5::create_file(path);
   write_root(file, campaign, layout, provenance);
   write_inputs(file, campaign);

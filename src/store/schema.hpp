@@ -3,7 +3,7 @@
 #include <string>
 
 #include "campaign/grid/campaign.hpp"
-#include "store/layout.hpp"
+#include "campaign/grid/layout.hpp"
 
 namespace screenmap {
 

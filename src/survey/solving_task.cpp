@@ -6,7 +6,7 @@
 
 #include "predict/predictor.hpp"
 #include "store/block.hpp"
-#include "store/layout.hpp"
+#include "campaign/grid/layout.hpp"
 #include "survey/crash_report.hpp"
 #include "survey/isolated_solver.hpp"
 

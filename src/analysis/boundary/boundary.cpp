@@ -30,8 +30,8 @@ struct Bracket {
 class Bisector {
  public:
   Bisector(Campaign campaign, const BoundaryRequest& request)
-      : theories_(std::move(campaign), request.scope, {request.results.string()}),
-        axis_(continuous_axis(theories_, request.scope.along.front(), {request.results.string()})),
+      : theories_(std::move(campaign), request.scope, {request.results.front().string()}),
+        axis_(continuous_axis(theories_, request.scope.along.front(), {request.results.front().string()})),
         along_(*theories_.campaign().schema().find(request.scope.along.front())),
         compared_(request.compared),
         evaluator_(theories_, compared_ == Compared::mechanism) {}
@@ -140,7 +140,7 @@ class Bisector {
 struct PairSource {
   explicit PairSource(const BoundaryRequest& request)
       : file(request.results),
-        theories(file.campaign(), request.scope, {request.results.string()}),
+        theories(file.campaign(), request.scope, {request.results.front().string()}),
         finder(file, theories, request.scope.along.front(), request.compared) {}
 
   ResultsFile file;

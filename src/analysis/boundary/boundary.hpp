@@ -12,7 +12,7 @@
 namespace screenmap {
 
 struct BoundaryRequest {
-  std::filesystem::path results;
+  ResultsPaths results;
   Scope scope;  ///< its `along` names the one input
   Compared compared = Compared::viable;
 };

@@ -76,8 +76,8 @@ struct TracedVertex {
 /// What every rank holds.
 struct EdgeTracer {
   EdgeTracer(Campaign campaign, const EdgeRequest& request)
-      : theories(std::move(campaign), request.scope, {request.results.string()}),
-        planes(theories, request.scope.along, {request.results.string()}),
+      : theories(std::move(campaign), request.scope, {request.results.front().string()}),
+        planes(theories, request.scope.along, {request.results.front().string()}),
         regions(regions_of(theories.objects(), request)),
         wants_regions(request.wants_regions) {}
 

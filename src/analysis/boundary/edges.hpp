@@ -13,7 +13,7 @@
 namespace screenmap {
 
 struct EdgeRequest {
-  std::filesystem::path results;
+  ResultsPaths results;
   Scope scope;  ///< its `along` names the two inputs; with `wants_regions` it may name one
   /// The closed outline of each region, where otherwise only the edge of the viable one is traced.
   bool wants_regions = false;

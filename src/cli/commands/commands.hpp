@@ -9,6 +9,7 @@
 
 #include "judging/theories.hpp"
 #include "store/merge.hpp"
+#include "store/results_file.hpp"
 #include "survey/parallel/communicator.hpp"
 
 namespace screenmap::cli {
@@ -36,12 +37,12 @@ int solve(const SolveOptions& options);
 
 int parameters();
 int list_tests();
-int info(const std::string& results);
-int export_results(const std::string& results, const std::vector<std::string>& at);
+int info(const ResultsPaths& results);
+int export_results(const ResultsPaths& results, const std::vector<std::string>& at);
 int merge(const MergeRequest& request);
 
 struct FitOptions {
-  std::string results;
+  ResultsPaths results;
   std::optional<std::string> vary;
   std::string of = "r_star";
   std::vector<std::string> with;
@@ -54,7 +55,7 @@ struct FitOptions {
 int fit(const FitOptions& options);
 
 struct VerdictOptions {
-  std::string results;
+  ResultsPaths results;
   Scope scope;
   std::vector<std::string> without;
   bool json = false;
@@ -63,11 +64,12 @@ struct VerdictOptions {
 int verdict(const VerdictOptions& options);
 
 struct BoundaryOptions {
-  std::string results;
+  ResultsPaths results;
   Scope scope{.over = {std::string(kOverNone)}};
   std::vector<std::string> without;
   std::string of = "viable";
   bool regions = false;
+  bool json = false;
   bool csv = false;
 };
 int boundary(Communicator& communicator, const BoundaryOptions& options);

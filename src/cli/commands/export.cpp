@@ -5,9 +5,9 @@
 
 namespace screenmap::cli {
 
-int export_results(const std::string& results, const std::vector<std::string>& at) {
+int export_results(const ResultsPaths& results, const std::vector<std::string>& at) {
   const ResultsFile file(results);
-  const Slice slice(file.campaign(), at, {results});
+  const Slice slice(file.campaign(), at, {file.path().string()});
   tell_slice(slice);
   export_csv(file, slice, print);
   return 0;

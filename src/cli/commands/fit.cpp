@@ -43,7 +43,7 @@ int fit(const FitOptions& options) {
   const ResultsFile file(options.results);
   const Parameter& varied = varied_input(file, options.vary);
   const FitRequest request{varied, fitted_output(options.of), further_inputs(file, varied, options.with),
-                           Slice(file.campaign(), options.at, {options.results}),
+                           Slice(file.campaign(), options.at, {file.path().string()}),
                            caveats_named(options.without, 0)};
   const GroupWriter writer(file.campaign(), request);
   tell_slice(request.slice);

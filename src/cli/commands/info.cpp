@@ -11,16 +11,24 @@
 
 namespace screenmap::cli {
 
-int info(const std::string& results) {
+int info(const ResultsPaths& results) {
   const ResultsFile file(results);
   const Campaign& campaign = file.campaign();
   tell_of_old_tests(campaign);
   const Shard shard = file.layout().shard();
   const bool is_finished = std::ranges::count(file.finished_batches(), false) == 0;
-  struct stat on_disk {};
-  stat(results.c_str(), &on_disk);
+  std::time_t last_written = 0;
+  std::uint64_t bytes = 0;
+  for (const std::filesystem::path& path : results) {
+    struct stat on_disk {};
+    stat(path.c_str(), &on_disk);
+    last_written = std::max(last_written, on_disk.st_mtime);
+    bytes += static_cast<std::uint64_t>(on_disk.st_size);
+  }
 
-  show(fmt::format("{}: {} points{}, {}\n", results, grouped(file.layout().rows()),
+  show(fmt::format("{}: {} points{}, {}\n",
+                   results.size() > 1 ? fmt::format("{} shards", results.size()) : file.path().string(),
+                   grouped(file.layout().rows()),
                    shard.count > 1 ? fmt::format(" (shard {}/{} of {})", shard.index, shard.count,
                                                  grouped(campaign.size()))
                                    : "",
@@ -30,14 +38,15 @@ int info(const std::string& results) {
   const auto line = [](std::string_view name, const auto& value) {
     show(fmt::format("  {:<18}{}\n", name, value));
   };
-  line("screenmap", fmt::format("{} ({})", file.attribute("version"), file.attribute("git_commit")));
+  for (const auto& [commit, version] : file.builds())
+    line("screenmap", fmt::format("{} ({})", version, commit));
   line("libraries", file.attribute("libraries"));
   line("theory", campaign.theory->name());
   line("tolerance", campaign.settings.tolerance);
   line("profile radii", campaign.settings.profile_radii.size());
   line("created", file.attribute("date_created"));
-  line("last written", fmt::format("{:%FT%TZ}", fmt::gmtime(on_disk.st_mtime)));
-  line("size", describe_bytes(static_cast<std::uint64_t>(on_disk.st_size)));
+  line("last written", fmt::format("{:%FT%TZ}", fmt::gmtime(last_written)));
+  line("size", describe_bytes(bytes));
   return 0;
 }
 

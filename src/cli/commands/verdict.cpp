@@ -84,13 +84,13 @@ int verdict(const VerdictOptions& options) {
   tell_of_old_tests(file.campaign());
   Scope scope = options.scope;
   scope.criterion.without = caveats_named(options.without, kUndecidingCaveats);
-  const Theories theories(file.campaign(), scope, {options.results});
+  const Theories theories(file.campaign(), scope, {file.path().string()});
   for (const std::string& warning : theories.slice().warnings()) tell("warning: " + warning);
   if (options.csv) {
     print_verdicts(file, theories);
     return 0;
   }
-  VerdictStatistics statistics(theories, {options.results});
+  VerdictStatistics statistics(theories, {file.path().string()});
   Survivors survivors(theories);
   read_verdicts(file, theories, [&](std::uint64_t theory, const TheoryVerdict& verdict) {
     statistics.add(theory, verdict);

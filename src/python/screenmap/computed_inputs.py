@@ -58,13 +58,13 @@ class _Computed(BackendArray):
 
 
 def computed_inputs(
-    file: h5py.File, dims: tuple[str, ...], shape: tuple[int, ...], known: Collection[str]
+    file: h5py.File, dims: tuple[str, ...], shape: tuple[int, ...], known: Collection[str], is_shard: bool
 ) -> dict[str, xr.Variable]:
     """Each input that varies, is not stored for each point, and is not among those `known` already."""
     if file.attrs.get("repeats_inputs", 1):
         return {}
     packed = file["inputs/campaign_cbor"][()].tobytes()
-    points = file["points/point"][()] if file.attrs["shard_count"] > 1 else None
+    points = file["points/point"][()] if is_shard else None
     return {
         name: xr.Variable(
             dims, indexing.LazilyIndexedArray(_Computed(packed, name, shape, points)), attributes

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import json
 import math
-import os
 import sys
 import textwrap
 from collections.abc import Mapping
@@ -17,6 +16,7 @@ import xarray as xr
 
 from screenmap import results
 from screenmap._core import InputError
+from screenmap.files import Paths
 from screenmap.program import add_point_options, at_of, exit_code_of
 from screenmap.reduction.axes import columns_along, is_legible, steps_at, varied_dims
 from screenmap.reduction.blocks import Place
@@ -63,7 +63,7 @@ def _viability(data: xr.Dataset, without: int) -> Quantity:
 
 
 def sensitivity(
-    source: str | os.PathLike[str] | xr.Dataset,
+    source: Paths | xr.Dataset,
     of: str,
     at: Mapping[str, float | str] | None = None,
     *,

@@ -15,16 +15,29 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
+from numpy.typing import NDArray
 
 from screenmap._core import InputError
 
 FORMAT_VERSION = 3
+MOST_VALUES_PER_READ = 1 << 20
+# Reading this many rows that are not wanted takes about as long as starting another read.
+LONGEST_GAP = 1 << 13
+
+
+class _Descriptor:
+    """An open file, which is closed when its last reader is done."""
+
+    def __init__(self, path: Path) -> None:
+        self.number = os.open(path, os.O_RDONLY)
+        weakref.finalize(self, os.close, self.number)
 
 
 class _Cursor(io.RawIOBase):
     """Reads a descriptor from a position of its own, so that threads and forked processes can share it."""
 
-    def __init__(self, descriptor: int) -> None:
+    def __init__(self, descriptor: _Descriptor) -> None:
         self.descriptor = descriptor
         self.position = 0
 
@@ -32,13 +45,13 @@ class _Cursor(io.RawIOBase):
         return self.position
 
     def seek(self, offset: int, whence: int = os.SEEK_SET, /) -> int:
-        start = os.fstat(self.descriptor).st_size if whence == os.SEEK_END else self.position
+        start = os.fstat(self.descriptor.number).st_size if whence == os.SEEK_END else self.position
         self.position = offset + (0 if whence == os.SEEK_SET else start)
         return self.position
 
     def readinto(self, buffer: Any, /) -> int:
         view, start = memoryview(buffer), self.position
-        while count := os.preadv(self.descriptor, [view[self.position - start :]], self.position):
+        while count := os.preadv(self.descriptor.number, [view[self.position - start :]], self.position):
             self.position += count
         return self.position - start
 
@@ -50,40 +63,44 @@ class LiveFile:
         self.name = os.fspath(path)
         self.path = Path(path).absolute()
         self.identity: str | None = None
-        self._descriptor: int | None = None
-        self._release: Any = None
+        self._descriptor: _Descriptor | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_descriptor": None, "_release": None}
+        return vars(self) | {"_descriptor": None}
 
     def view(self) -> h5py.File:
         """The file as it is now. Close it after reading."""
-        return h5py.File(_Cursor(self._open() if self._descriptor is None else self._descriptor), "r")
+        return h5py.File(_Cursor(self._descriptor or self._open()), "r")
+
+    def read(self, name: str, rows: NDArray[np.int64], rest: tuple[Any, ...]) -> NDArray[Any]:
+        """Some rows of a dataset, which ascend. `rest` indexes each row."""
+        with self.view() as file:
+            dataset = file[name]
+            # Each read takes the rows that are wanted from one window of the file.
+            window = max(1, MOST_VALUES_PER_READ // int(np.prod(dataset.shape[1:])))
+            is_cut = (np.diff(rows // window) != 0) | (np.diff(rows) > LONGEST_GAP)
+            runs = np.split(rows, np.flatnonzero(is_cut) + 1) if rows.size else []
+            parts = [dataset[run[0] : run[-1] + 1][run - run[0]][(slice(None), *rest)] for run in runs]
+            return np.concatenate([dataset[0:0][(slice(None), *rest)], *parts])
 
     def close(self) -> None:
-        if self._descriptor is not None:
-            self._descriptor = None
-            self._release()
+        """A read that is under way in another thread keeps the file open until it ends."""
+        self._descriptor = None
 
-    def _open(self) -> int:
+    def _open(self) -> _Descriptor:
         if not self.path.is_file():
             raise InputError(f"cannot open '{self.name}': there is no such file. Check the path.")
         try:
-            descriptor = os.open(self.path, os.O_RDONLY)
+            descriptor = _Descriptor(self.path)
         except OSError as error:
             raise InputError(f"cannot open '{self.name}': {error.strerror}.") from None
-        release = weakref.finalize(self, os.close, descriptor)
-        try:
-            identity = self._identify(descriptor)
-            if self.identity not in (None, identity):
-                raise InputError(f"{self.name}: the file now holds another campaign or shard: open it again.")
-        except InputError:
-            release()
-            raise
-        self.identity, self._descriptor, self._release = identity, descriptor, release
+        identity = self._identify(descriptor)
+        if self.identity not in (None, identity):
+            raise InputError(f"{self.name}: the file now holds another campaign or shard: open it again.")
+        self.identity, self._descriptor = identity, descriptor
         return descriptor
 
-    def _identify(self, descriptor: int) -> str:
+    def _identify(self, descriptor: _Descriptor) -> str:
         """Which campaign and shard the file holds, or why it cannot be read."""
         foreign = InputError(
             f"{self.name}: this is not a results file of screenmap: name the .h5 that it wrote."

@@ -9,6 +9,7 @@ import xarray as xr
 
 from screenmap import results
 from screenmap._core import InputError
+from screenmap.files import Files
 
 
 def _same_points(data: xr.Dataset, whole: xr.Dataset) -> xr.Dataset | None:
@@ -29,14 +30,14 @@ def _same_points(data: xr.Dataset, whole: xr.Dataset) -> xr.Dataset | None:
     return whole.isel(steps)
 
 
-def file_of(data: xr.Dataset) -> str:
-    """The path of the file that holds these very results. Refuses a Dataset that differs from its file."""
+def file_of(data: xr.Dataset) -> Files:
+    """The file, or the shards, that hold these very results. Refuses a Dataset that differs from them."""
     if "campaign" not in data.encoding:
         raise InputError(
             "this is made from a results file, but the Dataset is of none: pass what screenmap.run or "
             "screenmap.open returns, and choose points with 'at'."
         )
-    path: str = data.encoding["source"]
+    path = Files(data.encoding["files"])
     whole = results.open(path)
     if whole.encoding["campaign"] != data.encoding["campaign"]:
         raise InputError(f"{path}: the file now holds another campaign than the Dataset: run that again.")
@@ -54,7 +55,7 @@ def file_of(data: xr.Dataset) -> str:
 
 def slices_of(data: xr.Dataset) -> dict[str, Any]:
     """The `at` that leaves the points of a Dataset of those of its file."""
-    whole = results.open(data.encoding["source"])
+    whole = results.open(data.encoding["files"])
     cut = [dim for dim in whole.attrs["axes"] if data[dim].size != whole.sizes[dim]]
     if partial := [dim for dim in cut if data[dim].size > 1]:
         raise InputError(f"the Dataset has only some steps of {partial[0]}: pass all of them, or one.")

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from screenmap._core import InputError
+from screenmap.files import Files, Paths
 from screenmap.keywords import spell
 
 if TYPE_CHECKING:
@@ -73,24 +74,27 @@ def options(at: At = None, **named: Names) -> list[str]:
     ]
 
 
-def path_and_at(source: str | os.PathLike[str] | xr.Dataset, at: At) -> tuple[str, At]:
+def path_and_at(source: Paths | xr.Dataset, at: At) -> tuple[Files, At]:
     """The file that holds these results, and the slices that leave them."""
     if isinstance(source, str | os.PathLike):
-        return os.fspath(source), at
+        return Files.of(source), at
+    import xarray
+
     from screenmap import origin
 
+    if not isinstance(source, xarray.Dataset):
+        return Files.of(source), at
     return origin.file_of(source), origin.slices_of(source) | dict(at or {})
 
 
-def _json_of(
-    command: str, source: str | os.PathLike[str] | xr.Dataset, at: At, *flags: str, **named: Names
-) -> Any:
-    path, at = path_and_at(source, at)
-    return json.loads(run(command, "--json", *flags, *options(at, **named), "--", path).stdout)
+def json_of(command: str, source: Paths | xr.Dataset, at: At, *flags: str, **named: Names) -> Any:
+    """What a command prints with --json."""
+    files, at = path_and_at(source, at)
+    return json.loads(run(command, "--json", *flags, *options(at, **named), "--", *files).stdout)
 
 
 def fit(
-    path: str | os.PathLike[str] | xr.Dataset,
+    path: Paths | xr.Dataset,
     vary: str | None = None,
     *,
     of: str | None = None,
@@ -99,11 +103,11 @@ def fit(
     without: Names = None,
 ) -> list[dict[str, Any]]:
     """What `screenmap fit --json` prints: the scaling laws of each group of points."""
-    return list(_json_of("fit", path, at, vary=vary, of=of, with_=with_, without=without))
+    return list(json_of("fit", path, at, vary=vary, of=of, with_=with_, without=without))
 
 
 def fit_summary(
-    path: str | os.PathLike[str] | xr.Dataset,
+    path: Paths | xr.Dataset,
     vary: str | None = None,
     *,
     of: str | None = None,
@@ -111,17 +115,17 @@ def fit_summary(
     without: Names = None,
 ) -> dict[str, Any]:
     """What `screenmap fit --summary --json` prints: how many curves follow each law."""
-    return dict(_json_of("fit", path, at, "--summary", vary=vary, of=of, without=without))
+    return dict(json_of("fit", path, at, "--summary", vary=vary, of=of, without=without))
 
 
 def verdict(
-    path: str | os.PathLike[str] | xr.Dataset,
+    path: Paths | xr.Dataset,
     over: str | Sequence[str] = "all",
     at: At = None,
     without: Names = None,
 ) -> dict[str, Any]:
     """What `screenmap verdict --json` prints: how many theories pass, and what rules out the rest."""
-    return dict(_json_of("verdict", path, at, over=over or "none", without=without))
+    return dict(json_of("verdict", path, at, over=over or "none", without=without))
 
 
 def tell(text: str) -> None:
@@ -130,7 +134,9 @@ def tell(text: str) -> None:
 
 def add_point_options(parser: argparse.ArgumentParser, default_without: str) -> None:
     """The options with which every command of analysis picks its points. `at_of` reads the first."""
-    parser.add_argument("results", type=Path, metavar="OUT.h5")
+    parser.add_argument(
+        "results", nargs="+", metavar="OUT.h5", help="a results file, or all the shards of a campaign"
+    )
     parser.add_argument(
         "--at",
         action="append",

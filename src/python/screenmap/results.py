@@ -16,12 +16,11 @@ from xarray.core import indexing
 from screenmap._core import StoredCampaign, number_outputs
 from screenmap.codes import words as words
 from screenmap.computed_inputs import computed_inputs, rows_of
+from screenmap.files import Files, Paths
 from screenmap.live_file import LiveFile
+from screenmap.shards import Shards
 
 SCALE_ATTRIBUTES = {"CLASS", "NAME", "DIMENSION_LIST", "REFERENCE_LIST"}
-MOST_VALUES_PER_READ = 1 << 20
-# Reading this many rows that are not wanted takes about as long as starting another read.
-LONGEST_GAP = 1 << 13
 # A step of a range that is a few roundings from a decimal this short is that decimal, as 0.1 + 0.2 is 0.3.
 SHORT_DIGITS = 10
 ROUNDING = 4 * np.finfo(float).eps
@@ -32,7 +31,7 @@ MOST_TYPED_STEPS = 100_000
 class _Reshaped(BackendArray):
     """A dataset with a row for each point, indexed by the axes and read only where it is asked for."""
 
-    def __init__(self, file: LiveFile, dataset: h5py.Dataset, axes: tuple[int, ...]) -> None:
+    def __init__(self, file: LiveFile | Shards, dataset: h5py.Dataset, axes: tuple[int, ...]) -> None:
         self.file = file
         self.name = dataset.name
         self.axes = axes
@@ -52,15 +51,8 @@ class _Reshaped(BackendArray):
         wanted, places = (
             (flat, np.arange(flat.size)) if is_ascending else np.unique(flat, return_inverse=True)
         )
-        # Each read takes the rows that are wanted from one window of the file.
-        window = max(1, MOST_VALUES_PER_READ // int(np.prod(self.shape[len(self.axes) :])))
-        is_cut = (np.diff(wanted // window) != 0) | (np.diff(wanted) > LONGEST_GAP)
-        runs = np.split(wanted, np.flatnonzero(is_cut) + 1) if wanted.size else []
-        rest = (slice(None), *key[len(self.axes) :])
-        with self.file.view() as file:
-            dataset = file[self.name]
-            parts = [dataset[0:0][rest], *(dataset[run[0] : run[-1] + 1][run - run[0]][rest] for run in runs)]
-        values: NDArray[Any] = np.asarray(np.concatenate(parts)[places.reshape(rows.shape)])
+        found = self.file.read(self.name, wanted, key[len(self.axes) :])
+        values: NDArray[Any] = np.asarray(found[places.reshape(rows.shape)])
         return values
 
 
@@ -79,25 +71,31 @@ def _is_choice(dataset: h5py.Dataset) -> bool:
     return dataset.dtype.kind == "f" and "flag_meanings" in dataset.attrs
 
 
-def _values(dataset: h5py.Dataset) -> NDArray[Any]:
-    values: NDArray[Any] = dataset[()]
+def _spelt(values: NDArray[Any], dataset: h5py.Dataset) -> NDArray[Any]:
     if _is_choice(dataset):
         values = np.array(dataset.attrs["flag_meanings"].split())[values.astype(int)]
     return np.char.decode(values, "utf-8") if values.dtype.kind == "S" else values
 
 
-def open(path: str | os.PathLike[str]) -> xr.Dataset:
+def open(path: Paths, *more: str | os.PathLike[str]) -> xr.Dataset:
     """Opens a results file, finished or not. Values are read when they are used, as they are then.
 
     Each axis is a dimension. A table or a Sobol sample is one dimension, with its columns as coordinates.
     Profiles have the further dimension `x`, and those that are outputs at the probe too are
-    renamed, as `slope_profile` is. Fixed inputs are attributes. A shard has the one dimension `point`.
+    renamed, as `slope_profile` is. Fixed inputs are attributes.
+
+    All the shards of a campaign, as a list or one after another, open as the file that a merge would make.
+    A single shard has the one dimension `point`.
     """
-    live = LiveFile(path)
-    with live.view() as file:
-        results = _dataset_of(file, live)
-    results.encoding |= {"source": str(live.path), "campaign": live.identity}
-    results.set_close(live.close)
+    files = [LiveFile(each) for each in (*Files.of(path), *more)]
+    rows = Shards(files) if len(files) > 1 else files[0]
+    # Every shard has the datasets of the oldest format among them.
+    first = rows.formats[min(rows.formats)] if isinstance(rows, Shards) else rows
+    with first.view() as file:
+        results = _dataset_of(file, first, rows)
+    paths = tuple(str(each.path) for each in files)
+    results.encoding |= {"source": paths[0], "files": paths, "campaign": rows.identity}
+    results.set_close(rows.close)
     return results
 
 
@@ -105,7 +103,7 @@ def _coordinate(name: str, dataset: h5py.Dataset, live: LiveFile) -> xr.Variable
     """A Sobol sample is as long as the campaign, so it is read only when it is used."""
     dim = name.split(".")[0]
     if dim != "sobol":
-        return xr.Variable(dim, _values(dataset), _attributes(dataset))
+        return xr.Variable(dim, _spelt(dataset[()], dataset), _attributes(dataset))
     values = (
         pd.RangeIndex(dataset.size)
         if name == dim
@@ -129,9 +127,11 @@ def _round_ranges(coords: dict[str, xr.Variable], file: h5py.File) -> None:
         coords[name] = axes[name].copy(data=typed[name])
 
 
-def _dataset_of(file: h5py.File, live: LiveFile) -> xr.Dataset:
+def _dataset_of(file: h5py.File, live: LiveFile, rows: LiveFile | Shards) -> xr.Dataset:
+    """`file` is a view of `live`, which describes the points that `rows` holds."""
     axes, points = file["axes"], file["points"]
-    if file.attrs["shard_count"] > 1:
+    is_part = file.attrs["shard_count"] > 1 and rows is live
+    if is_part:
         dims: tuple[str, ...] = ("point",)
         shape = points["point"].shape
         coords = {"point": xr.Variable(dims, points["point"][()])}
@@ -142,14 +142,16 @@ def _dataset_of(file: h5py.File, live: LiveFile) -> xr.Dataset:
         _round_ranges(coords, file)
 
     def lazy(dataset: h5py.Dataset) -> xr.Variable:
+        array = indexing.LazilyIndexedArray(_Reshaped(rows, dataset, shape))
         if dataset.dtype.kind == "S" or _is_choice(dataset):
-            return xr.Variable(dims, _values(dataset).reshape(shape), _attributes(dataset))
-        array = indexing.LazilyIndexedArray(_Reshaped(live, dataset, shape))
+            return xr.Variable(dims, _spelt(np.asarray(array), dataset), _attributes(dataset))
         return xr.Variable(dims + ("x",) * (dataset.ndim - 1), array, _attributes(dataset))
 
     # A job writes `status` last, so `load` must read it first, or a solved row could lack its values.
     names = sorted(points.keys() - {*coords, "point"}, key=lambda name: (name != "status", name))
-    variables = {name: lazy(points[name]) for name in names} | computed_inputs(file, dims, shape, coords)
+    variables = {name: lazy(points[name]) for name in names} | computed_inputs(
+        file, dims, shape, coords, is_part
+    )
     for name, dataset in file.get("profiles", {}).items():
         if name == "x":
             coords[name] = xr.Variable(name, dataset[()], _attributes(dataset))
@@ -157,5 +159,7 @@ def _dataset_of(file: h5py.File, live: LiveFile) -> xr.Dataset:
             variables[f"{name}_profile" if name in number_outputs else name] = lazy(dataset)
 
     results = xr.Dataset(variables, coords, _attributes(file) | _attributes(points))
+    if rows is not live:
+        results.attrs |= {"shard_index": np.int64(0), "shard_count": np.int64(1)}
     results.attrs["axes"] = list(dims)
     return results

@@ -8,6 +8,7 @@ import warnings
 from pathlib import Path
 
 from screenmap._core import InputError
+from screenmap.files import Files
 from screenmap.output_files import check_output, whole_file
 from screenmap.plot.cells import REDUCTIONS
 from screenmap.plot.choice import KINDS, draw
@@ -18,10 +19,10 @@ FORMATS = (".png", ".pdf", ".svg")
 
 
 def _plot(options: argparse.Namespace) -> None:
-    output: Path = options.output or Path(options.results.stem + ".png")
+    output: Path = options.output or Path(Files.of(options.results).stem + ".png")
     if output.suffix.lower() not in FORMATS:
         raise InputError(f"{output}: unknown format: end the name in {', '.join(FORMATS)}.")
-    check_output(output, options.force, [options.results])
+    check_output(output, options.force, options.results)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", LeftOutWarning)
         choices = (options.kind, options.of, options.x, options.y, at_of(options.at), options.reduce)

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from screenmap import _core, origin, program
 from screenmap._core import InputError
+from screenmap.files import Files
 from screenmap.plot import style
 from screenmap.plot.curves import MOST_CURVES, few_curves
 from screenmap.plot.maps import Map, Subject, default_directions
@@ -31,7 +32,7 @@ MARKS: dict[str, dict[str, Any]] = {
 }
 
 
-def _path_of(data: xr.Dataset, vary: str | None) -> tuple[str, str]:
+def _path_of(data: xr.Dataset, vary: str | None) -> tuple[Files, str]:
     """The file from which the fits are made, and the input that they vary."""
     if "source" not in data.encoding:
         raise InputError(
@@ -58,7 +59,7 @@ def screening_radius(data: xr.Dataset) -> str:
 
 
 def _telling_curves(
-    selection: Selection, path: str, vary: str, of: str, without: Without
+    selection: Selection, path: Files, vary: str, of: str, without: Without
 ) -> list[tuple[str, xr.Dataset]]:
     """Among the curves of many axes, those that best show each crossover and each law."""
     others = [dim for dim in selection.axes if dim != vary]

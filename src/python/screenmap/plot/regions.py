@@ -104,7 +104,7 @@ def trace(
     selection = Selection.of(source, None)
     if why := obstacle(selection.data):
         raise InputError(why)
-    path = selection.data.encoding["source"]
+    path = selection.data.encoding["files"]
     fixed: dict[str, float | str] = {}
     for name, wanted in (at or {}).items():
         selection.take(name, wanted)
@@ -121,7 +121,7 @@ def trace(
 
     done = program.run(
         "boundary",
-        path,
+        *path,
         f"--along={','.join(names)}",
         "--regions",
         "--csv",

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from screenmap import _core, results
+from screenmap.files import Paths
 from screenmap.plot import style
 from screenmap.reduction.axes import (
     columns_along,
@@ -28,7 +28,7 @@ from screenmap.reduction.axes import (
     varied_dims,
 )
 
-Source = str | os.PathLike[str] | xr.Dataset
+Source = Paths | xr.Dataset
 At = Mapping[str, float | str]
 
 # The inputs that give an object its mass.

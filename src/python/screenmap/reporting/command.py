@@ -6,14 +6,15 @@ import argparse
 import sys
 from pathlib import Path
 
+from screenmap.files import Files
 from screenmap.output_files import check_output, whole_file
 from screenmap.program import add_point_options, at_of, exit_code_of
 from screenmap.reporting.page import report
 
 
 def _write(options: argparse.Namespace) -> None:
-    output: Path = options.output or Path(options.results.stem + ".html")
-    check_output(output, options.force, [options.results])
+    output: Path = options.output or Path(Files.of(options.results).stem + ".html")
+    check_output(output, options.force, options.results)
     page = report(options.results, at_of(options.at), without=options.without)
     with whole_file(output) as draft:
         draft.write_text(page, encoding="utf-8", errors="replace")

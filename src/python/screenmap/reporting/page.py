@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import jinja2
 import xarray as xr
 
 from screenmap._core import version
+from screenmap.files import Paths
 from screenmap.plot import style
 from screenmap.plot.selection import At, LeftOutWarning
 from screenmap.program import path_and_at
@@ -33,15 +33,13 @@ DOUBTS = {
 ALWAYS_SHOWN = ("failed", "strong_field")
 
 
-def report(
-    path: str | os.PathLike[str] | xr.Dataset, at: At | None = None, *, without: Without = None
-) -> str:
+def report(path: Paths | xr.Dataset, at: At | None = None, *, without: Without = None) -> str:
     """The HTML that `screenmap report` writes."""
-    path, at = path_and_at(path, at)
+    files, at = path_and_at(path, at)
     left_out = caveat_words(caveat_bits(without, 0))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", LeftOutWarning)  # the title of each figure says what it leaves out
-        survey = Survey(path, at, without)
+        survey = Survey(files, at, without)
         answers = list(answers_of(survey))
     data = survey.data
     counts = count_codes(data["status"]) + count_codes(data["caveats"])
@@ -57,7 +55,7 @@ def report(
         undefined=jinja2.StrictUndefined,
     )
     return pages.get_template("report.html").render(
-        name=Path(path).name,
+        name=files.name,
         points=f"{points:,}",
         axes={dim: f"{size:,}" for dim, size in sizes_of(data).items() if size > 1},
         slices=[f"{name} = {data[name].values[0]}" for name in at or {}],

@@ -5,7 +5,6 @@ from __future__ import annotations
 import base64
 import gc
 import io
-import os
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -14,6 +13,7 @@ from typing import Any
 
 from screenmap import plot, program, results
 from screenmap._core import InputError
+from screenmap.files import Files
 from screenmap.plot.selection import At, Selection
 from screenmap.reduction.quantities import Without
 
@@ -44,11 +44,13 @@ class Answer:
 
 
 class Survey:
-    def __init__(self, path: str | os.PathLike[str], at: At | None, without: Without) -> None:
-        self.path, self.at, self.without = os.fspath(path), at, without
+    def __init__(self, path: Files, at: At | None, without: Without) -> None:
+        self.path, self.at, self.without = path, at, without
         self.whole = results.open(path)
         if "point" in self.whole.dims:
-            raise InputError(f"{path}: this is one shard: join the shards with 'screenmap merge' first.")
+            raise InputError(
+                f"{path}: this is one shard: name all the shards, or join them with 'screenmap merge'."
+            )
         self.selection = Selection.of(self.whole, at)
         self.data = self.selection.data
 
@@ -58,8 +60,10 @@ class Survey:
         words = [
             word for option in (*program.options(None, **options), *picks) for word in option.split("=", 1)
         ]
-        file = Path(self.path).name
-        return shlex.join(["screenmap", name, f"./{file}" if file.startswith("-") else file, *flags, *words])
+        files = [
+            f"./{file}" if file.startswith("-") else file for file in (Path(each).name for each in self.path)
+        ]
+        return shlex.join(["screenmap", name, *files, *flags, *words])
 
     def add_figure(self, answer: Answer, description: str, **options: Any) -> None:
         try:

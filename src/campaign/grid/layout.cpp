@@ -1,4 +1,4 @@
-#include "store/layout.hpp"
+#include "campaign/grid/layout.hpp"
 
 #include <algorithm>
 
@@ -20,10 +20,19 @@ Layout::Layout(std::uint64_t points, Shard shard)
   if (batches_ > 0) rows_ = (batches_ - 1) * batch_size_ + batch(batches_ - 1).size;
 }
 
-std::uint64_t Layout::first_point(std::uint64_t number) const {
+std::uint64_t Layout::turn(std::uint64_t number) const {
   constexpr std::uint64_t kGolden = 0x9E3779B97F4A7C15U;
-  const std::uint64_t turn = ((number * kGolden) >> 32U) * shard_.count >> 32U;
-  return (number * shard_.count + (shard_.index + turn) % shard_.count) * batch_size_;
+  return ((number * kGolden) >> 32U) * shard_.count >> 32U;
+}
+
+std::uint64_t Layout::first_point(std::uint64_t number) const {
+  return (number * shard_.count + (shard_.index + turn(number)) % shard_.count) * batch_size_;
+}
+
+ShardRow Layout::locate(std::uint64_t point) const {
+  const std::uint64_t batch = point / batch_size_;
+  const std::uint64_t number = batch / shard_.count;
+  return {(batch + shard_.count - turn(number)) % shard_.count, number * batch_size_ + point % batch_size_};
 }
 
 Batch Layout::batch(std::uint64_t number) const {

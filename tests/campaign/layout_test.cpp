@@ -1,4 +1,4 @@
-#include "store/layout.hpp"
+#include "campaign/grid/layout.hpp"
 
 #include <gtest/gtest.h>
 
@@ -14,7 +14,11 @@ TEST(Layout, EveryPointBelongsToExactlyOneShard) {
       std::vector<int> owners(points);
       for (std::uint64_t index = 0; index < count; ++index) {
         const Layout layout(points, {index, count});
-        for (std::uint64_t row = 0; row < layout.rows(); ++row) ++owners.at(layout.point(row));
+        for (std::uint64_t row = 0; row < layout.rows(); ++row) {
+          ++owners.at(layout.point(row));
+          const ShardRow found = Layout(points, {0, count}).locate(layout.point(row));
+          ASSERT_TRUE(found.shard == index && found.row == row) << "point " << layout.point(row);
+        }
       }
       EXPECT_EQ(std::ranges::count(owners, 1), points) << count << " shards";
     }

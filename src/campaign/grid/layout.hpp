@@ -19,6 +19,12 @@ struct Batch {
   std::uint64_t size;
 };
 
+/// A row of the shard with that index.
+struct ShardRow {
+  std::uint64_t shard;
+  std::uint64_t row;
+};
+
 /// Which points a results file holds, batch by batch. This is part of the results format.
 ///
 /// Batches depend on the number of points alone. Of every `count` consecutive batches a shard owns one, at a
@@ -39,7 +45,12 @@ class Layout {
     return first_point(row / batch_size_) + row % batch_size_;
   }
 
+  /// Where a point lies, in this shard or in another of as many.
+  [[nodiscard]] ShardRow locate(std::uint64_t point) const;
+
  private:
+  /// By how many places the shards are shifted in a round of batches.
+  [[nodiscard]] std::uint64_t turn(std::uint64_t number) const;
   [[nodiscard]] std::uint64_t first_point(std::uint64_t number) const;
 
   std::uint64_t points_;
