@@ -224,7 +224,11 @@ class Arguments {
         ->check(CLI::IsMember({"viable", "status", "mechanism"}))
         ->capture_default_str();
     tracing.add_flag("--regions", boundary_.regions, "Outline what each test rules out, and what is viable");
-    tracing.add_flag("--csv", boundary_.csv, "Print CSV even on a terminal");
+    CLI::Option* csv = tracing.add_flag("--csv", boundary_.csv, "Print CSV even on a terminal");
+    tracing
+        .add_flag("--json", boundary_.json,
+                  "Print curves or regions as JSON, with a count of the failed solves")
+        ->excludes(csv);
   }
 
   CLI::App app_{"Surveys of screening in luminal Horndeski gravity.", "screenmap"};

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <nlohmann/json.hpp>
+
 #include "analysis/boundary/edges.hpp"
 #include "cli/commands/commands.hpp"
 #include "cli/output/console.hpp"
@@ -218,6 +220,30 @@ void print_curves(Communicator& communicator, const EdgeRequest& request, bool i
     tell(fmt::format("note: {} of the solves failed, and count as undecided.", grouped(cost.failures)));
 }
 
+void print_curves_as_json(Communicator& communicator, const EdgeRequest& request) {
+  using nlohmann::ordered_json;
+  const std::vector<std::string>& along = request.scope.along;
+  std::optional<TraitCells> cells;
+  const auto begin = [&](const Theories& theories) {
+    tell_slice(theories.slice());
+    cells.emplace(theories, along);
+  };
+  ordered_json curves = ordered_json::array();
+  const auto add = [&](const EdgeCurve& curve) {
+    ordered_json& entry = curves.emplace_back(ordered_json{{"theory", cells->title(curve.theory)}});
+    if (request.wants_regions) entry["region"] = curve.region;
+    for (const EdgeCurve::Vertex& vertex : curve.vertices) {
+      for (std::size_t side = 0; side < along.size(); ++side)
+        entry["vertices"][along[side]].push_back(vertex.values.at(side));
+      if (!request.wants_regions) entry["beyond"].push_back(vertex.beyond);
+    }
+  };
+  const TheoryEvaluator::Cost cost = trace_edges(communicator, request, {begin, add});
+  if (!cells) return;
+  const ordered_json all{{"solves", cost.solves}, {"failed_solves", cost.failures}, {"curves", curves}};
+  print(all.dump(-1, ' ', false, ordered_json::error_handler_t::replace) + "\n");
+}
+
 }  // namespace
 
 int boundary(Communicator& communicator, const BoundaryOptions& options) {
@@ -233,6 +259,9 @@ int boundary(Communicator& communicator, const BoundaryOptions& options) {
       refuse({},
              "a mechanism belongs to one point, and not to a theory: leave out --over, and pick an object "
              "with --at.");
+    if (options.json && !is_outlined)
+      refuse({},
+             "--json is for curves: add --regions or a second input to --along, or use --csv for crossings.");
     static_cast<void>(caveats_named(options.without, 0));
     return Bytes();
   });
@@ -240,8 +269,9 @@ int boundary(Communicator& communicator, const BoundaryOptions& options) {
                      caveats_named(options.without, is_of_points ? 0 : kUndecidingCaveats)};
   const bool is_short = !options.csv && is_terminal(STDOUT_FILENO);
   if (is_outlined) {
-    print_curves(communicator,
-                 {options.results, scope, options.regions || is_of_mechanisms, is_of_mechanisms}, is_short);
+    const EdgeRequest request{options.results, scope, options.regions || is_of_mechanisms, is_of_mechanisms};
+    options.json ? print_curves_as_json(communicator, request)
+                 : print_curves(communicator, request, is_short);
     return 0;
   }
   Compared compared = is_of_mechanisms ? Compared::mechanism : Compared::viable;

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -69,7 +67,7 @@ def obstacle(data: xr.Dataset) -> str:
     if path is None or dict(results.open(path)["status"].sizes) != dict(data["status"].sizes):
         return "an exclusion plot is traced from a whole results file: give its path, and slice it with 'at'."
     if "point" in data.dims:
-        return f"{path}: this is one shard: join the shards with 'screenmap merge' first."
+        return f"{path}: this is one shard: name all the shards, or join them with 'screenmap merge'."
     if count_codes(data["status"])["pending"]:
         return f"{path}: the run is unfinished: finish it with 'screenmap run', or draw it with --kind map."
     return ""
@@ -119,26 +117,14 @@ def trace(
         selection.assume(extra, fixed[extra])
         census = program.verdict(path, over, fixed, without)
 
-    done = program.run(
-        "boundary",
-        *path,
-        f"--along={','.join(names)}",
-        "--regions",
-        "--csv",
-        *program.options(over=over or "none", at=fixed, without=without),
+    traced = program.json_of(
+        "boundary", path, fixed, "--regions", along=names, over=over or "none", without=without
     )
-    for line in done.stderr.splitlines():
-        if "failed" in line:
-            warn(line.removeprefix("note: "))
+    if failed := traced["failed_solves"]:
+        warn(f"{failed:,} of the solves failed, and count as undecided.")
     sides = [Side.of(selection.data[name]) for name in names]
-    curves: dict[tuple[str, str], list[list[float]]] = {}
-    for row in csv.DictReader(io.StringIO(done.stdout)):
-        curves.setdefault((row["region"], row["curve"]), []).append([float(row[side.name]) for side in sides])
-    # The CSV keeps a spreadsheet from running a name such as =1+1, with an apostrophe.
-    guarded = {f"'{name}": name for name in (*census["ruled_out_by"], *census["ruled_out_by_cause"])}
     loops: dict[str, Loops] = {}
-    for (region, _), vertices in curves.items():
-        places = [side.scale.place(values) for side, values in zip(sides, np.array(vertices).T, strict=True)]
-        name = region if region in guarded.values() else guarded.get(region, region)
-        loops.setdefault(name, []).append(np.column_stack(places))
+    for curve in traced["curves"]:
+        places = [side.scale.place(np.array(curve["vertices"][side.name], float)) for side in sides]
+        loops.setdefault(curve["region"], []).append(np.column_stack(places))
     return Regions(selection, sides, loops, census)
