@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 BUILD = Path(os.environ.get("SCREENMAP_BUILD", "build")).resolve()
+STOPPED_EARLY = 75  # the exit code
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,11 @@ def slowest_and_mean(kind: str, count: int) -> tuple[float, float]:
 
 
 def master_seconds(campaign: Path) -> float:
-    """The CPU time that the master needs for a campaign, when its one worker solves nothing."""
+    """The master's CPU time for a campaign whose file is made, when its one worker solves nothing."""
     results = campaign.with_suffix(".h5")
+    make = [str(BUILD / "screenmap"), "run", str(campaign), "-o", str(results), "--force", "--max-time=0"]
+    if (code := subprocess.run(make, capture_output=True).returncode) != STOPPED_EARLY:
+        raise subprocess.CalledProcessError(code, make)
     command = [*launcher(2), str(BUILD / "tests/master_load"), str(campaign), str(results)]
     seconds = float(subprocess.run(command, check=True, capture_output=True).stdout)
     results.unlink()

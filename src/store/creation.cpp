@@ -4,10 +4,7 @@
 #include <sys/resource.h>
 
 #include <algorithm>
-#include <array>
-
-#include "store/raw_file.hpp"
-#include "store/results_file.hpp"
+#include <bit>
 
 namespace screenmap {
 namespace {
@@ -86,33 +83,28 @@ void write_input_columns(const ResultsFile& file, const RawFile& raw, const Chec
   }
 }
 
-void write_undefined_outputs(const ResultsFile& file, const RawFile& raw, const Checkpoint& checkpoint) {
-  const std::uint64_t all_rows = file.layout().rows();
-  const std::size_t radii = file.campaign().settings.profile_radii.size();
-  const std::size_t per_point = file.campaign().profile_values();
-  const std::uint64_t most_rows =
-      std::clamp<std::uint64_t>(kBytesPerWrite / (1 + per_point * sizeof(double)), 1, kMostRowsPerWrite);
-  const Block undefined(0, std::vector<Outputs>(most_rows), std::vector<double>(most_rows * per_point, kNaN),
-                        file.campaign().outputs, radii);
-  for (std::uint64_t first = 0; first < all_rows; first += most_rows) {
-    checkpoint();
-    const std::uint64_t rows = std::min(most_rows, all_rows - first);
-    std::span<const std::byte> data = std::as_bytes(undefined.data());
-    for (const OutputColumn& column : output_columns(file.campaign())) {
-      raw.write(file.offset(column.path) + first * column.row_bytes, data.first(rows * column.row_bytes));
-      data = data.subspan(most_rows * column.row_bytes);
+void write_axis_values(const ResultsFile& file, const RawFile& raw, const Checkpoint& checkpoint) {
+  for (const Axis& axis : file.campaign().axes) {
+    for (const auto& [name, column] : axis_datasets(file.campaign(), axis)) {
+      const std::uint64_t offset = file.offset("/axes/" + name);
+      std::vector<std::uint64_t> bits;
+      for (std::uint64_t first = 0; first < axis.size; first += bits.size()) {
+        checkpoint();
+        bits.resize(std::min(kMostRowsPerWrite, axis.size - first));
+        for (std::uint64_t i = 0; i < bits.size(); ++i)
+          bits[i] = column ? std::bit_cast<std::uint64_t>(axis.value(*column, first + i)) : first + i;
+        raw.write(offset + first * sizeof(double), std::as_bytes(std::span(bits)));
+      }
     }
   }
 }
 
-void fill_rows(const fs::path& path, const Checkpoint& checkpoint) {
-  const ResultsFile file(path);
-  const RawFile raw(path, RawFile::Mode::existing);
-  write_input_columns(file, raw, checkpoint);
-  raw.sync();
-  // These reach the disk with the first results, while the workers solve. If they never do, the rows read as
-  // zeros, whose status is `pending` all the same.
-  write_undefined_outputs(file, raw, checkpoint);
+Block undefined_outputs(const Campaign& campaign) {
+  const std::size_t per_point = campaign.profile_values();
+  const std::uint64_t rows =
+      std::clamp<std::uint64_t>(kBytesPerWrite / (1 + per_point * sizeof(double)), 1, kMostRowsPerWrite);
+  return {0, std::vector<Outputs>(rows), std::vector<double>(rows * per_point, kNaN), campaign.outputs,
+          campaign.settings.profile_radii.size()};
 }
 
 }  // namespace
@@ -145,17 +137,73 @@ std::string describe_bytes(std::uint64_t bytes) {
   return fmt::format("{:.1f} TB", size);
 }
 
-void create_results(const WholeFile& file, const Campaign& campaign, const Layout& layout,
-                    const Provenance& provenance, const std::function<void()>& checkpoint) {
-  const std::uint64_t needed = results_bytes(campaign, layout);
-  require_room(file.path(), needed);
+ResultsDraft::ResultsDraft(const WholeFile& file, const Campaign& campaign, const Layout& layout,
+                           const Provenance& provenance)
+    : path_(file.path()),
+      bytes_(results_bytes(campaign, layout)),
+      undefined_(undefined_outputs(campaign)),
+      is_blanked_((layout.rows() + undefined_.rows() - 1) / undefined_.rows(), false) {
+  require_room(path_, bytes_);
   try {
     write_schema(file.draft().string(), campaign, layout, provenance);
-    fill_rows(file.draft(), checkpoint);
+    file_.emplace(file.draft());
+    raw_.emplace(file.draft(), RawFile::Mode::existing);
   } catch (const std::runtime_error& error) {
-    throw std::runtime_error(
-        fmt::format("cannot create {}, which needs {}: {}. Check the folder, the disk and your quota.",
-                    file.path().string(), describe_bytes(needed), error.what()));
+    fail(error);
+  }
+}
+
+void ResultsDraft::fail(const std::exception& cause) const {
+  throw std::runtime_error(
+      fmt::format("cannot create {}, which needs {}: {}. Check the folder, the disk and your quota.",
+                  path_.string(), describe_bytes(bytes_), cause.what()));
+}
+
+void ResultsDraft::fill(const std::function<void()>& checkpoint) try {
+  write_axis_values(*file_, *raw_, checkpoint);
+  write_input_columns(*file_, *raw_, checkpoint);
+  raw_->sync();
+  // These reach the disk with the next results. If they never do, the rows read as zeros, whose status is
+  // `pending` all the same.
+  for (std::uint64_t first = 0; first < file_->layout().rows(); first += undefined_.rows()) {
+    checkpoint();
+    reserve(first, 1);
+  }
+} catch (const std::runtime_error& error) {
+  fail(error);
+}
+
+void ResultsDraft::reserve(std::uint64_t first_row, std::uint64_t rows) {
+  for (std::uint64_t chunk = first_row / undefined_.rows(); chunk * undefined_.rows() < first_row + rows;
+       ++chunk) {
+    std::unique_lock lock(mutex_);
+    has_changed_.wait(lock, [&] { return !being_blanked_.contains(chunk); });
+    if (is_blanked_[chunk]) continue;
+    being_blanked_.insert(chunk);
+    lock.unlock();
+    const auto release = [&](bool is_done) {
+      lock.lock();
+      is_blanked_[chunk] = is_done;
+      being_blanked_.erase(chunk);
+      has_changed_.notify_all();
+    };
+    try {
+      blank(chunk);
+    } catch (...) {
+      release(false);
+      throw;
+    }
+    release(true);
+  }
+}
+
+void ResultsDraft::blank(std::uint64_t chunk) const {
+  const std::uint64_t first = chunk * undefined_.rows();
+  const std::uint64_t rows = std::min(undefined_.rows(), file_->layout().rows() - first);
+  std::span<const std::byte> data = std::as_bytes(undefined_.data());
+  for (const OutputColumn& column : output_columns(file_->campaign())) {
+    raw_->write(file_->offset(column.path) + first * column.row_bytes, data.first(rows * column.row_bytes));
+    data = data.subspan(undefined_.rows() * column.row_bytes);
   }
 }
 

@@ -87,7 +87,7 @@ std::uint64_t merge_shards(const MergeRequest& request) {
   const WholeFile merged(request.output, ".merging");
   const Provenance solved_by{model.attribute("version"), model.attribute("git_commit"),
                              model.attribute("libraries")};
-  create_results(merged, model.campaign(), Layout(model.campaign().size(), {}), solved_by);
+  ResultsDraft(merged, model.campaign(), Layout(model.campaign().size(), {}), solved_by).fill();
   std::uint64_t copied = 0;
   {
     ResultsWriter writer{ResultsFile(merged.draft())};

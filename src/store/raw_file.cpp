@@ -20,6 +20,7 @@ RawFile::~RawFile() { close(descriptor_); }
 
 void RawFile::fail() const {
   const int cause = errno;
+  const std::lock_guard lock(path_mutex_);
   throw std::system_error(cause, std::generic_category(), "cannot write " + path_.string());
 }
 
@@ -41,6 +42,7 @@ void RawFile::sync() const {
 }
 
 bool RawFile::has_its_name() const {
+  const std::lock_guard lock(path_mutex_);
   struct stat held {};
   struct stat named {};
   return fstat(descriptor_, &held) == 0 && stat(path_.c_str(), &named) == 0 && held.st_dev == named.st_dev &&
@@ -48,10 +50,17 @@ bool RawFile::has_its_name() const {
 }
 
 void RawFile::confirm_name() const {
+  const std::lock_guard lock(path_mutex_);
   if (has_its_name()) return;
   throw std::runtime_error(path_.string() +
                            " was deleted, moved or replaced while this job wrote it, so the job stops. To go "
                            "on, run it again with an -o that no other job uses.");
+}
+
+void RawFile::follow(const std::function<void()>& move, std::filesystem::path path) {
+  const std::lock_guard lock(path_mutex_);
+  move();
+  path_ = std::move(path);
 }
 
 }  // namespace screenmap

@@ -2,6 +2,8 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
+#include <mutex>
 #include <span>
 
 namespace screenmap {
@@ -26,9 +28,13 @@ class RawFile {
   /// Throws if not, since what is written would then be lost.
   void confirm_name() const;
 
+  /// Goes by a new path, to which `move` takes the file. No other thread sees a moment between the two.
+  void follow(const std::function<void()>& move, std::filesystem::path path);
+
  private:
   [[noreturn]] void fail() const;
 
+  mutable std::recursive_mutex path_mutex_;
   std::filesystem::path path_;
   int descriptor_;
 };

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "store/raw_file.hpp"
+#include "store/output_files.hpp"
 #include "store/results_file.hpp"
 
 namespace screenmap {
@@ -31,6 +31,11 @@ class ResultsWriter {
 
   /// Returns once every row written so far is marked done, on the disk.
   void commit();
+
+  /// Publishes the draft that is being written, and goes on writing it under its new name.
+  void publish(const WholeFile& draft) {
+    file_.follow([&] { draft.publish(); }, draft.path());
+  }
 
  private:
   struct Statuses {

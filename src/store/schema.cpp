@@ -19,7 +19,11 @@ namespace {
 
 using h5::Handle;
 
-constexpr std::uint64_t kValuesPerWrite = 1 << 16;
+bool is_shared(const Axis& axis) { return axis.kind == AxisKind::table || axis.kind == AxisKind::sobol; }
+
+std::string name_in_axes(const Axis& axis, std::string_view column) {
+  return is_shared(axis) ? fmt::format("{}.{}", axis.name, column) : std::string(column);
+}
 
 void describe(const Handle& dataset, std::string_view unit, std::string_view meaning) {
   h5::set_attribute(dataset, "units", unit);
@@ -35,23 +39,10 @@ void describe(const Handle& dataset, const Parameter& input) {
   h5::set_attribute(dataset, "flag_meanings", fmt::format("{}", fmt::join(input.words, " ")));
 }
 
-/// A dataset whose element i is `value(i)`, written a part at a time.
-template <class Function>
-Handle put_numbers(const Handle& group, const std::string& name, std::uint64_t size, const Function& value) {
-  using Value = std::remove_cvref_t<decltype(value(0))>;
-  Handle dataset = h5::create_dataset(
-      group, name, std::is_integral_v<Value> ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE, {size});
-  std::vector<Value> values;
-  for (std::uint64_t first = 0; first < size; first += values.size()) {
-    values.resize(std::min(kValuesPerWrite, size - first));
-    for (std::uint64_t i = 0; i < values.size(); ++i) values[i] = value(first + i);
-    h5::write(dataset, {first, values.size()}, std::as_bytes(std::span(values)));
-  }
-  return dataset;
-}
-
 Handle put_numbers(const Handle& group, const std::string& name, const std::vector<double>& values) {
-  return put_numbers(group, name, values.size(), [&](std::uint64_t i) { return values[i]; });
+  Handle dataset = h5::create_dataset(group, name, H5T_NATIVE_DOUBLE, {values.size()});
+  h5::write(dataset, {0, values.size()}, std::as_bytes(std::span(values)));
+  return dataset;
 }
 
 Handle put_texts(const Handle& group, const std::string& name, const Campaign& campaign,
@@ -116,18 +107,14 @@ void write_inputs(const Handle& file, const Campaign& campaign) {
 /// stand beside it as AXIS.COLUMN.
 void write_axis(const Handle& group, const Campaign& campaign, std::size_t index) {
   const Axis& axis = campaign.axes[index];
-  const bool is_shared = axis.kind == AxisKind::table || axis.kind == AxisKind::sobol;
-  const std::string prefix = is_shared ? axis.name + "." : "";
   std::vector<Handle> columns;
   std::vector<std::string> names;
-  for (std::size_t i = 0; i < axis.columns.size(); ++i) {
-    // What an object or a varying h sets may depend on the other axes, so such a column is only in /points.
+  for (const auto& [name, column] : axis_datasets(campaign, axis)) {
+    if (!column) continue;
+    const std::size_t i = *column;
     const Parameter& input = *axis.columns[i].input;
-    if (campaign.is_left_to_object(input) || (axis.kind == AxisKind::table && campaign.awaits_h(input)))
-      continue;
     names.emplace_back(input.name);
-    columns.push_back(put_numbers(group, prefix + names.back(), axis.size,
-                                  [&](std::uint64_t step) { return axis.value(i, step); }));
+    columns.push_back(h5::create_dataset(group, name, H5T_NATIVE_DOUBLE, {axis.size}));
     if (campaign.awaits_h(input)) {
       describe(columns.back(), input.unit.substr(0, input.unit.find('/')), input.meaning);
     } else {
@@ -139,12 +126,11 @@ void write_axis(const Handle& group, const Campaign& campaign, std::size_t index
   for (const Campaign::TextColumn& column : campaign.text_columns()) {
     if (column.axis != index) continue;
     names.push_back(column.name);
-    columns.push_back(put_texts(group, prefix + column.name, campaign, column));
+    columns.push_back(put_texts(group, name_in_axes(axis, column.name), campaign, column));
   }
-  if (!is_shared) return h5::make_scale(columns.front(), axis.name);
+  if (!is_shared(axis)) return h5::make_scale(columns.front(), axis.name);
 
-  const Handle rows = put_numbers(group, axis.name, axis.size,
-                                  [](std::uint64_t step) { return static_cast<std::int64_t>(step); });
+  const Handle rows = h5::create_dataset(group, axis.name, H5T_NATIVE_INT64, {axis.size});
   h5::set_attribute(rows, "columns", names);
   h5::make_scale(rows, axis.name);
   for (const Handle& column : columns) h5::attach_scale(column, rows, 0);
@@ -264,6 +250,18 @@ std::size_t text_bytes(const Campaign& campaign, const Campaign::TextColumn& col
     longest = std::max(longest, campaign.text_at(column, step * campaign.stride(*column.axis)).size());
   }
   return longest;
+}
+
+std::vector<AxisDataset> axis_datasets(const Campaign& campaign, const Axis& axis) {
+  std::vector<AxisDataset> datasets;
+  for (std::size_t column = 0; column < axis.columns.size(); ++column) {
+    // What an object or a varying h sets may depend on the other axes, so such a column is only in /points.
+    const Parameter& input = *axis.columns[column].input;
+    if (!campaign.is_left_to_object(input) && !(axis.kind == AxisKind::table && campaign.awaits_h(input)))
+      datasets.push_back({name_in_axes(axis, input.name), column});
+  }
+  if (is_shared(axis)) datasets.push_back({axis.name, std::nullopt});
+  return datasets;
 }
 
 void write_schema(const std::string& path, const Campaign& campaign, const Layout& layout,

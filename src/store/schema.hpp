@@ -17,7 +17,14 @@ struct Provenance {
 /// The width of a column of text.
 [[nodiscard]] std::size_t text_bytes(const Campaign& campaign, const Campaign::TextColumn& column);
 
-/// Writes all the metadata of a results file, and sets aside the room for its rows.
+/// A dataset of /axes that holds a number for each step of an axis.
+struct AxisDataset {
+  std::string name;
+  std::optional<std::size_t> column;  ///< none for the row numbers of a table or a Sobol sample
+};
+[[nodiscard]] std::vector<AxisDataset> axis_datasets(const Campaign& campaign, const Axis& axis);
+
+/// Writes all the metadata of a results file, and sets aside the room for its rows and for `axis_datasets`.
 void write_schema(const std::string& path, const Campaign& campaign, const Layout& layout,
                   const Provenance& provenance);
 

@@ -10,7 +10,7 @@ constexpr std::uint64_t kBatchesPerRead = 512;
 
 }  // namespace
 
-SavedRows::SavedRows(const ResultsFile& file) : layout_(file.layout()), is_whole_(layout_.batches(), false) {
+SavedRows::SavedRows(const ResultsFile& file) : SavedRows(file.layout()) {
   const std::uint64_t size = layout_.batch_size();
   for (std::uint64_t first = 0; first < layout_.rows(); first += kBatchesPerRead * size) {
     const std::vector<Status> statuses =

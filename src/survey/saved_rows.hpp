@@ -11,6 +11,8 @@ namespace screenmap {
 /// The rows of a results file that are not pending. A row that is solved twice counts once.
 class SavedRows {
  public:
+  /// None of the rows.
+  explicit SavedRows(const Layout& layout) : layout_(layout), is_whole_(layout.batches(), false) {}
   explicit SavedRows(const ResultsFile& file);
 
   [[nodiscard]] std::uint64_t count() const { return count_; }

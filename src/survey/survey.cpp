@@ -2,15 +2,17 @@
 
 #include <fmt/format.h>
 
+#include <sstream>
 #include <utility>
 
+#include "campaign/checks/campaign_checks.hpp"
 #include "campaign/grid/old_tests.hpp"
 #include "campaign/grid/packing.hpp"
 #include "formats/text/text.hpp"
 #include "screenmap/physics/errors.hpp"
-#include "store/creation.hpp"
 #include "store/results_writer.hpp"
 #include "store/write_lock.hpp"
+#include "survey/growing_file.hpp"
 #include "survey/parallel/stopping.hpp"
 #include "survey/saved_rows.hpp"
 
@@ -20,8 +22,9 @@ namespace {
 namespace fs = std::filesystem;
 using Clock = std::chrono::steady_clock;
 
-/// A signal lets a file be made to the end if that takes no longer than this.
-constexpr std::chrono::seconds kShortCreation{1};
+/// A file up to this size is made before any point is solved. That takes a moment, and a crash in the first
+/// points then finds it there.
+constexpr std::uint64_t kSmallFileBytes = 16 << 20;
 
 struct StoppedBeforeStart {};
 
@@ -80,9 +83,10 @@ class Aggregator {
   Aggregator(const SurveyRequest& request, const SurveyListener& listener)
       : listener_(listener),
         deadline_(request.deadline),
+        output_(request.output),
         lock_(request.output),
         file_(std::make_shared<const ResultsFile>(open_or_create(request))),
-        saved_(*file_),
+        saved_(growing_ ? SavedRows(file_->layout()) : SavedRows(*file_)),
         isolates_(request.isolate) {
     if (!is_finished()) writer_.emplace(*file_);
     if (std::error_code unknown; writer_ && !isolates_ && fs::exists(crash_log(), unknown)) {
@@ -95,7 +99,7 @@ class Aggregator {
   }
 
   [[nodiscard]] std::shared_ptr<const Campaign> campaign() const { return {file_, &file_->campaign()}; }
-  [[nodiscard]] fs::path crash_log() const { return destination(file_->path()).string() + ".crashed"; }
+  [[nodiscard]] fs::path crash_log() const { return destination(output_).string() + ".crashed"; }
   [[nodiscard]] bool isolates() const { return isolates_; }
   [[nodiscard]] bool is_finished() const { return saved_.count() == file_->layout().rows(); }
 
@@ -107,7 +111,15 @@ class Aggregator {
             .describe = describe_batch};
   }
 
+  [[noreturn]] void fail_to_write(const std::system_error& error) {
+    if (growing_) growing_->draft().fail(error);
+    throw std::runtime_error(fmt::format(
+        "{}. What was saved before is safe: mend the disk or the quota, and run the same command again.",
+        error.what()));
+  }
+
   void commit() {
+    if (growing_) publish();
     if (writer_) writer_->commit();
     if (std::error_code ignored; is_finished()) fs::remove(crash_log(), ignored);
     report_progress();
@@ -118,19 +130,30 @@ class Aggregator {
 
   void report_progress() const { listener_.progress(saved_.count(), file_->layout().rows()); }
 
-  ResultsFile open_or_create(const SurveyRequest& request) const {
-    if (!request.force && fs::exists(request.output)) {
+  ResultsFile open_or_create(const SurveyRequest& request) {
+    if (!request.force && fs::exists(output_)) {
       require_same_survey(request, listener_);
-    } else {
-      const WholeFile file(request.output, ".partial");
-      // A deadline does not cut this short, or a job with little time would never get past it.
-      create_results(file, request.campaign, Layout(request.campaign.size(), request.shard),
-                     request.provenance, [start = Clock::now()] {
-                       if (stop_signal() && Clock::now() - start > kShortCreation) throw StoppedBeforeStart{};
-                     });
-      file.publish();
+      return ResultsFile(output_);
     }
-    return ResultsFile(request.output);
+    const Layout layout(request.campaign.size(), request.shard);
+    GrowingFile& growing = growing_.emplace(output_, request.campaign, layout, request.provenance);
+    if (layout.rows() > 0 && results_bytes(request.campaign, layout) > kSmallFileBytes)
+      return ResultsFile(growing.file().draft());
+    if (!growing.wait()) throw StoppedBeforeStart{};
+    growing.file().publish();
+    growing_.reset();
+    return ResultsFile(output_);
+  }
+
+  /// Waits for the file to be made, and gives it its name. If a signal cut that short, nothing is saved.
+  void publish() {
+    const bool is_whole = growing_->wait();
+    if (is_whole) writer_->publish(growing_->file());
+    growing_.reset();
+    if (is_whole) return;
+    writer_.reset();
+    saved_ = SavedRows(file_->layout());
+    is_stopping_ = true;
   }
 
   /// A batch that is partly written is solved again whole.
@@ -143,25 +166,29 @@ class Aggregator {
   }
 
   void accept(Block block) {
-    if (saved_.has_batch(block.first_row() / file_->layout().batch_size())) return;
+    if (!writer_ || saved_.has_batch(block.first_row() / file_->layout().batch_size())) return;
+    if (growing_) growing_->draft().reserve(block.first_row(), block.rows());
     saved_.add(block.first_row(), block.rows());
     writer_->write(std::move(block));
   }
 
   bool carry_on() {
-    if (!writer_) return true;
-    lock_.confirm();
+    if (writer_) lock_.confirm();
+    if (growing_ && growing_->is_ready()) publish();
+    if (!writer_) return !is_stopping_;
     writer_->tick();
     report_progress();
     // mpirun follows SIGTERM with SIGKILL within a second, so what is here is saved before the workers are
     // heard.
-    if (must_stop() && !std::exchange(is_stopping_, true)) writer_->commit();
+    if (must_stop() && !std::exchange(is_stopping_, true) && !growing_) writer_->commit();
     return !is_stopping_;
   }
 
   const SurveyListener& listener_;
   std::optional<Clock::time_point> deadline_;
+  fs::path output_;
   WriteLock lock_;
+  std::optional<GrowingFile> growing_;  ///< until the file has its name
   std::shared_ptr<const ResultsFile> file_;
   SavedRows saved_;
   std::optional<ResultsWriter> writer_;
@@ -207,9 +234,8 @@ bool run_survey(Communicator& communicator, const std::function<SurveyRequest()>
              most_ranks_for_working_master);
     if (aggregator) aggregator->commit();
   } catch (const std::system_error& error) {
-    throw std::runtime_error(fmt::format(
-        "{}. What was saved before is safe: mend the disk or the quota, and run the same command again.",
-        error.what()));
+    if (aggregator) aggregator->fail_to_write(error);
+    throw;
   }
   return share_truth(communicator, [&] { return aggregator->is_finished(); });
 }

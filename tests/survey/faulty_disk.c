@@ -1,6 +1,6 @@
 // Preloaded into the program, this makes its disk misbehave while a file of the fault's name stands in
-// the folder $DISK_FAULTS: slow, full, cannot_sync or cannot_lock. A slow disk holds up KINSOL too,
-// since results are written in too few pieces for the disk alone to keep a job running.
+// the folder $DISK_FAULTS: slow, full, stuck, cannot_sync or cannot_lock. A slow disk holds up KINSOL
+// too, since results are written in too few pieces for the disk alone to keep a job running.
 
 #define _GNU_SOURCE
 #include <dlfcn.h>
@@ -33,6 +33,7 @@ ssize_t pwrite64(int file, const void* bytes, size_t size, off64_t offset) {
 }
 
 int fdatasync(int file) {
+  while (has_fault("stuck")) usleep(10000);
   if (has_fault("cannot_sync")) return fail(EIO);
   return ((__typeof__(&fdatasync))dlsym(RTLD_NEXT, "fdatasync"))(file);
 }

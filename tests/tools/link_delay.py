@@ -9,7 +9,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from support.program import BUILD
+from support.program import BUILD, screenmap
 from survey.hosts import Hosts
 
 WORKERS, BATCHES, POINTS = 2, 2048, 2048 * 48
@@ -21,6 +21,7 @@ def run(hosts, points, profiles):
     Path("load.yaml").write_text(
         f"parameters: {{delta_c: {axis}}}\n" + ("" if profiles else "profiles: false\n")
     )
+    screenmap("run", "load.yaml", "--force", "--max-time=0", expect=75)
     command = hosts.mpirun("--allow-run-as-root", BUILD / "tests/master_load", "load.yaml", "load.h5")
     start = time.monotonic()
     busy = float(subprocess.check_output(command, timeout=600))

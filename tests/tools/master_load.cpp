@@ -1,5 +1,5 @@
 /// Runs a campaign with workers that solve nothing, so that the master sets the pace, and prints the seconds
-/// of CPU time that the master used.
+/// of CPU time that the master used. The file must have been made, with every point pending.
 ///
 ///     mpirun -np 2 master_load CAMPAIGN.yaml OUT.h5
 
@@ -14,13 +14,18 @@
 namespace screenmap {
 namespace {
 
+/// It answers with copies of one block, so that the master seldom waits for it.
 Task idle_task(const Assignment& assignment) {
-  return [campaign = assignment.campaign](const Bytes& task, const TaskContext& context) {
-    const std::size_t radii = campaign->settings.profile_radii.size();
+  return [campaign = assignment.campaign, block = std::make_shared<std::optional<Block>>()](
+             const Bytes& task, const TaskContext& context) {
     const Batch batch = from_bytes<Batch>(task).front();
-    const std::vector<Outputs> outputs(batch.size, {.status = Status::invalid});
-    const std::vector<double> profiles(batch.size * campaign->profile_values(), kNaN);
-    context.send(Block(batch.first_row, outputs, profiles, campaign->outputs, radii).release());
+    if (!*block || (*block)->rows() != batch.size) {
+      const std::vector<Outputs> outputs(batch.size, {.status = Status::invalid});
+      const std::vector<double> profiles(batch.size * campaign->profile_values(), kNaN);
+      block->emplace(0, outputs, profiles, campaign->outputs, campaign->settings.profile_radii.size());
+    }
+    (*block)->move_to(batch.first_row);
+    context.send(Block(**block).release());
   };
 }
 
@@ -33,8 +38,7 @@ int main(int argc, char** argv) try {
   Communicator communicator;
   std::clock_t start = 0;
   const auto prepare = [&] {
-    return SurveyRequest{
-        .campaign = read_campaign(words.at(1)).campaign, .output = words.at(2), .force = true};
+    return SurveyRequest{.campaign = read_campaign(words.at(1)).campaign, .output = words.at(2)};
   };
   const SurveyListener listener{.progress = [&](std::uint64_t, std::uint64_t) {
     if (start == 0) start = std::clock();
