@@ -88,6 +88,9 @@ class Arguments {
     running.add_flag("--force", run_.force, "Start afresh, replacing that file");
     running.add_option("--max-time", run_.max_time, "Stop cleanly after this long")->type_name("HH:MM:SS");
     running.add_option("--shard", run_.shard, "Do only part I of N, counting from 0")->type_name("I/N");
+    running
+        .add_option("--reuse", run_.reuse, "Take over the points that an earlier run, or its shards, solved")
+        ->type_name("OLD.h5");
     running.add_flag("--isolate", run_.isolate,
                      "Solve in child processes, and mark points that crash as failed");
 

@@ -4,17 +4,19 @@
 
 #include <chrono>
 
+#include "campaign/grid/layout.hpp"
 #include "predict/predictor.hpp"
 #include "store/block.hpp"
-#include "campaign/grid/layout.hpp"
+#include "store/earlier_results.hpp"
 #include "survey/crash_report.hpp"
 #include "survey/isolated_solver.hpp"
 
 namespace screenmap {
 namespace {
 
-/// A slow or large batch is sent in parts, so that a kill loses little and memory stays small.
+/// A slow batch is sent in parts, so that a kill loses little.
 constexpr std::chrono::seconds kLongestHold{1};
+/// So is one with long profiles, so that a part takes about 4 MB.
 constexpr std::size_t kMostHeldValues = 1 << 19;
 /// A whole region of a campaign may crash, and the file lists every failed point anyway.
 constexpr int kMostCrashNotes = 10;
@@ -23,6 +25,13 @@ constexpr int kMostCrashNotes = 10;
 class PointSolver {
  public:
   explicit PointSolver(Assignment assignment) : assignment_(std::move(assignment)), isolated_(campaign()) {}
+
+  /// Those of the points from `first` on that earlier results hold, if there are any. The rest stay pending.
+  void take_over(std::uint64_t first, std::span<Outputs> outputs, std::span<double> profiles) {
+    if (assignment_.reuse.empty()) return;
+    if (!earlier_) earlier_.emplace(assignment_.reuse, campaign(), assignment_.commit);
+    earlier_->take(first, outputs, profiles);
+  }
 
   [[nodiscard]] const Campaign& campaign() const { return *assignment_.campaign; }
 
@@ -55,6 +64,7 @@ class PointSolver {
 
   Assignment assignment_;
   std::optional<Predictor> solver_;
+  std::optional<EarlierResults> earlier_;
   IsolatedSolver isolated_;
   std::int64_t crashes_ = 0;
 };
@@ -67,24 +77,29 @@ Task solving_task(const Assignment& assignment) {
     const Batch batch = from_bytes<Batch>(task).front();
     const std::size_t radii = solver->campaign().settings.profile_radii.size();
     const std::size_t per_point = solver->campaign().profile_values();
-    std::vector<Outputs> outputs;
-    std::vector<double> profiles;
-    steady_clock::time_point held_since = steady_clock::now();
-    for (std::uint64_t done = 0; done < batch.size;) {
-      profiles.resize(profiles.size() + per_point);
-      outputs.push_back(
-          solver->solve(batch.first_point + done++, std::span(profiles).last(per_point), context));
-      const bool goes_on = context.carry_on();
-      if (!goes_on || done == batch.size || profiles.size() > kMostHeldValues ||
-          steady_clock::now() - held_since > kLongestHold) {
-        context.send(Block(batch.first_row + done - outputs.size(), outputs, profiles,
-                           solver->campaign().outputs, radii)
-                         .release());
-        outputs.clear();
-        profiles.clear();
-        held_since = steady_clock::now();
+    const std::uint64_t most_rows = 1 + kMostHeldValues / std::max<std::size_t>(per_point, 1);
+    for (std::uint64_t first = 0; first < batch.size; first += most_rows) {
+      std::vector<Outputs> outputs(std::min(most_rows, batch.size - first));
+      std::vector<double> profiles(outputs.size() * per_point);
+      const auto profiles_of = [&](std::size_t row, std::size_t rows) {
+        return std::span(profiles).subspan(row * per_point, rows * per_point);
+      };
+      solver->take_over(batch.first_point + first, outputs, profiles);
+      steady_clock::time_point held_since = steady_clock::now();
+      for (std::size_t row = 0, sent = 0; row < outputs.size();) {
+        if (outputs[row].status == Status::pending)
+          outputs[row] = solver->solve(batch.first_point + first + row, profiles_of(row, 1), context);
+        ++row;
+        const bool goes_on = context.carry_on();
+        if (!goes_on || row == outputs.size() || steady_clock::now() - held_since > kLongestHold) {
+          context.send(Block(batch.first_row + first + sent, std::span(outputs).subspan(sent, row - sent),
+                             profiles_of(sent, row - sent), solver->campaign().outputs, radii)
+                           .release());
+          sent = row;
+          held_since = steady_clock::now();
+        }
+        if (!goes_on) return;
       }
-      if (!goes_on) return;
     }
   };
 }

@@ -5,6 +5,7 @@
 #include <string>
 
 #include "campaign/grid/campaign.hpp"
+#include "store/results_file.hpp"
 #include "survey/parallel/task.hpp"
 
 namespace screenmap {
@@ -15,6 +16,8 @@ struct Assignment {
   std::string rank;                 ///< its name in messages
   std::filesystem::path crash_log;  ///< whose presence makes the next run isolate
   bool isolates = false;            ///< whether to solve in a child process
+  ResultsPaths reuse;               ///< earlier results to take points from
+  std::string commit;               ///< of the build that must have solved them
 };
 
 /// Solves the points of one batch, and sends them as Blocks.

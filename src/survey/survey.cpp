@@ -10,6 +10,7 @@
 #include "campaign/grid/packing.hpp"
 #include "formats/text/text.hpp"
 #include "screenmap/physics/errors.hpp"
+#include "store/earlier_results.hpp"
 #include "store/results_writer.hpp"
 #include "store/write_lock.hpp"
 #include "survey/growing_file.hpp"
@@ -25,6 +26,8 @@ using Clock = std::chrono::steady_clock;
 /// A file up to this size is made before any point is solved. That takes a moment, and a crash in the first
 /// points then finds it there.
 constexpr std::uint64_t kSmallFileBytes = 16 << 20;
+/// The share of a campaign that earlier results hold is judged from this many points, to a few per cent.
+constexpr std::uint64_t kPointsTriedForReuse = 500;
 
 struct StoppedBeforeStart {};
 
@@ -77,6 +80,34 @@ void require_same_survey(const SurveyRequest& request, const SurveyListener& lis
   }
 }
 
+/// Refuses earlier results that cannot be taken over, before any file is made. Returns their absolute paths,
+/// since another rank may have another working folder.
+ResultsPaths reviewed_reuse(const SurveyRequest& request, const SurveyListener& listener) {
+  if (request.reuse.empty()) return {};
+  EarlierResults earlier(request.reuse, request.campaign, request.provenance.git_commit);
+  const std::vector<std::uint64_t> sample = spread_sample(request.campaign, kPointsTriedForReuse);
+  std::vector<double> profiles(request.campaign.profile_values());
+  const auto held = std::ranges::count_if(sample, [&](std::uint64_t index) {
+    Outputs outputs;
+    earlier.take(index, {&outputs, 1}, profiles);
+    return outputs.status != Status::pending;
+  });
+  const std::string holder = request.reuse.size() == 1
+                                 ? request.reuse.front().string() + " holds"
+                                 : fmt::format("the {} shards hold", request.reuse.size());
+  const bool is_exact = sample.size() == request.campaign.size();
+  listener.note(
+      held == 0
+          ? fmt::format(
+                "{} none of {}. A point is taken over only if all its inputs are the same to the bit.",
+                holder, is_exact ? "the points" : fmt::format("{} points that were tried", sample.size()))
+          : fmt::format("{} {}{:.3g}% of the points, which are taken over.", holder, is_exact ? "" : "about ",
+                        100.0 * static_cast<double>(held) / static_cast<double>(sample.size())));
+  ResultsPaths paths;
+  for (const fs::path& path : request.reuse) paths.push_back(fs::absolute(path));
+  return paths;
+}
+
 /// The master's hold on the results file.
 class Aggregator {
  public:
@@ -84,6 +115,8 @@ class Aggregator {
       : listener_(listener),
         deadline_(request.deadline),
         output_(request.output),
+        commit_(request.provenance.git_commit),
+        reuse_(reviewed_reuse(request, listener)),
         lock_(request.output),
         file_(std::make_shared<const ResultsFile>(open_or_create(request))),
         saved_(growing_ ? SavedRows(file_->layout()) : SavedRows(*file_)),
@@ -100,6 +133,8 @@ class Aggregator {
 
   [[nodiscard]] std::shared_ptr<const Campaign> campaign() const { return {file_, &file_->campaign()}; }
   [[nodiscard]] fs::path crash_log() const { return destination(output_).string() + ".crashed"; }
+  [[nodiscard]] const ResultsPaths& reuse() const { return reuse_; }
+  [[nodiscard]] const std::string& build() const { return commit_; }
   [[nodiscard]] bool isolates() const { return isolates_; }
   [[nodiscard]] bool is_finished() const { return saved_.count() == file_->layout().rows(); }
 
@@ -187,6 +222,8 @@ class Aggregator {
   const SurveyListener& listener_;
   std::optional<Clock::time_point> deadline_;
   fs::path output_;
+  std::string commit_;
+  ResultsPaths reuse_;
   WriteLock lock_;
   std::optional<GrowingFile> growing_;  ///< until the file has its name
   std::shared_ptr<const ResultsFile> file_;
@@ -212,13 +249,23 @@ std::optional<Assignment> assign(Communicator& communicator, std::optional<Aggre
     }
   });
   if (packed.empty()) return std::nullopt;
-  const Bytes log = communicator.share([&] { return to_bytes<char>(aggregator->crash_log().string()); });
+  // A zero ends each text, since no path holds one.
+  const Bytes joined = communicator.share([&] {
+    std::string all = aggregator->crash_log().string() + '\0' + aggregator->build() + '\0';
+    for (const fs::path& path : aggregator->reuse()) all += path.string() + '\0';
+    return to_bytes<char>(all);
+  });
+  std::vector<std::string> texts;
+  std::istringstream stream(std::string(joined.begin(), joined.end()));
+  for (std::string text; std::getline(stream, text, '\0');) texts.push_back(text);
   const bool isolates = share_truth(communicator, [&] { return aggregator->isolates(); });
   return Assignment{.campaign = aggregator ? aggregator->campaign()
                                            : std::make_shared<const Campaign>(unpack_campaign(packed)),
                     .rank = communicator.name(communicator.rank()),
-                    .crash_log = std::string(log.begin(), log.end()),
-                    .isolates = isolates};
+                    .crash_log = texts[0],
+                    .isolates = isolates,
+                    .reuse = {texts.begin() + 2, texts.end()},
+                    .commit = texts[1]};
 }
 
 }  // namespace

@@ -22,6 +22,7 @@ struct SurveyRequest {
   bool isolate = false;  ///< solve in child processes, as after a crash
   std::optional<std::chrono::steady_clock::time_point> deadline;
   Provenance provenance;
+  ResultsPaths reuse;  ///< earlier results to take points from
 };
 
 /// How the master tells its user what is going on.

@@ -252,6 +252,8 @@ std::optional<std::string> first_difference(const Campaign& one, const Campaign&
     if (one.axes[i].size != other.axes[i].size) return one.axes[i].name;
   }
   if (one.settings.tolerance != other.settings.tolerance) return "solver.tolerance";
+  // A choice of outputs also changes the default of `profiles`.
+  if (one.outputs.numbers != other.outputs.numbers) return "outputs";
   if (!are_same(one.settings.profile_radii, other.settings.profile_radii)) return "profiles";
   if (one.settings.speed_profiles != other.settings.speed_profiles) return "speed_profiles";
   if (one.outputs.profiles != other.outputs.profiles) return "profile_outputs";

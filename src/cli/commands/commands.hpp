@@ -19,6 +19,7 @@ struct RunOptions {
   std::optional<std::string> output;
   std::optional<std::string> max_time;
   std::optional<std::string> shard;
+  ResultsPaths reuse;
   bool force = false;
   bool isolate = false;
 };

@@ -54,7 +54,8 @@ SurveyRequest prepare(const RunOptions& options, Clock::time_point start) {
   SurveyRequest request{.shard = options.shard ? parse_shard(*options.shard) : Shard{},
                         .force = options.force,
                         .isolate = options.isolate,
-                        .provenance = this_build()};
+                        .provenance = this_build(),
+                        .reuse = options.reuse};
   if (options.max_time)
     request.deadline = start + std::chrono::duration_cast<Clock::duration>(parse_duration(*options.max_time));
   request.campaign = heed(read_campaign(options.campaign));
@@ -62,6 +63,8 @@ SurveyRequest prepare(const RunOptions& options, Clock::time_point start) {
   request.output = options.output.value_or(
       options.shard ? fmt::format("{}.{}-of-{}.h5", stem, request.shard.index, request.shard.count)
                     : stem + ".h5");
+  // No output may replace a file that has been opened as an input.
+  for (const std::filesystem::path& path : options.reuse) static_cast<void>(open_input(path, {}));
   check_results_output(request.output);
   return request;
 }

@@ -17,6 +17,7 @@ import xarray as xr
 
 from screenmap import program, results, tables
 from screenmap._core import InputError
+from screenmap.files import Files, Paths
 from screenmap.keywords import as_yaml
 
 # The program draws its bar as a carriage return, the text, and the code that clears the rest of the line.
@@ -73,13 +74,15 @@ def run(
     force: bool = False,
     ranks: int = 1,
     progress: bool | None = None,
+    reuse: Paths | None = None,
 ) -> xr.Dataset:
     """Runs a campaign, or goes on with one, and opens its results.
 
     `campaign` is the path of a YAML file, or a dict with the same keys, whose paths start from the working
     folder. In a dict, a table may be a pandas DataFrame, an astropy Table or GetDist's samples, and a value
     may be a Quantity. `force` starts afresh, replacing the file. `ranks` share the points out, through
-    mpirun. A bar is shown on a terminal and in Jupyter, unless `progress` says otherwise.
+    mpirun. A bar is shown on a terminal and in Jupyter, unless `progress` says otherwise. `reuse` names
+    earlier results, or their shards, whose points are taken over.
     """
     if isinstance(ranks, bool) or not isinstance(ranks, int) or ranks < 1:
         raise InputError(f"ranks is {ranks!r}: make it a whole number from 1 on.")
@@ -95,7 +98,16 @@ def run(
             text.seek(0)
         path = "-" if isinstance(campaign, Mapping) else os.fspath(campaign)
         launcher = ["mpirun", "-np", str(ranks)] if ranks > 1 else []
-        words = [program.locate(), "run", f"--output={os.fspath(output)}", *["--force"] * force, "--", path]
+        flags = [] if reuse is None else [f"--reuse={each}" for each in Files.of(reuse)]
+        words = [
+            program.locate(),
+            "run",
+            *flags,
+            f"--output={os.fspath(output)}",
+            *["--force"] * force,
+            "--",
+            path,
+        ]
         messages = _Messages(folder + os.sep)
         code = _supervise(
             [*launcher, *words], text, messages, _is_watched() if progress is None else progress
