@@ -6,6 +6,7 @@ project(screenmap VERSION ${version} DESCRIPTION "Surveys of screening in lumina
 
 option(SCREENMAP_TESTS "Build the tests and the benchmark's tools" OFF)
 option(SCREENMAP_PYTHON "Build the Python package, which needs nanobind" OFF)
+option(SCREENMAP_MPI "Share a survey among ranks, if an MPI is found" ON)
 option(SCREENMAP_NATIVE "Tune for this CPU; the program may then not run on others" OFF)
 option(SCREENMAP_WERROR "Treat warnings as errors" OFF)
 option(SCREENMAP_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
@@ -27,19 +28,23 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON)
 include(GNUInstallDirs)
 
-# With this, scripts/quickstart compiles `physics`, `formats` and `campaign` while apt brings the other libraries. It holds for one
-# run of CMake only, so that no build is left half made.
-set(readers_only ${SCREENMAP_READERS_ONLY})
-unset(SCREENMAP_READERS_ONLY CACHE)
-if(NOT readers_only)
-  find_package(MPI REQUIRED COMPONENTS C)
-  find_package(HDF5 REQUIRED COMPONENTS C HL)
-  # Asked for version 6, it would refuse 7.
-  find_package(SUNDIALS REQUIRED)
-  if(SUNDIALS_VERSION VERSION_LESS 6)
-    message(FATAL_ERROR "SUNDIALS 6 or later is needed, but ${SUNDIALS_DIR} has ${SUNDIALS_VERSION}: "
-                        "name a newer one with -DSUNDIALS_ROOT=DIR in a new build folder.")
+if(SCREENMAP_MPI)
+  find_package(MPI COMPONENTS C)
+  if(NOT MPI_FOUND)
+    message(WARNING "No MPI was found, so a survey will run in one process. For a cluster, load or install an MPI and "
+                    "configure again. -DSCREENMAP_MPI=OFF silences this.")
   endif()
+endif()
+find_package(HDF5 REQUIRED COMPONENTS C HL)
+if(HDF5_IS_PARALLEL AND NOT MPI_FOUND)
+  message(FATAL_ERROR "This HDF5 is a parallel one, which needs its MPI: load that, or name a serial HDF5 with "
+                      "-DHDF5_ROOT=DIR in a new build folder.")
+endif()
+# Asked for version 6, it would refuse 7.
+find_package(SUNDIALS REQUIRED)
+if(SUNDIALS_VERSION VERSION_LESS 6)
+  message(FATAL_ERROR "SUNDIALS 6 or later is needed, but ${SUNDIALS_DIR} has ${SUNDIALS_VERSION}: "
+                      "name a newer one with -DSUNDIALS_ROOT=DIR in a new build folder.")
 endif()
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(Boost 1.73 REQUIRED CONFIG)
@@ -71,7 +76,7 @@ if(SCREENMAP_SANITIZE)
 endif()
 
 add_subdirectory(src)
-if(SCREENMAP_TESTS AND NOT readers_only)
+if(SCREENMAP_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()

@@ -1,8 +1,11 @@
 # One library for each module. scripts/check_layers.py holds each to the modules that it may use.
 # Only `physics` and `solver` are installed, so they also hold, WITH them, what implements the installed headers.
 function(screenmap_module name)
-  cmake_parse_arguments(MODULE "" "" "USES;HIDES;WITH" ${ARGN})
+  cmake_parse_arguments(MODULE "" "" "USES;HIDES;WITH;WITHOUT" ${ARGN})
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${name}/*.cpp)
+  if(MODULE_WITHOUT)
+    list(FILTER sources EXCLUDE REGEX ${MODULE_WITHOUT})
+  endif()
   if(MODULE_WITH)
     file(GLOB guests CONFIGURE_DEPENDS ${MODULE_WITH})
   endif()
@@ -24,9 +27,6 @@ screenmap_module(physics WITH compat/point.cpp compat/scaling.cpp compat/theory.
 set_property(SOURCE physics/formula/evaluation.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)  # Boost.Multiprecision
 screenmap_module(formats USES screenmap::physics HIDES yaml-cpp::yaml-cpp ZLIB::ZLIB)
 screenmap_module(campaign USES screenmap::formats HIDES nlohmann_json::nlohmann_json)
-if(readers_only)
-  return()
-endif()
 screenmap_module(solver WITH predict/*.cpp compat/solver.cpp USES screenmap::physics
                  HIDES SUNDIALS::kinsol $<BUILD_INTERFACE:Eigen3::Eigen>)
 screenmap_module(store USES screenmap::campaign HIDES hdf5::hdf5_hl hdf5::hdf5 Threads::Threads)
@@ -34,8 +34,13 @@ if(HDF5_IS_PARALLEL)
   # Its headers include mpi.h, though only its serial driver is used.
   target_link_libraries(screenmap_store PRIVATE MPI::MPI_C)
 endif()
-screenmap_module(survey USES screenmap::store screenmap::solver HIDES MPI::MPI_C Threads::Threads)
-target_compile_definitions(screenmap_survey PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+if(MPI_FOUND)
+  screenmap_module(survey WITHOUT "/no_network\\.cpp$" USES screenmap::store screenmap::solver HIDES MPI::MPI_C Threads::Threads)
+  set_source_files_properties(survey/parallel/mpi_network.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+                              COMPILE_DEFINITIONS "OMPI_SKIP_MPICXX;MPICH_SKIP_MPICXX")
+else()
+  screenmap_module(survey WITHOUT "/mpi_network\\.cpp$" USES screenmap::store screenmap::solver HIDES Threads::Threads)
+endif()
 screenmap_module(judging USES screenmap::campaign)
 screenmap_module(analysis USES screenmap::survey screenmap::judging HIDES Threads::Threads)
 
@@ -55,15 +60,34 @@ if(GIT_FOUND AND EXISTS ${PROJECT_SOURCE_DIR}/.git)
   endif()
 endif()
 if(NOT SCREENMAP_COMMIT)
-  set(SCREENMAP_COMMIT "unknown commit")
+  # --reuse tells builds apart by this text, so sources that have no commit are known by their checksum.
+  file(GLOB_RECURSE own_sources *.[ch]pp ${PROJECT_SOURCE_DIR}/include/*.hpp)
+  foreach(path IN LISTS own_sources)
+    file(SHA256 ${path} of_file)
+    string(SHA256 checksum "${checksum}${of_file}")
+  endforeach()
+  string(SUBSTRING ${checksum} 0 12 checksum)
+  set(SCREENMAP_COMMIT "sources ${checksum}")
 endif()
 configure_file(cli/build.cpp.in build.cpp @ONLY)
-set_property(SOURCE ${CMAKE_CURRENT_BINARY_DIR}/build.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+
+# By their endings, since results may have been written among them.
+set(example_patterns campaigns/*.yaml campaigns/*.csv campaigns/*.txt campaigns/*.py cluster/*.sh cluster/*.sbatch cluster/*.pbs)
+list(TRANSFORM example_patterns PREPEND ${PROJECT_SOURCE_DIR}/)
+file(GLOB_RECURSE examples CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} ${example_patterns})
+list(TRANSFORM examples PREPEND ${PROJECT_SOURCE_DIR}/ OUTPUT_VARIABLE example_paths)
+add_custom_command(OUTPUT example_files.cpp DEPENDS install/embed_examples.cmake ${example_paths} VERBATIM
+                   COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} "-DFILES=${examples}" -DOUTPUT=example_files.cpp
+                           -P ${CMAKE_CURRENT_SOURCE_DIR}/install/embed_examples.cmake)
+set(generated ${CMAKE_CURRENT_BINARY_DIR}/build.cpp ${CMAKE_CURRENT_BINARY_DIR}/example_files.cpp)
+set_property(SOURCE ${generated} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 
 file(GLOB_RECURSE commands CONFIGURE_DEPENDS cli/*.cpp)
-add_executable(screenmap ${commands} ${CMAKE_CURRENT_BINARY_DIR}/build.cpp)
-target_link_libraries(screenmap PRIVATE screenmap::analysis CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
-target_compile_options(screenmap PRIVATE $<$<CONFIG:Release>:-O1>)
+add_library(screenmap_cli OBJECT ${commands} ${generated})
+target_link_libraries(screenmap_cli PUBLIC screenmap::analysis CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+target_compile_options(screenmap_cli PRIVATE $<$<CONFIG:Release>:-O1>)
+add_executable(screenmap)
+target_link_libraries(screenmap PRIVATE screenmap_cli)
 set_target_properties(screenmap PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 set(python_commands plot derive report sensitivity)

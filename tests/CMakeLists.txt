@@ -16,6 +16,10 @@ endfunction()
 screenmap_tests(solver_tests FOLDERS physics solver USES screenmap::solver)
 screenmap_tests(survey_tests FOLDERS campaign survey analysis USES screenmap::analysis)
 
+# The program as a build without MPI has it. The linker takes this network before it looks for one in the library.
+add_executable(screenmap_without_mpi ${PROJECT_SOURCE_DIR}/src/survey/parallel/no_network.cpp)
+target_link_libraries(screenmap_without_mpi PRIVATE screenmap_cli)
+
 file(GLOB tools CONFIGURE_DEPENDS tools/*.cpp)
 foreach(tool IN LISTS tools)
   cmake_path(GET tool STEM name)

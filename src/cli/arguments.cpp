@@ -4,10 +4,12 @@
 
 #include <CLI/CLI.hpp>
 #include <functional>
+#include <nlohmann/json.hpp>
 #include <sstream>
 
 #include "analysis/fit/fit.hpp"
 #include "cli/commands/commands.hpp"
+#include "cli/commands/examples.hpp"
 #include "cli/commands/hicola.hpp"
 #include "cli/output/console.hpp"
 #include "formats/text/text.hpp"
@@ -17,6 +19,26 @@
 namespace screenmap::cli {
 namespace {
 
+/// Every command with its options. Unlike the help, this is laid out alike by every version of CLI11.
+nlohmann::ordered_json commands_as_json(const CLI::App& app) {
+  nlohmann::ordered_json all;
+  for (const CLI::App* command : app.get_subcommands({})) {
+    nlohmann::ordered_json options = nlohmann::ordered_json::array();
+    for (const CLI::Option* option : command->get_options()) {
+      if (option == command->get_help_ptr()) continue;
+      std::vector<std::string> flags;
+      for (const std::string& letter : option->get_snames()) flags.push_back("-" + letter);
+      for (const std::string& word : option->get_lnames()) flags.push_back("--" + word);
+      std::string value = option->get_option_text();
+      if (value.empty() && option->get_items_expected_max() > 0) value = option->get_type_name();
+      options.push_back({{"flags", flags}, {"value", value}, {"meaning", option->get_description()}});
+    }
+    all.push_back(
+        {{"name", command->get_name()}, {"purpose", command->get_description()}, {"options", options}});
+  }
+  return all;
+}
+
 /// The command line. Parsing it picks the action.
 class Arguments {
  public:
@@ -25,8 +47,18 @@ class Arguments {
     app_.set_version_flag(
         "--version", fmt::format("screenmap {} ({})\n{}", build.version, build.git_commit, build.libraries));
     app_.footer(
+        "To begin, 'screenmap examples DIR' copies campaigns to run and to edit.\n"
         "Exit codes: 0 done; 1 a run-time failure; 2 bad input; 75 stopped early, run again to go on.");
     app_.require_subcommand(0, 1);
+    // For the manual's reference. An empty group keeps it out of the help.
+    app_.add_flag_callback("--commands-json",
+                           [this] {
+                             action_ = [this] {
+                               print(commands_as_json(app_).dump(2) + "\n");
+                               return 0;
+                             };
+                           })
+        ->group("");
     add_surveying(communicator);
     add_reading();
     add_fit();
@@ -111,8 +143,20 @@ class Arguments {
     solving.add_flag("--trace", solve_.trace, "Show each step, mesh and Newton run on stderr");
     solving.footer("Example: screenmap solve alpha_B=1.2 Gamma=0.9 delta_c=200 R=2");
 
-    command("parameters", "List every input and output", parameters);
-    command("tests", "List the catalogue of tests, with their bounds and sources", list_tests);
+    command("parameters", "List every input and output", [this] {
+      return parameters(lists_json_);
+    }).add_flag("--json", lists_json_, "Print JSON");
+    command("tests", "List the catalogue of tests, with their bounds and sources", [this] {
+      return list_tests(lists_json_);
+    }).add_flag("--json", lists_json_, "Print JSON");
+
+    CLI::App& copying =
+        command("examples", "Copy the example campaigns and the cluster templates into a folder",
+                [this] { return copy_examples(examples_); });
+    copying.add_option("folder", examples_.folder, "It is made if it does not exist")
+        ->required()
+        ->type_name("DIR");
+    copying.add_flag("--force", examples_.force, "Replace the files that have been edited");
   }
 
   void add_hicola() {
@@ -239,6 +283,7 @@ class Arguments {
   RunOptions run_;
   SolveOptions solve_;
   HiColaOptions hicola_;
+  ExamplesOptions examples_;
   MergeRequest merge_;
   FitOptions fit_;
   VerdictOptions verdict_;
@@ -246,6 +291,7 @@ class Arguments {
   std::string path_;
   ResultsPaths results_;
   std::vector<std::string> at_;
+  bool lists_json_ = false;
 };
 
 }  // namespace

@@ -24,6 +24,8 @@ def run(*words):
 
 
 def expect_a_survey(program):
+    run(program, "examples", ".")
+    run(program, "check", "campaigns/chain.yaml")
     Path("voids.yaml").write_text(CAMPAIGN)
     run("mpirun", "--oversubscribe", "-np", 2, program, "run", "voids.yaml", "--force")
     first = next(csv.DictReader(run(program, "export", "voids.h5").splitlines()))
@@ -66,6 +68,12 @@ def expect_answers(printed, name):
         # Each release promises 1e-4 for delta_crit, and ten times the tolerance of 1e-8 for the rest.
         allowed = 1e-4 if name == "delta_crit" else 1e-7
         assert float(value) == pytest.approx(float(their_value), rel=allowed, abs=0, nan_ok=True), name
+
+
+def test_the_conda_environment_has_what_the_python_package_needs():
+    needed = run("env", "-C", ROOT, sys.executable, "scripts/requirements.py").split()
+    listed = (ROOT / "environment.yml").read_text().replace("matplotlib-base", "matplotlib").replace(" ", "")
+    assert {f"-{requirement}" for requirement in needed} <= set(listed.splitlines())
 
 
 @slow
@@ -112,7 +120,9 @@ def test_wheel_built_from_a_git_url_surveys_plots_and_derives(outside, tmp_path)
     expect_a_survey(programs / "screenmap")
     run(programs / "screenmap", "plot", "voids.h5", "-o", "voids.png")
     assert Path("voids.png").read_bytes().startswith(b"\x89PNG")
-    run(programs / "screenmap", "derive", ROOT / "campaigns/models/brans_dicke.yaml", "-o", "table.csv")
+    run(programs / "screenmap", "report", "voids.h5")
+    assert "<img" in Path("voids.html").read_text()
+    run(programs / "screenmap", "derive", "campaigns/models/brans_dicke.yaml", "-o", "table.csv")
     assert "alpha_M" in Path("table.csv").read_text()
     code = "import screenmap; print(float(screenmap.open('voids.h5').delta_crit.sel(alpha_B=1, delta_c=-1)))"
     assert float(run(programs / "python", "-c", code)) == VOID_LIMIT

@@ -86,6 +86,13 @@ def test_without_python_or_mpirun_it_still_surveys():
     assert "without Python" in said
 
 
+def test_a_build_without_mpi_is_not_put_under_mpirun():
+    stand_in("spare/screenmap", "echo 'HDF5 1.10, no MPI'")
+    calls, _ = quickstart()
+    assert "screenmap run" in calls
+    assert "mpirun" not in calls
+
+
 def test_when_pip_fails_it_says_why_and_still_surveys():
     stand_in("spare/pip", "echo 'no network' >&2; exit 1")
     calls, said = quickstart()

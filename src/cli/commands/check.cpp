@@ -3,6 +3,7 @@
 #include "analysis/preview.hpp"
 #include "campaign/checks/campaign_checks.hpp"
 #include "cli/commands/commands.hpp"
+#include "cli/commands/examples.hpp"
 #include "cli/output/console.hpp"
 #include "cli/output/formula_report.hpp"
 #include "cli/output/reports.hpp"
@@ -37,6 +38,7 @@ std::string describe_onsets(const Campaign& campaign) {
 }  // namespace
 
 int check(const std::string& path) {
+  refuse_uncopied_example(path);
   Reading reading = read_campaign(path);
   const std::string files = describe_files(reading.files);
   const Campaign campaign = heed(std::move(reading));

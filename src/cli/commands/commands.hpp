@@ -36,8 +36,8 @@ struct SolveOptions {
 };
 int solve(const SolveOptions& options);
 
-int parameters();
-int list_tests();
+int parameters(bool as_json);
+int list_tests(bool as_json);
 int info(const ResultsPaths& results);
 int export_results(const ResultsPaths& results, const std::vector<std::string>& at);
 int merge(const MergeRequest& request);

@@ -4,6 +4,7 @@
 #include <cstdlib>
 
 #include "cli/commands/commands.hpp"
+#include "cli/commands/examples.hpp"
 #include "cli/output/console.hpp"
 #include "cli/output/progress.hpp"
 #include "cli/output/reports.hpp"
@@ -58,6 +59,7 @@ SurveyRequest prepare(const RunOptions& options, Clock::time_point start) {
                         .reuse = options.reuse};
   if (options.max_time)
     request.deadline = start + std::chrono::duration_cast<Clock::duration>(parse_duration(*options.max_time));
+  refuse_uncopied_example(options.campaign);
   request.campaign = heed(read_campaign(options.campaign));
   const std::string stem = std::filesystem::path(options.campaign).stem().string();
   request.output = options.output.value_or(

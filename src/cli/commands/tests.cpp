@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <nlohmann/json.hpp>
+
 #include "cli/commands/commands.hpp"
 #include "cli/output/console.hpp"
 #include "cli/output/layout.hpp"
@@ -33,17 +35,38 @@ std::string describe_bound(const Constraint& test) {
                      test.quantity, test.greatest);
 }
 
+std::string describe_epoch(const Constraint& test) {
+  return std::isnan(test.z) ? "each z of the campaign" : fmt::format("z = {}", test.z);
+}
+
+nlohmann::ordered_json catalogue_as_json() {
+  nlohmann::ordered_json all;
+  for (const Constraint& test : constraints()) {
+    all.push_back({{"name", test.name},
+                   {"subject", test.subject},
+                   {"measured", test.measurement},
+                   {"source", test.source},
+                   {"passes_if", describe_bound(test)},
+                   {"object", describe_object(test)},
+                   {"our_model", test.model},
+                   {"epoch", describe_epoch(test)}});
+  }
+  return all;
+}
+
 }  // namespace
 
-int list_tests() {
+int list_tests(bool as_json) {
+  if (as_json) {
+    print(catalogue_as_json().dump(2) + "\n");
+    return 0;
+  }
   std::string text;
   for (const Constraint& test : constraints()) {
-    text +=
-        fmt::format("{}: {}\n", test.name, test.subject) + fact_lines("measured", test.measurement) +
-        fact_lines("source", test.source) + fact_lines("passes if", describe_bound(test)) +
-        fact_lines("object", describe_object(test), ", ") + fact_lines("our model", test.model) +
-        fact_lines("epoch", std::isnan(test.z) ? "each z of the campaign" : fmt::format("z = {}", test.z)) +
-        "\n";
+    text += fmt::format("{}: {}\n", test.name, test.subject) + fact_lines("measured", test.measurement) +
+            fact_lines("source", test.source) + fact_lines("passes if", describe_bound(test)) +
+            fact_lines("object", describe_object(test), ", ") + fact_lines("our model", test.model) +
+            fact_lines("epoch", describe_epoch(test)) + "\n";
   }
   print(text + "Write 'tests: [cassini, empty_void]' in a campaign, or test=cassini after solve.\n");
   return 0;

@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -86,6 +87,8 @@ def run(
     """
     if isinstance(ranks, bool) or not isinstance(ranks, int) or ranks < 1:
         raise InputError(f"ranks is {ranks!r}: make it a whole number from 1 on.")
+    if ranks > 1 and shutil.which("mpirun") is None:
+        raise InputError(f"ranks is {ranks}, but mpirun is not on the PATH: load an MPI, or leave out ranks.")
     if output is None:
         if isinstance(campaign, Mapping):
             raise InputError(

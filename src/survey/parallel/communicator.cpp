@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <mpi.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -70,10 +69,10 @@ Watchdog exit_after(Seconds patience, int exit_code) {
   });
 }
 
-void abort_job(int exit_code) {
+void abort_job(Network& network, int exit_code) {
   std::fflush(nullptr);
   const Watchdog watchdog = exit_after(kLauncherPatience, exit_code);
-  MPI_Abort(MPI_COMM_WORLD, exit_code);
+  network.abort(exit_code);
 }
 
 }  // namespace
@@ -94,20 +93,27 @@ void Communicator::start_mpi() {
                                longest.count()));
     }
   });
-  // Only this thread calls MPI. Errors in MPI end the job, as is its default.
-  int provided = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+  network_ = start_network();
+  if (!network_) {
+    // A launcher kills the job once any rank fails, which could be before rank 0 has spoken.
+    if (launch().rank > 0) throw MasterFailed{0};
+    refuse(
+        {},
+        "this screenmap was built without MPI, so ranks cannot share the work. Start it without mpirun or "
+        "srun, or build it again where CMake finds an MPI. Or set SCREENMAP_ALONE=1, and give each process "
+        "a --shard of its own.");
+  }
   // MPICH puts in a handler of its own, which takes SIGUSR1 for news of a dead process.
   reclaim_stop_signals();
-  MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
-  MPI_Comm_size(MPI_COMM_WORLD, &size_);
-  if (provided < MPI_THREAD_FUNNELED) {
+  rank_ = network_->rank();
+  size_ = network_->size();
+  if (!network_->allows_threads()) {
     if (is_master()) {
       std::cerr
           << "This MPI allows a rank no second thread, but screenmap solves in one. Build it with an MPI "
              "that has MPI_THREAD_FUNNELED, or run shards of one rank each.\n";
     }
-    MPI_Finalize();
+    network_->finish();
     throw MasterFailed{kExitFailure};
   }
 
@@ -118,14 +124,13 @@ void Communicator::start_mpi() {
   } master{this_host(), timeout_.count()};
   const HostName host = master.host;
   std::vector<HostName> hosts(size_);
-  MPI_Gather(host.data(), sizeof host, MPI_BYTE, hosts.data(), sizeof host, MPI_BYTE, 0, MPI_COMM_WORLD);
-  MPI_Bcast(&master, sizeof master, MPI_BYTE, 0, MPI_COMM_WORLD);
+  network_->gather(std::as_bytes(std::span(host)), std::as_writable_bytes(std::span(hosts)));
+  network_->broadcast(std::as_writable_bytes(std::span(&master, 1)));
   timeout_ = Seconds(master.timeout);
   hosts[0] = master.host;
   hosts[rank_] = host;
   peers_.clear();
   for (const HostName& name : hosts) peers_.push_back({name.data()});
-  mailbox_.emplace();
 }
 
 std::string Communicator::name(int rank) const {
@@ -136,12 +141,12 @@ Seconds Communicator::master_timeout() const { return kMasterTimeouts * timeout_
 
 void Communicator::send(int to, int tag, Bytes bytes) {
   const auto owner = std::make_shared<const Bytes>(std::move(bytes));
-  mailbox_->send(to, tag, owner, *owner);
+  network_->send(to, tag, owner, *owner);
 }
 
 std::optional<Message> Communicator::receive() {
   clock_.tick();
-  std::optional<Message> message = size_ > 1 ? mailbox_->receive() : std::nullopt;
+  std::optional<Message> message = size_ > 1 ? network_->receive() : std::nullopt;
   if (message) {
     peers_[message->from].last_heard = listened();
     if (message->tag == kLeaving) peers_[message->from].is_leaving = true;
@@ -190,7 +195,7 @@ Bytes Communicator::share(const std::function<Bytes()>& prepare) {
   for (int worker = 1; worker < size_; ++worker) {
     send(worker, kShared, to_bytes<Outcome>({&outcome, 1}));
     for (std::size_t sent = 0; sent < bytes.size(); sent += kLargestMessage) {
-      mailbox_->send(worker, kShared, owner,
+      network_->send(worker, kShared, owner,
                      std::span(*owner).subspan(sent, std::min(kLargestMessage, bytes.size() - sent)));
     }
   }
@@ -237,7 +242,7 @@ void Communicator::dismiss_workers(int exit_code) {
     std::cerr << fmt::format("If mpirun still waits for a host after {} s it is killed.\n",
                              kLauncherPatience.count());
   }
-  abort_job(exit_code);
+  abort_job(*network_, exit_code);
 }
 
 int Communicator::leave(int exit_code) {
@@ -250,10 +255,10 @@ int Communicator::leave(int exit_code) {
     send(0, kLeaving);
     await(kDismissed);
   }
-  if (mailbox_) {
+  if (network_) {
     const Watchdog watchdog = exit_after(timeout_, exit_code);
     for (Backoff backoff; is_sending() && !receive();) std::this_thread::sleep_for(backoff.next());
-    MPI_Finalize();
+    network_->finish();
   }
   // Static objects must not be destroyed under a thread that is still solving.
   if (TaskThread::is_any_left_running()) exit_at_once(exit_code);
@@ -261,17 +266,7 @@ int Communicator::leave(int exit_code) {
 }
 
 void Communicator::abandon(int exit_code) const {
-  if (size_ > 1 && !has_shared_failure_) abort_job(exit_code);
-}
-
-std::string Communicator::library_version() {
-  std::array<char, MPI_MAX_LIBRARY_VERSION_STRING> text{};
-  int length = 0;
-  MPI_Get_library_version(text.data(), &length);
-  const std::string_view whole(text.data());
-  std::string version(whole.substr(0, whole.find_first_of(",\n")));
-  std::ranges::replace(version, '\t', ' ');
-  return version;
+  if (size_ > 1 && !has_shared_failure_) abort_job(*network_, exit_code);
 }
 
 }  // namespace screenmap

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "survey/parallel/mailbox.hpp"
+#include "survey/parallel/network.hpp"
 #include "survey/parallel/pacing.hpp"
 
 namespace screenmap {
@@ -35,7 +35,7 @@ class Communicator {
 
   /// Starts sending, and returns at once.
   void send(int to, int tag, Bytes bytes = {});
-  [[nodiscard]] bool is_sending() const { return mailbox_ && mailbox_->is_sending(); }
+  [[nodiscard]] bool is_sending() const { return network_ && network_->is_sending(); }
   /// The next message, if one has come.
   [[nodiscard]] std::optional<Message> receive();
 
@@ -55,8 +55,6 @@ class Communicator {
   /// there are none.
   void abandon(int exit_code) const;
 
-  [[nodiscard]] static std::string library_version();
-
  private:
   struct Peer {
     std::string host;
@@ -74,7 +72,7 @@ class Communicator {
   ListeningClock clock_;
   std::vector<Peer> peers_;
   bool has_shared_failure_ = false;
-  std::optional<Mailbox> mailbox_;  ///< none if MPI was not started
+  std::unique_ptr<Network> network_;  ///< none if MPI was not started
 };
 
 }  // namespace screenmap
