@@ -153,7 +153,7 @@ def _print(options: argparse.Namespace) -> None:
     sys.stdout.write(f"{json.dumps(found, indent=2) if options.json else _describe(found)}\n")
 
 
-def main() -> int:
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="screenmap sensitivity",
         description="Rank the inputs by the share of an output's variance that each explains on its own.",
@@ -162,7 +162,11 @@ def main() -> int:
     parser.add_argument("--of", required=True, metavar="NAME", help="a number or a code among the outputs")
     parser.add_argument("--log", action="store_true", help="take the logarithm of its size")
     parser.add_argument("--json", action="store_true", help="print JSON")
-    return exit_code_of(lambda: _print(parser.parse_args()))
+    return parser
+
+
+def main() -> int:
+    return exit_code_of(lambda: _print(_parser().parse_args()))
 
 
 if __name__ == "__main__":

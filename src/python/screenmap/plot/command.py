@@ -44,7 +44,7 @@ def _plot(options: argparse.Namespace) -> None:
     print(output)
 
 
-def main() -> int:
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="screenmap plot", description="Draw a results file. Given only the file, draw what suits it."
     )
@@ -72,7 +72,11 @@ def main() -> int:
     titles.add_argument("--title", metavar="TEXT", help="replace the title; $...$ is mathematics")
     titles.add_argument("--no-title", dest="title", action="store_const", const="", help="drop the title")
     parser.add_argument("--width", type=float, metavar="INCHES", help="as printed, such as 3.4 for a column")
-    return exit_code_of(lambda: _plot(parser.parse_args()))
+    return parser
+
+
+def main() -> int:
+    return exit_code_of(lambda: _plot(_parser().parse_args()))
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ def _write(options: argparse.Namespace) -> None:
     print(output)
 
 
-def main() -> int:
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="screenmap report",
         description="Write one HTML file on a survey's mechanisms, scaling laws, viability and voids.",
@@ -31,7 +31,11 @@ def main() -> int:
         "-o", "--output", type=Path, metavar="REPORT.html", help="by default named after the results"
     )
     parser.add_argument("--force", action="store_true", help="replace that file")
-    return exit_code_of(lambda: _write(parser.parse_args()))
+    return parser
+
+
+def main() -> int:
+    return exit_code_of(lambda: _write(_parser().parse_args()))
 
 
 if __name__ == "__main__":
