@@ -26,7 +26,8 @@ constexpr std::array kKmouflageConstants = numbered(std::to_array<Parameter>({
 double background_X(const Values& point, double beta, double K0, double m) {
   const FieldEquation& e = point.equation;
   const double dark = 1 - point.cosmology.Omega_m0;
-  const double age = 2 * e.E * std::asinh(std::sqrt(1 / e.Omega_m - 1)) / (3 * std::sqrt(dark));  // H t
+  // 1 − Ω_m would round to 0 in the early universe.
+  const double age = 2 * e.E * std::asinh(std::sqrt(dark / e.Omega_m) / e.E) / (3 * std::sqrt(dark));  // H t
   const double linear = 1.5 * std::pow(beta * e.Omega_m * e.E * age, 2) / dark;
   const auto excess = [&](double X) { return std::sqrt(X / linear) * (1 + m * K0 * std::pow(X, m - 1)) - 1; };
   if (!std::isnormal(linear) || !(excess(linear) > 0)) return linear;
