@@ -27,8 +27,10 @@ screenmap_module(physics WITH compat/point.cpp compat/scaling.cpp compat/theory.
 set_property(SOURCE physics/formula/evaluation.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)  # Boost.Multiprecision
 screenmap_module(formats USES screenmap::physics HIDES yaml-cpp::yaml-cpp ZLIB::ZLIB)
 screenmap_module(campaign USES screenmap::formats HIDES nlohmann_json::nlohmann_json)
-screenmap_module(solver WITH predict/*.cpp compat/solver.cpp USES screenmap::physics
+screenmap_module(solver WITH shells/*.cpp predict/*.cpp compat/solver.cpp USES screenmap::physics
                  HIDES SUNDIALS::kinsol $<BUILD_INTERFACE:Eigen3::Eigen>)
+file(GLOB shells CONFIGURE_DEPENDS shells/*.cpp)
+set_source_files_properties(${shells} PROPERTIES UNITY_GROUP shells)
 screenmap_module(store USES screenmap::campaign HIDES hdf5::hdf5_hl hdf5::hdf5 Threads::Threads)
 if(HDF5_IS_PARALLEL)
   # Its headers include mpi.h, though only its serial driver is used.

@@ -13,7 +13,7 @@ function(screenmap_tests name)
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
 endfunction()
 
-screenmap_tests(solver_tests FOLDERS physics solver USES screenmap::solver)
+screenmap_tests(solver_tests FOLDERS physics solver shells USES screenmap::solver)
 screenmap_tests(survey_tests FOLDERS campaign survey analysis USES screenmap::analysis)
 
 # The program as a build without MPI has it. The linker takes this network before it looks for one in the library.

@@ -5,6 +5,7 @@
 #include <cmath>
 #include <random>
 
+#include "analysis/without_profiles.hpp"
 #include "campaign/checks/campaign_checks.hpp"
 #include "physics/classify.hpp"
 #include "predict/predictor.hpp"
@@ -117,7 +118,7 @@ std::vector<Onset> onsets(const Campaign& campaign) {
 }
 
 std::vector<std::string> idle_axes(const Campaign& campaign) {
-  Predictor solver({campaign.settings.tolerance, {}});
+  Predictor solver(without_profiles(campaign.settings));
   std::vector<std::string> names;
   for (std::size_t index = 0; index < campaign.axes.size(); ++index) {
     const Axis& axis = campaign.axes[index];

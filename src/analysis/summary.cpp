@@ -76,13 +76,17 @@ std::string shell_word(std::string_view word) {
   return "'" + boost::replace_all_copy(std::string(word), "'", "'\\''") + "'";
 }
 
-std::string solve_command(const Values& point, double tolerance) {
+std::string solve_command(const Values& point, const Settings& settings) {
   std::string command = "screenmap solve";
   // The coefficients of any other theory are given as they are.
-  const TheoryDefinition& theory = point.theory->has_own_field() ? *point.theory : *given_coefficients();
-  if (theory.has_own_field())
-    command +=
-        fmt::format(" theory={}{}", shell_word(theory.spelling()), point.history ? " evolve=true" : "");
+  const bool is_named =
+      point.theory->has_own_field() || (point.seed.is_evolved && find_theory(point.theory->name()));
+  const TheoryDefinition& theory = is_named ? *point.theory : *given_coefficients();
+  if (is_named)
+    command += fmt::format(" theory={}{}", shell_word(theory.spelling()),
+                           point.seed.is_evolved ? " evolve=shells"
+                           : point.history       ? " evolve=true"
+                                                 : "");
   for (const Parameter& input : theory.schema()) {
     const DensityTable* table = point.body.source.table.get();
     if (table != nullptr && table->sets_amplitude() && input.name == "delta_c") continue;
@@ -97,7 +101,9 @@ std::string solve_command(const Values& point, double tolerance) {
   }
   if (point.body.source.kind != SourceKind::top_hat)
     command += fmt::format(" {}={}", kSourceInput, shell_word(point.body.source.name()));
-  if (tolerance != kDefaultTolerance) command += fmt::format(" tolerance={}", tolerance);
+  if (settings.tolerance != kDefaultTolerance) command += fmt::format(" tolerance={}", settings.tolerance);
+  if (point.seed.is_evolved && settings.shell_tolerance != kDefaultShellTolerance)
+    command += fmt::format(" shell_tolerance={}", settings.shell_tolerance);
   return command;
 }
 

@@ -26,8 +26,8 @@ struct Summary {
   std::array<std::uint64_t, 9> by_status{};
   std::array<std::uint64_t, 5> by_branch_end{};
   std::array<std::uint64_t, 7> by_mechanism{};
-  std::array<std::uint64_t, 5> by_caveat{};
-  std::array<std::uint64_t, 3> by_history{};
+  std::array<std::uint64_t, 6> by_caveat{};
+  std::array<std::uint64_t, 5> by_history{};
   std::array<std::uint64_t, 7> by_limit{};
   std::uint64_t viable = 0;
   std::uint64_t limited_by_edge = 0;  ///< the points that turn unstable before their branch ends
@@ -52,7 +52,7 @@ struct Summary {
 [[nodiscard]] Summary summarise(const ResultsFile& file);
 
 /// The `screenmap solve` command for one point.
-[[nodiscard]] std::string solve_command(const Values& point, double tolerance);
+[[nodiscard]] std::string solve_command(const Values& point, const Settings& settings);
 
 /// `word` as one word of a shell command.
 [[nodiscard]] std::string shell_word(std::string_view word);

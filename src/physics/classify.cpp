@@ -4,6 +4,7 @@
 
 #include "physics/body/sizes.hpp"
 #include "physics/body/source_definition.hpp"
+#include "physics/seed/seed.hpp"
 #include "physics/theory/named.hpp"
 #include "physics/theory/typed/equation.hpp"
 
@@ -176,7 +177,8 @@ Classified classify(const FieldEquation& e, const Body& body, const Surroundings
 }
 
 Classified classify(const Values& point) {
-  return objection(point) ? verdict(Status::invalid) : classify(point.equation, point.body);
+  if (objection(point)) return verdict(Status::invalid);
+  return classify(point.equation, point.seed.is_evolved ? stand_in_for_seed(point) : point.body);
 }
 
 bool is_massless_in_surroundings(const Values& point) {

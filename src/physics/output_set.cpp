@@ -1,5 +1,7 @@
 #include "physics/output_set.hpp"
 
+#include <array>
+
 namespace screenmap {
 namespace {
 
@@ -12,6 +14,12 @@ bool add_from(std::span<const Output> table, std::string_view name, std::vector<
   return true;
 }
 
+constexpr std::array kShellProfiles{
+    ProfileOutput{"delta", "evolved density contrast (shells)"},
+    ProfileOutput{"delta_mean", "evolved mean contrast inside r (shells)"},
+    ProfileOutput{"velocity", "peculiar velocity over H r (shells)"},
+};
+
 }  // namespace
 
 std::span<const ProfileOutput> all_profile_outputs() {
@@ -21,19 +29,28 @@ std::span<const ProfileOutput> all_profile_outputs() {
     for (const NumberOutput& number : number_outputs()) {
       if (number.is_on_request) made.push_back({number.name, number.meaning, number.unit});
     }
+    made.insert(made.end(), kShellProfiles.begin(), kShellProfiles.end());
     return made;
   }();
   return all;
 }
 
+std::span<const ProfileOutput> shell_profile_outputs() {
+  return all_profile_outputs().last(kShellProfiles.size());
+}
+
 OutputSet OutputSet::usual(const Settings& settings) {
   OutputSet set;
   for (const NumberOutput& number : number_outputs()) {
-    if (!number.is_on_request) set.numbers.push_back(&number);
+    if (!number.is_on_request && (settings.has_shells || !number.is_of_shells))
+      set.numbers.push_back(&number);
   }
   for (const CodeOutput& code : code_outputs()) set.codes.push_back(&code);
   for (const ProfileOutput& profile : all_profile_outputs().first(profile_outputs(settings).size()))
     set.profiles.push_back(&profile);
+  if (settings.has_shells) {
+    for (const ProfileOutput& profile : shell_profile_outputs()) set.profiles.push_back(&profile);
+  }
   return set;
 }
 

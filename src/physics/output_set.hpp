@@ -7,8 +7,12 @@
 
 namespace screenmap {
 
-/// Every profile that may be chosen: the usual ones, the sound speeds, and each output that is on request.
+/// Every profile that may be chosen: the usual ones, the sound speeds, each output that is on request, and
+/// those of shells.
 [[nodiscard]] std::span<const ProfileOutput> all_profile_outputs();
+
+/// The last of them: `delta`, `delta_mean` and `velocity`.
+[[nodiscard]] std::span<const ProfileOutput> shell_profile_outputs();
 
 /// The outputs that a campaign stores. Each kind is in the order of its table.
 struct OutputSet {

@@ -15,6 +15,11 @@ constexpr NumberOutput on_request(std::string_view name, double Outputs::*member
   return {name, member, unit, meaning, 3, symbol, true};
 }
 
+constexpr NumberOutput of_shells(std::string_view name, double Outputs::*member, std::string_view unit,
+                                 std::string_view meaning, std::string_view symbol) {
+  return {name, member, unit, meaning, 3, symbol, false, true};
+}
+
 // The input `measured` stores a place in this table, so a new output goes last.
 constexpr std::array kNumbers{
     NumberOutput{"mu", &Outputs::mu, "Mpc/h", "excess mass of the source as a length, G M/c^2", 1,
@@ -96,6 +101,25 @@ constexpr std::array kNumbers{
                "excess surface density, which gives the shear", R"($\Delta\Sigma$)"),
     on_request("sigma_los", &Outputs::sigma_los, "km/s", "velocity dispersion along the line of sight",
                R"($\sigma_\mathrm{los}$)"),
+    of_shells("growth_gr", &Outputs::growth_gr, "1", "growth with no fifth force and G frozen",
+              R"($D_\mathrm{GR}/a$)"),
+    of_shells("lin_mean", &Outputs::lin_mean, "1", "linear contrast inside the marked shell",
+              R"($\Delta_\mathrm{lin}$)"),
+    of_shells("z_stop", &Outputs::z_stop, "1", "when the shells folded, crossed or collapsed",
+              R"($z_\mathrm{stop}$)"),
+    of_shells("x_stop", &Outputs::x_stop, "1", "label of the shell that folded or crossed",
+              R"($x_\mathrm{stop}$)"),
+    of_shells("r_marked", &Outputs::r_marked, "Mpc/h", "physical radius of the marked shell",
+              R"($r_\mathrm{marked}$)"),
+    of_shells("delta_mean", &Outputs::delta_mean, "1", "mean contrast inside the marked shell",
+              R"($\Delta$)"),
+    of_shells("velocity", &Outputs::velocity, "1", "its peculiar velocity over H r", R"($v/(Hr)$)"),
+    of_shells("delta_center", &Outputs::delta_center, "1", "evolved contrast at the centre",
+              R"($\delta(0)$)"),
+    of_shells("delta_ridge", &Outputs::delta_ridge, "1", "greatest contrast around a void",
+              R"($\delta_\mathrm{ridge}$)"),
+    of_shells("shell_error", &Outputs::shell_error, "1", "estimated relative error of the shells",
+              "error of the shells"),
 };
 
 constexpr std::array kStatuses{"pending"sv,   "solved"sv, "no_solution"sv, "gradient_unstable"sv, "ghost"sv,
@@ -105,9 +129,9 @@ constexpr std::array kBranchEnds{"fold"sv, "turning_point"sv, "unbounded"sv, "no
 constexpr std::array kMechanisms{"none"sv,      "vainshtein"sv, "phaedrus"sv, "kmouflage"sv,
                                  "chameleon"sv, "yukawa"sv,     "symmetron"sv};
 constexpr std::array kTruths{"false"sv, "true"sv};
-constexpr std::array kCaveats{"beyond_horizon"sv, "strong_field"sv, "truncated"sv, "local_ghost"sv,
-                              "not_quasi_static"sv};
-constexpr std::array kFates{"survives"sv, "folded"sv, "unstable"sv};
+constexpr std::array kCaveats{"beyond_horizon"sv, "strong_field"sv,     "truncated"sv,
+                              "local_ghost"sv,    "not_quasi_static"sv, "unresolved_shells"sv};
+constexpr std::array kFates{"survives"sv, "folded"sv, "unstable"sv, "crossed"sv, "collapsed"sv};
 
 constexpr std::array kTestResults{"passed"sv, "ruled_out"sv, "cannot_judge"sv, "other_epoch"sv,
                                   "not_applicable"sv};

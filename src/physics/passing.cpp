@@ -11,6 +11,9 @@ Viable viability(const Values& point, const Outputs& outputs) {
   if (outputs.test_result != TestResult::undefined || !is_finding(outputs.status)) return Viable::undefined;
   const bool has_bad_past = outputs.history == Fate::folded || outputs.history == Fate::unstable;
   if (!has_bad_past && is_massless_in_surroundings(point)) return Viable::undefined;
+  // Shells that have stopped, or that only gave thresholds, leave no profile to hold to the limits.
+  if (point.seed.is_evolved && outputs.history != Fate::survives)
+    return fault_of_solution(outputs) ? Viable::no : Viable::yes;
   // A probe that encloses no mass has no Newtonian force to compare with.
   const bool has_ratios = !std::isnan(outputs.force_ratio) && !std::isnan(outputs.slip);
   return has_ratios && causes_of(point.limits, outputs) == 0 ? Viable::yes : Viable::no;

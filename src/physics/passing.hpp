@@ -16,7 +16,7 @@ enum class Cause : std::uint8_t {
   no_solution,
   force_limit,
   slip_limit,
-  earlier_fold,  ///< under `evolve: true`
+  earlier_fold,  ///< under `evolve`
   test
 };
 

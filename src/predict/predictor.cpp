@@ -7,6 +7,7 @@
 #include "physics/history/evolution.hpp"
 #include "physics/passing.hpp"
 #include "predict/body_solver.hpp"
+#include "predict/evolved_body.hpp"
 
 namespace screenmap {
 namespace {
@@ -49,7 +50,8 @@ class Predictor::Workspace {
       : radii_(settings.profile_radii.size()),
         outputs_(std::move(outputs)),
         on_request_(outputs_.numbers),
-        solver_(settings) {
+        solver_(settings),
+        shells_(settings) {
     if (!kToleranceRange.contains(settings.tolerance))
       throw std::invalid_argument("the tolerance is out of range");
     std::erase_if(on_request_, [](const NumberOutput* number) { return !number->is_on_request; });
@@ -72,10 +74,14 @@ class Predictor::Workspace {
     return outputs;
   }
 
-  void trace_to(const Trace& trace) { solver_.trace_to(trace); }
+  void trace_to(const Trace& trace) {
+    solver_.trace_to(trace);
+    shells_.trace_to(trace);
+  }
 
  private:
   Prediction solve_object(const Values& point, const BodyRequest& request) {
+    if (point.seed.is_evolved) return shells_.solve(point, request);
     Prediction solved = solver_.solve(point, request);
     if (point.history && is_finding(solved.outputs.status))
       evolution_.observe(point, solver_.least_mean_contrast(point.body), solved.outputs);
@@ -107,6 +113,7 @@ class Predictor::Workspace {
   std::vector<const NumberOutput*> on_request_;
   BodyRequest usual_;
   BodySolver solver_;
+  EvolvedBodySolver shells_;
   Evolution evolution_;
 };
 

@@ -241,7 +241,9 @@ void project(const MassModel& body, std::span<const NumberOutput* const> on_requ
     outputs.*output->member = std::invoke(projection_of(*output), at_probe, probe);
 
   std::optional<Projector> at_radii;
-  for (const ProfileOutput& profile : all_profile_outputs().subspan(ProfileRows::kAngularSpeed + 1)) {
+  const std::span not_of_field = all_profile_outputs().subspan(ProfileRows::kAngularSpeed + 1);
+  for (const ProfileOutput& profile :
+       not_of_field.first(not_of_field.size() - shell_profile_outputs().size())) {
     const std::span row = profiles.row(profile);
     if (row.empty()) continue;
     if (!at_radii) at_radii.emplace(body, std::ranges::min(radii), std::ranges::max(radii));

@@ -12,6 +12,7 @@
 
 #include "campaign/reader/reader.hpp"
 #include "campaign/reader/values.hpp"
+#include "physics/seed/seed.hpp"
 #include "predict/outer_study.hpp"
 #include "python/bindings.hpp"
 #include "python/kept_solver.hpp"
@@ -91,7 +92,7 @@ class Solved {
     nb::dict values;
     for (const Parameter* input : reading_.campaign.inputs_in_use())
       values[python_text(input->name)] = input_value(*input, point);
-    values[python_text(kSourceInput)] = point.body.source.name();
+    values[python_text(kSourceInput)] = source_name(point.body.source, point.seed.is_evolved);
     return values;
   }
 
@@ -163,9 +164,10 @@ class Points {
     if (campaign().theory->has_own_field()) values["field_variable"] = campaign().theory->field_variable();
     if (campaign().theory->formulas() != nullptr) values["formulas"] = campaign().theory->spelling();
     if (campaign().evolves) values["evolve"] = 1;
+    if (campaign().settings.has_shells) values["shell_tolerance"] = campaign().settings.shell_tolerance;
     values["tolerance"] = campaign().settings.tolerance;
     for (const Parameter* input : fixed_) values[python_text(input->name)] = input_value(*input, first);
-    values[python_text(kSourceInput)] = first.body.source.name();
+    values[python_text(kSourceInput)] = source_name(first.body.source, first.seed.is_evolved);
     return values;
   }
 

@@ -73,6 +73,8 @@ void write_root(const Handle& file, const Campaign& campaign, const Layout& layo
   if (campaign.theory->formulas() != nullptr)
     h5::set_attribute(file, "formulas", campaign.theory->spelling());
   if (campaign.evolves) h5::set_attribute(file, "evolve", std::int64_t{1});
+  if (campaign.settings.has_shells)
+    h5::set_attribute(file, "shell_tolerance", campaign.settings.shell_tolerance);
   if (!campaign.outputs.repeats_inputs) h5::set_attribute(file, "repeats_inputs", std::int64_t{0});
   h5::set_attribute(file, "tolerance", campaign.settings.tolerance);
   h5::set_attribute(file, "points", static_cast<std::int64_t>(campaign.size()));

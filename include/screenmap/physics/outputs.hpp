@@ -51,8 +51,9 @@ enum class Mechanism : std::int8_t {
   symmetron
 };
 enum class Viable : std::int8_t { undefined = kUndefined, no, yes };
-/// What the history of a point does to its object. `unstable` means Γ ≤ 0 on the way.
-enum class Fate : std::int8_t { undefined = kUndefined, survives, folded, unstable };
+/// What the history of a point does to its object. `unstable` means Γ ≤ 0 on the way, or for shells M² < 0.
+/// Only shells have the last two.
+enum class Fate : std::int8_t { undefined = kUndefined, survives, folded, unstable, crossed, collapsed };
 /// `other_epoch` means that the coefficients are given for another z than that of the test.
 enum class TestResult : std::int8_t {
   undefined = kUndefined,
@@ -67,6 +68,7 @@ inline constexpr std::int8_t kStrongField = 2;
 inline constexpr std::int8_t kTruncated = 4;
 inline constexpr std::int8_t kLocalGhost = 8;
 inline constexpr std::int8_t kNotQuasiStatic = 16;
+inline constexpr std::int8_t kUnresolvedShells = 32;
 
 /// The scalar results at one point. The members are described by `number_outputs()` and `code_outputs()`.
 struct Outputs {
@@ -91,6 +93,8 @@ struct Outputs {
   std::int8_t causes = kUndefined;
   double mass_enclosed = kNaN, mass_ratio = kNaN, v_circ = kNaN, surface_density = kNaN, delta_sigma = kNaN,
          sigma_los = kNaN;
+  double growth_gr = kNaN, lin_mean = kNaN, z_stop = kNaN, x_stop = kNaN, r_marked = kNaN;
+  double delta_mean = kNaN, velocity = kNaN, delta_center = kNaN, delta_ridge = kNaN, shell_error = kNaN;
 };
 
 struct NumberOutput {
@@ -101,6 +105,7 @@ struct NumberOutput {
   int since_format = 1;        ///< results files of an earlier format lack it
   std::string_view symbol{};   ///< its label in a figure, with LaTeX between dollars
   bool is_on_request = false;  ///< it is computed and stored only where a campaign names it
+  bool is_of_shells = false;   ///< it is defined and stored only under `evolve: shells`
 };
 
 /// How the words of a code relate to its value.

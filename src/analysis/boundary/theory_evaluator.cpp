@@ -2,11 +2,13 @@
 
 #include <utility>
 
+#include "analysis/without_profiles.hpp"
+
 namespace screenmap {
 
 TheoryEvaluator::TheoryEvaluator(const Theories& theories, bool with_mechanism)
     : theories_(theories),
-      solver_({theories.campaign().settings.tolerance, {}},
+      solver_(without_profiles(theories.campaign().settings),
               with_mechanism ? OutputSet{.codes = {&code_output("mechanism")}} : OutputSet{}) {}
 
 TheoryEvaluator::Answer TheoryEvaluator::examine(std::uint64_t theory, const Move& move,

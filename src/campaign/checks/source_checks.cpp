@@ -187,7 +187,7 @@ void warn_of_unread_shapes(const Campaign& campaign, const Places& places, Notes
 }
 
 void settle_sources(Campaign& campaign, const Places& places, const std::string& file) {
-  check_amplitudes(campaign, places, file);
+  if (!campaign.settings.has_shells) check_amplitudes(campaign, places, file);
   const auto tables = campaign.density_tables();
   const Parameter& radius = parameter("R");
   if (std::ranges::any_of(tables, &DensityTable::has_radii)) {
@@ -214,7 +214,7 @@ void warn_of_densities(const Campaign& campaign, Notes& notes) {
   std::set<Surprise> told;
   for (const std::uint64_t index : spread_sample(campaign, kReviewedPoints)) {
     const Values point = campaign.point(index);
-    if (objection(point)) continue;
+    if (point.seed.is_evolved || objection(point)) continue;
     const DensityTable* table = point.body.source.table.get();
     if (table != nullptr && !summaries.contains(table)) summaries[table] = summarise_table(point.body.source);
     const auto surprise =

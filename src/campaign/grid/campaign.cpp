@@ -7,6 +7,7 @@
 #include "physics/body/body.hpp"
 #include "physics/body/sizes.hpp"
 #include "physics/constraints/constraint.hpp"
+#include "physics/seed/seed.hpp"
 #include "physics/theory/typed/formulas.hpp"
 
 namespace screenmap {
@@ -77,6 +78,16 @@ bool is_set_alike(const Campaign& one, const Campaign& other, const Parameter& i
          is_same(axis.value(column, axis.size - 1), other_axis.value(other_column, axis.size - 1));
 }
 
+/// Whether shells make no use of the default of an input of static bodies.
+bool is_replaced_by_seed(const Campaign& campaign, const Parameter& input) {
+  if (!campaign.settings.has_shells || campaign.gives(parameter("test"))) return false;
+  if (input.name == "R")
+    return !campaign.gives(parameter("delta_c")) || campaign.gives(parameter("R_lagrangian")) ||
+           campaign.gives(parameter("M_lagrangian"));
+  if (input.name == "probe") return campaign.gives(parameter("r_probe"));
+  return input.slot.part == Part::body && input.name != "delta_inf";
+}
+
 }  // namespace
 
 std::uint64_t Campaign::size() const { return axes.empty() ? 1 : stride(0) * axes.front().size; }
@@ -109,6 +120,9 @@ void Campaign::complete(Values& point) const {
   if (const double z = epoch_of_test(point);
       !std::isnan(z) && (theory->derives_coefficients() || !axis_of(parameter("z"))))
     point.cosmology.z = z;
+  // A test of the catalogue brings an object of its own, which no seed grows into.
+  point.seed.is_evolved = settings.has_shells && point.test == 0;
+  if (settings.has_shells && !point.seed.is_evolved) point.history = nullptr;
   if (theory->derives_coefficients()) {
     const Values own = point;
     theory->apply(point);
@@ -173,7 +187,9 @@ std::vector<const Parameter*> Campaign::inputs_in_use() const {
   std::vector<const Parameter*> used;
   for (const Parameter& input : schema()) {
     const bool is_set = gives(input) || theory->sets(input);
-    const bool is_needed = input.use == Use::equation || theory->reads(input) ||
+    const bool is_needed = (input.use == Use::equation && !is_replaced_by_seed(*this, input)) ||
+                           theory->reads(input) ||
+                           (input.name == "seed_slope" && settings.has_shells && !fixed.body.source.table) ||
                            (input.use == Use::units && needs_h) ||
                            (has_host && input.slot.part == Part::host && !is_size(input));
     if ((is_set || is_needed) && !theory->hides(input)) used.push_back(&input);
@@ -204,9 +220,11 @@ std::vector<Campaign::TextColumn> Campaign::text_columns() const {
 }
 
 std::string_view Campaign::text_at(const TextColumn& column, std::uint64_t index) const {
-  if (!column.axis) return fixed.body.source.name();
+  if (!column.axis) return source_name(fixed.body.source, settings.has_shells && fixed.test == 0);
   const std::uint64_t row = step(*column.axis, index);
-  return column.label != nullptr ? column.label->values[row] : axes[*column.axis].sources[row].name();
+  return column.label != nullptr
+             ? column.label->values[row]
+             : source_name(axes[*column.axis].sources[row], settings.has_shells && !gives(parameter("test")));
 }
 
 std::vector<std::shared_ptr<const DensityTable>> Campaign::density_tables() const {
@@ -251,6 +269,8 @@ std::optional<std::string> first_difference(const Campaign& one, const Campaign&
       return "the labels of " + one.axes[i].name;
     if (one.axes[i].size != other.axes[i].size) return one.axes[i].name;
   }
+  if (one.settings.has_shells != other.settings.has_shells) return "evolve";
+  if (one.settings.shell_tolerance != other.settings.shell_tolerance) return "solver.shell_tolerance";
   if (one.settings.tolerance != other.settings.tolerance) return "solver.tolerance";
   // A choice of outputs also changes the default of `profiles`.
   if (one.outputs.numbers != other.outputs.numbers) return "outputs";

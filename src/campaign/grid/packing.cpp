@@ -167,7 +167,8 @@ Campaign unpack_json(const json& packed) {
   for (const json& name : packed.value("awaits_h", json::array()))
     campaign.fixed.awaits_h.set(stored_input(schema, name)->index);
   campaign.settings = {packed.at("tolerance"), unpack_numbers(packed.at("profile_radii")),
-                       packed.value("speed_profiles", false)};
+                       packed.value("speed_profiles", false), packed.contains("shell_tolerance"),
+                       packed.value("shell_tolerance", kDefaultShellTolerance)};
   campaign.outputs =
       packed.contains("outputs") ? unpack_outputs(packed.at("outputs")) : OutputSet::usual(campaign.settings);
   if (campaign.gives(parameter("test")))
@@ -187,6 +188,7 @@ Bytes pack(const Campaign& campaign) {
               {"tolerance", campaign.settings.tolerance},
               {"profile_radii", pack_numbers(campaign.settings.profile_radii)}};
   if (campaign.evolves) packed["evolve"] = true;
+  if (campaign.settings.has_shells) packed["shell_tolerance"] = campaign.settings.shell_tolerance;
   if (campaign.settings.speed_profiles) packed["speed_profiles"] = true;
   if (campaign.outputs != OutputSet::usual(campaign.settings))
     packed["outputs"] = pack_outputs(campaign.outputs);

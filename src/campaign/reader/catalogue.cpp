@@ -12,6 +12,7 @@
 #include "formats/text/headings.hpp"
 #include "formats/text/input_names.hpp"
 #include "formats/text/unused_columns.hpp"
+#include "physics/seed/seed.hpp"
 
 namespace screenmap {
 namespace {
@@ -34,7 +35,8 @@ bool is_coefficient(const std::string& column) {
 
 bool is_table_name(const Schema& schema, const std::string& name) {
   const std::string lower = lower_case(name);
-  return lower == kSourceInput || is_label(lower) || input_in_any_case(schema, name) != nullptr;
+  return lower == kSourceInput || lower == kSeedInput || is_label(lower) ||
+         input_in_any_case(schema, name) != nullptr;
 }
 
 std::vector<bool> ignored_by(const TableReader& reader, const Node* ignore) {

@@ -45,6 +45,7 @@ bool read_outputs(const Node& node, Campaign& campaign) {
   // A verdict needs these.
   for (const char* name : {"status", "branch_end", "viable", "caveats", "causes"}) chosen.add(name);
   if (campaign.has_tests()) chosen.add("test_result");
+  if (campaign.settings.has_shells) chosen.add("history");
   if (chosen.has("delta_stable")) chosen.add("limited_by");
   return chosen.repeats_inputs;
 }
@@ -56,7 +57,8 @@ void read_profile_outputs(const Node& node, Campaign& campaign) {
   for (const ProfileOutput& profile : all_profile_outputs()) known.push_back(profile.name);
   for_each_name(node, "profile_outputs", known, [&](std::string_view name) {
     if (name != kUsualOutputs) return chosen.add_profile(name);
-    for (const ProfileOutput& profile : profile_outputs()) chosen.add_profile(profile.name);
+    for (const ProfileOutput* profile : OutputSet::usual(campaign.settings).profiles)
+      chosen.add_profile(profile->name);
     return true;
   });
   for (const ProfileOutput& speed : profile_outputs(campaign.settings).subspan(profile_outputs().size()))

@@ -20,6 +20,7 @@
 #include "formats/text/table_reader.hpp"
 #include "physics/body/sizes.hpp"
 #include "physics/constraints/constraint.hpp"
+#include "physics/seed/seed.hpp"
 
 namespace screenmap {
 namespace {
@@ -50,7 +51,7 @@ class TableBuilder {
   /// The column of that name, which is added if it is new.
   Slot slot(const std::string& name, const Place& place) {
     const std::string lower = lower_case(name);
-    if (lower == kSourceInput) {
+    if (lower == kSourceInput || (lower == kSeedInput && profile_cache_.reads_seeds())) {
       has_sources_ = true;
       axis_.sources.resize(axis_.size);
       return {Kind::source, 0};
@@ -121,7 +122,7 @@ class TableBuilder {
     const bool is_measured = table != nullptr && table->sets_amplitude();
     if (amplitude != nullptr && is_measured) refuse(place, amplitude_set_twice(*amplitude, *table));
     if (!first_gap_ && amplitude == nullptr && !is_measured) first_gap_ = place;
-    if (first_gap_ && has_column)
+    if (first_gap_ && has_column && !profile_cache_.reads_seeds())
       refuse(
           *first_gap_,
           "this row has no delta_c, which has no default: give it one, or a mass, as the other rows have.");

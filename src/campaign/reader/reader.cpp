@@ -8,6 +8,7 @@
 
 #include "campaign/checks/campaign_checks.hpp"
 #include "campaign/checks/object_checks.hpp"
+#include "campaign/checks/seed_checks.hpp"
 #include "campaign/checks/source_checks.hpp"
 #include "campaign/checks/surroundings_checks.hpp"
 #include "campaign/grid/histories.hpp"
@@ -22,6 +23,7 @@
 #include "formats/text/units.hpp"
 #include "physics/body/sizes.hpp"
 #include "physics/constraints/constraint.hpp"
+#include "physics/seed/seed.hpp"
 
 namespace screenmap {
 namespace {
@@ -50,6 +52,7 @@ class CampaignReader {
 
   Reading read(const Node& root, std::vector<NamedArray> arrays = {}) {
     check_sections(root);
+    if (asks_for_shells(root)) profile_cache_.read_as_seeds();
     if (const Node* theory = root.find("theory")) read_theory(*theory);
     if (const Node* parameters = root.find("parameters"))
       read_parameters(with_measurements_spelt_out(*parameters));
@@ -68,8 +71,9 @@ class CampaignReader {
     settle_sizes(campaign_, places_);
     settle_sources(campaign_, places_, root.place.file);
     order_links(campaign_, places_);
+    check_seed_inputs(campaign_, places_, root.place.file, notes_);
     check_combinations(campaign_, places_, root.place.file);
-    if (read_switch(root, "evolve")) {
+    if (campaign_.settings.has_shells || read_switch(root, "evolve")) {
       attach_histories(campaign_, root.find("evolve")->place);
       review_histories(campaign_, root.find("evolve")->place, notes_);
     }
@@ -182,7 +186,9 @@ class CampaignReader {
       refuse(parameters.place, "parameters must be a map of 'name: value', with a space after each colon.");
     has_comoving_radius_ = parameters.find("R_comoving") != nullptr;
     for (const auto& [key, value] : parameters.entries) {
-      if (key->text == kSourceInput) {
+      if (key->text == kSeedInput && !profile_cache_.reads_seeds())
+        refuse(key->place, "seed has no effect without shells: add 'evolve: shells', or remove it.");
+      if (key->text == kSourceInput || key->text == kSeedInput) {
         claim(kSourceInput, key->place);
         read_sources(*value);
         continue;

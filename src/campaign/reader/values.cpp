@@ -16,6 +16,8 @@ using namespace std::string_view_literals;
 
 constexpr std::uint64_t kMostRadii = 10'000;
 constexpr Span kDefaultRadii{0.01, 1e4, true};
+/// These hold the marked shell, and the ridge of a void.
+constexpr Span kShellRadii{0.0625, 4};
 constexpr std::uint64_t kDefaultRadiusCount = 64;
 
 std::vector<double> spaced(const Span& span, std::uint64_t count) {
@@ -31,9 +33,10 @@ std::optional<bool> truth_of(const Node& node) {
   return std::nullopt;
 }
 
-std::vector<double> read_radii(const Node* node) {
+std::vector<double> read_radii(const Node* node, bool has_shells) {
   if (const std::optional<bool> is_on = node == nullptr ? true : truth_of(*node))
-    return *is_on ? spaced(kDefaultRadii, kDefaultRadiusCount) : std::vector<double>{};
+    return *is_on ? spaced(has_shells ? kShellRadii : kDefaultRadii, kDefaultRadiusCount)
+                  : std::vector<double>{};
   if (node->kind == Node::Kind::null)
     refuse(node->place, "profiles has no value: give it a list of r/R, a range, or false.");
 
@@ -168,22 +171,36 @@ bool read_switch(const Node& root, std::string_view key) {
   return *is_on;
 }
 
+bool asks_for_shells(const Node& root) {
+  const Node* node = root.find("evolve");
+  if (node == nullptr || truth_of(*node)) return false;
+  if (node->kind != Node::Kind::scalar || lower_case(node->text) != "shells")
+    refuse(node->place, "evolve is a switch for all the points: write true or false, or shells.");
+  return true;
+}
+
 Settings read_settings(const Node& root) {
-  Settings settings{kDefaultTolerance, read_radii(root.find("profiles")),
-                    read_switch(root, "speed_profiles")};
+  const bool has_shells = asks_for_shells(root);
+  Settings settings{kDefaultTolerance, read_radii(root.find("profiles"), has_shells),
+                    read_switch(root, "speed_profiles"), has_shells};
   if (settings.speed_profiles && settings.profile_radii.empty())
     refuse(root.find("speed_profiles")->place,
            "speed_profiles needs radii, but profiles is false: remove one of the two.");
   const Node* solver = root.find("solver");
   if (solver == nullptr || solver->kind == Node::Kind::null) return settings;
-  solver->expect_map("solver", std::array{"tolerance"sv});
-  if (const Node* tolerance = solver->find("tolerance")) {
-    settings.tolerance = tolerance->number("tolerance");
-    if (!kToleranceRange.contains(settings.tolerance)) {
-      refuse(tolerance->place, fmt::format("tolerance is {}: keep it from {} to {}.", settings.tolerance,
-                                           kToleranceRange.low, kToleranceRange.high));
-    }
-  }
+  solver->expect_map("solver", std::array{"tolerance"sv, "shell_tolerance"sv});
+  const auto read = [&](std::string_view key, const Range& allowed, double& value) {
+    const Node* node = solver->find(key);
+    if (node == nullptr) return;
+    value = node->number(key);
+    if (!allowed.contains(value))
+      refuse(node->place,
+             fmt::format("{} is {}: keep it from {} to {}.", key, value, allowed.low, allowed.high));
+  };
+  read("tolerance", kToleranceRange, settings.tolerance);
+  read("shell_tolerance", kShellToleranceRange, settings.shell_tolerance);
+  if (const Node* idle = has_shells ? nullptr : solver->find("shell_tolerance"))
+    refuse(idle->place, "shell_tolerance has no effect without shells: add 'evolve: shells', or remove it.");
   return settings;
 }
 

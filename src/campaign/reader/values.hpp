@@ -34,6 +34,9 @@ struct WrittenRange {
 /// A key of a campaign that is true or false, and false if it is left out.
 [[nodiscard]] bool read_switch(const Node& root, std::string_view key);
 
+/// Whether the key `evolve` is `shells`. It is refused unless it is that, true or false.
+[[nodiscard]] bool asks_for_shells(const Node& root);
+
 /// The keys `solver`, `profiles` and `speed_profiles` of a campaign.
 [[nodiscard]] Settings read_settings(const Node& root);
 

@@ -9,6 +9,7 @@
 #include "cli/output/layout.hpp"
 #include "physics/body/source_definition.hpp"
 #include "physics/output_set.hpp"
+#include "physics/seed/seed.hpp"
 #include "physics/theory/definition.hpp"
 
 namespace screenmap::cli {
@@ -24,6 +25,7 @@ std::string describe_default(const Parameter& input) {
 }
 
 constexpr std::string_view kSourceMeaning = "a source below, the path of a table, or {file: PATH, ...}";
+constexpr std::string_view kSeedMeaning = "or a table of x and the linear contrast (shells)";
 
 /// Empty where any number will do.
 std::string describe_limits(const Parameter& input) {
@@ -51,6 +53,11 @@ nlohmann::ordered_json declarations() {
                            {"default", Values().body.source.name()},
                            {"range", ""},
                            {"meaning", kSourceMeaning}});
+  all["inputs"].push_back({{"name", kSeedInput},
+                           {"unit", ""},
+                           {"default", kGaussianSeed},
+                           {"range", ""},
+                           {"meaning", kSeedMeaning}});
   for (const SourceKind kind : built_in_sources()) {
     const SourceDefinition& source = *definition_of(kind);
     all["sources"].push_back(
@@ -67,6 +74,7 @@ nlohmann::ordered_json declarations() {
     all["numbers"].push_back({{"name", number.name},
                               {"unit", number.unit},
                               {"on_request", number.is_on_request},
+                              {"of_shells", number.is_of_shells},
                               {"meaning", number.meaning}});
   }
   for (const ProfileOutput& profile : all_profile_outputs())
@@ -102,6 +110,7 @@ int parameters(bool as_json) {
   row("name", "unit", "default", "meaning");
   input_rows(false);
   row(kSourceInput, "", Values().body.source.name(), kSourceMeaning);
+  row(kSeedInput, "", kGaussianSeed, kSeedMeaning);
   text += "\nSources, in x = r/R and y = concentration x\n";
   for (const SourceKind kind : built_in_sources()) {
     const SourceDefinition& source = *definition_of(kind);
@@ -122,7 +131,10 @@ int parameters(bool as_json) {
     row(code.name, "code", "", fmt::format("{}: {}", code.meaning, fmt::join(code.words, ", ")));
   for (const NumberOutput& number : number_outputs())
     row(number.name, number.unit, "",
-        fmt::format("{}{}", number.meaning, number.is_on_request ? " (on request)" : ""));
+        fmt::format("{}{}", number.meaning,
+                    number.is_on_request  ? " (on request)"
+                    : number.is_of_shells ? " (shells)"
+                                          : ""));
   text += "\nProfiles, against x = r/R\n";
   for (const ProfileOutput& profile : all_profile_outputs())
     row(profile.name, profile.unit, "", profile.meaning);

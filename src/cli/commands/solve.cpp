@@ -9,6 +9,7 @@
 #include "cli/output/reports.hpp"
 #include "formats/text/text.hpp"
 #include "physics/body/sizes.hpp"
+#include "physics/seed/seed.hpp"
 #include "predict/predictor.hpp"
 #include "screenmap/physics/errors.hpp"
 #include "store/output_files.hpp"
@@ -40,7 +41,7 @@ std::string as_json(const Campaign& campaign, const Values& point, const Outputs
     object[std::string(input->name)] =
         input->words.empty() ? ordered_json(value) : ordered_json(input->spell(value));
   }
-  object[std::string(kSourceInput)] = point.body.source.name();
+  object[std::string(kSourceInput)] = source_name(point.body.source, point.seed.is_evolved);
   return object.dump(2, ' ', false, ordered_json::error_handler_t::replace) + "\n";
 }
 
@@ -67,7 +68,7 @@ std::string as_text(const Campaign& campaign, const Values& point, const Outputs
   for (const Parameter& input : campaign.schema()) {
     if (campaign.is_derived(input) && !campaign.theory->hides(input))
       line(input.name, with_unit(point[input], input.unit), "from the theory");
-    if (campaign.is_left_to_object(input))
+    if (campaign.is_left_to_object(input) && !point.seed.is_evolved)
       line(input.name, with_unit(point[input], input.unit),
            point.body.source.table && !is_set_by_size(point, input) ? "from the profile" : "from the size");
   }

@@ -143,8 +143,7 @@ std::string describe_findings(const ResultsFile& file) {
   if (!summary.failed_rows.empty())
     text += "A failed point is a fault of the solver, not of the theory. To reproduce:\n";
   for (const std::uint64_t row : summary.failed_rows) {
-    text +=
-        fmt::format("  {}\n", solve_command(file.points(row, 1).front(), file.campaign().settings.tolerance));
+    text += fmt::format("  {}\n", solve_command(file.points(row, 1).front(), file.campaign().settings));
   }
   if (summary.count(Status::failed) > summary.failed_rows.size())
     text += "  'screenmap export' lists the rest.\n";

@@ -6,6 +6,7 @@
 
 #include "formats/text/table_reader.hpp"
 #include "physics/body/source_definition.hpp"
+#include "physics/seed/seed.hpp"
 #include "screenmap/physics/errors.hpp"
 
 namespace screenmap {
@@ -31,6 +32,11 @@ SourceMap parse_source_map(const std::string& text, const Place& place) {
   return SourceMap::of(*moved_to(*map, place));
 }
 
+std::shared_ptr<const DensityTable> as_seed(const DensityTable& table, const Place& place) {
+  if (const auto why = objection_to_seed_table(table)) refuse(place, *why);
+  return std::make_shared<const DensityTable>(DensityTable{table.name, table.x, table.s});
+}
+
 }  // namespace
 
 const Stacks& ProfileCache::read(const SourceMap& map) {
@@ -46,7 +52,10 @@ const Stacks& ProfileCache::read(const SourceMap& map) {
                             map, notes_)
                .first;
   }
-  const Stacks& stacks = by_map_[name] = file->second.read(map);
+  Stacks& stacks = by_map_[name] = file->second.read(map);
+  if (reads_seeds_) {
+    for (SourceChoice& source : stacks.sources) source.table = as_seed(*source.table, map.place);
+  }
   if (map.where.empty()) files_.erase(file);
   if (map.is_comoving == true) {
     for (const SourceChoice& source : stacks.sources) comoving_.insert(source.table.get());
@@ -55,6 +64,7 @@ const Stacks& ProfileCache::read(const SourceMap& map) {
 }
 
 Stacks ProfileCache::resolve(const std::string& written, const Place& place) {
+  if (reads_seeds_ && lower_case(written) == kGaussianSeed) return {{SourceChoice{}}};
   if (const auto built_in = SourceChoice::built_in(lower_case(written))) return {{*built_in}};
   const std::filesystem::path path = folder_ / written;
   if (std::error_code ignored; std::filesystem::exists(path, ignored)) return read({written, place});

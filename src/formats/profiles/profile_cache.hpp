@@ -18,6 +18,10 @@ class ProfileCache {
   /// The same, where there is room for only one.
   [[nodiscard]] const SourceChoice& find(const Node& value);
 
+  /// From now on a table is the seed of shells, of which only the shape counts.
+  void read_as_seeds() { reads_seeds_ = true; }
+  [[nodiscard]] bool reads_seeds() const { return reads_seeds_; }
+
   [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
   /// The tables so far whose radii and densities are comoving.
   [[nodiscard]] const std::set<const DensityTable*>& comoving() const { return comoving_; }
@@ -28,6 +32,7 @@ class ProfileCache {
 
   std::filesystem::path folder_;
   Notes& notes_;
+  bool reads_seeds_ = false;
   std::map<std::string, Stacks> by_text_;
   std::map<std::string, Stacks> by_map_;
   std::map<std::string, ProfileFile> files_;  ///< by their map without the values of its `where`

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "formats/text/units.hpp"
 #include "screenmap/physics/errors.hpp"
 
@@ -44,6 +46,7 @@ Node document_of(const std::vector<std::string>& words) {
   };
   Node root{Node::Kind::map};
   std::vector<Node::Entry> parameters;
+  std::vector<Node::Entry> solver;
   for (const std::string& joined : with_units_joined(words)) {
     const std::string_view word = joined;
     const std::size_t equals = word.find('=');
@@ -54,19 +57,24 @@ Node document_of(const std::vector<std::string>& words) {
     const std::string& name = entry.key->text;
     const bool is_section = name == "theory" || name == "evolve" || name == "speed_profiles" ||
                             name == "outputs" || name == "profile_outputs";
-    if (!is_section && name != "tolerance" && name != "hi_class") {
+    if (name == "tolerance" || name == "shell_tolerance") {
+      if (std::ranges::any_of(solver, [&](const Node::Entry& each) { return each.key->text == name; }))
+        refuse({}, fmt::format("{} is set twice: remove one of the two.", name));
+      solver.push_back(entry);
+      continue;
+    }
+    if (!is_section && name != "hi_class") {
       parameters.push_back(entry);
       continue;
     }
-    const std::string_view section = name == "tolerance" ? "solver"sv
-                                     : is_section        ? std::string_view(name)
-                                                         : "theory"sv;
+    const std::string_view section = is_section ? std::string_view(name) : "theory"sv;
     if (root.find(section) != nullptr)
       refuse({}, fmt::format("{} is set twice: remove one of the two.", name));
     root.entries.push_back({scalar(section), name == "theory" ? theory_of(entry.value)
                                              : is_section     ? entry.value
                                                               : map({entry})});
   }
+  if (!solver.empty()) root.entries.push_back({scalar("solver"), map(std::move(solver))});
   root.entries.push_back({scalar("parameters"), map(std::move(parameters))});
   return root;
 }

@@ -63,7 +63,7 @@ std::uint64_t History::next_serial() {
 }
 
 History::History(SharedTheory theory, bool keeps_mass)
-    : theory_(std::move(theory)), start_(std::log(kFormulaStart)) {
+    : theory_(std::move(theory)), start_(std::log(kFormulaStart)), keeps_mass_(keeps_mass) {
   const Background* file = theory_->background();
   if (file == nullptr) return;
   start_ = std::max(std::log(kTableStart), file->log_a.front());
@@ -88,6 +88,7 @@ History::History(SharedTheory theory, bool keeps_mass)
 History::History(std::span<const Values> rows)
     : theory_(given_coefficients()),
       start_(std::max(std::log(kTableStart), -std::log1p(rows.front().cosmology.z))) {
+  for (const Values& row : rows) equations_.push_back(row.equation);
   for (const Values& row : rows) add_row(row, -std::log1p(row.cosmology.z));
   finish_rows();
 }

@@ -39,6 +39,10 @@ class History {
   /// The rows, of a file or a table.
   [[nodiscard]] std::span<const Epoch> epochs() const { return epochs_; }
 
+  /// The equation at each of those, if they are a table's.
+  [[nodiscard]] std::span<const FieldEquation> equations() const { return equations_; }
+  [[nodiscard]] bool keeps_mass() const { return keeps_mass_; }
+
   /// The forces from the start to the redshift of `point`, which must be later.
   [[nodiscard]] std::shared_ptr<const ForceHistory> forces(const Values& point) const;
 
@@ -54,7 +58,9 @@ class History {
   std::uint64_t serial_ = next_serial();
   SharedTheory theory_;
   double start_;
+  bool keeps_mass_ = true;
   std::vector<Epoch> epochs_;
+  std::vector<FieldEquation> equations_;
   std::shared_ptr<const ForceHistory> tabulated_;
   std::optional<std::pair<double, std::string>> first_obstacle_;  ///< with its ln a
 };

@@ -19,6 +19,10 @@ constexpr Range kOverR{1e-12, 1e30, true, true};
 constexpr Range kAnisotropy{-5, 1, true, true};
 
 constexpr auto kHostSources = std::to_array<std::string_view>({"top_hat", "nfw"});
+constexpr auto kThresholds = std::to_array<std::string_view>({"none", "lin_collapse", "lin_deepest", "both"});
+
+/// At the upper end the centre of a seed has 20,000 times the contrast of its marked shell.
+constexpr Range kSeedSlope{1e-6, 20, true, true};
 
 /// Follows a path of members into a point.
 template <auto... Path>
@@ -34,6 +38,8 @@ template <auto Member>
 constexpr Slot kOfBody{member_at<&Values::body, Member>, Part::body, Role::object};
 template <auto Member>
 constexpr Slot kOfHost{member_at<&Values::host, Member>, Part::host, Role::object};
+template <auto Member>
+constexpr Slot kOfSeed{member_at<&Values::seed, Member>, Part::seed, Role::object};
 template <auto Member, Role Plays>
 constexpr Slot kOfLimits{member_at<&Values::limits, Member>, Part::other, Plays};
 
@@ -248,6 +254,16 @@ constexpr std::array kCommon = numbered(
          kOfHost<&Body::concentration>, Use::optional},
         {"host_position", R"($r/R_\mathrm{host}$)", kNaN, kOverR, "1",
          "distance from the host's centre, over host_R", kOfHost<&Body::probe>, Use::optional},
+        {"R_lagrangian", "$R_L$", kNaN, kPositive, kLengthUnit, "comoving radius of a seed (shells)",
+         kOfSeed<&Seed::R_lagrangian>, Use::optional},
+        {"M_lagrangian", "$M_L$", kNaN, kPositive, kMassUnit, "mass inside that radius; sets it",
+         kOfSeed<&Seed::M_lagrangian>, Use::optional},
+        {"seed_amplitude", "$A$", kNaN, kAnyFinite, "1", "its mean contrast over a, at the start",
+         kOfSeed<&Seed::amplitude>, Use::optional},
+        {"seed_slope", R"($\gamma$)", 1, kSeedSlope, "1", "slope of a Gaussian seed", kOfSeed<&Seed::slope>,
+         Use::optional},
+        choice("find", "threshold", 0, kThresholds, "thresholds to search for (shells)",
+               kOfSeed<&Seed::find>),
     }),
     kMostConstants);
 

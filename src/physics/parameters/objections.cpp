@@ -7,6 +7,7 @@
 #include "physics/body/sizes.hpp"
 #include "physics/constraints/testing.hpp"
 #include "physics/history/history.hpp"
+#include "physics/seed/seed.hpp"
 #include "physics/theory/definition.hpp"
 
 namespace screenmap {
@@ -25,7 +26,7 @@ Objection objection_to_values(const Values& point) {
   for (const Parameter& input : common_parameters()) {
     const double value = point[input];
     if (input.range.contains(value) && input.words.empty()) continue;
-    if (input.use != Use::equation && input.is_default(value)) continue;
+    if ((input.use != Use::equation || point.seed.is_evolved) && input.is_default(value)) continue;
     if (auto why = objection(input, value)) return why;
   }
   return std::nullopt;
@@ -78,18 +79,19 @@ Objection objection_to_host(const Values& point) {
 }  // namespace
 
 std::optional<std::string> objection_to_history(const Values& point) {
-  const Objection obstacle = point.history ? point.history->obstacle(point) : std::nullopt;
+  const Objection obstacle =
+      point.history && !point.seed.is_evolved ? point.history->obstacle(point) : std::nullopt;
   if (!obstacle) return std::nullopt;
   return fmt::format(
-      "evolve follows a top-hat, which stays uniform only under linear and Vainshtein forces, but {}: remove "
-      "evolve, or take a theory without that.",
+      "evolve follows a top-hat, which stays uniform only under linear and Vainshtein forces, but {}: write "
+      "'evolve: shells', or remove evolve, or take a theory without that.",
       *obstacle);
 }
 
 std::optional<std::string> objection(const Values& point) {
   for (const auto check :
-       {objection_to_values, objection_to_body, objection_to_potential, objection_to_kinetic_function,
-        objection_to_host, objection_to_history, objection_to_test}) {
+       {objection_to_values, objection_to_seed, objection_to_body, objection_to_potential,
+        objection_to_kinetic_function, objection_to_host, objection_to_history, objection_to_test}) {
     if (Objection why = check(point)) return why;
   }
   return std::nullopt;

@@ -34,7 +34,7 @@ enum class Role : std::int8_t {
 };
 
 /// The member of Values that holds a parameter.
-enum class Part : std::int8_t { constants, equation, cosmology, body, host, other };
+enum class Part : std::int8_t { constants, equation, cosmology, body, host, seed, other };
 
 /// Where a parameter is held, and what it describes. The default is a constant of a theory.
 struct Slot {

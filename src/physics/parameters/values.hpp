@@ -32,6 +32,16 @@ struct Measurement {
   [[nodiscard]] bool exists() const { return output != 0; }
 };
 
+/// What `evolve: shells` follows. A table of the seed takes the place of the body's source.
+struct Seed {
+  double R_lagrangian{}, M_lagrangian{}, amplitude{}, slope{};
+  double find{};  ///< see `seeks_collapse` and `seeks_deepest`
+  bool is_evolved = false;
+
+  [[nodiscard]] bool seeks_collapse() const { return find == 1 || find == 3; }
+  [[nodiscard]] bool seeks_deepest() const { return find >= 2; }
+};
+
 /// The definitions of the built-in tests. Results files store these numbers.
 enum class Edition : std::int8_t { format_2 = 1, current = 2 };
 
@@ -46,11 +56,12 @@ struct Values {
   std::array<double, kMostConstants> constants{};  ///< in the order in which the theory declares them
   Cosmology cosmology;
   FieldEquation equation;
-  std::shared_ptr<const History> history;  ///< the theory's past, under `evolve: true`
+  std::shared_ptr<const History> history;  ///< the theory's past, under `evolve`
 
   Body body;
   Body host;  ///< a larger body around it, whose probe is where it sits. See `host_of`
   double host_source{};
+  Seed seed;
 
   Limits limits;
   double test{};  ///< one more than its place in `constraints()`; 0 for none

@@ -18,7 +18,7 @@ constexpr auto kGivenNames = std::to_array<std::string_view>({"Omega_m0", "h", "
 /// Keys of `screenmap solve`, and dimensions and labels of a results file.
 constexpr auto kTakenNames =
     std::to_array<std::string_view>({"source", "theory", "tolerance", "evolve", "hi_class", "speed_profiles",
-                                     "name", "x", "point", "sobol", "tests"});
+                                     "name", "x", "point", "sobol", "tests", "seed", "shell_tolerance"});
 
 bool is_variable(const TheoryFormulas& formulas, std::string_view name) {
   return name == "phi" || name == "X" || name == formulas.variable();
