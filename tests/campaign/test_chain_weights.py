@@ -136,3 +136,13 @@ def test_a_binary_chain_is_refused_by_its_format():
     np.save("samples.npy", np.ones((3, 2)))
     assert "binary format HDF5" in refusal(chain("emcee.h5"))
     assert "numpy.load" in refusal(chain("samples.npy"))
+
+
+@pytest.mark.parametrize(("row", "cause"), [(0, "mend its first cell"), (1, "c_B is '#DIV/0!'")])
+def test_a_row_that_starts_with_a_spreadsheets_error_is_no_comment(row, cause):
+    rows = ["0.1\t1", "0.2\t1"]
+    rows.insert(row, "#DIV/0!\t2")
+    Path("sheet.txt").write_text("\n".join(["#c_B\tweight", *rows, ""]))
+    said = refusal(chain("sheet.txt"))
+    assert f"sheet.txt:{row + 2}:" in said
+    assert cause in said

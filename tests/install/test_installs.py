@@ -126,3 +126,6 @@ def test_wheel_built_from_a_git_url_surveys_plots_and_derives(outside, tmp_path)
     assert "alpha_M" in Path("table.csv").read_text()
     code = "import screenmap; print(float(screenmap.open('voids.h5').delta_crit.sel(alpha_B=1, delta_c=-1)))"
     assert float(run(programs / "python", "-c", code)) == VOID_LIMIT
+    points = "xarray.open_dataset('voids.h5', group='points', engine='h5netcdf')"
+    code = f"import xarray; print({points}.delta_crit.values[0])"
+    assert float(run(programs / "python", "-c", code)) == VOID_LIMIT

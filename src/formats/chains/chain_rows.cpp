@@ -124,7 +124,8 @@ class SpacedRows : public ChainRows {
   [[noreturn]] static void refuse_text(const Place& place) {
     refuse(place,
            "this is neither a row of numbers parted by spaces or tabs, as a chain has, nor a name for each "
-           "column: start it with '#'. For a catalogue, write file in place of chain.");
+           "column: if it is a row, mend its first cell, and if it is a remark, start it with '# '. For a "
+           "catalogue, write file in place of chain.");
   }
 
   void heed_comment(std::string_view text) {

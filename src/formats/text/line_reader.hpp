@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "formats/text/record.hpp"
 #include "formats/text/text.hpp"
 
 namespace screenmap {
@@ -19,7 +20,7 @@ class LineReader {
 
   /// The line, without the spaces around it.
   [[nodiscard]] std::string_view line() const { return line_; }
-  [[nodiscard]] bool is_comment() const { return line_.starts_with('#'); }
+  [[nodiscard]] bool is_comment() const { return screenmap::is_comment(line_); }
   /// Whether the file ends with the last letter of the line, which may then be cut off.
   [[nodiscard]] bool ends_abruptly() const { return ends_abruptly_; }
   [[nodiscard]] const Place& place() const { return place_; }
