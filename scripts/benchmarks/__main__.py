@@ -155,8 +155,12 @@ class Benchmark:
         report("the same for two independent processes, with a shard each", f"{one / apart:.2f}x")
 
     def memory(self) -> None:
-        peaks = [timing.run(self.write(campaigns.mostly_unstable(10**n)), 2).megabytes for n in (5, 6, 7)]
-        report("peak memory of any rank at 1e5, 1e6 and 1e7 points", ", ".join(f"{x:.0f} MB" for x in peaks))
+        for name, more in (("", ""), (", with one output", campaigns.ONE_OUTPUT)):
+            runs = (timing.run(self.write(campaigns.mostly_unstable(10**n) + more), 2) for n in (5, 6, 7))
+            report(
+                f"peak memory of any rank at 1e5, 1e6 and 1e7 points{name}",
+                ", ".join(f"{run.megabytes:.0f} MB" for run in runs),
+            )
 
     def analysis(self) -> None:
         for command, costs in analysis.costs(self.campaign):
@@ -166,13 +170,17 @@ class Benchmark:
             )
 
     def master(self, grid: float) -> None:
-        for name, text, points in (
-            ("1e5 points with profiles", campaigns.GRID, campaigns.GRID_POINTS),
-            ("1e5 points without", campaigns.GRID + campaigns.NO_PROFILES, campaigns.GRID_POINTS),
-            ("1e6 points without", campaigns.mostly_unstable(10**6), 10**6),
+        """A worker is taken to solve the grid, with the same outputs and tolerance."""
+        one_output = self.seconds(campaigns.GRID + campaigns.ONE_OUTPUT) / campaigns.GRID_POINTS
+        large = campaigns.mostly_unstable(10**7) + campaigns.ONE_OUTPUT
+        for name, text, points, each in (
+            ("1e5 points with profiles", campaigns.GRID, campaigns.GRID_POINTS, grid),
+            ("1e5 points without", campaigns.GRID + campaigns.NO_PROFILES, campaigns.GRID_POINTS, grid),
+            ("1e6 points without", campaigns.mostly_unstable(10**6), 10**6, grid),
+            ("1e7 points with one output", large, 10**7, one_output),
         ):
             rate = points / timing.master_seconds(self.write(text))
-            report(f"the master alone, {name}", f"{rate:.2g} points a second, or {rate * grid:.0f} workers")
+            report(f"the master alone, {name}", f"{rate:.2g} points a second, or {rate * each:.0f} workers")
 
 
 def main() -> None:

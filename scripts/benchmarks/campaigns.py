@@ -11,6 +11,7 @@ GRID_POINTS = 100_000
 SOBOL_POINTS = 65_536
 MAP_POINTS = 10_000
 NO_PROFILES = "profiles: false\n"
+ONE_OUTPUT = "outputs: [force_ratio]\nsolver: {tolerance: 1e-4}\n"
 
 SOBOL = re.sub(r", count: \d+", "", GRID) + f"sobol: {{count: {SOBOL_POINTS}, seed: 1}}\n"
 

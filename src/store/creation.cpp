@@ -109,10 +109,15 @@ Block undefined_outputs(const Campaign& campaign) {
 
 }  // namespace
 
+std::uint64_t output_bytes(const Campaign& campaign) {
+  std::uint64_t bytes = 0;
+  for (const OutputColumn& column : output_columns(campaign)) bytes += column.row_bytes;
+  return bytes;
+}
+
 std::uint64_t results_bytes(const Campaign& campaign, const Layout& layout) {
   const std::size_t radii = campaign.settings.profile_radii.size();
-  std::uint64_t per_row = (radii > 0 ? 2 : 1) * sizeof(std::int64_t);
-  for (const OutputColumn& column : output_columns(campaign)) per_row += column.row_bytes;
+  std::uint64_t per_row = (radii > 0 ? 2 : 1) * sizeof(std::int64_t) + output_bytes(campaign);
   per_row += repeated_inputs(campaign).size() * sizeof(double);
   std::uint64_t shared = kMetadataBytes + campaign.text.size();
   for (const Campaign::TextColumn& column : campaign.text_columns()) {

@@ -11,6 +11,9 @@
 
 namespace screenmap {
 
+/// The size of the outputs and profiles of one point.
+[[nodiscard]] std::uint64_t output_bytes(const Campaign& campaign);
+
 /// The size of a results file, to within its metadata.
 [[nodiscard]] std::uint64_t results_bytes(const Campaign& campaign, const Layout& layout);
 

@@ -8,10 +8,12 @@ namespace {
 
 constexpr std::chrono::seconds kCommitInterval{1};
 constexpr std::size_t kMostHeldBytes = 1 << 20;
+/// A block of this size gains less from longer writes than it costs to copy it beside its neighbours.
+constexpr std::size_t kLargeBlockBytes = 1 << 17;
 constexpr std::string_view kStatusPath = "/points/status";
 constexpr std::string_view kCaveatsPath = "/points/caveats";
 
-void drop_newer_caveats(Bytes& caveats) {
+void drop_newer_caveats(std::span<std::uint8_t> caveats) {
   for (std::uint8_t& bits : caveats) {
     if (static_cast<std::int8_t>(bits) != kUndefined)
       bits &= static_cast<unsigned>(kBeyondHorizon | kStrongField);
@@ -19,7 +21,7 @@ void drop_newer_caveats(Bytes& caveats) {
 }
 
 /// Like `out_of_range`, `failed` says nothing of the theory.
-void drop_newer_statuses(Bytes& statuses) {
+void drop_newer_statuses(std::span<std::uint8_t> statuses) {
   std::ranges::replace(statuses, static_cast<std::uint8_t>(Status::out_of_range),
                        static_cast<std::uint8_t>(Status::failed));
 }
@@ -46,6 +48,7 @@ ResultsWriter::~ResultsWriter() {
 }
 
 void ResultsWriter::write(Block block) {
+  if (block.data().size() >= kLargeBlockBytes) return write_run({&block, 1});
   held_bytes_ += block.data().size();
   held_.push_back(std::move(block));
   if (held_bytes_ > kMostHeldBytes) write_held();
@@ -64,24 +67,34 @@ void ResultsWriter::write_held() {
   }
 }
 
-void ResultsWriter::write_run(std::span<const Block> run) {
+std::span<std::uint8_t> ResultsWriter::column_of(std::span<Block> run, std::size_t earlier_bytes,
+                                                 std::size_t row_bytes) {
+  const auto part_of = [&](Block& block) {
+    return block.data().subspan(block.rows() * earlier_bytes, block.rows() * row_bytes);
+  };
+  if (run.size() == 1) return part_of(run.front());
+  joined_.clear();
+  for (Block& block : run) {
+    const std::span part = part_of(block);
+    joined_.insert(joined_.end(), part.begin(), part.end());
+  }
+  return joined_;
+}
+
+void ResultsWriter::write_run(std::span<Block> run) {
   const std::uint64_t first_row = run.front().first_row();
   Statuses statuses{first_row, {}};
   std::size_t earlier_bytes = 0;  // of one row, in the columns so far
   for (std::size_t i = 0; i < columns_.size(); ++i) {
     const std::size_t row_bytes = columns_[i].row_bytes;
-    joined_.clear();
-    for (const Block& block : run) {
-      const auto part = block.data().subspan(block.rows() * earlier_bytes, block.rows() * row_bytes);
-      joined_.insert(joined_.end(), part.begin(), part.end());
-    }
+    const std::span column = column_of(run, earlier_bytes, row_bytes);
     earlier_bytes += row_bytes;
-    if (format_version_ < 2 && columns_[i].path == kCaveatsPath) drop_newer_caveats(joined_);
+    if (format_version_ < 2 && columns_[i].path == kCaveatsPath) drop_newer_caveats(column);
     if (const std::optional<std::uint64_t> offset = offsets_[i]; offset == status_offset_) {
-      if (format_version_ < 3) drop_newer_statuses(joined_);
-      statuses.codes = joined_;
+      if (format_version_ < 3) drop_newer_statuses(column);
+      statuses.codes.assign(column.begin(), column.end());
     } else if (offset) {
-      file_.write(*offset + first_row * row_bytes, std::as_bytes(std::span(joined_)));
+      file_.write(*offset + first_row * row_bytes, std::as_bytes(column));
     }
   }
   uncommitted_.push_back(std::move(statuses));

@@ -13,8 +13,8 @@ namespace screenmap {
 /// Fills in the rows of a results file, in such an order that a kill at any moment leaves it true.
 ///
 /// A row's `status` is written only after the rest of the row is on the disk. That wait happens about once
-/// a second, on another thread, so that solving goes on. Blocks are held back until then, or until there is
-/// a megabyte of them, so that neighbours go to the file in one write for each dataset.
+/// a second, on another thread, so that solving goes on. Small blocks are held back until then, or until
+/// there is a megabyte of them, so that neighbours go to the file in one write for each dataset.
 class ResultsWriter {
  public:
   explicit ResultsWriter(const ResultsFile& file);
@@ -43,7 +43,10 @@ class ResultsWriter {
     Bytes codes;
   };
   void write_held();
-  void write_run(std::span<const Block> run);
+  void write_run(std::span<Block> run);
+  /// One column of consecutive blocks, in one piece. `earlier_bytes` is the size of a row of those before it.
+  [[nodiscard]] std::span<std::uint8_t> column_of(std::span<Block> run, std::size_t earlier_bytes,
+                                                  std::size_t row_bytes);
   void mark_done(const std::vector<Statuses>& statuses) const;
   void finish_committing();
 

@@ -15,17 +15,32 @@ SavedRows::SavedRows(const ResultsFile& file) : SavedRows(file.layout()) {
   for (std::uint64_t first = 0; first < layout_.rows(); first += kBatchesPerRead * size) {
     const std::vector<Status> statuses =
         file.column<Status>("status", first, std::min(kBatchesPerRead * size, layout_.rows() - first));
-    for (std::uint64_t row = 0; row < statuses.size();) {
-      const std::uint64_t batch_end = std::min<std::uint64_t>((row / size + 1) * size, statuses.size());
-      std::uint64_t end = row;
-      while (end < batch_end && statuses[end] != Status::pending) ++end;
-      if (end > row) add(first + row, end - row);
-      row = std::max(end, row + 1);
+    const auto is_saved = [](Status status) { return status != Status::pending; };
+    for (auto to = statuses.begin(); to != statuses.end();) {
+      const auto from = std::find_if(to, statuses.end(), is_saved);
+      to = std::find_if_not(from, statuses.end(), is_saved);
+      add(first + (from - statuses.begin()), to - from);
     }
   }
 }
 
+bool SavedRows::has_rows(std::uint64_t first_row, std::uint64_t rows) const {
+  const std::uint64_t size = layout_.batch_size();
+  for (std::uint64_t number = first_row / size; number * size < first_row + rows; ++number) {
+    if (!has_batch(number)) return false;
+  }
+  return true;
+}
+
 void SavedRows::add(std::uint64_t first_row, std::uint64_t rows) {
+  const std::uint64_t size = layout_.batch_size();
+  for (std::uint64_t row = first_row, part = 0; row < first_row + rows; row += part) {
+    part = std::min(first_row + rows - row, size - row % size);
+    add_to_batch(row, part);
+  }
+}
+
+void SavedRows::add_to_batch(std::uint64_t first_row, std::uint64_t rows) {
   const std::uint64_t number = first_row / layout_.batch_size();
   if (is_whole_[number]) return;
   const Batch batch = layout_.batch(number);

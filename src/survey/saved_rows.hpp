@@ -18,10 +18,14 @@ class SavedRows {
   [[nodiscard]] std::uint64_t count() const { return count_; }
   [[nodiscard]] bool has_batch(std::uint64_t number) const { return is_whole_[number]; }
 
-  /// The rows lie within one batch.
   void add(std::uint64_t first_row, std::uint64_t rows);
 
+  /// Whether every batch that these rows touch is whole.
+  [[nodiscard]] bool has_rows(std::uint64_t first_row, std::uint64_t rows) const;
+
  private:
+  void add_to_batch(std::uint64_t first_row, std::uint64_t rows);
+
   Layout layout_;
   std::vector<bool> is_whole_;
   std::map<std::uint64_t, std::vector<bool>> partial_;  ///< the rows of each batch that has only some

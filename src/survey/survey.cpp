@@ -13,6 +13,7 @@
 #include "store/earlier_results.hpp"
 #include "store/results_writer.hpp"
 #include "store/write_lock.hpp"
+#include "survey/batch_queue.hpp"
 #include "survey/growing_file.hpp"
 #include "survey/parallel/stopping.hpp"
 #include "survey/saved_rows.hpp"
@@ -111,7 +112,7 @@ ResultsPaths reviewed_reuse(const SurveyRequest& request, const SurveyListener& 
 /// The master's hold on the results file.
 class Aggregator {
  public:
-  Aggregator(const SurveyRequest& request, const SurveyListener& listener)
+  Aggregator(const SurveyRequest& request, const SurveyListener& listener, int ranks)
       : listener_(listener),
         deadline_(request.deadline),
         output_(request.output),
@@ -120,6 +121,7 @@ class Aggregator {
         lock_(request.output),
         file_(std::make_shared<const ResultsFile>(open_or_create(request))),
         saved_(growing_ ? SavedRows(file_->layout()) : SavedRows(*file_)),
+        queue_(file_->layout(), output_bytes(file_->campaign()), ranks),
         isolates_(request.isolate) {
     if (!is_finished()) writer_.emplace(*file_);
     if (std::error_code unknown; writer_ && !isolates_ && fs::exists(crash_log(), unknown)) {
@@ -163,7 +165,8 @@ class Aggregator {
  private:
   [[nodiscard]] bool must_stop() const { return stop_signal() || (deadline_ && Clock::now() > *deadline_); }
 
-  void report_progress() const { listener_.progress(saved_.count(), file_->layout().rows()); }
+  /// Points count as done only once a stop would keep them, which is when the file has its name.
+  void report_progress() const { listener_.progress(growing_ ? 0 : saved_.count(), file_->layout().rows()); }
 
   ResultsFile open_or_create(const SurveyRequest& request) {
     if (!request.force && fs::exists(output_)) {
@@ -191,17 +194,13 @@ class Aggregator {
     is_stopping_ = true;
   }
 
-  /// A batch that is partly written is solved again whole.
   std::optional<Bytes> next_batch() {
-    const Layout& layout = file_->layout();
-    while (next_ < layout.batches() && saved_.has_batch(next_)) ++next_;
-    if (next_ == layout.batches()) return std::nullopt;
-    const Batch batch = layout.batch(next_++);
-    return to_bytes(std::span(&batch, 1));
+    const std::optional<Batch> batch = queue_.next(saved_);
+    return batch ? std::optional(to_bytes(std::span(&*batch, 1))) : std::nullopt;
   }
 
   void accept(Block block) {
-    if (!writer_ || saved_.has_batch(block.first_row() / file_->layout().batch_size())) return;
+    if (!writer_ || saved_.has_rows(block.first_row(), block.rows())) return;
     if (growing_) growing_->draft().reserve(block.first_row(), block.rows());
     saved_.add(block.first_row(), block.rows());
     writer_->write(std::move(block));
@@ -228,8 +227,8 @@ class Aggregator {
   std::optional<GrowingFile> growing_;  ///< until the file has its name
   std::shared_ptr<const ResultsFile> file_;
   SavedRows saved_;
+  BatchQueue queue_;
   std::optional<ResultsWriter> writer_;
-  std::uint64_t next_ = 0;
   bool isolates_;
   bool is_stopping_ = false;
 };
@@ -242,7 +241,7 @@ std::optional<Assignment> assign(Communicator& communicator, std::optional<Aggre
   // error.
   const Bytes packed = communicator.share([&] {
     try {
-      aggregator.emplace(prepare(), listener);
+      aggregator.emplace(prepare(), listener, communicator.size());
       return communicator.size() > 1 ? pack(*aggregator->campaign()) : Bytes{1};
     } catch (const StoppedBeforeStart&) {
       return Bytes{};

@@ -5,9 +5,8 @@
 namespace screenmap {
 namespace {
 
-/// Enough batches to keep many workers busy, each large enough to be worth a message and a few dozen writes.
+/// Enough batches to keep many workers busy.
 constexpr std::uint64_t kWantedBatches = 2048;
-constexpr std::uint64_t kLargestBatch = 2048;
 
 }  // namespace
 

@@ -32,6 +32,9 @@ struct ShardRow {
 /// unevenly.
 class Layout {
  public:
+  /// With the usual outputs, this many points are worth a message and a few dozen writes.
+  static constexpr std::uint64_t kLargestBatch = 2048;
+
   Layout(std::uint64_t points, Shard shard);
 
   [[nodiscard]] const Shard& shard() const { return shard_; }
