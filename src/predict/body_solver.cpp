@@ -5,6 +5,7 @@
 
 #include "physics/body/halo.hpp"
 #include "predict/layered_body.hpp"
+#include "predict/probe_outputs.hpp"
 #include "predict/projections.hpp"
 #include "predict/typed_field.hpp"
 #include "solver/model/catalogue.hpp"
@@ -33,7 +34,8 @@ BodySolver::BodySolver(Settings settings)
     : settings_(std::move(settings)), shapes_(std::min(settings_.tolerance, kLoosestTolerance)) {}
 
 void BodySolver::trace_to(const Trace& trace) {
-  branch_solver_.solver().trace() = host_solver_.solver().trace() = angular_limit_.trace() = trace;
+  branch_solver_.solver().trace() = host_solver_.solver().trace() = goal_solver_.trace() =
+      angular_limit_.trace() = trace;
 }
 
 /// The radii of the settings are in units of R, and those of the solver in units of `extent` × R.
@@ -144,6 +146,12 @@ Prediction BodySolver::solve_scaled(const Values& point, const Scaled& scaled, c
   const Model model = model_of(scaled);
   if (const auto layered = observe_layered_body(point, scaled, {model, &shape.source}, accuracy_.tolerance))
     return *layered;
+  if (!request.wants_whole_field) {
+    if (const auto outputs =
+            observe_at_probe(goal_solver_, point, scaled, {model, &shape.source},
+                             probe_of(shape, point.body.probe), accuracy_.tolerance, request.wants_mechanism))
+      return {*outputs, scaled.around};
+  }
   const Accuracy accuracy = accuracy_for(point.body, {model, &shape.source}, !request.is_of_other_body);
   Prediction solved = solve_to(accuracy, point, scaled, model, shape, request);
   if (solved.outputs.status != Status::failed) return solved;
@@ -153,6 +161,12 @@ Prediction BodySolver::solve_scaled(const Values& point, const Scaled& scaled, c
   BodyRequest without_profiles = request;
   without_profiles.profiles = {};
   return solve_to(bare, point, scaled, model, shape, without_profiles);
+}
+
+const OutputRadius& BodySolver::probe_of(KnownShape& shape, double x) const {
+  return shape.probe && shape.probe->x == x
+             ? *shape.probe
+             : shape.probe.emplace(OutputRadius::at(shape.source, x, settings_.tolerance));
 }
 
 Prediction BodySolver::solve_to(const Accuracy& accuracy, const Values& point, const Scaled& scaled,
@@ -198,14 +212,13 @@ Prediction BodySolver::read_solution(const Values& point, const Scaled& scaled, 
   const double peak = needs_charge && model.is_nonlinear() && !model.has_trivial_solution()
                           ? shapes_.linear_peak(shape, model.mass2()).value_or(kNaN)
                           : kNaN;
-  if (!shape.probe || shape.probe->x != point.body.probe)
-    shape.probe = OutputRadius::at(shape.source, point.body.probe, settings_.tolerance);
+  const OutputRadius& probe = probe_of(shape, point.body.probe);
   const Interpolant interpolant(branch_solver_.solver(), branch_solver_.field(), accuracy);
   const Solution solution{point, scaled, model, shape.source, interpolant};
-  Prediction solved{observe(solution, *shape.probe, peak), scaled.around};
+  Prediction solved{observe(solution, probe, peak), scaled.around};
   solved.outputs.error = branch_solver_.solver().error();
   if (request.wants_field_at_probe)
-    solved.at_probe = {scaled.around.delta + scaled.contrast * shape.probe->shape,
+    solved.at_probe = {scaled.around.delta + scaled.contrast * probe.shape,
                        field_value(solution, point.body.probe), scaled.around.table};
 
   if (std::exchange(shape.extent, extent_) != extent_) shape.radii.clear();
@@ -213,7 +226,7 @@ Prediction BodySolver::read_solution(const Values& point, const Scaled& scaled, 
     for (const double x : radii_)
       shape.radii.push_back(OutputRadius::at(shape.source, x, settings_.tolerance));
   }
-  observe_waves(solution, *shape.probe, shape.radii, solved.outputs, request.profiles);
+  observe_waves(solution, probe, shape.radii, solved.outputs, request.profiles);
   if (!request.profiles.empty()) fill_profiles(solution, shape.radii, request.profiles);
   project({point, shape.source, scaled.contrast, &solution, branch_solver_.field().breaks},
           request.on_request, solved.outputs, radii_, request.profiles);

@@ -2,6 +2,7 @@
 
 #include "physics/constraints/constraint.hpp"
 #include "predict/observables.hpp"
+#include "solver/goal/goal_solver.hpp"
 #include "solver/stability_limit.hpp"
 
 namespace screenmap {
@@ -9,9 +10,10 @@ namespace screenmap {
 /// What is asked of one body, besides the outputs that every solve gives.
 struct BodyRequest {
   ProfileRows profiles;
-  bool wants_charge = true;     ///< `charge_ratio` and `r_chameleon`, which take a second, linear solve
-  bool wants_mechanism = true;  ///< which takes that solve only for a field that saturates
-  bool wants_limit = true;      ///< `delta_stable` and `limited_by`, which take a search
+  bool wants_charge = true;       ///< `charge_ratio` and `r_chameleon`, which take a second, linear solve
+  bool wants_mechanism = true;    ///< which takes that solve only for a field that saturates
+  bool wants_limit = true;        ///< `delta_stable` and `limited_by`, which take a search
+  bool wants_whole_field = true;  ///< else only outputs for which `is_read_at_probe` holds
   std::span<const NumberOutput* const> on_request;  ///< at the probe
   bool wants_field_at_probe = false;
   bool is_of_other_body =
@@ -50,6 +52,7 @@ class BodySolver {
   [[nodiscard]] Prediction solve_whole(const Values& point, const BodyRequest& request);
   [[nodiscard]] Prediction solve_scaled(const Values& point, const Scaled& scaled,
                                         const BodyRequest& request);
+  [[nodiscard]] const OutputRadius& probe_of(KnownShape& shape, double x) const;
   [[nodiscard]] Prediction solve_to(const Accuracy& accuracy, const Values& point, const Scaled& scaled,
                                     const Model& model, KnownShape& shape, const BodyRequest& request);
   [[nodiscard]] Prediction read_solution(const Values& point, const Scaled& scaled, const Model& model,
@@ -66,6 +69,7 @@ class BodySolver {
   BranchSolver branch_solver_;
   BranchSolver host_solver_;
   std::optional<HostField> host_;
+  GoalSolver goal_solver_;
   AngularLimit angular_limit_;
   KnownShapes shapes_;
 };

@@ -30,8 +30,8 @@ constexpr double kInsideProbe = 0.25;
 constexpr double kAtWall = 1e-4;
 
 /// Q′ over its value in the massless linear theory.
-double screening_factor(const Solution& solution, const OutputRadius& at, const Sample& field) {
-  return -at.x * at.x * field.p / (solution.scaled.amplitude * at.mass);
+double screening_factor(const Scaled& scaled, const OutputRadius& at, const Sample& field) {
+  return -at.x * at.x * field.p / (scaled.amplitude * at.mass);
 }
 
 /// A nearly circular orbit turns by 2π/k between its pericentres, where k² = 3 + d ln g/d ln r for an
@@ -44,6 +44,11 @@ double precession_of(const Solution& solution, const OutputRadius& at, const Sam
   const double of_coupling = coupling.first * at.x * field.p / coupling.value;
   const double gain = force_ratio / (1 + force_ratio) * (slope + of_coupling - of_mass) / (1 + of_mass);
   return 2 * std::numbers::pi / std::sqrt(1 + of_mass) * std::expm1(-0.5 * std::log1p(gain));
+}
+
+/// The fifth force over Newton's, where the screening factor and the coupling are 1.
+double force_unit(const Scaled& scaled) {
+  return scaled.coupling_unit * scaled.coupling_unit / (2 * scaled.Gamma);
 }
 
 double positive_or_nan(double value) { return value > 0 ? value : kNaN; }
@@ -69,6 +74,13 @@ double inner_edge_of_shell(const Solution& solution, double charge_ratio) {
   return is_screened_at(solution, 0.5 * std::min(x, source.core_radius())) ? x : kNaN;
 }
 
+void add_mass(const Values& point, const Source& source, double contrast, Outputs& out) {
+  out.mu = mass_unit(point, contrast) * source.total_mass();
+  out.mass = out.mu * si::kSolarMassesPerMpc;
+}
+
+}  // namespace
+
 Mechanism strongest(const Model& model, const Sample& at, bool is_screened) {
   const Strengths kinetic = model.operators(at).strengths();
   const std::array<double, 6> of{1,
@@ -88,11 +100,6 @@ Mechanism strongest(const Model& model, const Sample& at, bool is_screened) {
              : mechanism;
 }
 
-void add_mass(const Values& point, const Source& source, double contrast, Outputs& out) {
-  out.mu = mass_unit(point, contrast) * source.total_mass();
-  out.mass = out.mu * si::kSolarMassesPerMpc;
-}
-
 std::int8_t caveats_of(const Values& point, double mu, double r_star, double peak_Q) {
   // For a profile with radii of its own, R is only a unit.
   const double size = point.body.R * table_stretch(point.body);
@@ -110,11 +117,8 @@ void add_wave_caveats(const Values& point, const Scaled& scaled, Outputs& out) {
                                (out.crossing_time * rate > kQuasiStaticShare ? kNotQuasiStatic : 0));
 }
 
-}  // namespace
-
 double unscreened_force(const Solution& solution, double q) {
-  const Scaled& scaled = solution.scaled;
-  return scaled.coupling_unit * scaled.coupling_unit / (2 * scaled.Gamma) * solution.model.coupling(q).value;
+  return force_unit(solution.scaled) * solution.model.coupling(q).value;
 }
 
 double mass_unit(const Values& point, double contrast) {
@@ -122,22 +126,35 @@ double mass_unit(const Values& point, double contrast) {
   return 1.5 * point.equation.Omega_m * eta * eta * contrast * point.body.R;
 }
 
-Outputs observe(const Solution& solution, const OutputRadius& probe, double linear_peak) {
-  const auto& [point, scaled, model, source, interpolant] = solution;
+Outputs observe_forces(const Values& point, const Scaled& scaled, const Model& model, const Source& source,
+                       const OutputRadius& probe, const Sample& field) {
   const double b = scaled.coupling_unit;
   const double v = vainshtein_coupling(point.equation);
+  const double coupling = model.coupling(field.q).value;
   Outputs out{.status = Status::solved};
   add_mass(point, source, scaled.contrast, out);
-  out.Q_center = scaled.field_unit * interpolant.centre();
 
-  const auto [field, slope] = interpolant.at(probe.t, probe.x, probe.shape);
-  const double factor = screening_factor(solution, probe, field);
-  out.force_ratio = 0 + unscreened_force(solution, field.q) * factor;
+  const double factor = screening_factor(scaled, probe, field);
+  out.force_ratio = 0 + force_unit(scaled) * coupling * factor;
   out.lensing_ratio = 0 + v * b / (2 * scaled.Gamma) * factor;
-  const double run_rate = point.equation.b_1 == 0 && !point.equation.formulas
-                              ? point.equation.alpha_M
-                              : b * model.coupling(field.q).value - v;
+  const double run_rate =
+      point.equation.b_1 == 0 && !point.equation.formulas ? point.equation.alpha_M : b * coupling - v;
   out.slip = 0 - run_rate * b / scaled.Gamma * factor / (1 + out.force_ratio);
+
+  const double charge = scaled.around.field.coupling * out.mu / (scaled.Gamma * scaled.Gamma);
+  out.r_V = std::cbrt(
+      positive_or_nan(4 * (v + point.equation.kappa_V) * charge / std::pow(hubble_rate(point.equation), 2)));
+  out.r_P = point.equation.kappa_plus == point.equation.kappa_minus
+                ? positive_or_nan(2 * point.equation.kappa_plus * charge)
+                : kNaN;
+  return out;
+}
+
+Outputs observe(const Solution& solution, const OutputRadius& probe, double linear_peak) {
+  const auto& [point, scaled, model, source, interpolant] = solution;
+  const auto [field, slope] = interpolant.at(probe.t, probe.x, probe.shape);
+  Outputs out = observe_forces(point, scaled, model, source, probe, field);
+  out.Q_center = scaled.field_unit * interpolant.centre();
   out.slope = slope;
   out.precession = precession_of(solution, probe, field, slope, out.force_ratio);
 
@@ -145,30 +162,20 @@ Outputs observe(const Solution& solution, const OutputRadius& probe, double line
   out.r_phaedrus = point.body.R * interpolant.screening_radius(&Strengths::phaedrus);
   out.r_kmouflage = point.body.R * interpolant.screening_radius(&Strengths::kmouflage);
   out.r_star = std::fmax(std::fmax(out.r_vainshtein, out.r_phaedrus), out.r_kmouflage);
-  const double charge = scaled.around.field.coupling * out.mu / (scaled.Gamma * scaled.Gamma);
-  out.r_V = std::cbrt(
-      positive_or_nan(4 * (v + point.equation.kappa_V) * charge / std::pow(hubble_rate(point.equation), 2)));
-  out.r_P = point.equation.kappa_plus == point.equation.kappa_minus
-                ? positive_or_nan(2 * point.equation.kappa_plus * charge)
-                : kNaN;
 
   out.charge_ratio = model.is_nonlinear() ? interpolant.peak_flux() / (scaled.amplitude * linear_peak) : 1;
   out.r_chameleon = point.body.R * inner_edge_of_shell(solution, out.charge_ratio);
   // A halo that goes on beyond the probe keeps the charge of its outer parts, however well its core is
   // screened.
   const bool is_cut_at_probe =
-      model.strong_field().saturates && std::abs(factor * model.coupling(field.q).value) < kScreenedCharge &&
+      model.strong_field().saturates &&
+      std::abs(screening_factor(scaled, probe, field) * model.coupling(field.q).value) < kScreenedCharge &&
       model.mass() * probe.x < 1 &&
       is_screened_at(solution, kInsideProbe * std::min(probe.x, source.core_radius()));
   out.mechanism = strongest(model, field, out.charge_ratio < kScreenedCharge || is_cut_at_probe);
   const TruncatedTerms terms(point.equation);
-  out.truncation = truncation_of(point, scaled, interpolant.extent(terms.needs_gradient()));
-  if (terms.potential > 0) {
-    const double edge = std::isfinite(source.support()) ? source.support() : 1;
-    const double depth = std::abs(probe.x - edge) * std::sqrt(std::abs(model.potential_slope(field.q).first));
-    out.truncation = std::max(
-        out.truncation, terms.at_shielded_probe(scaled.around.field.Q + scaled.field_unit * field.q, depth));
-  }
+  out.truncation = std::max(truncation_of(point, scaled, interpolant.extent(terms.needs_gradient())),
+                            truncation_by_shielding(terms, scaled, model, source, field));
   if (point.theory->has_own_field()) {
     out.field_center = point.theory->field(point, field_value(solution, 0));
     out.field_probe = point.theory->field(point, field_value(solution, probe.x));
@@ -207,6 +214,14 @@ double truncation_of(const Values& point, const Scaled& scaled, const Extent& ex
                    unit * extent.curvature / (eta * eta)});
 }
 
+double truncation_by_shielding(const TruncatedTerms& terms, const Scaled& scaled, const Model& model,
+                               const Source& source, const Sample& field) {
+  if (!(terms.potential > 0)) return 0;
+  const double edge = std::isfinite(source.support()) ? source.support() : 1;
+  const double depth = std::abs(field.x - edge) * std::sqrt(std::abs(model.potential_slope(field.q).first));
+  return terms.at_shielded_probe(scaled.around.field.Q + scaled.field_unit * field.q, depth);
+}
+
 std::int8_t caveats_of_object(const Values& point, const Source& source, double contrast) {
   Outputs out;
   add_mass(point, source, contrast, out);
@@ -232,7 +247,7 @@ void observe_surroundings(const Values& point, const Scaled& scaled, Outputs& ou
     if (!flux.empty()) flux[i] = solution.scaled.field_unit * at.x * at.x * field.p;
     if (!slopes.empty()) slopes[i] = slope;
     if (!force.empty())
-      force[i] = unscreened_force(solution, field.q) * screening_factor(solution, at, field);
+      force[i] = unscreened_force(solution, field.q) * screening_factor(solution.scaled, at, field);
   }
 }
 

@@ -18,6 +18,10 @@ struct Solution {
   const Interpolant& interpolant;
 };
 
+/// The outputs that need no more of the field than `field`, which is that at the probe.
+[[nodiscard]] Outputs observe_forces(const Values& point, const Scaled& scaled, const Model& model,
+                                     const Source& source, const OutputRadius& probe, const Sample& field);
+
 /// Every output of a solved point but `error`. `linear_peak` is the peak |x² p| of the linear solution at
 /// unit amplitude.
 [[nodiscard]] Outputs observe(const Solution& solution, const OutputRadius& probe, double linear_peak);
@@ -27,6 +31,19 @@ struct Solution {
 
 /// The output `truncation` of a field of this extent.
 [[nodiscard]] double truncation_of(const Values& point, const Scaled& scaled, const Extent& extent);
+
+/// The same for the force at a probe that a mass shields, where the field is `field`.
+[[nodiscard]] double truncation_by_shielding(const TruncatedTerms& terms, const Scaled& scaled,
+                                             const Model& model, const Source& source, const Sample& field);
+
+/// The output `mechanism`. `is_screened` says whether a field that saturates has lost most of its charge.
+[[nodiscard]] Mechanism strongest(const Model& model, const Sample& at, bool is_screened);
+
+/// The caveats on the size of the screened region, and on the strength of the potential and of the field.
+[[nodiscard]] std::int8_t caveats_of(const Values& point, double mu, double r_star, double peak_Q);
+
+/// Adds those that follow from `min_Z_time` and `crossing_time`.
+void add_wave_caveats(const Values& point, const Scaled& scaled, Outputs& out);
 
 /// Those that the object has by its own size and mass, and so even where the field has no solution.
 [[nodiscard]] std::int8_t caveats_of_object(const Values& point, const Source& source, double contrast);

@@ -8,6 +8,7 @@
 #include "physics/passing.hpp"
 #include "predict/body_solver.hpp"
 #include "predict/evolved_body.hpp"
+#include "predict/probe_outputs.hpp"
 
 namespace screenmap {
 namespace {
@@ -58,6 +59,7 @@ class Predictor::Workspace {
     usual_ = {.wants_charge = outputs_.has("charge_ratio") || outputs_.has("r_chameleon"),
               .wants_mechanism = outputs_.has("mechanism"),
               .wants_limit = outputs_.has("delta_stable") || outputs_.has("limited_by"),
+              .wants_whole_field = !is_read_at_probe(outputs_) || (radii_ > 0 && !outputs_.profiles.empty()),
               .on_request = on_request_};
   }
 
@@ -95,7 +97,7 @@ class Predictor::Workspace {
       wanted.push_back(measured);
     request.on_request = wanted;
     if (point.measured.exists()) request.wants_charge = request.wants_limit = true;
-    request.wants_field_at_probe = true;
+    request.wants_field_at_probe = request.wants_whole_field = true;
 
     const Values placed = as_placed(point);
     const Prediction solved = solve_object(placed, request);

@@ -51,8 +51,7 @@ constexpr int kMostShockSteps = 10;
 /// The share of the way to an anchor that one step may take a shock, lest elements collapse.
 constexpr double kShockShareOfRoom = 0.5;
 
-/// The greatest |row × weight|, or NaN if any is.
-SCREENMAP_KERNEL double weighted_maximum(std::span<const double> rows, std::span<const double> weights) {
+SCREENMAP_KERNEL double greatest_product(std::span<const double> rows, std::span<const double> weights) {
   Lanes greatest{};
   Lanes sum{};
   std::size_t i = 0;
@@ -105,6 +104,10 @@ bool turn_slopes_downhill(const Discretisation& equations, Field& field) {
 }
 
 }  // namespace
+
+double weighted_maximum(std::span<const double> rows, std::span<const double> weights) {
+  return greatest_product(rows, weights);
+}
 
 std::span<const double> Corrector::row_scales() const {
   return equations_.problem().model.wall() ? equations_.wall_terms().row_scales() : std::span<const double>();

@@ -37,6 +37,9 @@ struct Work {
   }
 };
 
+/// The greatest |row × weight|, or NaN if any is.
+[[nodiscard]] double weighted_maximum(std::span<const double> rows, std::span<const double> weights);
+
 /// The direction of the branch at one solution.
 struct Tangent {
   Field field;  ///< the derivative of the unknowns by ln λ, at nodes that travel with `motion`

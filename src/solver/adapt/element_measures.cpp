@@ -17,17 +17,6 @@ constexpr double kDifferentiationGain = 30;
 /// A Legendre polynomial reaches its full size only at the ends, where the jumps measure the error instead.
 constexpr double kTruncationShare = 0.7;
 
-/// The next Legendre coefficient of dq/dξ, from the rate at which the last four fall.
-[[gnu::always_inline]] inline Lanes next_coefficient(const Element& reference, const NodeLanes& q_xi) {
-  std::array<Lanes, 4> last{};
-  for (int n = 0; n < 4; ++n) {
-    for (int j = 0; j < kNodes; ++j) last[n] += reference.to_legendre[kDegree - 1 - n][j] * q_xi[j];
-    last[n] = lanes::abs(last[n]);
-  }
-  const Lanes fall = lanes::min((last[0] + last[1]) / (last[2] + last[3] + kTiny), lanes::all(1));
-  return lanes::max(last[0] * lanes::sqrt(fall), last[1] * fall);
-}
-
 /// The operators that can lower Z_r. A source that is not monotone may give q and q′ either sign.
 Scales adverse_scales(const Problem& problem) {
   const Scales adverse = problem.model.adverse_scales();

@@ -13,6 +13,8 @@ constexpr double kStartStrength = 0.2;
 /// The midpoint rule takes steps of this many e-folds of the fastest quantity, which is good to a few per
 /// cent.
 constexpr double kShotStep = 0.7;
+/// A step of under this many e-folds is within the range of `growth`.
+constexpr double kGentleStep = 1;
 /// A shot that spans 30 decades needs fewer steps than this.
 constexpr int kMostStepsPerShot = 150;
 /// A secant search that converges needs fewer shots than this.
@@ -72,6 +74,12 @@ constexpr double kFaintFlux = 1e-5;
 /// Such a stretch gets at most this many elements, and refinement adds any that it needs.
 constexpr double kElementsWhenFaint = 0.7;
 
+/// eᵃ by its Padé approximant, which is good to 1e-3 over a step of a shot and far cheaper.
+double growth(double a) {
+  const double even = 12 + a * a;
+  return (even + 6 * a) / (even - 6 * a);
+}
+
 /// d ln q/dt, d ln|p|/dt and the fastest rate of change, outside the source.
 struct Rates {
   double of_q;
@@ -113,15 +121,18 @@ double InitialGuess::shoot(double aim) {
   while (mark.t > surface) {
     const Rates start = rates(model, x, q, p);
     const double step = std::min({mark.t - surface, 1.0, kShotStep / start.fastest});
-    const double shrink = std::exp(-0.5 * step);
-    const Rates middle = rates(model, x * shrink, q * std::exp(-0.5 * step * start.of_q),
-                               p * std::exp(-0.5 * step * start.of_p));
+    const double shrink = growth(-0.5 * step);
+    const Rates middle =
+        rates(model, x * shrink, q * growth(-0.5 * step * start.of_q), p * growth(-0.5 * step * start.of_p));
     mark = {step == mark.t - surface ? surface : mark.t - step, mark.log_q - step * middle.of_q,
             mark.log_p - step * middle.of_p};
     marks_.push_back(mark);
     x *= shrink * shrink;
-    q = std::exp(mark.log_q);
-    p = -std::exp(mark.log_p);
+    // Toward a runaway the midpoint's rates may be far above those that set the step.
+    const bool is_gentle = step * middle.fastest < kGentleStep;
+    q = is_gentle ? q * growth(-step * middle.of_q) : std::exp(mark.log_q);
+    p = is_gentle ? p * growth(-0.5 * step * middle.of_p) * growth(-0.5 * step * middle.of_p)
+                  : -std::exp(mark.log_p);
     const bool ran_away = !(q * model.stiffness(q) < kRunAway * density) || marks_.size() > kMostStepsPerShot;
     if (ran_away && mark.t > surface) return kOvershoot;
   }
@@ -231,7 +242,7 @@ bool InitialGuess::match() {
   return false;
 }
 
-void InitialGuess::march_inside(const Problem& problem, const Accuracy& accuracy) {
+void InitialGuess::march_inside(const Problem& problem, double innermost_output) {
   const auto& [model, radius, density] = sphere_;
   const Source& source = *problem.source;
   const Mark surface = marks_.back();
@@ -242,7 +253,7 @@ void InitialGuess::march_inside(const Problem& problem, const Accuracy& accuracy
   // A uniform interior is one polynomial, unless a cusp or K-mouflage gives it a fractional power.
   const bool is_singular =
       source.is_peaked() || model.operators({radius, q, -p}).strengths().kmouflage > kSingularKinetic;
-  const double innermost = radius * kInnermostShare * (is_singular ? accuracy.inner : 1);
+  const double innermost = radius * kInnermostShare * (is_singular ? innermost_output : 1);
 
   for (double x = radius; x > innermost;) {
     const double depth = radius - x;
@@ -300,6 +311,17 @@ bool InitialGuess::is_sphere_a_guide(const Source& source) const {
   return !is_eikonal && (!has_thin_shell || is_weak);
 }
 
+bool InitialGuess::is_interior_plain() const {
+  return marks_.back().t > std::log(kPlainDepth * sphere_.radius) &&
+         shell_rate_ * sphere_.radius < kPlainShells;
+}
+
+double InitialGuess::rate_inside(std::size_t i) const {
+  if (i + 1 == marks_.size()) return kLeastRate;
+  const Mark& inner = marks_[i + 1];
+  return std::max(kLeastRate, std::abs(1 + (marks_[i].log_p - inner.log_p) / (marks_[i].t - inner.t)));
+}
+
 void InitialGuess::lay_mesh(const Problem& problem, double amplitude, const Accuracy& accuracy,
                             Field& field) {
   Accuracy coarse = accuracy;
@@ -313,15 +335,10 @@ void InitialGuess::lay_mesh(const Problem& problem, double amplitude, const Accu
   problem.source->knots(accuracy.tolerance, knots_);
   const double folds = coarse.folds_per_element();
   const double surface = std::log(sphere_.radius);
-  const bool is_plain =
-      marks_.back().t > surface + std::log(kPlainDepth) && shell_rate_ * sphere_.radius < kPlainShells;
-  plan_.start(is_plain ? knots_.front() : marks_.back().t, knots_);
+  plan_.start(is_interior_plain() ? knots_.front() : marks_.back().t, knots_);
   for (std::size_t i = marks_.size(); i-- > 0;) {
     const Mark& mark = marks_[i];
-    const Mark& inner = marks_[std::min(i + 1, marks_.size() - 1)];
-    const double rate =
-        i + 1 < marks_.size() ? std::abs(1 + (mark.log_p - inner.log_p) / (mark.t - inner.t)) : 0;
-    const double elements = (mark.t - plan_.end()) * std::max(rate, kLeastRate) / folds;
+    const double elements = (mark.t - plan_.end()) * rate_inside(i) / folds;
     const bool is_faint = mark.t < surface && std::exp(log_flux(mark)) < kFaintFlux * peak_flux;
     plan_.add(mark.t, is_faint ? std::min(elements, kElementsWhenFaint) : elements, i == 0);
   }
@@ -330,13 +347,18 @@ void InitialGuess::lay_mesh(const Problem& problem, double amplitude, const Accu
   plan_.build(field.breaks);
 }
 
-bool InitialGuess::guess(const Problem& problem, double amplitude, const Accuracy& accuracy, Field& field) {
+bool InitialGuess::find_marks(const Problem& problem, double amplitude, double innermost_output) {
   const Source& source = *problem.source;
   const double radius = std::isfinite(source.support()) ? source.support() : 1;
   sphere_ = {Favourable(problem.model), radius,
              3 * amplitude * source.peak_mass() / (radius * radius * radius)};
   if (!match() || !is_sphere_a_guide(source)) return false;
-  march_inside(problem, accuracy);
+  march_inside(problem, innermost_output);
+  return true;
+}
+
+bool InitialGuess::guess(const Problem& problem, double amplitude, const Accuracy& accuracy, Field& field) {
+  if (!find_marks(problem, amplitude, accuracy.inner)) return false;
   lay_mesh(problem, amplitude, accuracy, field);
   fill(field);
   field.amplitude() = amplitude;

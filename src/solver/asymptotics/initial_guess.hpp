@@ -18,6 +18,17 @@ class InitialGuess {
   /// It always holds for a linear equation.
   [[nodiscard]] bool guess(const Problem& problem, double amplitude, const Accuracy& accuracy, Field& field);
 
+  /// The one radius at which q′ is wanted, and how finely to mesh for it.
+  struct Goal {
+    double x;
+    double t;          ///< ln x
+    double mass;       ///< ∫₀ˣ s x² dx
+    double tolerance;  ///< that the mesh is meant to meet there
+  };
+  /// The same on a mesh that breaks at the goal, and is only as fine and as long as its q′ needs. The source
+  /// must have an edge.
+  [[nodiscard]] bool guess(const Problem& problem, double amplitude, const Goal& goal, Field& field);
+
   /// Where Z_θ first vanishes outside the sphere, to some tens of per cent.
   struct AngularEstimate {
     double amplitude;
@@ -45,7 +56,16 @@ class InitialGuess {
   [[nodiscard]] bool match();
   [[nodiscard]] bool is_sphere_a_guide(const Source& source) const;
   void lay_mesh(const Problem& problem, double amplitude, const Accuracy& accuracy, Field& field);
-  void march_inside(const Problem& problem, const Accuracy& accuracy);
+  /// Finds the marks, down to where outputs at `innermost_output` need them.
+  [[nodiscard]] bool find_marks(const Problem& problem, double amplitude, double innermost_output);
+  void march_inside(const Problem& problem, double innermost_output);
+  /// Whether one element can hold the interior.
+  [[nodiscard]] bool is_interior_plain() const;
+  /// The e-folds of dq/d ln x for each one of x, between mark `i` and the next one in.
+  [[nodiscard]] double rate_inside(std::size_t i) const;
+  /// Each plans a part of the mesh for a goal. The second returns whether that is short enough to be of use.
+  void plan_marks(const Goal& goal, double log_q_at_goal);
+  [[nodiscard]] bool plan_tail(const Model& model, const Goal& goal, double log_q_at_goal);
   void fill(Field& field) const;
 
   Sphere sphere_{};

@@ -11,6 +11,9 @@ namespace screenmap {
 inline constexpr int kDegree = 8;
 inline constexpr int kNodes = kDegree + 1;
 
+/// Keeps a divisor from zero, and its reciprocal finite with room for the factors that it meets.
+inline constexpr double kTiny = 1e-290;
+
 using NodeArray = std::array<double, kNodes>;
 
 /// One value at each node of four elements.
@@ -90,6 +93,25 @@ struct Element {
     result[i] = i == kMiddle ? of_odd : of_odd + of_even;
   }
   return result;
+}
+
+/// The size of the Legendre coefficient of degree kDegree of a function, from the rate at which the four
+/// before it fall. For dq/dξ that is the first one that an element lacks.
+[[nodiscard, gnu::always_inline]] inline Lanes next_coefficient(const Element& reference,
+                                                                const NodeLanes& values) {
+  // A Legendre polynomial is even or odd, so it needs only that half of the values.
+  constexpr int kMiddle = kDegree / 2;
+  std::array<Lanes, 4> last{Lanes{}, reference.to_legendre[kDegree - 2][kMiddle] * values[kMiddle], Lanes{},
+                            reference.to_legendre[kDegree - 4][kMiddle] * values[kMiddle]};
+  SCREENMAP_UNROLL
+  for (int j = 0; j < kMiddle; ++j) {
+    const std::array halves{values[j] - values[kDegree - j], values[j] + values[kDegree - j]};
+    SCREENMAP_UNROLL
+    for (int n = 0; n < 4; ++n) last[n] += reference.to_legendre[kDegree - 1 - n][j] * halves[n % 2];
+  }
+  for (Lanes& coefficient : last) coefficient = lanes::abs(coefficient);
+  const Lanes fall = lanes::min((last[0] + last[1]) / (last[2] + last[3] + kTiny), lanes::all(1));
+  return lanes::max(last[0] * lanes::sqrt(fall), last[1] * fall);
 }
 
 }  // namespace screenmap

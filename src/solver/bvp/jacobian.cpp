@@ -167,6 +167,22 @@ SCREENMAP_KERNEL void expand(std::span<const Block> blocks, std::span<double> in
   }
 }
 
+/// Finds the adjoint at the inner nodes from that at the breaks, with the multiples of the elimination.
+SCREENMAP_KERNEL void expand_adjoint(std::span<const Block> blocks, std::span<double> influence) {
+  for (std::size_t b = 0; b < blocks.size(); ++b) {
+    double* rows = &influence[b * kBlockSize];
+    NodeLanes work{};
+    work[kInner] = lanes::load(rows);
+    work[kShift] = Lanes{rows[1], rows[2], rows[3], rows[kBlockSize]};
+    SCREENMAP_UNROLL
+    for (int k = kInner - 1; k >= 0; --k) {
+      SCREENMAP_UNROLL
+      for (int row = k + 1; row < kNodes; ++row) work[k] -= blocks[b].factors[row][k] * work[row];
+      lanes::store(rows + std::ptrdiff_t{kLanes} * node_of(k), work[k]);
+    }
+  }
+}
+
 SCREENMAP_KERNEL void apply(const Discretisation& equations, std::span<Block> blocks,
                             std::span<const double> change, std::span<double> rows) {
   const Element& reference = element();
@@ -307,6 +323,27 @@ void Jacobian::multiply(std::span<const double> change, std::span<double> rows) 
     for (int e = static_cast<int>(steps_.size()) - 1; e >= pinned_; --e)
       rows.back() += change[Field::index(e, 0)];
   }
+}
+
+Jacobian::Conductances Jacobian::adjoint(int at, std::span<double> influence) const {
+  const int elements = static_cast<int>(steps_.size());
+  const auto at_break = [&](int e) -> double& { return influence[Field::index(e, 0)]; };
+  // A sweep inward leaves at each break the share of its influence that reaches the break before.
+  double outer = robin_.by_q;
+  for (int e = elements - 1; e >= at; --e) {
+    const double beyond = factor(e, kShift, kShift) + outer;
+    const double inverse_pivot = 1 / (beyond - factor(e, kShift, kInner));
+    at_break(e + 1) = (factor(e, kInner, kInner) - factor(e, kInner, kShift)) * inverse_pivot;
+    outer = (factor(e, kInner, kInner) * beyond - factor(e, kInner, kShift) * factor(e, kShift, kInner)) *
+            inverse_pivot;
+  }
+  at_break(at) = 1;
+  for (int e = at; e < elements; ++e) at_break(e + 1) *= at_break(e);
+  for (int e = at - 1; e >= 0; --e)
+    at_break(e) = -factor(e, kShift, kInner) * steps_[e].inverse_pivot * at_break(e + 1);
+  influence.back() = 0;
+  expand_adjoint(blocks_, influence);
+  return {steps_[at].inner_conductance, outer};
 }
 
 bool Jacobian::tangent(std::vector<double>& slope) {

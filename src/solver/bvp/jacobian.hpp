@@ -33,6 +33,14 @@ class Jacobian {
   /// From here on the factors are those at fixed λ, even if a break was pinned.
   [[nodiscard]] bool tangent(std::vector<double>& slope);
 
+  /// How the flux that the equations on either side of a break ask for changes with q there.
+  struct Conductances {
+    double inner, outer;
+  };
+  /// The adjoint problem for q at the inner end of element `at`, with λ held. Each row of `influence` becomes
+  /// the change of that q for a change of that equation, over the same for the break's own equation.
+  [[nodiscard]] Conductances adjoint(int at, std::span<double> influence) const;
+
   /// Nodal derivatives of J and of J′ dx/dξ, by q and by dq/dξ; then the factors of the element's matrix.
   /// Its rows are the inner nodes and then both ends. Its columns are the increments at the inner nodes and
   /// at the inner end, and then a shift of the whole element.

@@ -13,9 +13,6 @@ inline constexpr double kHorizon = 1e30;
 /// out.
 inline constexpr double kAtHorizon = 0.01;
 
-/// Keeps a divisor from zero, and its reciprocal finite with room for the factors that it meets.
-inline constexpr double kTiny = 1e-290;
-
 /// How well, and where, a field must be known.
 struct Accuracy {
   double tolerance = 1e-6;  ///< on q and q′, relative
