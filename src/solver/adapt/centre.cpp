@@ -131,7 +131,7 @@ double vainshtein_radius_inside(const Problem& problem, const Sample& first) {
 double innermost_screening_radius(const Discretisation& equations) {
   const auto& [model, source] = equations.problem();
   const Nodes& nodes = equations.nodes();
-  if (source->is_top_hat() && model.scales().kinetic == 0) return kInfinity;
+  if (!model.scales().any() || (source->is_top_hat() && model.scales().kinetic == 0)) return kInfinity;
   // An operator that only comes near to unit strength at the nodes may reach it between them.
   std::array<double, 3> radii{};
   double nearly_vainshtein = 0;

@@ -154,17 +154,18 @@ double FiniteVolumeGuess::sweep(const Model& model) {
     Cell& cell = cells_[i];
     const double link = i > 0 ? cells_[i - 1].link : 0;
     const double give = (link + cell.conductance) / cell.volume;
-    const double push = ((i > 0 ? link * cells_[i - 1].q : 0) + cell.inflow) / cell.volume;
+    // What q would be without V′ and the source. Only its last product waits for the cell before.
+    const double free =
+        ((i > 0 ? link * cells_[i - 1].q : 0) + cell.inflow) * (1 / (link + cell.conductance));
     const double before = cell.q;
     if (const auto& wall = model.wall()) {
-      const auto [log_gap, drive, curvature] =
-          wall->resolve(push / give, {cell.density, cell.ratio}, 0, give);
+      const auto [drive, curvature] = wall->linearise_roughly(free, {cell.density, cell.ratio}, give);
       const double offset = -drive / (give + curvature);
-      cell.q = push / give + offset;
+      cell.q = free + offset;
       cell.drive = -give * offset;
       cell.stiffness = curvature;
     } else {
-      cell.q = (push - cell.drive + cell.stiffness * cell.q) / (give + cell.stiffness);
+      cell.q = (give * free - cell.drive + cell.stiffness * cell.q) / (give + cell.stiffness);
       const Jet<double> drive = model.potential_slope(cell.q) - cell.density * model.coupling(cell.q);
       cell.drive = drive.value;
       cell.stiffness = drive.first;

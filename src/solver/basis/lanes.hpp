@@ -32,6 +32,7 @@ namespace lanes {
 #define SCREENMAP_LANES [[nodiscard, gnu::always_inline]] inline
 
 using Bits = std::uint64_t __attribute__((vector_size(sizeof(Lanes))));
+using Mask = decltype(Lanes{} < 0);
 
 SCREENMAP_LANES Lanes all(double value) { return Lanes{} + value; }
 SCREENMAP_LANES Lanes min(const Lanes& a, const Lanes& b) { return a < b ? a : b; }
@@ -47,9 +48,7 @@ SCREENMAP_LANES double greatest(const Lanes& a) {
   return pairs[0] > pairs[1] ? pairs[0] : pairs[1];
 }
 
-SCREENMAP_LANES bool any(const decltype(Lanes{} < 0) & mask) {
-  return (mask[0] | mask[1] | mask[2] | mask[3]) != 0;
-}
+SCREENMAP_LANES bool any(const Mask& mask) { return (mask[0] | mask[1] | mask[2] | mask[3]) != 0; }
 
 SCREENMAP_LANES Lanes sqrt(const Lanes& a) {
   Lanes root{};
@@ -133,6 +132,15 @@ SCREENMAP_LANES Lanes log1p(const Lanes& a) {
 
 SCREENMAP_LANES Lanes pow(const Lanes& a, double power) {
   return bounded_exponential(power * log(a)).value();
+}
+
+/// log₂ a to 0.09, read off the bits of a positive number, and its inverse.
+SCREENMAP_LANES Lanes rough_log2(const Lanes& a) {
+  const Bits high = (__builtin_bit_cast(Bits, a) >> 32) + __builtin_bit_cast(std::uint64_t, kRounder);
+  return (__builtin_bit_cast(Lanes, high) - kRounder) * 0x1p-20 - 1023;
+}
+SCREENMAP_LANES Lanes rough_exp2(const Lanes& a) {
+  return __builtin_bit_cast(Lanes, __builtin_bit_cast(Bits, (a + 1023) * 0x1p20 + kRounder) << 32);
 }
 
 // The same names for plain numbers.

@@ -40,7 +40,7 @@ struct Rows {
 };
 
 /// Returns whether any node is in contact.
-SCREENMAP_KERNEL bool resolve_all(const WallTerms::Mesh& mesh, const Wall& wall,
+SCREENMAP_KERNEL bool resolve_all(const WallTerms::Mesh& mesh, const Wall wall,
                                   std::span<const double> unknowns, const Rows& rows,
                                   std::span<TermBlock> terms) {
   // The distance to the wall is summed from outside by itself, so that it keeps its digits where it is small.
@@ -57,7 +57,7 @@ SCREENMAP_KERNEL bool resolve_all(const WallTerms::Mesh& mesh, const Wall& wall,
   rows.scales[last] = give / (give + outside.curvature);
   rows.noise[last] = 0;
 
-  Lanes least_log_gap{};
+  lanes::Mask has_contact{};
 
   for (std::size_t b = terms.size(); b-- > 0;) {
     TermBlock& block = terms[b];
@@ -91,15 +91,17 @@ SCREENMAP_KERNEL bool resolve_all(const WallTerms::Mesh& mesh, const Wall& wall,
       }
       const std::size_t row = b * kBlockSize + static_cast<std::size_t>(j) * kLanes;
       const Lanes residual = lanes::load(rows.residuals + row);
-      const Wall::Nodes at{mesh.nodes[b].q[j], (at_ends - lanes::load(&unknowns[row])) / wall.position,
-                           wall.matter(amplitude, shape, deficit), -residual / own.volume,
-                           own.stiffness / own.volume};
-      const auto [log_gap, drive, curvature] = wall.resolve(at);
+      const Lanes per_volume = 1.0 / own.volume;
+      const Wall::Nodes at{mesh.nodes[b].q[j], (at_ends - lanes::load(&unknowns[row])) * (1 / wall.position),
+                           wall.matter(amplitude, shape, deficit), -residual * per_volume,
+                           own.stiffness * per_volume};
+      const auto [log_gap, drive, curvature, is_in_contact] = wall.resolve(at);
       const auto has_volume = mesh.nodes[b].x[j] > 0;
-      least_log_gap = has_volume ? lanes::min(least_log_gap, log_gap) : least_log_gap;
+      has_contact |= has_volume & is_in_contact;
       block.restoring[j] = has_volume ? drive + at.matter.density : 0;
-      block.uncancelled[j] = lanes::min(
-          lanes::all(1), lanes::abs(at.matter.ratio) + curvature * lanes::abs(at.gap) / wall.m2 + kTiny);
+      block.uncancelled[j] =
+          lanes::min(lanes::all(1),
+                     lanes::abs(at.matter.ratio) + curvature * lanes::abs(at.gap) * (1 / wall.m2) + kTiny);
       block.curvature[j] = has_volume ? curvature : 0;
       const Lanes scale = at.give / (at.give + block.curvature[j]);
       lanes::store(rows.residuals + row, residual + (has_volume ? own.volume * drive : 0));
@@ -115,7 +117,7 @@ SCREENMAP_KERNEL bool resolve_all(const WallTerms::Mesh& mesh, const Wall& wall,
     outside_slope = block.restoring[0][0];
     outside.curvature = block.curvature[0][0];
   }
-  return lanes::any(least_log_gap <= Wall::kContact);
+  return lanes::any(has_contact);
 }
 
 }  // namespace

@@ -5,24 +5,42 @@
 namespace screenmap {
 namespace {
 
-SCREENMAP_KERNEL Wall::ResolvedOf<double> resolve_one(const Wall& wall, double q,
-                                                      const Wall::Matter<double>& matter, double pull,
-                                                      double give) {
+/// A linearisation is then good to 1e-3 of the gap, which is far better than the cells of a first guess are.
+constexpr double kRoughlyResolved = 0.03;
+
+[[gnu::always_inline]] inline Wall::Nodes in_every_lane(const Wall::TableNode& node) {
   using lanes::all;
-  const auto [log_gap, drive, curvature] = wall.resolve(
-      {all(q), all(1 - q / wall.position), {all(matter.density), all(matter.ratio)}, all(pull), all(give)});
-  return {log_gap[0], drive[0], curvature[0]};
+  return {all(node.q),
+          all(node.gap),
+          {all(node.matter.density), all(node.matter.ratio)},
+          all(node.pull),
+          all(node.give)};
+}
+
+SCREENMAP_KERNEL Wall::Resolved resolve_one(const Wall& wall, const Wall::TableNode& node) {
+  const Wall::ResolvedNodes found = wall.resolve(in_every_lane(node));
+  return {found.log_gap[0], found.drive[0], found.curvature[0]};
+}
+
+SCREENMAP_KERNEL Wall::Linearised linearise_one(const Wall& wall, const Wall::TableNode& node) {
+  const Wall::ResolvedNodes found = wall.resolve(in_every_lane(node), kRoughlyResolved);
+  return {found.drive[0], found.curvature[0]};
 }
 
 }  // namespace
 
-Wall::ResolvedOf<double> Wall::resolve(double q, const Matter<double>& matter, double pull,
-                                       double give) const {
-  if (table != nullptr) {
-    const auto [gap, drive, curvature] = resolve_in_table({q, 1 - q / position, matter, pull, give});
-    return {gap > 0 ? std::log(gap) : kContact, drive, curvature};
-  }
-  return resolve_one(*this, q, matter, pull, give);
+Wall::Resolved Wall::resolve(double q, const Matter<double>& matter, double pull, double give) const {
+  const TableNode node{q, 1 - q / position, matter, pull, give};
+  if (table == nullptr) return resolve_one(*this, node);
+  const auto [gap, drive, curvature] = resolve_in_table(node);
+  return {gap > 0 ? std::log(gap) : kContact, drive, curvature};
+}
+
+Wall::Linearised Wall::linearise_roughly(double q, const Matter<double>& matter, double give) const {
+  const TableNode node{q, 1 - q * (1 / position), matter, 0, give};
+  if (table == nullptr) return linearise_one(*this, node);
+  const TableResolved found = resolve_in_table(node);
+  return {found.drive, found.curvature};
 }
 
 }  // namespace screenmap

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solver/basis/lanes.hpp"
+#include "solver/model/wall_gap.hpp"
 
 namespace screenmap {
 
@@ -46,11 +46,17 @@ struct Wall {
     Matter<Lanes> matter;
     Lanes pull, give;
   };
-  template <class Number>
-  struct ResolvedOf {
-    Number log_gap;    ///< ln u at y
-    Number drive;      ///< V′(y) − λ s + V″(y)(q − y)
-    Number curvature;  ///< V″(y), or less where that would change nothing but might overflow
+  struct ResolvedNodes {
+    Lanes log_gap;    ///< ln u at y
+    Lanes drive;      ///< V′(y) − λ s + V″(y)(q − y)
+    Lanes curvature;  ///< V″(y), or less where that would change nothing but might overflow
+    lanes::Mask is_in_contact;
+  };
+  struct Resolved {
+    double log_gap, drive, curvature;
+  };
+  struct Linearised {
+    double drive, curvature;
   };
 
   /// The same for one node of a table. A gap of 0 is contact.
@@ -63,15 +69,19 @@ struct Wall {
     double gap, drive, curvature;
   };
 
-  [[nodiscard, gnu::always_inline]] inline ResolvedOf<Lanes> resolve(const Nodes& at) const;
-  [[nodiscard]] ResolvedOf<double> resolve(double q, const Matter<double>& matter, double pull,
-                                           double give) const;
+  /// `resolution` is the error that ln u may have at y. That of the linearisation is its square.
+  [[nodiscard, gnu::always_inline]] inline ResolvedNodes resolve(const Nodes& at,
+                                                                 double resolution = kResolved) const;
+  [[nodiscard]] Resolved resolve(double q, const Matter<double>& matter, double pull, double give) const;
+  /// The same with no pull, and only as well as a first guess needs.
+  [[nodiscard]] Linearised linearise_roughly(double q, const Matter<double>& matter, double give) const;
 
+  /// This leaves a linearisation right to rounding.
+  static constexpr double kResolved = 1e-7;
   /// Under this gap, V′(q) has lost half its digits.
   static constexpr double kLeastGap = 1e-8;
-  /// The `log_gap` of a node that is pressed against the wall. Only for p < 0 is V′ finite there, so that
-  /// this can be.
-  static constexpr double kContact = -1e300;
+  /// The `log_gap` of a node that is pressed against the wall.
+  static constexpr double kContact = LogarithmicGap::kClosed;
   /// A node with V″ this many times m² and its `give` does not move by any amount that an output can show.
   static constexpr double kStiffest = 1e40;
 
@@ -81,78 +91,83 @@ struct Wall {
   static constexpr double kEmpty = 1e-13;
   /// An iterate is its own y if Newton's method would change V″ by under this share.
   static constexpr double kTrustedChange = 0.1;
-  /// The error of a linearisation is the square of that of y.
-  static constexpr double kResolved = 1e-7;
   /// Each step at least halves the error, and convergence is quadratic from the second or third.
   static constexpr int kMostSteps = 12;
 
-  [[nodiscard, gnu::always_inline]] Lanes drive(const lanes::Exponential& rise,
-                                                const Matter<Lanes>& matter) const {
+  [[nodiscard, gnu::always_inline]] Lanes drive(const GapPowers& at, const Matter<Lanes>& matter) const {
     const double unit = m2 * position / power;
-    return matter.ratio < 1 ? unit * (rise.value() - matter.ratio) : unit * rise.excess() - matter.density;
+    return matter.ratio < 1 ? unit * (at.rise - matter.ratio) : unit * at.excess - matter.density;
   }
-  [[nodiscard, gnu::always_inline]] inline ResolvedOf<Lanes> iterate(const Nodes& at) const;
+  template <class Gap>
+  [[nodiscard, gnu::always_inline]] inline ResolvedNodes resolve_power(const Nodes& at,
+                                                                       double resolution) const;
+  template <class Gap>
+  [[nodiscard, gnu::always_inline]] inline ResolvedNodes iterate(const Nodes& at, double resolution) const;
   [[nodiscard, gnu::noinline]] TableResolved resolve_in_table(const TableNode& node) const;
 };
 
-Wall::ResolvedOf<Lanes> Wall::resolve(const Nodes& at) const {
-  if (table != nullptr) [[unlikely]] {
-    ResolvedOf<Lanes> all{};
-    Lanes gaps{};
-    for (int lane = 0; lane < kLanes; ++lane) {
-      const auto [gap, drive, curvature] = resolve_in_table({at.q[lane],
-                                                             at.gap[lane],
-                                                             {at.matter.density[lane], at.matter.ratio[lane]},
-                                                             at.pull[lane],
-                                                             at.give[lane]});
-      gaps[lane] = gap;
-      all.drive[lane] = drive;
-      all.curvature[lane] = curvature;
+/// Starts about where V″ = give. Further from the wall the equation is nearly linear in u, and nearer to it
+/// in u^−p. Newton's method in that variable is monotone.
+template <class Gap>
+Wall::ResolvedNodes Wall::iterate(const Nodes& at, double resolution) const {
+  const Lanes farthest = lanes::all(0.25 * lanes::kGreatestExponent * std::numbers::log2e);
+  const Lanes start = (lanes::rough_log2(lanes::all(m2)) - lanes::rough_log2(at.give)) * (1 / (power + 1));
+  Gap gap = Gap::near(lanes::max(-farthest, lanes::min(farthest, start)));
+  lanes::Mask is_linear{};
+  for (int steps = 1;; ++steps) {
+    const GapPowers here = gap.powers(power);
+    const Lanes own = drive(here, at.matter);
+    const Lanes ahead = at.gap < 0.5 ? position * (at.gap - here.gap) : position * here.fall - at.q;
+    const Lanes step = (own - at.pull + at.give * ahead) / (position * (at.give * here.gap + m2 * here.rise));
+    if (steps == 1) is_linear = step > 0;
+    const Gap next = gap.after(step, is_linear, power);
+    const lanes::Mask is_settled = !(lanes::abs(step) * (1 + lanes::abs(power)) > resolution);
+    if (steps == kMostSteps || !lanes::any(!(is_settled | (gap.is_closed() & next.is_closed())))) {
+      const Lanes curvature = lanes::min(m2 * here.slope, kStiffest * (at.give + m2));
+      return {next.logarithm(), own - curvature * ahead, curvature, next.is_closed()};
     }
-    all.log_gap = gaps > 0 ? lanes::log(gaps) : lanes::all(kContact);
-    return all;
+    gap = next;
   }
-  const Lanes share = at.q / position;
-  const auto is_near = at.gap < 0.5;
-  const Lanes gap = is_near ? lanes::max(at.gap, lanes::all(kLeastGap)) : 1.0 - share;
-  const Lanes log_gap = lanes::log(gap) - (is_near ? 0 : (share + (gap - 1.0)) / gap);
-  const lanes::Exponential rise = lanes::bounded_exponential(-power * log_gap);
-  const ResolvedOf<Lanes> own{log_gap, drive(rise, at.matter), m2 * rise.value() / gap};
-  const Lanes change =
-      (own.drive - at.pull) * (1 + lanes::abs(power)) / (position * gap * (at.give + own.curvature));
-  const auto is_doubtful = !(at.gap > kLeastGap && lanes::abs(change) < kTrustedChange);
-  if (!lanes::any(is_doubtful)) return own;
-  const ResolvedOf<Lanes> found = iterate(at);
-  return {is_doubtful ? found.log_gap : own.log_gap, is_doubtful ? found.drive : own.drive,
-          is_doubtful ? found.curvature : own.curvature};
 }
 
-/// Starts where V″ = give. Further from the wall the equation is nearly linear in u, and nearer to it in
-/// u^−p. Newton's method in that variable is monotone.
-Wall::ResolvedOf<Lanes> Wall::iterate(const Nodes& at) const {
-  const Lanes farthest = lanes::all(0.25 * lanes::kGreatestExponent);
-  Lanes log_gap = lanes::max(-farthest, lanes::min(farthest, lanes::log(m2 / at.give) / (power + 1)));
-  Lanes exponent{};
-  for (int steps = 1;; ++steps) {
-    const lanes::Exponential gap = lanes::bounded_exponential(log_gap);
-    const lanes::Exponential rise = lanes::bounded_exponential(-power * log_gap);
-    const Lanes own = drive(rise, at.matter);
-    const Lanes ahead = at.gap < 0.5 ? position * (at.gap - gap.value()) : -position * gap.excess() - at.q;
-    const Lanes step =
-        (own - at.pull + at.give * ahead) / (position * (at.give * gap.value() + m2 * rise.value()));
-    if (steps == 1) exponent = step > 0 ? lanes::all(1) : lanes::all(-power);
-    const Lanes next =
-        exponent * step > -1 ? log_gap + lanes::log1p(exponent * step) / exponent : lanes::all(kContact);
-    if (steps == kMostSteps ||
-        !lanes::any(lanes::abs(next - log_gap) * (1 + lanes::abs(power)) > kResolved)) {
-      const Lanes stiffest = kStiffest * (at.give + m2);
-      const Lanes curvature = log_gap > -lanes::kGreatestExponent
-                                  ? lanes::min(m2 * rise.value() / gap.value(), stiffest)
-                                  : stiffest;
-      return {next, own - curvature * ahead, curvature};
-    }
-    log_gap = next;
+template <class Gap>
+Wall::ResolvedNodes Wall::resolve_power(const Nodes& at, double resolution) const {
+  const lanes::Mask is_clear = at.gap > kLeastGap;
+  if (!lanes::any(is_clear)) return iterate<Gap>(at, resolution);
+  const lanes::Mask is_near = at.gap < 0.5;
+  const Lanes share = at.q * (1 / position);
+  const Lanes gap = is_near ? lanes::max(at.gap, lanes::all(kLeastGap)) : 1.0 - share;
+  const Gap held = Gap::of(gap, is_near ? 1.0 - gap : share);
+  const GapPowers here = held.powers(power);
+  const ResolvedNodes own{held.logarithm(), drive(here, at.matter), m2 * here.slope, {}};
+  const lanes::Mask is_trusted =
+      is_clear & (lanes::abs(own.drive - at.pull) * (1 + lanes::abs(power)) <
+                  kTrustedChange * lanes::abs(position) * gap * (at.give + own.curvature));
+  if (!lanes::any(!is_trusted)) return own;
+  const ResolvedNodes found = iterate<Gap>(at, resolution);
+  return {is_trusted ? own.log_gap : found.log_gap, is_trusted ? own.drive : found.drive,
+          is_trusted ? own.curvature : found.curvature, found.is_in_contact & !is_trusted};
+}
+
+Wall::ResolvedNodes Wall::resolve(const Nodes& at, double resolution) const {
+  if (power == AlgebraicGap<true>::kPower) return resolve_power<AlgebraicGap<true>>(at, resolution);
+  if (power == AlgebraicGap<false>::kPower) return resolve_power<AlgebraicGap<false>>(at, resolution);
+  if (table == nullptr) return resolve_power<LogarithmicGap>(at, resolution);
+  ResolvedNodes all{};
+  Lanes gaps{};
+  for (int lane = 0; lane < kLanes; ++lane) {
+    const auto [gap, drive, curvature] = resolve_in_table({at.q[lane],
+                                                           at.gap[lane],
+                                                           {at.matter.density[lane], at.matter.ratio[lane]},
+                                                           at.pull[lane],
+                                                           at.give[lane]});
+    gaps[lane] = gap;
+    all.drive[lane] = drive;
+    all.curvature[lane] = curvature;
   }
+  all.is_in_contact = !(gaps > 0);
+  all.log_gap = all.is_in_contact ? lanes::all(kContact) : lanes::log(gaps);
+  return all;
 }
 
 }  // namespace screenmap
