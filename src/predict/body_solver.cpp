@@ -16,6 +16,18 @@ namespace {
 /// The estimates of error are asymptotic, and need at least this much resolution to be believed.
 constexpr double kLoosestTolerance = 1e-4;
 
+/// From this many radii out to its Compton length, a field with a built-in potential and no derivative
+/// operator is far from any wall and has no thin layer.
+constexpr double kClearOfEdge = 1.5;
+
+/// All probes in that stretch call for the same mesh, and so share one solve.
+double probe_to_resolve(const Problem& problem, double probe) {
+  const auto& [model, source] = problem;
+  const bool is_light = source->has_edge() && model.mass() * probe < 1 && !model.scales().any() &&
+                        model.strong_field().table == nullptr;
+  return is_light ? std::min(probe, kClearOfEdge * source->core_radius()) : probe;
+}
+
 void cover(double x, Accuracy& accuracy) {
   accuracy.inner = std::min(accuracy.inner, x);
   accuracy.reach = std::max(accuracy.reach, x);
@@ -54,7 +66,7 @@ Accuracy BodySolver::accuracy_for(const Body& body, const Problem& problem, bool
   cover(body.probe, accuracy);
   accuracy.is_selective = is_worth_selecting(problem);
   if (HeavyNorm::applies(problem, accuracy)) {
-    accuracy.probe = body.probe;
+    accuracy.probe = probe_to_resolve(problem, body.probe);
     accuracy.radii = with_profiles && !sorted_radii_.empty() ? &sorted_radii_ : nullptr;
   }
   return accuracy;

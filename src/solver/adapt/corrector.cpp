@@ -40,6 +40,12 @@ constexpr int kMostSteadySteps = 40;
 /// iterate is.
 constexpr double kRoutinePeclet = 10;
 
+/// The same holds for a power-law wall in a built-in source, with no derivative operator.
+bool has_plain_wall(const Problem& problem) {
+  const auto& [model, source] = problem;
+  return model.wall() && model.wall()->power > 0 && !model.scales().any() && source->has_edge();
+}
+
 /// A margin this negative is not an artefact of a coarse mesh.
 constexpr double kWrongRoot = -0.1;
 
@@ -209,8 +215,9 @@ bool Corrector::correct(const Problem& problem, const Parametrisation& parametri
   double least_norm = kInfinity;
   const int most_steps = accuracy.is_selective && problem.model.wall() ? kMostStepsOfCore : goal.most_steps;
   for (int steps = 0;; choose(field)) {
-    is_routine_ = steps == 0 && is_smooth() && !accuracy.is_selective && problem.source->is_monotone() &&
-                  equations_.greatest_peclet() < kRoutinePeclet;
+    is_routine_ = steps == 0 && (has_plain_wall(problem) ||
+                                 (is_smooth() && !accuracy.is_selective && problem.source->is_monotone() &&
+                                  equations_.greatest_peclet() < kRoutinePeclet));
     if (!is_routine_) estimator_.estimate(equations_, accuracy);
     const std::span<const double> weights =
         is_routine_ ? estimator_.weigh_roughly(equations_, accuracy, goal.tolerance)

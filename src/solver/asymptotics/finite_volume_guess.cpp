@@ -52,7 +52,11 @@ constexpr double kMostCellFolds = 1.5;
 /// A power law needs elements as if it had this exponent.
 constexpr double kLeastCellRate = 1.2;
 /// The first mesh aims at no finer a tolerance than this.
-constexpr double kFirstMeshTolerance = 1e-5;
+constexpr double kFirstMeshTolerance = 1e-6;
+/// Under this tolerance one element does not follow a flank of the source's edge. It is then split so many
+/// widths from x = 1, so that the first mesh of a body that is not screened can be its last.
+constexpr double kSplitFlankTolerance = 3e-5;
+constexpr double kFlankKnot = 3.5;
 /// A lowest mode is smooth on the scale of the cells, and this many elements for each hold it to about 1e-10.
 constexpr double kElementsPerCell = 0.4;
 
@@ -82,7 +86,9 @@ double first_cell(const Problem& problem, double amplitude, double radius) {
 }
 
 double folds_between(double one, double other) {
-  return one * other > 0 ? std::min(kMostCellFolds, std::abs(std::log(one / other))) : kMostCellFolds;
+  // The first term of the series of ln(one/other) in their difference is within 15% up to that limit.
+  return one * other > 0 ? std::min(kMostCellFolds, 2 * std::abs((one - other) / (one + other)))
+                         : kMostCellFolds;
 }
 
 }  // namespace
@@ -223,6 +229,12 @@ void FiniteVolumeGuess::lay_mesh(const Problem& problem, double amplitude, const
          cells_.back().q, 0, far_field_);
 
   problem.source->knots(accuracy.tolerance, knots_);
+  if (problem.source->has_edge() && accuracy.tolerance < kSplitFlankTolerance) {
+    for (const double widths : {-kFlankKnot, kFlankKnot}) {
+      const double t = std::log1p(widths * problem.source->shape().epsilon);
+      if (t > knots_.front()) knots_.insert(std::ranges::upper_bound(knots_, t), t);
+    }
+  }
   const double radius = radius_of(*problem.source);
   const bool is_regular = !problem.source->is_peaked() && problem.source->is_monotone();
   plan_.start(std::log(is_regular ? kRegularCentre * radius : cells_.front().x), knots_);
@@ -246,16 +258,18 @@ void FiniteVolumeGuess::fill(Field& field) const {
   field.fit_unknowns();
   field.outer() = value_on(far_field_, field.breaks.back());
   std::size_t i = cells_.size() - 2;
-  const auto value = [&](double t) {
+  const auto value = [&](double t, double x) {
     if (t > far_field_.front().free.t) return value_on(far_field_, t);
-    const double x = std::max(std::exp(t), cells_.front().x);
     while (i > 0 && cells_[i].x > x) --i;
     return cells_[i].q - flux(i) * (x - cells_[i].x) / (x * cells_[i].x);
   };
+  const double innermost = std::log(cells_.front().x);
   double outer = field.outer();
   for (int e = field.elements() - 1; e >= 0; --e) {
-    for (int j = kDegree - 1; j >= 0; --j)
-      field.increment(e, j) = value(field.log_radius(e, element().xi[j])) - outer;
+    std::array<double, kDegree> t{};
+    for (int j = 0; j < kDegree; ++j) t[j] = std::max(innermost, field.log_radius(e, element().xi[j]));
+    const std::array<double, kDegree> x = exponentials(t);
+    for (int j = kDegree - 1; j >= 0; --j) field.increment(e, j) = value(t[j], x[j]) - outer;
     outer += field.increment(e, 0);
   }
 }
