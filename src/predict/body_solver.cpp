@@ -16,16 +16,18 @@ namespace {
 /// The estimates of error are asymptotic, and need at least this much resolution to be believed.
 constexpr double kLoosestTolerance = 1e-4;
 
-/// From this many radii out to its Compton length, a field with a built-in potential and no derivative
-/// operator is far from any wall and has no thin layer.
+/// If a source has ended by the first of these radii, then from the second out to the Compton length a field
+/// with a built-in potential and no derivative operator is far from any wall, and has no thin layer.
+constexpr double kEndOfSharpEdge = 1.2;
 constexpr double kClearOfEdge = 1.5;
 
 /// All probes in that stretch call for the same mesh, and so share one solve.
 double probe_to_resolve(const Problem& problem, double probe) {
   const auto& [model, source] = problem;
-  const bool is_light = source->has_edge() && model.mass() * probe < 1 && !model.scales().any() &&
+  const bool is_clear = source->has_edge() && source->level_between(kEndOfSharpEdge, kInfinity) &&
+                        model.mass() * probe < 1 && !model.scales().any() &&
                         model.strong_field().table == nullptr;
-  return is_light ? std::min(probe, kClearOfEdge * source->core_radius()) : probe;
+  return is_clear ? std::min(probe, kClearOfEdge) : probe;
 }
 
 void cover(double x, Accuracy& accuracy) {

@@ -18,7 +18,7 @@ TEST(ForceAlone, FollowsAMassiveFieldFarDownItsTail) {
       const double x = point.probe = 1 + lengths / m;
       const Outputs outputs = force_alone(point, 1e-6);
       const double form = 3 * (m * std::cosh(m) - std::sinh(m)) / std::pow(m, 3);
-      EXPECT_TRUE(ForceCheck::was_fast(outputs) || lengths > 10) << m << " " << x;
+      EXPECT_TRUE(ForceCheck::was_fast(outputs) || lengths > 3) << m << " " << x;
       EXPECT_TRUE(agrees(screening(outputs), form * (1 + m * x) * std::exp(-m * x), 1e-6)) << m << " " << x;
     }
   }

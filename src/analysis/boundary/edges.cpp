@@ -91,7 +91,7 @@ struct EdgeTracer {
     const Region& region = regions[task.outline.region];
     const auto examine = [&](const LatticePosition& position, const TheoryEvaluator::Question& question) {
       const auto move = [&](Values& point) { planes.move(point, position); };
-      return evaluator.examine(planes.theory(task.outline.plane, {}), move, question).verdict;
+      return evaluator.judge(planes.theory(task.outline.plane, {}), move, question, position, judged);
     };
     const auto is_inside = [&](const LatticePosition& at) {
       return region.holds(examine(at, region.question()));
@@ -112,6 +112,7 @@ struct EdgeTracer {
   std::vector<Region> regions;
   bool wants_regions;
   std::vector<std::uint64_t> memberships;  ///< for each theory, a bit for each region
+  mutable JudgedPoints judged;
 };
 
 std::vector<std::uint64_t> read_memberships(const ResultsFile& file, const EdgeTracer& tracer) {

@@ -3,6 +3,7 @@
 #include <functional>
 #include <optional>
 
+#include "analysis/boundary/judged_points.hpp"
 #include "judging/theories.hpp"
 #include "predict/predictor.hpp"
 
@@ -33,14 +34,23 @@ class TheoryEvaluator {
 
   [[nodiscard]] Answer examine(std::uint64_t theory, const Move& move, const Question& question);
 
+  /// The verdict alone, for a `move` to a `position` in a plane. What is `known` is not solved again.
+  [[nodiscard]] TheoryVerdict judge(std::uint64_t theory, const Move& move, const Question& question,
+                                    const std::array<double, 2>& position, JudgedPoints& known);
+
   struct Cost {
     std::uint64_t solves = 0;
     std::uint64_t failures = 0;
   };
-  /// The cost since the last call. What follows does not depend on what came before.
+  /// The cost since the last call. The points that are asked about next do not depend on those before.
   Cost restart();
 
  private:
+  /// Adds up what `judge_member` says of each point of a theory, until the question is settled.
+  TheoryVerdict go_through(std::uint64_t theory, const Question& question,
+                           const std::function<JudgedPoints::Judged(std::uint64_t index)>& judge_member);
+  [[nodiscard]] Values moved(std::uint64_t index, const Move& move) const;
+
   const Theories& theories_;
   Predictor solver_;
   std::uint64_t decisive_ = 0;  ///< the member that last settled a question, which is tried first

@@ -240,7 +240,7 @@ void print_curves_as_json(Communicator& communicator, const EdgeRequest& request
   };
   const TheoryEvaluator::Cost cost = trace_edges(communicator, request, {begin, add});
   if (!cells) return;
-  const ordered_json all{{"solves", cost.solves}, {"failed_solves", cost.failures}, {"curves", curves}};
+  const ordered_json all{{"failed_solves", cost.failures}, {"curves", curves}};
   print(all.dump(-1, ' ', false, ordered_json::error_handler_t::replace) + "\n");
 }
 
