@@ -178,12 +178,13 @@ bool has_negative_gradient_term(const TimeOperator& time) {
   return time.of_vainshtein < 0 || time.of_kinetic < 0 || time.of_gradient < 0 || time.of_kinetic_slope != 0;
 }
 
-/// Whether Z_t could be negative inside the first node. At a regular centre the terms in q′ fade, and at a
-/// peak they may grow.
-bool centre_may_be_ghost(const Discretisation& equations, const TimeOperator& time) {
+/// Whether Z_t could be negative where no node shows it. Inside the first node the terms in q′ fade at a regular
+/// centre, and may grow at a peak. A negative ∇²q may be confined to a thin shell, or to a small core.
+bool may_hide_ghost(const Discretisation& equations, const TimeOperator& time) {
   const auto& [model, source] = equations.problem();
   const double q = equations.nodes().at(0, 0).q * (1 + kDoubtOfField);
-  return model.at_rest(q).z_time(time, 0) <= 0 || (source->is_peaked() && has_negative_gradient_term(time));
+  return model.at_rest(q).z_time(time, 0) <= 0 || (source->is_peaked() && has_negative_gradient_term(time)) ||
+ (model.scales().vainshtein > 0 && time.of_vainshtein < 0);
 }
 
 }  // namespace
@@ -200,7 +201,7 @@ FieldBounds bound_field(const Discretisation& equations, const TimeOperator& tim
   const Extent extent = nodal_extent(equations.nodes(), with_gradients);
   const bool has_vainshtein = problem.model.scales().vainshtein > 0;
   const bool follows_peak = may_follow_peak(equations);
-  const bool tip_is_in_doubt = follows_peak || centre_may_be_ghost(equations, time);
+  const bool ghost_is_in_doubt = follows_peak || may_hide_ghost(equations, time);
   // Without the Laplacian, and with no negative term, neither can fall.
   const bool may_be_ghost =
       has_vainshtein || time.at_rest <= 0 || time.of_field < 0 || has_negative_gradient_term(time);
@@ -209,7 +210,7 @@ FieldBounds bound_field(const Discretisation& equations, const TimeOperator& tim
   const Range radii{std::max(1.0, radius * (1 - kDoubtOfRadius)), radius * (1 + kDoubtOfRadius)};
   const TraitsOnMesh::Path near = mesh.path_to(radii.low);
   const TraitsOnMesh::Path far = mesh.path_to(radii.high);
-  const bool may_cross_ghost = may_be_ghost && (far.margin.low <= 0 || tip_is_in_doubt);
+  const bool may_cross_ghost = may_be_ghost && (far.margin.low <= 0 || ghost_is_in_doubt);
   const auto widened = [&](double sign) {
     // Toward a peak of the source, the gradients may go on growing inside the first node.
     const bool is_open = sign > 0 && with_gradients && problem.source->is_peaked();
@@ -223,7 +224,7 @@ FieldBounds bound_field(const Discretisation& equations, const TimeOperator& tim
        angular.high <= 0},
       {widened(1), radii.high,
        near.margin.high <= 0 ? 0 : (std::isinf(radius) ? kInfinity : far.crossing * (1 + kDoubtOfCrossing)),
-       may_be_ghost && (of_time.low <= 0 || tip_is_in_doubt),
+       may_be_ghost && (of_time.low <= 0 || ghost_is_in_doubt),
        has_vainshtein && (angular.low <= 0 || follows_peak)}};
 }
 
