@@ -30,7 +30,18 @@ LIBRARIES = {
     "mpi.h": "survey", "zlib": "formats", "CLI": "cli", "nanobind": "python",
 }  # fmt: skip
 # A folder of the solver may include itself and those before it. The files beside the folders come last.
-SOLVER_LAYERS = ("basis", "newton", "mesh", "model", "asymptotics", "bvp", "adapt", "continuation", "goal", "")
+SOLVER_LAYERS = (
+    "basis",
+    "newton",
+    "mesh",
+    "model",
+    "asymptotics",
+    "bvp",
+    "adapt",
+    "continuation",
+    "goal",
+    "",
+)
 # More sources than this no longer show a design.
 MOST_SOURCES = 18
 

@@ -6,6 +6,7 @@ import argparse
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import h5py
@@ -129,15 +130,24 @@ class Benchmark:
             "a void of 100 noisy rows", f"{from_python.in_a_loop(campaigns.NOISY_VOID) / grid:,.0f} points"
         )
 
+    def edge(self, program: Path = timing.PROGRAM) -> float:
+        timing.run(self.write(campaigns.CHAMELEON_TESTS), program=program)
+        return timing.trace_regions(self.campaign, "beta,Lambda", program).seconds
+
     def against(self, program: Path) -> None:
         """In turn, since the speed of a shared machine drifts."""
-        campaign = self.write(campaigns.GRID)
-        pairs = [
-            (timing.run(campaign).seconds, timing.run(campaign, program=program).seconds)
-            for _ in range(self.repeats)
-        ]
-        ours, theirs = np.min(pairs, axis=0)
-        report(f"the grid's time, over that of {program}", f"{ours / theirs:.2f}x")
+
+        def running(text: str) -> Callable[[Path], float]:
+            return lambda which: timing.run(self.write(text), program=which).seconds
+
+        for name, seconds in (
+            ("the grid", running(campaigns.GRID)),
+            ("NFW haloes in f(R)", running(campaigns.HU_SAWICKI.format(source="nfw"))),
+            ("the exclusion plot's edges", self.edge),
+        ):
+            pairs = [(seconds(timing.PROGRAM), seconds(program)) for _ in range(self.repeats)]
+            ours, theirs = np.min(pairs, axis=0)
+            report(f"{name}, against {program}", f"{ours / theirs:.2f}x: {ours:.2f} s and {theirs:.2f} s")
 
     def two_ranks(self) -> None:
         """Two cores of a shared machine may be worth far less than two, which independent processes show."""
@@ -203,6 +213,14 @@ def main() -> None:
             benchmark.against(options.against)
         benchmark.two_ranks()
         benchmark.against_scipy("Sobol points", campaigns.SOBOL, campaigns.SOBOL_POINTS)
+        for name, text, points in (
+            ("the grid", campaigns.GRID, campaigns.GRID_POINTS),
+            ("Sobol points", campaigns.SOBOL, campaigns.SOBOL_POINTS),
+        ):
+            benchmark.against_scipy(
+                f"the force alone on {name}", text + campaigns.ONE_OUTPUT, points
+            )
+        report("the edges of the chameleon's exclusion plot for three tests", f"{benchmark.edge():.1f} s")
         benchmark.void_maps(grid)
         benchmark.hu_sawicki(grid)
         benchmark.table(grid)

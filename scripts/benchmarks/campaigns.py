@@ -11,6 +11,7 @@ GRID_POINTS = 100_000
 SOBOL_POINTS = 65_536
 MAP_POINTS = 10_000
 NO_PROFILES = "profiles: false\n"
+# The work that the SciPy baseline does.
 ONE_OUTPUT = "outputs: [force_ratio]\nsolver: {tolerance: 1e-4}\n"
 
 SOBOL = re.sub(r", count: \d+", "", GRID) + f"sobol: {{count: {SOBOL_POINTS}, seed: 1}}\n"
@@ -65,6 +66,8 @@ NOISY_VOID = {
 }
 
 HISTORY_MAP = Path("campaigns/void_history.yaml").read_text(encoding="utf-8")
+
+CHAMELEON_TESTS = Path("campaigns/chameleon_tests.yaml").read_text(encoding="utf-8")
 
 ONE_POINT = "parameters: {alpha_B: 1, delta_c: 1}\n"
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 BUILD = Path(os.environ.get("SCREENMAP_BUILD", "build")).resolve()
+PROGRAM = BUILD / "screenmap"
 STOPPED_EARLY = 75  # the exit code
 
 
@@ -30,7 +31,7 @@ def cost_of(command: list[str], memory: Path) -> Cost:
     return Cost(time.perf_counter() - start, int(memory.read_text()) * 1024 / 1e6)
 
 
-def run(campaign: Path, ranks: int = 1, program: Path = BUILD / "screenmap") -> Cost:
+def run(campaign: Path, ranks: int = 1, program: Path = PROGRAM) -> Cost:
     """One whole `screenmap run`. The results go beside the campaign."""
     results = campaign.with_suffix(".h5")
     results.unlink(missing_ok=True)
@@ -38,10 +39,23 @@ def run(campaign: Path, ranks: int = 1, program: Path = BUILD / "screenmap") -> 
     return cost_of(command, campaign.with_suffix(".memory"))
 
 
+def trace_regions(campaign: Path, along: str, program: Path) -> Cost:
+    """The outlines of an exclusion plot, for a campaign that has been run."""
+    command = [
+        str(program),
+        "boundary",
+        str(campaign.with_suffix(".h5")),
+        f"--along={along}",
+        "--regions",
+        "--csv",
+    ]
+    return cost_of(command, campaign.with_suffix(".memory"))
+
+
 def run_apart(campaign: Path, processes: int) -> float:
     """The seconds in which independent processes do a shard each. They wait for nothing but the machine."""
     results = [campaign.with_suffix(f".{shard}.h5") for shard in range(processes)]
-    command = [str(BUILD / "screenmap"), "run", str(campaign)]
+    command = [str(PROGRAM), "run", str(campaign)]
     start = time.perf_counter()
     running = [
         subprocess.Popen(
@@ -70,7 +84,7 @@ def slowest_and_mean(kind: str, count: int) -> tuple[float, float]:
 def master_seconds(campaign: Path) -> float:
     """The master's CPU time for a campaign whose file is made, when its one worker solves nothing."""
     results = campaign.with_suffix(".h5")
-    make = [str(BUILD / "screenmap"), "run", str(campaign), "-o", str(results), "--force", "--max-time=0"]
+    make = [str(PROGRAM), "run", str(campaign), "-o", str(results), "--force", "--max-time=0"]
     if (code := subprocess.run(make, capture_output=True).returncode) != STOPPED_EARLY:
         raise subprocess.CalledProcessError(code, make)
     command = [*launcher(2), str(BUILD / "tests/master_load"), str(campaign), str(results)]

@@ -178,13 +178,14 @@ bool has_negative_gradient_term(const TimeOperator& time) {
   return time.of_vainshtein < 0 || time.of_kinetic < 0 || time.of_gradient < 0 || time.of_kinetic_slope != 0;
 }
 
-/// Whether Z_t could be negative where no node shows it. Inside the first node the terms in q′ fade at a regular
-/// centre, and may grow at a peak. A negative ∇²q may be confined to a thin shell, or to a small core.
+/// Whether Z_t could be negative where no node shows it. Inside the first node the terms in q′ fade at a
+/// regular centre, and may grow at a peak. A negative ∇²q may be confined to a thin shell, or to a small
+/// core.
 bool may_hide_ghost(const Discretisation& equations, const TimeOperator& time) {
   const auto& [model, source] = equations.problem();
   const double q = equations.nodes().at(0, 0).q * (1 + kDoubtOfField);
   return model.at_rest(q).z_time(time, 0) <= 0 || (source->is_peaked() && has_negative_gradient_term(time)) ||
- (model.scales().vainshtein > 0 && time.of_vainshtein < 0);
+         (model.scales().vainshtein > 0 && time.of_vainshtein < 0);
 }
 
 }  // namespace
