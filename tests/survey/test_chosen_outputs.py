@@ -113,7 +113,9 @@ def test_default_stands_for_the_usual_ones():
     assert read_group(more).keys() - read_group(usual).keys() == {"delta_sigma"}
     assert read_group(more, "profiles").keys() == {"x", "point", "flux", "delta_sigma"}
     np.testing.assert_array_equal(read_group(more, "profiles")["flux"], read_group(usual, "profiles")["flux"])
-    assert "differs in profile_outputs" in screenmap("run", "more.yaml", "-o", usual, expect=2).stderr
+    assert "differs in outputs" in screenmap("run", "more.yaml", "-o", usual, expect=2).stderr
+    survey(text + "profile_outputs: [flux]", "flux")
+    assert "differs in profile_outputs" in screenmap("run", "flux.yaml", "-o", usual, expect=2).stderr
 
 
 def test_solve_and_solve_many_take_them_too():
