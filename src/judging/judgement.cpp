@@ -37,7 +37,8 @@ Judgement judge_outputs(const Values& point, const Outputs& outputs, Criterion c
   // With no cause the probe encloses no mass, and has no Newtonian force to compare with.
   if (causes == 0) return in_doubt(Doubt::undefined_force);
   return {.causes = causes,
-          .is_void_at_default_limit = causes == bit_of(Cause::force_limit) && point.body.delta_c < 0 &&
+          .is_void_at_default_limit = causes == bit_of(Cause::force_limit) &&
+                                      (point.body.delta_c < 0 || point.seed.amplitude < 0) &&
                                       point.limits.max_force_ratio == default_limit};
 }
 

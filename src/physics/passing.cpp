@@ -11,8 +11,10 @@ Viable viability(const Values& point, const Outputs& outputs) {
   if (outputs.test_result != TestResult::undefined || !is_finding(outputs.status)) return Viable::undefined;
   const bool has_bad_past = outputs.history == Fate::folded || outputs.history == Fate::unstable;
   if (!has_bad_past && is_massless_in_surroundings(point)) return Viable::undefined;
-  // Shells that have stopped, or that only gave thresholds, leave no profile to hold to the limits.
-  if (point.seed.is_evolved && outputs.history != Fate::survives)
+  // Shells that have stopped, or that only gave thresholds, leave no profile to hold to the limits. Without
+  // limits, it does not matter that a probe beyond a void's ridge encloses no mass.
+  const bool has_limits = std::isfinite(point.limits.max_force_ratio) || std::isfinite(point.limits.max_slip);
+  if (point.seed.is_evolved && (outputs.history != Fate::survives || !has_limits))
     return fault_of_solution(outputs) ? Viable::no : Viable::yes;
   // A probe that encloses no mass has no Newtonian force to compare with.
   const bool has_ratios = !std::isnan(outputs.force_ratio) && !std::isnan(outputs.slip);

@@ -40,6 +40,13 @@ void fill_shell_profiles(const EvolvedProfile& profile, std::span<const double> 
   }
 }
 
+/// A Gaussian seed is compensated, so the net mass of its table is only what was cut off with the outskirts.
+void remove_net_mass(Outputs& out) {
+  if (out.status != Status::solved) return;
+  out.mu = out.mass = 0;
+  out.r_V = out.r_P = kNaN;
+}
+
 /// Adds what the shells found to the outputs of the static field.
 void add_shells(const Outputs& shells, Outputs& out) {
   for (const NumberOutput& number : number_outputs()) {
@@ -82,8 +89,9 @@ Prediction EvolvedBodySolver::solve(const Values& point, const BodyRequest& requ
     solved = static_solver_->solve(as_static(point, *shells.profile, shells.outputs.r_marked), request);
     if (!is_finding(solved.outputs.status)) return solved;
     fill_shell_profiles(*shells.profile, settings_.profile_radii, request.profiles);
-  } else {
-    if (today.scaled) observe_surroundings(point, *today.scaled, solved.outputs);
+    if (!point.body.source.table) remove_net_mass(solved.outputs);
+  } else if (today.scaled) {
+    observe_surroundings(point, *today.scaled, solved.outputs);
   }
   add_shells(shells.outputs, solved.outputs);
   return solved;

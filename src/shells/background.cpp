@@ -5,6 +5,7 @@
 #include <boost/math/tools/toms748_solve.hpp>
 
 #include "physics/history/top_hat.hpp"
+#include "physics/theory/typed/equation.hpp"
 
 namespace screenmap {
 namespace {
@@ -23,6 +24,17 @@ constexpr double kAmbientPace = 0.03;
 constexpr double kCollapsedAmbient = 0.9;
 constexpr int kBitsOfAmbient = 32;
 constexpr std::uintmax_t kMostAmbientShots = 200;
+
+/// A change of ln A or ln f_R by this changes G as much, which rivals a fifth force. It is looked for at this
+/// spacing in ln a, since each look takes a table.
+constexpr double kStrongDrift = 0.1;
+constexpr double kDriftSpacing = 2;
+
+/// ln A or ln f_R at the mean density; NaN if there is no minimum.
+double log_factor(const FieldEquation& e) {
+  const std::shared_ptr<const PotentialTable> table = e.formulas->potential(0).table;
+  return table ? potential_curve(e.formulas->bound())->at({table->field()}, 0).log_factor : kNaN;
+}
 
 bool is_unstable(const FieldEquation& e) {
   return !e.formulas && has_fifth_force(e) && (e.Gamma <= 0 || e.M2 < 0);
@@ -70,6 +82,17 @@ AmbientPath follow_ambient(const ForceHistory& forces, double start, double end,
 
 bool has_fifth_force(const FieldEquation& e) {
   return e.formulas || ((e.alpha_B != 0 || e.alpha_M != 0 || e.b_1 != 0) && e.Gamma != 0);
+}
+
+bool has_strong_past(const Past& past) {
+  const FieldEquation today = past.at(past.end());
+  if (!today.formulas || !today.has_typed_potential) return false;
+  const double now = log_factor(today);
+  for (double log_a = past.end(); log_a > past.start();) {
+    log_a = std::max(past.start(), log_a - kDriftSpacing);
+    if (std::abs(log_factor(past.at(log_a)) - now) > kStrongDrift) return true;
+  }
+  return false;
 }
 
 GrowingMode::GrowingMode(double contrast, double Omega_m)

@@ -19,6 +19,10 @@ namespace screenmap {
 /// Whether matter feels the scalar at all. mochi_class writes Γ = 0 until it switches the scalar on.
 [[nodiscard]] bool has_fifth_force(const FieldEquation& equation);
 
+/// Whether the A or f_R of a typed potential has changed much since the start. Its equation takes both as
+/// level, with a constant G and the expansion of ΛCDM.
+[[nodiscard]] bool has_strong_past(const Past& past);
+
 /// The growing mode at the start, to second order in the linear contrast.
 struct GrowingMode {
   GrowingMode(double contrast, double Omega_m);

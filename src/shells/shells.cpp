@@ -13,6 +13,11 @@ constexpr std::size_t kFewestShells = 8;
 constexpr double kFineShellTolerance = 4e-4;
 /// The last has 16 times as many.
 constexpr int kMostMeshes = 5;
+/// An output that the last doubling has changed by this share has no digit, and is left undefined.
+constexpr double kLostOutput = 0.2;
+/// If that is so of linear growth on this mesh, the smallest scales outgrow the seed, and more shells only
+/// add faster ones.
+constexpr int kMeshOfRunaway = 3;
 
 /// On the first mesh the estimated error of a step is kept under this share of the tolerance. It falls as the
 /// error of the mesh does.
@@ -47,16 +52,20 @@ constexpr std::array kConverging{Converging{&Outputs::growth},         Convergin
                                  Converging{&Outputs::delta_ridge, 1}, Converging{&Outputs::force_ratio, 1},
                                  Converging{&Outputs::z_stop, 1},      Converging{&Outputs::x_stop, 1}};
 
-/// The greatest relative difference; infinite if the two are not of one kind. `of_ambient` is a size that the
-/// surroundings give to every contrast.
+/// The relative difference, or 0 if either is undefined. `of_ambient` is a size that the surroundings give to
+/// every contrast.
+double difference_in(const Converging& output, const Outputs& one, const Outputs& other, double of_ambient) {
+  const double change = std::abs(one.*output.member - other.*output.member);
+  return change > 0 ? change / std::max({std::abs(one.*output.member), output.least_size, of_ambient}) : 0;
+}
+
+/// The greatest of those; infinite if the two are not of one kind.
 double difference(const Outputs& one, const Outputs& other, double of_ambient) {
   if (one.history != other.history || one.status != other.status) return kInfinity;
   double worst = 0;
-  for (const auto& [member, least_size] : kConverging) {
-    if (std::isnan(one.*member) != std::isnan(other.*member)) return kInfinity;
-    const double change = std::abs(one.*member - other.*member);
-    if (change > 0)
-      worst = std::max(worst, change / std::max({std::abs(one.*member), least_size, of_ambient}));
+  for (const Converging& each : kConverging) {
+    if (std::isnan(one.*each.member) != std::isnan(other.*each.member)) return kInfinity;
+    worst = std::max(worst, difference_in(each, one, other, of_ambient));
   }
   return worst;
 }
@@ -92,14 +101,25 @@ class ShellStudy {
       const double of_ambient = std::min(1.0, std::abs(point_.body.delta_inf)) / 10;
       double error = coarse ? difference(fine.outputs, coarse->outputs, of_ambient) / 3 : kInfinity;
       Outputs best = std::isfinite(error) ? extrapolated(fine.outputs, coarse->outputs) : fine.outputs;
-      if (previous) error = std::min(error, difference(best, *previous, of_ambient));
+      // At a corner of a table the error is irregular, so one small difference may be chance.
+      const double of_previous = previous ? difference(best, *previous, of_ambient) : kInfinity;
+      bool can_extrapolate = std::isfinite(error);
+      error = point_.body.source.table ? std::max(error, of_previous) : std::min(error, of_previous);
       // A stop that is extrapolated beyond z may not be one.
       if (best.z_stop < point_.cosmology.z && fine.outputs.z_stop >= point_.cosmology.z)
-        std::tie(best, error) = std::pair(fine.outputs, kInfinity);
+        std::tie(best, error, can_extrapolate) = std::tuple(fine.outputs, kInfinity, false);
       trace_(Trace::Level::search, "{} shells: error {:.1e}", fine.mesh.size(), error);
-      if (error <= tolerance_ || meshes == kMostMeshes)
-        return finish(best, error, fine, std::isfinite(error) ? &*coarse : nullptr);
-      previous = std::isfinite(error) ? std::optional(best) : std::nullopt;
+      const auto is_lost = [&](const Converging& output) {
+        return coarse && difference_in(output, fine.outputs, coarse->outputs, of_ambient) > kLostOutput;
+      };
+      if (error <= tolerance_ || meshes == kMostMeshes ||
+          (meshes >= kMeshOfRunaway && is_lost({&Outputs::growth}))) {
+        for (const Converging& each : kConverging) {
+          if (is_lost(each)) best.*each.member = kNaN;
+        }
+        return finish(best, error, fine, coarse && can_extrapolate ? &coarse->run : nullptr);
+      }
+      previous = can_extrapolate ? std::optional(best) : std::nullopt;
       coarse = std::move(fine);
     }
   }
@@ -243,17 +263,17 @@ class ShellStudy {
     std::vector<double> volumes(mesh.size());
     std::ranges::transform(run.local, volumes.begin(),
                            [&](double excess) { return -excess / (1 + point_.body.delta_inf + excess); });
-    const double least = least_of(mesh.middles, volumes).value;
+    const double least = least_of_smooth(mesh.middles, volumes);
     out.delta_ridge = (point_.body.delta_inf - least) / (1 + least);
   }
 
   [[nodiscard]] EvolvedShells finish(Outputs out, double error, const Level& fine,
-                                     const Level* coarse) const {
+                                     const ShellRun* coarse) const {
     out.shell_error = error;
     if (out.history != Fate::survives) return {out};
+    if (std::isnan(out.delta_mean)) throw ShellFailure(Status::out_of_range, "the shells do not converge");
     out.r_marked = lagrangian_radius(point_) / ((1 + point_.cosmology.z) * std::cbrt(1 + out.delta_mean));
-    return {out, EvolvedProfile(fine.mesh, fine.run, coarse != nullptr ? &coarse->run : nullptr,
-                                point_.body.delta_inf)};
+    return {out, EvolvedProfile(fine.mesh, fine.run, coarse, point_.body.delta_inf)};
   }
 
   const Values& point_;
@@ -268,8 +288,7 @@ EvolvedShells unstable_from(double z) {
   return {{.status = Status::solved, .history = Fate::unstable, .z_stop = z}};
 }
 
-EvolvedShells study(const Values& point, double tolerance, const Trace& trace) {
-  const Past past(point);
+EvolvedShells study(const Values& point, const Past& past, double tolerance, const Trace& trace) {
   const ShellBackground background(past);
   if (const std::optional<double> log_a = background.first_instability())
     return unstable_from(std::expm1(-*log_a) + 0.0);
@@ -305,14 +324,18 @@ EvolvedShells study(const Values& point, double tolerance, const Trace& trace) {
 }  // namespace
 
 EvolvedShells evolve_shells(const Values& point, double tolerance, const Trace& trace) {
+  const Past past(point);
+  const std::int8_t of_past = has_strong_past(past) ? kStrongField : 0;
   try {
-    EvolvedShells shells = study(point, tolerance, trace);
+    EvolvedShells shells = study(point, past, tolerance, trace);
     Outputs& out = shells.outputs;
-    out.caveats = static_cast<std::int8_t>((out.shell_error > tolerance ? kUnresolvedShells : 0) |
+    out.caveats = static_cast<std::int8_t>(of_past | (out.shell_error > tolerance ? kUnresolvedShells : 0) |
                                            (out.truncation > point.limits.max_truncation ? kTruncated : 0));
     return shells;
   } catch (const ShellFailure& failure) {
     trace(Trace::Level::search, "the shells end as {}: {}", word(failure.status), failure.what());
+    // The formulas lose their digits where A or f_R is vast, far beyond where the equation holds.
+    if (of_past != 0) return {{.status = Status::out_of_range, .caveats = of_past}};
     return {{.status = failure.status}};
   } catch (const IntegrationFailure&) {
     return {{.status = Status::failed}};

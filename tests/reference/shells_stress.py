@@ -2,8 +2,9 @@
 
     python shells_stress.py PROGRAM FOLDER POINTS SEED [PATTERN]
 
-It solves about POINTS points in all, and exits with 1 if one has failed. One point in `REFINED` is solved
-again at the least shell_tolerance, and the greatest changes are listed. PATTERN picks campaigns by name.
+It solves about POINTS points in all, and exits with 1 if one has failed. Of those that are resolved,
+one in `REFINED` is solved again at the least shell_tolerance, and the greatest changes are listed.
+PATTERN picks campaigns by name.
 """
 
 import json
@@ -96,7 +97,7 @@ def command_for(campaign, columns, row):
 def refine(program, path, campaign, columns):
     """The greatest change of each of some points at the least tolerance, with what changed and where."""
     varied = [name for name, value in campaign["parameters"].items() if isinstance(value, dict | list)]
-    rows = np.arange(0, columns["status"].size, REFINED)
+    rows = np.flatnonzero(~(columns["shell_error"] > 1e-3))[::REFINED]
     table = path.with_suffix(".csv")
     values = np.column_stack([columns[name][rows] for name in varied])
     np.savetxt(table, values, delimiter=",", header=",".join(varied), comments="")

@@ -64,7 +64,8 @@ void ErrorEstimator::estimate(const Discretisation& equations, const Accuracy& a
       if (indicator->is_firm) least_margin_ = std::min(least_margin_, block.margin[lane]);
     }
   }
-  if (!accuracy.is_final && !equations.problem().source->is_monotone())
+  if ((!accuracy.is_final || equations.problem().model.has_trivial_solution()) &&
+      !equations.problem().source->is_monotone())
     add_inherited_noise(equations, accuracy);
   find_peak_and_reach(equations, accuracy);
   overrun_ = find_overrun(equations, indicators_);
@@ -79,10 +80,13 @@ void ErrorEstimator::estimate(const Discretisation& equations, const Accuracy& a
 }
 
 /// q is summed from outside, so it bears the rounding of the greatest q beyond it. Inside a strong shock that
-/// is far more than its own. It is borne for as long as it is within the tolerance of q at the centre.
+/// is far more than its own. It is borne for as long as it is within the tolerance of q at the centre. Where
+/// a symmetry breaks only in a ring, q dies away inside it, and that rounding is all there is.
 void ErrorEstimator::add_inherited_noise(const Discretisation& equations, const Accuracy& accuracy) {
   const Nodes& nodes = equations.nodes();
-  const double bearable = accuracy.tolerance * std::abs(nodes.at(0, 0).q);
+  const double bearable = equations.problem().model.has_trivial_solution()
+                              ? kInfinity
+                              : accuracy.tolerance * std::abs(nodes.at(0, 0).q);
   double greatest = 0;
   for (int e = nodes.elements() - 1; e >= 0; --e) {
     const double size = std::abs(nodes.at(e, kDegree).q);
