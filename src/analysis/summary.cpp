@@ -42,6 +42,8 @@ void Summary::add(const Outputs& out) {
   r_star.add(out.r_star);
   force_ratio.add(out.force_ratio);
   delta_crit.add(out.delta_crit);
+  lin_collapse.add(out.lin_collapse);
+  lin_void.add(out.lin_void);
   delta_deepest.add(out.delta_deepest);
   delta_stable.add(out.delta_stable);
   tally(by_limit, out.limited_by);

@@ -35,7 +35,7 @@ struct Summary {
   Extent force_ratio;
   Extent delta_crit;
   Extent delta_stable;
-  Extent delta_deepest;
+  Extent lin_collapse, lin_void, delta_deepest;
   std::vector<std::uint64_t> failed_rows;  ///< the first few
 
   [[nodiscard]] std::uint64_t count(Status status) const {

@@ -43,6 +43,7 @@ int info(const ResultsPaths& results) {
   line("libraries", file.attribute("libraries"));
   line("theory", campaign.theory->name());
   line("tolerance", campaign.settings.tolerance);
+  if (campaign.settings.has_shells) line("shell_tolerance", campaign.settings.shell_tolerance);
   line("profile radii", campaign.settings.profile_radii.size());
   line("created", file.attribute("date_created"));
   line("last written", fmt::format("{:%FT%TZ}", fmt::gmtime(last_written)));

@@ -128,6 +128,8 @@ std::string describe_findings(const ResultsFile& file) {
   extent_line("delta_crit", summary.delta_crit, "");
   extent_line("delta_stable", summary.delta_stable, "");
   text += breakdown_line("limited_by", summary.by_limit);
+  extent_line("lin_collapse", summary.lin_collapse, "");
+  extent_line("lin_void", summary.lin_void, "");
   extent_line("delta_deepest", summary.delta_deepest, "");
   text += breakdown_line("history", summary.by_history) + breakdown_line("caveats", summary.by_caveat);
 

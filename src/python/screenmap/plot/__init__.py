@@ -11,6 +11,7 @@ from screenmap.plot.maps import parameter_map
 from screenmap.plot.paper.convergence import convergence
 from screenmap.plot.paper.mechanisms import kappas, potential, thin_shell
 from screenmap.plot.selection import LeftOutWarning
+from screenmap.plot.shells import growth, thresholds
 from screenmap.plot.voids import void_limits
 
 __all__ = [
@@ -22,11 +23,13 @@ __all__ = [
     "effective_potential",
     "exclusion",
     "exponents",
+    "growth",
     "kappas",
     "parameter_map",
     "potential",
     "profiles",
     "scaling",
     "thin_shell",
+    "thresholds",
     "void_limits",
 ]

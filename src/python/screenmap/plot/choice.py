@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 
 from screenmap._core import InputError, named_theories, number_outputs, varied_input_names
-from screenmap.plot import style
+from screenmap.plot import shells, style
 from screenmap.plot.chains import chain
 from screenmap.plot.corners import MOST_INPUTS, corner
 from screenmap.plot.curves import MOST_CURVES, profiles, stored_profiles
@@ -26,7 +26,7 @@ from screenmap.plot.regions import is_traceable, obstacle
 from screenmap.plot.selection import At, LeftOutWarning, Selection, Source, opened, warn
 from screenmap.plot.voids import has_voids, void_limits
 from screenmap.reduction.blocks import count_codes, has_numbers, parts
-from screenmap.reduction.quantities import EXPONENT, Without
+from screenmap.reduction.quantities import EXPONENT, Without, has_shells
 
 # The function of each kind of figure, and the options that it reads, besides `at`.
 FIGURES: dict[str, tuple[Callable[..., Figure], tuple[str, ...]]] = {
@@ -37,6 +37,8 @@ FIGURES: dict[str, tuple[Callable[..., Figure], tuple[str, ...]]] = {
     "voids": (void_limits, ("x", "y", "reduce", "without")),
     "profiles": (profiles, ("of",)),
     "scaling": (scaling, ("x", "of", "without")),
+    "growth": (shells.growth, ()),
+    "thresholds": (shells.thresholds, ("x",)),
     "thin_shell": (thin_shell, ()),
     "potential": (potential, ()),
     "effective_potential": (effective_potential, ()),
@@ -44,6 +46,8 @@ FIGURES: dict[str, tuple[Callable[..., Figure], tuple[str, ...]]] = {
     "convergence": (convergence, ()),
 }
 KINDS = tuple(FIGURES)
+# These read the contrast, the mass or the shape of a static source, which a seed has not.
+STATIC_KINDS = ("scaling", "thin_shell", "potential", "effective_potential", "kappas", "convergence")
 # An edge that is traced between more theories than this is no finer than their own map.
 MOST_TRACED_THEORIES = 100_000
 # In inches: from under a journal's column to a poster.
@@ -70,6 +74,8 @@ def suits_exclusion(selection: Selection) -> bool:
 def _suggest_output(selection: Selection) -> str:
     """What a map or a corner plot is best drawn of."""
     data = selection.data
+    if has_shells(data):
+        return shells.suggest_output(data)
     is_empty_void = data.attrs.get("delta_c") == -1 and "test" not in data.attrs
     limit = "delta_stable" if "delta_stable" in data else "delta_crit"
     if is_empty_void and limit in data and has_numbers(data[limit]):
@@ -88,13 +94,22 @@ def _suggest_output(selection: Selection) -> str:
 def _suggest_curves(selection: Selection) -> str | None:
     """The kind of figure for a campaign of a few profiles, or of a few curves along the mass."""
     data, size = selection.data, selection.data["status"].size
-    if data.sizes.get("x", 0) > 1 and size <= MOST_CURVES and count_codes(data["status"])["solved"]:
+    has_profiles = (
+        count_codes(data["history"])["survives"]
+        if has_shells(data)
+        else count_codes(data["status"])["solved"]
+    )
+    if selection.axes == ["z"] and has_profiles and not shells.obstacle_to_growth(data):
+        return "growth"
+    if has_shells(data) and shells.suits_thresholds(selection):
+        return "thresholds"
+    if data.sizes.get("x", 0) > 1 and size <= MOST_CURVES and has_profiles:
         return "profiles"
     longest = max((data.sizes[dim] for dim in selection.axes), default=1)
     is_along_mass = any(data.sizes.get(name) == longest for name in varied_input_names)
     if (
         is_along_mass
-        and not has_voids(data)
+        and not (has_voids(data) or has_shells(data))
         and "source" in data.encoding
         and data.attrs.get("repeats_inputs", 1)
         and size <= MOST_CURVES * longest
@@ -169,6 +184,13 @@ def draw(
         kind = "effective_potential"
     if kind not in FIGURES:
         raise InputError(f"'{kind}' is not a kind of figure: choose from {', '.join(KINDS)}.")
+    if has_shells(data) and (kind in STATIC_KINDS or of == EXPONENT):
+        raise InputError(
+            f"'{of if of == EXPONENT else kind}' is for static sources, and this campaign follows shells: "
+            "draw a map, profiles, growth or thresholds."
+        )
+    if has_shells(data) and kind == "voids":
+        kind, options["of"] = "map", "delta_deepest" if shells.found_in(data, "delta_deepest") else "history"
     function, read = FIGURES[kind]
     for name in options.keys() - {*read}:
         warn(f"--{name} has no effect on the kind '{kind}'.")

@@ -15,6 +15,7 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from screenmap._core import InputError, optional_input_names, profile_names
+from screenmap.codes import words
 from screenmap.plot import style
 from screenmap.plot.selection import (
     AMPLITUDES,
@@ -26,7 +27,7 @@ from screenmap.plot.selection import (
     input_value,
 )
 from screenmap.reduction.blocks import BLOCK_POINTS
-from screenmap.reduction.quantities import SOLVED, TRUNCATED
+from screenmap.reduction.quantities import SOLVED, TRUNCATED, has_shells
 from screenmap.solving import Solution, solve
 
 MOST_CURVES = 6
@@ -34,8 +35,14 @@ SHADE = "0.92"
 # A profile is drawn down to this fraction of its peak.
 FAINTEST = 1e-12
 # The labels of the profiles that are not drawn as their outputs are.
-LABELS = {"Q": r"$|Q|$", "flux": r"$x^2\,|\mathrm{d}Q/\mathrm{d}x|$", "force_ratio": r"$G_\mathrm{eff}/G_N$"}
+LABELS = {
+    "Q": r"$|Q|$",
+    "flux": r"$x^2\,|\mathrm{d}Q/\mathrm{d}x|$",
+    "force_ratio": r"$G_\mathrm{eff}/G_N$",
+    "delta": r"$\delta$",
+}
 USUAL_PROFILES = ("flux", "slope", "force_ratio")
+SHELL_PROFILES = ("delta", "delta_mean", "velocity")
 # A positive profile that spans more than this factor gets a logarithmic scale.
 WIDE_RANGE = 30
 
@@ -70,16 +77,23 @@ def few_curves(selection: Selection, kept: Sequence[str]) -> list[tuple[str, xr.
     return list(selection.groups(dims))
 
 
+def _has_profile(point: xr.Dataset) -> bool:
+    """Shells that stop on the way leave none, and neither does a search for a threshold."""
+    has_stopped = has_shells(point) and words(point["history"]).item() != "survives"
+    return bool(point["status"] == SOLVED) and not has_stopped
+
+
 def solved_curves(selection: Selection) -> list[tuple[str, xr.Dataset, Any]]:
     """A few solved points, each with its description and colour."""
     every = few_curves(selection, [])
-    curves = [(title, point) for title, point in every if point["status"] == SOLVED]
+    curves = [(title, point) for title, point in every if _has_profile(point)]
+    has, lack = (
+        ("survives", "do not survive") if has_shells(selection.data) else ("is solved", "are not solved")
+    )
     if not curves:
-        raise InputError("no point here is solved, so there is nothing to draw: choose others with --at.")
+        raise InputError(f"no point here {has}, so there is nothing to draw: choose others with --at.")
     if len(curves) < len(every):
-        selection.leave_out(
-            f"{len(every) - len(curves)} of {len(every)} points are not solved, and have no curve"
-        )
+        selection.leave_out(f"{len(every) - len(curves)} of {len(every)} points {lack}, and have no curve")
     return [
         (title + (" (truncated)" if int(point["caveats"]) & TRUNCATED else ""), point, colour)
         for (title, point), colour in zip(curves, style.line_colours(len(curves)), strict=True)
@@ -131,6 +145,10 @@ def _linear_solution(point: xr.Dataset) -> Solution | None:
     return solve(point["x"].values, **inputs | {"alpha_B": -coupling, "alpha_M": coupling, "alpha_K": 1})
 
 
+def _unit_radius(point: xr.Dataset) -> float:
+    return float(point.get("r_marked", np.nan) if has_shells(point) else input_value(point, "R"))
+
+
 def _is_wide(panel: Axes) -> bool:
     low, high = panel.dataLim.intervaly
     return bool(low >= 0 and high > WIDE_RANGE * low)
@@ -153,7 +171,8 @@ def profiles(source: Source, of: Sequence[str] | None = None, at: At | None = No
     selection = Selection.of(source, at)
     x = stored_radii(selection)
     stored = stored_profiles(selection.data)
-    of = of or (USUAL_PROFILES if {*USUAL_PROFILES} <= stored.keys() else list(stored))
+    usual = SHELL_PROFILES if has_shells(selection.data) else USUAL_PROFILES
+    of = of or (usual if {*usual} <= stored.keys() else list(stored))
     if unknown := [name for name in of if name not in profile_names]:
         raise InputError(f"'{unknown[0]}' is not a profile: choose from {', '.join(profile_names)}.")
     if absent := [name for name in of if name not in stored]:
@@ -178,7 +197,7 @@ def profiles(source: Source, of: Sequence[str] | None = None, at: At | None = No
                     x, np.where(linear.flux == 0, np.nan, np.abs(linear.flux)), ":", color=colour, linewidth=1
                 )
                 has_linear = True
-            radius = float(point.get("r_star", np.nan)) / input_value(point, "R")
+            radius = float(point.get("r_star", np.nan)) / _unit_radius(point)
             if x[0] < radius < x[-1]:
                 panel.axvline(radius, color=colour, linestyle="--", linewidth=0.8)
                 has_radius = True

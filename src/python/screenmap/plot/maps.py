@@ -29,6 +29,7 @@ from screenmap.plot.selection import At, Selection, Source
 from screenmap.reduction.quantities import (
     EXPONENT,
     TRUNCATED,
+    UNRESOLVED,
     Quantity,
     Without,
     caveat_bits,
@@ -103,7 +104,7 @@ class Subject:
             needed = output(selection.data, self.of, 0).whole
             if self.reduce is None:
                 selection.slice_all_but([*kept, *needed])
-            quantity = output(selection.data, self.of, caveat_bits(self.without, TRUNCATED))
+            quantity = output(selection.data, self.of, caveat_bits(self.without, TRUNCATED | UNRESOLVED))
             return only_voids(quantity) if self.is_of_voids else quantity, []
         others = [dim for dim in selection.axes if dim not in kept]
         grouping = self._grouping(selection, shown, others)

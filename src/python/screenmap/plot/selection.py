@@ -32,7 +32,8 @@ Source = Paths | xr.Dataset
 At = Mapping[str, float | str]
 
 # The inputs that give an object its mass.
-AMPLITUDES = {"delta_c", "test", *(size for size, sets in _core.set_by_size.items() if "delta_c" in sets)}
+AMPLITUDES = {"delta_c", "test", "seed_amplitude", "M_lagrangian", "R_lagrangian"}
+AMPLITUDES |= {size for size, sets in _core.set_by_size.items() if "delta_c" in sets}
 HALOES = tuple(_core.halo_names)
 # The inputs that only set others, which a results file holds too.
 SHORTHANDS = {*_core.set_by_size, "test"}

@@ -59,7 +59,8 @@ COLOURS = {
     "infinite": "#FFF7DC", "failed": "#FF0000", "pending": "#FFFFFF", "undecided": "#E3E3E3",
     "passed": SKY, "ruled out": "#F4D9A6", "cannot judge": "#E3E3E3", "other epoch": "#FFF7DC",
     "out of range": "#F2B8B8", "unstable solution": "#8C6D31", "not a void": "#EEEEEE",
-    "survives": SKY, "folded": VERMILION, "unstable": "#8C6D31",
+    "survives": SKY, "folded": VERMILION, "unstable": "#8C6D31", "crossed": YELLOW, "collapsed": PINK,
+    "unresolved shells": "#F2B8B8", "no evolved profile": "#EEEEEE", "no seed followed": "#EEEEEE",
 }  # fmt: skip
 # For the objects that rule a theory out. None is green or blue, which would read as good.
 WARM = (ORANGE, VERMILION, PINK, YELLOW, "#882255", "#F6B8A2", "#6B3410")
@@ -127,10 +128,13 @@ def tidy_ticks(axis: Axis) -> None:
         axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def line_colours(count: int) -> list[Any]:
-    if count < len(PALETTE):
-        return list(PALETTE[:count])
+def graded_colours(count: int) -> list[Any]:
+    """From dark to pale."""
     return list(mpl.colormaps["viridis"](np.linspace(0, 0.92, count)))
+
+
+def line_colours(count: int) -> list[Any]:
+    return list(PALETTE[:count]) if count < len(PALETTE) else graded_colours(count)
 
 
 def blank_figure(size: tuple[float, float]) -> JournalFigure:

@@ -18,11 +18,19 @@ NUMBER = -1  # the category of a point that has a number
 PENDING, SOLVED, FAILED = map(status_words.index, ("pending", "solved", "failed"))
 UNSTABLE = [status_words.index(word) for word in ("gradient_unstable", "ghost", "tachyonic", "invalid")]
 CAVEAT_WORDS = _core.code_outputs["caveats"][1]
-TRUNCATED, NOT_QUASI_STATIC = (1 << CAVEAT_WORDS.index(word) for word in ("truncated", "not_quasi_static"))
+TRUNCATED, NOT_QUASI_STATIC, UNRESOLVED = (
+    1 << CAVEAT_WORDS.index(word) for word in ("truncated", "not_quasi_static", "unresolved_shells")
+)
+# The ways in which shells may stop, each as the reason why a point has no number.
+STOPS = {"folded": "folded", "crossed": "crossed", "collapsed": "collapsed", "unstable": "unstable earlier"}
 # The local d ln r_star/d ln |mu|, which no file holds.
 EXPONENT = "exponent"
 
 Without = str | Sequence[str] | None
+
+
+def has_shells(data: xr.Dataset) -> bool:
+    return "shell_tolerance" in data.attrs
 
 
 def caveat_bits(without: Without, otherwise: int) -> int:
@@ -86,6 +94,8 @@ def _code(data: xr.Dataset, of: str, without: int) -> Quantity:
     names = [*status_words, *([] if of == "status" else [*words, "Phaedrus, not quasi-static"])]
     if of == "limited_by":
         names[SOLVED] = "limit not reached"
+    elif has_shells(data) and of in ("mechanism", "history"):
+        names[SOLVED] = "no evolved profile" if of == "mechanism" else "no seed followed"
 
     def read_code(place: Place) -> Readings:
         category, caveats = _begin(data, place)
@@ -97,6 +107,18 @@ def _code(data: xr.Dataset, of: str, without: int) -> Quantity:
         return Readings(category.astype(np.int16), caveats & without)
 
     return Quantity(data, names, read_code, is_sparse=of == "limited_by")
+
+
+def _explain_gaps_of_shells(
+    data: xr.Dataset, of: str, place: Place, status: NDArray[np.int16]
+) -> dict[str, NDArray[np.bool_]]:
+    """A threshold has a seed of its own, so the fate of the point's object does not bear on it."""
+    fates, history = data["history"].attrs["flag_meanings"].split(), read(data["history"], place)
+    is_searched = of in ("lin_collapse", "lin_deepest", "delta_deepest")
+    gaps = {"unresolved shells": np.maximum(read(data["caveats"], place), 0) & UNRESOLVED > 0}
+    for fate in ["unstable"] if is_searched else STOPS:
+        gaps[STOPS[fate]] = history == fates.index(fate)
+    return {name: where & (status == SOLVED) for name, where in gaps.items()}
 
 
 def _explain_gaps(
@@ -111,8 +133,13 @@ def _explain_gaps(
             is_unstable = read(data["causes"], place) == 1 << _core.code_outputs["causes"][1].index(
                 "unstable_solution"
             )
-        return gaps | {"unstable solution": (status == SOLVED) & is_unstable}
-    gaps = {"undefined": status == SOLVED}
+        gaps["unstable solution"] = (status == SOLVED) & is_unstable
+        if has_shells(data):
+            gaps["undefined"] = (status == SOLVED) & (read(data["history"], place) < 0)
+    else:
+        gaps = {"undefined": status == SOLVED}
+    if has_shells(data):
+        return gaps | _explain_gaps_of_shells(data, of, place, status)
     if of in ("delta_deepest", "lin_deepest") and "history" in data and "growth" in data:
         is_stable = ~np.isin(status, [*UNSTABLE, PENDING, FAILED])
         fates = data["history"].attrs["flag_meanings"].split()
@@ -122,7 +149,8 @@ def _explain_gaps(
 
 
 GAPS = [
-    "unstable earlier",
+    *STOPS.values(),
+    "unresolved shells",
     "no void folds",
     "limit not reached",
     "unstable solution",

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
 from screenmap import program
-from screenmap._core import InputError, code_outputs, status_words
+from screenmap._core import InputError, code_outputs
 from screenmap.influence import sensitivity
 from screenmap.plot import style
 from screenmap.plot.choice import count_inputs, suits_exclusion
@@ -18,40 +17,23 @@ from screenmap.plot.selection import Selection
 from screenmap.plot.voids import count_limits_of_edge, has_voids, keep_deepest_voids, limit_name
 from screenmap.reduction.axes import explaining_missing_outputs
 from screenmap.reduction.blocks import read
-from screenmap.reduction.quantities import NUMBER, caveat_bits, only_voids, output, varied_input
-from screenmap.reduction.tally import Tally, chain_weights, weights_at
-from screenmap.reporting.survey import Answer, Survey, listed
+from screenmap.reduction.quantities import NUMBER, caveat_bits, has_shells, only_voids, output, varied_input
+from screenmap.reduction.tally import chain_weights
+from screenmap.reporting import shells
+from screenmap.reporting.survey import Answer, Survey, listed, shares_of, span
 
 # A table of the report is short. Its command gives the rest.
 MOST_ROWS = 8
 # An input with less of the variance than this is not worth naming as a cause.
 LEAST_NAMED_SHARE = 0.02
-IDLE = ("none", "not solved", "left out")
-
-
-def _span(ends: list[float] | None, form: str) -> str:
-    shown = list(dict.fromkeys(format(end + 0.0, form) for end in ends or ()))
-    return (
-        "\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}".join(shown).replace("-", "\N{MINUS SIGN}") or "\N{EN DASH}"
-    )
-
-
-def _mechanism_shares(survey: Survey) -> dict[str, float]:
-    quantity = output(survey.data, "mechanism", caveat_bits(survey.without, 0))
-    tally, weights = Tally(quantity, 1, "commonest"), chain_weights(survey.data)
-    for place, readings in quantity:
-        size = readings.category.size
-        tally.add(np.zeros(size, np.intp), readings, weights_at(weights, place, size))
-    kept, left_out = tally.weights[0] / tally.weights.sum()
-    shares: Counter[str] = Counter()
-    for index, (name, share) in enumerate(zip(quantity.names, kept, strict=False)):
-        shares["not solved" if index < len(status_words) else style.spoken(name.split(",")[0])] += share
-    shares["left out"] += left_out.sum()
-    return dict((+shares).most_common())
+IDLE = ("none", "not solved", "no evolved profile", "left out")
 
 
 def mechanisms(survey: Survey, answer: Answer) -> None:
-    shares = _mechanism_shares(survey)
+    shares = shares_of(survey, "mechanism")
+    if "no evolved profile" in shares and shares.keys() <= {*IDLE} - {"none"}:
+        answer.sentences = ["No object here survives to its redshift or was asked to, so none has a field."]
+        return
     whole = "the points" if chain_weights(survey.data) is None else "the chain's weight"
     screened = sum(share for name, share in shares.items() if name not in IDLE)
     acting = [f"{name} for {style.percent(share)}" for name, share in shares.items() if name not in IDLE]
@@ -100,7 +82,7 @@ def scaling_laws(survey: Survey, answer: Answer) -> None:
         "where μ is the mass as a length, GM/c²."
     ]
     for crossover in summary["crossovers"][:2]:
-        where = f", at a mass of {_span(crossover['mass'], '.2g')} M☉/h" if crossover["mu"] else ""
+        where = f", at a mass of {span(crossover['mass'], '.2g')} M☉/h" if crossover["mu"] else ""
         answer.sentences.append(
             f"On {crossover['groups']:,} of them, {style.spoken(crossover['from'])} gives way to "
             f"{style.spoken(crossover['to'])}{where}."
@@ -118,8 +100,8 @@ def scaling_laws(survey: Survey, answer: Answer) -> None:
     answer.rows = [
         [
             style.spoken(law["mechanism"]),
-            _span(law["exponent"], ".3f"),
-            _span(law["expected_exponent"], ".3f"),
+            span(law["exponent"], ".3f"),
+            span(law["expected_exponent"], ".3f"),
             f"{law['groups']:,}",
             f"{law['doubtful']:,}",
         ]
@@ -218,11 +200,11 @@ def void_limits(survey: Survey, answer: Answer) -> None:
         ends = [min(each[1] for each in limits.values()), max(each[2] for each in limits.values())]
         answer.sentences.append(
             f"At the other {limited:,} it stops being stable first, at a contrast {of} of "
-            f"{_span(ends, '.3g')}."
+            f"{span(ends, '.3g')}."
         )
     answer.header = ["operator to blame", "points", of]
     answer.rows = [
-        [style.spoken(name), f"{int(count):,}", _span(ends, ".3g")] for name, (count, *ends) in limits.items()
+        [style.spoken(name), f"{int(count):,}", span(ends, ".3g")] for name, (count, *ends) in limits.items()
     ]
     if of != "delta_stable":
         answer.notes.append(
@@ -252,10 +234,18 @@ QUESTIONS = (
     ("viability", "Where is screening viable?", viability),
     ("voids", "How deep a void can each theory hold?", void_limits),
 )
+# A seed has no net mass for a screening radius to scale with.
+QUESTIONS_OF_SHELLS = (
+    QUESTIONS[0],
+    ("scaling", "How do the linear thresholds vary?", shells.linear_thresholds),
+    QUESTIONS[2],
+    ("voids", "How deep a void can each theory hold?", shells.deepest_voids),
+    ("shells", "What becomes of the voids and haloes?", shells.fates),
+)
 
 
 def answers_of(survey: Survey) -> Iterator[Answer]:
-    for anchor, question, fill in QUESTIONS:
+    for anchor, question, fill in QUESTIONS_OF_SHELLS if has_shells(survey.data) else QUESTIONS:
         answer = Answer(anchor, question)
         try:
             with explaining_missing_outputs():

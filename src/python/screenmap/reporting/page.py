@@ -28,6 +28,7 @@ DOUBTS = {
     "beyond_horizon": "The object or its screening radius is a tenth of the Hubble radius or more.",
     "local_ghost": "The field has the wrong sign of kinetic energy somewhere near the object.",
     "not_quasi_static": "Sound is too slow to cross the screened region while the background stands still.",
+    "unresolved_shells": "The finest shells still miss their tolerance. shell_error says by how much.",
 }
 # These have a row even where no point has them.
 ALWAYS_SHOWN = ("failed", "strong_field")

@@ -6,16 +6,21 @@ import base64
 import gc
 import io
 import shlex
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from screenmap import plot, program, results
-from screenmap._core import InputError
+from screenmap._core import InputError, status_words
 from screenmap.files import Files
+from screenmap.plot import style
 from screenmap.plot.selection import At, Selection
-from screenmap.reduction.quantities import Without
+from screenmap.reduction.quantities import Without, caveat_bits, output
+from screenmap.reduction.tally import Tally, chain_weights, weights_at
 
 # Sharp on a screen of high density, at about 100 kB a figure.
 FIGURE_DPI = 170
@@ -85,3 +90,25 @@ class Survey:
         # A figure refers to itself, so without this its memory would still be held while the next is drawn.
         del figure
         gc.collect()
+
+
+def span(ends: list[float] | None, form: str) -> str:
+    shown = list(dict.fromkeys(format(end + 0.0, form) for end in ends or ()))
+    return (
+        "\N{NO-BREAK SPACE}to\N{NO-BREAK SPACE}".join(shown).replace("-", "\N{MINUS SIGN}") or "\N{EN DASH}"
+    )
+
+
+def shares_of(survey: Survey, of: str) -> dict[str, float]:
+    """Of each word of a code, the greatest first."""
+    quantity = output(survey.data, of, caveat_bits(survey.without, 0))
+    tally, weights = Tally(quantity, 1, "commonest"), chain_weights(survey.data)
+    for place, readings in quantity:
+        size = readings.category.size
+        tally.add(np.zeros(size, np.intp), readings, weights_at(weights, place, size))
+    kept, left_out = tally.weights[0] / tally.weights.sum()
+    shares: Counter[str] = Counter()
+    for name, share in zip(quantity.names, kept, strict=False):
+        shares["not solved" if name in status_words else style.spoken(name.split(",")[0])] += share
+    shares["left out"] += left_out.sum()
+    return dict((+shares).most_common())
