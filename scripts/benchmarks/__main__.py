@@ -119,6 +119,10 @@ class Benchmark:
             f"{(whole - snapshot) / campaigns.MAP_POINTS / grid:.1f} points",
         )
 
+    def threshold(self, grid: float) -> None:
+        each = self.seconds(campaigns.THRESHOLDS) / campaigns.THRESHOLD_POINTS
+        report("a collapse threshold in f(R), by shells", f"{each / grid:.0f} points; {each * 1e3:.1f} ms")
+
     def slow_points(self, grid: float) -> None:
         for kind, count in STRESS_POINTS.items():
             slowest, mean = timing.slowest_and_mean(kind, count)
@@ -217,14 +221,13 @@ def main() -> None:
             ("the grid", campaigns.GRID, campaigns.GRID_POINTS),
             ("Sobol points", campaigns.SOBOL, campaigns.SOBOL_POINTS),
         ):
-            benchmark.against_scipy(
-                f"the force alone on {name}", text + campaigns.ONE_OUTPUT, points
-            )
+            benchmark.against_scipy(f"the force alone on {name}", text + campaigns.ONE_OUTPUT, points)
         report("the edges of the chameleon's exclusion plot for three tests", f"{benchmark.edge():.1f} s")
         benchmark.void_maps(grid)
         benchmark.hu_sawicki(grid)
         benchmark.table(grid)
         benchmark.history(grid)
+        benchmark.threshold(grid)
         benchmark.slow_points(grid)
         benchmark.master(grid)
         return benchmark.memory()

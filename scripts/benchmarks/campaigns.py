@@ -69,6 +69,17 @@ HISTORY_MAP = Path("campaigns/void_history.yaml").read_text(encoding="utf-8")
 
 CHAMELEON_TESTS = Path("campaigns/chameleon_tests.yaml").read_text(encoding="utf-8")
 
+# Dwarfs to clusters, at the default shell_tolerance.
+THRESHOLD_POINTS = 600
+THRESHOLDS = """theory: hu_sawicki
+evolve: shells
+parameters:
+  f_R0: [1e-6, 1e-5, 1e-4]
+  M_lagrangian: {from: 1e10, to: 1e16, count: 50, scale: log}
+  z: [0, 0.5, 1, 2]
+  find: lin_collapse
+"""
+
 ONE_POINT = "parameters: {alpha_B: 1, delta_c: 1}\n"
 
 
