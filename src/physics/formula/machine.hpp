@@ -211,7 +211,7 @@ class Machine {
     const Term& term = terms_[index];
     if (term.left < 0) return {term.operation == Operation::pi ? pi() : Number(term.number)};
     const Value& a = values_[term.left];
-    const Value& b = values_[std::max(term.left, term.right)];
+    const Value& b = values_[term.right < 0 ? term.left : term.right];
     switch (term.operation) {
       case Operation::add:
         return map(a, b, std::plus());
