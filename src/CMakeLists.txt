@@ -24,7 +24,10 @@ function(screenmap_module name)
 endfunction()
 
 screenmap_module(physics WITH compat/point.cpp compat/scaling.cpp compat/theory.cpp)
-set_property(SOURCE physics/formula/evaluation.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)  # Boost.Multiprecision
+# These see Boost.Multiprecision or Boost.Odeint, which are slow to compile.
+set_property(SOURCE physics/formula/evaluation.cpp physics/formula/precise.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
+file(GLOB_RECURSE jordan CONFIGURE_DEPENDS physics/theory/jordan/*.cpp)
+set_source_files_properties(${jordan} PROPERTIES UNITY_GROUP jordan)
 screenmap_module(formats USES screenmap::physics HIDES yaml-cpp::yaml-cpp ZLIB::ZLIB)
 screenmap_module(campaign USES screenmap::formats HIDES nlohmann_json::nlohmann_json)
 screenmap_module(solver WITH shells/*.cpp predict/*.cpp compat/solver.cpp USES screenmap::physics

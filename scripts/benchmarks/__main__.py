@@ -123,6 +123,13 @@ class Benchmark:
         each = self.seconds(campaigns.THRESHOLDS) / campaigns.THRESHOLD_POINTS
         report("a collapse threshold in f(R), by shells", f"{each / grid:.0f} points; {each * 1e3:.1f} ms")
 
+    def lagrangian(self, grid: float) -> None:
+        seconds = timing.run(self.write(campaigns.LAGRANGIAN_MAP)).seconds
+        report(
+            "one theory of a 100 x 100 scan of a Lagrangian, with two tests and its history",
+            f"{seconds / campaigns.MAP_POINTS / grid:.0f} points; {seconds:.0f} s in all",
+        )
+
     def slow_points(self, grid: float) -> None:
         for kind, count in STRESS_POINTS.items():
             slowest, mean = timing.slowest_and_mean(kind, count)
@@ -228,6 +235,7 @@ def main() -> None:
         benchmark.table(grid)
         benchmark.history(grid)
         benchmark.threshold(grid)
+        benchmark.lagrangian(grid)
         benchmark.slow_points(grid)
         benchmark.master(grid)
         return benchmark.memory()

@@ -80,6 +80,11 @@ parameters:
   find: lin_collapse
 """
 
+# The 100 x 100 scan of a Lagrangian, each theory of which is tuned and followed through its history.
+LAGRANGIAN_MAP = (
+    Path("campaigns/thawing.yaml").read_text(encoding="utf-8").replace("count: 20,", "count: 100,")
+)
+
 ONE_POINT = "parameters: {alpha_B: 1, delta_c: 1}\n"
 
 

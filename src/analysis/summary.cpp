@@ -82,7 +82,7 @@ std::string solve_command(const Values& point, const Settings& settings) {
   std::string command = "screenmap solve";
   // The coefficients of any other theory are given as they are.
   const bool is_named =
-      point.theory->has_own_field() || (point.seed.is_evolved && find_theory(point.theory->name()));
+      point.theory->names_field() || (point.seed.is_evolved && find_theory(point.theory->name()));
   const TheoryDefinition& theory = is_named ? *point.theory : *given_coefficients();
   if (is_named)
     command += fmt::format(" theory={}{}", shell_word(theory.spelling()),

@@ -22,6 +22,7 @@ Judgement judge_outputs(const Values& point, const Outputs& outputs, Criterion c
   if (outputs.status == Status::failed) return in_doubt(Doubt::failed);
   if (outputs.status == Status::out_of_range) return in_doubt(Doubt::out_of_range);
   if (outputs.status == Status::invalid) return in_doubt(Doubt::invalid);
+  if (outputs.background_end != BackgroundEnd::undefined) return {.causes = bit_of(Cause::no_background)};
   if (const unsigned caveats = left_out_for(outputs.caveats, criterion.without); caveats != 0)
     return {.doubts = static_cast<std::uint16_t>(caveats * bit_of(Doubt::first_caveat))};
   if (outputs.test_result == TestResult::cannot_judge) return in_doubt(Doubt::cannot_judge);
@@ -105,7 +106,7 @@ void TheoryVerdict::add(const Judgement& judgement, std::size_t object) {
   }
   if (judgement.is_of_other_epoch) return;
   if (judgement.doubts == bit_of(Doubt::cannot_judge)) unable_objects_ |= 1U << object;
-  causes_.at(judgement.causes == bit_of(Cause::unstable_theory) ? 0 : object) |= judgement.causes;
+  causes_.at((judgement.causes & kCausesOfTheory) != 0 ? 0 : object) |= judgement.causes;
   doubts_ |= judgement.doubts;
   caveats_ |= judgement.caveats;
   if (judgement.causes != 0)

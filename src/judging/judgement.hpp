@@ -32,8 +32,9 @@ struct Criterion {
   std::uint8_t without = kUndecidingCaveats;  ///< a point with one of these leaves its theory undecided
 };
 
-inline constexpr auto kCauseNames = std::to_array<std::string_view>(
-    {"instability", "unstable solution", "no solution", "force limit", "slip limit", "earlier fold", "test"});
+inline constexpr auto kCauseNames =
+    std::to_array<std::string_view>({"instability", "unstable solution", "no solution", "force limit",
+                                     "slip limit", "earlier fold", "test", "no background"});
 
 /// Why a point neither passes its theory nor rules it out.
 enum class Doubt : std::uint8_t {
@@ -91,11 +92,11 @@ class TheoryVerdict {
   void add(const Judgement& judgement, std::size_t object);
 
   [[nodiscard]] Outcome outcome() const;
-  /// `Cause::unstable_theory` is entered under object 0, whichever point it came from.
+  /// `kCausesOfTheory` are entered under object 0, whichever point they came from.
   [[nodiscard]] std::uint8_t causes(std::size_t object) const { return causes_.at(object); }
   /// Those for which the object itself is to blame.
   [[nodiscard]] std::uint8_t own_causes(std::size_t object) const {
-    return causes(object) & ~bit_of(Cause::unstable_theory);
+    return causes(object) & ~kCausesOfTheory;
   }
   [[nodiscard]] std::uint16_t doubts() const;
   /// The caveats for which points were left out.

@@ -80,7 +80,7 @@ ObjectNames::ObjectNames(const Campaign& campaign, const std::vector<std::string
 
 std::string ObjectNames::reason(std::size_t object, Cause cause) const {
   const std::string_view why = kCauseNames.at(static_cast<std::size_t>(cause));
-  if (cause == Cause::unstable_theory || name(object).empty()) return std::string(why);
+  if ((bit_of(cause) & kCausesOfTheory) != 0 || name(object).empty()) return std::string(why);
   return cause == Cause::test ? name(object) : fmt::format("{}: {}", name(object), why);
 }
 

@@ -5,6 +5,7 @@
 #include "physics/body/sizes.hpp"
 #include "physics/body/source_definition.hpp"
 #include "physics/seed/seed.hpp"
+#include "physics/theory/jordan/definition.hpp"
 #include "physics/theory/named.hpp"
 #include "physics/theory/typed/equation.hpp"
 
@@ -91,7 +92,7 @@ FieldEquation linear_part(const FieldEquation& e, double coupling, double Gamma)
   return linear;
 }
 
-/// `stiffness` is K_X, if Q is the canonical field, and 1 if it is φ itself.
+/// `stiffness` is (Q/δφ)², which is K_X if Q is the canonical field.
 void add_kinetic_table(std::shared_ptr<const KineticTable> table, const Body& body, double stiffness,
                        Scaled& scaled) {
   scaled.tables.gradient_unit = scaled.field_unit * kHubbleDistance / (body.R * std::sqrt(stiffness));
@@ -170,13 +171,16 @@ Classified classify(const FieldEquation& e, const Body& body, const Surroundings
   if (shifted.Gamma <= 0 || shifted.M2 < 0)
     return {.status = shifted.Gamma <= 0 ? Status::gradient_unstable : Status::tachyonic, .around = around};
   // A kinetic function takes its scale from Γ at the mean density.
-  const Scaled scaled = scale(e, body, around, shifted);
+  Scaled scaled = scale(e, body, around, shifted);
+  if (e.kinetic_table) add_kinetic_table(e.kinetic_table, body, 1 / (e.field_unit * e.field_unit), scaled);
   const bool has_scale = e.Gamma > 0 || (e.kinetic == 0 && e.kinetic_power == 2);
   if (!has_scale) return verdict(Status::invalid);
   return is_finite(scaled) ? Classified{.scaled = scaled, .around = around} : verdict(Status::out_of_range);
 }
 
 Classified classify(const Values& point) {
+  if (const std::optional<NoBackground> failure = lacks_background(point))
+    return verdict_on_formulas(failure->status());
   if (objection(point)) return verdict(Status::invalid);
   return classify(point.equation, point.seed.is_evolved ? stand_in_for_seed(point) : point.body);
 }

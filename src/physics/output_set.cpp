@@ -51,6 +51,11 @@ OutputSet OutputSet::usual(const Settings& settings) {
   if (settings.has_shells) {
     for (const ProfileOutput& profile : shell_profile_outputs()) set.profiles.push_back(&profile);
   }
+  const auto is_of_background = [](const auto* output) {
+    return std::ranges::count(kBackgroundOutputs, output->name) > 0;
+  };
+  std::erase_if(set.numbers, is_of_background);
+  std::erase_if(set.codes, is_of_background);
   return set;
 }
 
@@ -61,7 +66,9 @@ bool OutputSet::add(std::string_view name) {
 bool OutputSet::add_profile(std::string_view name) { return add_from(all_profile_outputs(), name, profiles); }
 
 OutputSet with_every_number(OutputSet outputs) {
-  for (const NumberOutput& number : number_outputs()) outputs.add(number.name);
+  for (const NumberOutput& number : number_outputs()) {
+    if (std::ranges::count(kBackgroundOutputs, number.name) == 0) outputs.add(number.name);
+  }
   return outputs;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <vector>
 
 #include "screenmap/physics/outputs.hpp"
@@ -13,6 +14,12 @@ namespace screenmap {
 
 /// The last of them: `delta`, `delta_mean` and `velocity`.
 [[nodiscard]] std::span<const ProfileOutput> shell_profile_outputs();
+
+struct Parameter;
+
+/// The outputs that only a theory in the Jordan frame has.
+inline constexpr auto kBackgroundOutputs =
+    std::to_array<std::string_view>({"background_end", "tuned", "w_de"});
 
 /// The outputs that a campaign stores. Each kind is in the order of its table.
 struct OutputSet {
@@ -29,10 +36,17 @@ struct OutputSet {
            0;
   }
 
+  /// Whether a file holds an input for each point, if it varies.
+  [[nodiscard]] bool stores(const Parameter& input) const {
+    return repeats_inputs || std::ranges::count(inputs, &input) > 0;
+  }
+
   std::vector<const NumberOutput*> numbers;
   std::vector<const CodeOutput*> codes;
   std::vector<const ProfileOutput*> profiles;
   bool repeats_inputs = true;  ///< each input that varies is stored for every point
+  /// The inputs that are stored with the results, since they take a background to find.
+  std::vector<const Parameter*> inputs;
 
   bool operator==(const OutputSet&) const = default;
 };

@@ -120,12 +120,17 @@ constexpr std::array kNumbers{
               R"($\delta_\mathrm{ridge}$)"),
     of_shells("shell_error", &Outputs::shell_error, "1", "estimated relative error of the shells",
               "error of the shells"),
+    NumberOutput{"tuned", &Outputs::tuned, "1", "the constant that a Lagrangian tunes", 3, "tuned constant"},
+    NumberOutput{"w_de", &Outputs::w_de, "1", "its dark energy's equation of state", 3, R"($w_\mathrm{DE}$)"},
 };
 
 constexpr std::array kStatuses{"pending"sv,   "solved"sv, "no_solution"sv, "gradient_unstable"sv, "ghost"sv,
                                "tachyonic"sv, "failed"sv, "invalid"sv,     "out_of_range"sv};
 constexpr std::array kBranchEnds{"fold"sv, "turning_point"sv, "unbounded"sv, "no_background"sv,
                                  "domain_edge"sv};
+constexpr std::array kBackgroundEnds{
+    "no_expansion"sv, "zero_planck_mass"sv, "zero_kinetic_term"sv, "diverges"sv,     "not_real"sv,
+    "not_tuned"sv,    "bad_start"sv,        "no_minimum"sv,        "before_start"sv, "too_many_steps"sv};
 constexpr std::array kMechanisms{"none"sv,      "vainshtein"sv, "phaedrus"sv, "kmouflage"sv,
                                  "chameleon"sv, "yukawa"sv,     "symmetron"sv};
 constexpr std::array kTruths{"false"sv, "true"sv};
@@ -162,6 +167,8 @@ constexpr std::array kCodes{
     code<&Outputs::limited_by>("limited_by", kMechanisms, CodeKind::choice, "operator that sets delta_stable",
                                3),
     code<&Outputs::causes>("causes", kCauses, CodeKind::bits, "why the point is not viable", 3),
+    code<&Outputs::background_end>("background_end", kBackgroundEnds, CodeKind::choice,
+                                   "why a Lagrangian has no background", 3),
 };
 
 constexpr std::array kProfiles{

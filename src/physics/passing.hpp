@@ -17,11 +17,15 @@ enum class Cause : std::uint8_t {
   force_limit,
   slip_limit,
   earlier_fold,  ///< under `evolve`
-  test
+  test,
+  no_background  ///< of a Lagrangian. Only verdicts tell it from `no_solution`, so no file stores it
 };
 
 /// The bit of a cause, in a set of them.
 [[nodiscard]] constexpr std::uint8_t bit_of(Cause cause) { return 1U << static_cast<unsigned>(cause); }
+
+/// Those for which no object is to blame.
+inline constexpr std::uint8_t kCausesOfTheory = bit_of(Cause::unstable_theory) | bit_of(Cause::no_background);
 
 /// Why the object has no stable field, whatever is asked of it; nothing if it has one, or if that is not
 /// known.

@@ -99,7 +99,7 @@ std::optional<Prediction> observe_layered_body(const Values& point, const Scaled
   out.min_Z_radial = out.min_Z_angular = 1;
   out.mechanism = Mechanism::undefined;
   out.Q_center = out.field_center = out.precession = kNaN;
-  if (point.theory->has_own_field()) out.field_probe = point.theory->field(point, at_probe);
+  if (point.theory->names_field()) out.field_probe = point.theory->field(point, at_probe);
   const double size = std::max(std::abs(Q_at(found->least)), std::abs(Q_at(found->greatest)));
   const double gradient = std::abs(Q_per_u) * found->steepest / eta;
   out.truncation = TruncatedTerms(e).truncation({size, gradient, gradient / eta});

@@ -6,6 +6,7 @@
 #include "physics/body/body.hpp"
 #include "physics/constants.hpp"
 #include "physics/theory/definition.hpp"
+#include "predict/jordan_field.hpp"
 #include "predict/typed_field.hpp"
 #include "solver/adapt/waves.hpp"
 #include "solver/model/time_operator.hpp"
@@ -111,7 +112,8 @@ std::int8_t caveats_of(const Values& point, double mu, double r_star, double pea
 /// A large κ₋/Γ means either a background that changes that much faster than H, or a dropped term Q̇∇²Q that
 /// rivals the kept one.
 void add_wave_caveats(const Values& point, const Scaled& scaled, Outputs& out) {
-  const double rate = std::max(1.0, std::abs(point.equation.kappa_minus) / scaled.Gamma);
+  const double rate =
+      std::max({1.0, std::abs(point.equation.kappa_minus) / scaled.Gamma, point.equation.background_rate});
   out.caveats =
       static_cast<std::int8_t>(out.caveats | (out.min_Z_time <= 0 ? kLocalGhost : 0) |
                                (out.crossing_time * rate > kQuasiStaticShare ? kNotQuasiStatic : 0));
@@ -155,7 +157,7 @@ Outputs observe(const Solution& solution, const OutputRadius& probe, double line
   const auto [field, slope] = interpolant.at(probe.t, probe.x, probe.shape);
   Outputs out = observe_forces(point, scaled, model, source, probe, field);
   out.Q_center = scaled.field_unit * interpolant.centre();
-  out.slope = slope;
+  out.slope = slope + slope_of_normalisation(solution, field);
   out.precession = precession_of(solution, probe, field, slope, out.force_ratio);
 
   out.r_vainshtein = point.body.R * interpolant.screening_radius(&Strengths::vainshtein);
@@ -176,7 +178,8 @@ Outputs observe(const Solution& solution, const OutputRadius& probe, double line
   const TruncatedTerms terms(point.equation);
   out.truncation = std::max(truncation_of(point, scaled, interpolant.extent(terms.needs_gradient())),
                             truncation_by_shielding(terms, scaled, model, source, field));
-  if (point.theory->has_own_field()) {
+  observe_phaedrus(solution, field, out);
+  if (point.theory->names_field()) {
     out.field_center = point.theory->field(point, field_value(solution, 0));
     out.field_probe = point.theory->field(point, field_value(solution, probe.x));
   }
@@ -231,7 +234,7 @@ std::int8_t caveats_of_object(const Values& point, const Source& source, double 
 void observe_surroundings(const Values& point, const Scaled& scaled, Outputs& out) {
   out.force_ratio_linear = linear_force_ratio(scaled);
   out.compton_length = compton_length(point.body, scaled);
-  if (point.theory->has_own_field()) out.field_ambient = point.theory->field(point, scaled.around.field);
+  if (point.theory->names_field()) out.field_ambient = point.theory->field(point, scaled.around.field);
 }
 
 [[gnu::flatten]] void fill_profiles(const Solution& solution, std::span<const OutputRadius> radii,
@@ -245,7 +248,7 @@ void observe_surroundings(const Values& point, const Scaled& scaled, Outputs& ou
     const auto [field, slope] = solution.interpolant.at(at.t, at.x, at.shape);
     if (!Q.empty()) Q[i] = solution.scaled.field_unit * field.q;
     if (!flux.empty()) flux[i] = solution.scaled.field_unit * at.x * at.x * field.p;
-    if (!slopes.empty()) slopes[i] = slope;
+    if (!slopes.empty()) slopes[i] = slope + slope_of_normalisation(solution, field);
     if (!force.empty())
       force[i] = unscreened_force(solution, field.q) * screening_factor(solution.scaled, at, field);
   }

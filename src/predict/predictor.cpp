@@ -6,6 +6,7 @@
 #include "physics/constraints/testing.hpp"
 #include "physics/history/evolution.hpp"
 #include "physics/passing.hpp"
+#include "physics/theory/jordan/definition.hpp"
 #include "predict/body_solver.hpp"
 #include "predict/evolved_body.hpp"
 #include "predict/probe_outputs.hpp"
@@ -43,6 +44,19 @@ class SolvingTrial : public Trial {
   bool has_failed_ = false;
 };
 
+/// A model with no background fails every test, unless only its start or the numerics are at fault.
+Outputs outputs_without_background(const Values& point, const NoBackground& failure) {
+  Outputs outputs{.status = failure.status(), .background_end = failure.end};
+  const bool is_ruled_out = outputs.status == Status::no_solution;
+  if (is_tested(point)) outputs.test_result = is_ruled_out ? TestResult::ruled_out : TestResult::cannot_judge;
+  if (is_ruled_out) {
+    outputs.branch_end = BranchEnd::no_background;
+    outputs.viable = Viable::no;
+    outputs.causes = static_cast<std::int8_t>(bit_of(Cause::no_solution));
+  }
+  return outputs;
+}
+
 }  // namespace
 
 class Predictor::Workspace {
@@ -63,9 +77,38 @@ class Predictor::Workspace {
               .on_request = on_request_};
   }
 
-  Outputs solve(const Values& point, std::span<double> profiles) {
-    if (!profiles.empty() && profiles.size() != radii_ * outputs_.profiles.size())
+  Outputs solve(const Values& point, std::span<double> values) {
+    const std::size_t of_profiles = values.empty() ? 0 : radii_ * outputs_.profiles.size();
+    if (values.size() != of_profiles && values.size() != of_profiles + outputs_.inputs.size())
       throw std::invalid_argument("the profile buffer does not fit the radii of the settings");
+    for (std::size_t i = of_profiles; i < values.size(); ++i)
+      values[i] = point[*outputs_.inputs[i - of_profiles]];
+    const JordanDefinition* theory = point.theory->in_jordan_frame();
+    return theory != nullptr ? solve_lagrangian(*theory, point, values.first(of_profiles))
+                             : solve_equation(point, values.first(of_profiles));
+  }
+
+  void trace_to(const Trace& trace) {
+    solver_.trace_to(trace);
+    shells_.trace_to(trace);
+  }
+
+ private:
+  Outputs solve_lagrangian(const JordanDefinition& theory, const Values& point, std::span<double> profiles) {
+    if (const std::optional<NoBackground> failure = theory.failure(point)) {
+      std::ranges::fill(profiles, kNaN);
+      return outputs_without_background(point, *failure);
+    }
+    Outputs outputs;
+    for (const Values& form : point.seed.is_evolved ? std::vector{point} : theory.static_forms(point)) {
+      outputs = solve_equation(form, profiles);
+      if (outputs.caveats <= 0 || (outputs.caveats & kTruncated) == 0) break;
+    }
+    theory.observe(point, outputs);
+    return outputs;
+  }
+
+  Outputs solve_equation(const Values& point, std::span<double> profiles) {
     BodyRequest request = usual_;
     request.profiles = {outputs_.profiles, profiles};
     request.profiles.undefine();
@@ -76,12 +119,6 @@ class Predictor::Workspace {
     return outputs;
   }
 
-  void trace_to(const Trace& trace) {
-    solver_.trace_to(trace);
-    shells_.trace_to(trace);
-  }
-
- private:
   Prediction solve_object(const Values& point, const BodyRequest& request) {
     if (point.seed.is_evolved) return shells_.solve(point, request);
     Prediction solved = solver_.solve(point, request);

@@ -23,7 +23,7 @@ class Predictor {
   ~Predictor();
 
   /// `profiles` is empty, or has room for each of the chosen ones at each radius of the settings.
-  /// They are NaN unless the point is solved.
+  /// They are NaN unless the point is solved. If it also has room for the chosen inputs, they follow.
   [[nodiscard]] Outputs solve(const Values& point, std::span<double> profiles = {});
 
   /// Hands `sink` a line for each continuation step, mesh and Newton run from now on. The wording may change.

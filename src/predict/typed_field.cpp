@@ -30,7 +30,9 @@ std::int8_t typed_caveats(const Values& point, const Scaled& scaled, const Exten
   const auto is_strong = [&](double q) {
     return std::abs(scaled.field_unit * q) > table.side(scaled.field_unit * q).strong_distance;
   };
-  const bool lags = table.mass2() < kTrackingMass2 * point.equation.E * point.equation.E;
+  // A Lagrangian's field is where its background has it, at a minimum or not.
+  const bool lags = point.equation.background_rate == 0 &&
+                    table.mass2() < kTrackingMass2 * point.equation.E * point.equation.E;
   return static_cast<std::int8_t>((is_strong(extent.least) || is_strong(extent.greatest) ? kStrongField : 0) |
                                   (lags ? kNotQuasiStatic : 0));
 }

@@ -5,7 +5,7 @@ find_package(nanobind CONFIG REQUIRED)
 
 set_property(DIRECTORY PROPERTY COMPILE_OPTIONS "")
 nanobind_add_module(_core NB_SUPPRESS_WARNINGS NOMINSIZE core.cpp judging.cpp kept_solver.cpp keywords.cpp solving.cpp
-                    formulas.cpp stored_campaign.cpp)
+                    backgrounds.cpp formulas.cpp stored_campaign.cpp)
 target_link_libraries(_core PRIVATE screenmap::judging screenmap::solver)
 target_compile_definitions(_core PRIVATE SCREENMAP_VERSION="${PROJECT_VERSION}")
 

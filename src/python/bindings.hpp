@@ -10,6 +10,7 @@ void bind_solving(nanobind::module_& module);
 
 /// Adds the rules of a verdict.
 void bind_judging(nanobind::module_& module);
+void bind_backgrounds(nanobind::module_& module);
 void bind_stored_campaign(nanobind::module_& module);
 
 /// The attributes that a results file gives to a dataset.

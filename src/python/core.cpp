@@ -123,4 +123,5 @@ NB_MODULE(_core, module) {
   bind_judging(module);
   bind_stored_campaign(module);
   bind_formulas(module);
+  bind_backgrounds(module);
 }

@@ -161,8 +161,8 @@ class Points {
     const Values first = campaign().point(0);
     nb::dict values;
     values["theory"] = campaign().theory->name();
-    if (campaign().theory->has_own_field()) values["field_variable"] = campaign().theory->field_variable();
-    if (campaign().theory->formulas() != nullptr) values["formulas"] = campaign().theory->spelling();
+    if (campaign().theory->names_field()) values["field_variable"] = campaign().theory->field_variable();
+    if (campaign().theory->is_typed()) values["formulas"] = campaign().theory->spelling();
     if (campaign().evolves) values["evolve"] = 1;
     if (campaign().settings.has_shells) values["shell_tolerance"] = campaign().settings.shell_tolerance;
     values["tolerance"] = campaign().settings.tolerance;

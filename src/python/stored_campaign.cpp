@@ -52,7 +52,8 @@ class StoredCampaign {
     const Parameter* input = campaign_.schema().find(name);
     if (input == nullptr || indices.size() != values.size())
       throw std::invalid_argument("the arrays do not fit the input");
-    for (std::size_t i = 0; i < indices.size(); ++i) values(i) = campaign_.point(indices(i))[*input];
+    for (std::size_t i = 0; i < indices.size(); ++i)
+      values(i) = campaign_.point_without_background(indices(i))[*input];
   }
 
   /// The text at each step of its axis, and the stride of that axis. Nothing for a number.

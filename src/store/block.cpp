@@ -1,6 +1,9 @@
 #include "store/block.hpp"
 
+#include <cmath>
 #include <cstring>
+
+#include "physics/parameters/parameter.hpp"
 
 namespace screenmap {
 
@@ -10,6 +13,8 @@ std::vector<OutputColumn> output_columns(const OutputSet& chosen, std::size_t ra
     columns.push_back({"/points/" + std::string(number->name), sizeof(double), number->since_format});
   for (const CodeOutput* code : chosen.codes)
     columns.push_back({"/points/" + std::string(code->name), 1, code->since_format, true});
+  for (const Parameter* input : chosen.inputs)
+    columns.push_back({"/points/" + std::string(input->name), sizeof(double)});
   for (const ProfileOutput* profile : chosen.profiles) {
     if (radii > 0) columns.push_back({"/profiles/" + std::string(profile->name), radii * sizeof(double)});
   }
@@ -18,7 +23,8 @@ std::vector<OutputColumn> output_columns(const OutputSet& chosen, std::size_t ra
 
 Block::Block(std::uint64_t first_row, std::uint64_t rows, const OutputSet& chosen, std::size_t radii)
     : bytes_(kHeaderBytes +
-             rows * ((chosen.numbers.size() + radii * chosen.profiles.size()) * sizeof(double) +
+             rows * ((chosen.numbers.size() + chosen.inputs.size() + radii * chosen.profiles.size()) *
+                         sizeof(double) +
                      chosen.codes.size())) {
   move_to(first_row);
   std::memcpy(&bytes_[sizeof first_row], &rows, sizeof rows);
@@ -39,9 +45,16 @@ Block::Block(std::uint64_t first_row, std::span<const Outputs> outputs, std::spa
     for (const Outputs& row : outputs) *to++ = static_cast<std::uint8_t>(code->get(row));
   }
   const std::size_t kinds = radii == 0 ? 0 : chosen.profiles.size();
+  const std::size_t stride = kinds * radii + chosen.inputs.size();
+  for (std::size_t place = 0; place < chosen.inputs.size(); ++place) {
+    const Parameter& input = *chosen.inputs[place];
+    for (std::size_t row = 0; row < outputs.size(); ++row) {
+      const double& value = profiles[row * stride + kinds * radii + place];
+      put(std::isnan(value) && !input.words.empty() ? &input.fallback : &value, 1);  // a choice has no NaN
+    }
+  }
   for (std::size_t kind = 0; kind < kinds; ++kind) {
-    for (std::size_t row = 0; row < outputs.size(); ++row)
-      put(&profiles[(row * kinds + kind) * radii], radii);
+    for (std::size_t row = 0; row < outputs.size(); ++row) put(&profiles[row * stride + kind * radii], radii);
   }
 }
 

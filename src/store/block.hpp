@@ -18,7 +18,8 @@ struct OutputColumn {
   bool is_code = false;
 };
 
-/// Every such dataset: the numbers, the codes and then the profiles, each in the order of its table.
+/// Every such dataset: the numbers, the codes, the chosen inputs and then the profiles, each in the order of
+/// its table.
 [[nodiscard]] std::vector<OutputColumn> output_columns(const OutputSet& chosen, std::size_t radii);
 
 /// The results of consecutive rows, laid out as they lie in the file: each of `output_columns` in turn.
@@ -27,7 +28,7 @@ class Block {
  public:
   /// Rows whose contents are yet to be filled in through `data`.
   Block(std::uint64_t first_row, std::uint64_t rows, const OutputSet& chosen, std::size_t radii);
-  /// `profiles` holds those of each row in turn.
+  /// `profiles` holds those of each row in turn, each followed by its chosen inputs.
   Block(std::uint64_t first_row, std::span<const Outputs> outputs, std::span<const double> profiles,
         const OutputSet& chosen, std::size_t radii);
   explicit Block(Bytes bytes) : bytes_(std::move(bytes)) {}

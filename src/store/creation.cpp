@@ -37,7 +37,8 @@ using Checkpoint = std::function<void()>;
 std::vector<const Parameter*> repeated_inputs(const Campaign& campaign) {
   std::vector<const Parameter*> repeated = campaign.inputs_in_use();
   std::erase_if(repeated, [&](const Parameter* input) {
-    return !campaign.outputs.repeats_inputs || !campaign.varies(*input);
+    return !campaign.outputs.repeats_inputs || !campaign.varies(*input) ||
+           std::ranges::count(campaign.outputs.inputs, input) > 0;
   });
   return repeated;
 }
@@ -67,7 +68,7 @@ void write_input_columns(const ResultsFile& file, const RawFile& raw, const Chec
 
     std::vector<double> values(numbers.size() * rows);
     for (std::uint64_t i = 0; i < rows && !numbers.empty(); ++i) {
-      const Values point = campaign.point(indices[i]);
+      const Values point = campaign.point_without_background(indices[i]);
       for (std::size_t column = 0; column < numbers.size(); ++column)
         values[column * rows + i] = point[*numbers[column]];
     }
@@ -100,7 +101,7 @@ void write_axis_values(const ResultsFile& file, const RawFile& raw, const Checkp
 }
 
 Block undefined_outputs(const Campaign& campaign) {
-  const std::size_t per_point = campaign.profile_values();
+  const std::size_t per_point = campaign.row_values();
   const std::uint64_t rows =
       std::clamp<std::uint64_t>(kBytesPerWrite / (1 + per_point * sizeof(double)), 1, kMostRowsPerWrite);
   return {0, std::vector<Outputs>(rows), std::vector<double>(rows * per_point, kNaN), campaign.outputs,

@@ -57,13 +57,20 @@ void EarlierResults::take(std::uint64_t first, std::span<Outputs> outputs, std::
     const Block block = file_.block(start, rows, true);
     const std::vector<Outputs> held = block.outputs(chosen);
     const std::span curves = block.data().last(rows * chosen.profiles.size() * curve_bytes);
+    const std::span inputs = block.data().last(curves.size() + rows * chosen.inputs.size() * sizeof(double));
     for (const auto& [row, place] : std::span(from, to)) {
       // A point may have failed only because its process crashed.
       if (statuses[row - start] == Status::pending || statuses[row - start] == Status::failed) continue;
       outputs[place] = held[row - start];
+      const std::span own =
+          profiles.subspan(place * file_.campaign().row_values(), file_.campaign().row_values());
       for (std::size_t kind = 0; curve_bytes > 0 && kind < chosen.profiles.size(); ++kind) {
-        std::memcpy(&std::as_writable_bytes(profiles)[(place * chosen.profiles.size() + kind) * curve_bytes],
+        std::memcpy(&std::as_writable_bytes(own)[kind * curve_bytes],
                     &curves[(kind * rows + row - start) * curve_bytes], curve_bytes);
+      }
+      for (std::size_t input = 0; input < chosen.inputs.size(); ++input) {
+        std::memcpy(&own[file_.campaign().profile_values() + input],
+                    &inputs[(input * rows + row - start) * sizeof(double)], sizeof(double));
       }
     }
   }

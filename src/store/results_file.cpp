@@ -90,7 +90,7 @@ struct ResultsFile::State {
     for (const CodeOutput& code : code_outputs())
       note(code.name, campaign.outputs.has(code.name) && code.since_format <= format_version);
     for (const Parameter& input : campaign.schema())
-      note(input.name, campaign.outputs.repeats_inputs && (format_version > 1 || input.use != Use::optional));
+      note(input.name, campaign.outputs.stores(input) && (format_version > 1 || input.use != Use::optional));
   }
 };
 
@@ -165,9 +165,9 @@ void ResultsFile::read(const std::string& dataset, std::uint64_t first, std::uin
       return static_cast<void>(std::ranges::fill(to, static_cast<std::byte>(kUndefined)));
     const Parameter* input = campaign().schema().find(name);
     for (std::uint64_t i = 0; i < run * count; ++i) {
-      const double value = input != nullptr
-                               ? campaign().point(layout().point(first + i / run * stride + i % run))[*input]
-                               : kNaN;
+      const double value = input != nullptr ? campaign().point_without_background(
+                                                  layout().point(first + i / run * stride + i % run))[*input]
+                                            : kNaN;
       std::memcpy(&to[i * sizeof value], &value, sizeof value);
     }
     return;
@@ -185,7 +185,7 @@ std::vector<Values> ResultsFile::points(std::uint64_t first, std::uint64_t rows)
   std::vector<Values> points;
   points.reserve(rows);
   for (std::uint64_t row = first; row < first + rows; ++row)
-    points.push_back(campaign().point(layout().point(row)));
+    points.push_back(campaign().point_without_background(layout().point(row)));
   // What a theory gave when the file was made is what was solved.
   for (const Parameter* input : campaign().inputs_in_use()) {
     if (!campaign().varies(*input) || !has("/points/" + std::string(input->name))) continue;

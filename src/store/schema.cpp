@@ -68,10 +68,9 @@ void write_root(const Handle& file, const Campaign& campaign, const Layout& layo
   h5::set_attribute(file, "libraries", provenance.libraries);
   h5::set_attribute(file, "date_created", fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr))));
   h5::set_attribute(file, "theory", campaign.theory->name());
-  if (campaign.theory->has_own_field())
+  if (campaign.theory->names_field())
     h5::set_attribute(file, "field_variable", campaign.theory->field_variable());
-  if (campaign.theory->formulas() != nullptr)
-    h5::set_attribute(file, "formulas", campaign.theory->spelling());
+  if (campaign.theory->is_typed()) h5::set_attribute(file, "formulas", campaign.theory->spelling());
   if (campaign.evolves) h5::set_attribute(file, "evolve", std::int64_t{1});
   if (campaign.settings.has_shells)
     h5::set_attribute(file, "shell_tolerance", campaign.settings.shell_tolerance);
@@ -181,7 +180,7 @@ void write_points(const Handle& file, const Campaign& campaign, const Layout& la
   const Values first = campaign.point(0);
   for (const Parameter* input : campaign.inputs_in_use()) {
     if (campaign.varies(*input)) {
-      if (campaign.outputs.repeats_inputs) describe(add(input->name, H5T_NATIVE_DOUBLE), *input);
+      if (campaign.outputs.stores(*input)) describe(add(input->name, H5T_NATIVE_DOUBLE), *input);
     } else if (!input->words.empty()) {
       h5::set_attribute(group, std::string(input->name).c_str(), input->spell(first[*input]));
     } else {

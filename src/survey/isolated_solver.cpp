@@ -59,7 +59,7 @@ int IsolatedSolver::serve_parent() try {
   if (!receive_all(STDIN_FILENO, std::span(packed))) return kExitFailure;
   const Campaign campaign = unpack_campaign(std::exchange(packed, {}));
   Predictor solver(campaign.settings, campaign.outputs);
-  std::vector<double> profiles(campaign.profile_values());
+  std::vector<double> profiles(campaign.row_values());
   for (std::uint64_t index = 0; receive_all(STDIN_FILENO, std::span(&index, 1));) {
     const Outputs outputs = solver.solve(campaign.point(index), profiles);
     if (!send_all(STDIN_FILENO, std::span(&outputs, 1)) || !send_all(STDIN_FILENO, std::span(profiles)))

@@ -76,7 +76,7 @@ Task solving_task(const Assignment& assignment) {
     using std::chrono::steady_clock;
     const Batch batch = from_bytes<Batch>(task).front();
     const std::size_t radii = solver->campaign().settings.profile_radii.size();
-    const std::size_t per_point = solver->campaign().profile_values();
+    const std::size_t per_point = solver->campaign().row_values();
     const std::uint64_t most_rows = 1 + kMostHeldValues / std::max<std::size_t>(per_point, 1);
     for (std::uint64_t first = 0; first < batch.size; first += most_rows) {
       std::vector<Outputs> outputs(std::min(most_rows, batch.size - first));

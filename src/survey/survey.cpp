@@ -87,7 +87,7 @@ ResultsPaths reviewed_reuse(const SurveyRequest& request, const SurveyListener& 
   if (request.reuse.empty()) return {};
   EarlierResults earlier(request.reuse, request.campaign, request.provenance.git_commit);
   const std::vector<std::uint64_t> sample = spread_sample(request.campaign, kPointsTriedForReuse);
-  std::vector<double> profiles(request.campaign.profile_values());
+  std::vector<double> profiles(request.campaign.row_values());
   const auto held = std::ranges::count_if(sample, [&](std::uint64_t index) {
     Outputs outputs;
     earlier.take(index, {&outputs, 1}, profiles);

@@ -8,6 +8,7 @@ from theories.backgrounds import as_columns
 from screenmap.derive.command import main
 
 MODELS = ROOT / "campaigns/models"
+LAGRANGIANS = ROOT / "tests/data/lagrangians"
 FAULTS = ROOT / "tests/data/faults"
 
 # Lines that complete a model of a light field, given its K or G3.

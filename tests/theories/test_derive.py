@@ -9,14 +9,23 @@ from support.program import ROOT, screenmap
 from theories.backgrounds import as_columns, assert_is_the_galileon_of_hi_class, galileon, results_of
 from theories.models import MODELS, beta, table_of, written
 
-from screenmap.derive.background import Background
+from screenmap.derive.action import as_sympy
 from screenmap.derive.command import main
 from screenmap.derive.lagrangian import State
 from screenmap.derive.model import read_model
-from screenmap.derive.row import RowMaker
+from screenmap.derive.perturbations.expansion import expanded
+from screenmap.derive.perturbations.field_equations import Equation
+from screenmap.derive.perturbations.jets import by_time
+from screenmap.derive.table import scan
 
 GENERAL = "K: X + (1 + phi^2/3) * X^2/5 - phi^4/9\nG3: X * (1 + phi)/4 + X^2/6\nG4: 1/2 + phi^2/10\n"
 BACKGROUND = "Omega_m0: 0.3\nstart: {z: 10, phi: 0, phi_dot: 0.1}\n"
+
+
+def by_the_action(lagrangian, state):
+    """The coefficients from SymPy's variation of the action, with their masses of Hubble size."""
+    values = lagrangian.compile(list(lagrangian.formulas.values()))(state, [])
+    return dict(zip(lagrangian.formulas, values, strict=True))
 
 
 def test_the_expansion_of_a_general_lagrangian():
@@ -33,28 +42,37 @@ def test_the_expansion_of_a_general_lagrangian():
         "M2": 0.0746261081,
         "M_nl2": 0.170132475,
     }
-    assert lagrangian.coefficients(state, []) == pytest.approx(expected, rel=1e-8)
-
-    row, _ = RowMaker(lagrangian).make(state, [], matter=1)
-    assert (row["g_t"], row["kappa_t"]) == pytest.approx((1.210526316, 0.670566428), rel=1e-8)
-    assert row["kappa_K_t"] == row["kappa_K"]
-
-    on_shell = state._replace(phi_ddot=-1.21714693, phi_dddot=2.84896816)
-    assert lagrangian.coefficients(on_shell, [])["M2"] == pytest.approx(-0.3762717, rel=2e-7)
-    assert lagrangian.residuals(on_shell, [])[1] == pytest.approx(0, abs=1e-7)
-    assert lagrangian.residual_rates(on_shell, [])[1] == pytest.approx(0, abs=1e-7)
+    assert by_the_action(lagrangian, state) == pytest.approx(expected, rel=1e-8)
 
 
-def test_a_history_keeps_the_friedmann_equation_and_the_formulas_in_the_alphas():
+def test_the_programs_background_and_coefficients_are_those_of_the_action():
     model = read_model(
-        written(GENERAL + "Omega_m0: 0.3\nOmega_r0: 0.01\nstart: {z: 3, phi: 0.3, phi_dot: 1}")
+        written(GENERAL + "Omega_m0: 0.3\nOmega_r0: 0.01\nstart: {z: 1, phi: 0.3, phi_dot: 1}")
     )
+    ((epoch,),) = (history.epochs for history in scan(model, model.cosmology))
+    density, pressure, scalar = (-expanded(e, 0) for e in (Equation.ENERGY, Equation.STRESS, Equation.SCALAR))
+    sides = model.lagrangian.compile(
+        [as_sympy(each) for each in (density, pressure, by_time(pressure), scalar, by_time(scalar))]
+    )
+    assert sides(epoch.state, []) == pytest.approx([0.93, 0.01, -0.04 * epoch.state.H, 0, 0], abs=1e-9)
+    expected = by_the_action(model.lagrangian, epoch.state)
+    shared = expected.keys() - {"M2", "M_nl2"}
+    assert {name: epoch.row[name] for name in shared} == pytest.approx(
+        {name: expected[name] for name in shared}, rel=1e-11
+    )
+
+
+def test_a_history_keeps_the_formulas_in_the_alphas():
     step, log_a = 1e-4, -0.5
-    states = Background(model.lagrangian, model.cosmology, []).states([log_a - step, log_a, log_a + step])
-    before, now, after = (model.lagrangian.coefficients(state, []) for state in states)
+    z = [math.expm1(-log_a - change) for change in (-step, 0, step)]
+    model = read_model(
+        written(GENERAL + f"Omega_m0: 0.3\nOmega_r0: 0.01\nstart: {{z: 3, phi: 0.3, phi_dot: 1}}\nz: {z}")
+    )
+    (history,) = scan(model, model.cosmology)
+    states = [epoch.state for epoch in history.epochs]
+    before, now, after = (by_the_action(model.lagrangian, state) for state in states)
     state = states[1]
     matter, radiation = 0.9 * math.exp(-3 * log_a), 0.03 * math.exp(-4 * log_a)
-    assert model.lagrangian.density(state, [])[0] == pytest.approx(matter + radiation, rel=1e-8)
 
     B, M, K = now["alpha_B"], now["alpha_M"], now["alpha_K"]
     h1, h2 = state.H_dot / state.H**2, state.H_ddot / state.H**3

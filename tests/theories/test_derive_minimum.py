@@ -2,12 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
 from theories.models import FAULTS, MODELS, beta, table_of, written
 
-from screenmap.derive.background import Background
 from screenmap.derive.command import main
-from screenmap.derive.lagrangian import State
-from screenmap.derive.model import read_model
 
 EARLY_SYMMETRON = (MODELS / "symmetron.yaml").read_text().replace("{z: 0.5,", "{z: 3,")
 
@@ -58,11 +56,27 @@ def test_a_field_that_turns_light_goes_on_as_if_integrated_throughout(capsys):
     assert "on the minimum" in capsys.readouterr().out
     H = table["E"][0]
     phi = 0.3 * 4**3 / (table["Omega_m"][0] * H**2)
-    origin = (-np.log(4), State(H, phi, table["alpha_M"][0] * H * phi))
-    model = read_model(path)
-    states = Background(model.lagrangian, model.cosmology, [1e-3, 2.1], origin).states(-np.log1p(table["z"]))
-    np.testing.assert_allclose(table["E"], [state.H for state in states], rtol=1e-8)
-    np.testing.assert_allclose(table["alpha_M"], [s.phi_dot / (s.H * s.phi) for s in states], rtol=1e-4)
+
+    def rates(log_a, state):
+        """The trace of the field equations of f(R), and R = 6(Ḣ + 2H²)."""
+        H, phi, speed = state
+        K, R = 9.3 * np.sqrt(1e-3 * (1 - phi)) - 2.1, 9.3 * np.sqrt(1e-3 / (1 - phi))
+        pull = (0.9 * np.exp(-3 * log_a) - phi * R - 4 * K) / 3
+        return (R / 6 - 2 * H**2) / H, speed / H, pull / H - 3 * speed
+
+    times = -np.log1p(table["z"])
+    start = [H, phi, table["alpha_M"][0] * H * phi]
+    H, phi, speed = solve_ivp(rates, times[[0, -1]], start, "DOP853", times, rtol=1e-13, atol=1e-16).y
+    np.testing.assert_allclose(table["E"], H, rtol=1e-8)
+    np.testing.assert_allclose(table["alpha_M"], speed / (H * phi), rtol=1e-4)
+
+
+def test_a_field_of_ten_hubble_masses_starts_on_its_minimum_and_is_integrated():
+    """As above, α_M = ξ φ̇/H with φ = ξ (0.9 s + 8.4)/(2m²), here to the next order in H²/m²."""
+    model = "K: X - 2.1 - 1e3 * phi^2 / 2\nG4: (1 + 1e-5 * phi) / 2\nOmega_m0: 0.3\nz: [0, 0.5]\n"
+    table = table_of(written(model + "start: {z: 1, minimum_near: 0}"))
+    s = (1 + table["z"]) ** 3
+    np.testing.assert_allclose(table["alpha_M"], 1e-10 / 2e3 * (-2.7 * s + 7.29 * s**2 / 1e3), rtol=2e-3)
 
 
 def test_a_small_oscillation_is_left_out_and_its_size_is_given(capsys):

@@ -189,7 +189,7 @@ def test_a_light_field_and_a_large_conformal_factor_have_caveats():
         ("{V: X, A: exp(phi), minimum_near: 1}", "put the kinetic term in K"),
         ("{f: R + R^2, V: 1}", "cannot stand beside"),
         ("{K: X + phi*X^2, A: exp(phi), minimum_near: 1}", "not of the form Z(phi)*X"),
-        ("{K: X, G3: X}", "Jordan frame"),
+        ("{V: phi^2, G3: X}", "Jordan frame"),
         ("{f: R + R^2, units: GeV}", "write cosmic"),
         ("{f: R + R^2, domain: [2, 1]}", "domain is empty"),
         ("{f: open(R)}", "not a function"),

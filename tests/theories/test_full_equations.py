@@ -8,7 +8,7 @@ import pytest
 import sympy
 from support.program import read_group, screenmap, survey
 from theories.backgrounds import as_columns, galileon
-from theories.models import MODELS, written
+from theories.models import LAGRANGIANS, MODELS, written
 
 from screenmap.derive import equations
 from screenmap.derive.command import main
@@ -175,3 +175,23 @@ def test_a_bad_command_is_refused_with_its_cause(words, message, capsys):
     assert main(words.split()) == 2
     assert message in capsys.readouterr().err
     assert {path.name for path in Path().iterdir()} == {"model.yaml", "bare.yaml"}
+
+
+def test_each_constant_has_a_symbol_of_its_own_in_plain_tex():
+    assert main([str(LAGRANGIANS / "latex_greek.yaml"), "--latex", "greek.tex"]) == 0
+    greek = Path("greek.tex").read_text(encoding="ascii")
+    assert r"\Lambda" in greek
+    assert "GREEK" not in greek
+    assert main([str(LAGRANGIANS / "latex_same_symbol.yaml"), "--latex", "same.tex"]) == 0
+    K = re.search(
+        r"\\formula\{K = (.*?)\}\n\\formula", Path("same.tex").read_text(encoding="ascii"), re.DOTALL
+    )[1]
+    for symbol in (
+        r"\mathtt{V0}",
+        r"\mathtt{V\_0}",
+        r"\mathtt{K\_XX}",
+        r"\mathtt{G3\_X}",
+        r"\rho_{m0}",
+        "M_{star}",
+    ):
+        assert K.count(symbol) == 1

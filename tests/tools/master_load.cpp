@@ -21,7 +21,7 @@ Task idle_task(const Assignment& assignment) {
     const Batch batch = from_bytes<Batch>(task).front();
     if (!*block || (*block)->rows() != batch.size) {
       const std::vector<Outputs> outputs(batch.size, {.status = Status::invalid});
-      const std::vector<double> profiles(batch.size * campaign->profile_values(), kNaN);
+      const std::vector<double> profiles(batch.size * campaign->row_values(), kNaN);
       block->emplace(0, outputs, profiles, campaign->outputs, campaign->settings.profile_radii.size());
     }
     (*block)->move_to(batch.first_row);

@@ -40,6 +40,20 @@ enum class BranchEnd : std::int8_t {
   no_background,
   domain_edge
 };
+/// Why a theory in the Jordan frame has no background.
+enum class BackgroundEnd : std::int8_t {
+  undefined = kUndefined,
+  no_expansion,
+  zero_planck_mass,
+  zero_kinetic_term,
+  diverges,
+  not_real,
+  not_tuned,
+  bad_start,
+  no_minimum,
+  before_start,
+  too_many_steps
+};
 enum class Mechanism : std::int8_t {
   undefined = kUndefined,
   none,
@@ -95,6 +109,8 @@ struct Outputs {
          sigma_los = kNaN;
   double growth_gr = kNaN, lin_mean = kNaN, z_stop = kNaN, x_stop = kNaN, r_marked = kNaN;
   double delta_mean = kNaN, velocity = kNaN, delta_center = kNaN, delta_ridge = kNaN, shell_error = kNaN;
+  double tuned = kNaN, w_de = kNaN;
+  BackgroundEnd background_end = BackgroundEnd::undefined;
 };
 
 struct NumberOutput {

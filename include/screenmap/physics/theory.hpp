@@ -35,7 +35,15 @@ inline constexpr std::array<std::pair<std::string_view, std::vector<double> Back
         {"Omega_m", &Background::Omega_m},
     }};
 
-enum class TheoryKind : std::int8_t { none, propto_omega, propto_scale, hi_class, named, formulas };
+enum class TheoryKind : std::int8_t {
+  none,
+  propto_omega,
+  propto_scale,
+  hi_class,
+  named,
+  formulas,
+  lagrangian
+};
 inline constexpr std::array<std::string_view, 4> kTheoryNames{"none", "propto_omega", "propto_scale",
                                                               "hi_class"};
 

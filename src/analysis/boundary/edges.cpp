@@ -29,7 +29,7 @@ struct Region {
   }
   [[nodiscard]] TheoryEvaluator::Question question() const {
     if (causes == 0) return {std::nullopt, kEveryCause, kEveryDoubt};
-    return {causes == bit_of(Cause::unstable_theory) ? std::nullopt : std::optional(object), causes};
+    return {(causes & kCausesOfTheory) != 0 ? std::nullopt : std::optional(object), causes};
   }
 };
 
@@ -43,11 +43,13 @@ std::vector<Region> regions_of(const ObjectNames& objects, const EdgeRequest& re
   }
   regions.push_back({std::string(kOutcomeNames.front())});
   if (!request.wants_regions) return regions;
-  const std::size_t causes = objects.size() == 1 ? kCauseNames.size() : 1;
-  for (std::size_t cause = 0; cause < causes; ++cause)
-    regions.push_back({objects.reason(0, static_cast<Cause>(cause)), 0, bit_of(static_cast<Cause>(cause))});
+  for (std::size_t place = 0; place < kCauseNames.size(); ++place) {
+    const auto cause = static_cast<Cause>(place);
+    if (objects.size() == 1 || (bit_of(cause) & kCausesOfTheory) != 0)
+      regions.push_back({objects.reason(0, cause), 0, bit_of(cause)});
+  }
   for (std::size_t object = 0; objects.size() > 1 && object < objects.size(); ++object)
-    regions.push_back({objects.name(object), object, kEveryCause & ~bit_of(Cause::unstable_theory)});
+    regions.push_back({objects.name(object), object, kEveryCause & ~kCausesOfTheory});
   return regions;
 }
 

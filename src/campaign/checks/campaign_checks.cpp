@@ -100,10 +100,11 @@ void check_combinations(const Campaign& campaign, const Places& places, const st
   const Range known = campaign.theory->redshifts();
   const auto [low, high] = extremes(campaign, parameter("z")).value_or(std::pair(0.0, 0.0));
   if (!known.contains(low) || !known.contains(high)) {
-    refuse(
-        place_of(places, "z"),
-        fmt::format("z reaches {}, which is outside the table of the theory: keep z from {:.6g} to {:.6g}.",
-                    known.contains(low) ? high : low, known.low, known.high));
+    refuse(place_of(places, "z"),
+           fmt::format("z reaches {}, which is {} of the theory: keep z from {:.6g} to {:.6g}.",
+                       known.contains(low) ? high : low,
+                       campaign.theory->is_typed() ? "before the start" : "outside the table", known.low,
+                       known.high));
   }
   check_any_meaning(campaign, places, file);
 }
@@ -112,6 +113,9 @@ std::vector<std::uint64_t> spread_sample(const Campaign& campaign, std::uint64_t
   // Each point of a typed theory may need a table, which takes as long as reviewing some thousand others.
   constexpr std::uint64_t kMostTypedPoints = 100;
   if (campaign.fixed.theory->formulas() != nullptr) count = std::min(count, kMostTypedPoints);
+  // The background of a heavy field takes several times as long again.
+  constexpr std::uint64_t kMostBackgrounds = 32;
+  if (campaign.fixed.theory->in_jordan_frame() != nullptr) count = std::min(count, kMostBackgrounds);
   const std::uint64_t size = campaign.size();
   std::vector<std::uint64_t> indices(std::min(count, size));
   for (std::uint64_t i = 0; i < indices.size(); ++i) {

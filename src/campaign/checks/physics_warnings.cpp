@@ -6,6 +6,7 @@
 #include "campaign/checks/campaign_checks.hpp"
 #include "physics/body/halo.hpp"
 #include "physics/classify.hpp"
+#include "physics/theory/jordan/definition.hpp"
 #include "screenmap/physics/source.hpp"
 
 namespace screenmap {
@@ -56,6 +57,13 @@ std::vector<std::string> physics_warnings(const Campaign& campaign) {
   std::vector<double> masses2;
   for (const std::uint64_t index : spread_sample(campaign, kReviewedPoints)) {
     const Values point = campaign.point(index);
+    if (const std::optional<NoBackground> failure = lacks_background(point)) {
+      warnings.try_emplace(
+          fmt::format("background {}", word(failure->status())),
+          fmt::format("{} no background, and will be '{}': {}{}.",
+                      campaign.size() == 1 ? "the point has" : "some points have", word(failure->status()),
+                      campaign.size() == 1 ? "" : "for one, ", failure->words));
+    }
     if (const auto why = objection(point))
       warnings.try_emplace("invalid", "some points will be 'invalid', such as one at which " + *why);
     const std::optional<Scaled> scaled = classify(point).scaled;

@@ -8,6 +8,7 @@
 #include "physics/body/sizes.hpp"
 #include "physics/constraints/constraint.hpp"
 #include "physics/seed/seed.hpp"
+#include "physics/theory/jordan/definition.hpp"
 #include "physics/theory/typed/formulas.hpp"
 
 namespace screenmap {
@@ -107,7 +108,7 @@ Values Campaign::independent(std::uint64_t index) const {
   return point;
 }
 
-void Campaign::complete(Values& point) const {
+void Campaign::complete(Values& point, bool integrates) const {
   const auto follow = [&] {
     for (const Link& link : links) point[*link.target] = link.times * (point[*link.origin]) + 0.0;
   };
@@ -123,7 +124,7 @@ void Campaign::complete(Values& point) const {
   // A test of the catalogue brings an object of its own, which no seed grows into.
   point.seed.is_evolved = settings.has_shells && point.test == 0;
   if (settings.has_shells && !point.seed.is_evolved) point.history = nullptr;
-  if (theory->derives_coefficients()) {
+  if (theory->derives_coefficients() && (integrates || theory->in_jordan_frame() == nullptr)) {
     const Values own = point;
     theory->apply(point);
     for (const Parameter* input : overrides) point[*input] = own[*input];
@@ -145,6 +146,22 @@ Values Campaign::point(std::uint64_t index) const {
   Values point = independent(index);
   complete(point);
   return point;
+}
+
+Values Campaign::point_without_background(std::uint64_t index) const {
+  Values point = independent(index);
+  complete(point, false);
+  return point;
+}
+
+std::vector<const Parameter*> Campaign::inputs_of_background() const {
+  if (theory->in_jordan_frame() == nullptr) return {};
+  std::vector<const Parameter*> inputs = inputs_in_use();
+  std::erase_if(inputs, [&](const Parameter* input) {
+    const Parameter& origin = origin_of(*input);
+    return input->slot.part == Part::constants || !(is_derived(origin) || is_left_to_object(origin));
+  });
+  return inputs;
 }
 
 std::optional<std::size_t> Campaign::axis_of(const Parameter& input) const {
@@ -241,6 +258,9 @@ std::vector<std::shared_ptr<const DensityTable>> Campaign::density_tables() cons
 std::optional<std::string> first_difference(const Campaign& one, const Campaign& other) {
   if (one.theory->name() != other.theory->name()) return "theory";
   if (one.theory->formulas() != nullptr && !mean_the_same(*one.theory->formulas(), *other.theory->formulas()))
+    return "theory";
+  if (const JordanDefinition* own = one.theory->in_jordan_frame();
+      own != nullptr && !mean_the_same(own->model(), other.theory->in_jordan_frame()->model()))
     return "theory";
   if (const Background* history = one.theory->background(); history != nullptr) {
     for (const auto& [name, column] : kBackgroundColumns) {

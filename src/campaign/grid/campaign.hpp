@@ -46,7 +46,11 @@ struct Campaign {
 
   /// The two halves of `point`: what the axes set, and then what follows from that.
   [[nodiscard]] Values independent(std::uint64_t index) const;
-  void complete(Values& point) const;
+  void complete(Values& point, bool integrates = true) const;
+
+  /// The inputs that vary and take the background of a Lagrangian to find, and a point that lacks only those.
+  [[nodiscard]] std::vector<const Parameter*> inputs_of_background() const;
+  [[nodiscard]] Values point_without_background(std::uint64_t index) const;
 
   /// The distance between the indices of neighbours along an axis, and where along it an index lies.
   [[nodiscard]] std::uint64_t stride(std::size_t axis) const;
@@ -70,6 +74,9 @@ struct Campaign {
   [[nodiscard]] std::size_t profile_values() const {
     return settings.profile_radii.size() * outputs.profiles.size();
   }
+
+  /// Those, and then the inputs that are stored with its results.
+  [[nodiscard]] std::size_t row_values() const { return profile_values() + outputs.inputs.size(); }
 
   /// The inputs that bear on the points, or that a table carries.
   [[nodiscard]] std::vector<const Parameter*> inputs_in_use() const;

@@ -120,9 +120,16 @@ void attach_histories(Campaign& campaign, const Place& place) {
 }
 
 void review_histories(const Campaign& campaign, const Place& place, Notes& notes) {
+  // In a scan of Lagrangians only some models may grow a mass, and those points are `invalid`.
+  bool is_any_followed = false;
+  std::optional<std::string> first;
   for (const std::uint64_t index : spread_sample(campaign, kReviewedPoints)) {
-    if (const auto why = objection_to_history(campaign.point(index))) refuse(place, *why);
+    const Values point = campaign.point(index);
+    const std::optional<std::string> why = objection_to_history(point);
+    if (!first) first = why;
+    is_any_followed = is_any_followed || (!why && !std::isnan(point.equation.E));
   }
+  if (first && !(is_any_followed && campaign.theory->in_jordan_frame() != nullptr)) refuse(place, *first);
   review_rows(campaign, place, notes);
 }
 
@@ -137,6 +144,15 @@ void review_rows(const Campaign& campaign, const Place& place, Notes& notes) {
   }
   double latest = -kInfinity;
   double error = 0;
+  if (campaign.theory->in_jordan_frame() != nullptr) {
+    latest = campaign.fixed.history->start();
+    if (latest > -std::log1p(kLatestStart)) {
+      refuse(place,
+             fmt::format("the history is needed from z = {} or before, but the theory starts at z = {:.4g}: "
+                         "start it at z = 999 or before.",
+                         kLatestStart, std::expm1(-latest) + 0.0));
+    }
+  }
   for (const History* history : histories) {
     error = std::max(error, review_one(*history, campaign.theory->background() == nullptr, place));
     latest = std::max(latest, history->start());

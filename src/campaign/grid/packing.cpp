@@ -174,6 +174,7 @@ Campaign unpack_json(const json& packed) {
   if (campaign.gives(parameter("test")))
     campaign.fixed.edition = packed.value("edition_of_tests", Edition::format_2);
   require(campaign.fixed.edition == Edition::format_2 || campaign.fixed.edition == Edition::current);
+  campaign.outputs.inputs = campaign.inputs_of_background();
   if (packed.value("evolve", false)) attach_histories(campaign, {});
   return campaign;
 }

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "campaign/grid/bytes.hpp"
+#include "physics/theory/jordan/definition.hpp"
 #include "physics/theory/typed/formulas.hpp"
 
 namespace screenmap {
@@ -31,6 +32,19 @@ SharedTheory unpack_formulas(const nlohmann::json& packed) {
   return fault_of(formulas) ? nullptr : typed_theory(std::move(formulas));
 }
 
+SharedTheory unpack_lagrangian(const nlohmann::json& packed) {
+  jordan::Model model{.start_z = packed.at("start_z"), .tuned = packed.at("tuned")};
+  try {
+    for (const auto& [key, member] : jordan::kModelKeys) {
+      if (const auto text = packed.find(key); text != packed.end())
+        model.*member = parse_formula(text->get<std::string>());
+    }
+  } catch (const FormulaError&) {
+    return nullptr;
+  }
+  return objection_to_jordan_size(model) ? nullptr : JordanDefinition::of(std::move(model));
+}
+
 }  // namespace
 
 void pack_theory(const TheoryDefinition& theory, nlohmann::json& packed) {
@@ -39,6 +53,13 @@ void pack_theory(const TheoryDefinition& theory, nlohmann::json& packed) {
   if (const Background* background = theory.background()) {
     for (const auto& [name, column] : kBackgroundColumns)
       packed["background"][std::string(name)] = nlohmann::json::binary(to_bytes<double>(background->*column));
+  }
+  if (const JordanDefinition* own = theory.in_jordan_frame()) {
+    packed["lagrangian"] = {{"start_z", own->model().start_z}, {"tuned", own->model().tuned}};
+    for (const auto& [key, member] : jordan::kModelKeys) {
+      if (const std::optional<Formula>& formula = own->model().*member)
+        packed["lagrangian"][std::string(key)] = formula->text;
+    }
   }
   if (const TheoryFormulas* formulas = theory.formulas()) {
     packed["formulas"]["is_in_eV"] = formulas->is_in_eV;
@@ -62,6 +83,8 @@ SharedTheory unpack_theory(const nlohmann::json& packed) {
       return find_theory(packed.at("theory_name").get<std::string>());
     case TheoryKind::formulas:
       return unpack_formulas(packed.at("formulas"));
+    case TheoryKind::lagrangian:
+      return unpack_lagrangian(packed.at("lagrangian"));
   }
   return nullptr;
 }

@@ -76,6 +76,11 @@ void read_chosen_outputs(const Node& root, Campaign& campaign) {
   campaign.outputs = OutputSet::usual(campaign.settings);
   const Node* outputs = root.find("outputs");
   const bool keeps_usual = outputs == nullptr || read_outputs(*outputs, campaign);
+  // A verdict needs the first.
+  for (const std::string_view name :
+       std::span(kBackgroundOutputs).first(keeps_usual ? kBackgroundOutputs.size() : 1)) {
+    if (campaign.theory->in_jordan_frame() != nullptr) campaign.outputs.add(name);
+  }
   if (const Node* profiles = root.find("profile_outputs")) return read_profile_outputs(*profiles, campaign);
   // Outputs that are chosen stand alone, unless some key asks for profiles.
   if (!keeps_usual && root.find("profiles") == nullptr && !campaign.settings.speed_profiles)

@@ -8,6 +8,7 @@
 #include "campaign/grid/histories.hpp"
 #include "physics/classify.hpp"
 #include "physics/history/history.hpp"
+#include "physics/theory/jordan/definition.hpp"
 
 namespace screenmap {
 namespace {
@@ -85,6 +86,8 @@ void check_span(const History& history, const Place& place) {
 }
 
 void check_representable(const History& history, std::span<const Values> past, const Place& place) {
+  if (const std::optional<NoBackground> failure = lacks_background(past.front()))
+    refuse(place, fmt::format("the theory has no background from z = 999 to 0: {}.", failure->words));
   if (const auto obstacle = history.obstacle(past.back()))
     refuse_theory(place, *obstacle, "it has only linear and Vainshtein forces");
   // The α_M of nDGP only stands for its coupling to matter.

@@ -62,6 +62,7 @@ class CampaignReader {
       add_table(
           read_test_table(with_measurements_spelt_out(*tests, true), profile_cache_, campaign_.schema()),
           "tests", "tests", *tests);
+    read_defaults_of_model();
     read_sobol(root.find("sobol"));
     fill_in_test();
     campaign_.settings = read_settings(root);
@@ -72,6 +73,7 @@ class CampaignReader {
     settle_sources(campaign_, places_, root.place.file);
     order_links(campaign_, places_);
     check_seed_inputs(campaign_, places_, root.place.file, notes_);
+    campaign_.outputs.inputs = campaign_.inputs_of_background();
     check_combinations(campaign_, places_, root.place.file);
     if (campaign_.settings.has_shells || read_switch(root, "evolve")) {
       attach_histories(campaign_, root.find("evolve")->place);
@@ -122,6 +124,18 @@ class CampaignReader {
   void read_theory(const Node& node) {
     theory_ = screenmap::read_theory(node, profile_cache_.folder(), notes_);
     campaign_ = Campaign(theory_.definition);
+  }
+
+  /// Their axes come first, so that the points of one background are neighbours.
+  void read_defaults_of_model() {
+    const auto own_axes = std::ssize(campaign_.axes);
+    for (const auto& [name, value] : theory_.defaults) {
+      if (places_.contains(name)) continue;
+      const Parameter& input = input_named(campaign_.schema(), name, "constant", value->place);
+      claim(input, value->place, false);
+      read_parameter(input, *value);
+    }
+    std::ranges::rotate(campaign_.axes, campaign_.axes.begin() + own_axes);
   }
 
   /// Notes that `name` is set at `place`, which it may be only once.

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "campaign/reader/jordan_entry.hpp"
 #include "formats/boltzmann/hi_class.hpp"
 #include "physics/theory/typed/formulas.hpp"
 
@@ -22,8 +23,6 @@ SharedTheory theory_named(const Node& node) {
                                     fmt::join(names, ", ")))));
 }
 
-/// The keys that mark a theory in the Jordan frame.
-constexpr auto kJordanKeys = std::to_array<std::string_view>({"G3", "G4", "start", "tune", "model"});
 constexpr auto kTheoryKeys =
     std::to_array<std::string_view>({"V", "A", "K", "f", "units", "minimum_near", "domain", "hi_class"});
 
@@ -34,7 +33,7 @@ class FormulaReader {
 
   SharedTheory read() {
     for (const auto& [key, member] : kFormulaKeys) {
-      if (const Node* node = theory_.find(key)) read_formula(key, *node, member);
+      if (const Node* node = theory_.find(key)) add_formula(key, *node, member);
     }
     if (const Node* units = theory_.find("units")) {
       if (units->text != "eV" && units->text != "cosmic")
@@ -46,7 +45,7 @@ class FormulaReader {
     check_keys();
     if (const std::optional<FormulaFault> fault = fault_of(formulas_)) {
       const Typed& source = *std::ranges::find(sources_, fault->formula, &Typed::member);
-      blame(source.key, *source.node, fault->error);
+      blame_formula(source.key, *source.node, fault->error);
     }
     check_start();
     return typed_theory(std::move(formulas_));
@@ -60,21 +59,9 @@ class FormulaReader {
     const Node* node;
   };
 
-  [[noreturn]] static void blame(std::string_view key, const Node& node, const FormulaError& error) {
-    refuse(node.place, fmt::format("{} {}\n{}", key, error.what(), point_at(node.text, error.offset)));
-  }
-
-  void read_formula(std::string_view key, const Node& node, Member member) {
-    if (node.kind != Node::Kind::scalar || node.text.empty())
-      refuse(node.place, fmt::format("{} must be one formula. To vary it, give it a constant, and make that "
-                                     "an axis under 'parameters'.",
-                                     key));
+  void add_formula(std::string_view key, const Node& node, Member member) {
+    formulas_.*member = read_formula(key, node);
     sources_.push_back({member, key, &node});
-    try {
-      formulas_.*member = parse_formula(node.text);
-    } catch (const FormulaError& error) {
-      blame(key, node, error);
-    }
   }
 
   void read_domain(const Node& domain) {
@@ -84,8 +71,8 @@ class FormulaReader {
     const double high = parse_number(domain.items[1]->text).value_or(kNaN);
     if (low >= high || low == kInfinity || high == -kInfinity)
       refuse(domain.place, "domain is empty: write its lower end first.");
-    if (!std::isinf(low)) read_formula("domain", *domain.items[0], &TheoryFormulas::low);
-    if (!std::isinf(high)) read_formula("domain", *domain.items[1], &TheoryFormulas::high);
+    if (!std::isinf(low)) add_formula("domain", *domain.items[0], &TheoryFormulas::low);
+    if (!std::isinf(high)) add_formula("domain", *domain.items[1], &TheoryFormulas::high);
   }
 
   void check_keys() const {
@@ -95,7 +82,8 @@ class FormulaReader {
              "f is the whole theory, and cannot stand beside V, A or K: remove it, or remove them.");
     if (!formulas_.f && !has_scalar)
       refuse(theory_.place,
-             "theory has no formula: give it V, A or K, or else f, or write {hi_class: FILE}.");
+             "theory has no formula: give it V, A or K, or else f, or K, G3, G4 and start, or write "
+             "{hi_class: FILE}.");
     if (formulas_.f && !formulas_.f->holds("R") && !formulas_.f->holds("phi"))
       refuse(theory_.find("f")->place, "f does not hold R: write the whole function, such as R + a*R^2.");
     if (has_scalar && !(formulas_.A && formulas_.A->holds("phi")) && theory_.find("A") != nullptr)
@@ -130,17 +118,25 @@ class FormulaReader {
 
 }  // namespace
 
+void blame_formula(std::string_view key, const Node& node, const FormulaError& error) {
+  refuse(node.place, fmt::format("{} {}\n{}", key, error.what(), point_at(node.text, error.offset)));
+}
+
+Formula read_formula(std::string_view key, const Node& node) {
+  if (node.kind != Node::Kind::scalar || node.text.empty())
+    refuse(node.place, fmt::format("{} must be one formula. To vary it, give it a constant, and make that "
+                                   "an axis under 'parameters'.",
+                                   key));
+  try {
+    return parse_formula(node.text);
+  } catch (const FormulaError& error) {
+    blame_formula(key, node, error);
+  }
+}
+
 TheoryEntry read_theory(const Node& node, const std::filesystem::path& folder, Notes& notes) {
   if (node.kind != Node::Kind::map) return {theory_named(node)};
-  for (const Node::Entry& entry : node.entries) {
-    if (std::ranges::count(kJordanKeys, entry.key->text) > 0)
-      refuse(
-          entry.key->place,
-          fmt::format("{} belongs to a theory in the Jordan frame, which a campaign cannot take: write the "
-                      "theory with "
-                      "V, A and K, or with f, or make a table of its coefficients with 'screenmap derive'.",
-                      entry.key->text));
-  }
+  if (is_in_jordan_frame(node)) return read_jordan_theory(node, folder, notes);
   node.expect_map("theory", kTheoryKeys);
   const Node* name = node.find("hi_class");
   if (name == nullptr) return {FormulaReader(node).read()};

@@ -60,14 +60,19 @@ std::string as_text(const Campaign& campaign, const Values& point, const Outputs
   }
   for (const NumberOutput* number : campaign.outputs.numbers) {
     if (std::isnan(outputs.*number->member)) continue;
-    const bool names_variable = number->member == &Outputs::field_ambient && point.theory->has_own_field();
+    const bool names_variable = number->member == &Outputs::field_ambient && point.theory->names_field();
     line(number->name, with_unit(outputs.*number->member, number->unit),
          names_variable ? fmt::format("{} in the surroundings", point.theory->field_variable())
                         : std::string(number->meaning));
   }
   for (const Parameter& input : campaign.schema()) {
-    if (campaign.is_derived(input) && !campaign.theory->hides(input))
-      line(input.name, with_unit(point[input], input.unit), "from the theory");
+    // A Lagrangian sets every coefficient, and most to their defaults.
+    const bool is_idle =
+        campaign.theory->in_jordan_frame() != nullptr &&
+        (std::isnan(point[input]) || (input.use == Use::optional && input.is_default(point[input])));
+    if (campaign.is_derived(input) && !campaign.theory->hides(input) && !is_idle)
+      line(input.name, input.words.empty() ? with_unit(point[input], input.unit) : input.spell(point[input]),
+           "from the theory");
     if (campaign.is_left_to_object(input) && !point.seed.is_evolved)
       line(input.name, with_unit(point[input], input.unit),
            point.body.source.table && !is_set_by_size(point, input) ? "from the profile" : "from the size");

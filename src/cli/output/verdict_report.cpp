@@ -54,15 +54,17 @@ NamedSubsets reasons_of(const Theories& theories, const VerdictStatistics& stati
   return reasons;
 }
 
-/// Every object by its name, and instability. If the objects have no names, the causes stand for them.
+/// Every object by its name, and the causes that are no object's. If the objects have no names, the causes
+/// stand for them.
 NamedSubsets tests_of(const Theories& theories, const VerdictStatistics& statistics) {
   if (theories.objects().name(0).empty()) return reasons_of(theories, statistics);
   NamedSubsets tests;
   for (std::size_t object = 0; object < theories.objects().size(); ++object)
     tests.emplace_back(theories.objects().name(object), &statistics.by_object[object]);
-  const Subset& unstable =
-      statistics.by_object_and_cause[0].at(static_cast<std::size_t>(Cause::unstable_theory));
-  if (unstable.count > 0) tests.emplace_back(theories.objects().reason(0, Cause::unstable_theory), &unstable);
+  for (const Cause cause : {Cause::unstable_theory, Cause::no_background}) {
+    const Subset& subset = statistics.by_object_and_cause[0].at(static_cast<std::size_t>(cause));
+    if (subset.count > 0) tests.emplace_back(theories.objects().reason(0, cause), &subset);
+  }
   sort_by_weight(tests);
   return tests;
 }

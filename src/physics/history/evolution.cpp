@@ -60,7 +60,8 @@ void Evolution::observe(const Values& point, double least_contrast, Outputs& out
   if (-std::log1p(point.cosmology.z) <= point.history->start()) return;
   Key key{point.history->serial(), {}};
   for (const Parameter& input : point.theory->schema()) {
-    if (input.is_of_theory() && !std::isnan(point[input])) key.second.push_back(point[input]);
+    if ((input.is_of_theory() || point.theory->reads(input)) && !std::isnan(point[input]))
+      key.second.push_back(point[input]);
   }
   try {
     const Thresholds& of_theory = thresholds(key, point);

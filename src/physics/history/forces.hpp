@@ -44,6 +44,8 @@ class ForceHistory {
 
   [[nodiscard]] Forces at(double log_a) const;
 
+  [[nodiscard]] std::size_t bytes() const { return pieces_.size() * (sizeof(pieces_[0]) + sizeof(double)); }
+
   /// h₁ = d ln E/dN.
   [[nodiscard]] double hubble_slope(double log_a) const;
 

@@ -6,6 +6,8 @@
 #include <atomic>
 #include <cmath>
 
+#include "physics/theory/jordan/definition.hpp"
+
 namespace screenmap {
 namespace {
 
@@ -37,16 +39,18 @@ std::vector<double> times_of_formula(const Values& point, double start) {
 }  // namespace
 
 std::optional<std::string> term_beyond_vainshtein(const FieldEquation& equation) {
+  // Each with the multiple of Γ under which it is of Hubble size.
   static constexpr std::array kMustVanish{
-      std::pair{&FieldEquation::M2, "the field has a mass, M2"},
-      std::pair{&FieldEquation::M_nl2, "the field has a potential, M_nl2"},
-      std::pair{&FieldEquation::M_nl3, "the field has a potential, M_nl3"},
-      std::pair{&FieldEquation::b_1, "the coupling runs with the field, b_1"},
-      std::pair{&FieldEquation::kappa_K, "there is a K-mouflage term, kappa_K"}};
+      std::tuple{&FieldEquation::M2, kLeastMass2, "the field has a mass, M2"},
+      std::tuple{&FieldEquation::M_nl2, kLeastNonlinearMass2, "the field has a potential, M_nl2"},
+      std::tuple{&FieldEquation::M_nl3, 0.0, "the field has a potential, M_nl3"},
+      std::tuple{&FieldEquation::b_1, 0.0, "the coupling runs with the field, b_1"},
+      std::tuple{&FieldEquation::kappa_K, 0.0, "there is a K-mouflage term, kappa_K"}};
   if (equation.formulas)
     return equation.has_typed_potential ? "the field has a potential" : "K is not linear in X";
-  for (const auto& [member, words] : kMustVanish) {
-    if (equation.*member != 0) return fmt::format("{} = {:.3g}", words, equation.*member);
+  for (const auto& [member, least, words] : kMustVanish) {
+    if (equation.*member != 0 && !(std::abs(equation.*member) < least * std::abs(equation.Gamma)))
+      return fmt::format("{} = {:.3g}", words, equation.*member);
   }
   const bool is_minus = std::abs(equation.kappa_minus) >= std::abs(equation.kappa_plus);
   const double kappa = is_minus ? equation.kappa_minus : equation.kappa_plus;
@@ -64,6 +68,8 @@ std::uint64_t History::next_serial() {
 
 History::History(SharedTheory theory, bool keeps_mass)
     : theory_(std::move(theory)), start_(std::log(kFormulaStart)), keeps_mass_(keeps_mass) {
+  if (const JordanDefinition* own = theory_->in_jordan_frame())
+    start_ = std::max(std::log(kTableStart), -std::log1p(own->model().start_z));
   const Background* file = theory_->background();
   if (file == nullptr) return;
   start_ = std::max(std::log(kTableStart), file->log_a.front());
@@ -104,6 +110,7 @@ void History::finish_rows() { tabulated_ = std::make_shared<const ForceHistory>(
 
 std::shared_ptr<const ForceHistory> History::forces(const Values& point) const {
   if (tabulated_) return tabulated_;
+  if (const JordanDefinition* own = theory_->in_jordan_frame()) return own->past(point, start_).forces;
   const std::vector<double> times = times_of_formula(point, start_);
   // With c_K = 1, α_K is the shape that all the α's of a parametrised theory share.
   const Schema& schema = theory_->schema();
@@ -122,6 +129,12 @@ std::shared_ptr<const ForceHistory> History::forces(const Values& point) const {
 }
 
 std::optional<std::string> History::obstacle(const Values& point) const {
+  if (const JordanDefinition* own = theory_->in_jordan_frame()) {
+    if (std::isnan(point.equation.E)) return std::nullopt;  // it has no background
+    const auto first = own->past(point, start_).obstacle;
+    return first && first->first <= -std::log1p(point.cosmology.z) ? std::optional(first->second)
+                                                                   : std::nullopt;
+  }
   if (auto term = term_beyond_vainshtein(point.equation)) return term;
   if (first_obstacle_ && first_obstacle_->first <= -std::log1p(point.cosmology.z))
     return first_obstacle_->second;

@@ -18,8 +18,9 @@ inline constexpr double kTableStart = 1e-3;
 /// Up to this |κ±|/Γ, the Phaedrus terms change the force in a void of 30 Mpc/h, where Q ≈ 2e-5, by 0.2%.
 inline constexpr double kNegligiblePhaedrus = 100;
 
-/// The term of the equation at one epoch, if there is one, that is neither linear nor Vainshtein's. Only
-/// under those does the force inside a top-hat grow as the radius, so that it stays uniform.
+/// The term of the equation at one epoch, if there is one, that is neither linear nor Vainshtein's nor a
+/// mass of Hubble size. Only under those does the force inside a top-hat grow as the radius, so that it stays
+/// uniform.
 [[nodiscard]] std::optional<std::string> term_beyond_vainshtein(const FieldEquation& equation);
 
 /// Where the past of a point comes from. A point that has one is evolved.

@@ -8,7 +8,7 @@
 #include "physics/constraints/testing.hpp"
 #include "physics/history/history.hpp"
 #include "physics/seed/seed.hpp"
-#include "physics/theory/definition.hpp"
+#include "physics/theory/jordan/definition.hpp"
 
 namespace screenmap {
 namespace {
@@ -89,6 +89,8 @@ std::optional<std::string> objection_to_history(const Values& point) {
 }
 
 std::optional<std::string> objection(const Values& point) {
+  // Such a point has no coefficients, and a status of its own.
+  if (lacks_background(point)) return std::nullopt;
   for (const auto check :
        {objection_to_values, objection_to_seed, objection_to_body, objection_to_potential,
         objection_to_kinetic_function, objection_to_host, objection_to_history, objection_to_test}) {

@@ -13,7 +13,7 @@ bool TheoryDefinition::is_of_linear_theory(const Parameter& input) {
 }
 
 void TheoryDefinition::apply(Values& point) const {
-  if (redshifts().contains(point.cosmology.z)) return derive(point);
+  if (in_jordan_frame() != nullptr || redshifts().contains(point.cosmology.z)) return derive(point);
   for (const Parameter& input : common_parameters()) {
     if (is_of_linear_theory(input) && sets(input)) point[input] = kNaN;
   }

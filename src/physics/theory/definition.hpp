@@ -12,6 +12,7 @@
 
 namespace screenmap {
 
+class JordanDefinition;
 struct TheoryFormulas;
 
 /// A theory: its constants, and the rule that makes a FieldEquation of them at a redshift.
@@ -50,6 +51,9 @@ class TheoryDefinition {
 
   /// What the campaign has typed, if it gives the theory as formulas.
   [[nodiscard]] virtual const TheoryFormulas* formulas() const { return nullptr; }
+  /// Itself, if it is a Lagrangian with a background of its own.
+  [[nodiscard]] virtual const JordanDefinition* in_jordan_frame() const { return nullptr; }
+  [[nodiscard]] bool is_typed() const { return formulas() != nullptr || in_jordan_frame() != nullptr; }
   /// The value of the key `theory` that asks for it again, unless it comes from a file.
   [[nodiscard]] virtual std::string spelling() const { return std::string(name_); }
 
@@ -62,7 +66,9 @@ class TheoryDefinition {
 
   /// The variable in which the theory's papers give the field; empty if that is Q.
   [[nodiscard]] virtual std::string_view field_variable() const { return {}; }
-  [[nodiscard]] bool has_own_field() const { return !field_variable().empty(); }
+  [[nodiscard]] bool names_field() const { return !field_variable().empty(); }
+  /// Whether Q only stands for that variable, so that the coefficients are not the α's of a cosmology.
+  [[nodiscard]] bool has_own_field() const { return names_field() && in_jordan_frame() == nullptr; }
   /// The value of that variable; NaN if there is none.
   [[nodiscard]] virtual double field(const Values& /*point*/, const FieldValue& /*value*/) const {
     return kNaN;

@@ -6,7 +6,13 @@
 
 namespace screenmap {
 
+class KineticTable;
 class TypedEquation;
+
+/// Where a mass of Hubble size is dropped, so are nonlinear ones under these, in units of |Γ| H². Each adds
+/// no more than that mass at Q = 0.01.
+inline constexpr double kLeastNonlinearMass2 = 1e4;
+inline constexpr double kLeastCubicMass2 = 1e6;
 
 /// The master equation of one theory at one epoch. parameters/common.cpp describes its coefficients.
 struct FieldEquation {
@@ -26,6 +32,12 @@ struct FieldEquation {
   std::shared_ptr<const TypedEquation> formulas{};
   bool has_typed_potential = false;  ///< they hold a potential, or a coupling that runs
   bool has_typed_kinetic = false;    ///< they hold a K that is not linear in X
+
+  /// A kinetic function in place of κ_K, beside the other coefficients, and δφ/Q for it.
+  std::shared_ptr<const KineticTable> kinetic_table{};
+  double field_unit = kNaN;
+  /// Where formulas stand for a Lagrangian, the rate at which its background changes, over H. Else 0.
+  double background_rate = 0;
 };
 
 /// b = α_B + 2α_M, the coupling to matter.

@@ -20,7 +20,8 @@ RADIUS_OUTPUTS = ("r_star", "r_vainshtein", "r_phaedrus", "r_kmouflage")
 
 
 def is_meant(inputs: Mapping[str, Any]) -> bool:
-    return not OWN_NAMES.isdisjoint(inputs)
+    """Beside a theory, such names are its constants."""
+    return "theory" not in inputs and not OWN_NAMES.isdisjoint(inputs)
 
 
 class Form:

@@ -150,7 +150,7 @@ def _dataset_of(file: h5py.File, live: LiveFile, rows: LiveFile | Shards) -> xr.
     # A job writes `status` last, so `load` must read it first, or a solved row could lack its values.
     names = sorted(points.keys() - {*coords, "point"}, key=lambda name: (name != "status", name))
     variables = {name: lazy(points[name]) for name in names} | computed_inputs(
-        file, dims, shape, coords, is_part
+        file, dims, shape, [*coords, *names], is_part
     )
     for name, dataset in file.get("profiles", {}).items():
         if name == "x":

@@ -54,7 +54,11 @@ TimeOperator time_operator(const FieldEquation& equation, double R, const Scaled
   TimeOperator time{.at_rest = (kinetic_coefficient(equation) + kappa * scaled.around.field.Q) / scaled.Gamma,
                     .of_field = kappa * scaled.field_unit / scaled.Gamma,
                     .of_vainshtein = equation.g_t};
-  if (scaled.groups.k != 0) {
+  if (scaled.tables.kinetic) {
+    const TimeOperator of_table = typed_time_operator(scaled.tables);
+    time.of_kinetic_slope = of_table.of_kinetic_slope;
+    time.kinetic_slope_at_rest = of_table.kinetic_slope_at_rest;
+  } else if (scaled.groups.k != 0) {
     add_kinetic_function(equation, scaled.groups.k, scaled.completion, time);
   } else if (equation.kappa_K == 0 && !std::isnan(equation.kappa_K_t)) {
     time.of_gradient =

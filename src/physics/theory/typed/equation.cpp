@@ -74,7 +74,8 @@ BoundTheory TypedEquation::bound() const {
 }
 
 double TypedEquation::density(double delta) const {
-  return 3 * cosmology_.Omega_m0 * std::pow(1 + cosmology_.z, 3) * (1 + delta);
+  return formulas().feels_mean_density ? 3 * cosmology_.Omega_m0 * std::pow(1 + cosmology_.z, 3) * (1 + delta)
+                                       : 0;
 }
 
 std::string TypedEquation::key(std::initializer_list<double> more) const {

@@ -118,10 +118,7 @@ class TypedDefinition final : private TypedConstants, public TheoryDefinition {
   [[nodiscard]] std::string spelling() const override {
     std::vector<std::string> entries;
     const auto text = [](const std::optional<Formula>& formula, std::string_view otherwise) {
-      std::string line = formula ? formula->text : std::string(otherwise);
-      std::ranges::replace_if(
-          line, [](char c) { return c >= '\t' && c <= '\r'; }, ' ');
-      return fmt::format("\"{}\"", line);
+      return as_quoted(formula ? formula->text : std::string(otherwise));
     };
     if (typed->is_in_eV) entries.emplace_back("units: eV");
     for (const auto& [key, member] : kFormulaKeys) {
@@ -167,6 +164,20 @@ class TypedDefinition final : private TypedConstants, public TheoryDefinition {
 
 }  // namespace
 
+std::optional<std::string> objection_to_constant(std::string_view name) {
+  const std::string meaning = other_meaning(name);
+  if (meaning.empty()) return std::nullopt;
+  return fmt::format(
+      "has the constant '{0}', which is already the name of {1}: call it something else, such as {0}_0.",
+      name, meaning);
+}
+
+std::string as_quoted(std::string text) {
+  std::ranges::replace_if(
+      text, [](char c) { return c >= '\t' && c <= '\r'; }, ' ');
+  return fmt::format("\"{}\"", text);
+}
+
 bool TheoryFormulas::has_potential() const {
   const Dependence of_A = A ? dependence(*A, "phi") : Dependence::none;
   return f || (V && V->holds("phi")) || (K && K->holds("phi")) ||
@@ -194,11 +205,8 @@ std::optional<FormulaFault> fault_of(const TheoryFormulas& formulas) {
         why = objection_to_variable(formulas, key, term.name);
       } else if (!is_constant(formulas, term)) {
         continue;
-      } else if (const std::string meaning = other_meaning(term.name); !meaning.empty()) {
-        why = fmt::format(
-            "has the constant '{0}', which is already the name of {1}: call it something else, such as "
-            "{0}_0.",
-            term.name, meaning);
+      } else if (auto clash = objection_to_constant(term.name)) {
+        why = std::move(clash);
       } else if (constants.insert(term.name); constants.size() > kMostConstants) {
         why = fmt::format("takes the theory over {} constants, which is the limit: write some as numbers.",
                           kMostConstants);

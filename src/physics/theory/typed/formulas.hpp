@@ -15,6 +15,8 @@ struct TheoryFormulas {
   std::optional<Formula> minimum_near;  ///< where the field is let go
   std::optional<Formula> low, high;     ///< the ends of `domain`, where they are finite
   bool is_in_eV = false;                ///< else 8πG = H₀ = 1
+  /// Whether the mean density pulls on the field. A Lagrangian's rolling background has taken that pull up.
+  bool feels_mean_density = true;
 
   /// `phi`, or `R`.
   [[nodiscard]] std::string_view variable() const { return f ? "R" : "phi"; }
@@ -43,6 +45,12 @@ struct FormulaFault {
   FormulaError error;
 };
 [[nodiscard]] std::optional<FormulaFault> fault_of(const TheoryFormulas& formulas);
+
+/// Why no constant may have this name, worded to follow the key of its formula.
+[[nodiscard]] std::optional<std::string> objection_to_constant(std::string_view name);
+
+/// The text of a formula as a value in YAML, on one line.
+[[nodiscard]] std::string as_quoted(std::string text);
 
 /// The theory of formulas that have no fault. Every name that is not given a meaning is one of its constants.
 [[nodiscard]] SharedTheory typed_theory(TheoryFormulas formulas);

@@ -36,11 +36,12 @@ constexpr Wide kRestoredInHost = 1e-40L;
 /// Builds one side, and decides where it ends.
 class PotentialSurvey {
  public:
-  /// `sign` is that of Q on the side.
-  PotentialSurvey(Curve& curve, const SideBuilder::Origin& origin, int sign)
+  /// `sign` is that of Q on the side. It `has_vacuum` unless the density is only an excess, of either sign.
+  PotentialSurvey(Curve& curve, const SideBuilder::Origin& origin, int sign, bool has_vacuum)
       : builder_(curve, origin, sign * curve.orientation()),
         origin_(origin),
         sign_(sign),
+        has_vacuum_(has_vacuum),
         first_slope_(slope_of(origin.point)),
         greatest_b_(static_cast<double>(std::abs(origin.point.b.value))),
         greatest_vacuum_(std::abs(builder_.vacuum())) {}
@@ -86,7 +87,7 @@ class PotentialSurvey {
     }
     greatest_b_ = std::max(greatest_b_, static_cast<double>(std::abs(end.b.value)));
     greatest_vacuum_ = std::max(greatest_vacuum_, std::abs(builder_.vacuum()));
-    if (!is_dense_side() &&
+    if (has_vacuum_ && !is_dense_side() &&
         (sign_ * builder_.vacuum() >= 0 || std::abs(builder_.vacuum()) < kEmptiedDrive * greatest_vacuum_))
       return Side::End::vacuum;
     const double distance = builder_.side().length;
@@ -140,6 +141,7 @@ class PotentialSurvey {
   SideBuilder builder_;
   const SideBuilder::Origin& origin_;
   int sign_;
+  bool has_vacuum_;
   Wide first_slope_;
   double greatest_b_;
   double greatest_vacuum_;
@@ -190,8 +192,9 @@ PotentialTable::PotentialTable(BoundTheory theory, Curve& curve, const Minimum& 
   if (!point.is_sound()) mass2_ = kNaN;
   if (!(mass2_ >= 0 && mass2_ < kFrozenMass2) || (coupling_ == 0 && restored_sign_ == 0)) return;
 
-  sides_[0] = PotentialSurvey(curve, origin, restored_sign_ != 0 ? restored_sign_ : -1).run();
-  if (restored_sign_ == 0) sides_[1] = PotentialSurvey(curve, origin, 1).run();
+  const bool has_vacuum = theory_.formulas->feels_mean_density;
+  sides_[0] = PotentialSurvey(curve, origin, restored_sign_ != 0 ? restored_sign_ : -1, has_vacuum).run();
+  if (restored_sign_ == 0) sides_[1] = PotentialSurvey(curve, origin, 1, has_vacuum).run();
   for (const Side& each : sides_) {
     for (const TablePiece& piece : each.pieces)
       has_constant_coupling_ = has_constant_coupling_ && piece.of_b.terms() == 0;

@@ -1,13 +1,12 @@
-"""The background's equations and the master equation of any luminal Horndeski theory, as SymPy formulas.
+"""The coefficients of the master equation of any luminal Horndeski theory, as SymPy formulas.
 
-All come from the one variation of the action in `perturbations`. Every derivative of a field, and of K, G₃
+They come from the one variation of the action in `perturbations`. Every derivative of a field, and of K, G₃
 and G₄, is a symbol of its own.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cache
 from itertools import starmap
 
@@ -16,9 +15,7 @@ from sympy import Expr, Symbol
 
 from screenmap.derive.perturbations import jets
 from screenmap.derive.perturbations.alphas import definition
-from screenmap.derive.perturbations.expansion import expanded
-from screenmap.derive.perturbations.field_equations import Equation
-from screenmap.derive.perturbations.jets import PARTIALS, Jet, by_time
+from screenmap.derive.perturbations.jets import PARTIALS, Jet
 from screenmap.derive.perturbations.limits import master_equation
 from screenmap.derive.perturbations.polynomial import Polynomial
 
@@ -57,9 +54,11 @@ def as_sympy(formula: Polynomial, meaning: Callable[[str], Expr] = _real_symbol)
     )
 
 
-def _coefficients() -> dict[str, Polynomial]:
+@cache
+def master_coefficients() -> dict[str, Expr]:
+    """In φ, X, H, their time derivatives, and the derivatives of K, G₃ and G₄."""
     master = master_equation()
-    return {
+    formulas = {
         "alpha_B": 2 * master["v"] - master["b"],
         "alpha_M": master["b"] - master["v"],
         "alpha_K": definition(Jet("alpha_K")),
@@ -68,28 +67,4 @@ def _coefficients() -> dict[str, Polynomial]:
         "kappa_K": -2 * jets.X**2 * jets.partial("K", 0, 2) / (jets.H**2 * jets.PLANCK_MASS2),
         **{name: master[name] for name in ("M2", "M_nl2")},
     }
-
-
-@dataclass(frozen=True)
-class Equations:
-    """Formulas in φ, X, H, their time derivatives, and the derivatives of K, G₃ and G₄."""
-
-    density: Expr  # equals the density of matter and radiation: the Friedmann equation
-    pressure: Expr  # equals their pressure
-    scalar: Expr  # equals 0
-    pressure_rate: Expr
-    scalar_rate: Expr
-    coefficients: dict[str, Expr]
-
-
-@cache
-def general_equations() -> Equations:
-    density, pressure, scalar = (-expanded(e, 0) for e in (Equation.ENERGY, Equation.STRESS, Equation.SCALAR))
-    return Equations(
-        density=as_sympy(density),
-        pressure=as_sympy(pressure),
-        scalar=as_sympy(scalar),
-        pressure_rate=as_sympy(by_time(pressure)),
-        scalar_rate=as_sympy(by_time(scalar)),
-        coefficients={name: as_sympy(formula) for name, formula in _coefficients().items()},
-    )
+    return {name: as_sympy(formula) for name, formula in formulas.items()}

@@ -85,13 +85,18 @@ def latex(model: ModelLike | None = None, *, basis: str | None = None, variable:
     theory = Theory(model)
     basis = basis or ("gammas" if model is None else "functions")
     formulas = _rewritten(theory, basis, variable)
+    constants = typesetting.constant_symbols(theory.constants)
     defined = theory.functions
     if basis != "functions":
         names = ("alpha_M", "alpha_B", "alpha_K")
         defined |= {name: theory.expression(alphas.definition(Jet(name))) for name in names}
+    defined = {name: formula.xreplace(constants) for name, formula in defined.items()}
     if basis == "gammas":
         defined |= _expressions(theory, alphas.gammas(), basis)
-    return typesetting.document(_expressions(theory, formulas, basis), defined, variable)
+    found = _expressions(theory, formulas, basis)
+    if basis == "functions":
+        found = {name: formula.xreplace(constants) for name, formula in found.items()}
+    return typesetting.document(found, defined, variable)
 
 
 def limits(

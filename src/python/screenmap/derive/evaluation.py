@@ -1,4 +1,4 @@
-"""Formulas as functions of floats, of arrays, or of numbers with many digits."""
+"""Formulas as functions of floats, or of numbers with many digits."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import mpmath
-import numpy as np
 import sympy
 from sympy import Expr, Symbol
 
@@ -50,18 +49,6 @@ def numeric(formulas: Sequence[Expr], symbols: Sequence[Symbol]) -> Callable[...
         except (ArithmeticError, ValueError, TypeError):
             pass
         raise Undefined
-
-    return evaluate
-
-
-def vectorised(formulas: Sequence[Expr], symbols: Sequence[Symbol]) -> Callable[..., list[Any]]:
-    """The same for arrays of floats, with NaN or an infinity where a formula is undefined."""
-    function = _lambdify(formulas, symbols, "numpy")
-
-    def evaluate(*numbers: Any) -> list[Any]:
-        arrays = [np.asarray(number, dtype=float) for number in numbers]
-        with np.errstate(all="ignore"):
-            return list(np.broadcast_arrays(*function(*arrays), *arrays)[: len(formulas)])
 
     return evaluate
 

@@ -1,18 +1,17 @@
-"""The general equations with one theory's K, G₃ and G₄ put in, as formulas and as fast functions."""
+"""The general equations with one theory's K, G₃ and G₄ put in, as formulas."""
 
 from __future__ import annotations
 
 import random
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import sympy
 from sympy import Expr, Symbol
 
 from screenmap.derive import action
-from screenmap.derive.action import FUNCTION_NAMES, ORDERS, X, general_equations, phi
-from screenmap.derive.evaluation import Evaluator, Undefined, mp, numeric, precise
+from screenmap.derive.action import FUNCTION_NAMES, ORDERS, X, master_coefficients, phi
+from screenmap.derive.evaluation import Evaluator, Undefined, numeric
 from screenmap.derive.expressions import ExpressionError
 
 MOST_NODES = 4000
@@ -65,44 +64,14 @@ def partials(function: Expr) -> dict[tuple[int, int], Expr]:
 
 
 class Lagrangian:
-    """Each numerical method takes the values of `constants`, in their order, and may raise Undefined."""
+    """What `compile` makes takes the values of `constants`, in their order, and may raise Undefined."""
 
     def __init__(
         self, functions: Mapping[str, Mapping[tuple[int, int], Expr]], constants: Sequence[Symbol]
     ) -> None:
         self.constants = list(constants)
         self.functions = functions
-        general = general_equations()
-        self.formulas = {name: self.put_in(formula) for name, formula in general.coefficients.items()}
-
-        accelerations = (action.H_dot, action.phi_ddot)
-        equations = (general.pressure, general.scalar)
-        self.planck_mass2 = self.compile([2 * functions["G4"][0, 0]])
-        self.density = self.compile([general.density])
-        # M*², the residuals of the two equations, and the matrix of their inertia, in one call for speed.
-        inertia = [side.diff(by) for side in equations for by in accelerations]
-        self.dynamics = self.compile([2 * functions["G4"][0, 0], *equations, *inertia])
-        self.residual_rates = self.compile([general.pressure_rate, general.scalar_rate])
-        self.has_vainshtein = not self.vanishes(functions["G3"][0, 1])
-        self._outputs = [functions["G3"][0, 1], *self.formulas.values()]
-        self._coefficients = self.compile(self._outputs)
-
-    def residuals(self, state: State, constants: Sequence[float]) -> list[float]:
-        """Of the pressure equation and the scalar's."""
-        return self.dynamics(state, constants)[1:3]
-
-    def coefficients(self, state: State, constants: Sequence[float]) -> dict[str, float]:
-        evaluate = self._precise_coefficients if isinstance(state.phi, mp.mpf) else self._coefficients
-        G3_X, *numbers = evaluate(state, constants)
-        values = dict(zip(self.formulas, map(float, numbers), strict=True))
-        if not (self.has_vainshtein and G3_X):
-            # A tiny Γ would turn a rounding error in α_B + α_M into a Vainshtein term.
-            values["alpha_B"] = -values["alpha_M"]
-        return values
-
-    @cached_property
-    def _precise_coefficients(self) -> Compiled:
-        return self.compile(self._outputs, precise)
+        self.formulas = {name: self.put_in(formula) for name, formula in master_coefficients().items()}
 
     @staticmethod
     def vanishes(formula: Expr) -> bool:
@@ -138,7 +107,3 @@ class Lagrangian:
         symbols = [X, *(getattr(action, name) for name in State._fields), *self.constants]
         evaluate = evaluator([self.put_in(formula) for formula in formulas], symbols)
         return lambda state, constants: evaluate(state.phi_dot * state.phi_dot / 2, *state, *constants)
-
-    def compile_in_X(self, formulas: Sequence[Expr], evaluator: Evaluator) -> Callable[..., list[Any]]:
-        """As a function of X, φ and the constants, since a gradient makes X negative."""
-        return evaluator(formulas, [X, phi, *self.constants])

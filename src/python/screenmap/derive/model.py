@@ -6,21 +6,18 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import sympy
 from sympy import Expr, Symbol
 
-from screenmap._core import Node, read_document, suggestion
+from screenmap._core import Action, Node, read_document, suggestion
 from screenmap.derive.action import FUNCTION_NAMES, H, X, phi
-from screenmap.derive.evaluation import numeric, precise
 from screenmap.derive.expressions import NAME, RESERVED, ExpressionError, parse_expression
 from screenmap.derive.lagrangian import Lagrangian, partials
 
 MOST_CONSTANTS = 32
 MOST_NAME_CHARACTERS = 24
 MOST_ROWS = 1_000_000
-HIGHEST_START = 1e9
 # `z: history` stands for this many steps in ln a, from the z at which `evolve` starts. Splines through them
 # are good to about 1e-7.
 HISTORY_STEPS = 300
@@ -34,20 +31,11 @@ _BACKGROUND_KEYS = ("Omega_m0", "Omega_r0", "start", "tune", "z")
 class Cosmology:
     """What fixes the background, and when it is wanted."""
 
+    action: Action
     Omega_m0: float
     Omega_r0: float
-    start_z: float
-    start_field: Callable[..., list[float]]  # φ and φ̇, from H and the constants
     tuned: str | None
     redshifts: list[float]
-    precise_start_field: Callable[..., list[Any]]
-    starts_at_minimum: bool  # then the start's φ is only a first guess of where that is
-
-    def matter(self, log_a: float) -> float:
-        return 3 * self.Omega_m0 * math.exp(-3 * log_a)
-
-    def radiation(self, log_a: float) -> float:
-        return 3 * self.Omega_r0 * math.exp(-4 * log_a)
 
 
 @dataclass(frozen=True)
@@ -74,12 +62,6 @@ def read_model(path: Path) -> Model:
     has_background = any(root.find(key) for key in _BACKGROUND_KEYS)
     cosmology = _read_cosmology(root, constants, symbols) if has_background else None
     return Model(Lagrangian(functions, list(symbols.values())), constants, cosmology)
-
-
-def _required(parent: Node, key: str, example: str) -> Node:
-    return parent.find(key) or parent.refuse(
-        f"the background needs '{key}': add it, as in '{key}: {example}'."
-    )
 
 
 def _number(node: Node, what: str, allowed: Callable[[float], bool], remedy: str) -> float:
@@ -171,43 +153,32 @@ def _read_redshifts(root: Node, start_z: float, models: int) -> list[float]:
     if not all(-1 < z <= start_z for z in redshifts):
         (node or root).refuse(f"z is out of range: keep it above -1 and at most the start's z, {start_z:g}.")
     if len(redshifts) * models > MOST_ROWS:
-        (node or root).refuse(f"the table has over {MOST_ROWS} rows, which is the limit: ask for fewer.")
+        (node or root).refuse(
+            f"the table has over {MOST_ROWS} rows, which is the limit: ask for fewer, or run the scan as a "
+            "campaign, with 'theory: {model: FILE}'."
+        )
     return redshifts
-
-
-def _read_start_field(start: Node, symbols: Mapping[str, Symbol]) -> list[Expr]:
-    """φ and φ̇."""
-    if guess := start.find("minimum_near"):
-        if other := start.find("phi") or start.find("phi_dot"):
-            other.refuse("minimum_near sets both phi and phi_dot: give either it or them.")
-        return [_formula(guess, "minimum_near", {"H": H, **symbols}), sympy.S.Zero]
-    field = _formula(_required(start, "phi", "0"), "phi", {"H": H, **symbols})
-    return [field, _formula(_required(start, "phi_dot", "0.1"), "phi_dot", {"H": H, "phi": field, **symbols})]
 
 
 def _read_cosmology(
     root: Node, constants: Mapping[str, list[float]], symbols: Mapping[str, Symbol]
 ) -> Cosmology:
-    matter = _required(root, "Omega_m0", "0.3")
-    radiation = root.find("Omega_r0")
-    start = _required(root, "start", "{z: 100, phi: 0, phi_dot: 0.1}")
-    start.expect_map("start", ["z", "phi", "phi_dot", "minimum_near"])
-    start_z = _number(
-        _required(start, "z", "100"),
-        "the start's z",
-        lambda z: 0 <= z <= HIGHEST_START,
-        f"keep it from 0 to {HIGHEST_START:g}",
+    matter = root.find("Omega_m0") or root.refuse(
+        "the background needs 'Omega_m0': add it, as in 'Omega_m0: 0.3'."
     )
-    field = _read_start_field(start, symbols)
+    radiation = root.find("Omega_r0")
+    tuned = _read_tuned(root.find("tune"), constants)
+    action = Action(root)
+    # The program takes any other name for a constant.
+    for key in ("phi", "phi_dot", "minimum_near"):
+        if formula := (root.find("start") or root).find(key):
+            _formula(formula, key, {"H": H, "phi": phi, **symbols})
     return Cosmology(
+        action,
         Omega_m0=_number(matter, "Omega_m0", lambda x: 0 < x <= 10, "keep it above 0 and at most 10"),
         Omega_r0=_number(radiation, "Omega_r0", lambda x: 0 <= x < 1, "keep it from 0 to under 1")
         if radiation
         else 0.0,
-        start_z=start_z,
-        start_field=numeric(field, [H, *symbols.values()]),
-        tuned=_read_tuned(root.find("tune"), constants),
-        redshifts=_read_redshifts(root, start_z, math.prod(map(len, constants.values()))),
-        precise_start_field=precise(field, [H, *symbols.values()]),
-        starts_at_minimum=start.find("minimum_near") is not None,
+        tuned=tuned,
+        redshifts=_read_redshifts(root, action.start_z, math.prod(map(len, constants.values()))),
     )

@@ -9,12 +9,10 @@ from collections.abc import Iterator, Mapping, Sequence
 import sympy
 
 from screenmap.derive.action import X, phi_dot
-from screenmap.derive.epoch import Form, Term
 from screenmap.derive.lagrangian import Lagrangian
 from screenmap.derive.perturbations.field_equations import Equation
 from screenmap.derive.perturbations.limits import Limit
-from screenmap.derive.row import Account
-from screenmap.derive.table import History
+from screenmap.derive.table import Epoch, History
 from screenmap.derive.term_sizes import TermSize
 from screenmap.derive.terminal import COLUMNS
 
@@ -55,14 +53,21 @@ def _span(values: Sequence[float], digits: int) -> str:
     return " to ".join(dict.fromkeys(f"{end:.{digits}g}" for end in (min(values), max(values))))
 
 
-def _families(part: str, accounts: Sequence[Account]) -> Iterator[str]:
-    members: defaultdict[str, list[Form]] = defaultdict(list)
-    for form in (account.forms[part] for account in accounts if account.forms):
-        members[form.name].append(form)
-    for name, found in members.items():
-        key = found[0].exponent
-        exponents = f", {key} {_span([float(form.inputs[key]) for form in found], 4)}" if key else ""
-        yield name + exponents + _share(len(found), len(accounts), "rows")
+def _epochs(histories: Sequence[History]) -> list[Epoch]:
+    return [epoch for history in histories for epoch in history.epochs]
+
+
+def _families(part: str, epochs: Sequence[Epoch]) -> Iterator[str]:
+    members: defaultdict[tuple[str, str], list[Epoch]] = defaultdict(list)
+    for epoch in (epoch for epoch in epochs if epoch.forms):
+        members[epoch.forms[part]].append(epoch)
+    for (name, key), found in members.items():
+        exponents = f", {key} {_span([epoch.row[key] for epoch in found], 4)}" if key else ""
+        yield name + exponents + _share(len(found), len(epochs), "rows")
+
+
+def is_cut_off(histories: Sequence[History]) -> bool:
+    return any("cut off" in name for epoch in _epochs(histories) for name, _ in epoch.forms.values())
 
 
 def _backgrounds(histories: Sequence[History]) -> Iterator[str]:
@@ -79,10 +84,10 @@ def _backgrounds(histories: Sequence[History]) -> Iterator[str]:
 
 def forms(histories: Sequence[History]) -> str:
     """The family of each part of the equation, and how the background was found."""
-    accounts = [account for history in histories for account in history.accounts]
-    parts = dict.fromkeys(part for account in accounts for part in account.forms)
+    epochs = _epochs(histories)
+    parts = dict.fromkeys(part for epoch in epochs for part in epoch.forms)
     entries = [("part", "written as")]
-    entries += ((part, text) for part in parts for text in _families(part, accounts))
+    entries += ((part, text) for part in parts for text in _families(part, epochs))
     entries += (("background", text) for text in _backgrounds(histories))
     return "\n".join(
         textwrap.fill(f"{part:13}{text}", COLUMNS, subsequent_indent=" " * 13) for part, text in entries
@@ -91,17 +96,17 @@ def forms(histories: Sequence[History]) -> str:
 
 def dropped(histories: Sequence[History]) -> str:
     """What the table's equation lacks, and the size at which that is as large as what it keeps."""
-    sizes: defaultdict[Term, list[float]] = defaultdict(list)
-    for account in (account for history in histories for account in history.accounts):
-        for term, reciprocal in account.dropped.items():
-            sizes[term].append(1 / reciprocal)
+    sizes: defaultdict[tuple[str, str], list[float]] = defaultdict(list)
+    for epoch in _epochs(histories):
+        for column, name, weight in epoch.dropped:
+            sizes[column, name].append(1 / weight)
     if not sizes:
         return "dropped: nothing"
     lines = []
     for column, size_name in SIZE_NAMES.items():
-        if terms := [term for term in sizes if term.column == column]:
+        if names := [name for flag, name in sizes if flag == column]:
             lines.append(f"{f'dropped, and flagged by {column}':52}matters at {size_name} of")
-        lines += (f"  {term.name:50}{_span(sizes[term], 2)}" for term in terms)
+        lines += (f"  {name:50}{_span(sizes[column, name], 2)}" for name in names)
     return "\n".join(lines)
 
 

@@ -22,7 +22,7 @@ def _which(history: History, scanned: Sequence[str]) -> str:
 
 
 def _warn_of_oscillations(histories: Sequence[History], scanned: Sequence[str]) -> None:
-    ringing = [history for history in histories if any(account.oscillates for account in history.accounts)]
+    ringing = [history for history in histories if any(epoch.oscillates for epoch in history.epochs)]
     if ringing:
         others = f" and {len(ringing) - 1} more" if len(ringing) > 1 else ""
         warn(
@@ -37,13 +37,15 @@ def _regular_histories(
     regular = []
     progress = Progress(model.count)
     try:
-        for history in scan(model, cosmology, progress.show, columns):
+        progress.show()
+        for history in scan(model, cosmology, columns):
             progress.finish_model()
             if history.failure:
                 progress.clear()
                 warn(f"left out {_which(history, scanned)}: {history.failure}.")
             else:
                 regular.append(history)
+            progress.show()
     finally:
         progress.clear()
     return regular
@@ -52,7 +54,7 @@ def _regular_histories(
 def _write_table(model: Model, cosmology: Cosmology, output: Path, columns: Columns) -> None:
     scanned = [name for name, values in model.constants.items() if len(values) > 1]
     histories = _regular_histories(model, cosmology, scanned, columns)
-    rows = [row for history in histories for row in history.rows]
+    rows = [epoch.row for history in histories for epoch in history.epochs]
     show(report.operators(model.lagrangian, rows))
     if not histories:
         raise RuntimeError(
@@ -74,6 +76,9 @@ def _write_table(model: Model, cosmology: Cosmology, output: Path, columns: Colu
         values = sorted(history.constants[name] for history in histories)
         show(f"tuned {name}: {' to '.join(dict.fromkeys(f'{x:.8g}' for x in (values[0], values[-1])))}")
     say(f"{output}: {len(rows)} rows, from {len(histories)} of {model.count} models")
+    if len(histories) < model.count or report.is_cut_off(histories):
+        say("A campaign can take the model itself, as 'theory: {model: FILE}'.")
+        say("It then counts every model, and solves more of them in full.")
 
 
 def _show_limits(model: Model | None, point: dict[str, str], at: dict[str, float]) -> None:

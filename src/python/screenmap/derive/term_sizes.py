@@ -102,8 +102,9 @@ def _one_row(model: Model, at: Mapping[str, float]) -> History:
         if not math.isfinite(value):
             raise InputError(f"{name} is {value}: give it a finite value.")
     z = at.get("z", cosmology.redshifts[0])
-    if not -1 < z <= cosmology.start_z:
-        raise InputError(f"z is {z:g}: keep it above -1 and at most the start's z, {cosmology.start_z:g}.")
+    if not -1 < z <= cosmology.action.start_z:
+        first = cosmology.action.start_z
+        raise InputError(f"z is {z:g}: keep it above -1 and at most the start's z, {first:g}.")
     constants = {name: [float(at.get(name, values[0]))] for name, values in model.constants.items()}
     (history,) = scan(replace(model, constants=constants), replace(cosmology, redshifts=[z]))
     if history.failure:
@@ -130,7 +131,8 @@ def _solved(row: Mapping[str, Any], point: Mapping[str, Any]) -> Solution:
 def solved_terms(model: Model, at: Mapping[str, float], point: Mapping[str, Any]) -> SolvedTerms:
     """`at` gives z and constants, which default to their first values. `point` gives the object."""
     history = _one_row(model, at)
-    (row,), (state,), constants = history.rows, history.states, list(history.constants.values())
+    (epoch,) = history.epochs
+    row, state, constants = epoch.row, epoch.state, list(history.constants.values())
     solution = _solved(row, point)
     probe, eta = solution.inputs["probe"], row["E"] * solution.inputs["R"] / hubble_distance
     x = np.geomspace(INNERMOST * min(1, probe), probe, SHELLS + 1)

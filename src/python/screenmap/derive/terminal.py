@@ -12,7 +12,7 @@ from typing import TextIO
 COLUMNS = 80
 # In seconds. Redrawing more often than this cannot be read.
 REDRAW_INTERVAL = 0.1
-# In seconds. Until then the first models, which compile the formulas, would spoil the estimate.
+# In seconds. Until then too few models are done for an estimate.
 ESTIMATE_DELAY = 2
 
 
@@ -52,12 +52,11 @@ class Progress:
         self._drawn = -math.inf
         self._width = 0
 
-    def show(self, task: str) -> None:
-        """`task` is what is being done for the present model."""
+    def show(self) -> None:
         now = time.monotonic()
-        if not self._is_shown or now - self._drawn < REDRAW_INTERVAL:
+        if not self._is_shown or self._done == self._models or now - self._drawn < REDRAW_INTERVAL:
             return
-        line = f"model {self._done + 1} of {self._models}: {task}"
+        line = f"model {self._done + 1} of {self._models}"
         if self._done and now - self._started > ESTIMATE_DELAY:
             line += f", about {(now - self._started) * (self._models / self._done - 1):.0f} s left"
         self._draw(line[: COLUMNS - 1])  # a full line would wrap on some terminals

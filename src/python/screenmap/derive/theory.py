@@ -85,6 +85,7 @@ class Theory:
         self._meaning = cache(self._meaning_of)
         self._sample = cache(self._sample_of)
         names = {symbol.name for function in self._functions.values() for symbol in function.free_symbols}
+        self.constants = sorted(names - {"phi", "X"})
         if taken := list(filter(_TAKEN.fullmatch, names)):
             raise InputError(f"'{min(taken)}' already has a meaning in the equations: rename the constant.")
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import product
 
 import sympy
@@ -49,6 +50,9 @@ _SCALARS = {
 }
 _TIMES = r"\,{\cdot}\,"  # at which no line breaks
 _STEMS = {"phi": r"\phi", "H": "H", "rho_m": r"\rho", "p_m": "p", "M_star2": "{M_*^2}"}
+_TYPESET = "$"  # before the name of a symbol that is LaTeX already
+_LETTERS_IN_USE = ("a", "Q", "R", "Y", r"\Phi", r"\Psi", r"\rho_{m}", "v_{X}")
+_GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)")
 _FUNCTION = re.compile(r"(?:K|G([34]))(?:_((?:phi)*)(X*))?")
 _DOTTED = re.compile(r"(?:(alpha|gamma)_([A-Z]+)|(phi|H|rho_m|p_m|M_star2))(?:_(d{1,4})ot)?")
 
@@ -58,6 +62,8 @@ def _dotted(letter: str, dots: int) -> str:
 
 
 def _symbol(name: str) -> str:
+    if name.startswith(_TYPESET):
+        return name.removeprefix(_TYPESET)
     if found := _FUNCTION.fullmatch(name):
         indices = "".join(found.groups("")).replace("phi", r"\phi ").strip()
         return name[0] + (f"_{{{indices}}}" if indices else "")
@@ -65,8 +71,48 @@ def _symbol(name: str) -> str:
         greek, indices, stem, dots = found.groups("")
         letter = _dotted(_STEMS[stem] if stem else "\\" + greek, len(dots))
         return letter + (f"_{{{indices}}}" if greek else r"_{\mathrm{m}}" if stem.endswith("_m") else "")
-    # A model's constant. TeX takes only ASCII as it stands.
-    return str(sympy.latex(Symbol(name if name.isascii() else name.encode("ascii", "namereplace").decode())))
+    return str(sympy.latex(Symbol(name)))
+
+
+def _in_ascii(letter: str, greek: str) -> str:
+    """TeX takes only ASCII as it stands. `greek` is the form of a Greek letter, with {} for its name."""
+    if letter.isascii():
+        return letter
+    found = _GREEK.fullmatch(unicodedata.name(unicodedata.normalize("NFKC", letter)[0], ""))
+    if not found:
+        return f"u{ord(letter):04x}"
+    name = found[2].lower().replace("lamda", "lambda")
+    return greek.format(sympy.latex(Symbol(name.capitalize() if found[1] == "CAPITAL" else name)))
+
+
+def _as_usually_set(name: str) -> str:
+    if name.isascii():
+        return str(sympy.latex(Symbol(name)))
+    stem = re.sub(r"(?<=.)(_.*|\d+)$", "", name)
+    subscript = name[len(stem) :].replace("_", "")
+    stem, subscript = (
+        "".join(_in_ascii(letter, "{} ") for letter in part).strip() for part in (stem, subscript)
+    )
+    return f"{stem}_{{{subscript}}}" if subscript else stem
+
+
+def constant_symbols(names: Collection[str]) -> dict[Symbol, Symbol]:
+    """A symbol for each constant of a model that no other constant has, nor anything in the equations.
+
+    Where the usual one is taken, as for `V0` beside `V_0`, the name is set in typewriter letters.
+    """
+    usual = {name: _as_usually_set(name) for name in names}
+    symbols = {}
+    for name, latex in usual.items():
+        is_taken = _FUNCTION.fullmatch(name) or _DOTTED.fullmatch(name) or latex in _LETTERS_IN_USE
+        if is_taken or list(usual.values()).count(latex) > 1:
+            latex = (
+                r"\mathtt{"
+                + "".join(_in_ascii(letter, "{{{}}}") for letter in name).replace("_", r"\_")
+                + "}"
+            )
+        symbols[Symbol(name)] = Symbol(_TYPESET + latex)
+    return symbols
 
 
 def _latex(formula: Expr) -> str:
