@@ -1,4 +1,4 @@
-/// The closed forms of docs/physics.md, for a top-hat.
+/// The closed forms of docs/validation.md, for a top-hat.
 
 #include <numbers>
 
