@@ -14,12 +14,17 @@ constexpr int kMostGradientSteps = 600;
 /// the branch is climbed by this factor at a time.
 constexpr double kFaintGradient = 0.05;
 constexpr double kClimb = 1.15;
+/// Z_r may be negative over less than that. So no step passes the place where its secant vanishes by more
+/// than this share, and a narrower gap in the branch is none.
+constexpr double kLeastClimb = 1e-6;
 
 std::optional<double> search_gradient(const Model& model, const Sample& near, double flux, double at_rest) {
   const double sign = std::copysign(1.0, flux);
   const double wanted = std::abs(flux);
   const double faint = kFaintGradient / model.adverse_scales().kinetic;
   double low = 0;
+  double z_low = at_rest;
+  double reach = faint;  // as far as the next step may go
   double high = model.pole();
   bool holds_root = std::isfinite(high) && std::isinf(faint);
   double size = std::isinf(faint) && sign * near.p > 0 ? sign * near.p : std::min(wanted / at_rest, faint);
@@ -28,7 +33,14 @@ std::optional<double> search_gradient(const Model& model, const Sample& near, do
     const Operators here = model.operators({near.x, near.q, sign * size});
     const double reached = size * here.conductance();
     const double z = here.z_radial();
-    (z > 0 && reached < wanted ? low : high) = size;
+    if (z > 0 && reached < wanted) {
+      const double to_zero = z < z_low ? (size - low) * z / (z_low - z) : kInfinity;
+      reach = std::max(faint, std::min(kClimb * size, (1 + kLeastClimb) * size + to_zero));
+      low = size;
+      z_low = z;
+    } else {
+      high = size;
+    }
     holds_root = z > 0 ? holds_root || reached >= wanted : false;
     // Far from the root, a steep flux is nearer to a power than to a line.
     const bool is_far = reached > 2 * wanted || (2 * reached < wanted && size * z > reached);
@@ -37,7 +49,7 @@ std::optional<double> search_gradient(const Model& model, const Sample& near, do
     if (z > 0 && std::abs(next - size) <= kLastGradientStep * std::min(size, model.pole() - size))
       return sign * next;
     if (high - low <= kNarrowestGradients * low) return holds_root ? std::optional(sign * low) : std::nullopt;
-    next = std::min(next, std::max(faint, kClimb * low));
+    next = std::min(next, reach);
     size = z > 0 && next > low && next < high ? next : std::isinf(high) ? kClimb * low : (low + high) / 2;
   }
   return std::nullopt;

@@ -326,7 +326,8 @@ Margin ShellField::margin(const ShellEpoch& epoch, const ShellDensity& density) 
     const auto [x, value] = least_of(labels, scratch_);
     if (value < least.value) least = {value, x, end};
   };
-  if (model.scales().any()) {
+  // Z_r may dip sharply without vanishing, and a parabola through the shells would then pass zero.
+  if (model.adverse_scales(1).any() || model.adverse_scales(-1).any()) {
     // Z_r falls as the root of the time that is left.
     watch(mesh_.x, BranchEnd::fold, [&](std::size_t i) {
       const double z = model.operators({density.radius[i], (now_.q[i] + now_.q[i + 1]) / 2, p_[i]}).margin();
