@@ -81,6 +81,10 @@ double SideBuilder::fit(TablePiece& piece, double tolerance) const {
   const double growth = at_start == 0 ? 0 : greatest_size(of_U) / (kMostSlopeGrowth * at_start);
   // A power of t is as rough on any step from zero.
   const bool is_exempt = t_.high == 0;
+  // Beside a wall that is not at zero, U may make all its change before the first node.
+  if (!is_exempt &&
+      std::abs(point_.U_t.value * piece.length) > kMostSlopeGrowth * std::max(greatest_size(of_U), least_U))
+    return kInfinity;
   double excess = is_exempt ? 0 : std::max(excess_with(rise), growth);
   const Change distance(rise);
   piece.width = distance.at(1).change;
