@@ -6,5 +6,5 @@ parameters:
   R_lagrangian: 10
   seed_amplitude: -4
   z: [9, 4, 2, 1, 0.5, 0]
-  probe: 1
   max_force_ratio: .inf
+profiles: {from: 0.02, to: 4, count: 200}

@@ -10,6 +10,7 @@ from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 from support.program import ROOT
 from theories.backgrounds import galileon, hu_sawicki, redshifts, write_background
+from theories.test_formulas import TYPED
 
 import screenmap
 
@@ -39,9 +40,7 @@ def scale_of(name, value):
     return max(abs(value), name in ("x_stop", "force_ratio", "delta_ridge"))
 
 
-@pytest.mark.parametrize("tolerance", TOLERANCES)
-@pytest.mark.parametrize("case", cases_in("shells"), ids=lambda case: case["name"])
-def test_reference_case(case, tolerance):
+def assert_is_reference(case, tolerance, **changed):
     names = list(case)
     first_output = names.index("history")
     inputs = {name: case[name] for name in names[1:first_output] if case[name]}
@@ -49,12 +48,65 @@ def test_reference_case(case, tolerance):
     if "seed" in inputs:
         Path("seed.txt").write_text("x s\n" + inputs["seed"].replace(" ", "\n").replace(":", " ") + "\n")
         inputs["seed"] = "seed.txt"
-    point = shells(**inputs, probe=1, shell_tolerance=tolerance)
+    point = shells(**inputs | changed, shell_tolerance=tolerance)
     assert (point.history or "") == case["history"]
     allowed = max(tolerance, float(case["accuracy"]))
     for name in filter(case.get, names[first_output + 1 : -1]):
         expected = float(case[name])
         assert point[name] == pytest.approx(expected, abs=allowed * scale_of(name, expected)), name
+
+
+@pytest.mark.parametrize("tolerance", TOLERANCES)
+@pytest.mark.parametrize("case", cases_in("shells"), ids=lambda case: case["name"])
+def test_reference_case(case, tolerance):
+    assert_is_reference(case, tolerance)
+
+
+@pytest.mark.parametrize(
+    "name", ["f6_collapse_in_wall", "chameleon_ridge_crosses", "symmetron_halo", "kmouflage_void"]
+)
+def test_a_typed_theory_meets_the_reference_of_the_named_one(name):
+    (case,) = (case for case in cases_in("shells") if case["name"] == name)
+    formulas, constants = TYPED[case["theory"]]
+    defaults = {constant: value for constant, value in constants.items() if not case[constant]}
+    assert_is_reference(case, 1e-3, theory=formulas, **defaults)
+
+
+def test_a_wall_acts_alike_wherever_it_lies():
+    """At the start the field is 1e-19 from this wall."""
+    at_zero, at_one = (
+        shells(
+            {"V": f"1e-10/sqrt(phi - {wall})", "A": "exp(2*phi)", "minimum_near": f"{wall} + 1e-6"},
+            R_lagrangian=6,
+            seed_amplitude=-1,
+            z=1,
+            shell_tolerance=1e-3,
+        )
+        for wall in (0, 1)
+    )
+    assert at_one.history == "survives"
+    for name in ("delta_mean", "velocity", "force_ratio"):
+        assert at_one[name] == pytest.approx(at_zero[name], rel=1e-5), name
+
+
+def test_a_typed_theory_that_was_strong_in_the_past_is_not_followed():
+    """Here f_R = 1 + 2aR is 1e9 at the start."""
+    point = screenmap.solve(
+        theory={"f": "R + a*R^2"}, a=1e-9, evolve="shells", R_lagrangian=10, seed_amplitude=-1
+    )
+    assert (point.status, point.caveats, point.viable) == ("out_of_range", ["strong_field"], None)
+
+
+@pytest.mark.parametrize("share", [0.14, 0.15, 0.8, 1.001, 1.05, 2])
+def test_a_halo_of_cubic_kmouflage_folds_only_if_the_dip_of_Z_r_reaches_zero(share):
+    """Z_r ∝ 1 + s(1 − t)(1 − 5t) vanishes at some gradient t if s = 3K₀X̄² > 5/4, and s falls with time."""
+    beta, Omega_m0, z = 0.15387, 0.214, 1.9936
+    matter, dark = Omega_m0 * (1 + z) ** 3, 1 - Omega_m0
+    age = 2 * np.arcsinh(np.sqrt(dark / matter)) / (3 * np.sqrt(dark))
+    X = 1.5 * (beta * matter * age / (1 + 5 / 4)) ** 2 / dark
+    inputs = {"beta": beta, "K0": share * 5 / (12 * X**2), "Omega_m0": Omega_m0, "z": z, "seed_slope": 0.486}
+    point = shells("kmouflage", **inputs, M_lagrangian=2.2e14, find="lin_collapse", shell_tolerance=1e-3)
+    assert np.isnan(point.lin_collapse) == (share > 1)
 
 
 def eds_void(theta):

@@ -12,7 +12,7 @@ MIXED = """theory: hu_sawicki
 evolve: shells
 profiles: [0.5, 1, 2]
 parameters:
-  {f_R0: [1e-6, 1e-4], R_lagrangian: [2, 10], seed_amplitude: [-12, -2, 0, 1.2, 3], z: [0, 0.5], probe: 1}
+  {f_R0: [1e-6, 1e-4], R_lagrangian: [2, 10], seed_amplitude: [-12, -2, 0, 1.2, 3], z: [0, 0.5]}
 """
 
 
@@ -75,6 +75,26 @@ def test_a_seed_with_no_meaning_is_refused_with_the_reason(inputs, cause):
 def test_an_input_of_shells_is_refused_without_them(idle):
     done = screenmap("solve", "theory=ndgp", "H0_rc=1", "evolve=true", "delta_c=-0.5", idle, expect=2)
     assert "add 'evolve: shells'" in done.stderr
+
+
+def test_outputs_are_read_at_the_marked_shell_unless_a_probe_is_given():
+    def solve(*words):
+        void = "theory=hu_sawicki f_R0=1e-5 evolve=shells R_lagrangian=10 seed_amplitude=-3"
+        return json.loads(screenmap("solve", "--json", *void.split(), *words).stdout)
+
+    usual, far = solve(), solve("probe=2")
+    assert (usual["probe"], far["probe"]) == (1, 2)
+    assert solve(f"r_probe={2 * far['r_marked']}")["force_ratio"] == pytest.approx(far["force_ratio"])
+
+
+def test_a_seed_and_a_test_of_the_catalogue_share_a_campaign():
+    text = "theory: hu_sawicki\nparameters: {f_R0: 1e-6}\n"
+    alone = results_of(text + "tests: [cassini]")
+    both = results_of(
+        text + "evolve: shells\ntests: [cassini, {name: void, R_lagrangian: 10, seed_amplitude: -3}]"
+    )
+    assert (list(both["source"]), list(both["probe"])) == (["top_hat", "gaussian"], [1.6, 1])
+    assert (both["slip"][0], both["history"][1]) == (alone["slip"][0], "survives")
 
 
 def test_check_tries_the_shells():

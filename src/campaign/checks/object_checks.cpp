@@ -9,6 +9,7 @@
 #include "campaign/checks/source_checks.hpp"
 #include "physics/body/sizes.hpp"
 #include "physics/constraints/constraint.hpp"
+#include "physics/seed/seed.hpp"
 
 namespace screenmap {
 namespace {
@@ -91,11 +92,18 @@ void settle_sizes(Campaign& campaign, const Places& places) {
     }
   }
   const Parameter& probe = parameter("probe");
+  // Beyond its ridge a seed encloses next to no mass, and a ratio of forces there has poles.
+  const double usual = campaign.settings.has_shells ? kMarkedShell : probe.fallback;
+  const bool has_distance =
+      places.contains("r_probe") &&
+      std::ranges::none_of(rows_of(campaign, parameter("r_probe")), [](double r) { return std::isnan(r); });
+  if (campaign.settings.has_shells && !places.contains(probe.name) && !has_distance)
+    campaign.fixed[probe] = usual;
   if (const std::optional<std::size_t> index = campaign.axis_of(probe)) {
     Axis& axis = campaign.axes[*index];
     std::ranges::replace_if(
         axis.columns[axis.column_of(probe).value_or(0)].values, [](double x) { return std::isnan(x); },
-        probe.fallback);
+        usual);
   }
 }
 

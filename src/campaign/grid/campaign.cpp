@@ -239,9 +239,9 @@ std::vector<Campaign::TextColumn> Campaign::text_columns() const {
 std::string_view Campaign::text_at(const TextColumn& column, std::uint64_t index) const {
   if (!column.axis) return source_name(fixed.body.source, settings.has_shells && fixed.test == 0);
   const std::uint64_t row = step(*column.axis, index);
-  return column.label != nullptr
-             ? column.label->values[row]
-             : source_name(axes[*column.axis].sources[row], settings.has_shells && !gives(parameter("test")));
+  return column.label != nullptr ? column.label->values[row]
+                                 : source_name(axes[*column.axis].sources[row],
+                                               settings.has_shells && independent(index).test == 0);
 }
 
 std::vector<std::shared_ptr<const DensityTable>> Campaign::density_tables() const {

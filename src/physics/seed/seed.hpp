@@ -16,6 +16,9 @@ namespace screenmap {
 inline constexpr std::string_view kSeedInput = "seed";
 inline constexpr std::string_view kGaussianSeed = "gaussian";
 
+/// Its r/R, and the default of `probe` under shells.
+inline constexpr double kMarkedShell = 1;
+
 /// A shell waits in a uniform core once it holds this mean contrast.
 inline constexpr double kCoreContrast = 200;
 

@@ -180,14 +180,17 @@ class Selection:
         return ", ".join(self.describe(name, self.data[name].values[step]) for name in self._step_names(dim))
 
     def slice_all_but(
-        self, kept: Collection[str], groups: Mapping[str, NDArray[np.int64]] | None = None
+        self,
+        kept: Collection[str],
+        groups: Mapping[str, NDArray[np.int64]] | None = None,
+        steps: Mapping[str, int] | None = None,
     ) -> None:
-        """Takes the middle of every other axis, or a chain's heaviest row, with the rest of its group."""
+        """Takes of every other axis its step, its middle or its heaviest row, with the rest of its group."""
         for dim in self.axes:
             if dim not in kept:
                 count, names = self.data.sizes[dim], self._step_names(dim)
                 step = int(self.data["weight"].values.argmax()) if self.is_chain(dim) else count // 2
-                own = (groups or {}).get(dim)
+                step, own = (steps or {}).get(dim, step), (groups or {}).get(dim)
                 taken = self.data.isel({dim: [step] if own is None else np.flatnonzero(own == own[step])})
                 names = [name for name in names if np.unique(taken[name]).size == 1]
                 if own is None or own.any():

@@ -7,6 +7,7 @@ import math
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from screenmap._core import InputError
 from screenmap.plot import style
@@ -22,6 +23,8 @@ SIZES = ("M_lagrangian", "R_lagrangian", "R", "R_comoving")
 MOST_EPOCHS = 10
 # A halo whose density rises above this many times the mean gets a logarithmic scale.
 DENSE = 10
+# The radius axis ends where every curve has come within this share of its range of its last value.
+LEVEL = 1e-3
 
 
 def found_in(data: xr.Dataset, *names: str) -> list[str]:
@@ -62,6 +65,21 @@ def suits_thresholds(selection: Selection) -> bool:
     )
 
 
+def _most_evolved(data: xr.Dataset) -> dict[str, int]:
+    """The steps of the object that reaches the most redshifts and, of those, changes its size the most."""
+    radius = (data["r_marked"] * (1 + data["z"])).load()
+    change = 1 - radius.fillna(np.inf).min("z") / radius.fillna(0).max("z")
+    score = (radius.count("z") + change.clip(min=0)).fillna(0)
+    steps = np.unravel_index(score.values.argmax(), score.shape)
+    return {str(dim): int(step) for dim, step in zip(score.dims, steps, strict=True)}
+
+
+def _edge_of(radii: NDArray[np.float64], values: NDArray[np.float64]) -> float:
+    """The radius beyond which a curve is level."""
+    changing = np.flatnonzero(np.abs(values - values[-1]) > LEVEL * np.ptp(values))
+    return float(radii[changing[-1] + 1 if changing.size else -1])
+
+
 def _epochs_with_profiles(selection: Selection) -> list[xr.Dataset]:
     """From early to late, with a note of what became of the object at the others."""
     data = selection.data.sortby("z", ascending=False)
@@ -88,13 +106,14 @@ def growth(source: Source, at: At | None = None) -> Figure:
     if why := obstacle_to_growth(selection.data):
         raise InputError(why)
     x = stored_radii(selection)
-    selection.slice_all_but(["z"])
+    selection.slice_all_but(["z"], steps=_most_evolved(selection.data))
     points = _epochs_with_profiles(selection)
     stored = stored_profiles(selection.data)
     labels = {"delta": r"$1 + \delta$", "velocity": style.symbol("velocity")}
     names = [name for name in labels if name in stored]
     figure, panels = style.new_figure(len(names), size=(6.0, 1.2 + 2.1 * len(names)))
     colours = style.graded_colours(len(points))[::-1]
+    edge = 0.0
     for panel, name in zip(panels, names, strict=True):
         level = float(name == "delta")
         panel.axhline(level, color="0.8", linewidth=0.6)
@@ -102,12 +121,13 @@ def growth(source: Source, at: At | None = None) -> Figure:
             marked = float(point["r_marked"] * (1 + point["z"]))
             values = level + point[stored[name]].values
             panel.plot(marked * x, values, color=colour)
+            edge = max(edge, _edge_of(marked * x, values))
             panel.plot(marked, np.interp(1, x, values, np.nan, np.nan), "o", color=colour, markersize=3.5)
         panel.set_ylabel(labels[name])
     if panels[0].dataLim.y1 > DENSE:
         panels[0].set(xscale="log", yscale="log")
     else:
-        panels[0].set_xlim(left=0)
+        panels[0].set_xlim(0, edge)
     panels[-1].set_xlabel(f"comoving radius [{style.UNITS['Mpc/h']}]")
     style.tidy_ticks(panels[-1].xaxis)
     curves = [
