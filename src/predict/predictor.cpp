@@ -100,7 +100,7 @@ class Predictor::Workspace {
       return outputs_without_background(point, *failure);
     }
     Outputs outputs;
-    for (const Values& form : point.seed.is_evolved ? std::vector{point} : theory.static_forms(point)) {
+    for (const Values& form : theory.static_forms(point)) {
       outputs = solve_equation(form, profiles);
       if (outputs.caveats <= 0 || (outputs.caveats & kTruncated) == 0) break;
     }

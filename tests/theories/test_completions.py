@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
 from theories.backgrounds import results_of
-from theories.models import HUBBLE_EV, LAGRANGIANS, PLANCK_MASS_EV, table_of, written
+from theories.models import HUBBLE_EV, LAGRANGIANS, MODELS, PLANCK_MASS_EV, table_of, written
 
 from screenmap import solve
 
@@ -136,6 +136,69 @@ def test_a_heavy_field_has_the_force_of_the_same_theory_in_the_other_frame(name,
     assert (point.force_ratio, point.field_probe) == pytest.approx(
         (other.force_ratio, other.field_probe), rel=2e-4
     )
+
+
+@pytest.mark.parametrize(
+    "body", [HALO, {"delta_c": -0.8, "R": 10}, {"test": "cassini"}], ids=["halo", "void", "Sun"]
+)
+@pytest.mark.parametrize(
+    ("K", "G4", "phi"),
+    [
+        ("9.3*sqrt(1e-6*{phi}) - 2.1", "(1 - {phi})/2", 1e-8),
+        ("{X} - 2.1 - 1e-14/{phi}", "(1 - {phi})/2", 1e-8),
+        ("-2.1 - 1e7*{phi}^2", "(1 + {phi})/2", 1e-6),
+    ],
+    ids=["Hu-Sawicki", "chameleon", "R squared"],
+)
+def test_no_force_depends_on_the_variable_of_the_field(K, G4, phi, body):
+    """In φ each is of an exact family. With φ = 1e-7 sinh χ it is of none, and is tabulated."""
+
+    def force(field, X, start):
+        functions = {"K": K.format(phi=field, X=X), "G4": G4.format(phi=field)}
+        point = solve(theory=functions | {"start": {"z": 1, "minimum_near": start}}, **body)
+        assert "truncated" not in point.caveats
+        return point.force_ratio
+
+    changed = force("(1e-7*sinh(phi))", "(1e-7*cosh(phi))^2*X", float(np.arcsinh(phi / 1e-7)))
+    assert changed == pytest.approx(force("phi", "X", phi), rel=1e-4, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("jordan", "other"),
+    [
+        (
+            {"K": "9.3*sqrt(1e-5*phi) - 2.1", "G4": "(1 - phi)/2"},
+            {"theory": "hu_sawicki", "f_R0": 1e-5},
+        ),
+        (
+            {"K": "X - 2.1 - 1e-14/phi - 1e-21/phi^2", "G4": "(1 - phi/5)/2"},
+            {
+                "theory": {
+                    "K": "1.06*X",
+                    "V": "2.1*exp(0.4*phi) + 1e-14/phi + 1e-21/phi^2",
+                    "A": "exp(phi/10)",
+                    "minimum_near": 1e-7,
+                }
+            },
+        ),
+    ],
+    ids=["an exact family", "a tabulated potential"],
+)
+def test_shells_grow_the_same_void_in_either_frame(jordan, other):
+    """At second order, the second void would fold at z = 7.5."""
+    seed = {"evolve": "shells", "R_lagrangian": 10, "seed_amplitude": -3}
+    point = solve(theory=jordan | {"start": {"z": 999, "minimum_near": 1e-12}}, **seed)
+    expected = solve(**other, **seed)
+    assert (point.history, point.caveats) == ("survives", [])
+    for name in ("growth", "delta_mean", "delta_ridge", "force_ratio"):
+        assert getattr(point, name) == pytest.approx(getattr(expected, name), rel=1e-4), name
+
+
+def test_shells_say_that_they_cannot_follow_a_symmetron_from_before_it_has_a_minimum():
+    path = written((MODELS / "symmetron.yaml").read_text().replace("z: 0.5,", "z: 999,").replace("M2", "M"))
+    with pytest.warns(UserWarning, match="shells need the background at every time.*'theory: symmetron'"):
+        point = solve(theory={"model": path}, evolve="shells", R_lagrangian=10, seed_amplitude=-3)
+    assert point.status == "invalid"
 
 
 def test_an_exponential_of_an_inverse_power_is_not_taken_for_the_power():

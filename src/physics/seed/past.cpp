@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "physics/history/history.hpp"
+#include "physics/theory/jordan/definition.hpp"
 #include "screenmap/physics/spline.hpp"
 
 namespace screenmap {
@@ -81,6 +82,8 @@ FieldEquation Past::at(double log_a) const {
   Values then = point_;
   then.cosmology.z = std::expm1(-log_a);
   if (then.theory->derives_coefficients()) then.theory->apply(then);
+  if (const JordanDefinition* own = then.theory->in_jordan_frame())
+    return own->form_like(then, point_.equation);
   for (const auto& [input, value] : columns_) then[*input] = value(log_a);
   return with_own_mass(then.equation);
 }

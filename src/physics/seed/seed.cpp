@@ -7,7 +7,7 @@
 
 #include "physics/body/sizes.hpp"
 #include "physics/seed/past.hpp"
-#include "physics/theory/definition.hpp"
+#include "physics/theory/jordan/definition.hpp"
 
 namespace screenmap {
 namespace {
@@ -64,6 +64,15 @@ std::optional<std::string> objection_to_surroundings_of_seed(const Values& point
   return std::nullopt;
 }
 
+/// A static point needs a Lagrangian's minimum only from its own z, but shells need it from their start.
+std::optional<std::string> objection_to_start_of_seed(Values point) {
+  if (!point.history) return std::nullopt;
+  point.cosmology.z = std::expm1(-point.history->start());
+  const std::optional<NoBackground> failure = lacks_background(point);
+  if (!failure) return std::nullopt;
+  return fmt::format("shells need the background at every time, but {}.", failure->words);
+}
+
 }  // namespace
 
 SeedShape::SeedShape(const Values& point) : slope_(point.seed.slope) {
@@ -115,6 +124,7 @@ std::optional<std::string> objection_to_seed(const Values& point) {
   if (point.history && -std::log1p(point.cosmology.z) <= point.history->start())
     return fmt::format("shells start at z = {:.6g}: keep z under that.", std::expm1(-point.history->start()));
   if (auto why = objection_to_size_of_seed(point)) return why;
+  if (auto why = objection_to_start_of_seed(point)) return why;
   return objection_to_surroundings_of_seed(point);
 }
 

@@ -208,6 +208,13 @@ std::vector<Values> JordanDefinition::static_forms(const Values& point) const {
   return points;
 }
 
+FieldEquation JordanDefinition::form_like(const Values& point, const FieldEquation& other) const {
+  const std::vector<Values> forms = static_forms(point);
+  if (other.has_typed_potential) return forms.front().equation;
+  if (other.potential_power != kQuadraticPower) return forms.back().equation;
+  return forms.at(forms.front().equation.has_typed_potential ? 1 : 0).equation;
+}
+
 JordanPast JordanDefinition::past(const Values& point, double start) const {
   KeptCosmos& kept = cosmos_cache().find(parts_, point);
   const double end = std::max(0.0, -std::log1p(point.cosmology.z));

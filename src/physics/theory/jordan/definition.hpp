@@ -46,6 +46,9 @@ class JordanDefinition final : public TheoryDefinition {
   /// The point with each equation that may stand for its theory, the fullest first. The last is its own.
   [[nodiscard]] std::vector<Values> static_forms(const Values& point) const;
 
+  /// The one of those equations that is most like `other`, which is a form of the same model at another time.
+  [[nodiscard]] FieldEquation form_like(const Values& point, const FieldEquation& other) const;
+
   /// From `start`, in ln a, until today or a later z of the point, which has a background.
   [[nodiscard]] JordanPast past(const Values& point, double start) const;
 
