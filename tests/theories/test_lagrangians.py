@@ -171,6 +171,34 @@ def test_heavy_fields_of_no_exact_family_are_decided(name, count):
     assert (counts["viable"] + counts["ruled out"], counts["undecided"]) == (count, 0)
 
 
+@pytest.mark.parametrize("guess", [-1e9, 0, 1e-9, 1e9, 1e15])
+def test_tuning_finds_the_cosmological_constant_from_a_guess_that_is_far_out(guess):
+    theory = {"K": "X - L", "start": {"z": 100, "phi": 0, "phi_dot": 0}, "tune": "L"}
+    assert package.solve(theory=theory, L=guess, Omega_m0=0.25, delta_c=1).tuned == pytest.approx(
+        2.25, rel=1e-7
+    )
+
+
+def test_an_untuned_model_that_misses_the_hubble_constant_has_a_warning():
+    with pytest.warns(UserWarning, match=r"H\(0\) is 0.5 H0"):
+        package.solve(
+            theory={"K": "X", "start": {"z": 9, "phi": 0, "phi_dot": 0}}, Omega_m0=0.25, z=1, delta_c=1
+        )
+
+
+@pytest.mark.parametrize(
+    "functions",
+    [{"K": "-2.1"}, {"K": "0.37*sqrt(2*X) - 2.1 - phi^2"}, {"K": "-1.5*X/phi - 2.1", "G4": "phi/2"}],
+    ids=["general relativity", "cuscuton", "Palatini"],
+)
+def test_a_scalar_that_does_not_propagate_is_not_ruled_out_for_that(functions):
+    with pytest.warns(UserWarning, match="zero in the starting state"):
+        point = package.solve(
+            theory=functions | {"start": {"z": 9, "phi": 0.7, "phi_dot": 0.3}}, test="cassini"
+        )
+    assert (point.status, point.background_end, point.test_result) == ("invalid", "bad_start", "cannot_judge")
+
+
 def test_a_point_before_the_start_is_invalid_and_says_why():
     theory = "{K: X - 2.1, G4: exp(phi/9)/2, start: {z: 0.1, phi: 0, phi_dot: 0}}"
     points = results_of(f"theory: {theory}\ntests: [cluster]")

@@ -33,6 +33,16 @@ double mass2_for_a_limit(const Values& point, const Scaled& scaled) {
          (1 / (kOfLightField * c * c) + 1 / (2 * std::sqrt(c)));
 }
 
+/// A Lagrangian whose H(0) is further than this share from H₀ is not the universe that its inputs describe.
+constexpr double kMostHubbleMiss = 0.05;
+
+/// H(0)/H₀, or NaN where there is no background.
+double expansion_today(Values point) {
+  point.cosmology.z = 0;
+  point.theory->apply(point);
+  return point.equation.E;
+}
+
 /// GM/(Rc²) of each object. The mass of a table is found once.
 class Compactness {
  public:
@@ -63,6 +73,13 @@ std::vector<std::string> physics_warnings(const Campaign& campaign) {
           fmt::format("{} no background, and will be '{}': {}{}.",
                       campaign.size() == 1 ? "the point has" : "some points have", word(failure->status()),
                       campaign.size() == 1 ? "" : "for one, ", failure->words));
+    } else if (point.theory->in_jordan_frame() != nullptr) {
+      if (const double today = expansion_today(point); std::abs(today - 1) > kMostHubbleMiss) {
+        warnings.try_emplace("untuned",
+                             fmt::format("{}H(0) is {:.3g} H0, so Omega_m0 is not today's matter fraction: "
+                                         "name a constant under 'tune'.",
+                                         campaign.size() == 1 ? "" : "in one of the models ", today));
+      }
     }
     if (const auto why = objection(point))
       warnings.try_emplace("invalid", "some points will be 'invalid', such as one at which " + *why);

@@ -35,6 +35,9 @@ constexpr double kVanishedG4 = 5e-7;
 constexpr double kVanishedKineticTerm = 0.01;
 constexpr double kLastStretch = 1e-3;
 
+/// At the start it is zero, but for rounding, under this share of K_X.
+constexpr double kRoundingOfKineticTerm = 1e-12;
+
 constexpr std::string_view kNotReal = "K, G3 or G4 has no finite, real value or derivative";
 
 Singular singular_at(double log_a, BackgroundEnd end, std::string_view cause) {
@@ -100,6 +103,16 @@ Trajectory::Trajectory(Lagrangian& lagrangian, const Universe& universe, double 
     : lagrangian_(lagrangian),
       universe_(universe),
       nodes_{{start, {first.H * std::exp(1.5 * start), first.phi, first.phi_dot}}} {
+  const Partials f = lagrangian_.at(Needs::motion, first.phi, first.X());
+  // Such a theory may be sound, as general relativity and the cuscuton are, so it is not ruled out.
+  if (const double determinant = Accelerations(f, first).determinant;
+      std::isfinite(determinant) &&
+      std::abs(determinant) <= kRoundingOfKineticTerm * std::abs(f.G4(0) * f.K(0, 1))) {
+    throw singular_at(
+        start, BackgroundEnd::bad_start,
+        "the scalar's kinetic term, alpha_K + 1.5 alpha_B^2, is zero in the starting state, so no "
+        "equation carries the field forward: give it a kinetic term, a coupling or another start");
+  }
   static_cast<void>(state_of(nodes_.front().values, start));
   if (obstacle_ == BackgroundEnd::not_real) throw singular_at(start, BackgroundEnd::bad_start, kNotReal);
   if (obstacle_ != BackgroundEnd::undefined) throw cause_of_end(obstacle_);

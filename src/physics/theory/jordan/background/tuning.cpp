@@ -33,7 +33,7 @@ class Tuner {
       const Trial first = trial(guess * factor);
       if (std::isnan(first.miss)) continue;
       has_regular_guess = true;
-      if (converges(first, kTrialStep * (first.value != 0 ? first.value : 1))) return std::move(constants_);
+      if (converges(first)) return std::move(constants_);
       break;
     }
     Trial last{kNaN, kNaN};
@@ -42,6 +42,11 @@ class Tuner {
       const double step = (last.value - next.value) * next.miss / (next.miss - last.miss);
       if (last.miss * next.miss <= 0 && converges(next, step)) return std::move(constants_);
       last = next;
+    }
+    // From a guess that is many decades out, the trials may end while the search still gains.
+    for (double before = kInfinity; std::abs(nearest_.miss) < before / 2;) {
+      before = std::abs(nearest_.miss);
+      if (converges(nearest_)) return std::move(constants_);
     }
     if (!has_regular_guess) throw Singular(first_failure_.value());
     throw Singular(
@@ -74,6 +79,8 @@ class Tuner {
       return {value, kNaN};
     }
   }
+
+  bool converges(Trial first) { return converges(first, kTrialStep * (first.value != 0 ? first.value : 1)); }
 
   /// Secant steps, each halved while it ends in a singular model or further from the goal.
   bool converges(Trial now, double step) {
