@@ -27,7 +27,7 @@ def test_growth_draws_the_most_evolved_object_that_survives_unless_another_is_ch
 
     figure = plot.draw(path, at={"seed_amplitude": -8})
     assert len(figures.legend(figure)) == 3
-    assert "crossed at $z$ = 0.262" in figure.axes[0].get_title()
+    assert "crossed at $z$ = $0.262$" in figure.axes[0].get_title()
 
 
 def test_a_map_and_the_report_show_what_becomes_of_each_seed():
