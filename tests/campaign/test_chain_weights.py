@@ -35,6 +35,13 @@ def test_the_weighted_mean_is_that_of_numpy(name, mean):
     assert moments(run_file(name)[0])[0] == pytest.approx(mean, abs=5e-5)
 
 
+def test_a_header_in_capitals_gives_the_same_weights():
+    header, rows = Path("importance.txt").read_text().split("\n", 1)
+    Path("capitals.txt").write_text(f"{header.upper()}\n{rows}")
+    results, warnings = run(chain("capitals.txt, columns: {c_B: 1}"))
+    assert (moments(results)[0], warnings) == (pytest.approx(0.4109, abs=5e-5), "")
+
+
 def test_a_first_column_that_may_be_no_weight_is_doubted_until_a_key_settles_it():
     rows = np.loadtxt("equal_weights.dat")
     np.savetxt("bare.txt", rows)

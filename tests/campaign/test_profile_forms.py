@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from campaign.inputs import refusal, run, solve
+from campaign.inputs import check, refusal, run, solve
 from support import program
 
 import screenmap
@@ -48,6 +48,11 @@ def refused(source):
 def test_the_body_has_its_mass(source, mass, tolerance):
     found, warnings = solve(*NDGP, f"source={source}")
     assert (found["mass"], warnings) == (pytest.approx(mass, rel=tolerance), "")
+
+
+def test_a_mass_at_500_times_the_critical_density_gives_its_radius():
+    found, warnings = solve(*NDGP, "M500c=4e14", "source=nfw")
+    assert (found["R"], warnings) == (pytest.approx(0.88286, rel=1e-5), "")
 
 
 def test_a_column_that_is_called_a_logarithm_is_one():
@@ -148,3 +153,19 @@ def test_a_file_of_stacks_is_opened_once_for_all_the_rows_that_pick_from_it():
     Path("stacks.csv").write_text("k,x,delta\n" + stacks)
     wrong = rows.replace("/dev/stdin", "stacks.csv").replace("5.0", "6")
     assert "choose from '1', '2', '3', '4', '5'" in refusal(f"tables: [[{wrong}]]")
+
+
+@pytest.mark.parametrize(
+    ("key", "warning"),
+    [
+        ("each: size", "stacks.csv:3: this row is a stack by itself"),
+        ("where: {size: a}", "stacks.csv:3: 'A'"),
+    ],
+)
+def test_a_mistyped_label_does_not_take_a_row_from_its_stack_in_silence(key, warning):
+    rows = "size,x,delta\na,0,-0.8\nA,0.5,-0.5\na,1,0\nb,0,-0.6\nb,1,0\n"
+    campaign = f"parameters: {{alpha_B: 1, source: {{file: stacks.csv, {key}}}}}"
+    Path("stacks.csv").write_text(rows)
+    assert warning in check(campaign).stderr
+    Path("stacks.csv").write_text(rows.replace("A", "a"))
+    assert not check(campaign).stderr

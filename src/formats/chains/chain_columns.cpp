@@ -25,8 +25,10 @@ struct ChainNames {
   bool has_scales = false;
   std::size_t parameters = 0;  ///< how many there are, where they come first
 
+  /// A column that samplers add, such as `old_weight`, in any letter case.
   [[nodiscard]] std::optional<std::size_t> find(std::string_view name) const {
-    const auto found = std::ranges::find(columns, name, &ChainParameter::name);
+    const auto found =
+        std::ranges::find(columns, name, [](const ChainParameter& each) { return lower_case(each.name); });
     return found == columns.end() ? std::nullopt : std::optional<std::size_t>(found - columns.begin());
   }
 };
@@ -212,7 +214,7 @@ std::optional<ChainWeights> mapped_weights(const ChainHead& head, const ChainNam
   ChainWeights weights;
   if (weight != nullptr && weight->kind != Node::Kind::null && lower_case(weight->text) != "none") {
     const std::size_t column = chain_column(head, names, *weight);
-    if (const std::string& name = names.columns[column].name;
+    if (const std::string name = lower_case(names.columns[column].name);
         is_log_weight_name(name) || name == "log_w" || name == "logw") {
       weights.logarithms.push_back({column});
     } else {

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <map>
 #include <numbers>
+#include <set>
 
 #include "formats/profiles/profile_rows.hpp"
 #include "physics/constants.hpp"
@@ -62,6 +63,7 @@ class StackReader {
         stack.varies[column] = stack.varies[column] || reader_.cells()[column] != stack.first[column];
     }
     if (stacks_.empty()) refuse_no_rows();
+    warn_of_lone_row();
 
     Stacks read;
     for (const std::size_t column : keys_) read.labels.push_back({label_name(column, read.labels)});
@@ -114,6 +116,14 @@ class StackReader {
       stacks_.push_back({ProfileRows(columns_, map_.has_power_laws), reader_.place(), reader_.cells(),
                          std::vector<bool>(reader_.cells().size())});
     return stacks_[entry->second];
+  }
+
+  /// A label that is mistyped in one row takes that row out of its stack.
+  void warn_of_lone_row() {
+    const auto lone = std::ranges::find(stacks_, 1, [](const Stack& stack) { return stack.rows.size(); });
+    if (stacks_.size() == 1 || lone == stacks_.end()) return;
+    notes_.warn(lone->start,
+                "this row is a stack by itself: if it belongs to another, spell its label as that one's is.");
   }
 
   /// How a map would name a column.
@@ -241,11 +251,22 @@ ProfileFile::ProfileFile(std::string text, const std::string& file, const Source
   std::vector<std::size_t> keys;
   for (const SourceMap::Entry& entry : map.where)
     keys.push_back(find_column(reader_, entry.key, entry.place));
+  std::set<std::string> spellings;
   for (Cells key(keys.size()); reader_.next();) {
     std::ranges::transform(keys, key.begin(),
                            [&](std::size_t column) { return comparable(reader_.cells()[column]); });
     std::vector<Cursor>& rows = rows_[key];
-    if (rows.empty()) first_rows_.push_back(reader_.row());
+    if (rows.empty()) {
+      first_rows_.push_back(reader_.row());
+      if (const std::string label = fmt::format("{}", fmt::join(key, ", "));
+          !spellings.insert(lower_case(label)).second) {
+        notes_.warn(
+            reader_.place(),
+            fmt::format("{} differs from an earlier label only in letter case, and is taken for another "
+                        "stack: if it is the same one, spell the two alike.",
+                        quoted_briefly(label)));
+      }
+    }
     rows.push_back(reader_.row());
   }
 }
