@@ -106,6 +106,15 @@ def test_the_default_figure_and_the_report_make_do_with_what_there_is(both):
     assert "are ruled out" in page
 
 
+def test_check_gives_the_shares_of_the_mechanisms_only_if_they_are_found():
+    for outputs, is_shown in ("force_ratio", False), ("mechanism", True):
+        Path("dense.yaml").write_text(
+            f"parameters: {{alpha_B: 1, delta_c: [1e4, 1e5], epsilon: [0.01, 0.2]}}\noutputs: [{outputs}]"
+        )
+        shown = screenmap("check", "dense.yaml").stdout
+        assert ("  mechanism " in shown, "vainshtein 100%" in shown) == (is_shown, is_shown)
+
+
 def test_default_stands_for_the_usual_ones():
     text = "parameters: {alpha_B: 1, delta_c: [10, 100]}\n"
     usual = survey(text, "usual")

@@ -17,6 +17,14 @@ SAMPLE = """parameters: {delta_c: [-1, 9], alpha_B: {from: 0.1, to: 2}}
 sobol: {count: %d}
 outputs: [mu, r_star]
 """
+FORCE = """parameters:
+  delta_c: {from: 1, to: 1e4, count: %d, scale: log}
+  alpha_B: [0.1, 1]
+  kappa_minus: [0, 1e6]
+  M_nl2: [0, 1e12]
+outputs: [mu, force_ratio]
+solver: {tolerance: 1e-4}
+"""
 TYPED = """theory: {V: V0*exp(-lam*phi), A: 1 + A2*phi^2/2, minimum_near: 1e-6}
 parameters: {V0: 2.1, lam: %s, A2: [1e4, 1e6], M200c: 1e14}
 profiles: [0.5, 2]
@@ -44,11 +52,12 @@ def mark(path):
         (OLD, "parameters: {Gamma: [3, 2, 1], alpha_B: [1, 0.7], M2: [0, 1e4]}\n" + OBJECTS, 1 / 6),
         (OLD, OLD.replace("[1, 2]", "[1, 2], probe: 3"), 0),
         (SAMPLE % 8, SAMPLE % 32, 1 / 4),
+        (FORCE % 3, FORCE % 5, 3 / 5),
         (TYPED % "[0.1, 1]", TYPED % "{from: 0.01, to: 10, count: 4, scale: log}", 1 / 2),
         (TESTED % ("[1, 2]", MINE % 0.1), TESTED % ("[1, 2, 3]", MINE % 0.01), 1 / 3),
         (EVOLVED % "[0.1, 0.2]", EVOLVED % "[0.2, 0.3]", 1 / 2),
     ],
-    ids=["finer", "reordered", "other probe", "sobol", "typed", "other bound", "evolved"],
+    ids=["finer", "reordered", "other probe", "sobol", "force alone", "typed", "other bound", "evolved"],
 )
 def test_it_takes_every_point_that_is_the_same_and_no_other(old, new, share):
     survey(old, "old")

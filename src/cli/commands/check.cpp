@@ -59,7 +59,7 @@ int check(const std::string& path) {
                    preview.points == campaign.size()
                        ? "at all the points"
                        : fmt::format("in a sample of {} points", grouped(preview.points)),
-                   describe_shares(preview.findings)));
+                   describe_shares(preview.findings, campaign.outputs)));
   const double each = preview.seconds / static_cast<double>(preview.points);
   show(fmt::format(
       "Points      {}\nFile size   {}, with {} profile radii\nTime        about {} on one core ({} a point, "

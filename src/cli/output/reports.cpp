@@ -98,9 +98,10 @@ std::string describe_extent(const Summary::Extent& extent, std::string_view form
   return least == greatest ? least : fmt::format("{} to {}", least, greatest);
 }
 
-std::string describe_shares(const Summary& summary) {
+std::string describe_shares(const Summary& summary, const OutputSet& outputs) {
+  // Unless it is stored, the mechanism is found at only some of the points.
   return breakdown_line("status", summary.by_status, summary.points) +
-         breakdown_line("mechanism", summary.by_mechanism, summary.points) +
+         (outputs.has("mechanism") ? breakdown_line("mechanism", summary.by_mechanism, summary.points) : "") +
          breakdown_line("caveats", summary.by_caveat, summary.points);
 }
 

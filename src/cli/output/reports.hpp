@@ -27,8 +27,8 @@ inline constexpr std::string_view kLimitedByEdge =
 /// Such as "0.1 to 3", or one number if the ends look the same in that format.
 [[nodiscard]] std::string describe_extent(const Summary::Extent& extent, std::string_view format);
 
-/// The share of each status, mechanism and caveat.
-[[nodiscard]] std::string describe_shares(const Summary& summary);
+/// The share of each status and caveat, and of each mechanism if that is among the `outputs`.
+[[nodiscard]] std::string describe_shares(const Summary& summary, const OutputSet& outputs);
 
 /// The table of findings, with a command that reproduces each of the first failed points.
 [[nodiscard]] std::string describe_findings(const ResultsFile& file);
