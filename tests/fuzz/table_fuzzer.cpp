@@ -19,7 +19,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes,
   for (const std::string& campaign :
        {"tables: [" + name + "]\nparameters: {delta_c: 1}", "tables: [" + name + "]",
         "tables: [{chain: " + name + "}]\nparameters: {delta_c: 1}",
-        "parameters: {delta_c: 1, source: " + name + "}"}) {
+        "parameters: {delta_c: 1, source: " + name + "}",
+        "tables: [{file: " + name + ", columns: {M200c: 2, name: 1}}]",
+        "tables: [{chain: " + name + ", columns: {alpha_B: 1}}]\nparameters: {delta_c: 1}",
+        "parameters: {source: {file: " + name + ", r: 1, mass: 2, mass_unit: Msun}}",
+        "parameters: {source: {file: " + name + ", x: 2, delta: 3, each: 1, interpolation: log}}"}) {
     try {
       const Campaign read = parse_campaign(campaign, "campaign.yaml").campaign;
       std::ignore = read.point(read.size() - 1);
