@@ -90,7 +90,7 @@ def test_a_free_field_in_general_relativity_has_its_closed_form():
     assert (point.w_de, point.inputs["E"], point.force_ratio) == pytest.approx((1, 1, 0), rel=1e-9)
 
 
-def test_models_with_no_background_are_counted_and_drawn():
+def test_models_with_no_background_are_counted():
     points = results_of(COUPLED + "tests: [cluster, empty_void]")
     is_singular = points["xi"] < 0
     assert set(points["background_end"][is_singular]) == {"zero_kinetic_term"}
@@ -99,8 +99,19 @@ def test_models_with_no_background_are_counted_and_drawn():
     assert set(points["test_result"][is_singular]) == {"ruled_out"}
     counts = verdict_of()
     assert (counts["viable"] + counts["ruled out"], counts["by no background"]) == (30, 12)
+
+
+def test_an_exclusion_plot_shows_no_background_and_no_value_of_the_tuned_constant():
+    """The start is today, where 6 G4 H² = ρ_m + L² has no root unless g > 0."""
+    theory = "{K: X - L^2, G4: g*exp(xi*phi)/2, start: {z: 0, phi: 0, phi_dot: 0}, tune: L}"
+    results_of(
+        f"theory: {theory}\nparameters: {{g: [-1, 1, 2], xi: [0.01, 0.02], L: 1.5}}\ntests: [empty_void]"
+    )
     figure = plot.exclusion("campaign.h5")
     assert "no background" in {artist.get_gid() for artist in figure.axes[0].get_children()}
+    title = figure.axes[0].get_title() + figure.get_suptitle()
+    assert "$L$ tuned" in title
+    assert "1.5" not in title
 
 
 def test_the_stored_coefficients_are_the_same_on_two_ranks_isolated_and_reused():

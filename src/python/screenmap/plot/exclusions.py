@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from itertools import cycle
 from typing import Any
@@ -78,8 +79,12 @@ def _describe_theory(regions: Regions) -> str:
     """Its name, and those of its own inputs that are fixed."""
     attrs = regions.selection.data.attrs
     fixed = [name for name in theory_inputs(regions.selection.data) if name in attrs and name != "h"]
+    # The input of a Lagrangian's tuned constant is only a first guess.
+    tuned = re.findall(r"tune: \W?(\w+)\W?}$", attrs.get("formulas", ""))
     values = [
-        f"{style.symbol(name)} = {style.number(attrs[name])}"
+        f"{style.symbol(name)} tuned"
+        if name in tuned
+        else f"{style.symbol(name)} = {style.number(attrs[name])}"
         + (" eV" if "formulas" not in attrs and inputs[name]["units"] == "eV" else "")
         for name in fixed
     ]
