@@ -58,6 +58,32 @@ def test_brans_dicke_from_hi_class_2():
     assert not chi_1(point).any()
 
 
+@pytest.mark.parametrize(
+    ("name", "lagrangian", "inputs"),
+    [
+        (
+            "hi_class_cubic_galileon.dat",
+            "K: -X, G3: c*X, start: {z: 2000, phi: 0, phi_dot: 1/(3*c*H)}",
+            "c: 0.16, Omega_m0: 0.27974098, Omega_r0: 7.833695e-5",
+        ),
+        (
+            "hi_class_v2_brans_dicke.dat",
+            "K: 15*X/phi - c, G4: phi/2, start: {z: 1e9, phi: 1, phi_dot: 0}",
+            "c: 2.1, Omega_m0: 0.31204588, Omega_r0: 9.167130e-5",
+        ),
+    ],
+    ids=["Galileon", "Brans-Dicke"],
+)
+def test_a_lagrangian_has_the_background_of_hi_class(name, lagrangian, inputs):
+    """The densities are those of the file's last row. Its Γ takes a derivative of the rows."""
+    redshifts = "z: [0, 0.25, 0.5, 1, 2, 5]"
+    expected = empty_voids(theory(name), redshifts)
+    found = empty_voids(f"{{{lagrangian}, tune: c}}", f"{redshifts}, {inputs}")
+    for column in ("alpha_B", "alpha_M", "alpha_K", "E", "Omega_m"):
+        np.testing.assert_allclose(found[column], expected[column], rtol=1e-6, err_msg=column)
+    np.testing.assert_allclose(found["Gamma"], expected["Gamma"], rtol=1e-4)
+
+
 def test_hu_sawicki_from_mochi_class():
     point = empty_voids(theory("mochi_class_hu_sawicki.dat"), "z: [0, 0.5, 2, 9, 18]")
     np.testing.assert_allclose(point["force_ratio_linear"], 1 / 3, rtol=1e-4)
