@@ -210,6 +210,22 @@ def test_a_scalar_that_does_not_propagate_is_not_ruled_out_for_that(functions):
     assert (point.status, point.background_end, point.test_result) == ("invalid", "bad_start", "cannot_judge")
 
 
+def test_python_reads_a_model_file_again_after_an_edit():
+    text = (MODELS / "brans_dicke.yaml").read_text()
+    for omega in (15, 40):
+        point = package.solve(
+            theory={"model": written(text.replace("[15, 100, 1000]", str(omega)))}, delta_c=1
+        )
+        assert point.force_ratio_linear == pytest.approx(1 / (2 * omega + 3), rel=1e-12)
+
+
+def test_a_run_does_not_overwrite_its_model_file():
+    path = written(text := (MODELS / "brans_dicke.yaml").read_text())
+    Path("campaign.yaml").write_text(f"theory: {{model: {path}}}\ntests: [cassini]")
+    screenmap("run", "campaign.yaml", "-o", path, "--force", expect=2)
+    assert Path(path).read_text() == text
+
+
 def test_a_point_before_the_start_is_invalid_and_says_why():
     theory = "{K: X - 2.1, G4: exp(phi/9)/2, start: {z: 0.1, phi: 0, phi_dot: 0}}"
     points = results_of(f"theory: {theory}\ntests: [cluster]")

@@ -107,6 +107,7 @@ TheoryEntry read_model_file(const std::filesystem::path& path, const Place& aske
     if (key->text == "Omega_m0" || key->text == "Omega_r0") entry.defaults.emplace_back(key->text, value);
   }
   entry.definition = checked_theory(std::move(model), *root);
+  notes.files.push_back({path.string(), {{"theory", entry.definition->spelling()}}});
   return entry;
 }
 

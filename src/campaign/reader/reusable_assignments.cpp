@@ -6,7 +6,7 @@ namespace screenmap {
 
 bool Assignments::is_reusable() const {
   const Campaign& campaign = reading_.campaign;
-  return reading_.warnings.empty() && !campaign.fixed.body.source.table &&
+  return reading_.warnings.empty() && reading_.files.empty() && !campaign.fixed.body.source.table &&
          campaign.theory->background() == nullptr && !campaign.evolves;
 }
 
