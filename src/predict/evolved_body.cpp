@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "physics/seed/seed.hpp"
 #include "shells/shells.hpp"
 
 namespace screenmap {
@@ -91,7 +92,9 @@ Prediction EvolvedBodySolver::solve(const Values& point, const BodyRequest& requ
     fill_shell_profiles(*shells.profile, settings_.profile_radii, request.profiles);
     if (!point.body.source.table) remove_net_mass(solved.outputs);
   } else if (today.scaled) {
-    observe_surroundings(point, *today.scaled, solved.outputs);
+    Values scaled_for = point;
+    scaled_for.body = stand_in_for_seed(point);
+    observe_surroundings(scaled_for, *today.scaled, solved.outputs);
   }
   add_shells(shells.outputs, solved.outputs);
   return solved;

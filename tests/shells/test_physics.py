@@ -227,6 +227,12 @@ def test_growth_is_the_mean_of_the_linear_modes(f_R0, radius):
     assert point.growth_gr == pytest.approx(0.7789810, rel=1e-6)
 
 
+@pytest.mark.parametrize("inputs", [{"seed_amplitude": -1}, {"seed_amplitude": 5}, {"find": "lin_collapse"}])
+def test_the_compton_length_is_the_theorys_whatever_becomes_of_the_seed(inputs):
+    point = shells("hu_sawicki", f_R0=1e-5, R_lagrangian=7, **inputs, shell_tolerance=1e-3)
+    assert point.compton_length == pytest.approx(HUBBLE_DISTANCE * np.sqrt(2e-5 / (4 - 3 * 0.3)))
+
+
 def test_the_mass_of_a_hi_class_file_gives_the_same_growth():
     theory = {"hi_class": str(write_background(hu_sawicki(redshifts(), Omega_m0=0.3, f_R0=-1e-5)))}
     point = shells(theory, R_lagrangian=10, seed_amplitude=-1e-3)
