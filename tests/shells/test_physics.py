@@ -204,6 +204,19 @@ def test_a_smooth_void_of_the_cubic_galileon_folds_at_its_centre_before_a_top_ha
     assert point.delta_deepest == pytest.approx(-0.390, abs=5e-4)
 
 
+def test_noise_in_the_first_row_of_a_scalar_that_is_switched_on_late_changes_no_fate():
+    """As in a file of mochi_class with few early rows."""
+    z = np.concatenate([[3000, 1200, 480, 180, 69, 26], redshifts(300, 19)])
+    values = galileon(z)
+    for title in ("kineticity_smg", "braiding_smg", "kin (D)"):
+        values[title][z > 100] = 0
+    values["braiding_smg"][z == 69] *= -0.1
+    theory = {"hi_class": str(write_background(values))}
+    point = shells(theory, R_lagrangian=10, seed_amplitude=-0.3, find="lin_deepest", shell_tolerance=1e-3)
+    assert point.history == "survives"
+    assert point.lin_deepest == pytest.approx(-0.9530112 * np.exp(-0.5), rel=1e-3)
+
+
 def linear_growth_in_f_of_R(f_R0, radius, Omega_m0=0.3):
     """D(k)/a today from the linear equation, averaged over the modes of a Gaussian seed."""
     u = np.linspace(0, 8, 161)[1:]

@@ -19,6 +19,8 @@ class Track {
   Track(const Background& background, const std::vector<double>& values)
       : Track(background.log_a, values, start_of_one_sign(values)) {}
 
+  [[nodiscard]] bool has_one_sign() const { return sign_ != 0; }
+
   [[nodiscard]] Spline::Value operator()(double log_a) const {
     if (sign_ == 0) return spline_(log_a);
     if (log_a <= last_zero_) return {0, 0, 0};
@@ -58,6 +60,31 @@ class Track {
   Spline spline_;
 };
 
+/// α_B or α_M. After mochi_class switches a theory on they rise through many decades, and noise may give the
+/// first rows the wrong sign. A plain spline would ring there by far more than Γ, so such a column is splined
+/// over the size of all three.
+class AlphaTrack {
+ public:
+  AlphaTrack(const Background& background, std::vector<double> values) : track_(background, values) {
+    if (track_.has_one_sign() || background.Gamma.front() != 0) return;
+    std::vector<double> sizes(values.size());
+    for (std::size_t i = 0; i < sizes.size(); ++i) {
+      sizes[i] = std::hypot(background.alpha_B[i], background.alpha_M[i], background.Gamma[i]);
+      if (sizes[i] != 0) values[i] /= sizes[i];
+    }
+    size_.emplace(background, sizes);
+    track_ = Track(background, values);
+  }
+
+  [[nodiscard]] double operator()(double log_a) const {
+    return track_(log_a).value * (size_ ? (*size_)(log_a).value : 1);
+  }
+
+ private:
+  Track track_;
+  std::optional<Track> size_;
+};
+
 class TabulatedTheory : public TheoryDefinition {
  public:
   explicit TabulatedTheory(Background table)
@@ -85,8 +112,8 @@ class TabulatedTheory : public TheoryDefinition {
     const Spline::Value hubble = E_(log_a);
     const Spline::Value kineticity = alpha_K_(log_a);
     e.E = hubble.value;
-    e.alpha_B = alpha_B_(log_a).value;
-    e.alpha_M = alpha_M_(log_a).value;
+    e.alpha_B = alpha_B_(log_a);
+    e.alpha_M = alpha_M_(log_a);
     e.alpha_K = kineticity.value;
     e.Gamma = Gamma_(log_a).value;
     e.Omega_m = Omega_m_(log_a).value;
@@ -103,8 +130,8 @@ class TabulatedTheory : public TheoryDefinition {
 
   Background table_;
   Track E_{table_, table_.E};
-  Track alpha_B_{table_, table_.alpha_B};
-  Track alpha_M_{table_, table_.alpha_M};
+  AlphaTrack alpha_B_{table_, table_.alpha_B};
+  AlphaTrack alpha_M_{table_, table_.alpha_M};
   Track alpha_K_{table_, table_.alpha_K};
   Track Gamma_{table_, table_.Gamma};
   Track Omega_m_{table_, table_.Omega_m};
