@@ -118,6 +118,9 @@ Prediction BodySolver::solve_whole(const Values& point, const BodyRequest& reque
   } else if (classified.branch_end == BranchEnd::no_background) {
     outputs.truncation =
         point.has_host() && classify(point).scaled ? of_host : truncation_without_background(point.equation);
+    // A Lagrangian's table is for a small change of G₄, and a field with no minimum runs far beyond that.
+    if (point.equation.has_typed_potential && point.theory->in_jordan_frame() != nullptr)
+      outputs.truncation = kInfinity;
   }
   outputs.truncation = std::max(outputs.truncation, of_host);
   if (outputs.truncation > point.limits.max_truncation)

@@ -201,6 +201,43 @@ def test_shells_say_that_they_cannot_follow_a_symmetron_from_before_it_has_a_min
     assert point.status == "invalid"
 
 
+def in_both_frames(V, log_A, beta, guess, **body):
+    """The Einstein frame's canonical field, and the same theory for the metric that matter feels."""
+    jordan = {
+        "K": f"(1 - 6*({beta})^2)*X*exp(-2*{log_A}) - ({V})*exp(-4*{log_A})",
+        "G4": f"exp(-2*{log_A})/2",
+        "start": {"z": 1, "minimum_near": guess},
+    }
+    return solve(theory=jordan, **body), solve(
+        theory={"V": V, "A": f"exp({log_A})", "minimum_near": guess}, **body
+    )
+
+
+def test_a_strong_coupling_does_not_magnify_the_change_of_the_planck_mass():
+    """In this void β = 32 and G4 changes by 0.2%, so 6β² times that is far above 1."""
+    point, other = in_both_frames("2.1*exp(-2.4*phi)", "250000*phi^2", "500000*phi", 1e-6, test="empty_void")
+    assert (point.status, point.test_result) == ("solved", "passed")
+    assert (point.force_ratio, point.field_ambient) == pytest.approx(
+        (other.force_ratio, other.field_ambient), rel=2e-3
+    )
+
+
+def test_a_tabulated_potential_is_tested_in_the_laboratory():
+    point, other = in_both_frames(
+        "2.1 + 1e-30/phi + 1e-58/phi^2", "3*phi", 3, 2e-16, test="atom_interferometer"
+    )
+    assert point.test_result == other.test_result != "not_applicable"
+    assert point.test_value == pytest.approx(other.test_value, rel=1e-4, abs=0)
+
+
+@pytest.mark.parametrize(
+    "body", [{"test": "atom_interferometer"}, {"delta_inf": 1e9, "delta_c": 1e10, "R": 1e-3}]
+)
+def test_a_minimum_that_is_lost_where_G4_has_changed_many_times_over_rules_nothing_out(body):
+    point, _ = in_both_frames("2.1 + 1.5e7*phi^2", "1.5*phi", 1.5, -3e-7, **body)
+    assert point.test_result == "not_applicable" or "truncated" in point.caveats
+
+
 def test_an_exponential_of_an_inverse_power_is_not_taken_for_the_power():
     """In lead, φ is near Λ. The force is a reference case, and the power alone gives 0.2441."""
     energy, scale = 2.4e-3**4 / (HUBBLE_EV * PLANCK_MASS_EV) ** 2, 2.4e-3 / PLANCK_MASS_EV

@@ -5,6 +5,7 @@
 #include "physics/body/vacuum_chamber.hpp"
 #include "physics/constraints/solar_system.hpp"
 #include "physics/theory/definition.hpp"
+#include "physics/theory/typed/equation.hpp"
 
 namespace screenmap::catalogue {
 namespace {
@@ -43,6 +44,7 @@ double acceleration(Trial& trial) {
 bool has_whole_potential(const Values& point) {
   const FieldEquation& equation = point.equation;
   return has_wall(equation) || is_symmetron(equation) ||
+         (equation.has_typed_potential && equation.formulas->formulas().V) ||
          (point.theory->has_own_field() && is_screened_by_potential(equation));
 }
 

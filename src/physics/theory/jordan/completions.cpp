@@ -26,7 +26,7 @@ struct Ambient {
   double phi, phi_rest;  ///< φ̄ is their sum
   double X, planck_mass2;
   double stiffness;  ///< the part of the gradient term that the formula lacks
-  double curvature, tilt, spring;
+  double tilt, spring;
 };
 constexpr auto kAmbientNames =
     std::to_array<std::pair<std::string_view, double Ambient::*>>({{"#phi", &Ambient::phi},
@@ -34,7 +34,6 @@ constexpr auto kAmbientNames =
                                                                    {"#X", &Ambient::X},
                                                                    {"#planck_mass2", &Ambient::planck_mass2},
                                                                    {"#stiffness", &Ambient::stiffness},
-                                                                   {"#curvature", &Ambient::curvature},
                                                                    {"#tilt", &Ambient::tilt},
                                                                    {"#spring", &Ambient::spring}});
 
@@ -93,13 +92,19 @@ double weight_of_kappas(const Instant& instant) {
   return std::max(std::abs(x.kappa_minus - of_Z), std::abs(x.kappa_plus - of_Z / 2)) / x.Gamma;
 }
 
-/// V′ − NR̄ in the background, which the motion of the field balances.
-double imbalance(const Instant& instant) {
-  if (instant.is_on_minimum) return 0;
+/// Sets the tilt that makes φ̄ a stationary point of the effective potential, which in truth the motion of the
+/// field balances, and the spring that makes it a minimum.
+void hold_field(const Instant& instant, double matter, Ambient& ambient) {
   const Partials f = instant.lagrangian.at(Needs::of_field, instant.phi, Precise());
-  const auto of_curvature = static_cast<double>(f.G4(1)) * instant.ricci();
-  const double sum = -static_cast<double>(f.K(1, 0)) - of_curvature;
-  return std::abs(sum) < kRoundingOfBalance * std::abs(of_curvature) ? 0 : sum;
+  const auto V = [&](int order) { return -static_cast<double>(f.K(order, 0)); };
+  const auto G4 = [&](int order) { return static_cast<double>(f.G4(order)); };
+  const double curvature = matter + 2 * V(0) / G4(0);  // R, for a field at rest
+  const double slope = V(1) - G4(1) * curvature;
+  if (!instant.is_on_minimum && std::abs(slope) >= kRoundingOfBalance * std::abs(G4(1) * curvature))
+    ambient.tilt = slope;
+  const double run = G4(1) / G4(0);
+  const double bend = V(2) - G4(2) * curvature + run * (6 * run * V(0) - 4 * V(1));
+  ambient.spring = std::max(0.0, kLeastTableMass2 * instant.expansion.Gamma / instant.mass_unit() - bend);
 }
 
 void drop_potential(FieldEquation& e) {
@@ -126,8 +131,9 @@ Completions::Completions(const Action& action) {
   const Expression psi = algebra.name("phi") - ambient(&Ambient::phi) - ambient(&Ambient::phi_rest);
   const Expression N = G4.by("phi");
   const Expression W = (K.by("X") - 2 * G3.by("phi")).with("X", ambient(&Ambient::X)) +
-                       ambient(&Ambient::stiffness) + 6 * (N * N) / planck_mass2;
-  const Expression V = -K.with("X", algebra.number(0)) - G4 * ambient(&Ambient::curvature) +
+                       ambient(&Ambient::stiffness) + 3 * (N * N) / G4;
+  const Expression F = 2 * G4 / planck_mass2;
+  const Expression V = -K.with("X", algebra.number(0)) / (F * F) +
                        (0.5 * ambient(&Ambient::spring) * psi - ambient(&Ambient::tilt)) * psi;
   TheoryFormulas formulas{.A = algebra.apply(Operation::exp, -G4 / planck_mass2).formula(),
                           .K = (W / planck_mass2 * X).formula(),
@@ -157,9 +163,7 @@ std::optional<StaticForm> Completions::in_field(const Instant& instant, const Ro
   const bool is_massless = potential_weight * deepest_Q(instant) < 1;
   const double matter = 3 * row.equation.Omega_m * std::pow(instant.state.H, 2);  // over M*²
   Ambient ambient = ambient_of(instant);
-  ambient.curvature = instant.ricci() - matter;
-  ambient.tilt = imbalance(instant);
-  ambient.spring = std::max(0.0, kLeastTableMass2 * x.Gamma - instant.own_masses[0]) / instant.mass_unit();
+  hold_field(instant, matter, ambient);
   if (lagrangian.has_braiding()) {
     const Partials f = lagrangian.at(Needs::motion, instant.state.phi, instant.state.X());
     ambient.stiffness = gradient_stiffness(f, instant.state) - (f.K(0, 1) - 2 * f.G3(1, 0));

@@ -1,11 +1,14 @@
 #pragma once
 
 /// The static equation of a Jordan-frame theory in full, where the solver can take it. With ψ = φ − φ̄,
-/// X = X̄ − ψ′²/2, N = G₄φ, and the background's M*² and R̄, it has two such forms.
+/// X = X̄ − ψ′²/2, N = G₄φ, and the background's M*², it has two such forms.
 ///
 /// Where K = Z(φ)X − V(φ), with any G₄(φ), and with −2G₃φ counted in Z:
 ///
-///     √W ∇·(√W ∇ψ) = V′ − V̄′ − (N − N̄)R̄ − N δρ/M*²      W = Z + 6N²/M*²
+///     √W ∇·(√W ∇ψ) = U′ − Ū′ − (Nρ − N̄ρ̄)/M*²      W = Z + 3N²/G₄      U = V/F²
+///
+/// Here F = 2G₄/M*² is near 1. It is kept because a strong coupling β cancels most of Z and of V′, which
+/// magnifies the change of F by 6β² in W.
 ///
 /// That is the equation of a theory that is typed in the Einstein frame, and it is solved on the same tables.
 /// Where instead K is any function of X, Γ is multiplied by a tabulated G(ψ′²).
