@@ -135,7 +135,7 @@ class CampaignReader {
       claim(input, value->place, false);
       read_parameter(input, *value);
     }
-    std::ranges::rotate(campaign_.axes, campaign_.axes.begin() + own_axes);
+    std::rotate(campaign_.axes.begin(), campaign_.axes.begin() + own_axes, campaign_.axes.end());
   }
 
   /// Notes that `name` is set at `place`, which it may be only once.
