@@ -24,6 +24,7 @@ const Digits kNotReal = std::numeric_limits<Digits>::quiet_NaN();
 }  // namespace
 
 struct PreciseAccess {
+  // NOLINTNEXTLINE(misc-redundant-expression): the two types may differ under another Boost
   static_assert(sizeof(Digits) <= sizeof(Precise) && alignof(Digits) <= alignof(Precise));
 
   static const Digits& of(const Precise& x) {

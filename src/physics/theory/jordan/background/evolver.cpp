@@ -92,7 +92,7 @@ const Evolver::Path& Evolver::path() {
   try {
     return path_.emplace(follow(start_, first_minimum(), end_));
   } catch (const NoMinimum&) {
-    return path_.emplace();
+    return path_.emplace(Path{});
   }
 }
 
