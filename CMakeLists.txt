@@ -50,6 +50,8 @@ find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(Boost 1.73 REQUIRED CONFIG)
 find_package(yaml-cpp REQUIRED)
 find_package(ZLIB REQUIRED)
+# It is part of glibc, but in a conda environment the header is that of GNU libiconv, which must then be linked.
+find_package(Iconv REQUIRED)
 find_package(fmt 9 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(CLI11 REQUIRED)

@@ -28,7 +28,7 @@ screenmap_module(physics WITH compat/point.cpp compat/scaling.cpp compat/theory.
 set_property(SOURCE physics/formula/evaluation.cpp physics/formula/precise.cpp PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)
 file(GLOB_RECURSE jordan CONFIGURE_DEPENDS physics/theory/jordan/*.cpp)
 set_source_files_properties(${jordan} PROPERTIES UNITY_GROUP jordan)
-screenmap_module(formats USES screenmap::physics HIDES yaml-cpp::yaml-cpp ZLIB::ZLIB)
+screenmap_module(formats USES screenmap::physics HIDES yaml-cpp::yaml-cpp ZLIB::ZLIB Iconv::Iconv)
 screenmap_module(campaign USES screenmap::formats HIDES nlohmann_json::nlohmann_json)
 screenmap_module(solver WITH shells/*.cpp predict/*.cpp compat/solver.cpp USES screenmap::physics
                  HIDES SUNDIALS::kinsol $<BUILD_INTERFACE:Eigen3::Eigen>)
