@@ -23,6 +23,16 @@ def test_ranks_may_outnumber_points():
     assert_same_results(survey(text, "many", ranks=5), survey(text, "one"))
 
 
+def test_no_worker_waits_for_the_summary_of_a_very_large_survey():
+    ghosts = "parameters: {alpha_K: -9, alpha_B: 1, delta_c: {from: 1, to: 2, count: %d}, R: [1, 2, 3, 4, 5]}"
+    for count, is_summarised in (2, True), (2_000_001, False):
+        Path("ghosts.yaml").write_text(ghosts % count + "\noutputs: [status]")
+        done = screenmap("run", "ghosts.yaml", "--force", ranks=2)
+        assert ("ghost " in done.stdout) == is_summarised
+        assert ("'screenmap info ghosts.h5'" in done.stderr) != is_summarised
+    Path("ghosts.h5").unlink()
+
+
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [

@@ -21,6 +21,9 @@ namespace {
 using Clock = std::chrono::steady_clock;
 
 constexpr std::uint64_t kMostShards = 1'000'000;
+/// The master reads this many points for its summary in about 3 s, while a job holds all its other cores
+/// idle.
+constexpr std::uint64_t kMostPointsSummarised = 10'000'000;
 
 Shard parse_shard(std::string_view text) {
   const auto whole = [](std::string_view digits) {
@@ -114,7 +117,14 @@ int run(Communicator& communicator, const RunOptions& options) {
                              : fmt::format("Finished {} points in {}.", grouped(progress.fresh()),
                                            describe_seconds(progress.seconds())));
   const ResultsFile file(output);
-  show(describe_findings(file) + describe_headline(file));
+  if (communicator.size() > 1 && file.layout().rows() > kMostPointsSummarised) {
+    tell(
+        fmt::format("The other ranks would wait for a summary of so many points. For it, and for any that "
+                    "failed, run 'screenmap info {}'.",
+                    shell_word(output.string())));
+  } else {
+    show(describe_findings(file) + describe_headline(file));
+  }
   return 0;
 }
 
