@@ -202,6 +202,11 @@ class Benchmark:
         ):
             rate = points / timing.master_seconds(self.write(text))
             report(f"the master alone, {name}", f"{rate:.2g} points a second, or {rate * each:.0f} workers")
+        rate = 10**7 / timing.making_seconds(self.write(large))
+        report(
+            "making the empty file of 1e7 points with one output",
+            f"{rate:.2g} points a second, which {rate * one_output:.0f} workers solve meanwhile",
+        )
 
 
 def main() -> None:

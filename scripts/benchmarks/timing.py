@@ -81,12 +81,21 @@ def slowest_and_mean(kind: str, count: int) -> tuple[float, float]:
     return float(slowest.split()[0]), float(mean.split()[0])
 
 
-def master_seconds(campaign: Path) -> float:
-    """The master's CPU time for a campaign whose file is made, when its one worker solves nothing."""
+def making_seconds(campaign: Path) -> float:
+    """The time to make the empty results file, which is left beside the campaign."""
     results = campaign.with_suffix(".h5")
-    make = [str(PROGRAM), "run", str(campaign), "-o", str(results), "--force", "--max-time=0"]
+    results.unlink(missing_ok=True)
+    start = time.perf_counter()
+    make = [str(PROGRAM), "run", str(campaign), "-o", str(results), "--max-time=0"]
     if (code := subprocess.run(make, capture_output=True).returncode) != STOPPED_EARLY:
         raise subprocess.CalledProcessError(code, make)
+    return time.perf_counter() - start
+
+
+def master_seconds(campaign: Path) -> float:
+    """The master's CPU time for a campaign whose file is made, when its one worker solves nothing."""
+    making_seconds(campaign)
+    results = campaign.with_suffix(".h5")
     command = [*launcher(2), str(BUILD / "tests/master_load"), str(campaign), str(results)]
     seconds = float(subprocess.run(command, check=True, capture_output=True).stdout)
     results.unlink()
