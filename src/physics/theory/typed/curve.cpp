@@ -24,11 +24,13 @@ class Domain {
     if (const auto& high = theory.formulas->high) high_ = value_of(*high, theory.bindings);
   }
 
-  [[nodiscard]] bool holds(const Position& t) const { return t - low_ >= 0 && high_ - t >= 0; }
+  [[nodiscard]] bool holds(const Position& t) const {
+    return (!low_ || t - *low_ >= 0) && (!high_ || *high_ - t >= 0);
+  }
 
  private:
-  Position low_{-kInfinity};
-  Position high_{kInfinity};
+  std::optional<Position> low_,
+      high_;  ///< not infinities, which x87 arithmetic takes a hundred times as long on
 };
 
 CurveValues checked(CurveValues point, bool is_defined) {

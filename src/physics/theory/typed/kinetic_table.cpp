@@ -1,7 +1,9 @@
 #include "physics/theory/typed/kinetic_table.hpp"
 
 #include <atomic>
+#include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/roots.hpp>
+#include <utility>
 
 namespace screenmap {
 namespace {
@@ -21,6 +23,30 @@ constexpr double kKineticPole = 1e-3;
 constexpr double kLevelFlux = 1e-6;
 /// G matters from where it differs from 1 by this, or by half of the most that it ever does.
 constexpr double kKineticOnset = 0.25;
+/// The place of a minimum to this many bits gives its value to twice as many, which is beyond kLevelFlux.
+constexpr int kBitsOfMinimum = 16;
+
+struct KineticTerms {
+  double G, z_radial;
+};
+
+KineticTerms terms_at(const TablePiece& piece, double s) {
+  const auto [change, slope, bend] = piece.of_U.at(s);
+  const double G = piece.vacuum + change;
+  return {G, G + 2 * Spot{&piece, s}.distance() * slope * piece.inverse_width};
+}
+
+/// The terms where Z_r is least. It may be negative only between two nodes.
+KineticTerms least_z_radial(const TablePiece& piece) {
+  const auto z_radial = [&](double s) { return terms_at(piece, s).z_radial; };
+  const auto& nodes = piece_nodes();
+  const auto lowest = std::ranges::min_element(nodes, {}, z_radial);
+  if (z_radial(*lowest) >= 1) return terms_at(piece, *lowest);
+  const double from = lowest == nodes.begin() ? *lowest : *std::prev(lowest);
+  const double to = std::next(lowest) == nodes.end() ? *lowest : *std::next(lowest);
+  const double s = boost::math::tools::brent_find_minima(z_radial, from, to, kBitsOfMinimum).first;
+  return terms_at(piece, z_radial(s) < z_radial(*lowest) ? s : *lowest);
+}
 
 std::uint64_t next_kinetic_serial() {
   static std::atomic<std::uint64_t> count;
@@ -89,18 +115,14 @@ KineticTable::KineticTable(const BoundTheory& theory, Wide X)
 
 void KineticTable::note_shape() {
   double greatest = 0;
-  double z_radial = 1;
   for (const TablePiece& piece : side_.pieces) {
-    for (const double s : piece_nodes()) {
-      const auto [change, slope, bend] = piece.of_U.at(s);
-      const double G = piece.vacuum + change;
-      z_radial = G + 2 * Spot{&piece, s}.distance() * slope * piece.inverse_width;
-      greatest = std::max(greatest, std::abs(piece.drive + change));
-      dips_ = dips_ || z_radial < 1 - kLevelFlux;
-      is_adverse_ = is_adverse_ || z_radial < kLevelFlux * std::abs(G);
-    }
+    for (const double s : piece_nodes())
+      greatest = std::max(greatest, std::abs(piece.drive + piece.of_U.at(s).change));
+    const auto [G, z_radial] = least_z_radial(piece);
+    dips_ = dips_ || z_radial < 1 - kLevelFlux;
+    is_adverse_ = is_adverse_ || z_radial < kLevelFlux * std::abs(G);
   }
-  is_adverse_ = is_adverse_ || z_radial < 1;
+  is_adverse_ = is_adverse_ || (!side_.pieces.empty() && terms_at(side_.pieces.back(), 1).z_radial < 1);
   const double mark = std::min(kKineticOnset, greatest / 2);
   for (const TablePiece& piece : side_.pieces) {
     for (const double s : piece_nodes()) {

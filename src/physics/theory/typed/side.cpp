@@ -1,5 +1,7 @@
 #include "physics/theory/typed/side.hpp"
 
+#include <utility>
+
 namespace screenmap {
 namespace {
 
