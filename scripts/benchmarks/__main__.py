@@ -106,6 +106,18 @@ class Benchmark:
             each = seconds / campaigns.HU_SAWICKI_POINTS
             report(f"f(R), {source} haloes", f"{each / grid:.1f} points; {each * 1e6:.0f} µs")
 
+    def typed(self, grid: float) -> None:
+        start_up = self.seconds(campaigns.ONE_POINT)
+        for name in campaigns.TYPED:
+            named, typed, new = (
+                self.seconds(campaigns.haloes(name, is_typed=is_typed, theories=theories)) - start_up
+                for is_typed, theories in ((False, 4), (True, 4), (True, campaigns.TYPED_POINTS))
+            )
+            report(
+                f"`{name}` as formulas: a halo with new constants; a further halo, over the named theory's",
+                f"{new / campaigns.TYPED_POINTS / grid:.0f} points; {typed / named:.2f}x",
+            )
+
     def table(self, grid: float) -> None:
         self.campaign.with_name("bell.txt").write_text(campaigns.BELL, encoding="utf-8")
         each = self.seconds(campaigns.TABLE) / campaigns.TABLE_POINTS
@@ -237,6 +249,7 @@ def main() -> None:
         report("the edges of the chameleon's exclusion plot for three tests", f"{benchmark.edge():.1f} s")
         benchmark.void_maps(grid)
         benchmark.hu_sawicki(grid)
+        benchmark.typed(grid)
         benchmark.table(grid)
         benchmark.history(grid)
         benchmark.threshold(grid)

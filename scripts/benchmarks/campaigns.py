@@ -48,6 +48,32 @@ parameters:
   delta_c: 667
 """
 
+# Named theories, each with its formulas and the range of one constant.
+TYPED_POINTS = 4000
+TYPED = {
+    "hu_sawicki": ('{f: "R - 6*(1 - Omega_m0) + f_R0*(12 - 9*Omega_m0)^2/R"}', "", "f_R0", 1e-7, 1e-5),
+    "chameleon": (
+        "{units: eV, V: Lambda^5/phi, A: exp(beta*phi/Mpl), minimum_near: Lambda}",
+        "beta: 1, ",
+        "Lambda",
+        1,
+        100,
+    ),
+}
+
+
+def haloes(name: str, *, is_typed: bool, theories: int) -> str:
+    """TYPED_POINTS haloes in all, shared among that many values of the theory's constant."""
+    formulas, fixed, constant, low, high = TYPED[name]
+    values = f"{{from: {low}, to: {high}, count: {theories}, scale: log}}"
+    count = TYPED_POINTS // theories
+    masses = f"{{from: 1e10, to: 1e15, count: {count}, scale: log}}" if count > 1 else "1e13"
+    return (
+        f"theory: {formulas if is_typed else name}\n"
+        f"parameters: {{{fixed}{constant}: {values}, M200c: {masses}, source: nfw}}\n"
+    )
+
+
 # The grid, on a bell of 1000 rows, at two of its densities.
 TABLE_POINTS = 25_000
 TABLE = GRID.replace("count: 8,", "count: 2,") + "  source: bell.txt\n"
