@@ -156,6 +156,17 @@ SCREENMAP_LANES Lanes load(const double* from) {
   std::memcpy(to, &value, sizeof value);
 }
 
+/// Writes the columns of four rows.
+[[gnu::always_inline]] inline void transpose(const Lanes& a, const Lanes& b, const Lanes& c, const Lanes& d,
+                                             Lanes* columns) {
+  const Lanes even_ab{a[0], b[0], a[2], b[2]}, odd_ab{a[1], b[1], a[3], b[3]};
+  const Lanes even_cd{c[0], d[0], c[2], d[2]}, odd_cd{c[1], d[1], c[3], d[3]};
+  columns[0] = Lanes{even_ab[0], even_ab[1], even_cd[0], even_cd[1]};
+  columns[1] = Lanes{odd_ab[0], odd_ab[1], odd_cd[0], odd_cd[1]};
+  columns[2] = Lanes{even_ab[2], even_ab[3], even_cd[2], even_cd[3]};
+  columns[3] = Lanes{odd_ab[2], odd_ab[3], odd_cd[2], odd_cd[3]};
+}
+
 #undef SCREENMAP_LANES
 
 }  // namespace lanes

@@ -9,13 +9,6 @@
 namespace screenmap {
 namespace {
 
-/// An iterate is its own y if Newton's method would move it by under this share of its piece, which changes
-/// V″ by about a tenth.
-constexpr double kTrustedShareOfPiece = 0.05;
-/// The error of a linearisation is the square of that of y.
-constexpr double kResolvedInPiece = 1e-7;
-/// Enough for bisection alone.
-constexpr int kMostStepsInPiece = 60;
 /// Under this share of V″(0), V′(q)/q − V″(0) has lost half its digits, and its Taylor series is as good.
 constexpr double kCancelledInTable = 1e-8;
 /// A well is a symmetron's if its c₃ near the top is the same to the first of these, and to the second as far
@@ -56,8 +49,7 @@ TabulatedPotential::Local TabulatedPotential::at(const Spot& spot, double sign) 
   };
   return {jet(per_drive_, piece.drive + (U.change - half_density_ * b.change),
               U.slope - half_density_ * b.slope, U.bend - half_density_ * b.bend),
-          jet(per_coupling_, piece.b + b.change, b.slope, b.bend), per_drive_ * (piece.vacuum + U.change),
-          piece.width / distance_unit_};
+          jet(per_coupling_, piece.b + b.change, b.slope, b.bend)};
 }
 
 TabulatedPotential::Local TabulatedPotential::at(double q) const {
@@ -86,11 +78,7 @@ TabulatedPotential::Local TabulatedPotential::beyond_end(double q) const {
     return Jet<double>{2 * at_end.value - at_image.value + straight * at_image.first, at_image.first,
                        straight == 0 ? -at_image.second : 0};
   };
-  const Jet<double> slope = continued(end.slope, image.slope);
-  const Jet<double> coupling = continued(end.coupling, image.coupling);
-  return {slope, coupling,
-          end.vacuum + (slope.value - end.slope.value) + ambient_ * (coupling.value - end.coupling.value),
-          beyond / distance_unit_};
+  return {continued(end.slope, image.slope), continued(end.coupling, image.coupling)};
 }
 
 Jet<double> TabulatedPotential::slope(double q) const { return q == 0 ? faint_ : at(q).slope; }
@@ -164,6 +152,8 @@ void TabulatedPotential::describe_strong_field(bool is_one_sided) {
   } else if (strong_.is_confined && side(sign).has_one_well && faint_.first > 0) {
     strong_.saturates = true;
     strong_.wall = Wall{faint_.first, kNaN, strong_.limit, this, ambient_};
+    wall_ = {{sides_[0], sides_[1]}, strong_.limit, faint_.first, distance_unit_, per_drive_,
+             per_coupling_,          ambient_,      has_coupling_};
   } else if (end == End::wall) {
     (sign > 0 ? domain_.high : domain_.low) = strong_.limit;
   }
@@ -186,82 +176,10 @@ double TabulatedPotential::quartic() const {
              : 0;
 }
 
-double TabulatedPotential::drive(const Local& local, const Wall::Matter<double>& matter) const {
-  return matter.ratio < 1 ? local.vacuum - local.coupling.value * ambient_ * matter.ratio
-                          : local.slope.value - local.coupling.value * matter.density;
-}
-
-/// Bisection over the pieces, and then Newton's method within one, kept inside its bracket.
-TabulatedPotential::Root TabulatedPotential::root(const Wall::TableNode& node) const {
-  const double q = node.q, gap = node.gap, pull = node.pull, give = node.give;
-  const auto& matter = node.matter;
-  const double sign = -matter.density - give * q - pull < 0 ? 1 : -1;
-  const PotentialSide& along = side(sign);
-  const bool is_toward_wall = sign * strong_.limit > 0;
-  const double per_distance = sign / distance_unit_;
-  const auto ahead_of = [&](const Spot& spot) {
-    return is_toward_wall && gap < 0.5 ? strong_.limit * gap - per_distance * spot.gap()
-                                       : per_distance * spot.distance() - q;
-  };
-  const auto excess = [&](const Local& local, const Spot& spot) {
-    return sign * (drive(local, matter) + give * ahead_of(spot) - pull);
-  };
-  const auto excess_at_start = [&](const TablePiece& piece) {
-    return excess({{per_drive_ * piece.drive}, {per_coupling_ * piece.b}, per_drive_ * piece.vacuum, 0},
-                  {&piece, 0});
-  };
-  const auto gap_at = [&](const Spot& spot) {
-    return is_toward_wall ? spot.gap() / along.length : 1 - per_distance * spot.distance() / strong_.limit;
-  };
-
-  const auto next = std::partition_point(along.pieces.begin() + 1, along.pieces.end(),
-                                         [&](const TablePiece& piece) { return excess_at_start(piece) < 0; });
-  Spot spot{&next[-1], 1};
-  const double at_end = next == along.pieces.end() ? excess(at(spot, sign), spot) : excess_at_start(*next);
-  if (!(at_end >= 0)) return {at(spot, sign), ahead_of(spot), gap_at(spot), is_toward_wall};
-
-  const double at_start = std::min(0.0, excess_at_start(*spot.piece));
-  spot.s = at_start == 0 ? 0 : at_start / (at_start - at_end);
-  double low = 0;
-  double high = 1;
-  for (int steps = 1;; ++steps) {
-    const Local local = at(spot, sign);
-    const double value = excess(local, spot);
-    (value < 0 ? low : high) = spot.s;
-    const double step =
-        -value / ((local.slope.first - local.coupling.first * matter.density + give) * local.width);
-    const bool is_resolved = std::abs(step) <= kResolvedInPiece * spot.s;
-    if (is_resolved || high - low <= kResolvedInPiece * high || steps == kMostStepsInPiece)
-      return {local, ahead_of(spot),
-              gap_at({spot.piece, is_resolved ? std::min(1.0, spot.s + step) : spot.s}), false};
-    spot.s = spot.s + step > low && spot.s + step < high ? spot.s + step : (low + high) / 2;
-  }
-}
-
-Wall::TableResolved TabulatedPotential::resolve(const Wall::TableNode& node) const {
-  const auto& [q, gap, matter, pull, give] = node;
-  const auto curvature_of = [&](const Local& local) {
-    // A coupling that grows toward the wall may make it negative far from the balance of forces.
-    return std::max(local.slope.first - local.coupling.first * node.matter.density, -0.5 * node.give);
-  };
-  if (gap > Wall::kLeastGap) {
-    const Local local = at(q, gap);
-    const Wall::TableResolved own{gap, drive(local, matter), curvature_of(local)};
-    const double change = std::abs(own.drive - pull) / (give + own.curvature);
-    if (change < kTrustedShareOfPiece * std::min(local.width, gap * std::abs(strong_.limit))) return own;
-  }
-  const Root found = root(node);
-  const double stiffest = Wall::kStiffest * (give + faint_.first);
-  if (found.is_in_contact) return {0, pull - (give + stiffest) * found.ahead, stiffest};
-  const double curvature = std::min(curvature_of(found.local), stiffest);
-  return {found.gap, drive(found.local, matter) - curvature * found.ahead, curvature};
-}
-
 Well TabulatedPotential::well_at(double density) const {
-  const Root found = root({0, 1, {density, 1}, 0, 0});
+  const TabulatedWall::Balance found = wall_.balance(density);
   const PotentialSide& along = side(strong_.limit);
-  return {density, found.ahead, std::max(found.gap, along.pieces.back().width / along.length),
-          found.local.slope.first - found.local.coupling.first * density};
+  return {density, found.q, std::max(found.gap, along.pieces.back().width / along.length), found.curvature};
 }
 
 /// The integral of W″ times the distance still to go, in which nothing cancels. Toward a Wall its variable is
@@ -286,12 +204,16 @@ double TabulatedPotential::height(const Well& well, double change, double gap) c
   for (int panel = 0; panel < panels; ++panel)
     sum += Gauss::integrate(bend, 1.0 * panel / panels, (panel + 1.0) / panels);
   // A well beyond the end of the table is a field in contact, on which the source still presses.
-  if (strong_.wall && root({0, 1, {well.density, 1}, 0, 0}).is_in_contact)
-    sum += drive(at(well.q, well.gap), {well.density, 1}) * change;
+  if (strong_.wall && wall_.balance(well.density).is_in_contact) {
+    const Local end = at(well.q, well.gap);
+    sum += (end.slope.value - end.coupling.value * well.density) * change;
+  }
   return sum;
 }
 
-Wall::TableResolved Wall::resolve_in_table(const TableNode& node) const { return table->resolve(node); }
+void Wall::resolve_in_table(const Nodes& at, double resolution, TableResolved& resolved) const {
+  table->wall().resolve(at, resolution, resolved);
+}
 
 std::shared_ptr<const PotentialFunction> tabulated_potential(const Scaled& scaled) {
   const PotentialTable& table = *scaled.around.table;

@@ -5,6 +5,7 @@
 
 #include "physics/theory/typed/potential_table.hpp"
 #include "solver/model/plane_layer.hpp"
+#include "solver/model/tabulated_wall.hpp"
 
 namespace screenmap {
 
@@ -28,8 +29,8 @@ class TabulatedPotential final : public PotentialFunction {
     return std::copysign(side(sign).length / distance_unit_, sign);
   }
 
-  /// Wall::resolve, in which the coupling may run.
-  [[nodiscard]] Wall::TableResolved resolve(const Wall::TableNode& node) const;
+  /// For a potential with a Wall.
+  [[nodiscard]] const TabulatedWall& wall() const { return wall_; }
   /// The minimum at a density, for a potential with a Wall.
   [[nodiscard]] Well well_at(double density) const;
   /// W(well.q + `change`) − W(well.q), where the gap is `gap`.
@@ -38,15 +39,6 @@ class TabulatedPotential final : public PotentialFunction {
  private:
   struct Local {
     Jet<double> slope, coupling;
-    double vacuum;  ///< V′ with no matter
-    double width;   ///< the change of q over which V″ may change severalfold
-  };
-  /// The y of Wall::resolve.
-  struct Root {
-    Local local;
-    double ahead;  ///< y − q
-    double gap;
-    bool is_in_contact;
   };
 
   [[nodiscard]] const PotentialSide& side(double sign) const { return *sides_[sign < 0 ? 0 : 1]; }
@@ -56,8 +48,6 @@ class TabulatedPotential final : public PotentialFunction {
   /// The same near a Wall, where only the gap has the digits.
   [[nodiscard, gnu::always_inline]] inline Local at(double q, double gap) const;
   [[nodiscard]] Local beyond_end(double q) const;
-  [[nodiscard]] double drive(const Local& local, const Wall::Matter<double>& matter) const;
-  [[nodiscard]] Root root(const Wall::TableNode& node) const;
 
   void describe_strong_field(bool is_one_sided);
   [[nodiscard]] double quartic() const;
@@ -73,6 +63,7 @@ class TabulatedPotential final : public PotentialFunction {
   bool has_coupling_;
   Jet<double> faint_;  ///< V′ at q = 0
   StrongField strong_;
+  TabulatedWall wall_{};
   Range domain_;
 };
 

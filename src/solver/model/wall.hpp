@@ -41,7 +41,7 @@ struct Wall {
     return {amplitude * shape, deficit < 0.5 && lanes::abs(ratio) < 0.5 ? ratio : Number{} + 1.0};
   }
 
-  struct Nodes {
+  struct alignas(sizeof(Lanes)) Nodes {
     Lanes q, gap;
     Matter<Lanes> matter;
     Lanes pull, give;
@@ -59,14 +59,9 @@ struct Wall {
     double drive, curvature;
   };
 
-  /// The same for one node of a table. A gap of 0 is contact.
-  struct TableNode {
-    double q, gap;
-    Matter<double> matter;
-    double pull, give;
-  };
-  struct TableResolved {
-    double gap, drive, curvature;
+  /// The same from a table. A gap of 0 is contact.
+  struct alignas(sizeof(Lanes)) TableResolved {
+    Lanes gap, drive, curvature;
   };
 
   /// `resolution` is the error that ln u may have at y. That of the linearisation is its square.
@@ -103,7 +98,7 @@ struct Wall {
                                                                        double resolution) const;
   template <class Gap>
   [[nodiscard, gnu::always_inline]] inline ResolvedNodes iterate(const Nodes& at, double resolution) const;
-  [[nodiscard, gnu::noinline]] TableResolved resolve_in_table(const TableNode& node) const;
+  [[gnu::noinline]] void resolve_in_table(const Nodes& at, double resolution, TableResolved& resolved) const;
 };
 
 /// Starts about where V″ = give. Further from the wall the equation is nearly linear in u, and nearer to it
@@ -153,21 +148,11 @@ Wall::ResolvedNodes Wall::resolve(const Nodes& at, double resolution) const {
   if (power == AlgebraicGap<true>::kPower) return resolve_power<AlgebraicGap<true>>(at, resolution);
   if (power == AlgebraicGap<false>::kPower) return resolve_power<AlgebraicGap<false>>(at, resolution);
   if (table == nullptr) return resolve_power<LogarithmicGap>(at, resolution);
-  ResolvedNodes all{};
-  Lanes gaps{};
-  for (int lane = 0; lane < kLanes; ++lane) {
-    const auto [gap, drive, curvature] = resolve_in_table({at.q[lane],
-                                                           at.gap[lane],
-                                                           {at.matter.density[lane], at.matter.ratio[lane]},
-                                                           at.pull[lane],
-                                                           at.give[lane]});
-    gaps[lane] = gap;
-    all.drive[lane] = drive;
-    all.curvature[lane] = curvature;
-  }
-  all.is_in_contact = !(gaps > 0);
-  all.log_gap = all.is_in_contact ? lanes::all(kContact) : lanes::log(gaps);
-  return all;
+  TableResolved found{};
+  resolve_in_table(at, resolution, found);
+  const lanes::Mask is_in_contact = !(found.gap > 0);
+  return {is_in_contact ? lanes::all(kContact) : lanes::log(found.gap), found.drive, found.curvature,
+          is_in_contact};
 }
 
 }  // namespace screenmap

@@ -184,7 +184,13 @@ Side SideBuilder::finish(Side::End end) && {
   for (auto piece = side_.pieces.rbegin(); piece != side_.pieces.rend(); ++piece)
     piece->left = left += piece->width;
   side_.pieces.shrink_to_fit();
-  for (const TablePiece& piece : side_.pieces) side_.starts.push_back(piece.from);
+  std::vector<double> starts, starts_from_end;
+  for (const TablePiece& piece : side_.pieces) {
+    starts.push_back(piece.from);
+    starts_from_end.push_back(-piece.left);
+  }
+  side_.starts = PieceIndex(std::move(starts));
+  side_.starts_from_end = PieceIndex(std::move(starts_from_end));
   return std::move(side_);
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "physics/theory/typed/piece_index.hpp"
 #include "physics/theory/typed/stride.hpp"
 
 namespace screenmap {
@@ -44,22 +45,19 @@ struct Side {
   };
 
   std::vector<TablePiece> pieces;
-  std::vector<double> starts;  ///< their `from`, close together for the search
+  PieceIndex starts;           ///< their `from`
+  PieceIndex starts_from_end;  ///< their −`left`
   double length = 0;
   End end = End::open;
 
   /// The end of the side for any greater distance.
   [[nodiscard]] Spot at(double distance) const {
-    const TablePiece& piece =
-        pieces[std::upper_bound(starts.begin() + 1, starts.end(), distance) - starts.begin() - 1];
+    const TablePiece& piece = pieces[starts.find(distance)];
     return {&piece, std::min(1.0, (distance - piece.from) * piece.inverse_width)};
   }
   /// The same, from the distance to the end.
   [[nodiscard]] Spot at_gap(double gap) const {
-    const TablePiece& piece =
-        *(std::partition_point(pieces.begin() + 1, pieces.end(),
-                               [&](const TablePiece& each) { return each.left >= gap; }) -
-          1);
+    const TablePiece& piece = pieces[starts_from_end.find(-gap)];
     return {&piece, std::min(1.0, (piece.left - gap) * piece.inverse_width)};
   }
 };
