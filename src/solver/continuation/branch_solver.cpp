@@ -279,8 +279,9 @@ ContinuationResult BranchSolver::find(const Problem& problem, double amplitude, 
 ContinuationResult BranchSolver::follow_branch(const Problem& problem, double amplitude,
                                                const Accuracy& accuracy) {
   if (problem.model.has_trivial_solution()) return search_from_trivial(problem, amplitude, accuracy);
-  return problem.model.strong_field().ends_branch ? search_within_domain(problem, amplitude, accuracy)
-                                                  : search(problem, amplitude, accuracy);
+  return problem.model.strong_field().ends_branch || problem.model.known_gradients().ends_at_edge
+             ? search_within_domain(problem, amplitude, accuracy)
+             : search(problem, amplitude, accuracy);
 }
 
 bool BranchSolver::resume(const Problem& problem, const Accuracy& accuracy, ContinuationState& state) {

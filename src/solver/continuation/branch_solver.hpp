@@ -60,7 +60,7 @@ class BranchSolver {
   [[nodiscard]] ContinuationResult follow_branch(const Problem& problem, double amplitude,
                                                  const Accuracy& accuracy);
   [[nodiscard]] ContinuationResult search(const Problem& problem, double amplitude, const Accuracy& accuracy);
-  /// The same for a model whose field can reach the edge of its domain.
+  /// The same for a model whose field or gradient can reach the edge of its domain.
   [[nodiscard]] ContinuationResult search_within_domain(const Problem& problem, double amplitude,
                                                         const Accuracy& accuracy);
   /// The same for a model with a trivial solution, from which the branch bifurcates.

@@ -1,4 +1,4 @@
-"""A typed K whose Z_r dips toward zero and rises again, held to the first integral of the field equation."""
+"""The ends of the branch of a typed K, held to the first integral of the field equation."""
 
 import numpy as np
 import pytest
@@ -12,6 +12,11 @@ POINT = {"Xs": 0.23, "beta": 0.444, "delta_c": 12000, "R": 2.6, "probe": 1.05, "
 BODY = Body(DEFAULTS | POINT)
 
 
+def background(K_X):
+    age = 2 / np.sqrt(3 * BODY.dark) * np.arcsinh(np.sqrt(BODY.dark / BODY.mean))
+    return brentq(lambda v: v * K_X(v * v / 2) - POINT["beta"] * BODY.mean * age, 0, 10) ** 2 / 2
+
+
 def flux_and_z(Ks):
     """K_X(X - p^2/2) p about the rolling background, and its slope over K_X(X), as functions of p."""
 
@@ -21,8 +26,7 @@ def flux_and_z(Ks):
     def flux(p):
         return p * K_X(rolling - p * p / 2)
 
-    age = 2 / np.sqrt(3 * BODY.dark) * np.arcsinh(np.sqrt(BODY.dark / BODY.mean))
-    rolling = brentq(lambda v: v * K_X(v * v / 2) - POINT["beta"] * BODY.mean * age, 0, 10) ** 2 / 2
+    rolling = background(K_X)
     return flux, lambda p: flux(p + 1e-20j).imag / 1e-20 / K_X(rolling)
 
 
@@ -47,3 +51,17 @@ def test_the_branch_folds_if_and_only_if_the_dip_reaches_zero(depth):
         assert point.status == "solved"
         assert point.force_ratio == pytest.approx(POINT["beta"] * gradient / gravity, rel=1e-5)
         assert point.min_Z_radial == pytest.approx(depth, abs=1e-5)
+
+
+@pytest.mark.parametrize("power", [2.1, 2.5, 3.5])
+@pytest.mark.parametrize(("delta_c", "R"), [(1e5, 2.6), (5e29, 1.6e-14)], ids=["cluster", "sun"])
+def test_a_fractional_power_of_X_ends_where_X_vanishes(power, delta_c, R):
+    inputs = POINT | {"delta_c": delta_c, "R": R}
+    del inputs["Xs"]
+    body = Body(DEFAULTS | inputs)
+    # There K_X is 1, so the flux is the gradient itself.
+    flux = np.sqrt(2 * background(lambda X: 1 + 0.1 * power * X ** (power - 1)))
+    peak = -lowest(lambda x: -body.gravity(x), 0.9, 1.1).fun
+    point = screenmap.solve(theory={"K": f"X + X^{power}/10", "A": "exp(beta*phi)"}, **inputs)
+    assert (point.status, point.branch_end, point.limited_by) == ("no_solution", "domain_edge", "kmouflage")
+    assert point.delta_crit == pytest.approx(delta_c * flux / (2 * POINT["beta"] * peak), rel=1e-4)
