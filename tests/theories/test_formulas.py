@@ -156,6 +156,7 @@ def test_check_says_what_it_made_of_the_formulas():
     ("theory", "status", "end"),
     [
         ("{V: sqrt(phi), A: exp(phi), minimum_near: -1}", "invalid", None),
+        ("{V: 1e4*phi^2, K: X + X^2.5, A: exp(phi), minimum_near: 0}", "invalid", None),
         ("{V: phi^2, K: phi*X, A: exp(phi), minimum_near: -1}", "ghost", None),
         ("{f: -R + R^2/100}", "ghost", None),
         ("{V: exp(phi), A: exp(phi), minimum_near: 0}", "no_solution", "no_background"),

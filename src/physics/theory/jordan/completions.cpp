@@ -207,7 +207,7 @@ FieldEquation Completions::in_gradient(const Instant& instant, const Row& row,
   ambient.stiffness = x.Gamma / std::pow(instant.unit(), 2) - K_X / x.planck_mass2;
   auto table = std::make_shared<const KineticTable>(
       equation_of(of_gradient_, instant, ambient, cosmology).bound(), ambient.X);
-  if (!(table->Gamma() > 0)) return e;
+  if (!(table->Gamma() > 0 && table->is_real())) return e;
   e.kinetic_table = std::move(table);
   e.field_unit = instant.unit();
   e.has_typed_kinetic = true;

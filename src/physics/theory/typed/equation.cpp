@@ -135,7 +135,7 @@ Tabled<KineticTable> TypedEquation::kinetic() const {
     }
     if (rolling.status != Status::solved) return {nullptr, rolling.status};
     auto table = std::make_shared<const KineticTable>(theory, rolling.X);
-    if (std::isnan(table->Gamma())) return {nullptr, Status::invalid};
+    if (std::isnan(table->Gamma()) || !table->is_real()) return {nullptr, Status::invalid};
     if (!(table->Gamma() > 0 && table->kinetic_coefficient() > 0)) return {nullptr, Status::ghost};
     return {std::move(table)};
   });

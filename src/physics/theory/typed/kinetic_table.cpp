@@ -109,6 +109,7 @@ KineticTable::KineticTable(const BoundTheory& theory, Wide X)
       end = Side::End::open;
     }
   }
+  is_real_ = !builder.side().pieces.empty() || end != Side::End::edge;
   side_ = std::move(builder).finish(*end);
   note_shape();
 }

@@ -28,6 +28,9 @@ class KineticTable {
   [[nodiscard]] double Gamma() const { return Gamma_; }
   [[nodiscard]] double kinetic_coefficient() const { return kinetic_coefficient_; }
 
+  /// False if K is not real for any gradient, however faint, as a fractional power of X is not about X̄ = 0.
+  [[nodiscard]] bool is_real() const { return is_real_; }
+
   /// Its drive is G − 1, and its distance is w. A wall is a pole of G.
   [[nodiscard]] const Side& side() const { return side_; }
 
@@ -46,6 +49,7 @@ class KineticTable {
   double kinetic_coefficient_ = kNaN;
   Side side_;
   double onset_ = kInfinity;
+  bool is_real_ = true;
   bool dips_ = false;
   bool is_adverse_ = false;
 };
