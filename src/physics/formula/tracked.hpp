@@ -3,7 +3,10 @@
 /// Running error analysis (Higham, Accuracy and Stability of Numerical Algorithms, section 3.3): a number
 /// that carries a first-order bound on its rounding error, in units of the last place of 1.
 
+#include <bit>
 #include <cmath>
+#include <cstdint>
+#include <limits>
 
 #include "physics/formula/evaluation.hpp"
 
@@ -15,8 +18,29 @@ template <class Number>
   if constexpr (std::is_same_v<Number, Wide>) {
     return std::abs(x);
   } else {
-    return x.is_zero() ? 0 : std::ldexp(Wide{1.4142}, x.backend().exponent());
+    constexpr Wide kRootTwo = 1.4142;
+    const std::int64_t exponent = x.backend().exponent();
+    // The ldexp of a long double would take a third of the time of a whole table.
+    if (std::abs(exponent) < -std::numeric_limits<double>::min_exponent)
+      return kRootTwo * std::bit_cast<double>((exponent + 1023) << 52);
+    return x.is_zero() ? 0 : std::ldexp(kRootTwo, x.backend().exponent());
   }
+}
+
+/// By Heron's method for a number of Boost's, whose own finds one bit at a time.
+template <class Number>
+[[nodiscard]] Number square_root(const Number& x) {
+  using std::sqrt;
+  if constexpr (!std::is_same_v<Number, Wide>) {
+    if (x.sign() > 0 && std::isnormal(static_cast<double>(magnitude(x)))) {
+      Number root(sqrt(static_cast<Wide>(x)));
+      for (int bits = std::numeric_limits<Wide>::digits - 1; bits < std::numeric_limits<Number>::digits;
+           bits *= 2)
+        root = ldexp(root + x / root, -1);
+      return root;
+    }
+  }
+  return sqrt(x);
 }
 
 template <class Number>
@@ -58,8 +82,7 @@ struct Tracked {
     return {log(a.value), a.error / magnitude(a.value)};
   }
   friend Tracked sqrt(const Tracked& a) {
-    using std::sqrt;
-    const Number root = sqrt(a.value);
+    const Number root = square_root(a.value);
     return {root, a.error == 0 ? 0 : a.error / magnitude(root)};
   }
   friend Tracked sin(const Tracked& a) {
