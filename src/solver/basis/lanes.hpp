@@ -7,12 +7,14 @@
 #include <cstring>
 #include <numbers>
 
-// A kernel is compiled twice, and the loader picks the AVX2 copy on a CPU that has it. One binary therefore
-// runs on every x86-64 node. Elsewhere the compiler maps the lanes onto whatever vectors there are.
-// Without optimisation nothing is inlined, and the two copies would pass vectors to one function in two ways.
+// A kernel is compiled for AVX-512, which has twice the registers, for AVX2, and for neither. The loader
+// picks a copy, so one binary runs on every x86-64 node. Elsewhere the compiler maps the lanes onto whatever
+// vectors there are. Without optimisation nothing is inlined, and the copies would pass vectors to one
+// function in two ways.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && __GNUC__ >= 12 && \
     !defined(__AVX2__) && defined(__OPTIMIZE__)
-#define SCREENMAP_KERNEL __attribute__((flatten, target_clones("arch=x86-64-v3", "default")))
+#define SCREENMAP_KERNEL \
+  __attribute__((flatten, target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
 #else
 #define SCREENMAP_KERNEL __attribute__((flatten))
 #endif
@@ -28,7 +30,7 @@ using Lanes = double __attribute__((vector_size(kLanes * sizeof(double))));
 
 namespace lanes {
 
-// These are always inlined, because the two copies of a kernel pass vectors to functions differently.
+// These are always inlined, because the copies of a kernel pass vectors to functions differently.
 #define SCREENMAP_LANES [[nodiscard, gnu::always_inline]] inline
 
 using Bits = std::uint64_t __attribute__((vector_size(sizeof(Lanes))));
