@@ -129,6 +129,16 @@ def test_a_scaling_figure_gives_each_group_its_own_fit():
         assert f"p = {exponent:.3f}" in entry
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:.*no screening radius")
+def test_an_object_with_no_mass_brings_no_warning_of_numpy_to_a_figure_of_laws():
+    contrasts = [0, *np.geomspace(1e2, 1e8, 13).tolist()]
+    parameters = {"alpha_B": 0.5, "kappa_minus": 1e8, "kappa_plus": 1e8, "R": 0.02, "delta_c": contrasts}
+    path = program.survey(json.dumps({"parameters": parameters}))
+    assert screenmap.fit(path)[0]["crossovers"]
+    assert any("expected" in text for text in texts(plot.scaling(path)))
+    plot.exponents(path)
+
+
 def test_labels_stay_text_in_figures():
     labels = ["=1+1", 'a, "b"', r"$\bad{ or $", "_hidden"]
     rows = [{"name": label, "delta_c": 10**power} for power, label in enumerate(labels)]

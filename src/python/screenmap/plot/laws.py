@@ -113,7 +113,8 @@ def _draw_curve(
     values = np.where(line["status"] == SOLVED, line[of], np.nan)
     is_left_out = (line["caveats"].values & without > 0) & (values > 0)
     is_used = np.zeros(mu.shape, bool)
-    per_mu = np.nanmedian(x / mu) if (values > 0).any() else np.nan
+    has_mass = mu > 0
+    per_mu = np.nanmedian(x[has_mass] / mu[has_mass]) if (values[has_mass] > 0).any() else np.nan
     for law in fit["regimes"]:
         is_used |= (mu >= law["mu_min"]) & (mu <= law["mu_max"]) & ~is_left_out
         ends = np.array([law["mu_min"], law["mu_max"]])
@@ -209,7 +210,9 @@ def _draw_crossovers(drawn: Map, vary: str, without: Without) -> None:
         line = whole[["mu"]].isel({dim: step for dim, step in steps.items() if dim != vary})
         for crossover in filter(None, fit["crossovers"]):
             mu, values = np.abs(line["mu"].values), line[vary].values
-            nearest = np.nanargmin(np.abs(np.log(mu / crossover)) + np.where(values < 0, np.inf, 0))
+            nearest = np.nanargmin(
+                np.abs(np.log(np.where(mu > 0, mu, np.nan) / crossover)) + np.where(values < 0, np.inf, 0)
+            )
             # Along one input, mu is a power of it: the third of a radius, and the first of the others.
             value = values[nearest] * (crossover / mu[nearest]) ** (
                 1 / 3 if _core.inputs[vary]["units"] == "Mpc/h" else 1
