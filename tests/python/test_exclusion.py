@@ -84,6 +84,21 @@ def test_one_input_gives_bars_with_their_bounds_and_no_slice_is_silent():
     assert "ruled out by cloud or haze or idle" in " ".join(title.split())
 
 
+@pytest.mark.parametrize("table", ["", "tables: [[{name: only, h: 0.7}]]"], ids=["alone", "beside names"])
+def test_a_test_that_does_not_apply_is_not_shown_as_passed(table):
+    """nDGP has no potential, so the Earth and the Moon have no charges for lunar ranging to tell apart."""
+    path = program.survey(f"""
+theory: ndgp
+parameters: {{H0_rc: [1, 10], Omega_m0: [0.25, 0.3]}}
+tests: [{{test: lunar_ep, name: moon}}, cluster]
+{table}
+""")
+    texts = texts_of(plot.exclusion(path, at={"Omega_m0": 0.3}).axes[0])
+    assert [texts[word].get_position()[1] for word in ("does not apply", "rules out none")] == [0, 1]
+    title = " ".join(style.title_of(plot.exclusion(path)).split())
+    assert "ruled out by cluster; moon does not apply" in title
+
+
 def test_truncated_theories_are_hatched_and_never_white():
     path = program.survey("""
 parameters: {alpha_B: [0.1, 0.2, 0.3], dropped_field: [1e-3, 1, 1e12], max_truncation: 0.1, delta_c: 200}

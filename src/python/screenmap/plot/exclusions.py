@@ -156,11 +156,15 @@ def _paint(panel: Axes, outlines: dict[str, Loops], colours: dict[str, str], is_
 
 def _draw_plane(regions: Regions) -> Figure:
     figure, (panel,) = style.new_figure(size=(style.WIDTH, 4.9))
-    idle = [name for name in regions.idle_tests if name not in regions.census["cannot_judge"]]
+    inapplicable = regions.inapplicable_tests
+    idle = [
+        name for name in regions.idle_tests if name not in (*regions.census["cannot_judge"], *inapplicable)
+    ]
     nothing = (
         f"nothing on the grid is ruled out by {' or '.join(map(style.object_name, idle))}" if idle else ""
     )
-    _finish(figure, regions, [*_notes(regions), nothing])
+    skipped = [f"{style.object_name(name)} does not apply" for name in inapplicable]
+    _finish(figure, regions, [*_notes(regions), nothing, *skipped])
     outlines = {name: _as_fractions(loops, regions.sides) for name, loops in regions.loops.items()}
     colours = _colours(regions)
     figure.draw_without_rendering()
@@ -256,10 +260,11 @@ def _draw_bars(regions: Regions) -> Figure:
     panel.axhline(len(rows) - 0.5, color=INK, linewidth=0.5)
     _finish(figure, regions, _notes(regions))
     figure.draw_without_rendering()
+    excuses = dict.fromkeys(regions.census["cannot_judge"], "cannot judge")
+    excuses |= dict.fromkeys(regions.inapplicable_tests, "does not apply")
     for row, name in enumerate(rows):
         if name not in colours:
-            word = "cannot judge" if name in regions.census["cannot_judge"] else "rules out none"
-            _draw_bar(panel, side, row, side.limits, word, visible=False)
+            _draw_bar(panel, side, row, side.limits, excuses.get(name, "rules out none"), visible=False)
             continue
         stretches = _stretches(regions.loops[name])
         fill = (*to_rgb(colours[name]), OPACITY)

@@ -57,6 +57,19 @@ class Regions:
         is_of_plane = {side.name for side in self.sides} <= set(self.census["parameters"])
         return [name for name, share in self.census["ruled_out_by"].items() if share == 0 and is_of_plane]
 
+    @property
+    def inapplicable_tests(self) -> list[str]:
+        """Those that apply to no theory of the plane, so that passing them means nothing."""
+        data = self.selection.data
+        if "tests" not in data.dims or "test_result" not in data:
+            return []
+        names = data["name_tests" if "name_tests" in data.coords else "name"].values
+        return [
+            name
+            for name in self.idle_tests
+            if count_codes(data["test_result"].isel(tests=names == name)).keys() == {"not_applicable"}
+        ]
+
 
 def obstacle(data: xr.Dataset) -> str:
     """Why no edge can be traced for these results; empty if one can."""
