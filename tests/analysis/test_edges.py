@@ -136,3 +136,23 @@ def test_no_curve_is_traced_through_an_unfinished_grid():
     with h5py.File(path, "r+") as file:
         file["points/status"][5] = 0
     assert "unfinished" in screenmap("boundary", path, "--along", "alpha_B,Gamma", expect=2).stderr
+
+
+def test_slivers_that_hold_no_point_of_the_grid_are_traced_in_every_plane_on_any_ranks():
+    # Gamma = -0.5 is unstable and Gamma = 3 is viable. Between them the void folds, up to sqrt(1.2) alpha_B.
+    path = survey("""
+parameters: {alpha_B: [0.1, 0.5, 1], Gamma: [-0.5, 3], delta_c: -1, R: 20, max_force_ratio: .inf}
+profiles: false
+""")
+    words = ("boundary", path, "--along", "Gamma", "--regions")
+    done = screenmap(*words)
+    rows = table(done)
+    assert [row["alpha_B"] for row in rows] == sorted(row["alpha_B"] for row in rows)
+    for alpha in (0.1, 0.5, 1):
+        ends = [
+            float(row["Gamma"])
+            for row in rows
+            if (float(row["alpha_B"]), row["region"]) == (alpha, "no solution")
+        ]
+        assert (min(ends), max(ends)) == pytest.approx((0, math.sqrt(1.2) * alpha), abs=2e-4)
+    assert screenmap(*words, ranks=2).stdout == done.stdout

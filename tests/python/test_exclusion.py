@@ -64,6 +64,31 @@ profiles: false
     assert red > max(green, blue)
 
 
+def test_slivers_between_the_points_of_the_grid_get_their_own_verdict():
+    path = program.survey("""
+parameters: {alpha_B: [0.3, 0.8], Gamma: [-0.5, 3]}
+tables:
+  - - {name: void, delta_c: -1, R: 20, max_force_ratio: .inf}
+    - {name: cloud, delta_c: 1e-9, max_force_ratio: 0.4}
+profiles: false
+""")
+    assert screenmap.verdict(path)["ruled_out_by"] == {"instability": 0.5, "void": 0, "cloud": 0}
+    figure = plot.exclusion(path)
+    (panel,) = figure.axes
+    assert "undecided" not in texts_of(panel)
+    assert not any(patch.get_hatch() for patch in panel.patches)
+    assert "ruled out by" not in style.title_of(figure)
+    (void,) = [patch for patch in panel.patches if patch.get_gid() == "void"]
+    alpha, gamma = in_data(panel, void.get_path().vertices).T
+    area = np.sum(alpha[:-1] * gamma[1:] - alpha[1:] * gamma[:-1]) / 2
+    assert area == pytest.approx(math.sqrt(1.2) * (0.8**2 - 0.3**2) / 2, rel=1e-3)
+
+    bars = plot.exclusion(path, at={"alpha_B": 0.8}).axes[0]
+    rows = [label.get_text() for label in bars.get_yticklabels()]
+    assert rows == ["unstable", "void", "cloud", "together"]
+    assert not any(patch.get_hatch() for patch in bars.patches)
+
+
 def test_one_input_gives_bars_with_their_bounds_and_no_slice_is_silent():
     path = program.survey("parameters: {alpha_B: [0.1, 0.5, 2], Gamma: [1, 2, 3]}" + OBJECTS)
     panel = plot.exclusion(path, at={"Gamma": 1}).axes[0]

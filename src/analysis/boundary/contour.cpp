@@ -20,10 +20,6 @@ GridNode moved(GridNode node, std::int64_t direction, std::int64_t by) {
   return node;
 }
 
-LatticePosition position_of(const GridNode& node) {
-  return {static_cast<double>(node[0]), static_cast<double>(node[1])};
-}
-
 LatticePosition halfway(const LatticePosition& one, const LatticePosition& other) {
   return {std::midpoint(one[0], other[0]), std::midpoint(one[1], other[1])};
 }

@@ -26,6 +26,10 @@ using RefinedAxes = std::array<RefinedAxis, 2>;
 using GridNode = std::array<std::int64_t, 2>;
 using LatticePosition = std::array<double, 2>;
 
+[[nodiscard]] inline LatticePosition position_of(const GridNode& node) {
+  return {static_cast<double>(node[0]), static_cast<double>(node[1])};
+}
+
 /// The side of a coarse cell that leads from a node to the next along one direction.
 struct CellSide {
   GridNode from;

@@ -6,7 +6,9 @@
 #include <deque>
 #include <map>
 #include <memory>
+#include <set>
 
+#include "analysis/boundary/coverage.hpp"
 #include "analysis/boundary/ordered_farm.hpp"
 #include "analysis/boundary/plane.hpp"
 #include "analysis/verdicts.hpp"
@@ -14,6 +16,10 @@
 
 namespace screenmap {
 namespace {
+
+/// Each sliver adds a row and a column to the grid of its plane. More than this many are specks along a noisy
+/// edge, or call for a finer grid.
+constexpr int kMostSlivers = 32;
 
 /// The theories that pass everything, or those that one object rules out by certain causes, or the points
 /// at which one mechanism rules.
@@ -57,8 +63,6 @@ std::vector<Region> regions_of(const ObjectNames& objects, const EdgeRequest& re
 struct Outline {
   std::uint64_t plane;
   std::uint64_t region;
-
-  bool operator==(const Outline&) const = default;
 };
 
 struct PieceTask {
@@ -83,29 +87,35 @@ struct EdgeTracer {
         regions(regions_of(theories.objects(), request)),
         wants_regions(request.wants_regions) {}
 
+  TheoryVerdict judge(std::uint64_t plane, const LatticePosition& position,
+                      const TheoryEvaluator::Question& question, TheoryEvaluator& evaluator) const {
+    const auto move = [&](Values& point) { planes.move(point, position); };
+    return evaluator.judge(planes.theory(plane, {}), move, question, position, judged);
+  }
+
+  bool is_inside(const Outline& outline, const LatticePosition& position, TheoryEvaluator& evaluator) const {
+    const Region& region = regions[outline.region];
+    return region.holds(judge(outline.plane, position, region.question(), evaluator));
+  }
+
   [[nodiscard]] CoarseMap map_of(const Outline& outline) const {
     return [this, outline](const GridNode& node) {
       return ((memberships[planes.theory(outline.plane, node)] >> outline.region) & 1U) != 0;
     };
   }
 
-  std::vector<TracedVertex> follow(const PieceTask& task, TheoryEvaluator& evaluator) const {
-    const Region& region = regions[task.outline.region];
-    const auto examine = [&](const LatticePosition& position, const TheoryEvaluator::Question& question) {
-      const auto move = [&](Values& point) { planes.move(point, position); };
-      return evaluator.judge(planes.theory(task.outline.plane, {}), move, question, position, judged);
-    };
-    const auto is_inside = [&](const LatticePosition& at) {
-      return region.holds(examine(at, region.question()));
-    };
-    const ContourPiece piece =
-        follow_contour(planes.refined_axes(), map_of(task.outline), is_inside, task.start);
+  std::vector<TracedVertex> follow(const PieceTask& task, const RefinedAxes& grid, const CoarseMap& map,
+                                   TheoryEvaluator& evaluator) const {
+    const ContourPiece piece = follow_contour(
+        grid, map, [&](const LatticePosition& at) { return is_inside(task.outline, at, evaluator); },
+        task.start);
     std::vector<TracedVertex> traced;
     for (const ContourVertex& vertex : piece.vertices) {
       const bool is_named = !wants_regions && !vertex.is_on_border;
-      traced.push_back({task, piece.next, vertex, is_named ? examine(vertex.outside, {}) : TheoryVerdict{}});
+      traced.push_back(
+          {task, piece.next, vertex,
+           is_named ? judge(task.outline.plane, vertex.outside, {}, evaluator) : TheoryVerdict{}});
     }
-    traced.front().cost = evaluator.restart();
     return traced;
   }
 
@@ -131,7 +141,109 @@ std::vector<std::uint64_t> read_memberships(const ResultsFile& file, const EdgeT
   return memberships;
 }
 
-/// Joins the pieces of one outline after another into curves.
+/// The pieces of one outline, by the side on which each starts.
+using Pieces = std::map<CellSide, std::vector<TracedVertex>>;
+
+/// The outlines of all the regions in one plane.
+struct TracedPlane {
+  std::uint64_t plane;
+  std::vector<Pieces> outlines;
+};
+
+Coverage coverage_of(const Pieces& pieces) {
+  Coverage coverage;
+  for (const auto& [start, piece] : pieces) {
+    for (std::size_t i = 0; i < piece.size(); ++i) {
+      const TracedVertex& next = i + 1 < piece.size() ? piece[i + 1] : pieces.at(piece[i].next).front();
+      coverage.add(piece[i].vertex.position, next.vertex.position);
+    }
+  }
+  return coverage;
+}
+
+/// The nodes beside the edges of a plane that lie in none of its outlines.
+struct Gaps {
+  Gaps(const TracedPlane& traced, const RefinedAxes& grid) {
+    std::ranges::transform(traced.outlines, std::back_inserter(coverages), coverage_of);
+    const auto is_gap = [&](const GridNode& node) {
+      return std::min(node[0], node[1]) >= 0 && node[0] <= grid[0].last() && node[1] <= grid[1].last() &&
+             std::ranges::none_of(coverages, [&](const Coverage& each) { return each.holds(node); });
+    };
+    for (const Pieces& pieces : traced.outlines) {
+      for (const auto& [start, piece] : pieces) {
+        for (const TracedVertex& at : piece) {
+          if (!at.vertex.is_on_border && is_gap(node_beyond(at.vertex))) nodes.insert(node_beyond(at.vertex));
+        }
+      }
+    }
+  }
+
+  std::vector<Coverage> coverages;  ///< of each region
+  std::set<GridNode> nodes;
+};
+
+/// A gap between the outlines of a plane is undecided, or else is a sliver of a region that holds no node of
+/// the grid. A row and a column through a sliver are added to the grid, and its region is traced again.
+class SliverTracer {
+ public:
+  SliverTracer(const EdgeTracer& tracer, TracedPlane& traced, TheoryEvaluator& evaluator)
+      : tracer_(tracer), traced_(traced), evaluator_(evaluator), grid_(tracer.planes.refined_axes()) {}
+
+  /// Whether it has traced them all.
+  bool run() {
+    for (int slivers = 0; const std::optional<Sliver> sliver = find(); ++slivers) {
+      if (slivers == kMostSlivers) return false;
+      grid_ = {grid_[0].with_coarse_node_at(sliver->node[0]), grid_[1].with_coarse_node_at(sliver->node[1])};
+      for (const std::size_t region : sliver->regions) retrace({traced_.plane, region});
+    }
+    return true;
+  }
+
+ private:
+  struct Sliver {
+    GridNode node;
+    std::vector<std::size_t> regions;
+  };
+
+  std::optional<Sliver> find() {
+    const Gaps gaps(traced_, grid_);
+    for (const GridNode& node : gaps.nodes) {
+      if (!examined_.insert(node).second) continue;
+      Sliver sliver{node, {}};
+      for (std::size_t region = 0; region < tracer_.regions.size(); ++region) {
+        if (!gaps.coverages[region].may_hold(node) &&
+            tracer_.is_inside({traced_.plane, region}, position_of(node), evaluator_))
+          sliver.regions.push_back(region);
+      }
+      if (!sliver.regions.empty()) return sliver;
+    }
+    return std::nullopt;
+  }
+
+  void retrace(const Outline& outline) {
+    const RefinedAxes& stored = tracer_.planes.refined_axes();
+    const CoarseMap stored_map = tracer_.map_of(outline);
+    const CoarseMap map = [&](const GridNode& coarse) {
+      const GridNode node{grid_[0].position(coarse[0]), grid_[1].position(coarse[1])};
+      const GridNode before{stored[0].coarse_before(node[0]), stored[1].coarse_before(node[1])};
+      return node == GridNode{stored[0].position(before[0]), stored[1].position(before[1])}
+                 ? stored_map(before)
+                 : tracer_.is_inside(outline, position_of(node), evaluator_);
+    };
+    Pieces& pieces = traced_.outlines[outline.region];
+    pieces.clear();
+    for (const CellSide& side : seed_sides(grid_, map))
+      pieces[side] = tracer_.follow({outline, side}, grid_, map, evaluator_);
+  }
+
+  const EdgeTracer& tracer_;
+  TracedPlane& traced_;
+  TheoryEvaluator& evaluator_;
+  RefinedAxes grid_;
+  std::set<GridNode> examined_;
+};
+
+/// Joins the pieces of one plane after another into curves.
 class CurveJoiner {
  public:
   CurveJoiner(const EdgeTracer& tracer, const EdgeListener& listener)
@@ -139,21 +251,48 @@ class CurveJoiner {
 
   void add(std::vector<TracedVertex> piece) {
     const PieceTask task = piece.front().task;
-    if (task.outline != outline_) flush();
-    outline_ = task.outline;
-    pieces_[task.start] = std::move(piece);
+    count(piece.front().cost);
+    if (waiting_.empty() || waiting_.back().plane != task.outline.plane) {
+      // The master must go on serving the ranks, so a plane with gaps, and those after it, wait until the
+      // end.
+      if (waiting_.size() == 1 && !has_gaps(waiting_.front())) report_first_plane();
+      waiting_.push_back({task.outline.plane, std::vector<Pieces>(tracer_.regions.size())});
+    }
+    waiting_.back().outlines[task.outline.region][task.start] = std::move(piece);
   }
 
-  void flush() {
-    while (!pieces_.empty()) {
-      std::vector<TracedVertex> loop;
-      for (auto piece = pieces_.extract(pieces_.begin()); piece; piece = pieces_.extract(loop.back().next))
-        loop.insert(loop.end(), piece.mapped().begin(), piece.mapped().end());
-      report(std::move(loop));
+  EdgeTally finish(TheoryEvaluator& evaluator) {
+    while (!waiting_.empty()) {
+      if (tracer_.wants_regions && !SliverTracer(tracer_, waiting_.front(), evaluator).run())
+        ++tally_.ragged_planes;
+      report_first_plane();
     }
+    count(evaluator.restart());
+    return tally_;
   }
 
  private:
+  void count(const TheoryEvaluator::Cost& cost) {
+    tally_.cost.solves += cost.solves;
+    tally_.cost.failures += cost.failures;
+  }
+
+  [[nodiscard]] bool has_gaps(const TracedPlane& traced) const {
+    return tracer_.wants_regions && !Gaps(traced, tracer_.planes.refined_axes()).nodes.empty();
+  }
+
+  void report_first_plane() {
+    for (Pieces& pieces : waiting_.front().outlines) {
+      while (!pieces.empty()) {
+        std::vector<TracedVertex> loop;
+        for (auto piece = pieces.extract(pieces.begin()); piece; piece = pieces.extract(loop.back().next))
+          loop.insert(loop.end(), piece.mapped().begin(), piece.mapped().end());
+        report(std::move(loop));
+      }
+    }
+    waiting_.pop_front();
+  }
+
   /// An edge is a loop without its stretches along the border.
   void report(std::vector<TracedVertex> loop) const {
     const auto is_cut = [&](const TracedVertex& at) {
@@ -162,7 +301,8 @@ class CurveJoiner {
     if (const auto cut = std::ranges::find_if(loop, is_cut); cut != loop.end())
       std::rotate(loop.begin(), cut, loop.end());
     loop.push_back(loop.front());
-    EdgeCurve curve{tracer_.planes.theory(outline_.plane, {}), tracer_.regions[outline_.region].name};
+    const Outline outline = loop.front().task.outline;
+    EdgeCurve curve{tracer_.planes.theory(outline.plane, {}), tracer_.regions[outline.region].name};
     for (const TracedVertex& at : loop) {
       const std::array<double, 2> values = tracer_.planes.values(at.vertex.position);
       if (is_cut(at) && !curve.vertices.empty()) {
@@ -179,14 +319,13 @@ class CurveJoiner {
 
   const EdgeTracer& tracer_;
   const EdgeListener& listener_;
-  Outline outline_{};
-  std::map<CellSide, std::vector<TracedVertex>> pieces_;
+  std::deque<TracedPlane> waiting_;
+  EdgeTally tally_;
 };
 
 }  // namespace
 
-TheoryEvaluator::Cost trace_edges(Communicator& communicator, const EdgeRequest& request,
-                                  const EdgeListener& listener) {
+EdgeTally trace_edges(Communicator& communicator, const EdgeRequest& request, const EdgeListener& listener) {
   std::vector<std::uint64_t> memberships;
   const Bytes packed = communicator.share([&] {
     const ResultsFile file(request.results);
@@ -215,19 +354,18 @@ TheoryEvaluator::Cost trace_edges(Communicator& communicator, const EdgeRequest&
   const auto make_work = [&]() -> Work {
     return [tracer, evaluator = std::make_shared<TheoryEvaluator>(
                         tracer->theories, request.is_of_mechanisms)](const Bytes& task) {
-      return to_bytes<TracedVertex>(tracer->follow(from_bytes<PieceTask>(task).front(), *evaluator));
+      const PieceTask piece = from_bytes<PieceTask>(task).front();
+      std::vector<TracedVertex> traced =
+          tracer->follow(piece, tracer->planes.refined_axes(), tracer->map_of(piece.outline), *evaluator);
+      traced.front().cost = evaluator->restart();
+      return to_bytes<TracedVertex>(traced);
     };
   };
   CurveJoiner joiner(*tracer, listener);
-  TheoryEvaluator::Cost cost;
-  farm_in_order(communicator, next_task, make_work, [&](const Bytes& result) {
-    std::vector<TracedVertex> piece = from_bytes<TracedVertex>(result);
-    cost.solves += piece.front().cost.solves;
-    cost.failures += piece.front().cost.failures;
-    joiner.add(std::move(piece));
-  });
-  joiner.flush();
-  return cost;
+  farm_in_order(communicator, next_task, make_work,
+                [&](const Bytes& result) { joiner.add(from_bytes<TracedVertex>(result)); });
+  TheoryEvaluator evaluator(tracer->theories, request.is_of_mechanisms);
+  return joiner.finish(evaluator);
 }
 
 }  // namespace screenmap

@@ -37,8 +37,16 @@ struct EdgeListener {
   std::function<void(const EdgeCurve&)> curve;
 };
 
+struct EdgeTally {
+  TheoryEvaluator::Cost cost;
+  std::uint64_t ragged_planes =
+      0;  ///< those with more slivers between the nodes of the grid than were traced
+};
+
 /// It is called on every rank. Only the master's listener is used, and only the master counts.
-TheoryEvaluator::Cost trace_edges(Communicator& communicator, const EdgeRequest& request,
-                                  const EdgeListener& listener);
+///
+/// A region is found if it holds a node of the grid or, with `wants_regions`, if it fills a gap beside one
+/// that was found.
+EdgeTally trace_edges(Communicator& communicator, const EdgeRequest& request, const EdgeListener& listener);
 
 }  // namespace screenmap

@@ -38,6 +38,15 @@ std::int64_t RefinedAxis::coarse_before(std::int64_t position) const {
   return std::ranges::upper_bound(marks_, position, {}, &Mark::position) - marks_.begin() - 1;
 }
 
+RefinedAxis RefinedAxis::with_coarse_node_at(std::int64_t position) const {
+  RefinedAxis finer = *this;
+  if (const std::int64_t before = coarse_before(position); marks_[before].position != position) {
+    const auto at = static_cast<double>(position);
+    finer.marks_.insert(finer.marks_.begin() + before + 1, {value(at), 0, fraction(at), position});
+  }
+  return finer;
+}
+
 std::pair<const RefinedAxis::Mark*, double> RefinedAxis::locate(double position) const {
   const Mark* mark = &marks_[coarse_before(static_cast<std::int64_t>(position))];
   const double beyond = position - static_cast<double>(mark->position);

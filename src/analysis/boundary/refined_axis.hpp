@@ -26,6 +26,9 @@ class RefinedAxis {
   /// The step of the axis at a coarse node.
   [[nodiscard]] std::uint64_t step(std::int64_t coarse) const { return marks_[coarse].step; }
 
+  /// The same lattice, with one more of its nodes among the coarse ones. That has no `step`.
+  [[nodiscard]] RefinedAxis with_coarse_node_at(std::int64_t position) const;
+
   [[nodiscard]] double value(double position) const;
   /// From 0 to 1 along the axis, on its scale.
   [[nodiscard]] double fraction(double position) const;

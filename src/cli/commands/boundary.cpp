@@ -209,7 +209,7 @@ void print_curves(Communicator& communicator, const EdgeRequest& request, bool i
     tell_slice(theories.slice());
     writer.emplace(theories, request, is_short);
   };
-  const TheoryEvaluator::Cost cost =
+  const auto [cost, ragged_planes] =
       trace_edges(communicator, request, {begin, [&](const EdgeCurve& curve) { writer->add(curve); }});
   if (!writer) return;
   print(writer->last_words());
@@ -218,6 +218,8 @@ void print_curves(Communicator& communicator, const EdgeRequest& request, bool i
                                            writer->curves() == 1 ? "" : "s", grouped(cost.solves)));
   if (cost.failures > 0)
     tell(fmt::format("note: {} of the solves failed, and count as undecided.", grouped(cost.failures)));
+  if (ragged_planes > 0)
+    tell("note: too many slivers lie between the points of the grid to trace them all: run a finer grid.");
 }
 
 void print_curves_as_json(Communicator& communicator, const EdgeRequest& request) {
@@ -238,9 +240,10 @@ void print_curves_as_json(Communicator& communicator, const EdgeRequest& request
       if (!request.wants_regions) entry["beyond"].push_back(vertex.beyond);
     }
   };
-  const TheoryEvaluator::Cost cost = trace_edges(communicator, request, {begin, add});
+  const auto [cost, ragged_planes] = trace_edges(communicator, request, {begin, add});
   if (!cells) return;
-  const ordered_json all{{"failed_solves", cost.failures}, {"curves", curves}};
+  const ordered_json all{
+      {"failed_solves", cost.failures}, {"is_complete", ragged_planes == 0}, {"curves", curves}};
   print(all.dump(-1, ' ', false, ordered_json::error_handler_t::replace) + "\n");
 }
 

@@ -176,7 +176,8 @@ def _draw_plane(regions: Regions) -> Figure:
     }
     cover = sum(masks.values(), np.zeros(namer.shape, int))
     undecided = ndimage.binary_opening(cover == 0, np.ones((2, 2)))
-    _paint(panel, outlines, colours, undecided.any() or regions.census["undecided_fraction"] > 0)
+    is_in_doubt = undecided.any() or regions.census["undecided_fraction"] > 0 or not regions.is_complete
+    _paint(panel, outlines, colours, is_in_doubt)
 
     for name in sorted(masks, key=lambda name: int(masks[name].sum())):
         edge = np.vstack(outlines[name])
@@ -186,7 +187,7 @@ def _draw_plane(regions: Regions) -> Figure:
         namer.write(words, masks[name], masks[name] & (cover == 1), anchor, color=ink)
     if undecided.any():
         backing = {"facecolor": "white", "linewidth": 0, "pad": 1.5}
-        namer.write("undecided", undecided, undecided, np.zeros(2), color=INK, bbox=backing)
+        namer.write(regions.name_of_gaps, undecided, undecided, np.zeros(2), color=INK, bbox=backing)
     return figure
 
 
@@ -282,7 +283,7 @@ def _draw_bars(regions: Regions) -> Figure:
             _draw_bar(panel, side, len(rows), stretch, "", facecolor=fill, linewidth=0)
         _mark_bounds(panel, side, row, stretches)
     for stretch in _gaps(regions):
-        _draw_bar(panel, side, len(rows), stretch, "undecided", **UNDECIDED)
+        _draw_bar(panel, side, len(rows), stretch, regions.name_of_gaps, **UNDECIDED)
     for stretch in _stretches(regions.loops.get(VIABLE, [])):
         _draw_bar(panel, side, len(rows), stretch, PASSES, facecolor="white", edgecolor=INK, linewidth=0.6)
     return figure

@@ -50,12 +50,18 @@ class Regions:
     sides: list[Side]
     loops: dict[str, Loops]  # by VIABLE, or by what rules the region out; each has a column for each side
     census: dict[str, Any]  # of the grid in this plane
+    is_complete: bool  # or else some slivers between the points of the grid were not traced
 
     @property
     def idle_tests(self) -> list[str]:
         """Those that rule out no theory of the plane."""
         is_of_plane = {side.name for side in self.sides} <= set(self.census["parameters"])
-        return [name for name, share in self.census["ruled_out_by"].items() if share == 0 and is_of_plane]
+        shares = self.census["ruled_out_by"] if is_of_plane else {}
+        return [name for name, share in shares.items() if share == 0 and name not in self.loops]
+
+    @property
+    def name_of_gaps(self) -> str:
+        return "undecided" if self.is_complete else "undecided or not traced"
 
     @property
     def inapplicable_tests(self) -> list[str]:
@@ -135,9 +141,11 @@ def trace(
     )
     if failed := traced["failed_solves"]:
         warn(f"{failed:,} of the solves failed, and count as undecided.")
+    if not traced["is_complete"]:
+        warn("too many slivers lie between the points of the grid to trace them all: run a finer grid.")
     sides = [Side.of(selection.data[name]) for name in names]
     loops: dict[str, Loops] = {}
     for curve in traced["curves"]:
         places = [side.scale.place(np.array(curve["vertices"][side.name], float)) for side in sides]
         loops.setdefault(curve["region"], []).append(np.column_stack(places))
-    return Regions(selection, sides, loops, census)
+    return Regions(selection, sides, loops, census, traced["is_complete"])
