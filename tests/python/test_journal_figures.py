@@ -179,4 +179,25 @@ def test_a_map_of_the_deepest_void_says_why_there_is_none():
 def test_a_map_of_mechanisms_tells_where_phaedrus_is_not_quasi_static():
     program.screenmap("run", program.ROOT / "campaigns/phaedrus_quasi_static.yaml", "-o", "map.h5")
     figure = plot.draw("map.h5", of="mechanism", x="alpha_M", y="kappa_minus")
-    assert legend(figure) == ["none", "Phaedrus", "Phaedrus, not quasi-static"]
+    assert legend(figure) == ["none", "Phaedrus", "none, not quasi-static", "Phaedrus, not quasi-static"]
+
+
+def test_every_mechanism_shows_that_caveat_and_a_cell_of_many_points_counts_it():
+    points = screenmap.solve_many(alpha_B=0.5, kappa_minus=[[0], [1e4]], delta_c=[1, 1e3], R=1)
+    assert legend(plot.draw(points, of="mechanism")) == [
+        "none",
+        "Vainshtein",
+        "none, not quasi-static",
+        "Vainshtein, not quasi-static",
+    ]
+    # The caveat must not split the vote for the commonest mechanism.
+    path = program.survey("""
+parameters: {alpha_B: [0.5, 0.6], Gamma: [1, 1.1]}
+tables:
+  - - {kappa_minus: 0, delta_c: 1}
+    - {kappa_minus: 0, delta_c: 1e3}
+    - {kappa_minus: 1e4, delta_c: 1e3}
+""")
+    figure = plot.parameter_map(path, "mechanism", "alpha_B", "Gamma", reduce="commonest")
+    assert legend(figure) == ["Vainshtein"]
+    assert "33.3% of the points are not quasi-static" in " ".join(plot.style.title_of(figure).split())

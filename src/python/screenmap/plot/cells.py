@@ -11,13 +11,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
-from screenmap._core import InputError
+from screenmap._core import InputError, status_words
 from screenmap.plot import style
 from screenmap.plot.selection import Selection
 from screenmap.reduction.axes import varied_dims
 from screenmap.reduction.bins import Bins
-from screenmap.reduction.blocks import read, sizes_of
-from screenmap.reduction.quantities import NUMBER, Quantity, Readings, caveat_words
+from screenmap.reduction.blocks import blocks, read, sizes_of
+from screenmap.reduction.quantities import NUMBER, Quantity, Readings, caveat_words, marked_points
 from screenmap.reduction.tally import Tally, chain_weights, weights_at
 from screenmap.reduction.verdicts import RULED_OUT_BY
 
@@ -84,6 +84,7 @@ def reducible(quantity: Quantity, of: str, reduce: str) -> Quantity:
 
 def tell_gaps(selection: Selection, tally: Tally) -> None:
     """Says which points are in no cell's number or category."""
+    _tell_marked(selection, tally.quantity)
     weights = tally.counted()[0]
     total = tally.weights.sum()
     lacking = np.delete(weights, tally.valued, axis=1)
@@ -95,6 +96,14 @@ def tell_gaps(selection: Selection, tally: Tally) -> None:
     if tally.weights[:, 1].any() and (share_left := 1 - weights.sum() / total) > ROUNDING:
         caveats = " or ".join(map(style.spoken, caveat_words(np.bitwise_or.reduce(tally.caveats))))
         selection.leave_out(f"{style.percent(share_left)} of the points are left out as {caveats}")
+
+
+def _tell_marked(selection: Selection, quantity: Quantity) -> None:
+    """A cell of many points has no room for their caveats, so the title counts them."""
+    places = blocks(sizes_of(quantity.data)) if quantity.marked else ()
+    if count := sum(int(marked_points(quantity, place).sum()) for place in places):
+        share = style.percent(count / quantity.data["status"].size)
+        selection.omissions.append(f"{share} of the points are {style.NOT_QUASI_STATIC}")
 
 
 def binned_cells(tally: Tally, sides: Sequence[Bins]) -> Cells:
@@ -125,9 +134,14 @@ def _one_for_each_point(quantity: Quantity, columns: Sequence[str]) -> Cells:
         *(np.concatenate([getattr(part, name) for part in parts]) for name in ("category", "left_out"))
     )
     readings.number = np.concatenate([part.number for part in parts]) if quantity.is_number else None
+    names = spoken_names(quantity)
+    if quantity.marked:
+        is_marked = np.concatenate([marked_points(quantity, place) for place in places])
+        readings.category[is_marked & (readings.category >= len(status_words))] += len(names)
+        names += [f"{name}, {style.NOT_QUASI_STATIC}" for name in names]
     weights = chain_weights(quantity.data)
     return Cells(
-        spoken_names(quantity),
+        names,
         readings,
         {name: joined(quantity.data[name]) for name in columns},
         None if weights is None else joined(weights),

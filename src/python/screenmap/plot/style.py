@@ -55,12 +55,21 @@ COLOURS = {
     "gradient unstable": "#999999", "ghost": "#2B1D3D", "tachyonic": "#8C6D31", "invalid": "#C7B9C9",
     "none": "#DDE9F0", "Vainshtein": BLUE, "Phaedrus": PINK, "K-mouflage": ORANGE, "chameleon": GREEN,
     "Yukawa": YELLOW, "symmetron": VERMILION, "undefined": "#EEEEEE", "limit not reached": "#DDE9F0",
-    "no void folds": "#DDE9F0", "unstable earlier": "#4D4D4D", "Phaedrus, not quasi-static": "#EBCFDF",
+    "no void folds": "#DDE9F0", "unstable earlier": "#4D4D4D",
     "infinite": "#FFF7DC", "failed": "#FF0000", "pending": "#FFFFFF", "undecided": "#E3E3E3",
     "passed": SKY, "ruled out": "#F4D9A6", "cannot judge": "#E3E3E3", "other epoch": "#FFF7DC",
     "out of range": "#F2B8B8", "unstable solution": "#8C6D31", "not a void": "#EEEEEE",
     "survives": SKY, "folded": VERMILION, "unstable": "#8C6D31", "crossed": YELLOW, "collapsed": PINK,
     "unresolved shells": "#F2B8B8", "no evolved profile": "#EEEEEE", "no seed followed": "#EEEEEE",
+}  # fmt: skip
+NOT_QUASI_STATIC = "not quasi-static"
+# A mechanism with that caveat has a paler shade of its colour.
+COLOURS |= {
+    f"{name}, {NOT_QUASI_STATIC}": colour
+    for name, colour in {
+        "none": "#F5F2EA", "Vainshtein": "#8CBFDC", "Phaedrus": "#EBCFDF", "K-mouflage": "#F5D999",
+        "chameleon": "#99D8C7", "Yukawa": "#F9F4B3", "symmetron": "#EEB08C",
+    }.items()
 }  # fmt: skip
 # For the objects that rule a theory out. None is green or blue, which would read as good.
 WARM = (ORANGE, VERMILION, PINK, YELLOW, "#882255", "#F6B8A2", "#6B3410")

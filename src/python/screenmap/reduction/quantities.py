@@ -60,6 +60,7 @@ class Quantity:
     is_verdict: bool = False  # then what is left out still counts, as undecided
     is_sparse: bool = False  # a code whose commonest word is that of the few points which have one
     bound: int | None = None  # the category of the points whose number is only a bound
+    marked: int = 0  # a caveat that leaves no point out, but that a figure must show
     whole: list[str] = field(
         default_factory=list
     )  # the dimensions along which readings need their neighbours
@@ -78,6 +79,10 @@ class Quantity:
         return replace(self, read=read_share, is_number=True)
 
 
+def marked_points(quantity: Quantity, place: Place) -> NDArray[np.bool_]:
+    return np.asarray(_begin(quantity.data, place)[1] & quantity.marked > 0)
+
+
 def _begin(data: xr.Dataset, place: Place) -> tuple[NDArray[np.int16], NDArray[np.int8]]:
     """The status and the caveats. A job writes `status` last, so it is read first."""
     status = read(data["status"], place).astype(np.int16)
@@ -91,7 +96,7 @@ def _code(data: xr.Dataset, of: str, without: int) -> Quantity:
             [word for bit, word in enumerate(words) if bits >> bit & 1] for bits in range(1 << len(words))
         )
         words = [" and ".join(each) or "none" for each in sets]
-    names = [*status_words, *([] if of == "status" else [*words, "Phaedrus, not quasi-static"])]
+    names = [*status_words, *([] if of == "status" else words)]
     if of == "limited_by":
         names[SOLVED] = "limit not reached"
     elif has_shells(data) and of in ("mechanism", "history"):
@@ -102,11 +107,10 @@ def _code(data: xr.Dataset, of: str, without: int) -> Quantity:
         values = read(data[of], place)
         if of != "status":
             category = np.where((values >= 0) & (category != PENDING), len(status_words) + values, category)
-        if of == "mechanism":
-            category[(values == words.index("phaedrus")) & (caveats & NOT_QUASI_STATIC > 0)] = len(names) - 1
         return Readings(category.astype(np.int16), caveats & without)
 
-    return Quantity(data, names, read_code, is_sparse=of == "limited_by")
+    marked = NOT_QUASI_STATIC & ~without if of == "mechanism" else 0
+    return Quantity(data, names, read_code, is_sparse=of == "limited_by", marked=marked)
 
 
 def _explain_gaps_of_shells(

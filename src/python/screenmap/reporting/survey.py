@@ -109,6 +109,6 @@ def shares_of(survey: Survey, of: str) -> dict[str, float]:
     kept, left_out = tally.weights[0] / tally.weights.sum()
     shares: Counter[str] = Counter()
     for name, share in zip(quantity.names, kept, strict=False):
-        shares["not solved" if name in status_words else style.spoken(name.split(",")[0])] += share
+        shares["not solved" if name in status_words else style.spoken(name)] += share
     shares["left out"] += left_out.sum()
     return dict((+shares).most_common())
