@@ -78,9 +78,19 @@ def test_a_browser_shows_every_figure_and_runs_none_of_the_users_text(sample):
         "chain": {"parameters": {}, "tables": [{"chain": "run.txt"}, OBJECTS]},
     }[sample]
     html = screenmap.report(program.survey(json.dumps(campaign)))
-    probe = (
-        "<script>onload=()=>document.body.dataset.widths=[...document.images].map(i=>i.naturalWidth)</script>"
-    )
+    probe = """<script>onload = () => {
+      document.body.dataset.widths = [...document.images].map(image => image.naturalWidth);
+      document.body.style.width = "16rem";
+      const isBroken = (text, word) => {
+        const range = new Range();
+        range.setStart(text, word.index);
+        range.setEnd(text, word.index + word[0].length);
+        return range.getClientRects().length > 1;
+      };
+      document.body.dataset.broken = [...document.querySelectorAll("td")].flatMap(cell =>
+        [...cell.textContent.matchAll(/[0-9][0-9.,]+/g)].filter(word => isBroken(cell.firstChild, word)));
+      document.body.dataset.overflow = document.body.scrollWidth - document.body.clientWidth;
+    }</script>"""
     Path("page.html").write_text(html.replace("</head>", probe + "</head>"), encoding="utf-8")
     options = [
         "--headless",
@@ -101,5 +111,7 @@ def test_a_browser_shows_every_figure_and_runs_none_of_the_users_text(sample):
     widths = [int(width) for width in re.search(r'data-widths="([^"]*)"', shown)[1].split(",")]
     assert len(widths) == 3
     assert min(widths) > 500
+    assert 'data-broken=""' in shown
+    assert 'data-overflow="0"' in shown
     assert "<title>campaign.h5" in shown
     assert MARKUP + ": no solution" in Page(shown).sections["viability"]

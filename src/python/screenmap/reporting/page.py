@@ -27,7 +27,7 @@ DOUBTS = {
     "truncated": "The field outgrows the terms of the theory that were kept.",
     "beyond_horizon": "The object or its screening radius is a tenth of the Hubble radius or more.",
     "local_ghost": "The field has the wrong sign of kinetic energy somewhere near the object.",
-    "not_quasi_static": "Sound is too slow to cross the screened region while the background stands still.",
+    "not_quasi_static": "The field cannot settle around the object before the background changes.",
     "unresolved_shells": "The finest shells still miss their tolerance. shell_error says by how much.",
 }
 # These have a row even where no point has them.
