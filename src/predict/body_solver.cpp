@@ -42,6 +42,10 @@ Classified classify_in(const Values& point, const Surroundings& around) {
   return classified.status == Status::tachyonic ? Classified{.status = Status::invalid} : classified;
 }
 
+void add_caveat(std::int8_t caveat, Outputs& outputs) {
+  outputs.caveats = static_cast<std::int8_t>(std::max<int>(outputs.caveats, 0) | caveat);
+}
+
 }  // namespace
 
 BodySolver::BodySolver(Settings settings)
@@ -101,12 +105,16 @@ Prediction BodySolver::solve_whole(const Values& point, const BodyRequest& reque
     classified = host.around ? classify_in(point, *host.around) : host.verdict;
     of_host = host.truncation;
   }
+  const std::optional<Surroundings> surroundings =
+      classified.scaled ? classified.scaled->around : classified.around;
+  const bool is_strong = surroundings && has_strong_surroundings(point, *surroundings);
   if (classified.status == Status::solved) {
     const Source& source = shapes_.of(shape_of(point.body)).source;
     const double contrast = point.body.delta_c - point.body.delta_inf;
-    const Surroundings around = classified.around.value_or(Surroundings{});
+    const Surroundings around = surroundings.value_or(Surroundings{});
     Prediction at_rest{read_without_scalar(point, source, contrast, request), around};
     observe_typed_rest(point, around, source, contrast, at_rest.outputs);
+    if (is_strong) add_caveat(kStrongField, at_rest.outputs);
     return at_rest;
   }
   Prediction solved = classified.scaled
@@ -123,8 +131,8 @@ Prediction BodySolver::solve_whole(const Values& point, const BodyRequest& reque
       outputs.truncation = kInfinity;
   }
   outputs.truncation = std::max(outputs.truncation, of_host);
-  if (outputs.truncation > point.limits.max_truncation)
-    outputs.caveats = static_cast<std::int8_t>(std::max<int>(outputs.caveats, 0) | kTruncated);
+  if (outputs.truncation > point.limits.max_truncation) add_caveat(kTruncated, outputs);
+  if (is_strong && is_finding(outputs.status)) add_caveat(kStrongField, outputs);
   return solved;
 }
 

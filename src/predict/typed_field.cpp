@@ -37,6 +37,14 @@ std::int8_t typed_caveats(const Values& point, const Scaled& scaled, const Exten
                                   (lags ? kNotQuasiStatic : 0));
 }
 
+/// Newton's constant is that of the cosmic mean if the field has stayed near its value there, and that of the
+/// formulas if A or f_R is near 1, as it is for a chameleon in air. Otherwise it is neither.
+bool has_strong_surroundings(const Values& point, const Surroundings& around) {
+  if (!around.table || !(std::abs(around.table->log_factor()) > kStrongFactor)) return false;
+  const std::shared_ptr<const PotentialTable> cosmic = point.equation.formulas->potential(0).table;
+  return !cosmic || std::abs(around.table->log_factor() - cosmic->log_factor()) > kStrongFactor;
+}
+
 void observe_typed_rest(const Values& point, const Surroundings& around, const Source& source,
                         double contrast, Outputs& out) {
   if (!around.table) return;

@@ -13,6 +13,9 @@ namespace screenmap {
 /// to keep up with its minimum. `extent` is that of q.
 [[nodiscard]] std::int8_t typed_caveats(const Values& point, const Scaled& scaled, const Extent& extent);
 
+/// Whether dense or empty surroundings, or a host, have by themselves made such a field strong.
+[[nodiscard]] bool has_strong_surroundings(const Values& point, const Surroundings& around);
+
 /// Sets the field of a point with no force, in surroundings that may have such a potential.
 void observe_typed_rest(const Values& point, const Surroundings& around, const Source& source,
                         double contrast, Outputs& out);

@@ -201,3 +201,33 @@ def test_a_light_field_and_a_large_conformal_factor_have_caveats():
 )
 def test_a_faulty_theory_is_refused_with_its_cause(theory, cause):
     assert cause in program.screenmap("solve", f"theory={theory}", "delta_c=1", expect=2).stderr
+
+
+YUKAWA = {"V": "m^2*(phi - shift)^2/2", "A": "exp(phi)", "minimum_near": "shift"}
+
+
+@pytest.mark.parametrize("shift", [0, 5])
+def test_surroundings_that_move_ln_a_by_a_hundredth_make_the_field_strong(shift):
+    # The minimum is at phi = shift - 3 Omega_m0 (1 + delta) / m^2.
+    def caveats(change):
+        delta = change * 1e8 / 0.9
+        point = screenmap.solve(theory=YUKAWA, m=1e4, shift=shift, delta_inf=delta, delta_c=2 * delta, R=1e-3)
+        return point.caveats
+
+    assert "strong_field" not in caveats(0.009)
+    assert "strong_field" in caveats(0.011)
+
+
+def test_a_light_field_at_its_minimum_in_air_decides_no_verdict():
+    # Air has 3.9e26 M_Pl^2 H0^2, so ln A = -3.9e26/m^2 there.
+    campaign = {"theory": YUKAWA, "parameters": {"m": [1, 6e3, 1e14, 1e15], "shift": 0}}
+    path = program.survey(json.dumps(campaign | {"tests": ["atom_interferometer"]}))
+    census = screenmap.verdict(path)
+    assert census["counts"] == {"viable": 1, "undecided": 3, "ruled_out": 0}
+    assert census["undecided_by"] == {"strong_field": 0.75}
+
+
+def test_a_chameleon_in_air_is_weak_however_strong_it_is_at_the_cosmic_mean():
+    inputs = {"theory": CHAMELEON, "Lambda": 10, "n": 1, "beta": 1e9}
+    assert inputs["beta"] * screenmap.solve(**inputs, delta_c=1).field_ambient / 2.435e27 > 0.01
+    assert "strong_field" not in screenmap.solve(**inputs, test="atom_interferometer").caveats

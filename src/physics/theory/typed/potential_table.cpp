@@ -26,8 +26,6 @@ constexpr double kSteepDrive = 1.5;
 constexpr double kSameSlope = 1e-8;
 /// A slope that is constant to this is so to the rounding of the formulas.
 constexpr double kConstantSlope = 1e-14;
-/// From this change of ln A or ln f_R on, the terms that the equation drops reach a per cent.
-constexpr Wide kStrongFactor = 0.01L;
 /// The balance of forces is sought from this share of a side's length, where no rounded field lies nearer.
 constexpr double kStartOfBalance = 1e-8;
 /// A coupling under this share of its ambient value makes a force that is 1e-80 of the ambient one.
@@ -186,6 +184,7 @@ PotentialTable::PotentialTable(BoundTheory theory, Curve& curve, const Minimum& 
     origin.offset = point.drive(density);
   }
   coupling_ = static_cast<double>(point.b.value);
+  log_factor_ = static_cast<double>(point.log_factor);
   mass2_ = static_cast<double>((point.U_t.value - density / 2 * point.b_t.value) /
                                (point.stretch.value * Gamma()));
   if (point.stretch.value == 0) mass2_ = kInfinity;

@@ -12,6 +12,9 @@
 
 namespace screenmap {
 
+/// From this change of ln A or ln f_R on, the terms that the equation drops reach a per cent.
+inline constexpr Wide kStrongFactor = 0.01L;
+
 /// A side with what the solver must know of its shape.
 struct PotentialSide : Side {
   /// Each density has one minimum on this side.
@@ -41,6 +44,8 @@ class PotentialTable {
   /// In a host, the size of a negative part of that which was left out, by taking ρ₀ as 0. It must not matter
   /// on the scale of the body.
   [[nodiscard]] double dropped_mass2() const { return dropped_mass2_; }
+  /// ln A or ln f_R in the surroundings.
+  [[nodiscard]] double log_factor() const { return log_factor_; }
   [[nodiscard]] double field() const { return static_cast<double>(start_.high); }
 
   /// Whether no source can move the field by enough to make a force. There are then no sides.
@@ -75,6 +80,7 @@ class PotentialTable {
   double coupling_ = 0;
   double mass2_ = 0;
   double dropped_mass2_ = 0;
+  double log_factor_ = 0;
   int orientation_;
   int restored_sign_;
   bool has_constant_coupling_ = true;
