@@ -103,3 +103,11 @@ def test_an_unfinished_file_is_fitted_as_far_as_it_goes():
 def test_a_campaign_with_nothing_to_vary_is_refused():
     path = results("alpha_B: [1, 2], delta_c: 1e6")
     assert "Its axes are alpha_B" in screenmap("fit", path, expect=2).stderr
+
+
+@pytest.mark.parametrize("axis", ["z: [0, 1], delta_c: -0.3", "delta_c: [-0.1, -0.2, -0.3]"])
+def test_shells_are_refused_with_advice_of_their_own(axis):
+    path = survey(f"theory: ndgp\nevolve: shells\nparameters: {{H0_rc: 1, R_lagrangian: 10, {axis}}}")
+    message = screenmap("fit", path, expect=2).stderr
+    assert "follows shells" in message
+    assert "M200c" not in message

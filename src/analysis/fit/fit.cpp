@@ -21,6 +21,14 @@ std::optional<std::size_t> axis_behind(const Campaign& campaign, const Parameter
   return campaign.axis_of(campaign.origin_of(input));
 }
 
+/// Only a seed that is given as a table can leave a net mass.
+bool has_seed_table(const Campaign& campaign) {
+  const auto is_table = [](const auto& source) { return source.table != nullptr; };
+  return is_table(campaign.point(0).body.source) || std::ranges::any_of(campaign.axes, [&](const Axis& axis) {
+           return std::ranges::any_of(axis.sources, is_table);
+         });
+}
+
 void fit_jointly(const ResultsFile& file, const FitRequest& request,
                  const std::function<void(const GroupFit&)>& report) {
   const Campaign& campaign = file.campaign();
@@ -65,6 +73,12 @@ const Parameter& varied_input(const ResultsFile& file, const std::optional<std::
   const auto* first_axis = std::ranges::find_if(kVariedInputs, is_own_axis);
   const std::string name =
       asked.value_or(std::string(first_axis != kVariedInputs.end() ? *first_axis : "delta_c"));
+  if (campaign.settings.has_shells && !(is_own_axis(name) && has_seed_table(campaign))) {
+    refuse({file.path().string()},
+           "fit finds laws in the net mass of a static source, and this campaign follows shells. 'screenmap "
+           "plot' draws their thresholds and growth, and 'screenmap export' gives the numbers. For a scaling "
+           "law, run a campaign without 'evolve: shells'.");
+  }
   if (!asked && first_axis == kVariedInputs.end() && file.layout().shard().count == 1) {
     std::vector<std::string_view> axes(campaign.axes.size());
     std::ranges::transform(campaign.axes, axes.begin(),
