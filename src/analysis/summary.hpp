@@ -20,6 +20,14 @@ struct Summary {
     void add(double value);
   };
 
+  /// The limits of voids and of overdensities are different things, with nothing between them.
+  struct LimitExtents {
+    Extent voids;
+    Extent overdensities;
+
+    void add(double contrast) { (contrast > 0 ? overdensities : voids).add(contrast); }
+  };
+
   void add(const Outputs& outputs);
 
   std::uint64_t points = 0;
@@ -33,8 +41,8 @@ struct Summary {
   std::uint64_t limited_by_edge = 0;  ///< the points that turn unstable before their branch ends
   Extent r_star;
   Extent force_ratio;
-  Extent delta_crit;
-  Extent delta_stable;
+  LimitExtents delta_crit;
+  LimitExtents delta_stable;
   Extent lin_collapse, lin_void, delta_deepest;
   std::vector<std::uint64_t> failed_rows;  ///< the first few
 

@@ -83,7 +83,6 @@ void VerdictStatistics::add(std::uint64_t theory, const TheoryVerdict& verdict) 
     count_bits(by_object_and_cause[object], verdict.causes(object));
     if (verdict.own_causes(object) != 0) count(by_object[object]);
   }
-  if (verdict.has_void_at_default_limit()) count(with_void_at_default_limit);
   if (verdict.has_void_at_default_limit() && !verdict.has_other_cause()) count(only_void_at_default_limit);
 }
 

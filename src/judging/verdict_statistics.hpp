@@ -44,8 +44,7 @@ class VerdictStatistics {
   std::vector<Subset> undecided_by_doubt;
   std::vector<Subset> undecided_by_test;  ///< by the object whose test cannot judge them
   std::vector<Subset> viable_by_caveat;
-  /// Those with a void that fails only the default force limit, and those that nothing else rules out.
-  Subset with_void_at_default_limit;
+  /// Those with a void that fails only the default force limit, which nothing else rules out.
   Subset only_void_at_default_limit;
 
   [[nodiscard]] const Subset& with(Outcome outcome) const {

@@ -69,6 +69,27 @@ def test_the_default_force_limit_is_named_when_only_it_rules_a_void_out():
         screenmap("run", "default.yaml")
     )
     assert "default force limit" not in prose(screenmap("run", "chosen.yaml"))
+    Path("halo.yaml").write_text("parameters: {alpha_B: 0.5, delta_c: [-1, 1], R: 20}")
+    printed = prose(screenmap("run", "halo.yaml"))
+    assert "ruled out" in printed
+    assert "default force limit" not in printed
+
+
+def test_the_limits_of_voids_and_of_haloes_have_a_range_each():
+    # A void folds at delta = -Gamma^2 / (1.2 alpha_B^2). A negative kappa_K ends the branch of a halo.
+    Path("both.yaml").write_text("""
+tables:
+  - - {alpha_B: 1, kappa_K: 0, delta_c: -1}
+    - {alpha_B: 2, kappa_K: 0, delta_c: -1}
+    - {alpha_B: 0.001, kappa_K: -1e14, delta_c: 1e4}
+""")
+    for printed in (screenmap("run", "both.yaml"), screenmap("info", "both.h5")):
+        lines = [line.split() for line in printed.stdout.splitlines()]
+        assert f"delta_crit {-1 / 1.2:.4g} to {-1 / 4.8:.4g} in voids".split() in lines
+        for name in ("delta_crit", "delta_stable"):
+            voids, haloes = (line for line in lines if line[:1] == [name])
+            assert float(voids[3]) < 0 < float(haloes[1])
+            assert haloes[2:] == ["in", "overdensities"]
 
 
 def test_doubt_never_passes_a_theory_nor_rules_it_out():

@@ -122,12 +122,16 @@ std::string describe_findings(const ResultsFile& file) {
   count_line("viable", summary.viable, "");
   const auto extent_line = [&](std::string_view name, const Summary::Extent& extent, std::string_view unit) {
     if (extent.count > 0)
-      text += fmt::format("  {:<18}{:.4g} to {:.4g}{}\n", name, extent.least, extent.greatest, unit);
+      text += fmt::format("  {:<18}{}{}\n", name, describe_extent(extent, "{:.4g}"), unit);
+  };
+  const auto limit_lines = [&](std::string_view name, const Summary::LimitExtents& limits) {
+    extent_line(name, limits.voids, " in voids");
+    extent_line(name, limits.overdensities, " in overdensities");
   };
   extent_line("r_star", summary.r_star, " Mpc/h");
   extent_line("force_ratio", summary.force_ratio, "");
-  extent_line("delta_crit", summary.delta_crit, "");
-  extent_line("delta_stable", summary.delta_stable, "");
+  limit_lines("delta_crit", summary.delta_crit);
+  limit_lines("delta_stable", summary.delta_stable);
   text += breakdown_line("limited_by", summary.by_limit);
   extent_line("lin_collapse", summary.lin_collapse, "");
   extent_line("lin_void", summary.lin_void, "");

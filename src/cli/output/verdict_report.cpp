@@ -113,14 +113,13 @@ std::string describe_span(const Theories& theories) {
 }
 
 std::string describe_default_limit(const VerdictStatistics& statistics) {
-  if (statistics.with_void_at_default_limit.count == 0) return "";
-  return wrapped(
-      fmt::format("In {} a void fails only the default force limit, max_force_ratio = {}, and {} of them "
-                  "would otherwise not "
-                  "be ruled out. No measurement sets that limit: to ask only that a void is stable, give it "
-                  "'max_force_ratio: .inf'.",
-                  count_of_theories(statistics.with_void_at_default_limit.count),
-                  Values().limits.max_force_ratio, grouped(statistics.only_void_at_default_limit.count)));
+  const std::uint64_t count = statistics.only_void_at_default_limit.count;
+  if (count == 0) return "";
+  return wrapped(fmt::format(
+      "In {} a void fails only the default force limit, max_force_ratio = {}, and nothing else rules {} out. "
+      "No "
+      "measurement sets that limit: to ask only that a void is stable, give it 'max_force_ratio: .inf'.",
+      count_of_theories(count), Values().limits.max_force_ratio, count == 1 ? "it" : "them"));
 }
 
 }  // namespace
