@@ -112,6 +112,14 @@ bool AdaptiveSolver::solve(const Problem& problem, const Accuracy& accuracy, Gue
   return false;
 }
 
+bool AdaptiveSolver::adopt(const Problem& problem, const Accuracy& accuracy, const Field& field) {
+  inspect(problem, accuracy, field);
+  const double beyond = far_field_error(accuracy, 0);
+  trace_mesh(0, beyond);
+  error_ = std::max(estimator().worst_error(), beyond);
+  return error_ <= kMostRounding * accuracy.tolerance;
+}
+
 void AdaptiveSolver::redistribute(const Accuracy& accuracy, Remesher::Request request, Field& field) {
   request.is_solved = false;
   corrector_.evaluate(field);

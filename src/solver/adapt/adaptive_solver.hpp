@@ -30,6 +30,10 @@ class AdaptiveSolver {
     corrector_.inspect(problem, accuracy, field);
   }
 
+  /// Takes `field` for the solution, which was found in another way. Returns whether its mesh meets
+  /// `accuracy`.
+  [[nodiscard]] bool adopt(const Problem& problem, const Accuracy& accuracy, const Field& field);
+
   /// Moves a prediction made from the field that the accessors describe onto a mesh that suits that field.
   void redistribute(const Accuracy& accuracy, Remesher::Request request, Field& field);
 

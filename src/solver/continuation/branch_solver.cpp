@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "solver/adapt/interpolant.hpp"
+#include "solver/continuation/cone.hpp"
 #include "solver/model/plane_layer.hpp"
 #include "solver/model/second_order.hpp"
 
@@ -15,6 +16,8 @@ namespace {
 constexpr double kWeak = 0.2;
 /// Above this m² a linear field follows its source so closely that a sharp sphere is no guide to it.
 constexpr double kHeavyMass2 = 1e14;
+/// From this d q of the linear field on, the front of a cone is well outside the source, and slows each step.
+constexpr double kLeastCone = 5;
 /// Bounds the search for a start. The gentle retreat of the fourth attempt covers a factor of 15 in these.
 constexpr int kMostRetreats = 40;
 
@@ -146,6 +149,14 @@ bool is_bounded_below(const Problem& problem) {
   const StrongField& strong = problem.model.strong_field();
   return has_wells(problem) || (strong.is_confined && !strong.ends_branch && !adverse_terms(problem).any() &&
                                 problem.model.at_rest(1).feedback() <= problem.model.at_rest(1).z_phaedrus());
+}
+
+/// With e = d the linearised equation is δJ′ = x² V″ δq. If V″ is not negative, no δq that is regular at the
+/// centre can decay, so the branch has no turning point. In a cone, rounding acts as an e − d and makes one.
+bool turns_only_by_rounding(const Problem& problem) {
+  const auto& [model, source] = problem;
+  return model.adverse_scales().phaedrus > 0 && model.operators({1, 1, 1}).gradient_source() == 0 &&
+         !model.has_coupling() && !model.softens() && source->is_monotone();
 }
 
 }  // namespace
@@ -316,10 +327,22 @@ ContinuationResult BranchSolver::search(const Problem& problem, double amplitude
 
   solver_.work().renew();
   if (amplitude <= *weak && solve_directly(problem, amplitude, accuracy)) return {.status = Status::solved};
+  const double least_cone =
+      may_form_cone(problem) ? kLeastCone / (problem.model.scales().phaedrus * linear_->q) : kInfinity;
+  if (amplitude > least_cone) {
+    // The branch may fold before it is a cone.
+    if (problem.model.adverse_scales().kinetic > 0) {
+      ContinuationResult early = follow_until_sure(problem, *weak, least_cone, accuracy);
+      early.reach = std::max(early.reach, least_cone);
+      if (early.status != Status::solved) return early;
+    }
+    return search_cone(problem, least_cone, amplitude, accuracy);
+  }
   const ContinuationResult result = follow_until_sure(problem, *weak, amplitude, accuracy);
-  return result.status == Status::no_solution && !result.is_cut_off && is_bounded_below(problem)
-             ? ContinuationResult{}
-             : result;
+  const bool is_false_end = result.status == Status::no_solution && !result.is_cut_off &&
+                            (is_bounded_below(problem) ||
+                             (result.end == BranchEnd::turning_point && turns_only_by_rounding(problem)));
+  return is_false_end ? ContinuationResult{} : result;
 }
 
 ContinuationResult BranchSolver::follow_until_sure(const Problem& problem, double weak, double target,

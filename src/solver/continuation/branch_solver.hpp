@@ -75,6 +75,9 @@ class BranchSolver {
   /// What becomes of a solved field that has gone beyond the tables of its model.
   [[nodiscard]] std::optional<ContinuationResult> beyond_tables(const Model& model, const Accuracy& accuracy);
   [[nodiscard]] bool solve_directly(const Problem& problem, double amplitude, const Accuracy& accuracy);
+  /// The same for a cone, whose branch is known to reach `from`. See cone.hpp.
+  [[nodiscard]] ContinuationResult search_cone(const Problem& problem, double from, double amplitude,
+                                               const Accuracy& accuracy);
   /// Makes one attempt after another, until one is beyond doubt or two agree.
   [[nodiscard]] ContinuationResult follow_until_sure(const Problem& problem, double weak, double target,
                                                      const Accuracy& accuracy);
