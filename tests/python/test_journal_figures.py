@@ -128,8 +128,10 @@ def test_the_truncated_cells_are_hatched_and_no_others():
 
 
 def test_a_theory_that_a_test_cannot_judge_is_undecided():
-    # G drifts too fast wherever alpha_M is not 0, but a mass might hide that.
-    path = program.survey("parameters: {alpha_M: [0, 0.1], M2: [0, 1], h: 0.7}\ntests: [g_drift, empty_void]")
+    # G drifts too fast wherever alpha_M is not 0, but a heavy field might hide that.
+    path = program.survey(
+        "parameters: {alpha_M: [0, 0.1], M2: [0, 1e6], h: 0.7}\ntests: [g_drift, empty_void]"
+    )
     figure = plot.parameter_map(path, "viable", "alpha_M", "M2")
     layers = zip(legend(figure), figure.axes[0].findobj(QuadMesh), strict=True)
     assert {name: np.argwhere(~mesh.get_array().mask).tolist() for name, mesh in layers} == {

@@ -207,6 +207,36 @@ def test_a_test_that_cannot_judge_says_so(inputs):
     assert (point.test_result, point.viable) == ("cannot_judge", None)
 
 
+@pytest.mark.parametrize(
+    ("potential", "is_screened", "result"),
+    [
+        ({"M2": 1}, False, "ruled_out"),
+        ({"M2": 99, "M_nl2": 10, "potential_power": 2}, False, "ruled_out"),
+        ({"M2": 101}, False, "cannot_judge"),
+        # Light outside, and heavy in the Galaxy.
+        ({"M2": 1, "M_nl2": 1e8, "potential_power": 2}, True, "cannot_judge"),
+        ({"M2": 1, "M_nl3": 1e24}, True, "cannot_judge"),
+        # The coupling vanishes there.
+        ({"M2": 1, "b_1": -1e8}, True, "cannot_judge"),
+        # Nothing is known of the potential there.
+        ({"M2": 1, "dropped_field": 1e7}, False, "cannot_judge"),
+    ],
+)
+def test_only_a_light_and_unscreened_field_must_follow_the_cosmic_drift(potential, is_screened, result):
+    theory = {"alpha_B": -1, "alpha_M": 1, "Gamma": 1, **potential}
+    galaxy = screenmap.solve(**theory, M200c=1e12)
+    assert galaxy.force_ratio / 0.5 < 0.5 if is_screened else galaxy.force_ratio == pytest.approx(0.5, 1e-3)
+    assert screenmap.solve(**theory, test="g_drift").test_result == result
+
+
+def test_the_mass_of_quintessence_does_not_hide_its_drift():
+    text = """
+theory: {K: X - V0*exp(-phi/2), G3: g*X, G4: exp(b*phi)/2, start: {z: 1000, phi: 0, phi_dot: 0}, tune: V0}
+parameters: {V0: 2, b: [0, 0.1], g: [0, 1]}
+tests: [g_drift]"""
+    assert results_of(text) == [[["passed"]] * 2, [["ruled_out"]] * 2]
+
+
 def test_coefficients_are_judged_only_at_the_epoch_of_a_test():
     rows = [{"z": z, "alpha_B": 1.5, "Gamma": gamma} for z, gamma in ((0, 1), (0.44, 2), (3, 2), (3, -1))]
     assert results_of(json.dumps({"tables": [rows], "tests": ["cassini", "cluster", "empty_void"]})) == [

@@ -23,6 +23,12 @@ double drift_of_coefficients(Trial& trial) {
   return trial.point.theory->has_own_field() ? kNaN : constraints()[1].value(trial);
 }
 
+/// Any potential was taken to hide the drift.
+bool has_excuse_for_drift(const Values& point) {
+  return point.equation.M2 != 0 || is_screened_by_potential(point.equation) ||
+         constraints()[1].has_excuse(point);
+}
+
 }  // namespace
 
 std::vector<Constraint> of_format_2(std::span<const Constraint> current) {
@@ -34,6 +40,7 @@ std::vector<Constraint> of_format_2(std::span<const Constraint> current) {
   of_sun.value = slip_of_object;
   of_drift.value = drift_of_coefficients;
   of_drift.applies = nullptr;
+  of_drift.has_excuse = has_excuse_for_drift;
   of_lens.object = kHeavyLens;
   of_void.object = kPhysicalVoid;
   return {old.begin(), old.end()};

@@ -7,6 +7,7 @@
 #include "physics/constants.hpp"
 #include "physics/constraints/constraint.hpp"
 #include "physics/theory/definition.hpp"
+#include "physics/theory/truncation.hpp"
 
 namespace screenmap::catalogue {
 namespace {
@@ -19,6 +20,15 @@ constexpr double kHubbleRatePerYear = 1e5 / si::kMegaparsec * 365.25 * 86400;
 constexpr double kGalacticPotential = 1e-6;
 /// Phaedrus terms that reach this share of Γ no longer tie the field in the Galaxy to the cosmic one.
 constexpr double kStrongPhaedrus = 0.1;
+/// The greatest m²/H² of a light field. Its Compton length is then 300 Mpc/h, over which the universe is
+/// uniform. A heavier field answers to the density nearby, which does not fall as the mean does.
+constexpr double kLightMass2 = 100;
+/// The potential of the heaviest clusters, which is deeper than those of the Sun, the Galaxy and the
+/// structure around it together.
+constexpr double kDeepestLocalPotential = 1e-4;
+/// A field is unscreened while that potential changes it, its mass and its coupling by under this share. Even
+/// at the rate of the heaviest light field, 10 H, such a change takes only a tenth from the drift.
+constexpr double kUnscreenedChange = 0.01;
 
 double drift_in_a_year(Trial& trial) {
   const FieldEquation& e = trial.point.equation;
@@ -36,12 +46,31 @@ bool can_drift(const Values& point) {
   return !point.theory->has_own_field() || point.theory->has_rolling_field();
 }
 
-/// Under Vainshtein and K-mouflage screening the local field follows the cosmic one, and so does G. A mass,
-/// or a term in Q itself, may hold it back.
+/// Such a field is the cosmic one plus a small, static Q. Since Q = H δφ/φ̇ is the lead of the local field in
+/// Hubble times, it takes a Q near 1 to hold that field back. A chameleon has one however light it is
+/// outside.
+bool is_light_and_unscreened(const FieldEquation& e) {
+  // The coefficients do not say what such a potential does away from the background.
+  if (e.has_typed_potential) return false;
+  const double Q = std::abs(matter_coupling(e) / e.Gamma) * kDeepestLocalPotential;
+  // With a power p within 1 of −1, the wall is nearer than the change of the mass shows.
+  const double change_of_mass2 = std::abs(2 * e.M_nl2 * Q) / std::min(1.0, std::abs(e.potential_power + 1)) +
+                                 std::abs(3 * e.M_nl3 * Q * Q);
+  const auto is_slight = [](double change, double of) {
+    return std::abs(change) <= kUnscreenedChange * std::abs(of);
+  };
+  return e.M2 <= kLightMass2 * e.Gamma && is_slight(Q, 1) && is_slight(change_of_mass2, e.M2) &&
+         is_slight(e.b_1 * kDeepestLocalPotential, e.Gamma) && is_slight(e.b_1 * Q, e.alpha_M) &&
+         is_slight(TruncatedTerms(e).truncation({Q}), 1);
+}
+
+/// Under Vainshtein and K-mouflage screening the local field follows the cosmic one, and so does G. A
+/// potential, or a term in Q itself, may hold it back.
 bool may_hide_drift(const Values& point) {
   const FieldEquation& e = point.equation;
   const double field = std::abs(matter_coupling(e) / e.Gamma) * kGalacticPotential;
-  return e.M2 != 0 || is_screened_by_potential(e) ||
+  const bool has_potential = e.M2 != 0 || is_screened_by_potential(e);
+  return (has_potential && !is_light_and_unscreened(e)) ||
          std::max(std::abs(e.kappa_minus), std::abs(e.kappa_plus)) * field > kStrongPhaedrus * e.Gamma;
 }
 
