@@ -12,6 +12,7 @@
 #include "campaign/reader/column_keys.hpp"
 #include "campaign/reader/values.hpp"
 #include "formats/chains/chain_columns.hpp"
+#include "formats/text/counts.hpp"
 
 namespace screenmap {
 namespace {
@@ -88,7 +89,10 @@ class ChainFile {
     }
     samples.has_weights = !choice_.weights.is_empty();
     for (std::size_t i = 0; i < columns.size(); ++i) {
-      check_rows(*columns[i].input, values_[i], dropped);
+      for (std::size_t row = dropped; row < rows; ++row) {
+        if (!columns[i].input->range.contains(values_[i][row]))
+          check_cell(*columns[i].input, values_[i][row], units_[i], {file_.file, row_lines_[row]});
+      }
       Axis::Column& all = axis.columns[i];
       all.values.insert(all.values.end(), values_[i].begin() + static_cast<std::ptrdiff_t>(dropped),
                         values_[i].end());
@@ -165,9 +169,11 @@ class ChainFile {
     return final_rows > 0 && is_nested_sampler(rows_->head.sampler) ? rows - final_rows : 0;
   }
 
-  void check_rows(const Parameter& input, const std::vector<double>& values, std::size_t first) const {
+  void check_weights(const std::vector<double>& values, std::size_t first) const {
+    static const Parameter& weight = parameter("weight");
     for (std::size_t row = first; row < values.size(); ++row) {
-      if (!input.range.contains(values[row])) check_value(input, values[row], {file_.file, row_lines_[row]});
+      if (!weight.range.contains(values[row]))
+        check_value(weight, values[row], {file_.file, row_lines_[row]});
     }
   }
 
@@ -197,13 +203,12 @@ class ChainFile {
   }
 
   void append_weights(Samples& samples, std::size_t first) {
-    static const Parameter& weight = parameter("weight");
     const ChainWeights& rule = choice_.weights;
     const std::size_t rows = row_lines_.size();
     std::vector<double> weights =
         rule.log_likelihood ? weights_of_dead_points(*rule.log_likelihood) : std::vector<double>(rows, 1);
     for (const std::size_t column : rule.factors) {
-      check_rows(weight, of_weights_.at(column), first);
+      check_weights(of_weights_.at(column), first);
       std::ranges::transform(weights, of_weights_.at(column), weights.begin(), std::multiplies());
     }
     if (!rule.logarithms.empty()) samples.log_weights.resize(samples.weights.size());
@@ -274,9 +279,8 @@ Axis read_chain(const Node& entry, const std::filesystem::path& folder, const Th
     if (width == 0) width = file.width();
     if (file.width() > 0 && file.width() != width) {
       notes.warn({path.string()},
-                 fmt::format(
-                     "the file has {} columns, but the chain's first has {}: check that they are of one run.",
-                     file.width(), width));
+                 fmt::format("the file has {}, but the chain's first has {}: check that they are of one run.",
+                             counted(file.width(), "column"), width));
     }
     std::move(file).append_to(samples, burn_in);
   }

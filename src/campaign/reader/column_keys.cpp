@@ -12,9 +12,26 @@
 namespace screenmap {
 namespace {
 
+/// The key that reads a column as the logarithms of an input in that unit.
+std::string key_for_logarithms(const Parameter& input, std::string_view unit) {
+  return fmt::format("'units: {{{}: {}}}'", input.name, unit == "1" ? "dex" : fmt::format("dex({})", unit));
+}
+
+/// Such as `log10`, `ln`, `log(Msun)` or `dex Msun`. No unit begins so.
+bool asks_for_logarithms(std::string_view unit) {
+  const std::string lower = lower_case(unit);
+  return std::ranges::any_of(std::array{"log", "lg", "ln", "dex"},
+                             [&](const char* start) { return lower.starts_with(start); });
+}
+
 std::optional<ColumnUnit> read_column_unit(const Parameter& input, const std::string& text,
                                            const Place& place) {
   const bool is_log = text == "dex" || (text.starts_with("dex(") && text.ends_with(')'));
+  if (!is_log && asks_for_logarithms(text)) {
+    refuse(place, fmt::format("{} has the unit {}, which is not known. For logarithms to base 10, write {}. "
+                              "No other base is read.",
+                              input.name, quoted_briefly(text), key_for_logarithms(input, input.unit)));
+  }
   const std::string inner = !is_log ? text : text == "dex" ? "" : text.substr(4, text.size() - 5);
   const std::optional<Unit> unit = parse_unit(inner);
   const bool is_pure_number = unit && unit->dimension == Dimension{} && unit->size == Measure{1, 0};
@@ -56,14 +73,28 @@ std::optional<ColumnUnit> unit_of_column(const Parameter& input, const Heading& 
     return lower_case(name).starts_with("log") || name.starts_with("lg");
   };
   if (given == nullptr && !(unit && unit->is_log) && is_log_name(heading.name) && !is_log_name(input.name)) {
+    const std::string_view plain = unit ? unit->text : input.unit;
     notes.warn(
         header,
         fmt::format(
             "the column '{0}' is read as {1} itself, though its name may mean a logarithm. If it is one to "
-            "base 10, add 'units: {{{1}: dex({2})}}', and if not, 'units: {{{1}: {2}}}'.",
-            heading.name, input.name, unit ? unit->text : std::string(input.unit)));
+            "base 10, add {3}, and if not, 'units: {{{1}: {2}}}'.",
+            heading.name, input.name, plain, key_for_logarithms(input, plain)));
   }
   return unit;
+}
+
+void check_cell(const Parameter& input, double value, const std::optional<ColumnUnit>& unit,
+                const Place& place) {
+  const std::optional<std::string> why = objection(input, value);
+  if (!why) return;
+  // The logarithm of a contrast is that of 1 + δ, which `dex` does not read.
+  const bool may_be_logarithm = value < 0 && std::isfinite(value) &&
+                                input.range.contains(std::pow(10.0, value)) && input.words.empty() &&
+                                !input.name.starts_with("delta") && !(unit && unit->is_log);
+  if (!may_be_logarithm) refuse(place, *why);
+  refuse(place, fmt::format("{} If the column holds logarithms to base 10, add {}.", *why,
+                            key_for_logarithms(input, unit ? unit->text : input.unit)));
 }
 
 std::string describe_column_units(std::span<const Axis::Column> columns,

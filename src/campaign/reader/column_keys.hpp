@@ -28,6 +28,10 @@ struct ColumnUnit {
 [[nodiscard]] std::optional<ColumnUnit> unit_of_column(const Parameter& input, const Heading& heading,
                                                        const Node& entry, const Place& header, Notes& notes);
 
+/// Refuses a value of a column that is out of range, and names `dex` if it could be a logarithm.
+void check_cell(const Parameter& input, double value, const std::optional<ColumnUnit>& unit,
+                const Place& place);
+
 /// For the report of a file. `units` has an entry for each of the first columns.
 [[nodiscard]] std::string describe_column_units(std::span<const Axis::Column> columns,
                                                 std::span<const std::optional<ColumnUnit>> units);

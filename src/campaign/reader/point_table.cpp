@@ -281,9 +281,10 @@ class TableFile {
       if (cell.empty()) {
         if (is_catalogue_ && slot.kind == Kind::number) warn_of_gap(builder_.input_in(slot));
       } else if (slot.kind == Kind::number) {
-        builder_.set_number(
-            slot, quantity_in(reader_, columns_[i].index, builder_.input_in(slot), units_[slot.index]),
-            place);
+        const Parameter& input = builder_.input_in(slot);
+        const Quantity quantity = quantity_in(reader_, columns_[i].index, input, units_[slot.index]);
+        check_cell(input, quantity.measure.value, units_[slot.index], place);
+        builder_.set_number(slot, quantity, place);
       } else {
         builder_.set(slot, {Node::Kind::scalar, place, cell}, columns_[i].name);
       }
