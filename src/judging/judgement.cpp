@@ -84,6 +84,12 @@ std::span<const std::string_view> doubt_names() {
 Judgement judge_point(const Values& point, const Outputs& outputs, Criterion criterion) {
   Judgement judgement = judge_outputs(point, outputs, criterion);
   if (outputs.status == Status::pending) return judgement;
+  if (outputs.test_result == TestResult::not_applicable) {
+    judgement.applies = Applies::no;
+  } else if ((judgement.causes & kCausesOfTheory) != 0 || outputs.status == Status::invalid ||
+             outputs.background_end != BackgroundEnd::undefined) {
+    judgement.applies = Applies::untold;
+  }
   judgement.caveats = std::max<std::int8_t>(outputs.caveats, 0);
   if (left_out_for(outputs.caveats, criterion.without) == 0) judgement.mechanism = outputs.mechanism;
   if (const double z = epoch_of_test(point);
@@ -94,6 +100,8 @@ Judgement judge_point(const Values& point, const Outputs& outputs, Criterion cri
 
 void TheoryVerdict::add(const Judgement& judgement, std::size_t object) {
   mechanism_ = judgement.mechanism;
+  if (judgement.applies == Applies::yes) applicable_objects_ |= 1U << object;
+  if (judgement.applies == Applies::no) skipped_objects_ |= 1U << object;
   if (judgement.epoch) {
     std::size_t at = 0;
     while (at < epoch_count_ && epochs_.at(at).z != *judgement.epoch) ++at;

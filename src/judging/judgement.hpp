@@ -58,6 +58,9 @@ inline constexpr std::uint16_t kEveryDoubt = 0xFFFF;
 enum class Outcome : std::int8_t { viable, undecided, ruled_out };
 inline constexpr auto kOutcomeNames = std::to_array<std::string_view>({"viable", "undecided", "ruled_out"});
 
+/// Whether a point's test applies to its theory. A point that never reached its test does not tell.
+enum class Applies : std::int8_t { untold, yes, no };
+
 /// A point passes if it has neither causes nor doubts.
 struct Judgement {
   std::uint8_t causes = 0;
@@ -67,6 +70,7 @@ struct Judgement {
   Mechanism mechanism = Mechanism::undefined;  ///< unless the point is left out
   bool is_void_at_default_limit = false;  ///< a void that fails nothing but the default `max_force_ratio`
   bool is_of_other_epoch = false;         ///< its test is made at another redshift, so it does not count
+  Applies applies = Applies::yes;
 
   [[nodiscard]] Outcome outcome() const {
     if (causes != 0) return Outcome::ruled_out;
@@ -105,6 +109,10 @@ class TheoryVerdict {
   }
   /// A bit for each object whose test cannot judge the theory, or has no row at its own redshift.
   [[nodiscard]] std::uint32_t unjudged_objects() const;
+  /// A bit for each object whose test applies at some point, or may yet do so.
+  [[nodiscard]] std::uint32_t applicable_objects() const { return applicable_objects_; }
+  /// A bit for each object whose test is known not to apply, and applies at no point.
+  [[nodiscard]] std::uint32_t inapplicable_objects() const { return skipped_objects_ & ~applicable_objects_; }
   /// Whether a point is pending or failed, and nothing else settles the matter.
   [[nodiscard]] bool is_unknown() const;
   [[nodiscard]] std::uint8_t caveats() const { return caveats_; }
@@ -117,6 +125,8 @@ class TheoryVerdict {
  private:
   std::array<std::uint8_t, kMostObjects> causes_{};
   std::uint32_t unable_objects_ = 0;
+  std::uint32_t applicable_objects_ = 0;
+  std::uint32_t skipped_objects_ = 0;
   /// The objects whose tests at one redshift were judged, and those that were skipped for some rows.
   struct AtEpoch {
     float z = 0;

@@ -21,6 +21,7 @@ VerdictStatistics::VerdictStatistics(const Theories& theories, const Place& plac
       by_object(theories.objects().size()),
       undecided_by_doubt(doubt_names().size()),
       undecided_by_test(theories.objects().size()),
+      not_applicable(theories.objects().size()),
       viable_by_caveat(code_output("caveats").words.size()),
       theories_(theories) {
   for (std::size_t axis = 0; axis < theories.campaign().axes.size(); ++axis) {
@@ -73,6 +74,8 @@ void VerdictStatistics::add(std::uint64_t theory, const TheoryVerdict& verdict) 
   };
   const Outcome outcome = verdict.outcome();
   count(all_);
+  count_bits(not_applicable, verdict.inapplicable_objects());
+  applicable_objects_ |= verdict.applicable_objects();
   count(by_outcome.at(static_cast<std::size_t>(outcome)));
   if (outcome == Outcome::viable) count_bits(viable_by_caveat, verdict.caveats());
   if (outcome == Outcome::undecided) {

@@ -32,6 +32,12 @@ class VerdictStatistics {
   /// (Σw)²/Σw² of a chain, or the size of a Sobol sample. NaN for a grid.
   [[nodiscard]] double effective_samples() const { return effective_samples_; }
 
+  /// Whether an object's test applies to none of the theories that reached it, so that to pass it means
+  /// nothing.
+  [[nodiscard]] bool is_inapplicable(std::size_t object) const {
+    return not_applicable[object].count > 0 && ((applicable_objects_ >> object) & 1U) == 0;
+  }
+
   /// Of all the theories, by weight.
   [[nodiscard]] double fraction(const Subset& subset) const { return subset.weight() / all_.weight(); }
   /// Its standard error as an estimate from a sample. NaN for a grid.
@@ -43,6 +49,7 @@ class VerdictStatistics {
   std::vector<Subset> by_object;
   std::vector<Subset> undecided_by_doubt;
   std::vector<Subset> undecided_by_test;  ///< by the object whose test cannot judge them
+  std::vector<Subset> not_applicable;     ///< by the object whose test does not apply to them
   std::vector<Subset> viable_by_caveat;
   /// Those with a void that fails only the default force limit, which nothing else rules out.
   Subset only_void_at_default_limit;
@@ -60,6 +67,7 @@ class VerdictStatistics {
   std::size_t batches_ = 1;
   double effective_samples_ = kNaN;
   Subset all_;
+  std::uint32_t applicable_objects_ = 0;
 };
 
 }  // namespace screenmap

@@ -227,3 +227,22 @@ def test_a_file_of_format_1_has_a_verdict():
     found = census(path, "--over", "none")
     assert found["counts"]["viable"] == viable
     assert "truncated" not in found["viable_with_caveat"]
+
+
+def test_a_test_that_does_not_apply_does_not_look_passed():
+    """Lunar ranging needs a potential that screens. A negative Gamma is unstable, whatever the test."""
+    path = survey("""
+parameters: {alpha_B: -1, alpha_M: 1, Gamma: [-1, 1], M2: 1e6, M_nl2: [0, 1e13], potential_power: 2}
+tests: [lunar_ep, empty_void]
+""")
+    found = census(path, "--at", "M_nl2=0")
+    assert (found["inapplicable_tests"], found["not_applicable"]) == (["lunar_ep"], {"lunar_ep": 0.5})
+    assert found["ruled_out_by"]["lunar_ep"] == 0
+    text = " ".join(screenmap("verdict", path, "--at", "M_nl2=0").stdout.split())
+    assert "so say nothing: lunar_ep." in text and "by lunar_ep" not in text
+
+    found = census(path)
+    assert (found["inapplicable_tests"], found["not_applicable"]) == ([], {"lunar_ep": 0.25})
+    text = " ".join(screenmap("verdict", path).stdout.split())
+    assert "lunar_ep does not apply to 1 25.0%" in text and "by lunar_ep" in text
+    assert "say nothing" not in text

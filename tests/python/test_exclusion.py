@@ -124,6 +124,12 @@ tests: [{{test: lunar_ep, name: moon}}, cluster]
     assert "ruled out by cluster; moon does not apply" in title
 
 
+def test_unstable_theories_do_not_make_a_test_apply():
+    path = program.survey("parameters: {alpha_B: 0.1, Gamma: [-1, 2]}\ntests: [lunar_ep]")
+    texts = texts_of(plot.exclusion(path).axes[0])
+    assert "does not apply" in texts and "rules out none" not in texts
+
+
 def test_truncated_theories_are_hatched_and_never_white():
     path = program.survey("""
 parameters: {alpha_B: [0.1, 0.2, 0.3], dropped_field: [1e-3, 1, 1e12], max_truncation: 0.1, delta_c: 200}

@@ -12,6 +12,7 @@
 #include "analysis/verdicts.hpp"
 #include "cli/output/console.hpp"
 #include "cli/output/layout.hpp"
+#include "formats/text/counts.hpp"
 #include "screenmap/physics/errors.hpp"
 
 namespace screenmap::cli {
@@ -32,9 +33,7 @@ std::string percentage(const VerdictStatistics& statistics, const Subset& subset
   return percentage(statistics.fraction(subset), statistics.error(subset));
 }
 
-std::string count_of_theories(std::uint64_t count) {
-  return fmt::format("{} {}", grouped(count), count == 1 ? "theory" : "theories");
-}
+std::string count_of_theories(std::uint64_t count) { return counted(count, "theory", "theories"); }
 
 void sort_by_weight(NamedSubsets& subsets) {
   std::ranges::stable_sort(subsets, std::greater{}, [](const auto& named) { return named.second->weight(); });
@@ -69,15 +68,27 @@ NamedSubsets tests_of(const Theories& theories, const VerdictStatistics& statist
   return tests;
 }
 
-/// The tests that cannot judge some theory which nothing rules out.
-NamedSubsets unable_tests_of(const Theories& theories, const VerdictStatistics& statistics) {
+std::string name_of_test(const Theories& theories, std::size_t object) {
+  const std::string& name = theories.objects().name(object);
+  return name.empty() ? "the test" : name;
+}
+
+/// Of a subset for each test, those that hold some theory.
+NamedSubsets by_test(const Theories& theories, std::span<const Subset> subsets) {
   NamedSubsets tests;
-  for (std::size_t object = 0; object < theories.objects().size(); ++object) {
-    const std::string& name = theories.objects().name(object);
-    if (statistics.undecided_by_test[object].count > 0)
-      tests.emplace_back(name.empty() ? "the test" : name, &statistics.undecided_by_test[object]);
+  for (std::size_t object = 0; object < subsets.size(); ++object) {
+    if (subsets[object].count > 0) tests.emplace_back(name_of_test(theories, object), &subsets[object]);
   }
   return tests;
+}
+
+std::vector<std::string> inapplicable_tests_of(const Theories& theories,
+                                               const VerdictStatistics& statistics) {
+  std::vector<std::string> names;
+  for (std::size_t object = 0; object < theories.objects().size(); ++object) {
+    if (statistics.is_inapplicable(object)) names.push_back(name_of_test(theories, object));
+  }
+  return names;
 }
 
 NamedSubsets with_names(std::span<const std::string_view> names, std::span<const Subset> subsets) {
@@ -145,7 +156,11 @@ std::string describe_headline(const Theories& theories, const VerdictStatistics&
   }
   if (!theories.slice().descriptions().empty())
     text += fmt::format(", at {}", fmt::join(theories.slice().descriptions(), " and "));
-  return wrapped("Verdict: ", text + ".", 2) + describe_default_limit(statistics);
+  text = wrapped("Verdict: ", text + ".", 2);
+  if (const std::vector<std::string> names = inapplicable_tests_of(theories, statistics); !names.empty())
+    text += wrapped(
+        "Tests that do not apply, and so say nothing: ", fmt::format("{}.", fmt::join(names, "; ")), 2);
+  return text + describe_default_limit(statistics);
 }
 
 std::string describe_headline(const ResultsFile& file) {
@@ -176,11 +191,13 @@ std::string describe_statistics(const Theories& theories, const VerdictStatistic
     if (name != doubt_names()[static_cast<std::size_t>(Doubt::cannot_judge)])
       add_row("  with a point " + name, *subset);
   }
-  for (const auto& [name, subset] : unable_tests_of(theories, statistics))
+  for (const auto& [name, subset] : by_test(theories, statistics.undecided_by_test))
     add_row("  " + name + " cannot judge", *subset);
   add_row("ruled out", statistics.with(Outcome::ruled_out));
   const NamedSubsets reasons = reasons_of(theories, statistics);
+  const std::vector<std::string> inapplicable = inapplicable_tests_of(theories, statistics);
   for (const auto& [test, subset] : tests_of(theories, statistics)) {
+    if (std::ranges::count(inapplicable, test) > 0) continue;
     const std::string prefix = test + ": ";
     NamedSubsets causes = reasons;
     std::erase_if(causes, [&](const auto& reason) { return !reason.first.starts_with(prefix); });
@@ -189,6 +206,8 @@ std::string describe_statistics(const Theories& theories, const VerdictStatistic
     if (has_one_cause) continue;
     for (const auto& [reason, part] : causes) add_row("    " + reason.substr(prefix.size()), *part);
   }
+  for (const auto& [name, subset] : by_test(theories, statistics.not_applicable))
+    add_row(name + " does not apply to", *subset);
   std::string text = tabulated(rows);
   if (reasons.size() > 1) text += "A theory counts under everything that rules it out.\n";
   const std::span of_caveats =
@@ -230,7 +249,9 @@ std::string statistics_as_json(const Theories& theories, const VerdictStatistics
       {"undecided_error", error(statistics.with(Outcome::undecided))},
       {"undecided_by",
        map_of(without_empty(with_names(doubt_names(), statistics.undecided_by_doubt)), fraction)},
-      {"cannot_judge", map_of(unable_tests_of(theories, statistics), fraction)},
+      {"cannot_judge", map_of(by_test(theories, statistics.undecided_by_test), fraction)},
+      {"not_applicable", map_of(by_test(theories, statistics.not_applicable), fraction)},
+      {"inapplicable_tests", inapplicable_tests_of(theories, statistics)},
       {"counts", map_of(with_names(kOutcomeNames, statistics.by_outcome), std::mem_fn(&Subset::count))},
       {"viable_with_caveat", map_of(known_caveats(statistics, file), std::mem_fn(&Subset::count))},
       {"viable_with_caveat_fraction", map_of(known_caveats(statistics, file), fraction)},

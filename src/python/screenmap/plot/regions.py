@@ -66,15 +66,7 @@ class Regions:
     @property
     def inapplicable_tests(self) -> list[str]:
         """Those that apply to no theory of the plane, so that passing them means nothing."""
-        data = self.selection.data
-        if "tests" not in data.dims or "test_result" not in data:
-            return []
-        names = data["name_tests" if "name_tests" in data.coords else "name"].values
-        return [
-            name
-            for name in self.idle_tests
-            if count_codes(data["test_result"].isel(tests=names == name)).keys() == {"not_applicable"}
-        ]
+        return [name for name in self.idle_tests if name in self.census["inapplicable_tests"]]
 
 
 def obstacle(data: xr.Dataset) -> str:
