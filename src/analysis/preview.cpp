@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <ctime>
 #include <random>
 
 #include "analysis/without_profiles.hpp"
@@ -76,11 +77,15 @@ Preview solve_sample(const Campaign& campaign) {
   Preview preview;
   const PreviewClock::time_point start = PreviewClock::now();
   for (const std::uint64_t index : sample) {
+    // Other work on a login node would stretch the time on the wall.
+    const std::clock_t before = std::clock();
     preview.findings.add(solver.solve(campaign.point(index), profiles));
+    const double seconds = static_cast<double>(std::clock() - before) / CLOCKS_PER_SEC;
+    preview.seconds += seconds;
+    preview.slowest_seconds = std::max(preview.slowest_seconds, seconds);
     ++preview.points;
     if (PreviewClock::now() - start > kLongestTrial) break;
   }
-  preview.seconds = std::chrono::duration<double>(PreviewClock::now() - start).count();
   return preview;
 }
 

@@ -12,7 +12,8 @@ namespace screenmap {
 struct Preview {
   Summary findings;
   std::uint64_t points = 0;
-  double seconds = 0;  ///< that they took
+  double seconds = 0;          ///< of processor time that they took
+  double slowest_seconds = 0;  ///< that one of them took
 };
 
 /// Solves as many points as take about a second.

@@ -3,8 +3,10 @@
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import h5py
+import numpy as np
 import pytest
 from support.program import ROOT, command, screenmap, survey
 from support.terminal import shown
@@ -76,3 +78,24 @@ def test_boundary_is_a_short_table_on_a_terminal_and_csv_elsewhere(ranks):
     assert float(lines[1].split()[1]) == pytest.approx(-1 / 1.2, rel=1e-5)
     assert "of 30 crossings" in lines[-1]
     assert len(screenmap(*words, ranks=ranks).stdout.splitlines()) == 1 + 30
+
+
+def test_one_of_a_kind_is_not_plural():
+    Path("one.yaml").write_text("parameters: {alpha_B: 1, delta_c: 200}")
+    curve = survey("parameters: {alpha_B: 1, delta_c: {from: 1e3, to: 1e6, count: 5, scale: log}}")
+    commands = [("run", "one.yaml"), ("info", "one.h5"), ("fit", curve, "--summary")]
+    text = "".join(done.stdout + done.stderr for done in (screenmap(*words) for words in commands))
+    for words in ("1 point on 1 rank ", "Finished 1 point in", "one.h5: 1 point,", "1 of 1 curve follows"):
+        assert words in text
+
+
+def test_check_says_when_its_time_rests_on_few_points():
+    """A long table of noise takes far over 20 ms a point, so a second holds few of them."""
+    rows = 30_000
+    noise = np.random.default_rng(1).uniform(100, 200, rows)
+    np.savetxt("noise.txt", np.c_[np.linspace(0.01, 1, rows), noise], header="r delta")
+    Path("slow.yaml").write_text("parameters: {alpha_B: {from: 1, to: 2, count: 99}, source: noise.txt}")
+    assert "This is rough" in screenmap("check", "slow.yaml").stdout
+    # Where every point was solved, the time is no estimate.
+    Path("whole.yaml").write_text("parameters: {alpha_B: [1, 2], delta_c: 200}")
+    assert "rough" not in screenmap("check", "whole.yaml").stdout

@@ -68,7 +68,7 @@ def assert_stopped_cleanly(job, before=0):
     if code == 0 and "mpiexec" in str(job.launcher.args[0]):
         code = int(Path("exit").read_text())
     assert code == 75, job.log.read_text()
-    reported = re.findall(r"([\d,]+) more points saved.*run the same command again", job.log.read_text())
+    reported = re.findall(r"([\d,]+) more points? saved.*run the same command again", job.log.read_text())
     assert reported == [f"{saved() - before:,}"]
     assert saved() < len(read_group("out.h5")["status"])
     assert not Path("out.h5.lock").exists()

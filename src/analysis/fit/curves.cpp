@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "analysis/fit/expected_exponent.hpp"
+#include "formats/text/counts.hpp"
 
 namespace screenmap {
 namespace {
@@ -167,11 +168,13 @@ std::optional<GroupFit> Curves::next(const std::function<bool(std::uint64_t)>& w
   fit.note = has_too_few ? sorting.describe_too_few(request_.of.name)
                          : describe_course(fit, curve, saturates(locals), request_.of.name);
   const auto mention = [&](std::uint64_t count, std::string_view what) {
-    if (count > 0) fit.note += fmt::format("{}{} points {}", fit.note.empty() ? "" : "; ", count, what);
+    if (count > 0)
+      fit.note += fmt::format("{}{} {}", fit.note.empty() ? "" : "; ",
+                              counted(count, "point is", "points are"), what);
   };
   if (!has_too_few) {
-    mention(sorting.count(Shortfall::pending), "are still pending");
-    mention(sorting.count(Shortfall::left_out), "are left out by --without");
+    mention(sorting.count(Shortfall::pending), "still pending");
+    mention(sorting.count(Shortfall::left_out), "left out by --without");
   }
   mention(sorting.of_other_sign, "whose mu has the other sign are left out");
   return fit;

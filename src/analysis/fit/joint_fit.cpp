@@ -7,6 +7,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "formats/text/counts.hpp"
+
 namespace screenmap {
 namespace {
 
@@ -160,11 +162,16 @@ GroupFit JointFit::result(const FitRequest& request) const {
 
   const std::uint64_t lawless = std::reduce(lawless_.begin(), lawless_.end());
   if (lawless > 0)
-    notes.push_back(fmt::format("{} of {} curves have no law, mostly since {}", lawless, curves_,
-                                describe(fit.shortfall, request.of.name)));
-  if (at_zero_ > 0) notes.push_back(fmt::format("{} curves on which an input is 0 are left out", at_zero_));
+    notes.push_back(fmt::format("{} of {} {} no law, mostly since {}", lawless, counted(curves_, "curve"),
+                                lawless == 1 ? "has" : "have", describe(fit.shortfall, request.of.name)));
+  if (at_zero_ > 0)
+    notes.push_back(
+        counted(at_zero_, "curve on which an input is 0 is", "curves on which an input is 0 are") +
+        " left out");
   if (overflow_ > 0)
-    notes.push_back(fmt::format("{} regimes with yet other exponents are left out", overflow_));
+    notes.push_back(
+        counted(overflow_, "regime with yet other exponents is", "regimes with yet other exponents are") +
+        " left out");
   fit.is_single_law = fit.regimes.size() == 1 && notes.empty() && !has_bent_curve_;
   fit.note = fmt::format("{}", fmt::join(notes, "; "));
   return fit;

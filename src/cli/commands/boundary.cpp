@@ -11,6 +11,7 @@
 #include "cli/output/reports.hpp"
 #include "cli/output/short_table.hpp"
 #include "cli/output/trait_cells.hpp"
+#include "formats/text/counts.hpp"
 
 namespace screenmap::cli {
 namespace {
@@ -189,8 +190,8 @@ void print_crossings(Communicator& communicator, const BoundaryRequest& request,
                      of == "viable" ? " For the edge of the solutions, try --of status." : ""));
   }
   if (tally.skipped > 0) {
-    tell(fmt::format("note: {} pairs of neighbours were left out, since one of each is pending or failed{}.",
-                     grouped(tally.skipped),
+    tell(fmt::format("note: {} left out, since one of each is pending or failed{}.",
+                     counted(tally.skipped, "pair of neighbours was", "pairs of neighbours were"),
                      request.compared != Compared::verdict && request.scope.criterion.without != 0
                          ? ", or has a caveat of --without"
                          : ""));
@@ -214,8 +215,8 @@ void print_curves(Communicator& communicator, const EdgeRequest& request, bool i
   if (!writer) return;
   print(writer->last_words());
   tell(writer->curves() == 0 ? "No edge: the grid has no viable theory, or no other."
-                             : fmt::format("Traced {} curve{} with {} solves.", grouped(writer->curves()),
-                                           writer->curves() == 1 ? "" : "s", grouped(cost.solves)));
+                             : fmt::format("Traced {} with {}.", counted(writer->curves(), "curve"),
+                                           counted(cost.solves, "solve")));
   if (cost.failures > 0)
     tell(fmt::format("note: {} of the solves failed, and count as undecided.", grouped(cost.failures)));
   if (ragged_planes > 0)

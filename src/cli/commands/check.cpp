@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <cmath>
+
 #include "analysis/preview.hpp"
 #include "campaign/checks/campaign_checks.hpp"
 #include "cli/commands/commands.hpp"
@@ -7,6 +9,7 @@
 #include "cli/output/console.hpp"
 #include "cli/output/formula_report.hpp"
 #include "cli/output/reports.hpp"
+#include "formats/text/counts.hpp"
 #include "store/creation.hpp"
 
 namespace screenmap::cli {
@@ -14,6 +17,24 @@ namespace {
 
 /// The ends of a wider range than this say little of where most of its values lie.
 constexpr double kWideRange = 100;
+/// A sample smaller than this misses, one time in three, a kind of slow point that is 2% of the campaign.
+constexpr std::uint64_t kFewTimedPoints = 50;
+/// If one point takes this share of a sample's time, the estimate rests on how common such points are, which
+/// one of them cannot tell.
+constexpr double kDominantShare = 0.25;
+
+/// Empty if the sample gives a fair estimate of the time.
+std::string describe_roughness(const Preview& preview, const Campaign& campaign) {
+  const bool is_small = preview.points < kFewTimedPoints;
+  const bool is_dominated = preview.points > 1 && preview.slowest_seconds > kDominantShare * preview.seconds;
+  if (preview.points == campaign.size() || !(is_small || is_dominated)) return "";
+  const std::string share = fmt::format("one point took {:.0f}% of its time",
+                                        std::floor(100 * preview.slowest_seconds / preview.seconds));
+  return fmt::format("            This is rough, and may be several times off: {}.\n",
+                     !is_small      ? "in the sample, " + share
+                     : is_dominated ? "the sample is small, and " + share
+                                    : "the sample is small");
+}
 
 /// A named theory sets the coefficients itself, so there only the groups that it has are shown.
 std::string describe_onsets(const Campaign& campaign) {
@@ -56,17 +77,18 @@ int check(const std::string& path) {
                    describe_axes(campaign)));
   show(campaign.theory->formulas() != nullptr ? describe_formulas(campaign) : describe_onsets(campaign));
   show(fmt::format("Findings, {}\n{}",
-                   preview.points == campaign.size()
-                       ? "at all the points"
-                       : fmt::format("in a sample of {} points", grouped(preview.points)),
+                   preview.points == campaign.size() ? "at all the points"
+                                                     : "in a sample of " + counted(preview.points, "point"),
                    describe_shares(preview.findings, campaign.outputs)));
   const double each = preview.seconds / static_cast<double>(preview.points);
   show(fmt::format(
-      "Points      {}\nFile size   {}, with {} profile radii\nTime        about {} on one core ({} a point, "
+      "Points      {}\nFile size   {}, with {}\nTime        about {} on one core ({} a point, "
       "from a sample of {})\n",
       grouped(campaign.size()), describe_bytes(results_bytes(campaign, Layout(campaign.size(), {}))),
-      campaign.settings.profile_radii.size(), describe_seconds(each * static_cast<double>(campaign.size())),
-      describe_seconds(each), grouped(preview.points)));
+      counted(campaign.settings.profile_radii.size(), "profile radius", "profile radii"),
+      describe_seconds(each * static_cast<double>(campaign.size())), describe_seconds(each),
+      grouped(preview.points)));
+  show(describe_roughness(preview, campaign));
   return 0;
 }
 

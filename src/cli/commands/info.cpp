@@ -7,6 +7,7 @@
 #include "cli/commands/commands.hpp"
 #include "cli/output/console.hpp"
 #include "cli/output/reports.hpp"
+#include "formats/text/counts.hpp"
 #include "store/creation.hpp"
 
 namespace screenmap::cli {
@@ -26,13 +27,13 @@ int info(const ResultsPaths& results) {
     bytes += static_cast<std::uint64_t>(on_disk.st_size);
   }
 
-  show(fmt::format("{}: {} points{}, {}\n",
-                   results.size() > 1 ? fmt::format("{} shards", results.size()) : file.path().string(),
-                   grouped(file.layout().rows()),
-                   shard.count > 1 ? fmt::format(" (shard {}/{} of {})", shard.index, shard.count,
-                                                 grouped(campaign.size()))
-                                   : "",
-                   is_finished ? "finished" : "unfinished; 'screenmap run' with its campaign goes on"));
+  show(fmt::format(
+      "{}: {}{}, {}\n", results.size() > 1 ? fmt::format("{} shards", results.size()) : file.path().string(),
+      counted(file.layout().rows(), "point"),
+      shard.count > 1
+          ? fmt::format(" (shard {}/{} of {})", shard.index, shard.count, grouped(campaign.size()))
+          : "",
+      is_finished ? "finished" : "unfinished; 'screenmap run' with its campaign goes on"));
   if (!campaign.axes.empty()) show("Axes, slowest first\n" + describe_axes(campaign));
   show("Findings\n" + describe_findings(file) + "Provenance\n");
   const auto line = [](std::string_view name, const auto& value) {

@@ -4,6 +4,7 @@
 #include "cli/output/console.hpp"
 #include "cli/output/reports.hpp"
 #include "cli/output/verdict_report.hpp"
+#include "formats/text/counts.hpp"
 #include "store/output_files.hpp"
 
 namespace screenmap::cli {
@@ -11,8 +12,8 @@ namespace screenmap::cli {
 int merge(const MergeRequest& request) {
   check_results_output(request.output);
   const std::uint64_t copied = merge_shards(request);
-  tell(fmt::format("Merged {} points from {} files -> {}", grouped(copied), request.shards.size(),
-                   request.output.string()));
+  tell(fmt::format("Merged {} from {} -> {}", counted(copied, "point"),
+                   counted(request.shards.size(), "file"), request.output.string()));
   const ResultsFile file(request.output);
   show(describe_findings(file) + describe_headline(file));
   return 0;

@@ -9,6 +9,7 @@
 #include "cli/output/progress.hpp"
 #include "cli/output/reports.hpp"
 #include "cli/output/verdict_report.hpp"
+#include "formats/text/counts.hpp"
 #include "formats/text/text.hpp"
 #include "screenmap/physics/errors.hpp"
 #include "store/output_files.hpp"
@@ -91,9 +92,9 @@ int run(Communicator& communicator, const RunOptions& options) {
     SurveyRequest request = prepare(options, start);
     output = request.output;
     deadline = request.deadline;
-    tell(fmt::format("{}: {} points on {} rank{} -> {}", options.campaign,
-                     grouped(Layout(request.campaign.size(), request.shard).rows()), communicator.size(),
-                     communicator.size() == 1 ? "" : "s", output.string()));
+    tell(fmt::format("{}: {} on {} -> {}", options.campaign,
+                     counted(Layout(request.campaign.size(), request.shard).rows(), "point"),
+                     counted(communicator.size(), "rank"), output.string()));
     return request;
   };
   bool is_finished = false;
@@ -107,14 +108,13 @@ int run(Communicator& communicator, const RunOptions& options) {
   if (!communicator.is_master()) return is_finished ? 0 : kExitStopped;
 
   if (!is_finished) {
-    tell(
-        fmt::format("Stopped early by {}, with {} more points saved. To go on, run the same command again{}.",
-                    stop_signal().value_or(deadline && Clock::now() > *deadline ? "--max-time" : "a signal"),
-                    grouped(progress.fresh()), options.force ? " without --force" : ""));
+    tell(fmt::format("Stopped early by {}, with {} saved. To go on, run the same command again{}.",
+                     stop_signal().value_or(deadline && Clock::now() > *deadline ? "--max-time" : "a signal"),
+                     counted(progress.fresh(), "more point"), options.force ? " without --force" : ""));
     return kExitStopped;
   }
   tell(progress.fresh() == 0 ? "Already finished: nothing to do."
-                             : fmt::format("Finished {} points in {}.", grouped(progress.fresh()),
+                             : fmt::format("Finished {} in {}.", counted(progress.fresh(), "point"),
                                            describe_seconds(progress.seconds())));
   const ResultsFile file(output);
   if (communicator.size() > 1 && file.layout().rows() > kMostPointsSummarised) {

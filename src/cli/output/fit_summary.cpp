@@ -8,6 +8,7 @@
 #include "cli/output/fit_report.hpp"
 #include "cli/output/layout.hpp"
 #include "cli/output/reports.hpp"
+#include "formats/text/counts.hpp"
 #include "physics/constants.hpp"
 
 namespace screenmap::cli {
@@ -23,7 +24,7 @@ Summary::Extent as_masses(const Summary::Extent& mu) {
   return {mu.least * si::kSolarMassesPerMpc, mu.greatest * si::kSolarMassesPerMpc, mu.count};
 }
 
-std::string_view unit_of(const FitRequest& request) { return request.with.empty() ? "curves" : "groups"; }
+std::string_view unit_of(const FitRequest& request) { return request.with.empty() ? "curve" : "group"; }
 
 std::string describe_laws(const FitSummary& summary, const FitRequest& request) {
   const std::vector<FitSummary::Law> laws = summary.laws();
@@ -31,7 +32,8 @@ std::string describe_laws(const FitSummary& summary, const FitRequest& request) 
   const auto row = [](const auto&... cells) {
     return fmt::format("  {:<11}{:<20}{:<20}{:>10}{:>12}\n", cells...);
   };
-  std::string text = "\nLaws\n" + row("mechanism", "p", "expected", unit_of(request), "doubtful");
+  std::string text =
+      "\nLaws\n" + row("mechanism", "p", "expected", fmt::format("{}s", unit_of(request)), "doubtful");
   const std::size_t shown =
       std::min(laws.size(), std::max<std::size_t>(1, kLinesForLaws / (1 + request.with.size())));
   std::uint64_t others = 0;
@@ -44,8 +46,8 @@ std::string describe_laws(const FitSummary& summary, const FitRequest& request) 
                           describe_exponents(law.exponents[i]));
   }
   if (others > 0)
-    text += fmt::format("  and {} rarer laws, in {} {}\n", laws.size() - shown, grouped(others),
-                        unit_of(request));
+    text += fmt::format("  and {}, in {}\n", counted(laws.size() - shown, "rarer law"),
+                        counted(others, unit_of(request)));
   return text + "A law is doubtful if all of its points are in a strong field, or truncated.\n";
 }
 
@@ -62,7 +64,7 @@ std::string describe_crossovers(const FitSummary& summary) {
                             : "at no one mass");
   }
   if (crossovers.size() > kMostCrossoversShown)
-    text += fmt::format("  and {} rarer kinds\n", crossovers.size() - kMostCrossoversShown);
+    text += fmt::format("  and {}\n", counted(crossovers.size() - kMostCrossoversShown, "rarer kind"));
   return text;
 }
 
@@ -79,10 +81,11 @@ std::string describe_briefly(const FitSummary& summary) {
 }
 
 std::string describe_summary(const FitSummary& summary, const FitRequest& request) {
-  std::string text = wrapped(trim(describe_request(request))) +
-                     fmt::format("{} of {} {} follow a power law somewhere.\n", grouped(summary.fitted),
-                                 grouped(summary.groups), unit_of(request)) +
-                     describe_laws(summary, request) + describe_crossovers(summary);
+  std::string text =
+      wrapped(trim(describe_request(request))) +
+      fmt::format("{} of {} {} a power law somewhere.\n", grouped(summary.fitted),
+                  counted(summary.groups, unit_of(request)), summary.fitted == 1 ? "follows" : "follow") +
+      describe_laws(summary, request) + describe_crossovers(summary);
   if (summary.fitted < summary.groups) text += "\nNo law, since\n";
   for (std::size_t why = 0; why < kShortfalls; ++why) {
     if (summary.lawless.at(why) > 0)

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "formats/text/counts.hpp"
 #include "formats/text/input_names.hpp"
 #include "formats/text/unused_columns.hpp"
 
@@ -60,9 +61,10 @@ void name_unweighted_columns(const ChainHead& head, const ChainRun& run,
                                                                           : kPolyChordTail;
   if (head.width <= tail || (!listed.empty() && listed.size() + tail != head.width)) {
     refuse({head.path.string()},
-           fmt::format("the chain has {} columns, but a file of this name has its {} parameters and then {}: "
+           fmt::format("the chain has {}, but a file of this name has its {} and then {}: "
                        "name the file that belongs to it with 'paramnames: FILE'.",
-                       head.width, listed.size(), is_dead ? "ln L and its birth contour" : "ln L"));
+                       counted(head.width, "column"), counted(listed.size(), "parameter"),
+                       is_dead ? "ln L and its birth contour" : "ln L"));
   }
   std::ranges::copy(listed, names.columns.begin());
   names.parameters = head.width - tail;
@@ -99,10 +101,11 @@ ChainNames name_columns(const ChainHead& head, const ChainRun& run, const Node& 
     const std::vector<ChainParameter> listed = read_paramnames(*paramnames, asked_at);
     if (listed.size() + kLeadingColumns != head.width) {
       refuse({head.path.string()},
-             fmt::format("the chain has {} columns, but {} names {} parameters, which with the weight and "
+             fmt::format("the chain has {}, but {} names {}, which with the weight and "
                          "-ln L make {}: "
                          "name the file that belongs to it with 'paramnames: FILE'.",
-                         head.width, paramnames->string(), listed.size(), listed.size() + kLeadingColumns));
+                         counted(head.width, "column"), paramnames->string(),
+                         counted(listed.size(), "parameter"), listed.size() + kLeadingColumns));
     }
     std::ranges::copy(listed, names.columns.begin() + kLeadingColumns);
     names.origin = paramnames->string();

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "formats/text/counts.hpp"
 #include "formats/text/declared_layout.hpp"
 #include "formats/text/headings.hpp"
 #include "formats/text/input_file.hpp"
@@ -163,16 +164,16 @@ class SpacedRows : public ChainRows {
 
   [[noreturn]] void refuse_header(std::size_t width) const {
     refuse({report.file, head.header_line},
-           fmt::format("the header has {} words, but the rows have {} columns: give it one word for each "
+           fmt::format("the header has {}, but the rows have {}: give it one word for each "
                        "column, and move any remark to a line of its own.",
-                       head.width, width));
+                       counted(head.width, "word"), counted(width, "column")));
   }
 
   [[noreturn]] void refuse_width(std::size_t at, std::size_t width) const {
     refuse({report.file, at},
-           fmt::format("the row has {} columns but the chain has {}, so the file is damaged: remove "
+           fmt::format("the row has {} but the chain has {}, so the file is damaged: remove "
                        "the line, or copy the file again.",
-                       width, head.width));
+                       counted(width, "column"), head.width));
   }
 
   Notes& notes_;

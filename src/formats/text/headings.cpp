@@ -6,6 +6,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "formats/text/counts.hpp"
+
 namespace screenmap {
 
 Heading heading_of(std::string_view cell) {
@@ -39,7 +41,8 @@ bool is_called(const std::string& cell, const std::vector<std::string>& lower_na
 
 std::string list_columns(const TableReader& reader) {
   const TableLayout& layout = reader.layout();
-  if (layout.header.empty()) return fmt::format("the file has {} columns and no header", layout.width);
+  if (layout.header.empty())
+    return fmt::format("the file has {} and no header", counted(layout.width, "column"));
   return fmt::format("the columns are '{}'", fmt::join(layout.header, "', '"));
 }
 

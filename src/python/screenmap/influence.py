@@ -16,6 +16,7 @@ import xarray as xr
 
 from screenmap import results
 from screenmap._core import InputError
+from screenmap.counts import counted
 from screenmap.files import Paths
 from screenmap.program import add_point_options, at_of, exit_code_of
 from screenmap.reduction.axes import columns_along, is_legible, steps_at, varied_dims
@@ -111,14 +112,18 @@ def _remarks(found: dict[str, Any]) -> list[str]:
             "The shares add up to more than 1, since the inputs of these points are not independent."
         )
     if found["undefined"]:
-        remarks.append(f"{found['undefined']:,} points have no value, and are left out.")
+        remarks.append(
+            counted(found["undefined"], "point has no value, and is", "points have no value, and are")
+            + " left out."
+        )
     if found["undefined"] > found["points"] > 0:
         remarks.append(
             "An input that decides only whether there is a value gets no share: try --of status, or --of "
             "viable."
         )
     if found["left_out"]:
-        remarks.append(f"{found['left_out']:,} points are left out as {' or '.join(found['without'])}.")
+        subject = counted(found["left_out"], "point is", "points are")
+        remarks.append(f"{subject} left out as {' or '.join(found['without'])}.")
     if found["noise"] and shares:
         remarks.append(
             f"The sample is binned, and a share under {max(found['noise'].values()):.1g} may be chance."
@@ -135,7 +140,8 @@ def _remarks(found: dict[str, Any]) -> list[str]:
 def _describe(found: dict[str, Any]) -> str:
     what = f"ln|{found['of']}|" if found["log"] else found["of"]
     where = f", at {' and '.join(found['at'])}" if found["at"] else ""
-    lines = [textwrap.fill(f"Shares of the variance of {what}, over {found['points']:,} points{where}", 80)]
+    points = counted(found["points"], "point")
+    lines = [textwrap.fill(f"Shares of the variance of {what}, over {points}{where}", 80)]
     lines += [
         f"  {name:<20}{share:6.3f}  {'#' * round(BAR_LENGTH * share)}".rstrip()
         for name, share in found["shares"].items()

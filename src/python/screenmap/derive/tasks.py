@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
+from screenmap.counts import counted
 from screenmap.derive import equations, report
 from screenmap.derive.coefficient_values import coefficient_values
 from screenmap.derive.model import Cosmology, Model, read_model
@@ -75,7 +76,7 @@ def _write_table(model: Model, cosmology: Cosmology, output: Path, columns: Colu
     for name in tuned:
         values = sorted(history.constants[name] for history in histories)
         show(f"tuned {name}: {' to '.join(dict.fromkeys(f'{x:.8g}' for x in (values[0], values[-1])))}")
-    say(f"{output}: {len(rows)} rows, from {len(histories)} of {model.count} models")
+    say(f"{output}: {counted(len(rows), 'row')}, from {len(histories)} of {counted(model.count, 'model')}")
     if len(histories) < model.count or report.is_cut_off(histories):
         say("A campaign can take the model itself, as 'theory: {model: FILE}'.")
         say("It then counts every model, and solves more of them in full.")

@@ -171,7 +171,7 @@ def scaling(
     if missing == sum(line[of].size for _, line in curves):
         raise InputError(f"no point here has a {what}: choose others with --at.")
     if missing:
-        selection.leave_out(f"{missing:,} points have no {style.plain(what)}, and are not drawn")
+        selection.leave_out_points(missing, style.plain(what))
 
     across = vary if _core.inputs[vary]["units"] == "Msun/h" else "mu"
     figure, (panel,) = style.new_figure(size=(6.0, 5.0))

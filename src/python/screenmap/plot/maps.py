@@ -209,9 +209,7 @@ class Map:
                 f"no point here has a value of {' and '.join(names)}: name others with -x and -y."
             )
         if is_unplaced.any():
-            selection.leave_out(
-                f"{is_unplaced.sum():,} points have no place on these axes, and are not drawn"
-            )
+            selection.leave_out_points(int(is_unplaced.sum()), "place on these axes")
         self.is_grid = (
             len(names) == 2 and cells.weights is None and not is_unplaced.any() and _fill_a_grid(*self.sides)
         )

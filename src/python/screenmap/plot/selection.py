@@ -12,6 +12,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from screenmap import _core, results
+from screenmap.counts import counted
 from screenmap.files import Paths
 from screenmap.plot import style
 from screenmap.reduction.axes import (
@@ -126,6 +127,11 @@ class Selection:
 
     def is_chain(self, dim: str) -> bool:
         return "weight" in self._along(dim)
+
+    def leave_out_points(self, count: int, lack: str) -> None:
+        """Those that have no such thing."""
+        subject = counted(count, "point has", "points have")
+        self.leave_out(f"{subject} no {lack}, and {'is' if count == 1 else 'are'} not drawn")
 
     def leave_out(self, what: str, remedy: str = "") -> None:
         self.omissions.append(what)

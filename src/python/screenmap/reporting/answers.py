@@ -8,6 +8,7 @@ import numpy as np
 
 from screenmap import program
 from screenmap._core import InputError, code_outputs
+from screenmap.counts import counted
 from screenmap.influence import sensitivity
 from screenmap.plot import style
 from screenmap.plot.choice import count_inputs, suits_exclusion
@@ -77,8 +78,8 @@ def scaling_laws(survey: Survey, answer: Answer) -> None:
     of = screening_radius(survey.data)
     summary = program.fit_summary(survey.path, vary, of=of, at=survey.at, without=survey.without)
     answer.sentences = [
-        f"As {vary} varies, {summary['fitted']:,} of {summary['groups']:,} curves follow a law {of} = A "
-        "|μ|ᵖ somewhere, "
+        f"As {vary} varies, {summary['fitted']:,} of {counted(summary['groups'], 'curve')} "
+        f"follow{'s' * (summary['fitted'] == 1)} a law {of} = A |μ|ᵖ somewhere, "
         "where μ is the mass as a length, GM/c²."
     ]
     for crossover in summary["crossovers"][:2]:
@@ -130,9 +131,14 @@ def viability(survey: Survey, answer: Answer) -> None:
     weighted = " by weight" * ("weight" in census["parameters"])
     spans = f" for every {listed(census['over'])}" if census["over"] else ""
     answer.sentences = [
-        f"{counts['viable']:,} of {census['theories']:,} theories "
-        f"({style.percent(census['viable_fraction'])}{error}{weighted}) pass{spans}.",
-        f"{counts['ruled_out']:,} are ruled out, and {counts['undecided']:,} are undecided.",
+        f"{counts['viable']:,} of {counted(census['theories'], 'theory', 'theories')} "
+        f"({style.percent(census['viable_fraction'])}{error}{weighted}) "
+        f"pass{'es' * (counts['viable'] == 1)}{spans}.",
+        f"{counted(counts['ruled_out'], 'is', 'are')} ruled out, and "
+        f"{counted(counts['undecided'], 'is', 'are')} undecided.",
+    ]
+    answer.notes += [
+        f"Passing {name} means nothing: it does not apply." for name in census["inapplicable_tests"]
     ]
     if census["without"]:
         answer.notes.append(f"A point with the caveat {listed(census['without'], 'or')} decides nothing.")
@@ -194,7 +200,7 @@ def void_limits(survey: Survey, answer: Answer) -> None:
     settled, at_once, limits = _limits_by_operator(survey, voids, of)
     limited = int(sum(count for count, _, _ in limits.values()))
     answer.sentences = [
-        f"At {settled - limited:,} of {settled:,} points, the campaign's deepest void is stable."
+        f"At {settled - limited:,} of {counted(settled, 'point')}, the campaign's deepest void is stable."
     ]
     if limits:
         ends = [min(each[1] for each in limits.values()), max(each[2] for each in limits.values())]
@@ -212,13 +218,13 @@ def void_limits(survey: Survey, answer: Answer) -> None:
         )
     if at_once:
         answer.notes.append(
-            f"At {at_once:,} points the limit is 0, as it is for a potential with M2 = 0. 'screenmap "
-            "check' names an M2 that gives one."
+            f"At {counted(at_once, 'point')} the limit is 0, as it is for a potential with M2 = 0. "
+            "'screenmap check' names an M2 that gives one."
         )
     if of_edge := count_limits_of_edge(voids.data):
         answer.notes.append(
-            f"At {of_edge:,} points the angular coefficient Z_theta vanishes first. That limit depends on "
-            "how sharp the void's edge is."
+            f"At {counted(of_edge, 'point')} the angular coefficient Z_theta vanishes first. That limit "
+            "depends on how sharp the void's edge is."
         )
     answer.commands.append(survey.command("export") + " > points.csv")
     inputs = count_inputs(voids, of)

@@ -86,7 +86,7 @@ def convergence(source: Source, at: At | None = None) -> Figure:
         )
         missing += _plot_cuts(by_outer, x, inputs, colour) if fresh["status"][0] == SOLVED else OUTER_RADII
     if missing:
-        selection.leave_out(f"{missing} points have no solution to compare, and are not drawn")
+        selection.leave_out_points(missing, "solution to compare")
     by_tolerance.loglog(TOLERANCES, 10 * TOLERANCES, ":", color="0.3", linewidth=1)
     flux = r"$x^2\,\mathrm{d}Q/\mathrm{d}x$"
     by_tolerance.set(xlabel="tolerance", ylabel=f"relative error of {flux}")

@@ -156,7 +156,7 @@ def kappas(source: Source, at: At | None = None) -> Figure:
     if not drawn:
         raise InputError("no point here has a slope and a ratio of the kappas: choose others with --at.")
     if missing:
-        selection.leave_out(f"{missing:,} points have no slope or no ratio, and are not drawn")
+        selection.leave_out_points(missing, "slope or no ratio")
     is_log = spans_decades(np.array(drawn))
     ratios = (np.geomspace if is_log else np.linspace)(min(drawn), max(drawn), 400)
     ratios = ratios[ratios > -1]  # the power law holds only there
