@@ -1,8 +1,10 @@
 #include "predict/layered_body.hpp"
 
 #include "physics/theory/definition.hpp"
+#include "physics/theory/typed/equation.hpp"
 #include "predict/observables.hpp"
-#include "solver/layered_field.hpp"
+#include "predict/typed_field.hpp"
+#include "solver/layered_table.hpp"
 
 namespace screenmap {
 namespace {
@@ -50,7 +52,20 @@ LayeredEquation symmetron_in_layers(const Values& point, const Scaled& scaled) {
                                    ? FieldLevel{around, rise_of_square / (u + around)}
                                    : FieldLevel{u},
                                shifted_coefficients(e, uniform).M2 * mass2_unit(point)});
+    equation.layers.back().mass2_at_zero = -0.5 * equation.layers.back().mass2;
   });
+  return equation;
+}
+
+/// A layer that has no minimum in the table gets a NaN.
+LayeredEquation table_in_layers(const Body& body, const LayeredTable& table, double density) {
+  LayeredEquation equation{.table = &table};
+  const auto add = [&](double outer, double share) {
+    equation.layers.push_back(
+        table.layer(outer, share * density).value_or(LayeredEquation::Layer{outer, {kNaN}, kNaN}));
+  };
+  for (const UniformLayer& layer : body.layers) add(layer.outer, layer.density);
+  add(kInfinity, 1);
   return equation;
 }
 
@@ -62,30 +77,42 @@ std::optional<Prediction> observe_layered_body(const Values& point, const Scaled
   const auto& [model, source] = problem;
   if (point.body.layers.empty() || model.scales().any()) return std::nullopt;
   const bool is_wall = model.wall() && e.potential_power > 0 && std::isfinite(e.potential_power);
-  if (!is_wall && !is_symmetron(e)) return std::nullopt;
-  const LayeredEquation equation =
-      is_wall ? wall_in_layers(point, scaled) : symmetron_in_layers(point, scaled);
+  const PotentialTable* potential = scaled.around.table.get();
+  std::optional<LayeredTable> table;
+  if (potential != nullptr) table.emplace(*potential, std::pow(point.body.R / kHubbleDistance, 2));
+  if (!table && !is_wall && !is_symmetron(e)) return std::nullopt;
+  const LayeredEquation equation = table     ? table_in_layers(point.body, *table, potential->density())
+                                   : is_wall ? wall_in_layers(point, scaled)
+                                             : symmetron_in_layers(point, scaled);
   for (const LayeredEquation::Layer& layer : equation.layers) {
     if (!std::isfinite(layer.minimum.value() + layer.mass2)) return std::nullopt;
   }
+  if (table && !table->has_one_well(equation.layers)) return std::nullopt;
 
   const std::optional<LayeredField> found = solve_layers(equation, point.body.probe, tolerance);
   if (!found) return Prediction{{.status = Status::failed}};
   Outputs out = observe_without_scalar(point, *source, scaled.contrast, {});
   observe_uniform_waves(point, scaled, out, {});
   observe_surroundings(point, scaled, out);
+  observe_typed_rest(point, scaled.around, *source, 0, out);
   if (found->field.value() == 0) return Prediction{out, scaled.around};
 
   const FieldValue& around = scaled.around.field;
-  const double Q_per_u = is_wall
+  const double Q_per_u = table ? table->Q_per_u()
+                         : is_wall
                              ? -wall_position(e) * std::exp(around.log_gap)
                              : std::copysign(1.0, e.b_1 * (matter_coupling(e) == 0 ? 1 : matter_coupling(e)));
   const auto Q_at = [&](const FieldLevel& u) {
     return around.Q + Q_per_u * (u - equation.layers.back().minimum);
   };
   const double u = found->field.value();
-  const FieldValue at_probe{Q_at(found->field), is_wall ? around.log_gap + std::log(u) : 0,
-                            is_wall ? around.coupling : e.b_1 * Q_per_u * u};
+  const auto layer = std::ranges::find_if(
+      point.body.layers, [&](const UniformLayer& each) { return each.outer > point.body.probe; });
+  const double density = layer == point.body.layers.end() ? 1 : layer->density;
+  const FieldValue at_probe = table
+                                  ? table->value_at(found->field, density * potential->density())
+                                  : FieldValue{Q_at(found->field), is_wall ? around.log_gap + std::log(u) : 0,
+                                               is_wall ? around.coupling : e.b_1 * Q_per_u * u};
 
   // −Q′ over twice the Newtonian pull.
   const double eta = hubble_rate(e) * point.body.R;
@@ -105,10 +132,11 @@ std::optional<Prediction> observe_layered_body(const Values& point, const Scaled
   out.truncation = TruncatedTerms(e).truncation({size, gradient, gradient / eta});
   if (std::abs(Q_per_u * (found->greatest - found->least)) > point.limits.max_Q)
     out.caveats = static_cast<std::int8_t>(out.caveats | kStrongField);
-  const auto layer = std::ranges::find_if(
-      point.body.layers, [&](const UniformLayer& each) { return each.outer > point.body.probe; });
-  const double density = layer == point.body.layers.end() ? 1 : layer->density;
-  return Prediction{out, {(1 + point.body.delta_inf) * density - 1, at_probe}};
+  if (table) {
+    const Extent extent{Q_at(found->least) / scaled.field_unit, Q_at(found->greatest) / scaled.field_unit};
+    out.caveats = static_cast<std::int8_t>(out.caveats | typed_caveats(point, scaled, extent));
+  }
+  return Prediction{out, {(1 + point.body.delta_inf) * density - 1, at_probe, scaled.around.table}};
 }
 
 }  // namespace screenmap

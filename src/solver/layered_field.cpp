@@ -10,6 +10,8 @@
 #include <numbers>
 #include <span>
 
+#include "solver/layered_table.hpp"
+
 namespace screenmap {
 namespace layered {
 namespace {
@@ -81,11 +83,6 @@ struct Node {
   Height u;
 };
 
-/// ∇²u, and its derivative by u.
-struct Drive {
-  double value, slope;
-};
-
 /// Whether u = 0 is stable. It is unless the solution y = x u of the linear equation, regular at the centre,
 /// has a zero.
 bool is_symmetry_stable(std::span<const Layer> layers) {
@@ -97,7 +94,7 @@ bool is_symmetry_stable(std::span<const Layer> layers) {
     const double width = layer.outer - inner;
     inner = layer.outer;
     if (layer.minimum.value() > 0) {
-      const double wavenumber = std::sqrt(0.5 * layer.mass2);
+      const double wavenumber = std::sqrt(-layer.mass2_at_zero);
       const double phase = std::atan2(wavenumber * y, slope) + wavenumber * width;
       if (phase >= std::numbers::pi) return false;
       y = std::sin(phase) / wavenumber;
@@ -120,6 +117,8 @@ class FiniteVolumes {
       : equation_(equation), probe_(probe), tolerance_(tolerance) {
     const auto by_value = [](const FieldLevel& one, const FieldLevel& other) { return one - other < 0; };
     const auto [least, greatest] = std::ranges::minmax(equation.layers, by_value, &Layer::minimum);
+    least_ = {least.minimum};
+    greatest_ = {greatest.minimum};
     bound_ = {is_wall() ? least.minimum : greatest.minimum};
   }
 
@@ -166,13 +165,16 @@ class FiniteVolumes {
     double behind;   ///< the uptake of all that lies inside, this node included
   };
 
-  [[nodiscard]] bool is_wall() const { return equation_.power > 0; }
+  [[nodiscard]] bool is_wall() const {
+    return equation_.table != nullptr ? equation_.table->has_wall() : equation_.power > 0;
+  }
   [[nodiscard]] const Layer& surroundings() const { return equation_.layers.back(); }
 
-  [[nodiscard]] Drive drive(const Layer& layer, const Height& level) const {
+  [[nodiscard]] LayerDrive drive(const Layer& layer, const Height& level) const {
     const double u = level.value();
     const double minimum = layer.minimum.value();
     const double excess = level - Height{layer.minimum};
+    if (equation_.table != nullptr) return equation_.table->drive(layer, level.level(), excess);
     if (is_wall()) {
       const double p = equation_.power;
       const bool is_near = std::abs(excess) < 0.5 * minimum;
@@ -273,8 +275,8 @@ class FiniteVolumes {
     for (std::size_t i = 1; i < mesh.size(); ++i) {
       const Node& node = mesh[i];
       const Node& before = mesh[i - 1];
-      const Drive outside = drive(*node.layer, node.u);
-      const Drive inside = before.layer == node.layer ? outside : drive(*before.layer, node.u);
+      const LayerDrive outside = drive(*node.layer, node.u);
+      const LayerDrive inside = before.layer == node.layer ? outside : drive(*before.layer, node.u);
       const bool is_last = i + 1 == mesh.size();
       // The last node is linked to the minimum of the surroundings, by a Yukawa tail.
       const double link = is_last ? node.x * (1 + node.x * std::sqrt(surroundings().mass2))
@@ -333,8 +335,9 @@ class FiniteVolumes {
         Node& node = mesh[i];
         step = (row.link * step - row.excess) / (row.link + row.behind);
         node.u.rise += step;
-        // The solution lies above the least minimum, and the iterates may as well.
-        if (is_wall() && node.u - bound_ < 0) node.u = bound_;
+        // The solution lies between the minima, and the iterates may as well. A table may end there.
+        if (node.u - least_ < 0) node.u = least_;
+        if (equation_.table != nullptr && node.u - greatest_ > 0) node.u = greatest_;
         rebase(node);
         greatest = std::max(greatest, node.u.value());
         // A wall that is far under its solution creeps toward it, by steps that the probe may not see.
@@ -462,7 +465,8 @@ class FiniteVolumes {
   const LayeredEquation& equation_;
   double probe_;
   double tolerance_;
-  Height bound_;  ///< the uniform field from which Newton's method is monotone
+  Height least_, greatest_;  ///< of the minima
+  Height bound_;             ///< the uniform field from which Newton's method is monotone
   std::vector<Row> rows_;
   std::vector<double> errors_;
   std::vector<std::size_t> parts_;
@@ -472,7 +476,7 @@ class FiniteVolumes {
 }  // namespace layered
 
 std::optional<LayeredField> solve_layers(const LayeredEquation& equation, double probe, double tolerance) {
-  if (equation.quartic > 0 && layered::is_symmetry_stable(equation.layers)) return LayeredField{};
+  if (layered::is_symmetry_stable(equation.layers)) return LayeredField{};
   return layered::FiniteVolumes(equation, probe, tolerance).solve();
 }
 

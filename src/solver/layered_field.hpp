@@ -9,6 +9,8 @@
 ///
 ///     a wall        ∇²u = (m² ū/p) [1 − (ū/u)^p]
 ///     a symmetron   ∇²u = c u (u² − ū²), or u (m² + c u²) where the symmetry is restored and ū = 0
+///
+/// A typed potential has a LayeredTable in place of those formulas.
 
 #include <optional>
 #include <vector>
@@ -26,15 +28,29 @@ struct FieldLevel {
   }
 };
 
+/// ∇²u, and its derivative by u.
+struct LayerDrive {
+  double value, slope;
+};
+
+class LayeredTable;
+
 struct LayeredEquation {
   struct Layer {
-    double outer;        ///< the x at which it ends
-    FieldLevel minimum;  ///< ū
-    double mass2;        ///< m², at that minimum
+    double outer;              ///< the x at which it ends
+    FieldLevel minimum;        ///< ū
+    double mass2;              ///< m², at that minimum
+    double mass2_at_zero = 0;  ///< for a symmetry that the surroundings restore
+
+    // What a LayeredTable keeps of the layer.
+    double density = 0;
+    double bend = 0;  ///< dm²/du
+    double reach_of_parabola = 0;
   };
   std::vector<Layer> layers;  ///< from the centre outward. The last is the surroundings, and has no end
   double power = 0;           ///< p > 0, for a wall
   double quartic = 0;         ///< c > 0, for a symmetron
+  const LayeredTable* table = nullptr;
 };
 
 struct LayeredField {

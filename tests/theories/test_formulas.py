@@ -231,3 +231,44 @@ def test_a_chameleon_in_air_is_weak_however_strong_it_is_at_the_cosmic_mean():
     inputs = {"theory": CHAMELEON, "Lambda": 10, "n": 1, "beta": 1e9}
     assert inputs["beta"] * screenmap.solve(**inputs, delta_c=1).field_ambient / 2.435e27 > 0.01
     assert "strong_field" not in screenmap.solve(**inputs, test="atom_interferometer").caveats
+
+
+def test_an_f_R_that_is_vast_in_air_is_out_of_range():
+    assert (
+        screenmap.solve(theory={"f": "R + a*R^2"}, a=1e-8, test="atom_interferometer").status
+        == "out_of_range"
+    )
+
+
+LAB_SYMMETRON = {
+    "units": "eV",
+    "V": "lam*phi^4/4 - m0^2*phi^2/2",
+    "A": "1 + phi^2/(2*M^2)",
+    "minimum_near": "m0/sqrt(lam)",
+}
+
+
+@pytest.mark.parametrize(
+    ("named", "typed"),
+    [
+        *(
+            ({"theory": "chameleon", **constants}, {"theory": CHAMELEON, **constants})
+            for Lambda, beta, n in [(10, 1, 1), (2.4e-3, 1e3, 1), (1e-5, 1e10, 4), (2.4e-3, 1e16, 1)]
+            for constants in [{"Lambda": Lambda, "beta": beta, "n": n}]
+        ),
+        *(
+            (
+                {"theory": "symmetron_lab", "mu_phi": f"{mu} eV", "M_phi": f"{M} eV", "lambda_phi": 1e-3},
+                {"theory": LAB_SYMMETRON, "m0": mu, "M": M, "lam": 1e-3},
+            )
+            for mu, M in [(1e-5, 1e9), (1e-4, 1e6), (1e-4, 1e9), (1e-4, 1e12), (1e-3, 1e12)]
+        ),
+        ({"theory": "hu_sawicki", "f_R0": 1e-6}, {"theory": TYPED["hu_sawicki"][0], "f_R0": 1e-6, "n": 1}),
+    ],
+)
+def test_a_vacuum_chamber_gives_the_force_of_the_named_theory(named, typed):
+    expected, found = (screenmap.solve(test="atom_interferometer", **each) for each in (named, typed))
+    assert found.status == "solved"
+    assert found.force_ratio == pytest.approx(expected.force_ratio, rel=1e-5, abs=0)
+    # The named chameleon takes the charge of the nucleus from the thin-shell formula.
+    assert found.test_value == pytest.approx(expected.test_value, rel=2e-3, abs=0)

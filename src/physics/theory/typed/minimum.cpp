@@ -35,7 +35,7 @@ double roll_excess(const Stride& stride) {
 Minimum minimum_within(Curve& curve, const Position& t, const Stride& stride, Wide low, Wide high,
                        Wide density) {
   const int precision = precise_point(curve, t + high, {kMinimumTolerance, high}).precision;
-  if (precision == 0) return {Status::failed};
+  if (precision == 0) return {Status::out_of_range};
   const Position field = t + root_along(curve, t, low, high, precision,
                                         [&](const CurveValues& point) { return point.drive(density); });
   const CurveValues there = curve.at(field, precision);
@@ -66,7 +66,7 @@ std::optional<Minimum> minimum_at_zero(Curve& curve, const Position& t, Wide den
 Minimum roll_to_minimum(Curve& curve, const Position& start, Wide density) {
   const Wide least = StrideControl::kLeastField * curve.unit();
   const auto [first, precision] = precise_point(curve, start, {kRollTolerance, std::abs(start.high) + least});
-  if (precision == 0) return {Status::failed};
+  if (precision == 0) return {Status::out_of_range};
   if (!first.is_sound()) return {first.fault};
   const int direction = curve.orientation() * first.drive(density) > 0 ? -1 : 1;
   const auto is_uphill = [&](const CurveValues& point) {
@@ -87,7 +87,7 @@ Minimum roll_to_minimum(Curve& curve, const Position& start, Wide density) {
         std::abs(t.high) > kRunawayField * std::max(curve.unit(), std::abs(start.high)))
       return {Status::no_solution};
     const Stride::Outcome outcome = stride.take(curve, t, {kRollTolerance * kRollTolerance, length});
-    if (outcome == Stride::Outcome::imprecise) return {Status::failed};
+    if (outcome == Stride::Outcome::imprecise) return {Status::out_of_range};
     // A power of t is as rough on any step from zero.
     if (!control.judge(length, outcome != Stride::Outcome::sound ? kInfinity
                                : t.high == 0                     ? 0

@@ -7,7 +7,8 @@
 namespace screenmap {
 
 struct Minimum {
-  /// `solved`; the fault of the curve at the start; `no_solution` if the field runs away; or `failed`.
+  /// `solved`; the fault of the curve at the start; `no_solution` if the field runs away; `out_of_range` if
+  /// the terms of the drive cancel beyond any precision; or `failed`.
   Status status = Status::solved;
   Position field{};
   /// Where the coupling vanishes at the minimum, the sign of the step in t back toward the start; else 0.
