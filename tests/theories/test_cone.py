@@ -60,7 +60,7 @@ def test_a_cone_lies_beyond_the_stability_limit():
 
 
 def least_discriminant(mu, kappa_K):
-    """Inside the front the flux is negligible, so p solves a quadratic. This vanishes where its roots meet."""
+    """Inside the front the flux is negligible, so p solves a quadratic. At a fold its roots meet."""
     mu /= HUBBLE_LENGTH
 
     def slope(t, u):
