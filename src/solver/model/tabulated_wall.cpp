@@ -198,7 +198,7 @@ struct WallRoots {
         ~is_beyond & (lanes::abs(newton * newton * newton) <= resolution * resolution);
     const lanes::Mask is_settled = is_resolved | !(high - low > resolution * high);
     if (steps < kMostStepsInPiece && lanes::any(is_wanted & !is_settled)) {
-      s = is_settled ? s : ((s + step > low) & (s + step < high) ? s + step : 0.5 * (low + high));
+      s = is_settled ? s : (((s + step > low) & (s + step < high)) ? s + step : 0.5 * (low + high));
       continue;
     }
     const Lanes last = is_resolved ? lanes::min(step, 1.0 - s) : Lanes{};
