@@ -148,3 +148,29 @@ def test_solve_and_solve_many_take_them_too():
 def test_mistakes_are_refused(text, expected):
     Path("bad.yaml").write_text("parameters: {delta_c: 1}\n" + text)
     assert expected in screenmap("check", "bad.yaml", expect=2).stderr
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        "alpha_B: 2.5596377491328637e-11, Gamma: 1.0877914238800108, kappa_minus: 0.0007760251894380901, "
+        "kappa_plus: -0.0003623572460326684, kappa_K: 3.4628035990318948e-06, M2: 23978880.474675767, "
+        "M_nl2: 8.729110898709488e+20, delta_c: 3.598025702107304e+23, R: 0.00031719440425269217, "
+        "epsilon: 2.1298405959632957e-06, probe: 1.0000116666748375",
+        "source: gnfw, alpha_B: 0.5, alpha_M: -0.5, Gamma: 0.1075285055066861, "
+        "kappa_minus: -8121262694194913, "
+        "kappa_plus: 1167071600568913.5, kappa_K: 55960277.50588503, M2: 1.1805066530818768e+23, "
+        "delta_c: 5085482.864452633, R: 4.012130631350751e-09, epsilon: 4.052703336094819e-06, "
+        "concentration: 17.407308045726868, probe: 0.012326993358357092, max_truncation: 6.204032558786121, "
+        "halo_slope: 1.1777751355613306",
+    ],
+    ids=["a heavy field at a sharp edge", "a steep cusp"],
+)
+def test_a_coarse_mesh_does_not_invent_an_instability_or_a_caveat(parameters):
+    text = f"parameters: {{{parameters}}}\nsolver: {{tolerance: 1e-4}}\n"
+    whole, alone = (
+        read_group(survey(text, "whole")),
+        read_group(survey(text + "outputs: [force_ratio]", "alone")),
+    )
+    for name in ("viable", "causes", "caveats"):
+        assert alone[name] == whole[name], name

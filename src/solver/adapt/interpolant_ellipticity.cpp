@@ -33,16 +33,18 @@ Sample central_sample(const Discretisation& equations) {
 
 /// Z_θ at every node.
 SCREENMAP_KERNEL void tabulate_z_angular(const Discretisation& equations, std::span<NodalValues> values) {
-  visit_laplacians(equations, [&](std::size_t b, int j, const auto& operators, const Lanes& laplacian) {
-    values[b].set(j, operators.z_angular(laplacian));
-  });
+  visit_laplacians(equations,
+                   [&](std::size_t b, int j, const auto& operators, const NodalLaplacian& laplacian) {
+                     values[b].set(j, operators.z_angular(laplacian.value));
+                   });
 }
 
 SCREENMAP_KERNEL void tabulate_angular_margins(const Discretisation& equations,
                                                std::span<NodalValues> values) {
-  visit_laplacians(equations, [&](std::size_t b, int j, const auto& operators, const Lanes& laplacian) {
-    values[b].set(j, operators.angular_margin(operators.z_angular(laplacian)));
-  });
+  visit_laplacians(equations,
+                   [&](std::size_t b, int j, const auto& operators, const NodalLaplacian& laplacian) {
+                     values[b].set(j, operators.angular_margin(operators.z_angular(laplacian.value)));
+                   });
 }
 
 }  // namespace

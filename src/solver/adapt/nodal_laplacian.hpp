@@ -4,7 +4,14 @@
 
 namespace screenmap {
 
-/// Calls `visit(block, node, operators, ∇²q)` at every node, by the rule of Interpolant::laplacian.
+/// ∇²q by the rule of Interpolant::laplacian, which takes it from the equation unless that is stiff.
+struct NodalLaplacian {
+  Lanes value;
+  Lanes of_polynomial;
+  lanes::Mask is_stiff;
+};
+
+/// Calls `visit(block, node, operators, laplacian)` at every node.
 template <class Visitor>
 [[gnu::always_inline]] inline void visit_laplacians(const Discretisation& equations, const Visitor& visit) {
   const Model& model = equations.problem().model;
@@ -22,11 +29,12 @@ template <class Visitor>
       const Lanes z = operators.z_radial();
       const Lanes drive =
           terms.restoring[j] - equations.amplitude() * load[j] * inverse_x * inverse_x * inverse_dx;
-      const Lanes laplacian =
-          (terms.curvature[j] * dx + lanes::abs(operators.advection())) * dx > Interpolant::kStiff * z
-              ? (q_xi_xi[j] * inverse_dx + bend * block.q_xi[j] * inverse_x) * inverse_dx
-              : operators.laplacian_times_z(drive) / z;
-      visit(b, j, operators, laplacian);
+      const lanes::Mask is_stiff =
+          (terms.curvature[j] * dx + lanes::abs(operators.advection())) * dx > Interpolant::kStiff * z;
+      const Lanes of_polynomial = (q_xi_xi[j] * inverse_dx + bend * block.q_xi[j] * inverse_x) * inverse_dx;
+      visit(b, j, operators,
+            NodalLaplacian{is_stiff ? of_polynomial : operators.laplacian_times_z(drive) / z, of_polynomial,
+                           is_stiff});
     }
   }
 }

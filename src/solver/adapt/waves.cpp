@@ -17,11 +17,12 @@ constexpr unsigned kMostHalvings = 16;
 SCREENMAP_KERNEL void tabulate_waves(const Discretisation& equations, const TimeOperator time,
                                      std::span<NodalValues> z_time, std::span<NodeLanes> slowness) {
   const std::span<const NodeBlock> nodes = equations.nodes().blocks();
-  visit_laplacians(equations, [&](std::size_t b, int j, const auto& operators, const Lanes& laplacian) {
-    const Lanes z = operators.z_time(time, laplacian);
-    z_time[b].set(j, z);
-    slowness[b][j] = nodes[b].dx[j] * lanes::sqrt(z / operators.z_radial());
-  });
+  visit_laplacians(equations,
+                   [&](std::size_t b, int j, const auto& operators, const NodalLaplacian& laplacian) {
+                     const Lanes z = operators.z_time(time, laplacian.value);
+                     z_time[b].set(j, z);
+                     slowness[b][j] = nodes[b].dx[j] * lanes::sqrt(z / operators.z_radial());
+                   });
 }
 
 }  // namespace

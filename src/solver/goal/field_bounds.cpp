@@ -57,13 +57,21 @@ SCREENMAP_KERNEL void tabulate_traits(const Discretisation& equations, const Tim
                                       std::span<BlockTraits> traits) {
   const Element& reference = element();
   const std::span<const NodeBlock> nodes = equations.nodes().blocks();
-  visit_laplacians(equations, [&](std::size_t b, int j, const auto& operators, const Lanes& laplacian) {
+  visit_laplacians(equations, [&](std::size_t b, int j, const auto& operators,
+                                  const NodalLaplacian& laplacian) {
     BlockTraits& block = traits[b];
-    const Lanes z_angular = operators.z_angular(laplacian);
+    // A coarse mesh may get ∇²q far wrong in a heavy field. A negative Z that the equation and the polynomial
+    // do not both show counts as zero, which is in doubt.
+    const auto confirmed = [&](const Lanes& z, const Lanes& of_polynomial) {
+      return (laplacian.is_stiff | (of_polynomial >= 0)) ? lanes::max(z, Lanes{}) : z;
+    };
+    const Lanes z_angular =
+        confirmed(operators.z_angular(laplacian.value), operators.z_angular(laplacian.of_polynomial));
     const Lanes level = operators.conductance();
     block.angular_margin[j] = z_angular / (level + lanes::abs(z_angular - level));
 
-    const Lanes z_time = operators.z_time(time, laplacian);
+    const Lanes z_time =
+        confirmed(operators.z_time(time, laplacian.value), operators.z_time(time, laplacian.of_polynomial));
     const Lanes flat = operators.z_time(time, Lanes{});
     block.time_margin[j] =
         z_time / (std::abs(time.at_rest) + lanes::abs(flat - time.at_rest) + lanes::abs(z_time - flat));
@@ -152,11 +160,13 @@ struct TraitsOnMesh {
   }
 };
 
-Extent nodal_extent(const Nodes& nodes, bool with_gradients) {
+/// At a peak of the source, the central element is no guide to q′, and the tip does not count.
+Extent nodal_extent(const Nodes& nodes, bool with_gradients, bool is_peaked) {
   Extent extent{0, nodes.at(0, 0).q};
-  for (int e = 0; e < nodes.elements() && with_gradients; ++e) {
+  for (int e = is_peaked ? 1 : 0; e < nodes.elements() && with_gradients; ++e) {
     for (int j = 1; j < kNodes; ++j) {
       const auto [x, q, p] = nodes.at(e, j);
+      if (is_peaked && x < Extent::kInnermost) continue;
       extent.gradient = std::max(extent.gradient, std::abs(p));
       extent.curvature = std::max(extent.curvature, std::abs(p) / std::max(x, Extent::kInnermost));
     }
@@ -199,7 +209,7 @@ FieldBounds bound_field(const Discretisation& equations, const TimeOperator& tim
 
   const Range angular = mesh.least(&BlockTraits::angular);
   const Range of_time = mesh.least(&BlockTraits::time);
-  const Extent extent = nodal_extent(equations.nodes(), with_gradients);
+  const Extent extent = nodal_extent(equations.nodes(), with_gradients, problem.source->is_peaked());
   const bool has_vainshtein = problem.model.scales().vainshtein > 0;
   const bool follows_peak = may_follow_peak(equations);
   const bool ghost_is_in_doubt = follows_peak || may_hide_ghost(equations, time);
