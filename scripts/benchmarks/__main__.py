@@ -22,6 +22,9 @@ FEWEST_AGREEING = 100
 # Of each stress campaign, the points that are timed one by one.
 STRESS_POINTS = {"edged": 50_000, "voids": 10_000, "tables": 4000}
 
+# SciPy's force and its seconds, by the index of the point.
+Baseline = dict[int, tuple[float, float]]
+
 
 def report(figure: str, value: str) -> None:
     print(f"| {figure} | {value} |", flush=True)
@@ -32,9 +35,9 @@ def share_of(status: int, campaign: Path) -> float:
         return float(np.mean(file["points/status"][()] == status))
 
 
-def baseline(campaign: Path, sample: int) -> tuple[float, int]:
-    """SciPy's median seconds on random points of a finished campaign where both agree, and their number."""
-    seconds = []
+def solve_with_scipy(campaign: Path, sample: int) -> Baseline:
+    """Solves random points of a finished campaign, which must have stored its inputs."""
+    baseline = {}
     with h5py.File(campaign.with_suffix(".h5")) as file:
         points = file["points"]
         fixed = {
@@ -43,10 +46,16 @@ def baseline(campaign: Path, sample: int) -> tuple[float, int]:
         for row in np.random.default_rng(1).choice(len(points["status"]), sample, replace=False):
             point = {name: float(points[name][row]) for name in scipy_baseline.DEFAULTS if name in points}
             start = time.perf_counter()
-            theirs = scipy_baseline.force_ratio(fixed | point)
-            elapsed = time.perf_counter() - start
-            if abs(theirs / points["force_ratio"][row] - 1) < AGREEMENT:
-                seconds.append(elapsed)
+            force = scipy_baseline.force_ratio(fixed | point)
+            baseline[int(row)] = (force, time.perf_counter() - start)
+    return baseline
+
+
+def median_where_both_agree(campaign: Path, baseline: Baseline) -> tuple[float, int]:
+    """SciPy's median seconds on the points where a finished campaign agrees with it, and their number."""
+    with h5py.File(campaign.with_suffix(".h5")) as file:
+        ours = file["points/force_ratio"][()]
+    seconds = [taken for row, (force, taken) in baseline.items() if abs(force / ours[row] - 1) < AGREEMENT]
     if len(seconds) < FEWEST_AGREEING:
         sys.exit(f"Only {len(seconds)} points agree with SciPy, of {FEWEST_AGREEING} needed: raise --sample.")
     return float(np.median(seconds)), len(seconds)
@@ -66,14 +75,18 @@ class Benchmark:
         return min(timing.run(self.write(text), ranks).seconds for _ in range(self.repeats))
 
     def against_scipy(self, name: str, text: str, points: int) -> float:
-        each = self.seconds(text) / points
-        theirs, agreeing = baseline(self.campaign, self.sample)
-        solved = share_of(SOLVED, self.campaign)
-        report(
-            f"{name} against SciPy",
-            f"{theirs / each:.0f}x: {each * 1e6:.0f} µs a point ({solved:.0%} solved) against "
-            f"{theirs * 1e3:.0f} ms ({agreeing} of {self.sample} agree)",
-        )
+        """Reports the force alone and then all outputs, and returns the seconds of a point with those."""
+        timing.run(self.write(text))
+        baseline = solve_with_scipy(self.campaign, self.sample)
+        for what, more in (("the force alone at 1e-4", campaigns.ONE_OUTPUT), ("all outputs at 1e-6", "")):
+            each = self.seconds(text + more) / points
+            theirs, agreeing = median_where_both_agree(self.campaign, baseline)
+            solved = share_of(SOLVED, self.campaign)
+            report(
+                f"{name} against SciPy, {what}",
+                f"{theirs / each:.0f}x: {each * 1e6:.1f} µs a point ({solved:.0%} solved) against "
+                f"{theirs * 1e3:.1f} ms ({agreeing} of {self.sample} agree)",
+            )
         return each
 
     def python(self, grid: float) -> None:
@@ -241,11 +254,6 @@ def main() -> None:
             benchmark.against(options.against)
         benchmark.two_ranks()
         benchmark.against_scipy("Sobol points", campaigns.SOBOL, campaigns.SOBOL_POINTS)
-        for name, text, points in (
-            ("the grid", campaigns.GRID, campaigns.GRID_POINTS),
-            ("Sobol points", campaigns.SOBOL, campaigns.SOBOL_POINTS),
-        ):
-            benchmark.against_scipy(f"the force alone on {name}", text + campaigns.ONE_OUTPUT, points)
         report("the edges of the chameleon's exclusion plot for three tests", f"{benchmark.edge():.1f} s")
         benchmark.void_maps(grid)
         benchmark.hu_sawicki(grid)
