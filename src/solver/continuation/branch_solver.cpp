@@ -151,14 +151,6 @@ bool is_bounded_below(const Problem& problem) {
                                 problem.model.at_rest(1).feedback() <= problem.model.at_rest(1).z_phaedrus());
 }
 
-/// With e = d the linearised equation is δJ′ = x² V″ δq. If V″ is not negative, no δq that is regular at the
-/// centre can decay, so the branch has no turning point. In a cone, rounding acts as an e − d and makes one.
-bool turns_only_by_rounding(const Problem& problem) {
-  const auto& [model, source] = problem;
-  return model.adverse_scales().phaedrus > 0 && model.operators({1, 1, 1}).gradient_source() == 0 &&
-         !model.has_coupling() && !model.softens() && source->is_monotone();
-}
-
 }  // namespace
 
 bool has_unique_solution(const Problem& problem) {

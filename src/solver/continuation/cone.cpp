@@ -118,21 +118,8 @@ struct InwardIntegration {
   }
 };
 
-}  // namespace
-
-bool may_form_cone(const Problem& problem) {
-  const auto& [model, source] = problem;
-  const Scales adverse = model.adverse_scales();
-  const bool has_first_integral =
-      !model.has_potential() && !model.has_coupling() && model.operators({1, 1, 1}).gradient_source() == 0;
-  const bool has_plain_flux = adverse.vainshtein == 0 && (adverse.kinetic > 0 || !model.has_kinetic_dip()) &&
-                              std::isinf(model.pole()) && std::isinf(model.known_gradients().greatest);
-  // K-mouflage alone holds Z_r up at the centre only if a cusp keeps q′ from zero there.
-  const bool is_held =
-      model.scales().vainshtein > 0 || (model.has_kinetic_screening() && source->cusp_slope() >= 1);
-  return adverse.phaedrus > 0 && source->is_monotone() && has_first_integral && has_plain_flux && is_held;
-}
-
+/// Returns `solved` or `failed`; `no_solution` if no q′ carries the flux somewhere; or `out_of_range` if the
+/// cone is too tall, or its front too thin. Only the first changes `field`.
 Status integrate_cone(const Problem& problem, double amplitude, const Accuracy& accuracy, Field& field) {
   const auto& [model, source] = problem;
   const InwardIntegration integration{problem, amplitude,
@@ -176,6 +163,30 @@ Status integrate_cone(const Problem& problem, double amplitude, const Accuracy& 
   field.outer() = outer_q;
   field.amplitude() = amplitude;
   return Status::solved;
+}
+
+/// Phaedrus terms of the wrong sign with e = d, driven one way by a constant coupling.
+bool has_terms_of_cone(const Problem& problem) {
+  const auto& [model, source] = problem;
+  return model.adverse_scales().phaedrus > 0 && model.operators({1, 1, 1}).gradient_source() == 0 &&
+         !model.has_coupling() && source->is_monotone();
+}
+
+}  // namespace
+
+bool may_form_cone(const Problem& problem) {
+  const auto& [model, source] = problem;
+  const Scales adverse = model.adverse_scales();
+  const bool has_plain_flux = adverse.vainshtein == 0 && (adverse.kinetic > 0 || !model.has_kinetic_dip()) &&
+                              std::isinf(model.pole()) && std::isinf(model.known_gradients().greatest);
+  // K-mouflage alone holds Z_r up at the centre only if a cusp keeps q′ from zero there.
+  const bool is_held =
+      model.scales().vainshtein > 0 || (model.has_kinetic_screening() && source->cusp_slope() >= 1);
+  return has_terms_of_cone(problem) && !model.has_potential() && has_plain_flux && is_held;
+}
+
+bool turns_only_by_rounding(const Problem& problem) {
+  return has_terms_of_cone(problem) && !problem.model.softens();
 }
 
 ContinuationResult BranchSolver::search_cone(const Problem& problem, double from, double amplitude,

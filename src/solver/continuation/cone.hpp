@@ -7,8 +7,6 @@
 /// Newton's method cannot follow that far. A step moves the front by only its own width, and the terms of J
 /// cancel to 1/(d q)². But the first integral gives q′ from q, so the field is integrated inward instead.
 
-#include "solver/mesh/accuracy.hpp"
-#include "solver/mesh/field.hpp"
 #include "solver/model/model.hpp"
 
 namespace screenmap {
@@ -17,9 +15,8 @@ namespace screenmap {
 /// wrong sign folds it.
 [[nodiscard]] bool may_form_cone(const Problem& problem);
 
-/// Returns `solved` or `failed`; `no_solution` if no q′ carries the flux somewhere; or `out_of_range` if the
-/// cone is too tall, or its front too thin. Only the first changes `field`.
-[[nodiscard]] Status integrate_cone(const Problem& problem, double amplitude, const Accuracy& accuracy,
-                                    Field& field);
+/// With e = d the linearised equation is δJ′ = x² V″ δq. If V″ is not negative, no δq that is regular at the
+/// centre can decay, so the branch has no turning point. In a cone, rounding acts as an e − d and makes one.
+[[nodiscard]] bool turns_only_by_rounding(const Problem& problem);
 
 }  // namespace screenmap
