@@ -218,9 +218,11 @@ Prediction BodySolver::solve_to(const Accuracy& accuracy, const Values& point, c
   if (outputs.status == Status::failed || outputs.status == Status::tachyonic) return solved;
   observe_surroundings(point, scaled, outputs);
   if (!request.wants_limit) return solved;
-  const Source& source = outcome.smoothing_error > 0 ? *shape.smoothed : shape.source;
+  // The field at the limit is weaker than the point's, so smoothing may serve it where it did not serve that.
+  const Source* smoothed = shape.smoothed ? &*shape.smoothed : nullptr;
+  const Source* source = outcome.smoothing_error > 0 ? std::exchange(smoothed, nullptr) : &shape.source;
   const StabilityLimit limit =
-      find_stability_limit(angular_limit_, {model, &source}, scaled.amplitude, accuracy, outcome,
+      find_stability_limit(angular_limit_, {model, source}, smoothed, scaled.amplitude, accuracy, outcome,
                            outputs.min_Z_angular, outputs.Q_center / scaled.field_unit);
   outputs.delta_stable = scaled.baseline + scaled.sign * limit.amplitude;
   outputs.limited_by = limit.culprit;

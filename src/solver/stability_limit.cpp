@@ -26,9 +26,10 @@ bool may_have_recovered(const Problem& problem, double peak) {
 
 }  // namespace
 
-StabilityLimit find_stability_limit(AngularLimit& search, const Problem& problem, double amplitude,
-                                    const Accuracy& accuracy, const ContinuationResult& outcome,
-                                    double least_z_angular, double centre) {
+StabilityLimit find_stability_limit(AngularLimit& search, const Problem& problem, const Source* smoothed,
+                                    double amplitude, const Accuracy& accuracy,
+                                    const ContinuationResult& outcome, double least_z_angular,
+                                    double centre) {
   using Kind = AngularLimit::Result::Kind;
   const bool is_solved = outcome.status == Status::solved;
   const bool is_unstable = is_solved && least_z_angular <= 0;
@@ -44,8 +45,13 @@ StabilityLimit find_stability_limit(AngularLimit& search, const Problem& problem
       is_in_doubt ? &from_the_start : outcome.angular_doubt.get(),
       is_solved ? kInfinity
                 : outcome.end_amplitude * std::exp(-std::max(kShortOfEnd, 2 * outcome.end_error))};
-  AngularLimit::Result limit = search.find(
-      problem, stretch, amplitude, problem.source->is_top_hat() ? kTopHatAccuracy : kInteriorAccuracy);
+  const Accuracy& coarse = problem.source->is_top_hat() ? kTopHatAccuracy : kInteriorAccuracy;
+  AngularLimit::Result limit;
+  // A doubt holds a field on the mesh of the rows, which smoothing would not shorten.
+  if (smoothed != nullptr && !outcome.angular_doubt)
+    limit = search.find({problem.model, smoothed}, stretch, amplitude, coarse);
+  if (limit.kind == Kind::failed || !(limit.smoothing_error <= coarse.tolerance))
+    limit = search.find(problem, stretch, amplitude, coarse);
   const auto is_passed = [&] {
     return limit.kind == Kind::found && limit.amplitude < amplitude * (is_unstable ? 1 + kLimitError : 1);
   };

@@ -12,10 +12,11 @@ struct StabilityLimit {
 };
 
 /// `outcome` is where the branch of `problem` has led toward `amplitude`, at `accuracy`. If it is solved,
-/// then `least_z_angular` and `centre`, which is q(0), are those of its field.
+/// then `least_z_angular` and `centre`, which is q(0), are those of its field. `smoothed` may be a cheaper
+/// stand-in for the source.
 [[nodiscard]] StabilityLimit find_stability_limit(AngularLimit& search, const Problem& problem,
-                                                  double amplitude, const Accuracy& accuracy,
-                                                  const ContinuationResult& outcome, double least_z_angular,
-                                                  double centre);
+                                                  const Source* smoothed, double amplitude,
+                                                  const Accuracy& accuracy, const ContinuationResult& outcome,
+                                                  double least_z_angular, double centre);
 
 }  // namespace screenmap

@@ -57,7 +57,7 @@ AngularLimit::Result AngularLimit::find(const Problem& problem, const Stretch& s
   // What the way to a solved point has shown depends on its amplitude.
   const bool is_shared =
       stretch.doubt == nullptr || stretch.doubt->margins.empty() || std::isfinite(stretch.end);
-  std::tuple key(problem.model.key(), stretch.end,
+  std::tuple key(problem.model.key(), problem.source->is_smoothed(), stretch.end,
                  stretch.doubt == nullptr ? -1 : stable_amplitude(*stretch.doubt));
   if (const auto found = known_.find(key); is_shared && found != known_.end()) {
     const Known& known = found->second;
@@ -68,6 +68,7 @@ AngularLimit::Result AngularLimit::find(const Problem& problem, const Stretch& s
 
   reach_ = -kInfinity;
   work_ = 0;
+  smoothing_error_ = kNaN;
   last_ = std::log(stretch.end);
   Result result = search(problem, stretch, amplitude, accuracy, start(problem, stretch, accuracy));
   if (result.error > kLimitMeshError) {
@@ -77,6 +78,7 @@ AngularLimit::Result AngularLimit::find(const Problem& problem, const Stretch& s
     values_.clear();
     result = search(problem, stretch, amplitude, finer, std::log(result.amplitude));
   }
+  result.smoothing_error = smoothing_error_;
   if (known_.size() == kMostKnownLimits) known_.clear();
   if (is_shared && std::log(amplitude) > reach_)
     known_.insert_or_assign(std::move(key), Known{problem.source->shape(), accuracy, result, reach_});
@@ -138,7 +140,9 @@ bool AngularLimit::evaluate(const Problem& problem, double t, const Accuracy& ac
     if (result.is_trivial) record({t, kLowestG});
     if (start_ == Start::nothing) return result.is_trivial;
   }
-  const double margin = Interpolant(branch_.solver(), branch_.field(), accuracy).least_angular_margin();
+  const Interpolant field(branch_.solver(), branch_.field(), accuracy);
+  const double margin = field.least_angular_margin();
+  smoothing_error_ = field.smoothing_error();
   trace()(Trace::Level::search, "at lambda {:.9g} the angular margin is {:.4g}", std::exp(t), margin);
   record({t, g_of(margin)});
   return true;

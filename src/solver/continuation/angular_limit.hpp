@@ -19,7 +19,8 @@ class AngularLimit {
     enum class Kind : std::int8_t { none, found, failed } kind = Kind::failed;
     double amplitude = kNaN;
     Mechanism culprit = Mechanism::undefined;
-    double error = 0;  ///< in ln λ, from the mesh
+    double error = 0;               ///< in ln λ, from the mesh
+    double smoothing_error = kNaN;  ///< Interpolant::smoothing_error of the last field that was solved for
   };
 
   /// The part of a branch to search.
@@ -75,13 +76,15 @@ class AngularLimit {
   enum class Start : std::int8_t { nothing, field, state } start_ = Start::nothing;
   bool is_unique_ = false;  ///< whether there is no other solution for a step to land on
   std::vector<Value> values_;
-  Value below_{}, above_{};  ///< the latest values on either side of the root
-  double first_rise_ = 1;    ///< what is taken for dg/dt until there are two values
-  double last_ = 0;          ///< the t of Stretch::end
-  long work_ = 0;            ///< as Work::element_steps
-  double reach_ = 0;         ///< see Known
-  /// By the model, the end of the stretch, and the amplitude of its stable state.
-  std::map<std::tuple<std::string, double, double>, Known> known_;
+  Value below_{}, above_{};     ///< the latest values on either side of the root
+  double first_rise_ = 1;       ///< what is taken for dg/dt until there are two values
+  double last_ = 0;             ///< the t of Stretch::end
+  long work_ = 0;               ///< as Work::element_steps
+  double reach_ = 0;            ///< see Known
+  double smoothing_error_ = 0;  ///< see Result
+  /// By the model, whether the source is smoothed, the end of the stretch, and the amplitude of its stable
+  /// state.
+  std::map<std::tuple<std::string, bool, double, double>, Known> known_;
 };
 
 }  // namespace screenmap
