@@ -44,7 +44,7 @@ enum class Doubt : std::uint8_t {
   undefined_force,
   cannot_judge,
   out_of_range,
-  no_background,  ///< the surroundings that were asked for are beyond a massless theory
+  no_background,  ///< the field has no static value in the surroundings
   first_caveat    ///< the caveats follow, in their own order
 };
 /// The name of each bit of a set of doubts.

@@ -190,4 +190,9 @@ bool is_massless_in_surroundings(const Values& point) {
          classify(point).branch_end == BranchEnd::no_background;
 }
 
+bool has_potential_without_minimum(const Values& point) {
+  return point.theory->has_own_field() && is_screened_by_potential(point.equation) &&
+         classify(point).branch_end == BranchEnd::no_background;
+}
+
 }  // namespace screenmap

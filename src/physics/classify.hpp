@@ -22,6 +22,10 @@ namespace screenmap {
 /// static value there, which is a fault of the request and not of the theory.
 [[nodiscard]] bool is_massless_in_surroundings(const Values& point);
 
+/// Whether a theory's own potential has no minimum in the surroundings. The field then rolls for ever, which
+/// the static equation cannot describe. That too says nothing against the theory.
+[[nodiscard]] bool has_potential_without_minimum(const Values& point);
+
 /// β = b²/(2Γ), the fifth force of a massless linear field over Newton's.
 [[nodiscard]] inline double linear_force_ratio(const Scaled& scaled) {
   return scaled.around.field.coupling * scaled.around.field.coupling / (2 * scaled.Gamma);

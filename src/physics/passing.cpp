@@ -10,7 +10,7 @@ Viable viability(const Values& point, const Outputs& outputs) {
   if (outputs.test_result == TestResult::ruled_out) return Viable::no;
   if (outputs.test_result != TestResult::undefined || !is_finding(outputs.status)) return Viable::undefined;
   const bool has_bad_past = outputs.history == Fate::folded || outputs.history == Fate::unstable;
-  if (!has_bad_past && is_massless_in_surroundings(point)) return Viable::undefined;
+  if (!has_bad_past && lacks_static_field(point, outputs)) return Viable::undefined;
   // Shells that have stopped, or that only gave thresholds, leave no profile to hold to the limits. Without
   // limits, it does not matter that a probe beyond a void's ridge encloses no mass.
   const bool has_limits = std::isfinite(point.limits.max_force_ratio) || std::isfinite(point.limits.max_slip);
@@ -22,6 +22,11 @@ Viable viability(const Values& point, const Outputs& outputs) {
 }
 
 }  // namespace
+
+bool lacks_static_field(const Values& point, const Outputs& outputs) {
+  return outputs.branch_end == BranchEnd::no_background &&
+         (is_massless_in_surroundings(point) || has_potential_without_minimum(point));
+}
 
 std::optional<Cause> fault_of_solution(const Outputs& outputs) {
   if (!is_finding(outputs.status)) return std::nullopt;

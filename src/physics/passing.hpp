@@ -27,6 +27,10 @@ enum class Cause : std::uint8_t {
 /// Those for which no object is to blame.
 inline constexpr std::uint8_t kCausesOfTheory = bit_of(Cause::unstable_theory) | bit_of(Cause::no_background);
 
+/// Whether the point has no solution only because no static field exists in its surroundings, where the
+/// theory may well have one that rolls.
+[[nodiscard]] bool lacks_static_field(const Values& point, const Outputs& outputs);
+
 /// Why the object has no stable field, whatever is asked of it; nothing if it has one, or if that is not
 /// known.
 [[nodiscard]] std::optional<Cause> fault_of_solution(const Outputs& outputs);

@@ -272,3 +272,36 @@ def test_a_vacuum_chamber_gives_the_force_of_the_named_theory(named, typed):
     assert found.force_ratio == pytest.approx(expected.force_ratio, rel=1e-5, abs=0)
     # The named chameleon takes the charge of the nucleus from the thin-shell formula.
     assert found.test_value == pytest.approx(expected.test_value, rel=2e-3, abs=0)
+
+
+@pytest.mark.parametrize(
+    "formulas",
+    [
+        {"V": "c^2*phi^2/2"},
+        {"V": "2.1*exp(-c*phi)"},
+        {"V": "c^(4 + 1)/phi"},
+        {"V": "phi^c"},
+        {"V": "1 + (c*phi^2 + phi^4*c)*cos(phi)"},
+        {"A": "exp(0.2*phi + c*phi^2)"},
+        {"K": "X*exp(c*phi)"},
+    ],
+)
+def test_a_constant_of_zero_that_switches_the_potential_off_leaves_a_massless_field(formulas):
+    theory = {"A": "exp(0.2*phi)", "minimum_near": 1} | formulas
+    point = screenmap.solve(theory=theory, c=0, delta_c=200, R=1)
+    assert point.force_ratio == pytest.approx(2 * 0.2**2, rel=1e-6)
+    assert math.isnan(point.field_probe)
+
+
+def test_a_constant_of_zero_leaves_the_rest_of_the_potential():
+    theory = {"V": "c*phi^4 + 1e6*phi^2/2", "A": "exp(0.2*phi)", "minimum_near": 0}
+    assert screenmap.solve(theory=theory, c=0, delta_c=200).compton_length == pytest.approx(2.99792458)
+
+
+@pytest.mark.parametrize("inputs", [OBJECTS["cluster"], {"test": "g_drift"}])
+def test_a_kinetic_function_rolls_once_its_potential_is_switched_off(inputs):
+    formulas, constants = TYPED["kmouflage"]
+    off = screenmap.solve(theory=formulas | {"V": "c*phi^2", "minimum_near": 0}, c=0, **constants, **inputs)
+    named = screenmap.solve(theory="kmouflage", **constants, **inputs)
+    output = "test_value" if "test" in inputs else "force_ratio"
+    assert getattr(off, output) == pytest.approx(getattr(named, output), rel=1e-5, abs=0)

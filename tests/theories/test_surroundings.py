@@ -76,3 +76,17 @@ def test_no_warning_comes_for_a_chosen_extent_another_source_or_another_mechanis
 def test_a_massless_field_in_dense_surroundings_is_warned_of_before_the_run(theory, is_massless):
     Path("sun.yaml").write_text(f"theory: {theory}, delta_inf: 3e5}}\ntests: [cassini]")
     assert ("massless and delta_inf is not 0" in program("check", "sun.yaml").stderr) == is_massless
+
+
+@pytest.mark.parametrize(
+    ("theory", "inputs"),
+    [
+        ("{V: 2.1*exp(-phi/10), A: exp(beta*phi), minimum_near: 0}", "beta: [-1e-5, 0]"),
+        ("chameleon", "Lambda: 2.4 meV, beta: [1, 2], delta_inf: -1"),
+    ],
+)
+@pytest.mark.parametrize("body", ["delta_c: 200", "test: cassini"])
+def test_a_potential_without_a_minimum_rules_nothing_out(theory, inputs, body):
+    Path("rolls.yaml").write_text(f"theory: {theory}\nparameters: {{{inputs}, {body}}}")
+    assert "has no minimum" in program("run", "rolls.yaml").stderr
+    assert screenmap.verdict("rolls.h5")["counts"]["undecided"] == 2

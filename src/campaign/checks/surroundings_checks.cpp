@@ -75,6 +75,13 @@ void warn_of_surroundings(const Campaign& campaign, const Places& places, Notes&
                  "value in uniform surroundings, so those points will be no_solution, which says nothing of "
                  "the theory. Remove delta_inf, or give the field a mass.");
     }
+    if (has_potential_without_minimum(point)) {
+      notes.warn(
+          {},
+          "at some points V + rho ln A has no minimum in the surroundings, so the field rolls for ever. "
+          "Those points will be no_solution, and their theories undecided. Check the signs, minimum_near "
+          "and delta_inf, or follow the rolling field by typing the theory as a Lagrangian, with 'start'.");
+    }
   }
 }
 

@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "physics/classify.hpp"
 #include "physics/passing.hpp"
 
 namespace screenmap {
@@ -88,7 +87,7 @@ TestOutcome apply_test(const Values& point, Trial& trial) {
   const auto [compared, least, greatest] = compare(test, point, trial);
   const double value = applies_to(test, point) ? compared.value_or(kNaN) : kNaN;
   if (is_unstable) return {TestResult::ruled_out, value};
-  if (is_truncated || is_massless_in_surroundings(trial.point)) return {TestResult::cannot_judge, value};
+  if (is_truncated || lacks_static_field(trial.point, out)) return {TestResult::cannot_judge, value};
   if (fault || value < least || value > greatest) {
     const bool has_excuse = test != nullptr && test->has_excuse != nullptr && test->has_excuse(trial.point);
     return {has_excuse ? TestResult::cannot_judge : TestResult::ruled_out, value};

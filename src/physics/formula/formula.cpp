@@ -347,13 +347,24 @@ std::string point_at(std::string_view text, std::size_t offset) {
                      std::string(before - cut, ' '));
 }
 
-Dependence dependence(const Formula& formula, std::string_view name) {
+Dependence dependence(const Formula& formula, std::string_view name, const ZeroTest& is_zero) {
   std::vector<Dependence> kinds;
   kinds.reserve(formula.terms.size());
   const auto of = [&](int operand) { return operand < 0 ? Dependence::none : kinds[operand]; };
-  for (const Term& term : formula.terms)
-    kinds.push_back(term.name == name ? Dependence::proportional
-                                      : dependence_of(term.operation, of(term.left), of(term.right)));
+  const auto vanishes = [&](int operand) {
+    return of(operand) == Dependence::none &&
+           is_zero({"", {formula.terms.begin(), formula.terms.begin() + operand + 1}, {}});
+  };
+  const auto is_switched_off = [&](const Term& term) {
+    using enum Operation;
+    return ((term.operation == multiply || term.operation == divide) && vanishes(term.left)) ||
+           ((term.operation == multiply || term.operation == power) && vanishes(term.right));
+  };
+  for (const Term& term : formula.terms) {
+    const Dependence kind = term.name == name ? Dependence::proportional
+                                              : dependence_of(term.operation, of(term.left), of(term.right));
+    kinds.push_back(kind != Dependence::none && is_zero && is_switched_off(term) ? Dependence::none : kind);
+  }
   return kinds.back();
 }
 

@@ -9,6 +9,7 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -89,7 +90,11 @@ enum class Dependence : std::int8_t {
   exponential,   ///< exp(a x + b)
   general
 };
-[[nodiscard]] Dependence dependence(const Formula& formula, std::string_view name);
+/// Whether a formula that does not depend on that name is zero.
+using ZeroTest = std::function<bool(const Formula&)>;
+/// With `is_zero`, a part does not count if it is multiplied by zero, or raised to the power of zero.
+[[nodiscard]] Dependence dependence(const Formula& formula, std::string_view name,
+                                    const ZeroTest& is_zero = {});
 
 /// ln of a formula. That of an exponential is its argument, which cannot overflow.
 [[nodiscard]] Formula logarithm_of(Formula formula);

@@ -73,6 +73,13 @@ BoundTheory TypedEquation::bound() const {
   return theory;
 }
 
+bool TypedEquation::is_potential_switched_off() const {
+  if (std::ranges::count(values_, 0) == 0) return false;
+  Bindings anywhere = bound().bindings;
+  anywhere.insert({{"phi", 1}, {"X", 1}});
+  return !formulas().has_potential([&](const Formula& part) { return value_of(part, anywhere).high == 0; });
+}
+
 double TypedEquation::density(double delta) const {
   return formulas().feels_mean_density ? 3 * cosmology_.Omega_m0 * std::pow(1 + cosmology_.z, 3) * (1 + delta)
                                        : 0;
@@ -125,7 +132,7 @@ Tabled<KineticTable> TypedEquation::kinetic() const {
   return family_->kinetic_functions.find(key({}), [&]() -> Tabled<KineticTable> {
     const BoundTheory theory = bound();
     Rolling rolling;
-    if (!formulas().has_potential()) {
+    if (!formulas().has_potential() || is_potential_switched_off()) {
       const double dark = 3 * (1 - cosmology_.Omega_m0);
       const double age =
           2 / std::sqrt(3 * density(0)) *

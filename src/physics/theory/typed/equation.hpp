@@ -31,6 +31,10 @@ class TypedEquation {
   [[nodiscard]] const TheoryFormulas& formulas() const;
   [[nodiscard]] BoundTheory bound() const;
 
+  /// Whether a constant that is 0 leaves no potential and no running of the coupling, so that the field
+  /// rolls.
+  [[nodiscard]] bool is_potential_switched_off() const;
+
   /// The density of matter at this contrast, in units of M_Pl² H₀².
   [[nodiscard]] double density(double delta) const;
 

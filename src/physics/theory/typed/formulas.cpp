@@ -103,7 +103,6 @@ class TypedDefinition final : private TypedConstants, public TheoryDefinition {
     return named::sets(input, has_potential_);
   }
   [[nodiscard]] bool may_deform_top_hat() const override { return has_potential_ || has_kinetic_; }
-  [[nodiscard]] bool has_rolling_field() const override { return has_kinetic_ && !has_potential_; }
 
   [[nodiscard]] std::string_view field_variable() const override {
     if (typed->f) return typed->is_in_eV ? "R/eV^2" : "R/H0^2";
@@ -150,11 +149,12 @@ class TypedDefinition final : private TypedConstants, public TheoryDefinition {
     FieldEquation& e = point.equation;
     start_from_lambda_cdm(point, has_potential_);
     TypedEquation equation = equation_at(point);
+    const bool has_potential = has_potential_ && !equation.is_potential_switched_off();
     // A linear theory is all in its coefficients.
-    if (!has_potential_ && !has_kinetic_)
+    if (!has_potential && !has_kinetic_)
       return named::set_scalar(e, 2 * equation.beta(), equation.stiffness());
     e.formulas = std::make_shared<const TypedEquation>(std::move(equation));
-    e.has_typed_potential = has_potential_;
+    e.has_typed_potential = has_potential;
     e.has_typed_kinetic = has_kinetic_;
   }
 
@@ -178,9 +178,12 @@ std::string as_quoted(std::string text) {
   return fmt::format("\"{}\"", text);
 }
 
-bool TheoryFormulas::has_potential() const {
-  const Dependence of_A = A ? dependence(*A, "phi") : Dependence::none;
-  return f || (V && V->holds("phi")) || (K && K->holds("phi")) ||
+bool TheoryFormulas::has_potential(const ZeroTest& is_zero) const {
+  const auto on_field = [&](const std::optional<Formula>& formula) {
+    return formula ? dependence(*formula, "phi", is_zero) : Dependence::none;
+  };
+  const Dependence of_A = on_field(A);
+  return f || on_field(V) != Dependence::none || on_field(K) != Dependence::none ||
          (of_A != Dependence::none && of_A != Dependence::exponential);
 }
 

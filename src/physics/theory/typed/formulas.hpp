@@ -21,7 +21,7 @@ struct TheoryFormulas {
   /// `phi`, or `R`.
   [[nodiscard]] std::string_view variable() const { return f ? "R" : "phi"; }
   /// Whether the field has a potential or a coupling that runs, and so sits in a minimum. Otherwise it rolls.
-  [[nodiscard]] bool has_potential() const;
+  [[nodiscard]] bool has_potential(const ZeroTest& is_zero = {}) const;
   [[nodiscard]] bool has_nonlinear_kinetic() const;
 };
 
