@@ -1,5 +1,7 @@
 #include "predict/layered_body.hpp"
 
+#include <functional>
+
 #include "physics/theory/definition.hpp"
 #include "physics/theory/typed/equation.hpp"
 #include "predict/observables.hpp"
@@ -24,8 +26,16 @@ void for_each_layer(const Body& body, const Visit& visit) {
   visit(kInfinity, body.delta_inf);
 }
 
+/// An equation for a variable u, and the way back from u to the field.
+struct LayeredForm {
+  LayeredEquation equation;
+  double Q_per_u;
+  /// From u and its Q, in a layer with this density over that of the surroundings.
+  std::function<FieldValue(const FieldLevel& u, double Q, double density)> field_at;
+};
+
 /// u is the distance from the wall, over that in the surroundings. Its minima are NaN if a layer has none.
-LayeredEquation wall_in_layers(const Values& point, const Scaled& scaled) {
+LayeredForm wall_in_layers(const Values& point, const Scaled& scaled) {
   LayeredEquation equation{.power = point.equation.potential_power};
   for_each_layer(point.body, [&](double outer, double delta) {
     const std::optional<Surroundings> uniform = background(point.equation, delta);
@@ -35,11 +45,15 @@ LayeredEquation wall_in_layers(const Values& point, const Scaled& scaled) {
          std::abs(log_u) < kNearSurroundings ? FieldLevel{1, std::expm1(log_u)} : FieldLevel{std::exp(log_u)},
          scaled.groups.potential.m2 * std::exp(-(equation.power + 1) * log_u)});
   });
-  return equation;
+  const FieldValue& around = scaled.around.field;
+  return {std::move(equation), -wall_position(point.equation) * std::exp(around.log_gap),
+          [around](const FieldLevel& u, double Q, double /*density*/) {
+            return FieldValue{Q, around.log_gap + std::log(u.value()), around.coupling};
+          }};
 }
 
 /// u is |Q + b/b₁|.
-LayeredEquation symmetron_in_layers(const Values& point, const Scaled& scaled) {
+LayeredForm symmetron_in_layers(const Values& point, const Scaled& scaled) {
   const FieldEquation& e = point.equation;
   LayeredEquation equation{.quartic = e.M_nl3 * mass2_unit(point)};
   const double around = std::abs(scaled.around.field.coupling / e.b_1);
@@ -54,11 +68,15 @@ LayeredEquation symmetron_in_layers(const Values& point, const Scaled& scaled) {
                                shifted_coefficients(e, uniform).M2 * mass2_unit(point)});
     equation.layers.back().mass2_at_zero = -0.5 * equation.layers.back().mass2;
   });
-  return equation;
+  const double sign = std::copysign(1.0, e.b_1 * (matter_coupling(e) == 0 ? 1 : matter_coupling(e)));
+  return {std::move(equation), sign,
+          [slope = e.b_1 * sign](const FieldLevel& u, double Q, double /*density*/) {
+            return FieldValue{Q, 0, slope * u.value()};
+          }};
 }
 
 /// A layer that has no minimum in the table gets a NaN.
-LayeredEquation table_in_layers(const Body& body, const LayeredTable& table, double density) {
+LayeredForm table_in_layers(const Body& body, const LayeredTable& table, double density) {
   LayeredEquation equation{.table = &table};
   const auto add = [&](double outer, double share) {
     equation.layers.push_back(
@@ -66,7 +84,20 @@ LayeredEquation table_in_layers(const Body& body, const LayeredTable& table, dou
   };
   for (const UniformLayer& layer : body.layers) add(layer.outer, layer.density);
   add(kInfinity, 1);
-  return equation;
+  return {std::move(equation), table.Q_per_u(),
+          [&table, density](const FieldLevel& u, double /*Q*/, double share) {
+            return table.value_at(u, share * density);
+          }};
+}
+
+/// Nothing for a theory that has no such form. `table` is that of a typed potential.
+std::optional<LayeredForm> in_layers(const Values& point, const Scaled& scaled, const Model& model,
+                                     const std::optional<LayeredTable>& table) {
+  const double power = point.equation.potential_power;
+  if (table) return table_in_layers(point.body, *table, scaled.around.table->density());
+  if (model.wall() && power > 0 && std::isfinite(power)) return wall_in_layers(point, scaled);
+  if (is_symmetron(point.equation)) return symmetron_in_layers(point, scaled);
+  return std::nullopt;
 }
 
 }  // namespace
@@ -76,14 +107,11 @@ std::optional<Prediction> observe_layered_body(const Values& point, const Scaled
   const FieldEquation& e = point.equation;
   const auto& [model, source] = problem;
   if (point.body.layers.empty() || model.scales().any()) return std::nullopt;
-  const bool is_wall = model.wall() && e.potential_power > 0 && std::isfinite(e.potential_power);
-  const PotentialTable* potential = scaled.around.table.get();
   std::optional<LayeredTable> table;
-  if (potential != nullptr) table.emplace(*potential, std::pow(point.body.R / kHubbleDistance, 2));
-  if (!table && !is_wall && !is_symmetron(e)) return std::nullopt;
-  const LayeredEquation equation = table     ? table_in_layers(point.body, *table, potential->density())
-                                   : is_wall ? wall_in_layers(point, scaled)
-                                             : symmetron_in_layers(point, scaled);
+  if (scaled.around.table) table.emplace(*scaled.around.table, std::pow(point.body.R / kHubbleDistance, 2));
+  const std::optional<LayeredForm> form = in_layers(point, scaled, model, table);
+  if (!form) return std::nullopt;
+  const LayeredEquation& equation = form->equation;
   for (const LayeredEquation::Layer& layer : equation.layers) {
     if (!std::isfinite(layer.minimum.value() + layer.mass2)) return std::nullopt;
   }
@@ -97,22 +125,14 @@ std::optional<Prediction> observe_layered_body(const Values& point, const Scaled
   observe_typed_rest(point, scaled.around, *source, 0, out);
   if (found->field.value() == 0) return Prediction{out, scaled.around};
 
-  const FieldValue& around = scaled.around.field;
-  const double Q_per_u = table ? table->Q_per_u()
-                         : is_wall
-                             ? -wall_position(e) * std::exp(around.log_gap)
-                             : std::copysign(1.0, e.b_1 * (matter_coupling(e) == 0 ? 1 : matter_coupling(e)));
+  const double Q_per_u = form->Q_per_u;
   const auto Q_at = [&](const FieldLevel& u) {
-    return around.Q + Q_per_u * (u - equation.layers.back().minimum);
+    return scaled.around.field.Q + Q_per_u * (u - equation.layers.back().minimum);
   };
-  const double u = found->field.value();
   const auto layer = std::ranges::find_if(
       point.body.layers, [&](const UniformLayer& each) { return each.outer > point.body.probe; });
   const double density = layer == point.body.layers.end() ? 1 : layer->density;
-  const FieldValue at_probe = table
-                                  ? table->value_at(found->field, density * potential->density())
-                                  : FieldValue{Q_at(found->field), is_wall ? around.log_gap + std::log(u) : 0,
-                                               is_wall ? around.coupling : e.b_1 * Q_per_u * u};
+  const FieldValue at_probe = form->field_at(found->field, Q_at(found->field), density);
 
   // −Q′ over twice the Newtonian pull.
   const double eta = hubble_rate(e) * point.body.R;

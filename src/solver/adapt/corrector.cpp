@@ -43,7 +43,8 @@ constexpr double kRoutinePeclet = 10;
 /// The same holds for a wall in a built-in source, with no derivative operator.
 bool has_plain_wall(const Problem& problem) {
   const auto& [model, source] = problem;
-  return model.wall() && !(model.wall()->power <= 0) && !model.scales().any() && source->has_edge();
+  return model.wall() && (model.wall()->table != nullptr || model.wall()->power > 0) &&
+         !model.scales().any() && source->has_edge();
 }
 
 /// A margin this negative is not an artefact of a coarse mesh.
