@@ -78,7 +78,8 @@ void warn_of_surroundings(const Campaign& campaign, const Places& places, Notes&
     if (has_potential_without_minimum(point)) {
       notes.warn(
           {},
-          "at some points V + rho ln A has no minimum in the surroundings, so the field rolls for ever. "
+          "at some points the effective potential has no minimum in the surroundings, so the field rolls for "
+          "ever. "
           "Those points will be no_solution, and their theories undecided. Check the signs, minimum_near "
           "and delta_inf, or follow the rolling field by typing the theory as a Lagrangian, with 'start'.");
     }
