@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.integrate import solve_ivp
+from scipy.optimize import brentq
 from support.program import ROOT, assert_same_results, read_group, screenmap, survey
 from theories.backgrounds import (
     as_columns,
@@ -188,6 +190,91 @@ def test_tuning_finds_the_cosmological_constant_from_a_guess_that_is_far_out(gue
     assert package.solve(theory=theory, L=guess, Omega_m0=0.25, delta_c=1).tuned == pytest.approx(
         2.25, rel=1e-7
     )
+
+
+GALILEON = {"K": "-X", "G3": "c3*X", "start": {"z": 1000, "phi": 0, "phi_dot": "xi/H"}, "tune": "c3"}
+GUESSES = [-1e5, -0.1, 0, 1e-12, 0.05, 0.1, 0.2, 7]
+
+
+@pytest.mark.parametrize("xi", [1.05, 2.05, -2])
+def test_tuning_leaves_a_plateau_for_the_galileons_tracker(xi):
+    """Where 6 c3 xi < 1 the field decays, and H(0) is that of matter. So at 1.05 the window is 2% wide."""
+    for guess in GUESSES:
+        point = package.solve(theory=GALILEON, c3=guess, xi=xi, Omega_m0=0.3, delta_c=1)
+        assert point.tuned == pytest.approx(np.sign(xi) * (54 * 0.7) ** -0.5, rel=1e-6), guess
+
+
+def test_a_root_that_is_far_from_every_guess_is_found_with_a_warning():
+    """With H φ̇ = 1 the tracker is out of reach. The current a³ φ̇ (3 c3 H φ̇ − 1) is conserved, and
+    3H² = ρ + 3 c3 H φ̇³ − φ̇²/2. At the one root, the terms without c3 are a billion times smaller."""
+
+    def miss(log_c3):
+        c3, density = np.exp(log_c3), 0.9 * 1001**3
+        first_rate = np.sqrt((density + np.sqrt(density**2 + 36 * c3)) / 6)
+        return np.log((0.7 / c3) ** (2 / 3) * first_rate * 1001**3)
+
+    for guess in GUESSES:
+        with pytest.warns(UserWarning, match="tuning takes c3 from"):
+            point = package.solve(theory=GALILEON, c3=guess, xi=1, Omega_m0=0.3, delta_c=1)
+        assert point.tuned == pytest.approx(np.exp(brentq(miss, 0, 70)), rel=1e-5), guess
+
+
+@pytest.mark.filterwarnings("ignore:the point has no background")
+@pytest.mark.parametrize(
+    ("K", "finding"),
+    [
+        ("X - 3 - L^2", ("no_solution", "not_tuned")),
+        ("X - 3 - sqrt(L - 5)", ("no_solution", "not_tuned")),
+        ("(1 + L^2)*X - 3", ("invalid", "bad_start")),
+    ],
+)
+def test_a_failure_to_tune_is_the_same_from_every_guess(K, finding):
+    """A potential of 3 or more leaves no room for matter, and a field at rest feels no inertia."""
+    theory = {"K": K, "start": {"z": 100, "phi": 0, "phi_dot": 0}, "tune": "L"}
+    for guess in GUESSES:
+        point = package.solve(theory=theory, L=guess, delta_c=1)
+        assert (point.status, point.background_end) == finding, guess
+
+
+DILATON = {"K": "-X/phi - V0", "G4": "phi/2", "start": {"z": 1000, "phi": 1, "phi_dot": 0}}
+
+
+@pytest.mark.parametrize("V0", [0, 2.1])
+def test_the_expansion_stops_in_brans_dicke_theory_with_omega_of_minus_one(V0):
+    """In units of the first H, a³φ = 1 + 3t + 3t²/2 and a³φH = 1, so a tends to a limit."""
+    with pytest.warns(UserWarning, match="the expansion stops") as caught:
+        point = package.solve(theory=DILATON, V0=V0, delta_c=1)
+    assert (point.status, point.background_end) == ("no_solution", "no_expansion")
+    z = float(re.search(r"at z = ([\d.]+),", str(caught[0].message))[1])
+    assert z == pytest.approx(1001 / (2 + 3**0.5) ** 3**-0.5 - 1, abs=0.1)
+
+
+def test_only_a_large_negative_potential_brings_that_theory_to_today():
+    """Its equations are d(a³φH)/dt = −a³V0 and d(a³φ̇)/dt = a³(ρ + 4V0), here by ln a."""
+    with pytest.warns(UserWarning, match="tuning takes V0 from 2.1 to -1"):
+        V0 = package.solve(theory=DILATON | {"tune": "V0"}, V0=2.1, Omega_m0=0.3, delta_c=1).tuned
+
+    def rates(log_a, state):
+        phi, expansion, current = state
+        volume = np.exp(3 * log_a)
+        time = volume * phi / expansion
+        return time * np.array([current / volume, -volume * V0, 0.9 + 4 * volume * V0])
+
+    first = [1, np.sqrt((0.9 * 1001**3 + V0) / 3) / 1001**3, 0]
+    phi, expansion, _ = solve_ivp(rates, [-np.log(1001), 0], first, "DOP853", rtol=1e-12, atol=1e-24).y[:, -1]
+    assert expansion / phi == pytest.approx(1, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("theory", "cause"),
+    [
+        ({"K": "X - 1e12*phi^2", "start": {"z": 1, "phi": 1e-7, "phi_dot": 0}}, "since the field oscillates"),
+        ({"K": "X - 2 + sin(1e6*phi)/1e3", "start": {"z": 1, "phi": 0, "phi_dot": 1}}, "does not oscillate"),
+    ],
+)
+def test_an_integration_that_gives_up_names_a_cause_that_fits(theory, cause):
+    with pytest.warns(UserWarning, match=cause):
+        assert package.solve(theory=theory, delta_c=1).status == "failed"
 
 
 def test_an_untuned_model_that_misses_the_hubble_constant_has_a_warning():

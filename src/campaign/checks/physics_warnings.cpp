@@ -43,6 +43,24 @@ double expansion_today(Values point) {
   return point.equation.E;
 }
 
+/// A tuned constant that is this many times its guess, and as many times 1, is seldom the model that was
+/// meant.
+constexpr double kFarFromGuess = 1e3;
+
+std::optional<std::string> warning_of_far_tuning(const Values& point, bool is_alone) {
+  const JordanDefinition& theory = *point.theory->in_jordan_frame();
+  const Parameter* constant = theory.schema().find(theory.model().tuned);
+  if (constant == nullptr) return std::nullopt;
+  Outputs outputs;
+  theory.observe(point, outputs);
+  if (!(std::abs(outputs.tuned) > kFarFromGuess * std::max(1.0, std::abs(point[*constant]))))
+    return std::nullopt;
+  return fmt::format(
+      "{}tuning takes {} from {:g} to {:.6g}, which may be another kind of universe than you meant: look at "
+      "the outputs tuned and w_de. If it is right, give a nearer first guess.",
+      is_alone ? "" : "in one of the models ", constant->name, point[*constant], outputs.tuned);
+}
+
 /// GM/(Rc²) of each object. The mass of a table is found once.
 class Compactness {
  public:
@@ -74,6 +92,8 @@ std::vector<std::string> physics_warnings(const Campaign& campaign) {
                       campaign.size() == 1 ? "the point has" : "some points have", word(failure->status()),
                       campaign.size() == 1 ? "" : "for one, ", failure->words));
     } else if (point.theory->in_jordan_frame() != nullptr) {
+      if (const auto far = warning_of_far_tuning(point, campaign.size() == 1))
+        warnings.try_emplace("far from the guess", *far);
       if (const double today = expansion_today(point); std::abs(today - 1) > kMostHubbleMiss) {
         warnings.try_emplace("untuned",
                              fmt::format("{}H(0) is {:.3g} H0, so Omega_m0 is not today's matter fraction: "

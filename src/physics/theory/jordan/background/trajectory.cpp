@@ -35,6 +35,13 @@ constexpr double kVanishedG4 = 5e-7;
 constexpr double kVanishedKineticTerm = 0.01;
 constexpr double kLastStretch = 1e-3;
 
+/// Where H only tends to zero, as in Brans–Dicke theory with ω = −1, the steps shrink too slowly to show a
+/// singularity. So the expansion has also stopped if H is that small and falls, the field does not turn, and
+/// this many steps have not covered the last stretch.
+constexpr std::size_t kStalledSteps = 1000;
+/// A field oscillates if it turns at least once in this many steps. A period takes about 15.
+constexpr std::size_t kStepsOfSlowTurn = 400;
+
 /// At the start it is zero, but for rounding, under this share of K_X.
 constexpr double kRoundingOfKineticTerm = 1e-12;
 
@@ -156,12 +163,16 @@ void Trajectory::integrate(double end) {
   BackgroundEnd ahead = BackgroundEnd::undefined;
   while (nodes_.back().log_a < end) {
     if (step < kLeastTrajectoryStep) throw cause_of_end(ahead);
+    if (nodes_.size() % kStalledSteps == 0 && has_stalled()) throw cause_of_end(BackgroundEnd::no_expansion);
     if (nodes_.size() == kMostTrajectorySteps) {
+      const bool oscillates = turns_in_last(nodes_.size()) * kStepsOfSlowTurn >= nodes_.size();
       throw singular_at(
           nodes_.back().log_a, BackgroundEnd::too_many_steps,
-          fmt::format("the integration has used its {} steps, as when a heavy field oscillates: start "
-                      "later, or on the field's minimum with 'minimum_near'",
-                      kMostTrajectorySteps));
+          fmt::format("the integration has used its {} steps, {}", kMostTrajectorySteps,
+                      oscillates ? "since the field oscillates: start later, or on the field's minimum "
+                                   "with 'minimum_near'"
+                                 : "though the field does not oscillate: look there for a function that "
+                                   "changes very fast, or for terms that cancel"));
     }
     Node next = nodes_.back();
     const double tried = step = std::min({step, kLongestTrajectoryStep, end - next.log_a});
@@ -181,11 +192,29 @@ void Trajectory::integrate(double end) {
   }
 }
 
+std::size_t Trajectory::turns_in_last(std::size_t nodes) const {
+  std::size_t turns = 0;
+  for (std::size_t i = nodes_.size() - nodes + 1; i < nodes_.size(); ++i)
+    turns += nodes_[i - 1].values[2] * nodes_[i].values[2] < 0 ? 1 : 0;
+  return turns;
+}
+
+bool Trajectory::has_stalled() {
+  const Node& before = nodes_[nodes_.size() - kStalledSteps];
+  const auto& [log_a, values] = nodes_.back();
+  return log_a - before.log_a < kLastStretch && values[0] < before.values[0] &&
+         turns_in_last(kStalledSteps) == 0 && has_stopped(state_of(values, log_a), log_a);
+}
+
+bool Trajectory::has_stopped(const State<double>& state, double log_a) const {
+  return state.H * state.H < kStoppedExpansion * universe_.matter(log_a);
+}
+
 Singular Trajectory::cause_of_end(BackgroundEnd obstacle) {
   const auto& [log_a, values] = nodes_.back();
   const State<double> state = state_of(values, log_a);
   const Accelerations system(lagrangian_.at(Needs::motion, state.phi, state.X()), state);
-  if (state.H * state.H < kStoppedExpansion * universe_.matter(log_a))
+  if (has_stopped(state, log_a))
     return singular_at(log_a, BackgroundEnd::no_expansion, "the expansion stops");
   if (system.G4 < kVanishedG4) return singular_at(log_a, BackgroundEnd::zero_planck_mass, "G4 reaches zero");
   const Node& earlier = *std::ranges::lower_bound(nodes_, log_a - kLastStretch, {}, &Node::log_a);

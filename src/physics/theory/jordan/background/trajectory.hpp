@@ -42,6 +42,10 @@ class Trajectory {
   /// Beyond a singularity it notes the obstacle, and the accelerations are NaN.
   State<double> state_of(const Unknowns& values, double log_a);
   void rates(const Unknowns& values, Unknowns& rate, double log_a);
+  /// How often φ̇ changes sign.
+  [[nodiscard]] std::size_t turns_in_last(std::size_t nodes) const;
+  [[nodiscard]] bool has_stalled();
+  [[nodiscard]] bool has_stopped(const State<double>& state, double log_a) const;
   [[nodiscard]] Singular cause_of_end(BackgroundEnd obstacle);
 
   Lagrangian& lagrangian_;
