@@ -140,3 +140,40 @@ def test_a_slice_at_a_mass_takes_a_unit_and_warns_without_one():
     assert "6.833" in done.stdout
     assert "warning" not in done.stderr
     assert "M200c=1e14 Msun" in program.screenmap(*words, "M200c=1e14").stderr
+
+
+STACK = "{file: stacks.csv, x: x, delta: delta, %s}"
+EARLY, LATE = (STACK % f"where: {{redshift: {z}}}" for z in (0.5, 0))
+
+
+@pytest.mark.parametrize(
+    ("rest", "warning"),
+    [
+        (
+            f"source: {STACK % 'each: redshift'}}}",
+            "'redshift' looks like z, but sets no input, so every point has z = 0",
+        ),
+        (
+            f"z: 0.5, source: {STACK % 'each: redshift'}}}",
+            "every point has z = 0.5. To give each profile its own",
+        ),
+        (f"source: {EARLY}}}", "set 'z: 0.5'"),
+        (f"R: 9, z: 0, source: {(STACK % 'each: R').replace('stacks', 'sizes')}}}", "every point has R = 9"),
+        (f"R: 9}}\ntables: [[{{source: {EARLY}}}, {{source: {LATE}}}]]", "'redshift' looks like z"),
+        ("R: 9}\ntables: [[{label_z: 0, delta_c: 1}, {label_z: 1, delta_c: 2}]]", "label_z looks like z"),
+        ("h: 0.7}\ntables: [{file: voids.csv, columns: {delta_c: depth}}]", "add 'R: radius' to 'columns'"),
+        (f"source: {LATE}}}", None),
+        (f"z: 0.5, source: {EARLY}}}", None),
+        (f"R: 9}}\ntables: [[{{z: 0.5, source: {EARLY}}}, {{z: 0, source: {LATE}}}]]", None),
+        ("R: 9}\ntables: [[{label_z: low, delta_c: 1}, {label_z: high, delta_c: 2}]]", None),
+        ("delta_c: 1}\ntables: [{file: voids.csv, columns: {R_comoving: size}}]", None),
+        ("R: 9}\ntables: [{file: voids.csv, columns: {delta_c: depth}, ignore: radius}]", None),
+    ],
+)
+def test_a_label_or_column_that_is_named_like_an_input_and_does_not_set_it_has_a_warning(rest, warning):
+    rows = ",x,delta\n0,0,-0.8\n0,1,0\n0.5,0,-0.6\n0.5,1,0\n"
+    Path("stacks.csv").write_text("redshift" + rows)
+    Path("sizes.csv").write_text("R" + rows.replace("\n0,", "\n20,"))
+    Path("voids.csv").write_text("depth,radius,size\n-0.5,10,11\n-0.6,20,22\n")
+    printed = " ".join(check("theory: ndgp\nparameters: {H0_rc: 1, " + rest).stderr.split())
+    assert warning in printed if warning else not printed

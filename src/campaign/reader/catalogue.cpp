@@ -12,6 +12,7 @@
 #include "formats/text/headings.hpp"
 #include "formats/text/input_names.hpp"
 #include "formats/text/unused_columns.hpp"
+#include "physics/body/sizes.hpp"
 #include "physics/seed/seed.hpp"
 
 namespace screenmap {
@@ -57,7 +58,7 @@ Cells names_without_units(const TableReader& reader) {
   return names;
 }
 
-/// A weight, or an input of the theory, changes every result, so it is not passed over in silence.
+/// A weight or an input changes every result, so it is not passed over in silence.
 void warn_of_passed_columns(const TableReader& reader, std::span<const TableColumn> chosen,
                             const std::vector<bool>& ignored, const TheoryDefinition& theory, Notes& notes) {
   const Cells names = names_without_units(reader);
@@ -67,8 +68,11 @@ void warn_of_passed_columns(const TableReader& reader, std::span<const TableColu
         is_coordinate(name, names))
       continue;
     const Parameter* input = is_weight_name(name) ? &parameter("weight") : input_meant(name, theory);
-    if (input != nullptr && (input->is_of_theory() || input->use == Use::sample) &&
-        std::ranges::count(chosen, input->name, &TableColumn::name) == 0)
+    const auto sets_it = [&](const TableColumn& column) {
+      const Parameter* given = input_in_any_case(theory.schema(), column.name);
+      return given != nullptr && set_the_same(*given, *input);
+    };
+    if (input != nullptr && std::ranges::none_of(chosen, sets_it))
       warn_of_unused_column(name, input->name, reader.place(), notes);
     if (is_log_weight_name(name) && std::ranges::count(chosen, "weight", &TableColumn::name) == 0)
       notes.warn(

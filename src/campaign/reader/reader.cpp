@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "campaign/checks/campaign_checks.hpp"
+#include "campaign/checks/idle_inputs.hpp"
 #include "campaign/checks/object_checks.hpp"
 #include "campaign/checks/seed_checks.hpp"
 #include "campaign/checks/source_checks.hpp"
@@ -89,6 +90,7 @@ class CampaignReader {
     }
     warn_of_h();
     warn_of_objects(campaign_, places_, notes_);
+    warn_of_idle_columns(campaign_, places_, profile_cache_.constants(), notes_);
     warn_of_points(campaign_, places_, notes_);
     return {std::move(campaign_), std::move(notes_.warnings), std::move(notes_.files), std::move(places_)};
   }
@@ -235,10 +237,11 @@ class CampaignReader {
         std::ranges::copy(profile_cache_.find_all(*item).sources, std::back_inserter(axis.sources));
       axis.size = axis.sources.size();
       add_axis(std::move(axis), node.place);
-    } else if (const auto& [sources, labels] = profile_cache_.find_all(node);
+    } else if (const auto& [sources, labels, constants] = profile_cache_.find_all(node);
                !labels.empty() && !is_one_point_) {
       for (const Label& label : labels) claim(label.name, node.place);
-      add_axis({"stacks", AxisKind::table, sources.size(), 0, {}, sources, labels}, node.place);
+      add_axis({std::string(kStacksAxis), AxisKind::table, sources.size(), 0, {}, sources, labels},
+               node.place);
     } else {
       campaign_.fixed.body.source = profile_cache_.find(node);
     }

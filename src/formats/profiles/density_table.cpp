@@ -80,6 +80,7 @@ class StackReader {
           {SourceKind::table, std::make_shared<const DensityTable>(
                                   std::move(stack.rows).finish(picked.spelling(), stack.start, notes_))});
     }
+    read.constants = constant_columns();
     report(read, rows);
     return read;
   }
@@ -124,6 +125,22 @@ class StackReader {
     if (stacks_.size() == 1 || lone == stacks_.end()) return;
     notes_.warn(lone->start,
                 "this row is a stack by itself: if it belongs to another, spell its label as that one's is.");
+  }
+
+  [[nodiscard]] std::vector<Label> constant_columns() const {
+    std::vector<Label> constants;
+    for (std::size_t column = 0; column < reader_.layout().header.size(); ++column) {
+      const auto varies = [&](const Stack& stack) {
+        return column >= stack.first.size() ||
+               (stack.varies[column] && std::ranges::count(keys_, column) == 0);
+      };
+      if (column == columns_.radius.index || column == columns_.density.index ||
+          std::ranges::any_of(stacks_, varies))
+        continue;
+      Label& constant = constants.emplace_back(Label{heading_of(reader_, column).name});
+      for (const Stack& stack : stacks_) constant.values.push_back(stack.first[column]);
+    }
+    return constants;
   }
 
   /// How a map would name a column.

@@ -8,10 +8,15 @@
 
 namespace screenmap {
 
+/// The axis of a source with `each`.
+inline constexpr std::string_view kStacksAxis = "stacks";
+
 /// The profiles that a map picks from a file: one, unless it has `each`.
 struct Stacks {
   std::vector<SourceChoice> sources;
   std::vector<Label> labels;  ///< the columns of `each`, with a value for each source
+  /// The named columns that keep one value all through each profile, as a redshift does.
+  std::vector<Label> constants;
 };
 
 /// A file of profiles. Its rows are sorted once by the columns of `where`, so that the time to read its

@@ -56,6 +56,10 @@ const Stacks& ProfileCache::read(const SourceMap& map) {
   if (reads_seeds_) {
     for (SourceChoice& source : stacks.sources) source.table = as_seed(*source.table, map.place);
   }
+  for (const Label& column : stacks.constants) {
+    Constant& constant = constants_.try_emplace(column.name, Constant{map.place, {}}).first->second;
+    constant.values.insert(constant.values.end(), column.values.begin(), column.values.end());
+  }
   if (map.where.empty()) files_.erase(file);
   if (map.is_comoving == true) {
     for (const SourceChoice& source : stacks.sources) comoving_.insert(source.table.get());

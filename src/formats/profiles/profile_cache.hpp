@@ -26,6 +26,14 @@ class ProfileCache {
   /// The tables so far whose radii and densities are comoving.
   [[nodiscard]] const std::set<const DensityTable*>& comoving() const { return comoving_; }
 
+  /// A column that keeps one value all through each profile, with its values in all the profiles so far.
+  struct Constant {
+    Place place;
+    std::vector<std::string> values;
+  };
+  using Constants = std::map<std::string, Constant>;
+  [[nodiscard]] const Constants& constants() const { return constants_; }
+
  private:
   [[nodiscard]] Stacks resolve(const std::string& written, const Place& place);
   [[nodiscard]] const Stacks& read(const SourceMap& map);
@@ -37,6 +45,7 @@ class ProfileCache {
   std::map<std::string, Stacks> by_map_;
   std::map<std::string, ProfileFile> files_;  ///< by their map without the values of its `where`
   std::set<const DensityTable*> comoving_;
+  Constants constants_;
 };
 
 }  // namespace screenmap

@@ -20,6 +20,7 @@ constexpr auto kOtherNames =
                                                                   {"h0", "h"},
                                                                   {"z", "z"},
                                                                   {"redshift", "z"},
+                                                                  {"radius", "R"},
                                                                   {"logfr0", "f_R0"},
                                                                   {"log10fr0", "f_R0"}});
 
@@ -45,14 +46,17 @@ bool is_coordinate(const std::string& name, const Cells& names) {
 const Parameter* input_meant(const std::string& name, const TheoryDefinition& theory) {
   if (name == "omega_m") return nullptr;  // in CLASS it is Ω_m h²
   const std::string bare = bare_name(name);
+  const auto has_effect = [&](const Parameter& input) {
+    return input.is_of_theory() ? theory.reads(input) : !theory.sets(input);
+  };
   for (const auto& [other, own] : kOtherNames) {
-    const Parameter* input = other == bare ? theory.schema().find(own) : nullptr;
-    if (input != nullptr && theory.reads(*input)) return input;
+    const Parameter* input = other == bare || name == own ? theory.schema().find(own) : nullptr;
+    if (input != nullptr && (theory.reads(*input) || (input->role() == Role::object && has_effect(*input))))
+      return input;
   }
   if (bare.size() < kShortestTellingName) return nullptr;
   for (const Parameter& input : theory.schema()) {
-    const bool has_effect = input.is_of_theory() ? theory.reads(input) : !theory.sets(input);
-    if (has_effect && input.words.empty() && input.use != Use::sample && bare_name(input.name) == bare)
+    if (has_effect(input) && input.words.empty() && input.use != Use::sample && bare_name(input.name) == bare)
       return &input;
   }
   return nullptr;

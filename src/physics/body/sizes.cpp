@@ -63,6 +63,16 @@ bool stands_for(const Parameter& given, const Parameter& size) {
   });
 }
 
+bool set_the_same(const Parameter& one, const Parameter& other) {
+  const auto targets_of = [](const Parameter& input) {
+    const auto* size = std::ranges::find(kSizes, input.name, &Size::name);
+    return size != kSizes.end() ? size->targets : std::array<std::string_view, 2>{input.name};
+  };
+  return std::ranges::any_of(targets_of(one), [&](std::string_view target) {
+    return !target.empty() && std::ranges::count(targets_of(other), target) > 0;
+  });
+}
+
 bool is_set_by_size(const Values& point, const Parameter& input) {
   return std::ranges::any_of(
       kSizes, [&](const Size& size) { return size.sets(input) && !std::isnan(point[parameter(size.name)]); });

@@ -35,6 +35,9 @@ inline constexpr auto kVariedInputs = std::to_array<std::string_view>(
 /// Whether `given` is the one input that `size` sets, so that giving it leaves no use for the size.
 [[nodiscard]] bool stands_for(const Parameter& given, const Parameter& size);
 
+/// Whether two inputs are the same or set the same, as `M200c` and `R_comoving` both set `R`.
+[[nodiscard]] bool set_the_same(const Parameter& one, const Parameter& other);
+
 /// Whether the point has a size that sets the input.
 [[nodiscard]] bool is_set_by_size(const Values& point, const Parameter& input);
 
