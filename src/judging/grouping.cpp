@@ -1,6 +1,7 @@
 #include "judging/grouping.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>
@@ -79,43 +80,89 @@ std::optional<Partition> group_histories(const ColumnsByRole& by_role, const Col
   return partition;
 }
 
-[[noreturn]] void ask_for_over(const Place& place, std::string_view trial, std::string_view theory) {
-  refuse(place, fmt::format("{0} changes together with {1}, so it is not clear which points are one theory. "
-                            "Say so with --over: name {0} if one theory spans several of its values, and "
-                            "otherwise only the other objects and epochs, or write --over {2}.",
-                            trial, theory, kOverNone));
+/// A theory's input that follows an object's or an epoch's makes every step another theory.
+const Link* dragged_theory(const Campaign& campaign, const Columns& of_trial) {
+  const auto found = std::ranges::find_if(campaign.links, [&](const Link& link) {
+    const Role role = link.target->role();
+    return (role == Role::constant || role == Role::coefficient) &&
+           std::ranges::count(of_trial, &campaign.origin_of(*link.target), &AxisColumn::input) > 0;
+  });
+  return found != campaign.links.end() ? &*found : nullptr;
 }
 
-/// A theory's input that follows an object's or an epoch's makes every step another theory.
-void refuse_dragged_theory(const Campaign& campaign, const Columns& of_trial, const Place& place) {
-  for (const Link& link : campaign.links) {
-    const Role role = link.target->role();
-    const Parameter& origin = campaign.origin_of(*link.target);
-    if ((role == Role::constant || role == Role::coefficient) &&
-        std::ranges::count(of_trial, &origin, &AxisColumn::input) > 0)
-      ask_for_over(place, origin.name, link.target->name);
+/// The names for `--over` that join an axis's objects and epochs, and nothing else.
+std::vector<std::string> names_of_trials(const ColumnsByRole& by_role) {
+  if (by_role.of_theory().empty() && !by_role.of_trial().empty()) return {by_role.axis.name};
+  std::vector<std::string> names;
+  for (const Columns* columns : {&by_role.objects, &by_role.epochs}) {
+    if (!columns->empty()) names.emplace_back(columns->front().name());
   }
+  return names;
 }
 
 }  // namespace
 
-Partition group_by_default(const Campaign& campaign, const Axis& axis, const Place& place) {
+std::optional<Partition> group_by_default(const Campaign& campaign, const Axis& axis) {
   const ColumnsByRole by_role(axis);
   const Columns of_trial = by_role.of_trial();
   const Columns of_theory = by_role.of_theory();
   if (of_trial.empty()) return Partition::apart(axis.size);
-  refuse_dragged_theory(campaign, of_trial, place);
+  if (dragged_theory(campaign, of_trial) != nullptr) return std::nullopt;
   if (of_theory.empty()) return Partition::together(axis.size);
 
   if (axis.kind == AxisKind::table) {
     // Without labels or a background, a column of z could as well give each theory an epoch of its own.
     const bool may_be_histories = by_role.objects.empty() && !by_role.coefficients.empty() &&
                                   !(by_role.labels + by_role.backgrounds).empty();
-    const std::optional<Partition> histories = may_be_histories ? group_histories(by_role, {}) : std::nullopt;
-    if (histories && histories->joins()) return *histories;
+    std::optional<Partition> histories = may_be_histories ? group_histories(by_role, {}) : std::nullopt;
+    if (histories && histories->joins()) return histories;
     if (Partition by_values = group_by(axis, of_theory); is_crossed(by_values, of_trial)) return by_values;
   }
-  ask_for_over(place, of_trial.front().name(), of_theory.front().name());
+  return std::nullopt;
+}
+
+void ask_for_over(const Campaign& campaign, std::span<const Axis* const> axes, std::vector<std::string> over,
+                  const Place& place) {
+  std::erase(over, kOverAll);
+  std::vector<const Axis*> in_doubt;
+  for (const Axis* axis : axes) {
+    if (group_by_default(campaign, *axis)) {
+      std::ranges::copy(names_of_trials(ColumnsByRole(*axis)), std::back_inserter(over));
+    } else {
+      in_doubt.push_back(axis);
+    }
+  }
+  const auto option_with = [&](const std::vector<std::string>& more) {
+    std::vector<std::string> names = over;
+    names.insert(names.end(), more.begin(), more.end());
+    return names.empty() ? std::string(kOverNone) : fmt::format("{}", fmt::join(names, ","));
+  };
+  std::vector<std::string> whole_axes;
+  std::ranges::transform(in_doubt, std::back_inserter(whole_axes), &Axis::name);
+
+  const Axis& axis = *in_doubt.front();
+  const ColumnsByRole by_role(axis);
+  const Columns of_theory = by_role.of_theory();
+  const Columns of_trial = by_role.of_trial();
+  const Link* link = dragged_theory(campaign, of_trial);
+  const bool is_table = axis.kind == AxisKind::table;
+  const bool is_weighted = axis.column_of(parameter("weight")).has_value();
+  const std::string_view step = axis.kind == AxisKind::sobol || is_weighted ? "sample"
+                                : is_table                                  ? "row"
+                                                                            : "value";
+  std::string text = fmt::format(
+      "{0} changes together with {1}, so it is not clear which points are one theory. To judge each {2} "
+      "alone, use --over {3}. To require all {2}s to pass, use --over {4}.",
+      link != nullptr ? campaign.origin_of(*link->target).name : of_trial.front().name(),
+      link != nullptr ? link->target->name : of_theory.front().name(), step, option_with({}),
+      option_with(whole_axes));
+  if (is_table && link == nullptr && by_role.epochs.empty() &&
+      group_by(axis, of_theory).groups() < group_by(axis, of_theory + of_trial).groups()) {
+    text += fmt::format(" To make one theory of the {}s with the same {}, use --over {}.", step,
+                        of_theory.size() == 1 ? of_theory.front().name() : "inputs of the theory",
+                        option_with(names_of_trials(by_role)));
+  }
+  refuse(place, text);
 }
 
 Partition group_over(const Axis& axis, const std::vector<std::string>& names, const Place& place) {

@@ -3,6 +3,7 @@
 /// Which steps of an axis belong to one theory.
 
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -16,9 +17,13 @@ namespace screenmap {
 inline constexpr std::string_view kOverAll = "all";
 inline constexpr std::string_view kOverNone = "none";
 
-/// Groups the steps that differ only in their object and epoch. Throws an InputError that asks for `--over`
-/// where that is in doubt.
-[[nodiscard]] Partition group_by_default(const Campaign& campaign, const Axis& axis, const Place& place);
+/// Groups the steps that differ only in their object and epoch. Nothing where that is in doubt.
+[[nodiscard]] std::optional<Partition> group_by_default(const Campaign& campaign, const Axis& axis);
+
+/// Throws an InputError with the values of `--over` to choose from. `axes` are those that `over` leaves to
+/// the default, of which at least one is in doubt. Each choice keeps the grouping of the others.
+[[noreturn]] void ask_for_over(const Campaign& campaign, std::span<const Axis* const> axes,
+                               std::vector<std::string> over, const Place& place);
 
 /// Groups the steps that differ only in what is named: columns of the axis, or the axis itself. Other names
 /// are ignored.

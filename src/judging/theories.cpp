@@ -18,19 +18,30 @@ void check_over(const Campaign& campaign, const Scope& scope, const Place& place
   }
 }
 
+bool is_among(const Axis& axis, const std::vector<std::string>& names) {
+  return std::ranges::count(names, axis.name) > 0 ||
+         std::ranges::any_of(AxisColumn::all_of(axis), [&](const AxisColumn& column) {
+           return std::ranges::count(names, column.name()) > 0;
+         });
+}
+
+bool is_left_to_default(const Axis& axis, const Scope& scope) {
+  return std::ranges::count(scope.over, kOverAll) > 0 && !is_among(axis, scope.over) &&
+         !is_among(axis, scope.along);
+}
+
 Partition partition_of(const Campaign& campaign, const Axis& axis, const Scope& scope, const Place& place) {
-  const auto is_among = [&](const std::vector<std::string>& names) {
-    return std::ranges::count(names, axis.name) > 0 ||
-           std::ranges::any_of(AxisColumn::all_of(axis), [&](const AxisColumn& column) {
-             return std::ranges::count(names, column.name()) > 0;
-           });
-  };
-  if (is_among(scope.along) && is_among(scope.over)) {
+  if (is_among(axis, scope.along) && is_among(axis, scope.over)) {
     refuse(place, fmt::format("--along and --over both name the axis {}: leave it out of one.", axis.name));
   }
-  if (is_among(scope.over)) return group_over(axis, scope.over, place);
-  const bool is_default = std::ranges::count(scope.over, kOverAll) > 0 && !is_among(scope.along);
-  return is_default ? group_by_default(campaign, axis, place) : Partition::apart(axis.size);
+  if (is_among(axis, scope.over)) return group_over(axis, scope.over, place);
+  if (!is_left_to_default(axis, scope)) return Partition::apart(axis.size);
+  if (std::optional<Partition> partition = group_by_default(campaign, axis)) return std::move(*partition);
+  std::vector<const Axis*> axes;
+  for (const Axis& each : campaign.axes) {
+    if (is_left_to_default(each, scope)) axes.push_back(&each);
+  }
+  ask_for_over(campaign, axes, scope.over, place);
 }
 
 /// The part of a partition that a slice keeps.

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import re
 from pathlib import Path
 
 import h5py
@@ -193,10 +194,36 @@ def test_viable_theories_are_counted_by_caveat():
     assert (counts["local_ghost"], counts["not_quasi_static"]) == (2, 1)
 
 
-def test_it_asks_when_theory_and_object_change_together():
-    path = survey("tables: [[{alpha_B: 0.1, delta_c: 1}, {alpha_B: 2, delta_c: -1}]]")
-    assert "Say so with --over" in screenmap("verdict", path, expect=2).stderr
-    assert census(path, "--over", "none")["theories"] == 2
+TOGETHER = "[{alpha_B: 0.1, delta_c: 1}, {alpha_B: 2, delta_c: -1}, {alpha_B: 0.3, delta_c: 2}]"
+SAMPLED = "alpha_B: {from: 0.1, to: 1}, delta_c: {from: 1, to: 2}"
+
+
+@pytest.mark.parametrize(
+    ("campaign", "theories"),
+    [
+        (f"tables: [{TOGETHER}]", [3, 1]),
+        (f"parameters: {{Gamma: [1, 2], R: [1, 2, 3]}}\ntables: [{TOGETHER}]", [6, 2]),
+        (f"tables: [[{{name: near, probe: 1}}, {{name: far, probe: 2}}], {TOGETHER}]", [3, 1]),
+        (f"tables: [{TOGETHER}, [{{Gamma: 1, R: 1}}, {{Gamma: 2, R: 2}}]]", [6, 1]),
+        (f"tables: [{TOGETHER.replace('0.3', '0.1')}]\nparameters: {{R: [1, 2]}}", [3, 1, 2]),
+        (f"parameters: {{{SAMPLED}, R: [1, 2]}}\nsobol: {{count: 8}}", [8, 1]),
+        ("parameters: {delta_c: [1, 2, 3], alpha_B: {same_as: delta_c}, R: [1, 2]}", [3, 1]),
+    ],
+)
+def test_it_offers_the_choices_when_theory_and_object_change_together(campaign, theories):
+    """Each row alone, all rows as one, and perhaps those with one alpha_B. Other objects stay joined."""
+    path = survey(campaign)
+    offers = re.findall(
+        r"use --over ([\w,]+)\.", " ".join(screenmap("verdict", path, expect=2).stderr.split())
+    )
+    assert [census(path, "--over", offer)["theories"] for offer in offers] == theories
+
+
+def test_the_headline_names_a_few_of_the_objects_that_rule_out_one_theory():
+    objects = ", ".join(f"{{name: void_{i}, delta_c: -1, R: {10 + i}}}" for i in range(12))
+    printed = prose(screenmap("verdict", survey(f"parameters: {{alpha_B: 2}}\ntables: [[{objects}]]")))
+    assert printed.startswith("Verdict: the theory is ruled out (void_0; void_1; void_2; and 9 more).")
+    assert "by void_11" in printed
 
 
 @pytest.mark.parametrize(

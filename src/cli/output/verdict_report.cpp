@@ -20,6 +20,9 @@ namespace {
 
 using NamedSubsets = std::vector<std::pair<std::string, const Subset*>>;
 
+/// Of what rules out a single theory, the headline names this many and counts the rest, unless one is left.
+constexpr std::size_t kMostNamesInHeadline = 3;
+
 /// With enough digits that some is never 0%, and most is never 100%.
 std::string percentage(double fraction, double error) {
   const double margin = std::min(fraction, 1 - fraction);
@@ -152,6 +155,11 @@ std::string describe_headline(const Theories& theories, const VerdictStatistics&
   } else {
     std::vector<std::string> names;
     for (const auto& [name, subset] : without_empty(tests_of(theories, statistics))) names.push_back(name);
+    if (names.size() > kMostNamesInHeadline + 1) {
+      const std::size_t others = names.size() - kMostNamesInHeadline;
+      names.resize(kMostNamesInHeadline);
+      names.push_back(fmt::format("and {} more", grouped(others)));
+    }
     text = fmt::format("the theory is ruled out ({})", fmt::join(names, "; "));
   }
   if (!theories.slice().descriptions().empty())
@@ -218,9 +226,9 @@ std::string describe_statistics(const Theories& theories, const VerdictStatistic
                     fmt::join(caveat_words(theories.criterion().without), " or ")));
   }
   if (statistics.is_sampled()) {
-    text += wrapped(fmt::format("Errors are standard errors of sampling, from {} {}samples.",
-                                grouped(std::llround(statistics.effective_samples())),
-                                statistics.is_weighted() ? "effective " : ""));
+    text += wrapped(fmt::format("Errors are standard errors of sampling, from {}.",
+                                counted(std::llround(statistics.effective_samples()),
+                                        statistics.is_weighted() ? "effective sample" : "sample")));
   }
   return text;
 }
