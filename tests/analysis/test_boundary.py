@@ -74,3 +74,13 @@ def test_only_an_independent_axis_can_be_followed():
         "Its axes are alpha_B, delta_c"
         in screenmap("boundary", survey(VOIDS), "--along", "R", expect=2).stderr
     )
+
+
+def test_with_no_crossing_it_advises_a_finer_grid_and_the_status_only_where_that_may_help():
+    """An empty void loses its solution at alpha_B = 0.913, and breaks the default force limit long before."""
+    for values, has_edge in (("[0.01, 0.02]", False), ("[0.5, 2]", True)):
+        path = survey(f"parameters: {{alpha_B: {values}, delta_c: -1, R: 20}}", f"edge_{has_edge}")
+        for words in ([], ["--over", "all"]):
+            advice = " ".join(screenmap("boundary", path, "--along", "alpha_B", *words).stderr.split())
+            assert "run the campaign with more values of alpha_B" in advice
+            assert ("--of status" in advice) == has_edge

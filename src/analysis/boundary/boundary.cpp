@@ -180,7 +180,10 @@ BoundaryTally trace_boundary(Communicator& communicator, const BoundaryRequest& 
   farm_in_order(communicator, next_task, make_work, [&](const Bytes& result) {
     for (const Bracket& bracket : from_bytes<Bracket>(result)) listener.crossing(bisector->crossing(bracket));
   });
-  if (source) tally.skipped = source->finder.skipped();
+  if (source) {
+    tally.skipped = source->finder.skipped();
+    tally.may_differ_in_status = source->finder.may_differ_in_status();
+  }
   return tally;
 }
 

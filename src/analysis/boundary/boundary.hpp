@@ -34,6 +34,8 @@ struct BoundaryListener {
 struct BoundaryTally {
   std::uint64_t pairs = 0;    ///< of neighbours that differ
   std::uint64_t skipped = 0;  ///< pairs of neighbours of which one is pending, failed or left out
+  /// Whether there may be an edge of the solutions that the comparison did not see.
+  bool may_differ_in_status = false;
 };
 
 /// Bisects between all neighbours that differ, and reports each crossing in the order of the grid. It is

@@ -108,10 +108,17 @@ std::optional<NeighbourPair> PairFinder::next() {
     }
     std::array<std::uint64_t, 2> groups{position_ - 1, position_};
     if (!order_.empty()) groups = {order_[groups[0]], order_[groups[1]]};
-    const bool is_skipped = standing(groups[0]).is_unknown() || standing(groups[1]).is_unknown();
-    if ((!is_skipped && !standing(groups[0]).differs_from(standing(groups[1]), compared_)) ||
-        std::is_neq(compare_families(groups[0], groups[1])))
+    const Standing one = standing(groups[0]);
+    const Standing other = standing(groups[1]);
+    const bool is_skipped = one.is_unknown() || other.is_unknown();
+    if (!is_skipped && !one.differs_from(other, compared_)) {
+      // A verdict does not keep the statuses of its points, but all those of a viable theory are solved.
+      may_differ_in_status_ =
+          may_differ_in_status_ ||
+          (compared_ == Compared::verdict ? one.viable != Viable::yes : one.status != other.status);
       continue;
+    }
+    if (std::is_neq(compare_families(groups[0], groups[1]))) continue;
     if (is_skipped) {
       ++skipped_;
       continue;

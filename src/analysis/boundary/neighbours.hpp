@@ -47,6 +47,8 @@ class PairFinder {
   [[nodiscard]] std::optional<NeighbourPair> next();
   /// The pairs so far of which one is unknown.
   [[nodiscard]] std::uint64_t skipped() const { return skipped_; }
+  /// Whether neighbours so far that are alike in what is compared may differ in status.
+  [[nodiscard]] bool may_differ_in_status() const { return may_differ_in_status_; }
 
  private:
   [[nodiscard]] bool next_line();
@@ -67,6 +69,7 @@ class PairFinder {
   std::uint64_t lines_begun_ = 0;
   std::uint64_t position_;
   std::uint64_t skipped_ = 0;
+  bool may_differ_in_status_ = false;
 };
 
 }  // namespace screenmap

@@ -186,8 +186,13 @@ void print_crossings(Communicator& communicator, const BoundaryRequest& request,
   if (!writer) return;
   print(writer->last_words());
   if (crossings == 0) {
-    tell(fmt::format("No neighbours along {} differ in {}.{}", request.scope.along.front(), of,
-                     of == "viable" ? " For the edge of the solutions, try --of status." : ""));
+    tell(fmt::format(
+        "No neighbours along {0} differ in {1}. A narrow window may lie between two points of the grid, or "
+        "an "
+        "edge beyond its ends: run the campaign with more values of {0}.{2}",
+        request.scope.along.front(), of,
+        of == "viable" && tally.may_differ_in_status ? " For the edge of the solutions, try --of status."
+                                                     : ""));
   }
   if (tally.skipped > 0) {
     tell(fmt::format("note: {} left out, since one of each is pending or failed{}.",
@@ -198,9 +203,9 @@ void print_crossings(Communicator& communicator, const BoundaryRequest& request,
   }
   if (doubtful > 0) {
     tell(
-        fmt::format("note: {} of the crossings lie where the field is strong or truncated. --without "
+        fmt::format("note: {} of the crossings {} where the field is strong or truncated. --without "
                     "strong_field,truncated leaves such points out.",
-                    grouped(doubtful)));
+                    grouped(doubtful), doubtful == 1 ? "lies" : "lie"));
   }
 }
 
@@ -214,11 +219,13 @@ void print_curves(Communicator& communicator, const EdgeRequest& request, bool i
       trace_edges(communicator, request, {begin, [&](const EdgeCurve& curve) { writer->add(curve); }});
   if (!writer) return;
   print(writer->last_words());
-  tell(writer->curves() == 0 ? "No edge: the grid has no viable theory, or no other."
+  tell(writer->curves() == 0 ? "No edge: the grid has no viable theory, or no other. A narrow region may lie "
+                               "between its points: run a finer grid."
                              : fmt::format("Traced {} with {}.", counted(writer->curves(), "curve"),
                                            counted(cost.solves, "solve")));
   if (cost.failures > 0)
-    tell(fmt::format("note: {} of the solves failed, and count as undecided.", grouped(cost.failures)));
+    tell(fmt::format("note: {} of the solves failed, and {} as undecided.", grouped(cost.failures),
+                     cost.failures == 1 ? "counts" : "count"));
   if (ragged_planes > 0)
     tell("note: too many slivers lie between the points of the grid to trace them all: run a finer grid.");
 }
