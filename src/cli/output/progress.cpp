@@ -33,7 +33,8 @@ void Progress::update(std::uint64_t done, std::uint64_t rows) {
     start_ = Clock::now();
     next_seconds_ = is_terminal_ ? kBarSeconds : kFirstLineSeconds;
     if (done > 0 && done < rows)
-      tell(fmt::format("Resuming: {} of {} points are done.", grouped(done), grouped(rows)));
+      tell(fmt::format("Resuming: {} of {} points {} done.", grouped(done), grouped(rows),
+                       done == 1 ? "is" : "are"));
   }
   const double elapsed = seconds();
   if (elapsed < next_seconds_ || done == rows) return;

@@ -290,8 +290,8 @@ HiClassFile parse_hi_class(std::istream& stream, const std::string& file, Notes&
         {"rows",
          fmt::format("{}, from z = {:.4g} to 0{}", kept, std::expm1(-background.log_a.front()),
                      kept < row_count
-                         ? fmt::format("; {} more are repeated, or not later than one that is not finite",
-                                       row_count - kept)
+                         ? fmt::format("; {} more {} repeated, or not later than one that is not finite",
+                                       row_count - kept, row_count - kept == 1 ? "is" : "are")
                          : "")},
         {"columns", fmt::format("{}, found by title", titles->count())},
         {"matter", rows->describe_matter()},
