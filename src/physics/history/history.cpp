@@ -22,8 +22,14 @@ constexpr double kMostEpochs = 50'000;
 /// In ln a. Rows from longer before the start do not bear on the splines, and may be only noise.
 constexpr double kLeadIn = 1;
 
+/// Null for any other theory, whose formulas may have a constant of the same name.
+const Parameter* parametrised_input(const Schema& schema, std::string_view name) {
+  const Parameter* input = schema.find(name);
+  return input != nullptr && input->use == Use::parametrised ? input : nullptr;
+}
+
 std::vector<double> times_of_formula(const Values& point, double start) {
-  const Parameter* power = point.theory->schema().find("power");
+  const Parameter* power = parametrised_input(point.theory->schema(), "power");
   const double steepest =
       std::max({3.0, 3 * std::abs(point.cosmology.w0), 3 * std::abs(point.cosmology.w0 + point.cosmology.wa),
                 power != nullptr ? point[*power] : 0.0});
@@ -114,7 +120,7 @@ std::shared_ptr<const ForceHistory> History::forces(const Values& point) const {
   const std::vector<double> times = times_of_formula(point, start_);
   // With c_K = 1, α_K is the shape that all the α's of a parametrised theory share.
   const Schema& schema = theory_->schema();
-  const Parameter* c_K = schema.find("c_K");
+  const Parameter* c_K = parametrised_input(schema, "c_K");
   const bool is_coupled =
       c_K != nullptr && (point[*schema.find("c_B")] != 0 || point[*schema.find("c_M")] != 0);
   Values inputs = point;
