@@ -25,6 +25,22 @@ bool is_same_number(std::string_view label, std::string_view wanted) {
   return std::abs(parse_number(label).value_or(kNaN) - number) <= kShownPrecision * std::abs(number);
 }
 
+/// `input` is null for a column that is no input.
+std::optional<double> number_in_unit_of(const Parameter* input, std::string_view wanted,
+                                        std::optional<double> h) {
+  const std::optional<NumberAndUnit> parts = input != nullptr ? split_off_unit(*input, wanted) : std::nullopt;
+  if (!parts) return parse_number(wanted);
+  const Measure measure =
+      in_unit(*input, parse_number(parts->number).value_or(kNaN), parts->unit, {}).measure;
+  if (!h && input->has_h_in_unit())
+    refuse(
+        {},
+        fmt::format(
+            "h varies, so {} is no one value of {}: give --at a bare number, as 'screenmap info' shows them.",
+            quoted_briefly(wanted), input->name));
+  return measure.at(h.value_or(1));
+}
+
 /// The step at which a column holds what `value` means.
 std::optional<std::uint64_t> step_meant(const AxisColumn& column, const std::vector<std::uint64_t>& steps,
                                         bool is_log, std::string_view value, std::optional<double> h) {
@@ -34,7 +50,7 @@ std::optional<std::uint64_t> step_meant(const AxisColumn& column, const std::vec
     const std::optional<std::string> label = label_meant(column.name(), labels, value);
     return label ? std::optional(steps[std::ranges::find(labels, *label) - labels.begin()]) : std::nullopt;
   }
-  const double wanted = number_meant(column.name(), value, h).value_or(kNaN);
+  const double wanted = number_in_unit_of(column.input(), value, h).value_or(kNaN);
   std::optional<std::uint64_t> nearest;
   double least = kInfinity;
   for (const std::uint64_t step : steps) {
@@ -49,20 +65,10 @@ std::optional<std::uint64_t> step_meant(const AxisColumn& column, const std::vec
 
 }  // namespace
 
-std::optional<double> number_meant(std::string_view column, std::string_view wanted,
-                                   std::optional<double> h) {
-  const Parameter* input = known_parameters().find(column);
-  const std::optional<NumberAndUnit> parts = input != nullptr ? split_off_unit(*input, wanted) : std::nullopt;
-  if (!parts) return parse_number(wanted);
-  const Measure measure =
-      in_unit(*input, parse_number(parts->number).value_or(kNaN), parts->unit, {}).measure;
-  if (!h && input->has_h_in_unit())
-    refuse(
-        {},
-        fmt::format(
-            "h varies, so {} is no one value of {}: give --at a bare number, as 'screenmap info' shows them.",
-            quoted_briefly(wanted), column));
-  return measure.at(h.value_or(1));
+std::optional<double> number_meant(std::string_view column, std::string_view wanted, std::optional<double> h,
+                                   bool is_own_constant) {
+  const Parameter constant{.name = column};
+  return number_in_unit_of(is_own_constant ? &constant : known_parameters().find(column), wanted, h);
 }
 
 std::optional<std::string> label_meant(std::string_view column, std::span<const std::string> labels,

@@ -42,8 +42,9 @@ class Slice {
 };
 
 /// The number that `wanted` means for a column, in the units of the results. `h` is absent if it varies.
+/// A constant of the user's formulas takes no unit, even if a named theory has an input of its name.
 [[nodiscard]] std::optional<double> number_meant(std::string_view column, std::string_view wanted,
-                                                 std::optional<double> h);
+                                                 std::optional<double> h, bool is_own_constant);
 
 /// The one of `labels` that `wanted` means: the same text or, among numbers such as the constants of a scan,
 /// the only one that is that number. A `name` is never read as a number.

@@ -8,6 +8,8 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include <functional>
+
 #include "campaign/reader/values.hpp"
 #include "physics/body/sizes.hpp"
 #include "physics/classify.hpp"
@@ -54,6 +56,12 @@ void bind_tables(nb::module_& module) {
   std::vector<std::string_view> profiles;
   for (const ProfileOutput& profile : all_profile_outputs()) profiles.push_back(profile.name);
   module.attr("profile_names") = profiles;
+  Settings with_speeds;
+  with_speeds.speed_profiles = true;
+  std::vector<std::string_view> speeds;
+  for (const ProfileOutput& profile : profile_outputs(with_speeds).subspan(profile_outputs().size()))
+    speeds.push_back(profile.name);
+  module.attr("speed_profile_names") = speeds;
   module.attr("test_labels") = tests;
   module.attr("symbols") = symbols;
   module.attr("input_words") = choices;
@@ -97,6 +105,7 @@ NB_MODULE(_core, module) {
   const nb::exception<InputError> input_error(module, "InputError", PyExc_ValueError);
   module.attr("version") = SCREENMAP_VERSION;
   module.attr("input_names") = inputs_where([](const Parameter&) { return true; });
+  module.attr("discrete_input_names") = inputs_where(std::mem_fn(&Parameter::is_discrete));
   module.attr("hubble_distance") = kHubbleDistance;
   module.attr("least_mass2") = kLeastMass2;
   module.attr("equation_input_names") =

@@ -163,7 +163,7 @@ void bind_judging(nanobind::module_& module) {
                                std::string_view wanted) { return label_meant(column, labels, wanted); });
   module.attr("default_h") = Values().cosmology.h;
   module.def("number_meant", number_meant, nanobind::arg("name"), nanobind::arg("wanted"),
-             nanobind::arg("h").none());
+             nanobind::arg("h").none(), nanobind::arg("is_own_constant") = false);
   module.def("scale_of", [](std::vector<double> values) {
     return std::array{"linear", "log", "steps"}.at(static_cast<std::size_t>(scale_of(std::move(values))));
   });

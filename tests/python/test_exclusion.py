@@ -7,6 +7,8 @@ import math
 import h5py
 import numpy as np
 import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
 from support import program
 
 import screenmap
@@ -153,3 +155,68 @@ def test_what_cannot_be_traced_is_refused_with_a_remedy():
         file["points/status"][0] = 0
     with pytest.raises(screenmap.InputError, match="unfinished"):
         plot.exclusion(unfinished)
+
+
+def pixels_of(figure):
+    """A function that gives the colour drawn at a place."""
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    image = np.asarray(canvas.buffer_rgba())[::-1, :, :3] / 255
+
+    def colour(transform, place):
+        across, up = transform.transform(place).astype(int)
+        return image[up, across]
+
+    return colour
+
+
+def test_a_viable_line_is_white_and_ends_where_another_test_cuts_it():
+    """G drifts unless c_M is next to 0, and at c_B = 2 an empty void has no solution."""
+    path = program.survey("""
+theory: propto_omega
+parameters: {c_B: [0.2, 0.6, 2], c_M: [-0.05, 0, 1]}
+tests: [g_drift, empty_void]
+""")
+    assert screenmap.verdict(path)["viable_fraction"] == pytest.approx(2 / 9)
+    figure = plot.exclusion(path)
+    (panel,) = figure.axes
+    colour = pixels_of(figure)
+    assert colour(panel.transData, (0.4, 0)).min() == 1
+    assert colour(panel.transData, (1.7, 0)).min() < 0.7
+    assert not any(
+        np.any(np.abs(in_data(panel, line.get_xydata()) - (1.7, 0)).max(axis=1) < 0.04)
+        for line in panel.lines
+    )
+    assert texts_of(panel)["passes the tests shown"].get_bbox_patch().get_facecolor() == (1, 1, 1, 1)
+    assert "drawn wider than it is" in " ".join(style.title_of(figure).split())
+    assert "passes" in texts_of(plot.exclusion(path, at={"c_B": 0.6}).axes[0])
+
+
+def luminance(colour):
+    """As in the Web Content Accessibility Guidelines."""
+    parts = np.array(to_rgb(colour))
+    return np.where(parts < 0.04045, parts / 12.92, ((parts + 0.055) / 1.055) ** 2.4) @ [
+        0.2126,
+        0.7152,
+        0.0722,
+    ]
+
+
+def test_regions_that_hide_one_another_are_each_shown_alone_and_named_legibly():
+    limits = {f"cloud{i}": limit for i, limit in enumerate([1e-4, 0.1, 0.2, 0.4, 0.8])}
+    rows = ", ".join(f"{{name: {name}, max_force_ratio: {limit}}}" for name, limit in limits.items())
+    path = program.survey(
+        f"parameters: {{alpha_B: [0.1, 2], Gamma: [1, 2], delta_c: 1e-9}}\ntables: [[{rows}]]"
+    )
+    figure = plot.exclusion(path)
+    panel, *small = figure.axes
+    assert [each.get_xlabel() for each in small] == list(limits)
+    colour = pixels_of(figure)
+    for each, limit in zip(small, limits.values(), strict=True):
+        for across in (0.1, 0.3, 0.5, 0.65, 0.9):
+            alpha, gamma = in_data(panel, (across, 0.5))
+            assert (colour(each.transAxes, (across, 0.5)).min() < 1) == (alpha**2 / (2 * gamma) > limit)
+    darkest = luminance(colour(panel.transAxes, (0.96, 0.06)))
+    for text in texts_of(panel).values():
+        assert (darkest + 0.05) / (luminance(text.get_color()) + 0.05) > 4.5
+    assert not any(line.get_gid() == "viable" for line in panel.lines)

@@ -9,6 +9,7 @@ version: str
 hubble_distance: float
 least_mass2: float
 input_names: list[str]
+discrete_input_names: list[str]
 equation_input_names: list[str]
 optional_input_names: list[str]
 set_by_size: dict[str, list[str]]
@@ -16,6 +17,7 @@ named_theories: dict[str, list[str]]
 status_words: list[str]
 inputs: dict[str, dict[str, str]]
 profile_names: list[str]
+speed_profile_names: list[str]
 test_labels: dict[str, str]
 symbols: dict[str, str]
 input_words: dict[str, list[str]]
@@ -121,7 +123,7 @@ def group_points(
 ) -> tuple[list[list[int]], list[list[int]], list[str]]: ...
 def caveats_named(words: Sequence[str], otherwise: int, /) -> int: ...
 def label_meant(column: str, labels: Sequence[str], wanted: str, /) -> str | None: ...
-def number_meant(name: str, wanted: str, h: float | None, /) -> float | None: ...
+def number_meant(name: str, wanted: str, h: float | None, is_own_constant: bool = False) -> float | None: ...
 def scale_of(values: Sequence[float], /) -> str: ...
 def read_document(path: str | PathLike[str], /) -> Node: ...
 def study_outer_radius(

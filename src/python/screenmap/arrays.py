@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from screenmap import _core, appendix
 from screenmap.broadcast import Broadcast, broadcast
-from screenmap.keywords import radii_of, spell
+from screenmap.keywords import OWN_CONSTANT, own_constants, radii_of, spell
 
 # A batch takes a few hundredths of a second. Several for each thread even out the work.
 MOST_POINTS_IN_BATCH = 256
@@ -48,6 +48,8 @@ def solve_many(x: ArrayLike | None = None, *, threads: int = 1, **inputs: Any) -
 
     found = _gather(groups, math.prod(layout.shape))
     attributes = _attributes(groups)
+    for name in own_constants(inputs.get("theory")):
+        attributes[name] = {"units": "1", "long_name": f"{OWN_CONSTANT}the formulas"}
     if form:
         kept = {
             name: found[name]
@@ -88,9 +90,7 @@ class _Group:
 def _groups(values: Mapping[str, Any], size: int, radii: list[float] | None) -> Iterator[_Group]:
     """Numbers go to the solver as they are. Any other array, as of sources, splits the points in groups."""
     arrays = {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
-    theory = values.get("theory")
-    is_typed = isinstance(theory, str | Mapping) and spell(theory).startswith("{")
-    inputs = {*_core.inputs, *(_core.inputs_of_formulas(spell(theory)) if is_typed else [])}
+    inputs = {*_core.inputs, *own_constants(values.get("theory"))}
     numbers = {
         name: array.astype(float, copy=False)
         for name, array in arrays.items()

@@ -11,7 +11,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from screenmap._core import InputError, default_h, number_meant
-from screenmap.keywords import check_unmasked, spell, without_unit
+from screenmap.keywords import check_unmasked, own_constants, spell, without_unit
 
 
 @dataclass
@@ -32,10 +32,10 @@ def _has_unit(value: Any) -> bool:
     return bool(without_unit(value)[1])
 
 
-def _converted(name: str, value: Any, h: Any) -> Any:
+def _converted(name: str, value: Any, h: Any, is_own: bool) -> Any:
     """Numbers with a unit, in that of the results, to the bit as the program would read each."""
     if isinstance(value, list | tuple):
-        return [_converted(name, item, h) for item in value]
+        return [_converted(name, item, h, is_own) for item in value]
     check_unmasked(value)
     numbers, unit = without_unit(value)
     if not unit:
@@ -43,7 +43,8 @@ def _converted(name: str, value: Any, h: Any) -> Any:
     if np.ndim(h) > 0:
         raise InputError(f"h varies, so {name} in {unit} is no one array: give bare numbers, or one h.")
     found = [
-        number_meant(name, f"{each!r} {unit}", float(h)) for each in np.ravel(numbers).astype(float).tolist()
+        number_meant(name, f"{each!r} {unit}", float(h), is_own)
+        for each in np.ravel(numbers).astype(float).tolist()
     ]
     if None in found:
         raise InputError(f"{name} cannot be read in {unit}: give finite numbers, in a unit that suits it.")
@@ -103,7 +104,9 @@ def _by_name(arrays: Mapping[str, xr.DataArray]) -> tuple[dict[str, int], dict[s
 
 def broadcast(keywords: Mapping[str, Any]) -> Broadcast:
     converted = {
-        name: _converted(name, value, keywords.get("h", default_h))
+        name: _converted(
+            name, value, keywords.get("h", default_h), name in own_constants(keywords.get("theory"))
+        )
         for name, value in keywords.items()
         if _has_unit(value) and (isinstance(value, list | tuple) or np.ndim(value) > 0)
     }

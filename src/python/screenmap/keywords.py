@@ -10,7 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from screenmap._core import InputError
+from screenmap._core import InputError, inputs_of_formulas
+
+# How the long name of a constant of the user's formulas begins, in a results file too.
+OWN_CONSTANT = "a constant of "
+TUNED_CONSTANT = "the first guess of the tuned constant"
 
 
 def without_unit(value: Any) -> tuple[Any, str]:
@@ -62,6 +66,12 @@ def spell(value: Any) -> str:
     value, unit = without_unit(value)
     is_number = np.ndim(value) == 0 and np.asarray(value).dtype.kind in "fiu"
     return f"{repr(float(value)) if is_number else value} {unit}".rstrip()
+
+
+def own_constants(theory: Any) -> list[str]:
+    """Those of a theory that is given as formulas. They may share names with the inputs of named theories."""
+    is_typed = isinstance(theory, str | Mapping) and spell(theory).startswith("{")
+    return [name for name in inputs_of_formulas(spell(theory)) if name != "h"] if is_typed else []
 
 
 def radii_of(x: ArrayLike | None) -> list[float] | None:

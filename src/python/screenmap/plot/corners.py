@@ -34,6 +34,8 @@ PANEL_WIDTH, MOST_NAMED_INPUTS = 1.25, 8
 MOST_STEPS, MOST_TICKS = 32, 5
 # A cell of a sample has about this many points, which gives a fraction to a sixth or better.
 POINTS_PER_CELL = 10
+# So many small letters fit along the side of a panel.
+LABEL_LETTERS = 20
 
 
 def _ranked_inputs(
@@ -50,7 +52,7 @@ def _ranked_inputs(
         return list(dict.fromkeys(asked or names))
     ranking = list(explain_variance(quantity, names).shares)
     lesser = ranking[most:]
-    selection.omissions.append(f"not drawn, as they matter least: {style.some_symbols(lesser)}")
+    selection.omissions.append(f"not drawn, as they matter least: {selection.some_symbols(lesser)}")
     return [name for name in names if name not in lesser]
 
 
@@ -123,6 +125,25 @@ def _paint_alone(
         panel.stairs(top, edges, baseline=base, fill=True, color=colour, linewidth=0)
         base = top
     panel.set(ylim=(0, 1), yticks=[])
+
+
+def _add_heights(panel: Axes, label: str, is_last: bool) -> None:
+    """The y axis of a panel on the diagonal. It stands on the right, since the left is that of the maps."""
+    heights = panel.secondary_yaxis("right")
+    heights.set_ylabel(style.wrapped(label, LABEL_LETTERS), fontsize="x-small")
+    heights.tick_params(which="both", direction="in", labelsize="x-small")
+    low, high = panel.get_ylim()
+    if panel.get_yscale() != "log":
+        heights.yaxis.set_major_locator(ticker.MaxNLocator(5, steps=(1, 2, 5, 10)))
+    elif high > 100 * low:
+        heights.yaxis.set_major_locator(ticker.LogLocator(numticks=4))
+    else:
+        # Under two decades may hold only one power of ten.
+        heights.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 3), numticks=9))
+        heights.yaxis.set_major_formatter(lambda value, _: style.number(value))
+    heights.yaxis.set_minor_locator(ticker.NullLocator())
+    # The others hang into the empty half of the figure, and need no room between the columns.
+    heights.set_in_layout(is_last)
 
 
 def _set_side(panel: Axes, side: str, scale: Scale, bins: Bins) -> None:
@@ -213,6 +234,9 @@ def corner(
         panel = style.frame(figure.add_subplot(grid[j, i]))
         if i == j:
             _paint_alone(panel, scales[i], bins[i], tally, palette, shading)
+            _add_heights(
+                panel, "share" if shading is None else subject.label(selection.data), i == len(names) - 1
+            )
         else:
             across, up = (Direction(scales[k], scales[k].place(maps[i, j].places[names[k]])) for k in (i, j))
             own = {index: colour for index, colour in palette.items() if index in maps[i, j].category}
@@ -231,7 +255,7 @@ def corner(
         add_colour_bar(
             figure,
             painted,
-            bar.inset_axes((0.3, 0.05, 0.12, 0.9)),
+            bar.inset_axes((0.45, 0.05, 0.12, 0.9)),
             subject.label(selection.data),
             is_own_panel=True,
         )
@@ -246,11 +270,8 @@ def corner(
         else f"the {reduce} {style.spoken(of)}"
     )
     notes = [" ".join([how + " by weight" * is_weighted, *notes]) + ", over each pair of inputs"]
-    notes += [
-        "the diagonal has one input, on the scale of the bar"
-        if quantity.is_number
-        else "the diagonal gives the shares"
-    ]
+    on_top = "the same" if quantity.is_number else "the shares"
+    notes += [f"the top of each column shows {on_top} against that one input"]
     notes += [subject.heading(selection.data, whole)] * (of == "viable")
     notes += [EDGE_NOTE] * bool(of == "delta_stable" and count_limits_of_edge(selection.data))
     style.set_title(figure, selection.caption("; ".join(filter(None, notes))))

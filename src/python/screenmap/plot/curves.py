@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
-from screenmap._core import InputError, optional_input_names, profile_names
+from screenmap._core import InputError, optional_input_names, profile_names, speed_profile_names
 from screenmap.codes import words
 from screenmap.plot import style
 from screenmap.plot.selection import (
@@ -180,7 +180,7 @@ def profiles(source: Source, of: Sequence[str] | None = None, at: At | None = No
         raise InputError(f"'{unknown[0]}' is not a profile: choose from {', '.join(profile_names)}.")
     if absent := [name for name in of if name not in stored]:
         name = absent[0]
-        is_speed = name in ("c_radial2", "c_angular2")
+        is_speed = name in speed_profile_names
         setting = "speed_profiles: true" if is_speed else f"profile_outputs: [default, {name}]"
         raise InputError(f"there is no profile of {name}: set '{setting}', and run it again.")
     curves = solved_curves(selection)
@@ -206,12 +206,10 @@ def profiles(source: Source, of: Sequence[str] | None = None, at: At | None = No
                 has_radius = True
         panel.set(xscale="log", ylabel=label)
         shade = shade_source(panel, x)
-        if name in ("Q", "flux") or (
-            name not in (*USUAL_PROFILES, "c_radial2", "c_angular2") and _is_wide(panel)
-        ):
+        if name in ("Q", "flux") or (name not in (*USUAL_PROFILES, *speed_profile_names) and _is_wide(panel)):
             _scale_to_peaks(panel)
         if name == "slope" and np.ptp(panel.get_ylim()) > 20:
-            panel.set_yscale("symlog", linthresh=3)
+            style.set_signed_log_scale(panel, 3)
     panels[-1].set_xlabel("$x = r/R$")
     style.tidy_ticks(panels[-1].xaxis)
     keys = [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Sequence
 from itertools import cycle
@@ -17,7 +18,7 @@ from numpy.typing import NDArray
 from scipy import ndimage
 
 from screenmap._core import inputs
-from screenmap.plot import style
+from screenmap.plot import overlaps, style
 from screenmap.plot.maps import criterion
 from screenmap.plot.naming import Namer
 from screenmap.plot.regions import VIABLE, Loops, Regions, Side, trace
@@ -41,6 +42,20 @@ INK = "#222222"
 # Regions show through one another, and their edges differ in dashes too, for print in grey.
 OPACITY = 0.38
 DASHES = ("-", "--", "-.", ":")
+# Many regions are each paler, so that all together hide no more of the white than this.
+MOST_OPACITY = 0.7
+# Names this dark, from 0 for black to 1 for white, can be read on such an overlap.
+INK_BRIGHTNESS = 0.17
+# Under more regions than this, the eye cannot tell which they are. Each then gets a small panel too.
+MOST_LEGIBLE_LAYERS = 2
+# Such a panel is an inch wide. Three rows of them still fit on a page.
+SMALL_PANELS_IN_A_ROW, MOST_SMALL_PANELS = 6, 18
+# In inches: of the figure, and of each row of small panels.
+HEIGHT, SMALL_HEIGHT = 4.9, 1.2
+# In points: the least at which a white line between dark edges is seen to be white.
+SLIVER_WIDTH = 2
+# Where the name of the white must stand on a colour, it brings its own white.
+WHITE_BOX: dict[str, Any] = {"facecolor": "white", "edgecolor": INK, "linewidth": 0.6, "pad": 2}
 # Two traces of one edge may leave a gap of this share of the axis, which is no undecided region.
 SEAM = 2e-3
 # The tracer finds the end of a stretch to this share of the axis.
@@ -75,17 +90,29 @@ def _darker(colour: str) -> tuple[float, ...]:
     return tuple(0.5 * part for part in to_rgb(colour))
 
 
+def _ink(colour: str) -> tuple[float, ...]:
+    """Of the same hue, and dark enough to be read on any overlap of the regions."""
+    parts = np.array(to_rgb(colour))
+    return tuple(parts * INK_BRIGHTNESS / (parts @ [0.3, 0.59, 0.11]))
+
+
+def _dashes(colours: dict[str, str]) -> dict[str, str]:
+    dashes = cycle(DASHES)
+    return {name: "-" if name == INSTABILITY else next(dashes) for name in colours}
+
+
 def _describe_theory(regions: Regions) -> str:
     """Its name, and those of its own inputs that are fixed."""
     attrs = regions.selection.data.attrs
     fixed = [name for name in theory_inputs(regions.selection.data) if name in attrs and name != "h"]
     # The input of a Lagrangian's tuned constant is only a first guess.
     tuned = re.findall(r"tune: \W?(\w+)\W?}$", attrs.get("formulas", ""))
+    is_own = "formulas" in attrs
     values = [
-        f"{style.symbol(name)} tuned"
+        f"{style.symbol(name, is_own=is_own)} tuned"
         if name in tuned
-        else f"{style.symbol(name)} = {style.number(attrs[name])}"
-        + (" eV" if "formulas" not in attrs and inputs[name]["units"] == "eV" else "")
+        else f"{style.symbol(name, is_own=is_own)} = {style.number(attrs[name])}"
+        + (" eV" if not is_own and inputs[name]["units"] == "eV" else "")
         for name in fixed
     ]
     return ", ".join(filter(None, [THEORIES.get(attrs["theory"], ""), *values]))
@@ -106,6 +133,15 @@ def _notes(regions: Regions) -> list[str]:
     if "test" in {*data.variables, *data.attrs}:
         notes.append(BEYOND_SPHERES)
     return notes
+
+
+def _notes_of_idle_tests(regions: Regions) -> list[str]:
+    inapplicable = regions.inapplicable_tests
+    idle = [
+        name for name in regions.idle_tests if name not in (*regions.census["cannot_judge"], *inapplicable)
+    ]
+    nothing = f"nothing on the grid is ruled out by {' or '.join(map(style.object_name, idle))}"
+    return [*[nothing] * bool(idle), *(f"{style.object_name(name)} does not apply" for name in inapplicable)]
 
 
 def _finish(figure: Figure, regions: Regions, notes: list[str]) -> None:
@@ -129,45 +165,93 @@ def _edge_of(loop: NDArray[np.float64]) -> NDArray[np.float64]:
 
 def _fill(panel: Axes, loops: Loops, **look: Any) -> None:
     path = Path.make_compound_path(*(Path(loop, closed=True) for loop in loops))
-    panel.add_artist(PathPatch(path, transform=panel.transAxes, linewidth=0, **look))
+    panel.add_artist(PathPatch(path, transform=panel.transAxes, linewidth=0, snap=False, **look))
 
 
-def _paint(panel: Axes, outlines: dict[str, Loops], colours: dict[str, str], is_in_doubt: bool) -> None:
-    def draw_edges(name: str, dashes: str, **look: Any) -> None:
-        for loop in outlines.get(name, []):
-            panel.plot(*_edge_of(loop).T, dashes, transform=panel.transAxes, **look)
+def _stroke(panel: Axes, lines: Loops, dashes: str = "-", **look: Any) -> None:
+    for line in lines:
+        panel.plot(*line.T, dashes, transform=panel.transAxes, **look)
 
+
+def _draw_slivers(panel: Axes, lines: Loops) -> None:
+    """What passes, where that is too thin to see: white like the rest of it, between dark edges."""
+    for colour, width in ((INK, SLIVER_WIDTH + 1.2), ("white", SLIVER_WIDTH)):
+        look: dict[str, Any] = {"color": colour, "linewidth": width, "solid_capstyle": "round"}
+        _stroke(panel, lines, zorder=3, clip_on=False, gid=VIABLE, **look)
+
+
+def _paint(
+    panel: Axes,
+    outlines: dict[str, Loops],
+    edges: dict[str, Loops],
+    colours: dict[str, str],
+    opacity: float,
+    is_in_doubt: bool,
+) -> None:
     if is_in_doubt:
         # Only what was traced is painted over the hatching, so nothing looks viable by default.
         panel.add_artist(Rectangle((0, 0), 1, 1, transform=panel.transAxes, zorder=0.5, **UNDECIDED))
         for loops in outlines.values():
             _fill(panel, loops, facecolor="white", zorder=0.6)
-        draw_edges(VIABLE, "-", color=GREY, linewidth=0.5, zorder=1.1)
-    dashes = cycle(DASHES)
-    for name, colour in colours.items():
+        _stroke(panel, edges.get(VIABLE, []), color=GREY, linewidth=0.5, zorder=1.1)
+    for name, dashes in _dashes(colours).items():
         # What a test says of an unstable theory is of no interest, so that region covers the others.
-        level = 2 if name == INSTABILITY else 1
+        level, alpha = (2, OPACITY) if name == INSTABILITY else (1, opacity)
         if name == INSTABILITY:
             _fill(panel, outlines[name], facecolor="white", zorder=level)
-        _fill(panel, outlines[name], facecolor=colour, alpha=OPACITY, zorder=level, gid=name)
-        look = {"color": _darker(colour), "linewidth": 1, "zorder": level + 0.2}
-        draw_edges(name, "-" if name == INSTABILITY else next(dashes), **look)
+        _fill(panel, outlines[name], facecolor=colours[name], alpha=alpha, zorder=level, gid=name)
+        _stroke(panel, edges[name], dashes, color=_darker(colours[name]), linewidth=1, zorder=level + 0.2)
+
+
+def _most_in_a_row() -> int:
+    return SMALL_PANELS_IN_A_ROW // (2 if style.is_narrow() else 1)
+
+
+def _new_plane(alone: int) -> tuple[Figure, Axes, list[Axes]]:
+    """With so many small panels under the main one."""
+    if not alone:
+        figure, (panel,) = style.new_figure(size=(style.WIDTH, HEIGHT))
+        return figure, panel, []
+    rows = math.ceil(alone / _most_in_a_row())
+    columns = math.ceil(alone / rows)
+    figure = style.blank_figure((style.WIDTH, HEIGHT + rows * SMALL_HEIGHT))
+    grid = figure.add_gridspec(2, 1, height_ratios=(HEIGHT, rows * SMALL_HEIGHT))
+    panel, row = style.frame(figure.add_subplot(grid[0])), grid[1].subgridspec(rows, columns)
+    small = [figure.add_subplot(row[i], xticks=[], yticks=[], box_aspect=0.7) for i in range(alone)]
+    return figure, panel, small
+
+
+def _paint_alone(
+    panel: Axes, name: str, outlines: dict[str, Loops], colours: dict[str, str], columns: int
+) -> None:
+    """The whole plane again, with all that one test rules out and nothing of the others."""
+    _fill(panel, outlines[name], facecolor=colours[name], alpha=MOST_OPACITY, gid=name)
+    edges = list(map(_edge_of, outlines[name]))
+    _stroke(panel, edges, _dashes(colours)[name], color=_darker(colours[name]), linewidth=0.7)
+    if INSTABILITY in outlines:
+        _fill(panel, outlines[INSTABILITY], facecolor=GREY, alpha=OPACITY)
+    words = style.wrapped(style.object_name(name), style.line_length(panel.figure) // columns)
+    panel.set_xlabel(words, fontsize="small", color=_ink(colours[name]))
 
 
 def _draw_plane(regions: Regions) -> Figure:
-    figure, (panel,) = style.new_figure(size=(style.WIDTH, 4.9))
-    inapplicable = regions.inapplicable_tests
-    idle = [
-        name for name in regions.idle_tests if name not in (*regions.census["cannot_judge"], *inapplicable)
-    ]
-    nothing = (
-        f"nothing on the grid is ruled out by {' or '.join(map(style.object_name, idle))}" if idle else ""
-    )
-    skipped = [f"{style.object_name(name)} does not apply" for name in inapplicable]
-    _finish(figure, regions, [*_notes(regions), nothing, *skipped])
     outlines = {name: _as_fractions(loops, regions.sides) for name, loops in regions.loops.items()}
     colours = _colours(regions)
+    tests = [name for name in colours if name != INSTABILITY]
+    layers = overlaps.most_layers([outlines[name] for name in tests])
+    alone = tests[:MOST_SMALL_PANELS] if layers > MOST_LEGIBLE_LAYERS else []
+    figure, panel, small = _new_plane(len(alone))
+    for each, name in zip(small, alone, strict=True):
+        _paint_alone(each, name, outlines, colours, min(len(alone), _most_in_a_row()))
+    notes = [*_notes(regions), *_notes_of_idle_tests(regions)]
+    if alone:
+        which = "each region" if alone == tests else f"each of the first {len(alone)} regions"
+        notes.append(f"the small panels show {which} alone")
+    _finish(figure, regions, notes)
     figure.draw_without_rendering()
+    if slivers := overlaps.slivers(outlines.get(VIABLE, []), Namer(panel)):
+        _finish(figure, regions, [*notes, "the white line passes, and is drawn wider than it is"])
+        figure.draw_without_rendering()
     namer = Namer(panel)
     unstable = namer.add_region(outlines.get(INSTABILITY, []))
     masks = {
@@ -177,14 +261,23 @@ def _draw_plane(regions: Regions) -> Figure:
     cover = sum(masks.values(), np.zeros(namer.shape, int))
     undecided = ndimage.binary_opening(cover == 0, np.ones((2, 2)))
     is_in_doubt = undecided.any() or regions.census["undecided_fraction"] > 0 or not regions.is_complete
-    _paint(panel, outlines, colours, is_in_doubt)
+    edges = {name: list(map(_edge_of, loops)) for name, loops in outlines.items()}
+    for name in tests:
+        edges[name] = overlaps.without_slits(edges[name], masks[name], cover > masks[name], namer)
+    opacity = min(OPACITY, 1 - (1 - MOST_OPACITY) ** (1 / max(layers, 1)))
+    _paint(panel, outlines, edges, colours, opacity, is_in_doubt)
+    _draw_slivers(panel, slivers)
+    for line in slivers:
+        namer.keep_clear(line)
 
     for name in sorted(masks, key=lambda name: int(masks[name].sum())):
         edge = np.vstack(outlines[name])
         anchor = edge[np.argmin(np.linalg.norm(edge - np.median(edge, axis=0), axis=1))]
-        ink = _darker(colours[name]) if name in colours else INK
-        words = PASSES if name == VIABLE else style.object_name(name)
-        namer.write(words, masks[name], masks[name] & (cover == 1), anchor, color=ink)
+        own = masks[name] & (cover == 1)
+        if name == VIABLE:
+            namer.write(PASSES, masks[name], own, anchor, WHITE_BOX, color=INK)
+        else:
+            namer.write(style.object_name(name), masks[name], own, anchor, color=_ink(colours[name]))
     if undecided.any():
         backing = {"facecolor": "white", "linewidth": 0, "pad": 1.5}
         namer.write(regions.name_of_gaps, undecided, undecided, np.zeros(2), color=INK, bbox=backing)
@@ -286,4 +379,21 @@ def _draw_bars(regions: Regions) -> Figure:
         _draw_bar(panel, side, len(rows), stretch, regions.name_of_gaps, **UNDECIDED)
     for stretch in _stretches(regions.loops.get(VIABLE, [])):
         _draw_bar(panel, side, len(rows), stretch, PASSES, facecolor="white", edgecolor=INK, linewidth=0.6)
+        start, stop = side.fractions(np.array(stretch))
+        if (stop - start) * panel.bbox.width < SLIVER_WIDTH * figure.dpi / 72:
+            sliver = np.array([[start, 0.2 / (len(rows) + 1)], [start, 0.8 / (len(rows) + 1)]])
+            _draw_slivers(panel, [sliver])
+            shift, align = (12, "left") if start < 0.5 else (-12, "right")
+            panel.annotate(
+                "passes",
+                (stretch[0], len(rows)),
+                (shift, 0),
+                textcoords="offset points",
+                ha=align,
+                va="center",
+                fontsize="small",
+                color=INK,
+                bbox=WHITE_BOX,
+                arrowprops={"arrowstyle": "-", "linewidth": 0.6},
+            )
     return figure

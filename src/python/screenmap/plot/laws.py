@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from screenmap import _core, origin, program
 from screenmap._core import InputError
@@ -23,6 +25,10 @@ from screenmap.reduction.quantities import EXPONENT, SOLVED, Without, caveat_bit
 MOST_CROSSED_CURVES = 1000
 # A curve is drawn with at most this many markers.
 MOST_MARKERS = 200
+# The curves along a longer axis take too long to fit for the sake of an example.
+MOST_SEARCHED_STEPS = 1000
+# A force within this share of the linear one is neither suppressed nor amplified: solves are not exact.
+FORCE_MARGIN = 0.01
 # The caveats under which the radius itself cannot be believed.
 FAR_CAVEATS = ("beyond_horizon", "strong_field", "truncated")
 MARKS: dict[str, dict[str, Any]] = {
@@ -58,6 +64,42 @@ def screening_radius(data: xr.Dataset) -> str:
     return "r_chameleon" if has_only_shells else "r_star"
 
 
+def _force_over_linear(line: xr.Dataset) -> NDArray[np.float64]:
+    """Along a curve, but for its voids, where even Vainshtein's term amplifies. Empty if it is not stored."""
+    if not {"force_ratio", "force_ratio_linear"} <= {*line}:
+        return np.zeros(0)
+    with np.errstate(all="ignore"):
+        ratios = np.abs(line["force_ratio"].values / line["force_ratio_linear"].values)
+    return np.asarray(ratios[line["mu"].values > 0])
+
+
+def _is_amplified(line: xr.Dataset) -> bool:
+    return bool(np.any(_force_over_linear(line) > 1 + FORCE_MARGIN))
+
+
+def _is_suppressed(line: xr.Dataset) -> bool:
+    return not _is_amplified(line) and bool(np.any(_force_over_linear(line) < 1 - FORCE_MARGIN))
+
+
+def _points_showing(fit: dict[str, Any], tally: dict[str, Any]) -> int:
+    """How many points of a curve bear out a law or a crossover of the summary."""
+    regimes = fit["regimes"]
+    if "from" in tally:
+        counts = [
+            min(below["points"], above["points"])
+            for below, above in pairwise(regimes)
+            if (below["mechanism"], above["mechanism"]) == (tally["from"], tally["to"])
+        ]
+    else:
+        low, high = tally["exponent"]
+        counts = [
+            law["points"]
+            for law in regimes
+            if law["mechanism"] == tally["mechanism"] and low <= law["exponent"] <= high
+        ]
+    return int(max(counts, default=0))
+
+
 def _telling_curves(
     selection: Selection, path: Files, vary: str, of: str, without: Without
 ) -> list[tuple[str, xr.Dataset]]:
@@ -71,22 +113,52 @@ def _telling_curves(
     ):
         return few_curves(selection, [vary])
     summary = program.fit_summary(path, vary, of=of, at=_fixed_axes(selection.data), without=without)
-    examples = list(
-        dict.fromkeys(each["example"] for each in (*summary["crossovers"][:2], *summary["laws"]))
-    )[:MOST_CURVES]
+
+    def steps_of(point: int) -> dict[str, int]:
+        place = dict(zip(sizes_of(whole), np.unravel_index(point, whole["status"].shape), strict=True))
+        return {dim: int(place[dim]) for dim in others}
+
+    def curve_of(point: int) -> xr.Dataset:
+        return selection.data.isel(steps_of(point)).squeeze()
+
+    def screened_example(tally: dict[str, Any]) -> int:
+        """A term of the wrong sign follows the same law as one that screens, but amplifies the force.
+
+        The curve that stands in for it is sought along each axis in turn, since a survey has too many to fit.
+        """
+        first = curve_of(tally["example"])
+        if not _is_amplified(first):
+            return int(tally["example"])
+        fits = [
+            fit
+            for dim in others
+            if whole.sizes[dim] <= MOST_SEARCHED_STEPS
+            for fit in program.fit(
+                path,
+                vary,
+                of=of,
+                at={k: v for k, v in _fixed_axes(first).items() if k != dim},
+                without=without,
+            )
+        ]
+        fits.sort(key=lambda fit: -_points_showing(fit, tally))
+        alike = (fit["point"] for fit in fits if _points_showing(fit, tally))
+        return int(next((point for point in alike if _is_suppressed(curve_of(point))), tally["example"]))
+
+    examples: list[int] = []
+    for tally in (*summary["crossovers"][:2], *summary["laws"]):
+        if len(examples) < MOST_CURVES and (example := screened_example(tally)) not in examples:
+            examples.append(example)
     if not examples:
         return few_curves(selection, [vary])
     selection.leave_out(
         f"{len(examples)} of {count:,} curves are drawn, which show the commonest laws",
         "Choose others with --at.",
     )
-    curves = []
-    for example in examples:
-        place = dict(zip(sizes_of(whole), np.unravel_index(example, whole["status"].shape), strict=True))
-        steps = {dim: int(place[dim]) for dim in others}
-        title = ", ".join(selection.describe_step(dim, step) for dim, step in steps.items())
-        curves.append((title, selection.data.isel(steps).squeeze()))
-    return curves
+    return [
+        (", ".join(selection.describe_step(*step) for step in steps_of(point).items()), curve_of(point))
+        for point in examples
+    ]
 
 
 def _describe_laws(fit: dict[str, Any]) -> str:
@@ -179,6 +251,7 @@ def scaling(
     for (title, line), fit, colour in zip(curves, fits, style.line_colours(len(curves)), strict=True):
         dots, own = _draw_curve(panel, line, of, across, fit, colour, caveat_bits(without, 0))
         entries[dots] = f"{title}{':  ' if title else ''}{_describe_laws(fit)}"
+        entries[dots] += "; amplifies the force" * _is_amplified(line)
         marks |= own
     entries |= {style.key("", **look): name for name, look in MARKS.items() if name in marks}
     xlabel, ylabel = (style.axis_label(name, selection.data[name].attrs["units"]) for name in (across, of))

@@ -26,6 +26,7 @@ from screenmap.plot.paint import (
 )
 from screenmap.plot.scales import Direction
 from screenmap.plot.selection import At, Selection, Source
+from screenmap.reduction.axes import is_own_constant
 from screenmap.reduction.quantities import (
     EXPONENT,
     TRUNCATED,
@@ -68,7 +69,10 @@ class Subject:
     def label(self, data: xr.Dataset) -> str:
         if self.of in SHARES:
             return f"{SHARES[self.of]} fraction"
-        return style.axis_label(self.of, data[self.of].attrs.get("units", "") if self.of in data else "")
+        if self.of not in data:
+            return style.axis_label(self.of)
+        column = data[self.of]
+        return style.axis_label(self.of, column.attrs.get("units", ""), is_own=is_own_constant(column))
 
     def heading(self, data: xr.Dataset, cells: Cells) -> str:
         return (
@@ -151,7 +155,10 @@ def default_directions(selection: Selection) -> list[str]:
     return sorted(names[:2], key=order.index)
 
 
-def choose_sides(selection: Selection, of: str, x: str | None, y: str | None) -> list[str]:
+def choose_sides(
+    selection: Selection, of: str, x: str | None, y: str | None, shows_objects: bool = False
+) -> list[str]:
+    """With `shows_objects`, a side that is left over goes to a table of objects."""
     if x and x == y:
         raise InputError(f"{x} is on both sides of the map: name another input for one of them.")
     names = [name for name in (x, y) if name]
@@ -159,6 +166,9 @@ def choose_sides(selection: Selection, of: str, x: str | None, y: str | None) ->
         names += [name for name in default_directions(selection) if name not in (*names, of)][
             : 2 - len(names)
         ]
+    for dim in filter(selection.is_objects, selection.axes):
+        if shows_objects and len(names) == 1 and selection.get(names[0]).dims != (dim,):
+            names += [name for name in selection.parameters(dim) if name != of][:1]
     if not names:
         raise InputError("there is only one point, so there is no map: 'screenmap export' prints it.")
     return names[::-1] if y and not x else names
@@ -183,7 +193,8 @@ def parameter_map(
     The points with one of the caveats `without` are hatched.
     """
     selection = Selection.of(source, at)
-    return Map(selection, Subject(of, reduce, without, over), choose_sides(selection, of, x, y)).finish()
+    sides = choose_sides(selection, of, x, y, shows_objects=of != "viable" and not reduce)
+    return Map(selection, Subject(of, reduce, without, over), sides).finish()
 
 
 class Map:
@@ -223,7 +234,7 @@ class Map:
             if name not in names
         ]
         if hidden and len(names) == 2 and not self.is_grid:
-            self.notes.append(f"projected along {style.some_symbols(hidden)}")
+            self.notes.append(f"projected along {selection.some_symbols(hidden)}")
 
     def _paint(self, label: str) -> None:
         cells, panel = self.cells, self.panel

@@ -31,6 +31,15 @@ def _convolved(image: NDArray[Any], stamp: NDArray[np.float64]) -> NDArray[np.fl
     return np.asarray(whole[reach:, reach:][: image.shape[0], : image.shape[1]])
 
 
+def squares_within(loops: Iterable[NDArray[np.float64]], shape: tuple[int, int]) -> Mask:
+    """Of a panel of so many rows and columns. The loops are in fractions of it."""
+    centres = ((np.indices(shape).reshape(2, -1).T + 0.5) / shape)[:, ::-1]
+    inside = np.zeros(shape, bool)
+    for loop in loops:
+        inside ^= Path(loop).contains_points(centres).reshape(shape)
+    return inside
+
+
 class Namer:
     """Places are rows and columns of squares. The panel must have its final size."""
 
@@ -43,17 +52,33 @@ class Namer:
 
     def add_region(self, loops: Iterable[NDArray[np.float64]], hidden: Mask | None = None) -> Mask:
         """The squares within loops, which are given in fractions of the panel, that are not `hidden`."""
-        centres = self._fractions(np.indices(self.shape).reshape(2, -1).T)
-        inside = np.zeros(self.shape, bool)
-        for loop in loops:
-            inside ^= Path(loop).contains_points(centres).reshape(self.shape)
+        inside = squares_within(loops, self.shape)
         if hidden is not None:
             inside &= ~hidden
         self.edges |= inside & ~ndimage.binary_erosion(inside, border_value=1)
         return inside
 
-    def write(self, name: str, region: Mask, own: Mask, anchor: NDArray[np.float64], **look: Any) -> Text:
-        """`own` is the part of `region` that no other covers. `anchor` is on its edge, in fractions."""
+    def read(self, image: NDArray[Any], fractions: NDArray[np.float64]) -> NDArray[Any]:
+        """What an image of the squares holds at some places in the panel."""
+        return np.asarray(image[self._squares(fractions)])
+
+    def keep_clear(self, line: NDArray[np.float64]) -> None:
+        """No name is written over this line, which is in fractions of the panel."""
+        self.edges[self._squares(np.linspace(line[:-1], line[1:], max(self.shape)).reshape(-1, 2))] = True
+
+    def write(
+        self,
+        name: str,
+        region: Mask,
+        own: Mask,
+        anchor: NDArray[np.float64],
+        box_outside: dict[str, Any] | None = None,
+        **look: Any,
+    ) -> Text:
+        """`own` is the part of `region` that no other covers. `anchor` is on its edge, in fractions.
+
+        A name with no room in its region stands beside it, in `box_outside`, with a line to it.
+        """
         text = self.panel.text(
             0.5, 0.5, name, transform=self.panel.transAxes, ha="center", va="center", zorder=5, **look
         )
@@ -70,16 +95,21 @@ class Namer:
                 if self._put(text, room & ~self.edges, size, angle, merit):
                     return text
         if region.any():
-            deepest = np.unravel_index(np.argmax(depth if own.any() else -nearness), self.shape)
+            deepest = np.unravel_index(np.argmax(depth if depth.max() > 1 else -nearness), self.shape)
             anchor = self._fractions(np.array(deepest))
         merit = -np.abs(self._distance_to(anchor) - LEADER - size[1] / 2)
         if not self._put(text, ~self.edges, size, 0, merit):
             self._put(text, np.ones(self.shape, bool), size, 0, merit)
+        if box_outside:
+            text.set_bbox(box_outside)
         line = {"arrowstyle": "-", "color": text.get_color(), "linewidth": 0.6, "shrinkB": 0, "patchA": text}
         self.panel.annotate(
             "", tuple(anchor), text.get_position(), "axes fraction", arrowprops=line, zorder=5
         )
         return text
+
+    def _squares(self, fractions: NDArray[np.float64]) -> tuple[NDArray[np.intp], ...]:
+        return tuple(np.clip((fractions[:, ::-1] * self.shape).astype(int), 0, np.array(self.shape) - 1).T)
 
     def _fractions(self, places: NDArray[Any]) -> NDArray[np.float64]:
         return np.asarray(((places + 0.5) / self.shape)[..., ::-1])

@@ -81,7 +81,8 @@ def add_legend(
 def add_colour_bar(figure: Figure, painted: Any, panels: Any, label: str, is_own_panel: bool = False) -> None:
     is_clipped = painted.get_array().min() < painted.norm.vmin
     place = {"cax" if is_own_panel else "ax": panels}
-    figure.colorbar(painted, **place, label=label, extend="min" if is_clipped else "neither")
+    bar = figure.colorbar(painted, **place, label=label, extend="min" if is_clipped else "neither")
+    style.tidy_ticks(bar.ax.yaxis)
 
 
 def colour_scale(numbers: Floats) -> Shading:

@@ -11,9 +11,10 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from screenmap import origin, program, results
-from screenmap._core import InputError
+from screenmap._core import InputError, discrete_input_names
 from screenmap.plot.scales import Scale
 from screenmap.plot.selection import At, Selection, Source, warn
+from screenmap.reduction.axes import is_own_constant
 from screenmap.reduction.blocks import count_codes
 from screenmap.reduction.quantities import Without
 
@@ -86,9 +87,11 @@ def obstacle(data: xr.Dataset) -> str:
 
 def is_traceable(selection: Selection, name: str) -> bool:
     """Whether an input is a list or a range of its own, with theories between its values."""
-    if name not in selection.axes or name not in selection.data.coords or name == "m":
+    if name not in selection.axes or name not in selection.data.coords:
         return False
     column = selection.data[name]
+    if name in discrete_input_names and not is_own_constant(column):
+        return False
     return bool(column.dtype.kind == "f" and np.unique(column.values[np.isfinite(column.values)]).size > 1)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from matplotlib.axis import Axis
 from numpy.typing import ArrayLike, NDArray
 
 from screenmap.plot import style
-from screenmap.reduction.axes import is_label, is_legible, numeric, scale_of
+from screenmap.reduction.axes import is_label, is_legible, is_own_constant, numeric, scale_of
 
 Floats = NDArray[np.float64]
 # An axis of so few steps has a tick at each, since round numbers would suggest values between and beyond.
@@ -36,25 +37,22 @@ class Scale:
     @classmethod
     def of(cls, column: xr.DataArray, shown: NDArray[Any]) -> Scale:
         """`shown` are the values of the column that are to be drawn."""
-        name, unit = str(column.name), column.attrs.get("units", "")
+        name = str(column.name)
+        labelled = partial(
+            style.axis_label, name, column.attrs.get("units", ""), is_own=is_own_constant(column)
+        )
         values = None if name.startswith("name") else numeric(shown)
         if values is None or np.isinf(values).any():
-            label = (
-                style.axis_label(name, unit)
-                if not name.startswith("name")
-                else ""
-                if is_legible(column)
-                else "name"
-            )
+            label = labelled() if not name.startswith("name") else "" if is_legible(column) else "name"
             words, firsts = np.unique(column.values if is_label(name) else shown, return_index=True)
             # Labels keep the order of their rows.
             return cls(name, label, "steps", 1, words[np.argsort(firsts)] if is_label(name) else words)
         known = np.unique(values[~np.isnan(values)])
         kind = scale_of(column, known)
         if kind == "log" and known.size and known[-1] < 0:
-            label = style.axis_label(name, unit)
+            label = labelled()
             return cls(name, label if label.startswith("$|") else f"$-${label}", kind, -1, known)
-        return cls(name, style.axis_label(name, unit, signed=bool(np.any(known < 0))), kind, 1, known)
+        return cls(name, labelled(signed=bool(np.any(known < 0))), kind, 1, known)
 
     @property
     def is_log(self) -> bool:

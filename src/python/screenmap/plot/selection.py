@@ -20,6 +20,7 @@ from screenmap.reduction.axes import (
     get_column,
     is_label,
     is_legible,
+    is_own_constant,
     is_table,
     names_along,
     number_meant,
@@ -92,6 +93,7 @@ class Selection:
         inputs = [name for name in columns if name not in labels]
         legible = [name for name in labels if is_legible(self.data[name])]
         if self.is_objects(dim):
+            inputs.sort(key=lambda name: name not in AMPLITUDES)
             return legible[:1] or [name for name in inputs if is_legible(self.data[name])][:2] or columns[:1]
         if legible and not self.is_chain(dim):
             return [*legible, *(["z"] if "z" in columns else [])]
@@ -99,12 +101,18 @@ class Selection:
             return ["z"]
         return inputs or columns
 
+    def symbol(self, name: str, signed: bool = False) -> str:
+        return style.symbol(name, signed, is_own_constant(self.data[name]))
+
+    def some_symbols(self, names: list[str], most: int = 5) -> str:
+        return ", ".join([*map(self.symbol, names[:most]), *["..."] * (len(names) > most)])
+
     def name_axis(self, dim: str) -> str:
         if self.is_objects(dim):
             return "tests" if "test" in self.columns([dim]) else "objects"
         if self.is_chain(dim):
             return "rows of the chain"
-        return style.symbol(dim) if dim in self.columns([dim]) else f"rows of {style.plain(dim)}"
+        return self.symbol(dim) if dim in self.columns([dim]) else f"rows of {style.plain(dim)}"
 
     def coordinates(self, dim: str) -> list[str]:
         """What tells the rows of a table apart, as `derive` writes it: the labels and the redshift."""
@@ -156,15 +164,16 @@ class Selection:
         self.take(name, value)
         self._warn_of_slice(dim, [name], count)
 
-    def _warn_of_slice(self, dim: str, names: list[str], count: int) -> None:
+    def _warn_of_slice(self, dim: str, names: list[str], count: int, side: str = "") -> None:
         values = [self.data[name].values[0] for name in names]
         words = [
             f"{name}={value:.6g}" if isinstance(value, float) else f"{name}={value}"
             for name, value in zip(names, values, strict=True)
         ]
+        drawn = f"give them a side of a map with -x {side}, " if side else ""
         warn(
             f"only {', '.join(words)} is drawn, of {count} along {names[0] if len(names) == 1 else dim}. "
-            "Choose with --at, or combine them in a map with --reduce."
+            f"Choose with --at, {drawn}or combine them in a map with --reduce."
         )
 
     def describe(self, name: str, value: Any) -> str:
@@ -172,10 +181,11 @@ class Selection:
         if as_number is None:
             if name == "test":
                 return style.word_of(name, str(value))
-            is_name = name.startswith("name")
+            # A catalogue's bare number would not be known for a name.
+            is_name = name.startswith("name") and not str(value).isdigit()
             return style.plain(str(value) if is_name else f"{name.removeprefix('label_')} = {value}")
         unit = style.UNITS.get(self.data[name].attrs.get("units", ""), "")
-        return f"{style.symbol(name, bool(as_number < 0))} = {style.number(float(as_number))} {unit}".strip()
+        return f"{self.symbol(name, bool(as_number < 0))} = {style.number(float(as_number))} {unit}".strip()
 
     def _step_names(self, dim: str) -> list[str]:
         if "test" in self.columns([dim]):
@@ -201,8 +211,9 @@ class Selection:
                 names = [name for name in names if np.unique(taken[name]).size == 1]
                 if own is None or own.any():
                     self.notes.append(", ".join(self.describe(name, taken[name].values[0]) for name in names))
+                    side = self.parameters(dim)[0] if self.is_objects(dim) else ""
                     self.data = taken
-                    self._warn_of_slice(dim, names, count)
+                    self._warn_of_slice(dim, names, count, side)
 
     def slice_table(self, dim: str, shown: Collection[str], keeps_z: bool) -> None:
         """Fixes further coordinates of a table while its rows would hide one another on a map of `shown`.

@@ -26,7 +26,6 @@ from screenmap.plot.symbols import number as number
 from screenmap.plot.symbols import object_name as object_name
 from screenmap.plot.symbols import percent as percent
 from screenmap.plot.symbols import plain as plain
-from screenmap.plot.symbols import some_symbols as some_symbols
 from screenmap.plot.symbols import spoken as spoken
 from screenmap.plot.symbols import symbol as symbol
 from screenmap.plot.symbols import word_of as word_of
@@ -81,6 +80,8 @@ LINE_LENGTH = 90
 # Text is a little wider at some resolutions than at others.
 LEGEND_WIDTH_SHARE = 0.95
 LEGEND_LINE_SHARES = (1, 0.75, 0.5)
+# A number is about a tenth as tall as a panel in a column of profiles.
+TICK_GAP = 0.12
 # The inches that a figure has to spare for its legend.
 LEGEND_ROOM = 0.5
 
@@ -131,10 +132,31 @@ def line_length(figure: Any) -> int:
 def tidy_ticks(axis: Axis) -> None:
     """Labels a short logarithmic axis as 0.5, 1, 2, where powers of ten would crowd."""
     low, high = sorted(axis.get_view_interval())
-    if axis.get_scale() == "log" and 4 * low < high < 100 * low and low > 1e-3 and high < 1e3:
-        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
+    if axis.get_scale() == "log" and high < 100 * low and low > 1e-3 and high < 1e3:
+        # Any span of over a factor of 5 holds two of 1, 2 and 5. A shorter one takes even steps.
+        is_long = high > 5 * low
+        axis.set_major_locator(
+            ticker.LogLocator(subs=(1, 2, 5)) if is_long else ticker.MaxNLocator(4, steps=(1, 2, 5, 10))
+        )
         axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
         axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def set_signed_log_scale(panel: Axes, linear_until: float) -> None:
+    """For the y axis: linear about 0 and logarithmic beyond, with only as many ticks as stand apart."""
+    panel.set_yscale("symlog", linthresh=linear_until)
+    panel.autoscale(axis="y")
+    low, high = panel.get_ylim()
+    to_height = (panel.transScale + panel.transLimits).transform
+    decade = to_height((1, 10 * linear_until))[1] - to_height((1, linear_until))[1]
+    stride = math.floor(TICK_GAP / decade) + 1
+    decades = 10.0 ** np.arange(stride, math.log10(max(-low, high)), stride)
+    heights: dict[float, float] = {}
+    for tick in (0, *(sign * size for size in (linear_until, *decades) for sign in (1, -1))):
+        height = to_height((1, tick))[1]
+        if low <= tick <= high and all(abs(height - other) > TICK_GAP for other in heights.values()):
+            heights[tick] = height
+    panel.set_yticks(sorted(heights), [number(tick) for tick in sorted(heights)])
 
 
 def graded_colours(count: int) -> list[Any]:

@@ -58,19 +58,18 @@ def word_of(name: str, word: str) -> str:
     return spoken(word) if name in ("test", "kinetic", "theory") else plain(word)
 
 
-def symbol(name: str, signed: bool = False) -> str:
-    """`signed` is for negative values, which a symbol such as |f_R0| cannot stand for."""
-    if name in SYMBOLS:
+def symbol(name: str, signed: bool = False, is_own: bool = False) -> str:
+    """`signed` is for negative values, which a symbol such as |f_R0| cannot stand for.
+
+    A constant that `is_own` to the user's formulas is spelt as it was typed.
+    """
+    if name in SYMBOLS and not is_own:
         is_magnitude = SYMBOLS[name].startswith("|") and SYMBOLS[name].endswith("|")
         return f"${SYMBOLS[name][1:-1] if signed and is_magnitude else SYMBOLS[name]}$"
     if constant := CONSTANT.fullmatch(name):
         greek, letter, digits, index = constant.groups()
         return "$" + (letter or f"\\{greek}") + (f"_{{{digits or index}}}" if digits or index else "") + "$"
-    return PHRASES.get(name) or plain(name.removeprefix("label_"))
-
-
-def some_symbols(names: list[str], most: int = 5) -> str:
-    return ", ".join([*map(symbol, names[:most]), *["..."] * (len(names) > most)])
+    return PHRASES[name] if name in PHRASES and not is_own else plain(name.removeprefix("label_"))
 
 
 def object_name(name: str) -> str:
@@ -99,11 +98,11 @@ def percent(share: float) -> str:
     return f"{100 * share:.{digits}g}%"
 
 
-def axis_label(name: str, unit: str = "", signed: bool = False) -> str:
+def axis_label(name: str, unit: str = "", signed: bool = False, is_own: bool = False) -> str:
     # A symbol holds any unit of H itself.
     if unit in ("", "1") or (name in SYMBOLS and unit not in UNITS and "H" in SYMBOLS[name]):
-        return symbol(name, signed)
-    return f"{symbol(name, signed)} [{UNITS.get(unit) or plain(unit)}]"
+        return symbol(name, signed, is_own)
+    return f"{symbol(name, signed, is_own)} [{UNITS.get(unit) or plain(unit)}]"
 
 
 def number(value: float) -> str:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from screenmap import _core
 from screenmap._core import InputError
-from screenmap.keywords import spell
+from screenmap.keywords import OWN_CONSTANT, TUNED_CONSTANT, spell
 from screenmap.reduction.blocks import parts, sizes_of
 
 # More words than this cannot be read along the side of a figure.
@@ -58,6 +58,11 @@ def theory_inputs(data: xr.Dataset) -> list[str]:
     if "formulas" in data.attrs:
         return _core.inputs_of_formulas(data.attrs["formulas"])
     return _core.named_theories.get(data.attrs.get("theory", ""), [])
+
+
+def is_own_constant(column: xr.DataArray) -> bool:
+    """Whether it is a constant of the user's formulas, which has nothing of a built-in input of its name."""
+    return str(column.attrs.get("long_name", "")).startswith((OWN_CONSTANT, TUNED_CONSTANT))
 
 
 def input_names(data: xr.Dataset) -> list[str]:
@@ -117,7 +122,7 @@ def get_column(data: xr.Dataset, name: str) -> xr.DataArray:
 def number_meant(data: xr.Dataset, name: str, wanted: float | str) -> float | None:
     """A value of --at, which may have a unit."""
     h = None if "h" in data.variables else data.attrs.get("h", _core.default_h)
-    return _core.number_meant(name, spell(wanted), h)
+    return _core.number_meant(name, spell(wanted), h, is_own_constant(data[name]))
 
 
 def steps_at(data: xr.Dataset, name: str, wanted: float | str) -> dict[str, NDArray[np.intp]]:
