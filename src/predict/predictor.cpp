@@ -19,10 +19,8 @@ class SolvingTrial : public Trial {
   SolvingTrial(const Values& of, const Prediction& solved, BodySolver& solver)
       : Trial(of, solved), solver_(solver) {}
 
-  std::optional<Prediction> solve(const Body& body, Wanted wanted,
+  std::optional<Prediction> solve(const Values& other, Wanted wanted,
                                   const std::optional<Surroundings>& around) override {
-    Values other = point;
-    other.body = body;
     Prediction solved = solver_.solve(other, {.wants_charge = wanted == Wanted::charge,
                                               .wants_mechanism = false,
                                               .wants_limit = false,

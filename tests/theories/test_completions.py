@@ -235,7 +235,7 @@ def test_a_tabulated_potential_is_tested_in_the_laboratory():
 )
 def test_a_minimum_that_is_lost_where_G4_has_changed_many_times_over_rules_nothing_out(body):
     point, _ = in_both_frames("2.1 + 1.5e7*phi^2", "1.5*phi", 1.5, -3e-7, **body)
-    assert point.test_result == "not_applicable" or "truncated" in point.caveats
+    assert point.test_result == "cannot_judge" or "truncated" in point.caveats
 
 
 def test_an_exponential_of_an_inverse_power_is_not_taken_for_the_power():

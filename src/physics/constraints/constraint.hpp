@@ -28,9 +28,9 @@ class Trial {
 
   enum class Wanted : std::int8_t { field, charge };
 
-  /// In the surroundings and host of the object, or else in `around`. Nothing unless the body has a stable
-  /// field that the kept terms describe.
-  [[nodiscard]] virtual std::optional<Prediction> solve(const Body& body, Wanted wanted,
+  /// Solves a point that has another body. It has the object's host if that has one, or else sits in `around`
+  /// if that is given. Nothing unless the body has a stable field that the kept terms describe.
+  [[nodiscard]] virtual std::optional<Prediction> solve(const Values& other, Wanted wanted,
                                                         const std::optional<Surroundings>& around) = 0;
 
   /// The relative error of such a solve.

@@ -1,5 +1,7 @@
 #include "physics/constraints/solar_system.hpp"
 
+#include <utility>
+
 #include "physics/body/sizes.hpp"
 
 namespace screenmap::catalogue {
@@ -14,8 +16,23 @@ constexpr double kSolarCircle = 0.038;
 /// An edge of this width changes a charge by less than the tolerance.
 constexpr double kEdgeOfPlanet = 1e-4;
 
+/// The semi-major axis of its orbit, in metres.
+constexpr double kMoonDistance = 3.844e8;
+
 double in_program_units(const Values& point, double metres) {
   return metres / si::kMegaparsec * point.cosmology.h;
+}
+
+/// The point with a ball in place of its object.
+Values with_ball(Values point, const Ball& ball) {
+  static const Body defaults = Values().body;
+  const double delta_inf = std::exchange(point.body, defaults).delta_inf;
+  point.body.delta_inf = delta_inf;
+  point.body.epsilon = kEdgeOfPlanet;
+  point.body.R = in_program_units(point, ball.radius);
+  point.body.M_body = ball.mass / si::kSolarMass * point.cosmology.h;
+  apply_sizes(point);
+  return point;
 }
 
 }  // namespace
@@ -34,23 +51,24 @@ bool lacks_galaxy(const Values& point) {
 }
 
 double force_ratio_at(Trial& trial, double distance) {
-  Body body = trial.point.body;
-  body.probe = in_program_units(trial.point, distance) / body.R;
-  const std::optional<Prediction> solved = trial.solve(body, Trial::Wanted::field, {});
+  Values point = trial.point;
+  point.body.probe = in_program_units(point, distance) / point.body.R;
+  const std::optional<Prediction> solved = trial.solve(point, Trial::Wanted::field, {});
+  return solved ? solved->outputs.force_ratio : kNaN;
+}
+
+double force_ratio_on_moon(Trial& trial) {
+  Values earth = with_ball(trial.point, kEarth);
+  earth.body.probe = kMoonDistance / kEarth.radius;
+  put_in_milky_way(earth);
+  const std::optional<Prediction> solved = trial.solve(earth, Trial::Wanted::field, {});
   return solved ? solved->outputs.force_ratio : kNaN;
 }
 
 double charge_of(Trial& trial, const Ball& ball, const std::optional<Surroundings>& around) {
   if (!is_screened_by_potential(trial.point.equation) || !admits_host(trial.point.equation)) return 1;
-  static const Body defaults = Values().body;
-  Values point = trial.point;
-  point.body = defaults;
-  point.body.delta_inf = trial.point.body.delta_inf;
-  point.body.epsilon = kEdgeOfPlanet;
-  point.body.R = in_program_units(point, ball.radius);
-  point.body.M_body = ball.mass / si::kSolarMass * point.cosmology.h;
-  apply_sizes(point);
-  const std::optional<Prediction> solved = trial.solve(point.body, Trial::Wanted::charge, around);
+  const std::optional<Prediction> solved =
+      trial.solve(with_ball(trial.point, ball), Trial::Wanted::charge, around);
   if (!solved) return kNaN;
   // Where a symmetry is restored nothing couples.
   return solved->outputs.force_ratio_linear == 0 ? 0 : solved->outputs.charge_ratio;

@@ -42,6 +42,10 @@ void put_in_milky_way(Values& point);
 /// The `force_ratio` of the trial's object at a distance in metres; NaN if it cannot be had.
 [[nodiscard]] double force_ratio_at(Trial& trial, double distance);
 
+/// The Earth's `force_ratio` at the Moon, in the Milky Way where a potential screens; NaN if it cannot be
+/// had.
+[[nodiscard]] double force_ratio_on_moon(Trial& trial);
+
 /// The solved charge of a ball, in the object's host or else in `around`; NaN if it cannot be had.
 [[nodiscard]] double charge_of(Trial& trial, const Ball& ball,
                                const std::optional<Surroundings>& around = {});

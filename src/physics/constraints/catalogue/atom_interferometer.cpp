@@ -33,13 +33,6 @@ double charge_of_nucleus(Trial& trial) {
   return K2 < kSlightOpacity ? 1 - K2 * (0.4 - K2 * 17 / 105) : 3 * (K - std::tanh(K)) / (K * K2);
 }
 
-double acceleration(Trial& trial) {
-  const double F = trial.object.outputs.force_ratio;
-  if (F == 0) return 0;
-  return 1e9 * (admits_host(trial.point.equation) ? charge_of_nucleus(trial) : 1) * F *
-         chamber_newtonian_pull();
-}
-
 /// An expansion of a potential about the cosmic field says nothing of a laboratory.
 bool has_whole_potential(const Values& point) {
   const FieldEquation& equation = point.equation;
@@ -48,7 +41,28 @@ bool has_whole_potential(const Values& point) {
          (point.theory->has_own_field() && is_screened_by_potential(equation));
 }
 
-bool has_kinetic_screening(const Values& point) { return !admits_host(point.equation); }
+double acceleration(Trial& trial) {
+  if (!has_whole_potential(trial.point)) return kNaN;
+  const double F = trial.object.outputs.force_ratio;
+  if (F == 0) return 0;
+  return 1e9 * (admits_host(trial.point.equation) ? charge_of_nucleus(trial) : 1) * F *
+         chamber_newtonian_pull();
+}
+
+/// The atoms bound any Lagrangian whose potential screens, even if its form cannot be solved in a chamber.
+bool may_be_seen_by_atoms(const Values& point) {
+  const FieldEquation& equation = point.equation;
+  return has_whole_potential(point) ||
+         (point.theory->in_jordan_frame() != nullptr && (equation.M_nl2 != 0 || equation.M_nl3 != 0));
+}
+
+void put_in_chamber_if_solvable(Values& point) {
+  if (has_whole_potential(point)) put_in_vacuum_chamber(point);
+}
+
+bool is_beyond_chamber(const Values& point) {
+  return !has_whole_potential(point) || !admits_host(point.equation);
+}
 
 std::optional<std::string> objection_to_sphere(const Values& point) {
   const Body& body = point.body;
@@ -80,9 +94,9 @@ extern const Constraint atom_interferometer{
     .z = 0,
     .object = kSphere,
     .value = acceleration,
-    .applies = has_whole_potential,
-    .place = put_in_vacuum_chamber,
-    .has_excuse = has_kinetic_screening,
+    .applies = may_be_seen_by_atoms,
+    .place = put_in_chamber_if_solvable,
+    .has_excuse = is_beyond_chamber,
     .objection = objection_to_sphere};
 
 }  // namespace screenmap::catalogue

@@ -2,11 +2,12 @@
 ///
 ///     Ġ/G = −3 β Ω_m H (H t)
 ///
-/// where β = b²/(2Γ), and t is the age of the universe.
+/// where β = b²/(2Γ), and t is the age of the universe. A Lagrangian gives the past of β as well, so there
+/// G = (1 + F)/M*², with the Earth's force F on the Moon, which is taken to drift as β does.
 
 #include "physics/constants.hpp"
-#include "physics/constraints/constraint.hpp"
-#include "physics/theory/definition.hpp"
+#include "physics/constraints/solar_system.hpp"
+#include "physics/theory/jordan/definition.hpp"
 #include "physics/theory/truncation.hpp"
 
 namespace screenmap::catalogue {
@@ -30,10 +31,25 @@ constexpr double kDeepestLocalPotential = 1e-4;
 /// at the rate of the heaviest light field, 10 H, such a change takes only a tenth from the drift.
 constexpr double kUnscreenedChange = 0.01;
 
+/// A β that changes by under this in an e-fold, over its own size, is constant but for the error of the
+/// difference.
+constexpr double kConstantForce = 1e-6;
+
+/// d ln(1 + F)/d ln a.
+double drift_of_force(const JordanDefinition& theory, Trial& trial) {
+  const auto [linear, rate] = theory.linear_force(trial.point);
+  if (std::abs(rate) <= kConstantForce * linear) return 0;
+  const double force = force_ratio_on_moon(trial);
+  // A derivative operator that leaves the Earth no field is strong there, and says nothing of the force.
+  return std::isnan(force) && !admits_host(trial.point.equation) ? 0 : rate / linear * force / (1 + force);
+}
+
 double drift_in_a_year(Trial& trial) {
   const FieldEquation& e = trial.point.equation;
   double rate = e.alpha_M;
-  if (trial.point.theory->has_own_field()) {
+  if (const JordanDefinition* theory = trial.point.theory->in_jordan_frame()) {
+    rate -= drift_of_force(*theory, trial);
+  } else if (trial.point.theory->has_own_field()) {
     const double dark = std::sqrt(1 - e.Omega_m);
     const double age = dark == 0 ? 2.0 / 3 : 2 * std::atanh(dark) / (3 * dark);  // H t, in flat ΛCDM
     rate = 3 * trial.object.outputs.force_ratio_linear * e.Omega_m * age;

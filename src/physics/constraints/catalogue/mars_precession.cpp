@@ -25,8 +25,8 @@ double orbit_in_metres(const Values& point) {
 
 /// The charge of Mars in the Sun's field, when it is nearer by a factor.
 double charge_in_orbit(Trial& trial, double nearer) {
-  Body sun = trial.point.body;
-  sun.probe /= nearer;
+  Values sun = trial.point;
+  sun.body.probe /= nearer;
   const std::optional<Prediction> there = trial.solve(sun, Trial::Wanted::field, {});
   return there ? charge_of(trial, kMars, there->at_probe) : kNaN;
 }

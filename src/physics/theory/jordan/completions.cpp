@@ -20,6 +20,9 @@ constexpr double kSlightBraiding = 1e-4;
 constexpr double kRoundingOfBalance = 1e-12;
 /// A term of second order is 1% of those kept at a third of the size at which it would flag a point.
 constexpr double kSecondOrderCaution = 3;
+/// A coefficient that is held constant moves the force by up to twice its own relative change, so it flags a
+/// point this many times sooner.
+constexpr double kFirstOrderCaution = 10;
 
 /// What the formulas take from the background. No constant can have such a name.
 struct Ambient {
@@ -226,7 +229,10 @@ std::vector<StaticForm> Completions::of(const Instant& instant, const Row& row, 
   const double potential_weight = weight_of_potential(instant);
   if (std::optional<StaticForm> form = in_field(instant, row, cosmology, potential_weight))
     forms.push_back(std::move(*form));
-  const FieldEquation own = in_gradient(instant, row, cosmology);
+  FieldEquation own = in_gradient(instant, row, cosmology);
+  const double of_constants =
+      weight_of(row, {Origin::coupling, Origin::planck_mass, Origin::vainshtein, Origin::kmouflage});
+  own.dropped_field = std::max(own.dropped_field, kFirstOrderCaution * of_constants);
   // A power law keeps even a slight mass, which would count as a way to screen.
   if (own.potential_power != kQuadraticPower && potential_weight * deepest_Q(instant) < 1) {
     FieldEquation& light = forms.emplace_back(StaticForm{own, 1, true}).equation;

@@ -14,6 +14,10 @@ namespace {
 /// Those of some hundreds of models, in a small part of the memory of a rank.
 constexpr std::size_t kMostCosmosBytes = std::size_t{12} << 20;
 
+/// The step in ln a of a difference. It is a thousandth of a radian of the fastest oscillation that is
+/// usually integrated, and still leaves six of the background's eleven digits.
+constexpr double kDifferenceStep = 1e-5;
+
 /// The names that a formula may use without declaring them.
 constexpr auto kJordanGivenNames =
     std::to_array<std::string_view>({"Omega_m0", "Omega_r0", "h", "Mpl", "H0", "Mpc_h"});
@@ -222,6 +226,20 @@ JordanPast JordanDefinition::past(const Values& point, double start) const {
   const JordanPast& made = kept.pasts[end] = jordan::past_of(kept.cosmos, start, end);
   cosmos_cache().count(made.forces ? made.forces->bytes() : 0);
   return made;
+}
+
+std::pair<double, double> JordanDefinition::linear_force(const Values& point) const {
+  const auto force_after = [&](int steps) {
+    Values later = point;
+    later.cosmology.z = point.cosmology.z + (1 + point.cosmology.z) * std::expm1(-steps * kDifferenceStep);
+    const KeptCosmos::Entry* entry = entry_of(parts_, later);
+    if (entry == nullptr || entry->failure) return kNaN;
+    const double b = matter_coupling(entry->row.equation);
+    return b == 0 ? 0 : b * b / (2 * entry->row.equation.Gamma);
+  };
+  // The difference looks ahead, since the background may start at the point's own z.
+  const double now = force_after(0);
+  return {now, (4 * (force_after(1) - now) - (force_after(2) - now)) / (2 * kDifferenceStep)};
 }
 
 void JordanDefinition::observe(const Values& point, Outputs& outputs) const {

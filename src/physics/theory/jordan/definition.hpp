@@ -52,6 +52,9 @@ class JordanDefinition final : public TheoryDefinition {
   /// From `start`, in ln a, until today or a later z of the point, which has a background.
   [[nodiscard]] JordanPast past(const Values& point, double start) const;
 
+  /// The unscreened force β on the background, and dβ/d ln a. They are NaN where the background ends.
+  [[nodiscard]] std::pair<double, double> linear_force(const Values& point) const;
+
   /// Adds `tuned` and `w_de`, and the background's φ where no solve has given an ambient one.
   void observe(const Values& point, Outputs& outputs) const;
 
