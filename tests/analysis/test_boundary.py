@@ -60,6 +60,63 @@ def test_a_status_hidden_between_two_neighbours_gives_two_crossings():
     assert [float(row["Gamma"]) for row in rows] == pytest.approx([0, math.sqrt(4 * OMEGA_M)], abs=1e-5)
 
 
+@pytest.mark.parametrize("axis", ["[0, 1]", "[-1, 0, 1e20]", "[1e-300, 1]"])
+@pytest.mark.parametrize("limit", [0.01, 1e-40, 1e-200])
+def test_a_bound_keeps_its_relative_width_however_near_to_zero(axis, limit):
+    # A faint cloud feels F5/FN = alpha_B^2 / 2.
+    path = survey(f"parameters: {{alpha_B: {axis}, delta_c: 1e-9, max_force_ratio: {limit}}}")
+    rows = crossings(path, "--along", "alpha_B")
+    edge = math.sqrt(2 * limit)
+    assert [float(row["alpha_B"]) for row in rows] == pytest.approx(
+        [-edge, edge] if "-1," in axis else [edge], rel=2e-6, abs=0
+    )
+    assert all(float(row["bracket_width"]) <= 2.1e-6 * edge for row in rows)
+
+
+@pytest.mark.parametrize("axis", ["[0, 1e20]", "[-1, 1e20]"])
+def test_cassini_bounds_omega_whatever_the_ends_of_the_axis(axis):
+    # gamma - 1 = -1/(omega + 2), and Cassini allows down to -2.5e-5.
+    path = survey(f"theory: brans_dicke\nparameters: {{omega: {axis}}}\ntests: [cassini]")
+    (row,) = crossings(path, "--along", "omega", "--over", "all")
+    assert float(row["omega"]) == pytest.approx(1 / 2.5e-5 - 2, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("parameters", "along", "of", "count"),
+    [
+        ("alpha_B: [-1, 0, 1], max_force_ratio: 0", "alpha_B", "viable", 2),
+        ("alpha_B: 1, M2: [-1, 0.7]", "M2", "status", 1),
+    ],
+)
+def test_an_edge_at_zero_is_zero(parameters, along, of, count):
+    done = screenmap(
+        "boundary", survey(f"parameters: {{{parameters}, delta_c: 100}}"), "--along", along, "--of", of
+    )
+    assert [row[along] for row in csv.DictReader(io.StringIO(done.stdout))] == ["0"] * count
+    assert f"at {along} = 0, to within" in done.stderr
+    assert "warning" not in done.stderr
+
+
+def test_a_bracket_that_stays_wide_says_so():
+    # The theory is unstable below Gamma = 0, and the field just above is too strong to be kept.
+    path = survey("parameters: {alpha_B: 1, Gamma: [-1, 2.3], delta_c: 100, R: 10, max_Q: 1e-3}")
+    done = screenmap("boundary", path, "--along", "Gamma", "--of", "status", "--without", "strong_field")
+    (row,) = csv.DictReader(io.StringIO(done.stdout))
+    assert "1 crossing was not narrowed" in done.stderr
+    assert f"Gamma = 0 to {float(row['bracket_width']):.7g}" in done.stderr
+
+
+@pytest.mark.parametrize(("limit", "edge"), [(1e-40, 0), (0.02, 0.2)])
+def test_an_outline_says_when_its_edge_is_too_near_to_zero(limit, edge):
+    path = survey(f"parameters: {{alpha_B: [0, 1, 10], delta_c: 1e-9, max_force_ratio: {limit}}}")
+    done = screenmap("boundary", path, "--along", "alpha_B", "--regions")
+    ends = [
+        float(row["alpha_B"]) for row in csv.DictReader(io.StringIO(done.stdout)) if row["region"] == "viable"
+    ]
+    assert max(ends) == pytest.approx(edge, rel=1e-3, abs=0)
+    assert ("too near alpha_B = 0" in done.stderr) == (edge == 0)
+
+
 def test_pending_points_are_no_boundary():
     path = survey(VOIDS)
     with h5py.File(path, "r+") as file:

@@ -220,3 +220,9 @@ def test_regions_that_hide_one_another_are_each_shown_alone_and_named_legibly():
     for text in texts_of(panel).values():
         assert (darkest + 0.05) / (luminance(text.get_color()) + 0.05) > 4.5
     assert not any(line.get_gid() == "viable" for line in panel.lines)
+
+
+def test_an_edge_that_is_lost_beside_zero_draws_a_warning():
+    path = program.survey("parameters: {alpha_B: [0, 1, 1e3], delta_c: 1e-9, max_force_ratio: 1e-40}")
+    with pytest.warns(UserWarning, match="too near alpha_B = 0"):
+        plot.draw(path, kind="exclusion")

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <optional>
 
 #include "analysis/boundary/ordered_farm.hpp"
 #include "analysis/boundary/theory_evaluator.hpp"
@@ -11,16 +12,14 @@
 namespace screenmap {
 namespace {
 
-/// The final width of a bracket: relative, or of the first bracket where the crossing is at zero.
-constexpr double kRelativeWidth = 2e-6;
-constexpr double kLeastWidth = 1e-13;
 constexpr std::size_t kPairsPerTask = 8;
 
 /// A crossing as it travels between ranks.
-struct Bracket {
+struct FoundCrossing {
   NeighbourPair pair;
   double value;
-  double width;
+  Bracket bracket;
+  Closure closure;
   std::array<Standing, 2> sides;
   std::uint64_t index;
   TheoryVerdict worse;
@@ -38,46 +37,69 @@ class Bisector {
 
   [[nodiscard]] const Theories& theories() const { return theories_; }
 
-  void bisect(const NeighbourPair& pair, std::vector<Bracket>& found) {
+  void bisect(const NeighbourPair& pair, std::vector<FoundCrossing>& found) {
     const Side first{end_value(pair, 0, along_), pair.standing[0]};
     const Side last{end_value(pair, 1, along_), pair.standing[1]};
+    const Bracket whole{first.value, last.value};
     // A third status may turn up in between, and then there are two crossings.
-    for (std::vector<std::pair<Side, Side>> brackets{{first, last}}; !brackets.empty();) {
-      const auto [below, above] = brackets.back();
-      brackets.pop_back();
-      const double width = above.value - below.value;
-      const bool spans_decades =
-          below.value * above.value > 0 && width > 3 * std::min(std::abs(below.value), std::abs(above.value));
-      const double value = spans_decades ? std::copysign(std::sqrt(below.value * above.value), below.value)
-                                         : below.value + width / 2;
-      const bool is_narrow =
-          width <= kRelativeWidth * std::abs(value) || (!spans_decades && below.value * above.value <= 0 &&
-                                                        width <= kLeastWidth * (last.value - first.value));
-      const Side middle{value,
-                        is_narrow ? Standing{Status::pending, Viable::undefined} : standing_at(pair, value)};
-      if (middle.standing.is_unknown()) {
+    for (std::vector<Search> searches{{first, last, {}}}; !searches.empty();) {
+      const Search search = searches.back();
+      searches.pop_back();
+      const auto& [below, above, unknown] = search;
+      const std::optional<double> value = search.next_trial(whole);
+      if (!value) {
         const bool is_edge_of_solutions =
             below.standing.status != Status::solved || above.standing.status != Status::solved;
         if (compared_ != Compared::mechanism || !is_edge_of_solutions)
-          found.push_back(close(pair, value, below, above));
+          found.push_back(close(pair, whole, below, above));
         continue;
       }
-      if (middle.standing.differs_from(above.standing, compared_)) brackets.emplace_back(middle, above);
-      if (below.standing.differs_from(middle.standing, compared_)) brackets.emplace_back(below, middle);
+      const Side middle{*value, standing_at(pair, *value)};
+      if (middle.standing.is_unknown()) {
+        const Bracket so_far = unknown.value_or(Bracket{*value, *value});
+        searches.push_back(
+            {below, above, Bracket{std::min(so_far.low, *value), std::max(so_far.high, *value)}});
+        continue;
+      }
+      const bool is_unknown_above = unknown && unknown->low > *value;
+      if (middle.standing.differs_from(above.standing, compared_))
+        searches.push_back({middle, above, is_unknown_above ? unknown : std::nullopt});
+      if (below.standing.differs_from(middle.standing, compared_))
+        searches.push_back({below, middle, is_unknown_above ? std::nullopt : unknown});
     }
   }
 
-  [[nodiscard]] BoundaryCrossing crossing(const Bracket& bracket) const {
-    Values point = theories_.campaign().independent(bracket.index);
-    move(bracket.pair, bracket.value, point);
+  [[nodiscard]] BoundaryCrossing crossing(const FoundCrossing& closed) const {
+    Values point = theories_.campaign().independent(closed.index);
+    move(closed.pair, closed.value, point);
     theories_.campaign().complete(point);
-    return {bracket.index, point, bracket.sides, bracket.width, theories_.objects().reasons(bracket.worse)};
+    return {closed.index,   point,          closed.sides,
+            closed.bracket, closed.closure, theories_.objects().reasons(closed.worse)};
   }
 
  private:
   struct Side {
     double value;
     Standing standing;
+  };
+
+  /// Two sides that differ.
+  struct Search {
+    Side below;
+    Side above;
+    std::optional<Bracket> unknown;  ///< spans the trials between them that gave no answer
+
+    /// The crossing may lie on either side of the trials without an answer, so the wider side is tried next.
+    [[nodiscard]] std::optional<double> next_trial(const Bracket& whole) const {
+      const auto trial_in = [&](const Bracket& part) {
+        return part.is_narrow() || part.is_at_zero(whole) ? std::nullopt : std::optional(part.middle(whole));
+      };
+      const std::optional<double> trial = trial_in({below.value, above.value});
+      if (!trial || !unknown) return trial;
+      std::array parts{Bracket{below.value, unknown->low}, Bracket{unknown->high, above.value}};
+      if (parts[0].width() < parts[1].width()) std::swap(parts[0], parts[1]);
+      return trial_in(parts[0]) ? trial_in(parts[0]) : trial_in(parts[1]);
+    }
   };
 
   [[nodiscard]] double end_value(const NeighbourPair& pair, std::size_t end, const Parameter& input) const {
@@ -111,22 +133,26 @@ class Bisector {
   }
 
   /// Of a theory, all the points are solved on both sides, to tell which of them makes the edge.
-  Bracket close(const NeighbourPair& pair, double value, const Side& below, const Side& above) {
-    Bracket bracket{pair,
-                    value,
-                    above.value - below.value,
-                    {below.standing, above.standing},
-                    theories_.member(pair.theory[0], 0).index,
-                    {}};
-    if (compared_ != Compared::verdict) return bracket;
+  FoundCrossing close(const NeighbourPair& pair, const Bracket& whole, const Side& below, const Side& above) {
+    const Bracket bracket{below.value, above.value};
+    Closure closure = bracket.is_narrow() ? Closure::narrow : Closure::wide;
+    if (bracket.is_at_zero(whole)) closure = Closure::at_zero;
+    FoundCrossing closed{pair,
+                         bracket.holds(0) ? 0 : bracket.middle(whole),
+                         bracket,
+                         closure,
+                         {below.standing, above.standing},
+                         theories_.member(pair.theory[0], 0).index,
+                         {}};
+    if (compared_ != Compared::verdict) return closed;
     const std::array answers{examine(pair, below.value, {}), examine(pair, above.value, {})};
     for (std::size_t side = 0; side < answers.size(); ++side)
-      bracket.sides.at(side).status = answers.at(side).outputs.status;
+      closed.sides.at(side).status = answers.at(side).outputs.status;
     const TheoryEvaluator::Answer& worse =
         answers.at(answers[1].verdict.outcome() > answers[0].verdict.outcome() ? 1 : 0);
-    bracket.index = worse.index;
-    bracket.worse = worse.verdict;
-    return bracket;
+    closed.index = worse.index;
+    closed.worse = worse.verdict;
+    return closed;
   }
 
   Theories theories_;
@@ -172,13 +198,14 @@ BoundaryTally trace_boundary(Communicator& communicator, const BoundaryRequest& 
   };
   const auto make_work = [&]() -> Work {
     return [own = std::make_shared<Bisector>(bisector->theories().campaign(), request)](const Bytes& task) {
-      std::vector<Bracket> found;
+      std::vector<FoundCrossing> found;
       for (const NeighbourPair& pair : from_bytes<NeighbourPair>(task)) own->bisect(pair, found);
-      return to_bytes<Bracket>(found);
+      return to_bytes<FoundCrossing>(found);
     };
   };
   farm_in_order(communicator, next_task, make_work, [&](const Bytes& result) {
-    for (const Bracket& bracket : from_bytes<Bracket>(result)) listener.crossing(bisector->crossing(bracket));
+    for (const FoundCrossing& closed : from_bytes<FoundCrossing>(result))
+      listener.crossing(bisector->crossing(closed));
   });
   if (source) {
     tally.skipped = source->finder.skipped();

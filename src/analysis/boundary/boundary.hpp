@@ -6,6 +6,7 @@
 #include <functional>
 #include <string>
 
+#include "analysis/boundary/bracket.hpp"
 #include "analysis/boundary/neighbours.hpp"
 #include "survey/parallel/communicator.hpp"
 
@@ -17,13 +18,21 @@ struct BoundaryRequest {
   Compared compared = Compared::viable;
 };
 
+/// How the bisection of a crossing ended.
+enum class Closure : std::int8_t {
+  narrow,
+  at_zero,
+  wide  ///< the points inside the bracket gave no answer
+};
+
 struct BoundaryCrossing {
   /// Of a theory's points, the one that decides its verdict on the worse side. The index gives its labels.
   std::uint64_t index;
   Values point;
   std::array<Standing, 2> sides;  ///< below and above
-  double width;                   ///< of the last bracket
-  std::string ruled_out_by;       ///< on the worse side, if verdicts are compared
+  Bracket bracket;
+  Closure closure;
+  std::string ruled_out_by;  ///< on the worse side, if verdicts are compared
 };
 
 struct BoundaryListener {

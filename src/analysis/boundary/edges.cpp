@@ -246,8 +246,8 @@ class SliverTracer {
 /// Joins the pieces of one plane after another into curves.
 class CurveJoiner {
  public:
-  CurveJoiner(const EdgeTracer& tracer, const EdgeListener& listener)
-      : tracer_(tracer), listener_(listener) {}
+  CurveJoiner(const EdgeTracer& tracer, const std::vector<std::string>& along, const EdgeListener& listener)
+      : tracer_(tracer), along_(along), listener_(listener) {}
 
   void add(std::vector<TracedVertex> piece) {
     const PieceTask task = piece.front().task;
@@ -293,8 +293,25 @@ class CurveJoiner {
     waiting_.pop_front();
   }
 
+  /// A vertex lies in the middle of a last bracket. If that is wider than its distance from 0, the middle
+  /// says nothing of the size of a bound, and if it holds 0 the vertex is put there.
+  std::array<double, 2> locate(const ContourVertex& vertex) {
+    const auto& [position, outside, is_on_border] = vertex;
+    std::array<double, 2> values = tracer_.planes.values(position);
+    const std::array<double, 2> outer = tracer_.planes.values(outside);
+    const std::array<double, 2> inner =
+        tracer_.planes.values({2 * position[0] - outside[0], 2 * position[1] - outside[1]});
+    for (std::size_t side = 0; side < along_.size(); ++side) {
+      const auto [low, high] = std::minmax(inner.at(side), outer.at(side));
+      if (high - low <= std::min(std::abs(low), std::abs(high))) continue;
+      tally_.unresolved_near_zero.insert(along_[side]);
+      if (low <= 0 && high >= 0) values.at(side) = 0;
+    }
+    return values;
+  }
+
   /// An edge is a loop without its stretches along the border.
-  void report(std::vector<TracedVertex> loop) const {
+  void report(std::vector<TracedVertex> loop) {
     const auto is_cut = [&](const TracedVertex& at) {
       return !tracer_.wants_regions && at.vertex.is_on_border;
     };
@@ -304,7 +321,7 @@ class CurveJoiner {
     const Outline outline = loop.front().task.outline;
     EdgeCurve curve{tracer_.planes.theory(outline.plane, {}), tracer_.regions[outline.region].name};
     for (const TracedVertex& at : loop) {
-      const std::array<double, 2> values = tracer_.planes.values(at.vertex.position);
+      const std::array<double, 2> values = locate(at.vertex);
       if (is_cut(at) && !curve.vertices.empty()) {
         listener_.curve(curve);
         curve.vertices.clear();
@@ -318,6 +335,7 @@ class CurveJoiner {
   }
 
   const EdgeTracer& tracer_;
+  const std::vector<std::string>& along_;
   const EdgeListener& listener_;
   std::deque<TracedPlane> waiting_;
   EdgeTally tally_;
@@ -361,7 +379,7 @@ EdgeTally trace_edges(Communicator& communicator, const EdgeRequest& request, co
       return to_bytes<TracedVertex>(traced);
     };
   };
-  CurveJoiner joiner(*tracer, listener);
+  CurveJoiner joiner(*tracer, request.scope.along, listener);
   farm_in_order(communicator, next_task, make_work,
                 [&](const Bytes& result) { joiner.add(from_bytes<TracedVertex>(result)); });
   TheoryEvaluator evaluator(tracer->theories, request.is_of_mechanisms);

@@ -4,6 +4,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -41,6 +42,8 @@ struct EdgeTally {
   TheoryEvaluator::Cost cost;
   std::uint64_t ragged_planes =
       0;  ///< those with more slivers between the nodes of the grid than were traced
+  /// The inputs along which some edge is nearer to 0 than the lattice resolves, so that its size is unknown.
+  std::set<std::string> unresolved_near_zero;
 };
 
 /// It is called on every rank. Only the master's listener is used, and only the master counts.

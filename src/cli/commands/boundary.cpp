@@ -19,6 +19,20 @@ namespace {
 /// A short table has room for this many of the inputs that tell its rows apart, besides the crossing.
 constexpr std::size_t kMostTraitsShown = 3;
 
+std::string spell_bracket(const Bracket& bracket) {
+  return fmt::format("{:.7g} to {:.7g}", bracket.low, bracket.high);
+}
+
+/// The crossings of one kind whose brackets did not reach their relative width.
+struct LooseCrossings {
+  std::uint64_t count = 0;
+  Bracket widest{};
+
+  void add(const Bracket& bracket) {
+    if (count++ == 0 || bracket.width() > widest.width()) widest = bracket;
+  }
+};
+
 class CrossingWriter {
  public:
   CrossingWriter(const Theories& theories, const BoundaryRequest& request, bool is_short)
@@ -46,7 +60,7 @@ class CrossingWriter {
     for (const Standing& side : crossing.sides) csv_.text(word(side.status));
     for (const Standing& side : crossing.sides)
       csv_.text(code_output("viable").spell(static_cast<std::int8_t>(side.viable)));
-    csv_.number(crossing.width);
+    csv_.number(crossing.bracket.width());
     if (compared_ == Compared::verdict) csv_.text(crossing.ruled_out_by);
     for (const Standing& side : crossing.sides) {
       if (compared_ == Compared::mechanism) csv_.text(word(side.mechanism));
@@ -85,7 +99,8 @@ class CrossingWriter {
                         ? fmt::format("{:g}", crossing.point[*input])
                         : column.briefly(campaign_.step(axis, crossing.index)));
     }
-    row.push_back(fmt::format("{:g}", crossing.point[along_]));
+    row.push_back(crossing.closure == Closure::wide ? spell_bracket(crossing.bracket)
+                                                    : fmt::format("{:g}", crossing.point[along_]));
     for (const Standing& side : crossing.sides) {
       if (compared_ == Compared::verdict && side.viable != Viable::yes) {
         row.push_back(side.viable == Viable::no ? crossing.ruled_out_by : "undecided");
@@ -173,9 +188,13 @@ void print_crossings(Communicator& communicator, const BoundaryRequest& request,
   };
   std::uint64_t crossings = 0;
   std::uint64_t doubtful = 0;
+  LooseCrossings wide;
+  LooseCrossings at_zero;
   const auto add = [&](const BoundaryCrossing& crossing) {
     writer->add(crossing);
     ++crossings;
+    if (crossing.closure == Closure::wide) wide.add(crossing.bracket);
+    if (crossing.closure == Closure::at_zero) at_zero.add(crossing.bracket);
     doubtful += std::ranges::any_of(
                     crossing.sides,
                     [](const Standing& side) { return left_out_for(side.caveats, kUndecidingCaveats) != 0; })
@@ -193,6 +212,18 @@ void print_crossings(Communicator& communicator, const BoundaryRequest& request,
         request.scope.along.front(), of,
         of == "viable" && tally.may_differ_in_status ? " For the edge of the solutions, try --of status."
                                                      : ""));
+  }
+  if (wide.count > 0) {
+    tell(
+        fmt::format("warning: {} not narrowed to {:g}, since the points inside fail or are left out. Quote "
+                    "the bracket, and not the value: the widest is {} = {}.",
+                    counted(wide.count, "crossing was", "crossings were"), kRelativeWidth,
+                    request.scope.along.front(), spell_bracket(wide.widest)));
+  }
+  if (at_zero.count > 0) {
+    tell(fmt::format("note: {} at {} = 0, to within {:.1g}.",
+                     counted(at_zero.count, "crossing lies", "crossings lie"), request.scope.along.front(),
+                     at_zero.widest.width()));
   }
   if (tally.skipped > 0) {
     tell(fmt::format("note: {} left out, since one of each is pending or failed{}.",
@@ -215,7 +246,7 @@ void print_curves(Communicator& communicator, const EdgeRequest& request, bool i
     tell_slice(theories.slice());
     writer.emplace(theories, request, is_short);
   };
-  const auto [cost, ragged_planes] =
+  const auto [cost, ragged_planes, unresolved] =
       trace_edges(communicator, request, {begin, [&](const EdgeCurve& curve) { writer->add(curve); }});
   if (!writer) return;
   print(writer->last_words());
@@ -228,6 +259,12 @@ void print_curves(Communicator& communicator, const EdgeRequest& request, bool i
                      cost.failures == 1 ? "counts" : "count"));
   if (ragged_planes > 0)
     tell("note: too many slivers lie between the points of the grid to trace them all: run a finer grid.");
+  for (const std::string& name : unresolved) {
+    tell(
+        fmt::format("note: an edge lies too near {0} = 0 for these curves to give its size. For the bound, "
+                    "use --along {0} alone, without --regions.",
+                    name));
+  }
 }
 
 void print_curves_as_json(Communicator& communicator, const EdgeRequest& request) {
@@ -248,10 +285,12 @@ void print_curves_as_json(Communicator& communicator, const EdgeRequest& request
       if (!request.wants_regions) entry["beyond"].push_back(vertex.beyond);
     }
   };
-  const auto [cost, ragged_planes] = trace_edges(communicator, request, {begin, add});
+  const auto [cost, ragged_planes, unresolved] = trace_edges(communicator, request, {begin, add});
   if (!cells) return;
-  const ordered_json all{
-      {"failed_solves", cost.failures}, {"is_complete", ragged_planes == 0}, {"curves", curves}};
+  const ordered_json all{{"failed_solves", cost.failures},
+                         {"is_complete", ragged_planes == 0},
+                         {"unresolved_near_zero", unresolved},
+                         {"curves", curves}};
   print(all.dump(-1, ' ', false, ordered_json::error_handler_t::replace) + "\n");
 }
 

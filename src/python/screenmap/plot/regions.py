@@ -139,6 +139,13 @@ def trace(
     if not traced["is_complete"]:
         warn("too many slivers lie between the points of the grid to trace them all: run a finer grid.")
     sides = [Side.of(selection.data[name]) for name in names]
+    for side in sides:
+        # On a linear scale an edge at 0 is plainly drawn as such, but steps suggest that decades are shown.
+        if side.name in traced["unresolved_near_zero"] and side.scale.kind == "steps":
+            warn(
+                f"an edge lies too near {side.name} = 0 for the figure to show its size: find it with "
+                f"'screenmap boundary --along {side.name}', or give {side.name} a range with 'scale: log'."
+            )
     loops: dict[str, Loops] = {}
     for curve in traced["curves"]:
         places = [side.scale.place(np.array(curve["vertices"][side.name], float)) for side in sides]
