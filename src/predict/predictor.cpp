@@ -135,7 +135,10 @@ class Predictor::Workspace {
     request.wants_field_at_probe = request.wants_whole_field = true;
 
     const Values placed = as_placed(point);
-    const Prediction solved = solve_object(placed, request);
+    Prediction solved = solve_object(placed, request);
+    // A measurement may bound an output of the background.
+    if (const JordanDefinition* theory = point.theory->in_jordan_frame())
+      theory->observe(point, solved.outputs);
     SolvingTrial trial(placed, solved, solver_);
     const TestOutcome outcome = apply_test(point, trial);
     if (trial.has_failed()) return {.status = Status::failed, .test_result = TestResult::cannot_judge};

@@ -88,6 +88,53 @@ def test_it_works_on_one_point_and_in_the_columns_of_a_table():
     assert screenmap.words(results.test_result).values.tolist() == ["passed", "cannot_judge"]
 
 
+@pytest.mark.parametrize(("output", "exact"), [("w_de", -1), ("tuned", 3 * 0.7), ("field_ambient", 0.25)])
+def test_the_background_of_a_lagrangian_can_be_measured(output, exact):
+    # A field at rest on a flat potential is a cosmological constant, 3 (1 - Omega_m0) in units of H0.
+    rows = [
+        f"{{delta_c: 1, measured: {{{output}: {{value: {value}, error: 0.01}}}}}}"
+        for value in (exact, exact + 0.1)
+    ]
+    path = program.survey(f"""
+theory: {{K: X - V0, G4: 1/2, start: {{z: 1000, phi: 0.25, phi_dot: 0}}, tune: V0}}
+parameters: {{V0: 1}}
+tests: [{", ".join(rows)}]""")
+    results = screenmap.open(path)
+    assert screenmap.words(results.test_result).values.tolist() == ["passed", "ruled_out"]
+    np.testing.assert_allclose(results.test_value, exact, rtol=1e-6)
+
+
+def test_a_built_in_test_is_solved_at_the_z_of_its_entry():
+    path = program.survey("""
+theory: hu_sawicki
+parameters: {f_R0: 3e-5}
+tests: [{test: cluster, name: near, z: 0.05}, cluster, {test: empty_void, z: 1}, cassini]""")
+    results = screenmap.open(path)
+    np.testing.assert_allclose(results.E, np.sqrt(0.3 * (1 + np.array([0.05, 0.44, 1, 0])) ** 3 + 0.7))
+    assert set(screenmap.words(results.test_result).values) <= {"passed", "ruled_out"}
+
+
+@pytest.mark.parametrize(
+    ("entry", "key"),
+    [
+        ("test: cassini, max_slip: 1e-9", "max_slip"),
+        ("delta_c: 1, measured: {slip: {max: 1}}, max_force_ratio: 1", "max_force_ratio"),
+        ("test: cassini, concentration: 9", "concentration"),
+        ("test: empty_void, extent: 3", "extent"),
+        ("test: atom_interferometer, delta_inf: 50", "delta_inf"),
+        ("test: atom_interferometer, host_M200c: 1e12, host_position: 0.1", "host_M200c"),
+        ("test: cassini", None),
+    ],
+)
+def test_a_key_that_an_entry_ignores_draws_a_warning(entry, key):
+    Path("idle.yaml").write_text(f"""
+theory: chameleon
+parameters: {{beta: 1, Lambda: 1 eV}}
+tests: [{{{entry}}}, cluster, {{name: other, delta_c: 100, max_slip: 0.1, max_force_ratio: 0.1}}]""")
+    said = " ".join(program.screenmap("check", "idle.yaml").stderr.split())
+    assert f"{key} has no effect" in said if key else "no effect" not in said
+
+
 @pytest.mark.parametrize(
     ("measured", "expected"),
     [
@@ -103,6 +150,11 @@ def test_it_works_on_one_point_and_in_the_columns_of_a_table():
         ("{mass: {value: 1e14 Msun, error: 1e13}}", "give all of them one unit"),
         ("{test_value: {max: 1}}", "no test gives it"),
         ("slip", "bounds nothing"),
+        ("{delta_crit: {max: 0}}", "test an object of the measured depth"),
+        ("{delta_stable: {max: 0}}", "test an object of the measured depth"),
+        ("{w_de: {max: 0}}", "only a Lagrangian has it"),
+        ("{growth: {max: 1}}", "add 'evolve: true'"),
+        ("{velocity: {max: 1}}", "add 'evolve: shells'"),
     ],
 )
 def test_mistakes_are_refused(measured, expected):

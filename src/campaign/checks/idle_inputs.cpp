@@ -7,6 +7,8 @@
 #include <array>
 #include <set>
 
+#include "physics/body/halo.hpp"
+
 #include "formats/text/unused_columns.hpp"
 #include "physics/body/sizes.hpp"
 
@@ -119,6 +121,29 @@ void warn_of_idle_shapes(const Campaign& campaign, const Places& places, Notes& 
                fmt::format("{} has no effect, since the source is {}: remove it, or choose a source "
                            "that has it.",
                            name, fmt::join(kinds, " or ")));
+  }
+}
+
+void warn_of_idle_shapes_of_tests(const Campaign& campaign, const Places& places, Notes& notes) {
+  const auto tests = std::ranges::find(campaign.axes, "tests", &Axis::name);
+  if (tests == campaign.axes.end()) return;
+  for (const Axis::Column& column : tests->columns) {
+    const Parameter& input = *column.input;
+    const bool is_extent = input.name == "extent";
+    if (!is_extent && input.name != "halo_slope" && std::ranges::count(kShapeInputs, input.name) == 0)
+      continue;
+    const auto reads_it = [&](const SourceChoice& source) {
+      return is_extent ? is_halo(source.kind) : is_read_by(source, input);
+    };
+    if (std::ranges::none_of(tests->sources, reads_it)) continue;
+    for (std::size_t row = 0; row < tests->sources.size(); ++row) {
+      if (input.is_default(column.values[row]) || reads_it(tests->sources[row])) continue;
+      notes.warn(places.find(input.name)->second,
+                 fmt::format("{} has no effect on entry {} of tests, whose source is {}: remove it, or "
+                             "choose a source that has it.",
+                             input.name, row + 1,
+                             tests->sources[row].table ? "a table" : tests->sources[row].name()));
+    }
   }
 }
 

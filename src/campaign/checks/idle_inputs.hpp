@@ -14,4 +14,7 @@ void warn_of_idle_shapes(const Campaign& campaign, const Places& places, Notes& 
 void warn_of_idle_columns(const Campaign& campaign, const Places& places,
                           const ProfileCache::Constants& of_profiles, Notes& notes);
 
+/// The same for one entry of `tests`, where the source of another entry does have the input.
+void warn_of_idle_shapes_of_tests(const Campaign& campaign, const Places& places, Notes& notes);
+
 }  // namespace screenmap

@@ -8,7 +8,7 @@
 #include "campaign/checks/idle_inputs.hpp"
 #include "campaign/checks/source_checks.hpp"
 #include "physics/body/sizes.hpp"
-#include "physics/constraints/constraint.hpp"
+#include "physics/constraints/testing.hpp"
 #include "physics/seed/seed.hpp"
 
 namespace screenmap {
@@ -50,6 +50,27 @@ void check_rivals(const Campaign& campaign, const Places& places, const Paramete
                      has_test ? " A test brings its own object: see 'screenmap tests'." : ""));
 }
 
+/// Whether a limit is given where it judges nothing: for tests and measurements only, or in the row of one.
+bool is_set_for_test(const Campaign& campaign, const Parameter& limit) {
+  if (is_tested(campaign.fixed)) return true;
+  const std::span<const double> limits = rows_of(campaign, limit);
+  for (const Parameter* kind : {&parameter("test"), &parameter("measured")}) {
+    const std::optional<std::size_t> index = campaign.axis_of(*kind);
+    if (!index) continue;
+    const Axis& axis = campaign.axes[*index];
+    const bool is_of_rows = !limits.empty() && campaign.axis_of(limit) == index;
+    bool are_all_tested = true;
+    Values point = campaign.fixed;
+    for (std::uint64_t row = 0; row < axis.size; ++row) {
+      axis.apply(row, point);
+      if (is_tested(point) && is_of_rows && !limit.is_default(limits[row])) return true;
+      are_all_tested = are_all_tested && is_tested(point);
+    }
+    if (are_all_tested) return true;
+  }
+  return false;
+}
+
 void warn_of_tests(const Campaign& campaign, const Places& places, Notes& notes) {
   const std::span<const double> rows = rows_of(campaign, parameter("test"));
   const std::span<const double> tests = rows.empty() ? std::span(&campaign.fixed.test, 1) : rows;
@@ -59,7 +80,7 @@ void warn_of_tests(const Campaign& campaign, const Places& places, Notes& notes)
     if (observation != nullptr && !std::isnan(observation->z)) epochs.insert(observation->z);
   }
   for (const std::string_view limit : {"max_force_ratio", "max_slip"}) {
-    if (places.contains(limit) && std::ranges::count(tests, 0.0) == 0) {
+    if (places.contains(limit) && is_set_for_test(campaign, parameter(limit))) {
       notes.warn(
           places.find(limit)->second,
           fmt::format("{} has no effect on a test, which has its own bound. For another bound, give the "
@@ -120,6 +141,7 @@ void warn_of_objects(const Campaign& campaign, const Places& places, Notes& note
   }
   warn_of_unread_shapes(campaign, places, notes);
   warn_of_idle_shapes(campaign, places, notes);
+  warn_of_idle_shapes_of_tests(campaign, places, notes);
   if (campaign.has_tests()) warn_of_tests(campaign, places, notes);
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 #include <numeric>
 #include <set>
 #include <string_view>
@@ -109,6 +110,33 @@ class TableBuilder {
     axis_.labels[slot.index].values.back() = text;
   }
 
+  /// In a row of `tests`, `z` takes the place of the test's own redshift. It stays a column too, since a test
+  /// without a redshift, or another object, is solved at that.
+  void move_test_to_its_z(const Place& place) {
+    const Constraint* test = test_of_row();
+    const std::optional<double> z = given_in_row(parameter("z"));
+    if (test == nullptr || !z) return;
+    const Parameter& epoch = parameter("measured_z");
+    if (given_in_row(epoch).value_or(*z) != *z)
+      refuse(place, "z and measured_z both set the redshift of this test: remove one of the two.");
+    if (!std::isnan(test->z) && *z != test->z)
+      set_number(slot(std::string(epoch.name), place), {{*z}}, place);
+  }
+
+  /// A test that objects to any other object sets all of its own, and its surroundings too.
+  void warn_of_fixed_object(const Place& place, Notes& notes) const {
+    const Constraint* test = test_of_row();
+    if (test == nullptr || test->objection == nullptr) return;
+    for (const Axis::Column& column : axis_.columns) {
+      const Parameter& input = *column.input;
+      if ((input.slot.part == Part::body || input.slot.part == Part::host) && given_in_row(input)) {
+        notes.warn(place,
+                   fmt::format("{} has no effect on {}, whose object and surroundings are fixed: remove it.",
+                               input.name, test->name));
+      }
+    }
+  }
+
   void end_row(const Place& place) {
     fill_in_test(place);
     bool has_column = false;
@@ -136,11 +164,21 @@ class TableBuilder {
   }
 
  private:
+  [[nodiscard]] std::optional<double> given_in_row(const Parameter& input) const {
+    const std::optional<std::size_t> column = axis_.column_of(input);
+    const Kind kind = input.words.empty() ? Kind::number : Kind::choice;
+    if (!column || std::ranges::count(filled_, Slot{kind, *column}) == 0) return std::nullopt;
+    return axis_.columns[*column].values.back();
+  }
+
+  [[nodiscard]] const Constraint* test_of_row() const {
+    static const Parameter& choice = parameter("test");
+    return constraint_of(given_in_row(choice).value_or(0));
+  }
+
   /// A test brings its name and its object, but for what the row itself gives.
   void fill_in_test(const Place& place) {
-    static const Parameter& choice = parameter("test");
-    const std::optional<std::size_t> column = axis_.column_of(choice);
-    const Constraint* test = column ? constraint_of(axis_.columns[*column].values.back()) : nullptr;
+    const Constraint* test = test_of_row();
     if (test == nullptr) return;
     const auto fill = [&](std::string_view name, std::string_view value) {
       const Slot found = slot(std::string(name), place);
@@ -328,7 +366,8 @@ Axis read_file(const Node& entry, ProfileCache& profile_cache, const TheoryDefin
   return TableFile(entry, file != nullptr ? *file : entry, profile_cache, theory, notes).read();
 }
 
-Axis read_rows(const Node& entry, ProfileCache& profile_cache, const Schema& schema) {
+Axis read_rows(const Node& entry, ProfileCache& profile_cache, const Schema& schema,
+               const std::function<void(TableBuilder&, const Place&)>& review_row = {}) {
   TableBuilder builder(profile_cache, schema);
   for (const Node::Pointer& row : entry.items) {
     if (row->kind != Node::Kind::map)
@@ -342,6 +381,7 @@ Axis read_rows(const Node& entry, ProfileCache& profile_cache, const Schema& sch
       seen.push_back(slot);
       builder.set(slot, *value, key->text);
     }
+    if (review_row) review_row(builder, row->place);
     builder.end_row(row->place);
   }
   return builder.finish(entry.place);
@@ -349,7 +389,7 @@ Axis read_rows(const Node& entry, ProfileCache& profile_cache, const Schema& sch
 
 }  // namespace
 
-Axis read_test_table(const Node& entry, ProfileCache& profile_cache, const Schema& schema) {
+Axis read_test_table(const Node& entry, ProfileCache& profile_cache, const Schema& schema, Notes& notes) {
   if (entry.kind != Node::Kind::list || entry.items.empty())
     refuse(entry.place,
            "tests must be a list, such as 'tests: [cassini]'. 'screenmap tests' shows the catalogue.");
@@ -367,7 +407,10 @@ Axis read_test_table(const Node& entry, ProfileCache& profile_cache, const Schem
     rows.items.push_back(
         std::make_shared<const Node>(Node{Node::Kind::map, item->place, {}, {}, {{key, item}}}));
   }
-  return read_rows(rows, profile_cache, schema);
+  return read_rows(rows, profile_cache, schema, [&](TableBuilder& builder, const Place& place) {
+    builder.warn_of_fixed_object(place, notes);
+    builder.move_test_to_its_z(place);
+  });
 }
 
 Axis read_point_table(const Node& entry, ProfileCache& profile_cache, const TheoryDefinition& theory,

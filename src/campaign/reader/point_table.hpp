@@ -14,6 +14,7 @@ inline constexpr std::size_t kMostLabelBytes = 256;
                                     const TheoryDefinition& theory, Notes& notes);
 
 /// The key `tests`: names from the catalogue, and rows as in a table.
-[[nodiscard]] Axis read_test_table(const Node& entry, ProfileCache& profile_cache, const Schema& schema);
+[[nodiscard]] Axis read_test_table(const Node& entry, ProfileCache& profile_cache, const Schema& schema,
+                                   Notes& notes);
 
 }  // namespace screenmap

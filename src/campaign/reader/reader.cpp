@@ -8,6 +8,7 @@
 
 #include "campaign/checks/campaign_checks.hpp"
 #include "campaign/checks/idle_inputs.hpp"
+#include "campaign/checks/measurement_checks.hpp"
 #include "campaign/checks/object_checks.hpp"
 #include "campaign/checks/seed_checks.hpp"
 #include "campaign/checks/source_checks.hpp"
@@ -60,9 +61,9 @@ class CampaignReader {
     if (!arrays.empty()) read_arrays(std::move(arrays));
     if (const Node* tables = root.find("tables")) read_tables(with_measurements_spelt_out(*tables));
     if (const Node* tests = root.find("tests"))
-      add_table(
-          read_test_table(with_measurements_spelt_out(*tests, true), profile_cache_, campaign_.schema()),
-          "tests", "tests", *tests);
+      add_table(read_test_table(with_measurements_spelt_out(*tests, true), profile_cache_, campaign_.schema(),
+                                notes_),
+                "tests", "tests", *tests);
     read_defaults_of_model();
     read_sobol(root.find("sobol"));
     fill_in_test();
@@ -76,7 +77,9 @@ class CampaignReader {
     check_seed_inputs(campaign_, places_, root.place.file, notes_);
     campaign_.outputs.inputs = campaign_.inputs_of_background();
     check_combinations(campaign_, places_, root.place.file);
-    if (campaign_.settings.has_shells || read_switch(root, "evolve")) {
+    const bool evolves = campaign_.settings.has_shells || read_switch(root, "evolve");
+    check_measured_outputs(campaign_, places_, evolves);
+    if (evolves) {
       attach_histories(campaign_, root.find("evolve")->place);
       review_histories(campaign_, root.find("evolve")->place, notes_);
     }

@@ -49,7 +49,7 @@ std::optional<std::string> objection_to_test(const Values& point) {
   const bool has_bound = std::isfinite(measured.least) || std::isfinite(measured.greatest);
   const NumberOutput* output = measured_output(point);
   const Constraint* test = constraint_of(point.test, point.edition);
-  if (output == nullptr && (has_bound || !std::isnan(measured.z)))
+  if (output == nullptr && (has_bound || (test == nullptr && !std::isnan(measured.z))))
     return "a measurement names no output: write one such as 'measured: {mass_ratio: {value: 1, error: "
            "0.1}}'.";
   if (output != nullptr && !(has_bound && measured.least <= measured.greatest))
