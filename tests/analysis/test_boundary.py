@@ -113,7 +113,7 @@ def test_an_outline_says_when_its_edge_is_too_near_to_zero(limit, edge):
     ends = [
         float(row["alpha_B"]) for row in csv.DictReader(io.StringIO(done.stdout)) if row["region"] == "viable"
     ]
-    assert max(ends) == pytest.approx(edge, rel=1e-3, abs=0)
+    assert max(ends) == pytest.approx(edge, abs=6e-5)  # 3e-5 of an axis of two steps
     assert ("too near alpha_B = 0" in done.stderr) == (edge == 0)
 
 

@@ -294,20 +294,17 @@ class CurveJoiner {
   }
 
   /// A vertex lies in the middle of a last bracket. If that is wider than its distance from 0, the middle
-  /// says nothing of the size of a bound, and if it holds 0 the vertex is put there.
-  std::array<double, 2> locate(const ContourVertex& vertex) {
+  /// says nothing of the size of a bound.
+  void note_if_near_zero(const ContourVertex& vertex) {
     const auto& [position, outside, is_on_border] = vertex;
-    std::array<double, 2> values = tracer_.planes.values(position);
     const std::array<double, 2> outer = tracer_.planes.values(outside);
     const std::array<double, 2> inner =
         tracer_.planes.values({2 * position[0] - outside[0], 2 * position[1] - outside[1]});
     for (std::size_t side = 0; side < along_.size(); ++side) {
       const auto [low, high] = std::minmax(inner.at(side), outer.at(side));
-      if (high - low <= std::min(std::abs(low), std::abs(high))) continue;
-      tally_.unresolved_near_zero.insert(along_[side]);
-      if (low <= 0 && high >= 0) values.at(side) = 0;
+      if (high - low > std::min(std::abs(low), std::abs(high)))
+        tally_.unresolved_near_zero.insert(along_[side]);
     }
-    return values;
   }
 
   /// An edge is a loop without its stretches along the border.
@@ -321,7 +318,8 @@ class CurveJoiner {
     const Outline outline = loop.front().task.outline;
     EdgeCurve curve{tracer_.planes.theory(outline.plane, {}), tracer_.regions[outline.region].name};
     for (const TracedVertex& at : loop) {
-      const std::array<double, 2> values = locate(at.vertex);
+      const std::array<double, 2> values = tracer_.planes.values(at.vertex.position);
+      note_if_near_zero(at.vertex);
       if (is_cut(at) && !curve.vertices.empty()) {
         listener_.curve(curve);
         curve.vertices.clear();
