@@ -277,3 +277,19 @@ tests: [cassini, {test: empty_void, R: 5, name: small void}, {name: halo, M200c:
 def test_mistakes_are_refused(text, expected):
     Path("bad.yaml").write_text(text)
     assert expected in " ".join(program.screenmap("check", "bad.yaml", expect=2).stderr.split())
+
+
+def test_the_rounding_of_a_range_changes_no_verdict():
+    """The grid crosses the lines on which the coupling or the Vainshtein term vanishes."""
+    ranges = {"alpha_B": (-0.02, 0.02), "alpha_M": (-0.01, 0.03)}
+    tests = ["cassini", "galaxy_lens"]
+    results = [
+        screenmap.run({"parameters": parameters, "tests": tests}, f"{name}.h5").test_result.values
+        for name, parameters in {
+            "ranges": {key: {"from": low, "to": high, "count": 21} for key, (low, high) in ranges.items()},
+            "typed": {key: np.linspace(*ends, 21).round(3).tolist() for key, ends in ranges.items()},
+            "linspace": {key: np.linspace(*ends, 21).tolist() for key, ends in ranges.items()},
+        }.items()
+    ]
+    np.testing.assert_array_equal(results[0], results[1])
+    np.testing.assert_array_equal(results[2], results[1])

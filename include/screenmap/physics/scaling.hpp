@@ -60,11 +60,26 @@ struct Classified {
 /// static value there, which is a fault of the request and not of the theory.
 [[nodiscard]] bool is_massless_in_surroundings(const Point& point);
 
+/// A sum under this share of its terms is only their rounding. A value in a range is rounded at the scale of
+/// the range's ends, which may be a thousand times its own.
+inline constexpr double kRoundingOfAlphas = 1e-12;
+
+/// What is left of a sum of α's that should cancel has either sign, and could fold the field of the Sun or a
+/// cusp.
+[[nodiscard]] inline double sum_of_alphas(double one, double other) {
+  const double sum = one + other;
+  return std::abs(sum) < kRoundingOfAlphas * std::abs(one) ? 0 : sum;
+}
+
 /// b = α_B + 2α_M, the coupling to matter.
-[[nodiscard]] inline double matter_coupling(const Point& p) { return p.alpha_B + 2 * p.alpha_M; }
+[[nodiscard]] inline double matter_coupling(const Point& p) {
+  return sum_of_alphas(p.alpha_B, 2 * p.alpha_M);
+}
 
 /// v = α_B + α_M, the coefficient of the Vainshtein operator.
-[[nodiscard]] inline double vainshtein_coupling(const Point& p) { return p.alpha_B + p.alpha_M; }
+[[nodiscard]] inline double vainshtein_coupling(const Point& p) {
+  return sum_of_alphas(p.alpha_B, p.alpha_M);
+}
 
 /// Under Vainshtein or K-mouflage screening, the gradient of a host would break the symmetry about a body.
 [[nodiscard]] inline bool admits_host(const Point& p) {

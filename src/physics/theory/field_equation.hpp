@@ -41,10 +41,14 @@ struct FieldEquation {
 };
 
 /// b = α_B + 2α_M, the coupling to matter.
-[[nodiscard]] inline double matter_coupling(const FieldEquation& e) { return e.alpha_B + 2 * e.alpha_M; }
+[[nodiscard]] inline double matter_coupling(const FieldEquation& e) {
+  return sum_of_alphas(e.alpha_B, 2 * e.alpha_M);
+}
 
 /// v = α_B + α_M, the coefficient of the Vainshtein operator.
-[[nodiscard]] inline double vainshtein_coupling(const FieldEquation& e) { return e.alpha_B + e.alpha_M; }
+[[nodiscard]] inline double vainshtein_coupling(const FieldEquation& e) {
+  return sum_of_alphas(e.alpha_B, e.alpha_M);
+}
 
 /// Under Vainshtein or K-mouflage screening, the gradient of a host would break the symmetry about a body.
 [[nodiscard]] inline bool admits_host(const FieldEquation& e) {

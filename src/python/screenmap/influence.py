@@ -83,8 +83,12 @@ def sensitivity(
     if not inputs:
         raise InputError("no input varies among these points: make one a list or a range.")
     variance = explain_variance(_logarithm(quantity) if log else quantity, inputs)
+    columns = [
+        [name for name in inputs if data[name].dims == (dim,)] for dim in varied_dims(data) if dim != "sobol"
+    ]
     return {
         "shares": {name: None if math.isnan(share) else share for name, share in variance.shares.items()},
+        "linked": [names for names in columns if len(names) > 1],
         "of": of,
         "log": log,
         "points": variance.points,
@@ -104,6 +108,12 @@ def _remarks(found: dict[str, Any]) -> list[str]:
         remarks.append(
             f"{found['of']} {'does not vary' if found['points'] else 'is defined at no point'}, "
             "so it has no variance to share."
+        )
+    elif found["linked"]:
+        groups = "; ".join(", ".join(names) for names in found["linked"])
+        remarks.append(
+            f"These inputs change together, from one row or test to the next: {groups}. "
+            "One of them may only stand for the others, and their shares cannot be added."
         )
     elif sum(shares) <= 1:
         remarks.append(f"The other {1 - sum(shares):.3f} comes from inputs that act together.")
