@@ -55,3 +55,11 @@ def test_shards_merge_and_keep_every_number():
     for shard in map(read_group, SHARDS):
         for name, values in shard.items():
             np.testing.assert_array_equal(whole[name][shard["point"]], values, err_msg=name)
+
+
+def test_a_test_whose_z_was_ignored_resumes_at_its_own():
+    kept = ROOT / "tests/data/format-2-epoch.h5"
+    path = half_done(kept)
+    screenmap("run", "campaign.yaml", "-o", path)
+    for name in ("z", "force_ratio"):
+        np.testing.assert_allclose(read_group(path)[name], read_group(kept)[name], rtol=1e-5)

@@ -31,6 +31,17 @@ void restore_lens(Campaign& campaign) {
   }
 }
 
+/// In format 2 a test kept its own redshift, whatever `z` its row gave.
+void restore_epochs(Axis& axis) {
+  const std::optional<std::size_t> moved = axis.column_of(parameter("measured_z"));
+  const std::optional<std::size_t> given = axis.column_of(parameter("z"));
+  if (!moved || !given) return;
+  for (std::uint64_t row = 0; row < axis.size; ++row) {
+    if (const double z = axis.value(*moved, row); !std::isnan(z) && z != axis.value(*given, row)) return;
+  }
+  axis.columns.erase(axis.columns.begin() + static_cast<std::ptrdiff_t>(*moved));
+}
+
 }  // namespace
 
 std::optional<std::string> note_on_old_tests(const Campaign& campaign) {
@@ -46,6 +57,7 @@ Campaign with_tests_of_format_2(Campaign campaign) {
   if (is_test(campaign.fixed.test, "empty_void") && !std::isnan(campaign.fixed.body.R_comoving))
     campaign.fixed.body.R = std::exchange(campaign.fixed.body.R_comoving, kNaN);
   for (Axis& axis : campaign.axes) {
+    restore_epochs(axis);
     const std::optional<std::size_t> tests = axis.column_of(parameter("test"));
     const std::optional<std::size_t> comoving = axis.column_of(parameter("R_comoving"));
     const std::optional<std::size_t> physical = axis.column_of(parameter("R"));
