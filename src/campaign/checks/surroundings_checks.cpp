@@ -79,8 +79,8 @@ void warn_of_surroundings(const Campaign& campaign, const Places& places, Notes&
       notes.warn(
           {},
           "at some points the effective potential has no minimum in the surroundings, so the field rolls for "
-          "ever. "
-          "Those points will be no_solution, and their theories undecided. Check the signs, minimum_near "
+          "ever. Those points will be no_solution, and their theories undecided. Check the signs, "
+          "minimum_near "
           "and delta_inf, or follow the rolling field by typing the theory as a Lagrangian, with 'start'.");
     }
   }
