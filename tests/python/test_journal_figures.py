@@ -100,7 +100,7 @@ def test_a_mean_over_a_chain_is_weighted():
         ({"of": "slope", "x": "alpha_B", "y": "Gamma", "reduce": "max"}, "have no value"),
         ({"of": "slope", "x": "r_star", "y": "delta_c", "at": {"Gamma": 1, "alpha_B": 2}}, "no place"),
         ({"kind": "profiles", "at": {"Gamma": 1, "alpha_B": 0.5}}, "6 of 8 curves"),
-        ({"kind": "profiles", "at": {"Gamma": 1, "delta_c": -1}}, "1 of 2 points are not solved"),
+        ({"kind": "profiles", "at": {"Gamma": 1, "delta_c": -1}}, "1 of 2 points is not solved"),
     ],
 )
 def test_nothing_is_left_out_silently(options, told):
