@@ -5,8 +5,6 @@
 
 namespace screenmap {
 
-inline constexpr std::size_t kMostLabelBytes = 256;
-
 /// One entry of `tables`: the path of a file, a map that chooses its columns, a list of rows, or a chain. The
 /// axis is left without a name. Where a row leaves out an input that a size or a measured profile may set,
 /// its value is NaN.
