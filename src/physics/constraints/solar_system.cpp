@@ -35,6 +35,12 @@ Values with_ball(Values point, const Ball& ball) {
   return point;
 }
 
+double force_ratio_of(Trial& trial, Values point, double distance) {
+  point.body.probe = in_program_units(point, distance) / point.body.R;
+  const std::optional<Prediction> solved = trial.solve(point, Trial::Wanted::field, {});
+  return solved ? solved->outputs.force_ratio : kNaN;
+}
+
 }  // namespace
 
 void put_in_milky_way(Values& point) {
@@ -50,19 +56,12 @@ bool lacks_galaxy(const Values& point) {
   return is_screened_by_potential(point.equation) && !point.has_host();
 }
 
-double force_ratio_at(Trial& trial, double distance) {
-  Values point = trial.point;
-  point.body.probe = in_program_units(point, distance) / point.body.R;
-  const std::optional<Prediction> solved = trial.solve(point, Trial::Wanted::field, {});
-  return solved ? solved->outputs.force_ratio : kNaN;
-}
+double force_ratio_at(Trial& trial, double distance) { return force_ratio_of(trial, trial.point, distance); }
 
 double force_ratio_on_moon(Trial& trial) {
   Values earth = with_ball(trial.point, kEarth);
-  earth.body.probe = kMoonDistance / kEarth.radius;
   put_in_milky_way(earth);
-  const std::optional<Prediction> solved = trial.solve(earth, Trial::Wanted::field, {});
-  return solved ? solved->outputs.force_ratio : kNaN;
+  return force_ratio_of(trial, std::move(earth), kMoonDistance);
 }
 
 double charge_of(Trial& trial, const Ball& ball, const std::optional<Surroundings>& around) {

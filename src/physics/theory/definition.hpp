@@ -82,7 +82,7 @@ class TheoryDefinition {
   [[nodiscard]] virtual bool may_deform_top_hat() const { return false; }
 
   /// Whether its own field rolls as the universe expands, so that G drifts.
-  [[nodiscard]] virtual bool has_rolling_field() const { return false; }
+  [[nodiscard]] virtual bool has_rolling_field(const Values& /*point*/) const { return false; }
 
  protected:
   /// Whether it is one of the seven coefficients of linear perturbations.

@@ -52,7 +52,9 @@ class NamedDefinition : public TheoryDefinition {
     return model_.objection != nullptr ? model_.objection(point) : std::nullopt;
   }
   [[nodiscard]] bool may_deform_top_hat() const override { return !model_.keeps_top_hat_uniform; }
-  [[nodiscard]] bool has_rolling_field() const override { return model_.has_rolling_field; }
+  [[nodiscard]] bool has_rolling_field(const Values& /*point*/) const override {
+    return model_.has_rolling_field;
+  }
 
  private:
   [[nodiscard]] bool reads_common(const Parameter& input) const override {

@@ -59,9 +59,7 @@ double drift_in_a_year(Trial& trial) {
 
 /// The α_M of a theory with a field of its own only carries its coupling.
 bool can_drift(const Values& point) {
-  const FieldEquation& e = point.equation;
-  return !point.theory->has_own_field() || point.theory->has_rolling_field() ||
-         (e.has_typed_kinetic && !e.has_typed_potential);
+  return !point.theory->has_own_field() || point.theory->has_rolling_field(point);
 }
 
 /// Such a field is the cosmic one plus a small, static Q. Since Q = H δφ/φ̇ is the lead of the local field in

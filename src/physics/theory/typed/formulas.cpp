@@ -103,6 +103,9 @@ class TypedDefinition final : private TypedConstants, public TheoryDefinition {
     return named::sets(input, has_potential_);
   }
   [[nodiscard]] bool may_deform_top_hat() const override { return has_potential_ || has_kinetic_; }
+  [[nodiscard]] bool has_rolling_field(const Values& point) const override {
+    return point.equation.has_typed_kinetic && !point.equation.has_typed_potential;
+  }
 
   [[nodiscard]] std::string_view field_variable() const override {
     if (typed->f) return typed->is_in_eV ? "R/eV^2" : "R/H0^2";
