@@ -87,16 +87,12 @@ def solved_curves(selection: Selection) -> list[tuple[str, xr.Dataset, Any]]:
     """A few solved points, each with its description and colour."""
     every = few_curves(selection, [])
     curves = [(title, point) for title, point in every if _has_profile(point)]
-    has, one_lacks, many_lack = (
-        ("survives", "does not survive", "do not survive")
-        if has_shells(selection.data)
-        else ("is solved", "is not solved", "are not solved")
-    )
+    is_evolved = has_shells(selection.data)
+    has = "survives" if is_evolved else "is solved"
     if not curves:
         raise InputError(f"no point here {has}, so there is nothing to draw: choose others with --at.")
     if lacking := len(every) - len(curves):
-        lack = f"{one_lacks}, and has" if lacking == 1 else f"{many_lack}, and have"
-        selection.leave_out(f"{lacking} of {len(every)} points {lack} no curve")
+        selection.leave_out_curves(lacking, len(every), have_stopped=is_evolved)
     return [
         (title + (" (truncated)" if int(point["caveats"]) & TRUNCATED else ""), point, colour)
         for (title, point), colour in zip(curves, style.line_colours(len(curves)), strict=True)

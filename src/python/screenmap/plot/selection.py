@@ -141,6 +141,12 @@ class Selection:
         subject = counted(count, "point has", "points have")
         self.leave_out(f"{subject} no {lack}, and {'is' if count == 1 else 'are'} not drawn")
 
+    def leave_out_curves(self, count: int, among: int, have_stopped: bool = False) -> None:
+        """Those of points that are not solved, or whose shells have stopped."""
+        be, do, have = ("is", "does", "has") if count == 1 else ("are", "do", "have")
+        cause = f"{do} not survive" if have_stopped else f"{be} not solved"
+        self.leave_out(f"{count} of {among} points {cause}, and {have} no curve")
+
     def leave_out(self, what: str, remedy: str = "") -> None:
         self.omissions.append(what)
         warn(f"{what}.{remedy and ' '}{remedy}")

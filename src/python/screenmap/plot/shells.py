@@ -92,8 +92,7 @@ def _epochs_with_profiles(selection: Selection) -> list[xr.Dataset]:
         fate = data["history"].attrs["flag_meanings"].split()[int(stops[0]["history"])]
         selection.omissions.append(f"{fate} at {selection.describe('z', float(stops[0]['z_stop']))}")
     if lacking := len(points) - len(shown) - len(stops):
-        lack = "is not solved, and has" if lacking == 1 else "are not solved, and have"
-        selection.leave_out(f"{lacking} of {len(points)} points {lack} no curve")
+        selection.leave_out_curves(lacking, len(points))
     if len(shown) > MOST_EPOCHS:
         selection.leave_out(f"{MOST_EPOCHS} of {len(shown):,} redshifts are drawn")
         shown = [shown[step] for step in np.linspace(0, len(shown) - 1, MOST_EPOCHS).round().astype(int)]
