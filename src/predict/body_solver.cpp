@@ -219,8 +219,9 @@ Prediction BodySolver::solve_to(const Accuracy& accuracy, const Values& point, c
   observe_surroundings(point, scaled, outputs);
   if (!request.wants_limit) return solved;
   // The field at the limit is weaker than the point's, so smoothing may serve it where it did not serve that.
-  const Source* smoothed = shape.smoothed ? &*shape.smoothed : nullptr;
-  const Source* source = outcome.smoothing_error > 0 ? std::exchange(smoothed, nullptr) : &shape.source;
+  const bool was_smoothed = outcome.smoothing_error > 0;
+  const Source* source = was_smoothed ? &*shape.smoothed : &shape.source;
+  const Source* smoothed = shape.smoothed && !was_smoothed ? &*shape.smoothed : nullptr;
   const StabilityLimit limit =
       find_stability_limit(angular_limit_, {model, source}, smoothed, scaled.amplitude, accuracy, outcome,
                            outputs.min_Z_angular, outputs.Q_center / scaled.field_unit);

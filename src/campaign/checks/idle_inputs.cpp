@@ -7,9 +7,8 @@
 #include <array>
 #include <set>
 
-#include "physics/body/halo.hpp"
-
 #include "formats/text/unused_columns.hpp"
+#include "physics/body/halo.hpp"
 #include "physics/body/sizes.hpp"
 
 namespace screenmap {

@@ -207,8 +207,7 @@ void print_crossings(Communicator& communicator, const BoundaryRequest& request,
   if (crossings == 0) {
     tell(fmt::format(
         "No neighbours along {0} differ in {1}. A narrow window may lie between two points of the grid, or "
-        "an "
-        "edge beyond its ends: run the campaign with more values of {0}.{2}",
+        "an edge beyond its ends: run the campaign with more values of {0}.{2}",
         request.scope.along.front(), of,
         of == "viable" && tally.may_differ_in_status ? " For the edge of the solutions, try --of status."
                                                      : ""));
